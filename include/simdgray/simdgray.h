@@ -1,0 +1,250 @@
+/* simdgray: fast conversion to and from Gray code.  SPDX-License-Identifier: MIT
+ *
+ * Every function may be called from any thread, at any time. None prints, aborts or throws, and
+ * none allocates unless simdgray_set_threads allows more than one thread. Buffers may have any
+ * length and any address; no byte outside them is read or written.
+ */
+#ifndef SIMDGRAY_SIMDGRAY_H
+#define SIMDGRAY_SIMDGRAY_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define SIMDGRAY_VERSION_MAJOR 0
+#define SIMDGRAY_VERSION_MINOR 1
+#define SIMDGRAY_VERSION_PATCH 0
+
+/* Define SIMDGRAY_STATIC to link the static library on Windows. CMake and pkg-config do so. */
+#if defined(SIMDGRAY_STATIC)
+#define SIMDGRAY_API
+#elif defined(_WIN32) && defined(SIMDGRAY_BUILDING)
+#define SIMDGRAY_API __declspec(dllexport)
+#elif defined(_WIN32)
+#define SIMDGRAY_API __declspec(dllimport)
+#elif defined(__GNUC__)
+#define SIMDGRAY_API __attribute__((visibility("default")))
+#else
+#define SIMDGRAY_API
+#endif
+
+/* In C++ the inline functions are constexpr, and an enum may hold any int, as it may in C. */
+#if defined(__cplusplus) && (__cplusplus >= 201402L || defined(_MSVC_LANG))
+#define SIMDGRAY_INLINE static constexpr
+#define SIMDGRAY_ENUM_BASE : int
+#else
+#define SIMDGRAY_INLINE static inline
+#define SIMDGRAY_ENUM_BASE
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Status ---------------------------------------------------------------------------------- */
+
+/* Errors are negative. After an error nothing has been written. */
+typedef enum simdgray_status SIMDGRAY_ENUM_BASE {
+  SIMDGRAY_OK = 0,
+  SIMDGRAY_FAULTY = 1,         /* all converted, and some records were flagged */
+  SIMDGRAY_ERROR_NULL = -1,    /* a needed pointer is NULL; buffers may be NULL when n is 0 */
+  SIMDGRAY_ERROR_OVERLAP = -2, /* buffers overlap other than exactly in place */
+  SIMDGRAY_ERROR_SIZE = -3,    /* a buffer would be larger than PTRDIFF_MAX bytes */
+  SIMDGRAY_ERROR_LAYOUT = -4,  /* simdgray_layout_problem says why */
+  SIMDGRAY_ERROR_TYPE = -5,    /* an unknown type, or one that cannot hold the layout's values */
+  SIMDGRAY_ERROR_BACKEND = -6  /* an unknown name, or this CPU cannot run that backend */
+} simdgray_status;
+
+/* A sentence for any status. Like every string that the library returns, it is static. */
+SIMDGRAY_API const char *simdgray_status_message(simdgray_status status);
+
+/* The version of the library that is linked, as "major.minor.patch". */
+SIMDGRAY_API const char *simdgray_version(void);
+
+/* ---- Arrays ---------------------------------------------------------------------------------- */
+
+/* Binary to Gray code: n values in the host's byte order. `in` may equal `out`.
+ * Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL, _SIZE or _OVERLAP. */
+SIMDGRAY_API simdgray_status simdgray_encode_u8(const uint8_t *in, uint8_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_encode_u16(const uint16_t *in, uint16_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_encode_u32(const uint32_t *in, uint32_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_encode_u64(const uint64_t *in, uint64_t *out, size_t n);
+
+/* Gray code to binary, on the same terms. */
+SIMDGRAY_API simdgray_status simdgray_decode_u8(const uint8_t *in, uint8_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_decode_u16(const uint16_t *in, uint16_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_decode_u32(const uint32_t *in, uint32_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_decode_u64(const uint64_t *in, uint64_t *out, size_t n);
+
+/* ---- Backends and threads -------------------------------------------------------------------- */
+
+/* The first call picks the backend that the environment variable SIMDGRAY_BACKEND names or, if
+ * that is unset or unusable, the best that this CPU can run. All backends give the same results. */
+
+/* The backends compiled in, slowest first. The name is NULL past the end. */
+SIMDGRAY_API size_t simdgray_backend_count(void);
+SIMDGRAY_API const char *simdgray_backend_name(size_t index);
+
+/* 1 if the backend is compiled in and this CPU and operating system can run it, else 0. */
+SIMDGRAY_API int simdgray_backend_supported(const char *name);
+
+SIMDGRAY_API const char *simdgray_active_backend(void);
+
+/* Switches the whole process; NULL means the best supported. Calls under way finish on the
+ * backend they began with. Returns SIMDGRAY_OK or SIMDGRAY_ERROR_BACKEND. */
+SIMDGRAY_API simdgray_status simdgray_set_backend(const char *name);
+
+/* The most threads, the caller's included, that one call may use to convert an array or to decode
+ * or encode records. The default is 1; 0 means as many as this process has CPUs. Only calls of
+ * several megabytes start threads, and they join them before returning, so fork and dlclose are
+ * safe. The caller does the work of a thread that cannot start. Results never depend on it. */
+SIMDGRAY_API void simdgray_set_threads(unsigned count);
+SIMDGRAY_API unsigned simdgray_threads(void); /* never 0 */
+
+/* ---- Sensor records -------------------------------------------------------------------------- */
+
+/* Where a Gray field lies in a word, and the word in a record. Zero is the default of every member
+ * but the first two:
+ *
+ *   simdgray_layout ssi = {.struct_size = sizeof ssi, .bits = 24, .shift = 1,
+ *                          .flags = SIMDGRAY_BIG_ENDIAN, .status_mask = 1};
+ *
+ *   field   = ((word >> shift) ^ invert) & (2^bits - 1)
+ *   reading = from_gray(field) - (2^bits - steps) / 2, sign-extended if SIMDGRAY_SIGNED
+ *   value   = reading - zero
+ */
+typedef struct simdgray_layout {
+  uint32_t struct_size; /* sizeof(simdgray_layout); members unknown to the library must be zero */
+  uint32_t bits;        /* width of the field, 1 to 64 */
+  uint32_t shift;       /* bits below the field in the word */
+  uint32_t word_bytes;  /* 1 to 8; 0: the least of 1, 2, 4 and 8 that holds shift + bits */
+  uint32_t word_offset; /* bytes from the record's start to the word */
+  uint32_t stride;      /* bytes from record to record; 0: word_offset + word_bytes */
+  uint64_t flags;       /* SIMDGRAY_BIG_ENDIAN and so on */
+  uint64_t invert;      /* all ones for active-low lines; the field's top bit reverses direction */
+  uint64_t steps;       /* a Gray-excess code of this many steps: even, at most 2^bits; 0: 2^bits */
+  int64_t zero;         /* the home position, or an ADC's mid-scale */
+  uint64_t status_mask; /* a record is sound when (word & status_mask) == status_ok */
+  uint64_t status_ok;
+  uint64_t parity_mask; /* the word's bits, parity bit included, of even parity; 0: no check */
+} simdgray_layout;
+
+enum {
+  SIMDGRAY_BIG_ENDIAN = 1,    /* without it words are little-endian, on every host */
+  SIMDGRAY_REVERSED_BITS = 2, /* each byte arrives with its bits in reverse order */
+  SIMDGRAY_ODD_PARITY = 4,    /* the bits of parity_mask have odd parity */
+  SIMDGRAY_SIGNED = 8         /* the reading is two's complement; not together with steps */
+};
+
+/* The type of a buffer of values, in the host's byte order. It must hold every sound value. */
+typedef enum simdgray_type SIMDGRAY_ENUM_BASE {
+  SIMDGRAY_U8,
+  SIMDGRAY_U16,
+  SIMDGRAY_U32,
+  SIMDGRAY_U64,
+  SIMDGRAY_I8,
+  SIMDGRAY_I16,
+  SIMDGRAY_I32,
+  SIMDGRAY_I64
+} simdgray_type;
+
+enum {
+  SIMDGRAY_FAULT_STATUS = 1, /* the status bits differ from status_ok */
+  SIMDGRAY_FAULT_PARITY = 2,
+  SIMDGRAY_FAULT_RANGE = 4, /* a code outside the Gray-excess range, or a value that has no code */
+  SIMDGRAY_FAULT_JUMP = 8   /* a tracked move of half a cycle, or of more than max_step */
+};
+
+typedef struct simdgray_faults {
+  size_t count;  /* out: flagged records in this call */
+  size_t first;  /* out: index of the first; SIZE_MAX if none */
+  uint8_t *each; /* in: NULL, or n bytes that receive each record's fault bits */
+} simdgray_faults;
+
+/* One stream's state, for one layout and one thread at a time. All zero is a fresh stream. */
+typedef struct simdgray_tracker {
+  uint64_t max_step; /* in: larger moves are flagged; 0: no limit */
+  int64_t position;  /* the rest is the library's */
+  uint64_t reading;
+  uint64_t started;
+} simdgray_tracker;
+
+/* NULL if the layout is possible, else a sentence that names the member at fault. */
+SIMDGRAY_API const char *simdgray_layout_problem(const simdgray_layout *layout);
+
+/* The next three functions return SIMDGRAY_OK, SIMDGRAY_FAULTY or an error; the layout and type
+ * are checked even when n is 0. `faults` may be NULL. The last record may end with its word.
+ * Records and values may be the same buffer where the stride equals the size of a value. */
+
+/* Checks and decodes n records. A flagged record's value is stored too, modulo the type's width. */
+SIMDGRAY_API simdgray_status simdgray_decode_records(const simdgray_layout *layout,
+                                                     const void *records, size_t n, void *values,
+                                                     simdgray_type type, simdgray_faults *faults);
+
+/* Rewrites the field of n records. Every other bit, status and parity included, keeps its value,
+ * so fields can be written in turn, though not by two threads at once. A value outside the
+ * layout's range is a range fault, and its record stays as it was. */
+SIMDGRAY_API simdgray_status simdgray_encode_records(const simdgray_layout *layout,
+                                                     const void *values, simdgray_type type,
+                                                     size_t n, void *records,
+                                                     simdgray_faults *faults);
+
+/* Decodes n records and unwraps them into a continuous position, modulo 2^64.
+ *
+ * The first sound record's position is its value. Each later one moves the shorter way round the
+ * cycle; exactly half a cycle moves by the plain difference of the readings. A jump is flagged and
+ * followed. A record with any other fault repeats the last position, or 0 if there is none yet.
+ * How a stream is cut into calls never changes the result. */
+SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layout,
+                                                    simdgray_tracker *tracker, const void *records,
+                                                    size_t n, int64_t *positions,
+                                                    simdgray_faults *faults);
+
+/* ---- Single values, sequences, wide numbers -------------------------------------------------- */
+
+SIMDGRAY_INLINE uint64_t simdgray_to_gray(uint64_t value) { return value ^ (value >> 1); }
+
+SIMDGRAY_INLINE uint64_t simdgray_from_gray(uint64_t code) {
+  code ^= code >> 1;
+  code ^= code >> 2;
+  code ^= code >> 4;
+  code ^= code >> 8;
+  code ^= code >> 16;
+  return code ^ (code >> 32);
+}
+
+/* The code after `code` in the cycle of `bits` bits. Higher bits of `code` are ignored, and are
+ * zero in the result. A `bits` of 0 gives 0; one above 64 counts as 64. */
+SIMDGRAY_INLINE uint64_t simdgray_next(uint64_t code, unsigned bits) {
+  const uint64_t mask = bits < 64 ? (UINT64_C(1) << bits) - 1 : UINT64_MAX;
+  return simdgray_to_gray((simdgray_from_gray(code & mask) + 1) & mask);
+}
+
+/* The code before `code`, on the same terms. */
+SIMDGRAY_INLINE uint64_t simdgray_prev(uint64_t code, unsigned bits) {
+  const uint64_t mask = bits < 64 ? (UINT64_C(1) << bits) - 1 : UINT64_MAX;
+  return simdgray_to_gray((simdgray_from_gray(code & mask) - 1) & mask);
+}
+
+/* out[i] = to_gray(first + i), the sum wrapping at the type's width.
+ * Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL or _SIZE. */
+SIMDGRAY_API simdgray_status simdgray_sequence_u8(uint8_t first, uint8_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_sequence_u16(uint16_t first, uint16_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_sequence_u32(uint32_t first, uint32_t *out, size_t n);
+SIMDGRAY_API simdgray_status simdgray_sequence_u64(uint64_t first, uint64_t *out, size_t n);
+
+/* out[i] = the bit, 0 to 63, in which the 64-bit codes of first + i and first + i + 1 differ. */
+SIMDGRAY_API simdgray_status simdgray_transitions(uint64_t first, uint8_t *out, size_t n);
+
+/* One number of any width, least significant limb first, as GMP stores it. `in` may equal `out`.
+ * Returns what the array functions return. */
+SIMDGRAY_API simdgray_status simdgray_encode_wide(const uint64_t *in, uint64_t *out, size_t limbs);
+SIMDGRAY_API simdgray_status simdgray_decode_wide(const uint64_t *in, uint64_t *out, size_t limbs);
+
+#ifdef __cplusplus
+}
+#endif
+
+#undef SIMDGRAY_INLINE
+#undef SIMDGRAY_ENUM_BASE
+
+#endif

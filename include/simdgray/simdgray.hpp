@@ -1,0 +1,271 @@
+// The C++20 face of simdgray.  SPDX-License-Identifier: MIT
+//
+// simdgray.h says what each function does. Here a buffer is a std::span or any other contiguous
+// range, and lengths and value types are deduced. An output that is too short, or records that end
+// inside one, give SIMDGRAY_ERROR_SIZE. Nothing throws.
+#ifndef SIMDGRAY_SIMDGRAY_HPP
+#define SIMDGRAY_SIMDGRAY_HPP
+
+#include "simdgray.h"
+
+#include <bit>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+namespace simdgray {
+
+using status = simdgray_status;
+using faults = simdgray_faults;
+using tracker = simdgray_tracker;
+
+namespace detail {
+
+template <class T>
+concept integer = std::integral<T> && !std::same_as<std::remove_cv_t<T>, bool> && sizeof(T) <= 8;
+template <class T>
+concept unsigned_integer = integer<T> && std::is_unsigned_v<T>;
+
+template <class R>
+using element = typename decltype(std::span(std::declval<R &>()))::element_type;
+template <class R>
+concept words = unsigned_integer<element<R>>;
+template <class R>
+concept integers = integer<element<R>>;
+template <class R>
+concept plain_data = std::is_trivially_copyable_v<element<R>>;
+template <class R, class T>
+concept output_of = std::same_as<element<R>, std::remove_const_t<T>>;
+
+// The one of four functions that takes integers as wide as T.
+template <class T>
+constexpr auto for_width(auto u8, auto u16, auto u32, auto u64) noexcept {
+  if constexpr (sizeof(T) == 1) {
+    return u8;
+  } else if constexpr (sizeof(T) == 2) {
+    return u16;
+  } else if constexpr (sizeof(T) == 4) {
+    return u32;
+  } else {
+    return u64;
+  }
+}
+
+// The casts only bridge types of one width, such as unsigned long and unsigned long long.
+template <class Word>
+status convert(status (*function)(const Word *, Word *, std::size_t), auto in, auto out) noexcept {
+  static_assert(sizeof(in[0]) == sizeof(Word), "the elements have the wrong width");
+  return out.size() < in.size() ? SIMDGRAY_ERROR_SIZE
+                                : function(reinterpret_cast<const Word *>(in.data()),
+                                           reinterpret_cast<Word *>(out.data()), in.size());
+}
+
+template <class Word>
+status fill(status (*function)(Word, Word *, std::size_t), Word first, auto out) noexcept {
+  return function(first, reinterpret_cast<Word *>(out.data()), out.size());
+}
+
+} // namespace detail
+
+// ---- Single values ------------------------------------------------------------------------------
+
+template <detail::unsigned_integer T>
+[[nodiscard]] constexpr T to_gray(T value) noexcept {
+  return static_cast<T>(simdgray_to_gray(value));
+}
+
+template <detail::unsigned_integer T>
+[[nodiscard]] constexpr T from_gray(T code) noexcept {
+  return static_cast<T>(simdgray_from_gray(code));
+}
+
+// A `bits` beyond the width of T counts as that width.
+template <detail::unsigned_integer T>
+[[nodiscard]] constexpr T next(T code, unsigned bits = 8 * sizeof(T)) noexcept {
+  return static_cast<T>(simdgray_next(code, bits < 8 * sizeof(T) ? bits : 8 * sizeof(T)));
+}
+
+template <detail::unsigned_integer T>
+[[nodiscard]] constexpr T prev(T code, unsigned bits = 8 * sizeof(T)) noexcept {
+  return static_cast<T>(simdgray_prev(code, bits < 8 * sizeof(T) ? bits : 8 * sizeof(T)));
+}
+
+// ---- Arrays, sequences, wide numbers ------------------------------------------------------------
+
+template <detail::words In, detail::output_of<detail::element<In>> Out>
+[[nodiscard]] status encode(const In &in, Out &&out) noexcept {
+  return detail::convert(
+      detail::for_width<detail::element<In>>(simdgray_encode_u8, simdgray_encode_u16,
+                                             simdgray_encode_u32, simdgray_encode_u64),
+      std::span(in), std::span(out));
+}
+
+template <detail::words In, detail::output_of<detail::element<In>> Out>
+[[nodiscard]] status decode(const In &in, Out &&out) noexcept {
+  return detail::convert(
+      detail::for_width<detail::element<In>>(simdgray_decode_u8, simdgray_decode_u16,
+                                             simdgray_decode_u32, simdgray_decode_u64),
+      std::span(in), std::span(out));
+}
+
+template <detail::words Out>
+[[nodiscard]] status sequence(detail::element<Out> first, Out &&out) noexcept {
+  using T = detail::element<Out>;
+  using Word = decltype(detail::for_width<T>(std::uint8_t{}, std::uint16_t{}, std::uint32_t{},
+                                             std::uint64_t{}));
+  return detail::fill<Word>(detail::for_width<T>(simdgray_sequence_u8, simdgray_sequence_u16,
+                                                 simdgray_sequence_u32, simdgray_sequence_u64),
+                            first, std::span(out));
+}
+
+[[nodiscard]] inline status transitions(std::uint64_t first, std::span<std::uint8_t> out) noexcept {
+  return simdgray_transitions(first, out.data(), out.size());
+}
+
+[[nodiscard]] inline status encode_wide(std::span<const std::uint64_t> in,
+                                        std::span<std::uint64_t> out) noexcept {
+  return detail::convert(simdgray_encode_wide, in, out);
+}
+
+[[nodiscard]] inline status decode_wide(std::span<const std::uint64_t> in,
+                                        std::span<std::uint64_t> out) noexcept {
+  return detail::convert(simdgray_decode_wide, in, out);
+}
+
+// ---- Sensor records -----------------------------------------------------------------------------
+
+template <detail::integer T>
+inline constexpr simdgray_type type_of = static_cast<simdgray_type>(
+    (std::is_signed_v<T> ? SIMDGRAY_I8 : SIMDGRAY_U8) + std::countr_zero(sizeof(T)));
+
+[[nodiscard]] constexpr std::size_t size_of(simdgray_type type) noexcept {
+  return std::size_t{1} << (type & 3);
+}
+
+// simdgray_layout with its defaults: simdgray::layout{.bits = 13, .shift = 2}.
+struct layout {
+  std::uint32_t bits = 0;
+  std::uint32_t shift = 0;
+  std::uint32_t word_bytes = 0;
+  std::uint32_t word_offset = 0;
+  std::uint32_t stride = 0;
+  std::uint64_t flags = 0;
+  std::uint64_t invert = 0;
+  std::uint64_t steps = 0;
+  std::int64_t zero = 0;
+  std::uint64_t status_mask = 0;
+  std::uint64_t status_ok = 0;
+  std::uint64_t parity_mask = 0;
+
+  constexpr operator simdgray_layout() const noexcept {
+    return {sizeof(simdgray_layout),
+            bits,
+            shift,
+            word_bytes,
+            word_offset,
+            stride,
+            flags,
+            invert,
+            steps,
+            zero,
+            status_mask,
+            status_ok,
+            parity_mask};
+  }
+
+  // nullptr, or a sentence that names the member at fault.
+  [[nodiscard]] const char *problem() const noexcept {
+    const simdgray_layout whole = *this;
+    return simdgray_layout_problem(&whole);
+  }
+
+  // word_bytes and stride with their defaults worked out.
+  [[nodiscard]] constexpr std::uint32_t word_size() const noexcept {
+    return word_bytes != 0 ? word_bytes : std::bit_ceil((shift + bits + 7) / 8);
+  }
+  [[nodiscard]] constexpr std::uint64_t record_size() const noexcept {
+    return stride != 0 ? stride : std::uint64_t{word_offset} + word_size();
+  }
+
+  // How many records fill `bytes`, of which the last may end with its word; none if they end
+  // anywhere else.
+  [[nodiscard]] constexpr std::optional<std::size_t> count(std::size_t bytes) const noexcept {
+    const std::uint64_t rest = bytes % record_size();
+    if (rest != 0 && rest != std::uint64_t{word_offset} + word_size()) {
+      return std::nullopt;
+    }
+    return static_cast<std::size_t>(bytes / record_size()) + (rest != 0 ? 1 : 0);
+  }
+
+  [[nodiscard]] bool fits(simdgray_type type) const noexcept {
+    const simdgray_layout whole = *this;
+    return simdgray_decode_records(&whole, nullptr, 0, nullptr, type, nullptr) == SIMDGRAY_OK;
+  }
+
+  // The narrowest type that holds every sound value, unsigned if none is negative.
+  [[nodiscard]] std::optional<simdgray_type> narrowest_type() const noexcept {
+    for (int type = SIMDGRAY_U8; type <= SIMDGRAY_I64; ++type) {
+      if (fits(static_cast<simdgray_type>(type))) {
+        return static_cast<simdgray_type>(type);
+      }
+    }
+    return std::nullopt;
+  }
+};
+
+namespace detail {
+
+// Calls convert(C layout, number of records) if that number lies in [least, most].
+status with_records(const layout &format, std::size_t bytes, std::size_t least, std::size_t most,
+                    auto convert) noexcept {
+  if (format.problem() != nullptr) {
+    return SIMDGRAY_ERROR_LAYOUT;
+  }
+  const simdgray_layout whole = format;
+  const std::optional<std::size_t> n = format.count(bytes);
+  return n && least <= *n && *n <= most ? convert(&whole, *n) : SIMDGRAY_ERROR_SIZE;
+}
+
+} // namespace detail
+
+// Records are bytes, words or your own structs. All of them are decoded.
+template <detail::plain_data Records, detail::integers Values>
+[[nodiscard]] status decode_records(const layout &format, const Records &records, Values &&values,
+                                    faults *found = nullptr) noexcept {
+  const std::span in(records);
+  const std::span out(values);
+  return detail::with_records(format, in.size_bytes(), 0, out.size(), [&](auto c, auto n) {
+    return simdgray_decode_records(c, in.data(), n, out.data(), type_of<detail::element<Values>>,
+                                   found);
+  });
+}
+
+// All the values are encoded.
+template <detail::integers Values, detail::plain_data Records>
+[[nodiscard]] status encode_records(const layout &format, const Values &values, Records &&records,
+                                    faults *found = nullptr) noexcept {
+  const std::span in(values);
+  const std::span out(records);
+  return detail::with_records(format, out.size_bytes(), in.size(), SIZE_MAX, [&](auto c, auto) {
+    return simdgray_encode_records(c, in.data(), type_of<detail::element<Values>>, in.size(),
+                                   out.data(), found);
+  });
+}
+
+template <detail::plain_data Records>
+[[nodiscard]] status track_records(const layout &format, tracker &state, const Records &records,
+                                   std::span<std::int64_t> positions,
+                                   faults *found = nullptr) noexcept {
+  const std::span in(records);
+  return detail::with_records(format, in.size_bytes(), 0, positions.size(), [&](auto c, auto n) {
+    return simdgray_track_records(c, &state, in.data(), n, positions.data(), found);
+  });
+}
+
+} // namespace simdgray
+
+#endif
