@@ -1,0 +1,20 @@
+cmake_minimum_required(VERSION 3.25)
+
+# The header is the one place that states the version.
+file(READ include/simdgray/simdgray.h header)
+string(REGEX MATCH "_MAJOR ([0-9]+)[^0-9]+([0-9]+)[^0-9]+([0-9]+)" _ "${header}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/simdgray/simdgray.h)
+
+project(simdgray
+  VERSION ${CMAKE_MATCH_1}.${CMAKE_MATCH_2}.${CMAKE_MATCH_3}
+  DESCRIPTION "Fast conversion of integers and sensor records to and from Gray code"
+  LANGUAGES C CXX)
+
+include(cmake/Options.cmake)
+include(cmake/Dependencies.cmake)
+
+add_subdirectory(src)
+if(SIMDGRAY_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,61 @@
+# The backends of the target architecture, and the flags that each one's file alone receives.
+include(CheckCXXSourceCompiles)
+
+# The compiler knows its target better than CMAKE_SYSTEM_PROCESSOR does, as with -m32.
+function(simdgray_check_target variable condition)
+  check_cxx_source_compiles("#if !(${condition})\n#error\n#endif\nint main() {}" ${variable})
+endfunction()
+simdgray_check_target(SIMDGRAY_X86_64
+  "(defined(__x86_64__) || defined(_M_X64)) && !defined(_M_ARM64EC)")
+simdgray_check_target(SIMDGRAY_AARCH64 "defined(__AARCH64EL__) && defined(__ARM_NEON)")
+
+set(vector_backends)
+if(SIMDGRAY_X86_64)
+  add_compile_definitions(SIMDGRAY_X86_64)
+  set(vector_backends sse2 avx2 avx2_gfni avx512 avx512_gfni)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL MSVC)
+    set(avx2_flags /arch:AVX2)
+    set(avx512_flags /arch:AVX512)
+  else()
+    set(avx2_flags -mavx2)
+    # xsimd builds BW on top of CD, which every CPU with BW has.
+    set(avx512_flags -mavx512f -mavx512cd -mavx512bw -mavx512dq -mavx512vl)
+    set(gfni_flag -mgfni)
+    set(vbmi_flag -mavx512vbmi)
+  endif()
+  if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # GCC spills vectors with aligned moves, to a stack that Windows aligns to 16 bytes only.
+    list(APPEND avx2_flags -Wa,-muse-unaligned-vector-move)
+    list(APPEND avx512_flags -Wa,-muse-unaligned-vector-move)
+  endif()
+  set(avx2_gfni_flags ${avx2_flags} ${gfni_flag})
+  set(avx512_gfni_flags ${avx512_flags} ${gfni_flag} ${vbmi_flag})
+elseif(SIMDGRAY_AARCH64)
+  add_compile_definitions(SIMDGRAY_AARCH64)
+  set(vector_backends neon)
+endif()
+
+# No code built for one backend may end up serving another:
+#  - xsimd's namespace is renamed for each, so the linker never takes two copies for the same;
+#  - they are optimised even in Debug, which inlines the standard library's helpers;
+#  - they stay out of link-time optimisation.
+# tests/check_backend_symbols.cmake checks the outcome.
+add_library(simdgray_backends OBJECT kernels/backends/scalar.cpp)
+set_target_properties(simdgray_backends PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
+if(NOT MSVC)
+  target_compile_options(simdgray_backends PRIVATE $<IF:$<CONFIG:Debug>,-O1,-O3> -fno-lto)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # Its own AVX-512 header sets these off.
+  target_compile_options(simdgray_backends PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
+endif()
+if(vector_backends)
+  simdgray_need_xsimd()
+  target_include_directories(simdgray_backends SYSTEM PRIVATE ${xsimd_headers})
+endif()
+foreach(backend IN LISTS vector_backends)
+  target_sources(simdgray_backends PRIVATE kernels/backends/${backend}.cpp)
+  set_source_files_properties(kernels/backends/${backend}.cpp PROPERTIES
+    COMPILE_OPTIONS "${${backend}_flags}"
+    COMPILE_DEFINITIONS xsimd=xsimd_${backend})
+endforeach()

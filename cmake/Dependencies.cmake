@@ -1,0 +1,64 @@
+# Each dependency is the installed one if there is one, else a pinned commit. They are asked for
+# only where they are used.
+include(FetchContent)
+
+function(simdgray_fetch name repository commit)
+  message(STATUS "simdgray: ${name} is not installed, so it is fetched")
+  set(BUILD_SHARED_LIBS OFF)
+  set(CMAKE_POLICY_DEFAULT_CMP0077 NEW)
+  FetchContent_Declare(${name}
+    GIT_REPOSITORY https://github.com/${repository}.git GIT_TAG ${commit} SYSTEM ${ARGN})
+  FetchContent_MakeAvailable(${name})
+  set(${name}_SOURCE_DIR ${${name}_SOURCE_DIR} PARENT_SCOPE)
+endfunction()
+
+# Sets `variable` to the folder of a header-only library. Going by the header serves cross builds
+# and any major version, and adds no targets or install rules to a parent project.
+function(simdgray_find_headers variable name header repository commit)
+  find_path(SIMDGRAY_${name}_INCLUDE_DIR ${header}
+    HINTS ${${name}_ROOT} ${${name}_DIR}/../../.. PATH_SUFFIXES include
+    PATHS /usr/local /usr CMAKE_FIND_ROOT_PATH_BOTH)
+  set(folder ${SIMDGRAY_${name}_INCLUDE_DIR})
+  if(NOT folder)
+    simdgray_fetch(${name} ${repository} ${commit} SOURCE_SUBDIR headers-only)
+    set(folder ${${name}_SOURCE_DIR}/include)
+  elseif(CMAKE_CROSSCOMPILING)
+    # The host's other headers must stay out of sight.
+    cmake_path(GET header PARENT_PATH subfolder)
+    file(COPY ${folder}/${subfolder} DESTINATION ${PROJECT_BINARY_DIR}/host-headers)
+    set(folder ${PROJECT_BINARY_DIR}/host-headers)
+  endif()
+  set(${variable} ${folder} PARENT_SCOPE)
+endfunction()
+
+macro(simdgray_need_xsimd) # 14.3.0
+  simdgray_find_headers(xsimd_headers xsimd xsimd/xsimd.hpp
+    xtensor-stack/xsimd e88a72831858123924f7118f345dfe5d70d95991)
+endmacro()
+
+macro(simdgray_need_cli11) # 2.5.0
+  simdgray_find_headers(cli11_headers cli11 CLI/CLI.hpp
+    CLIUtils/CLI11 4160d259d961cd393fd8d67590a8c7d210207348)
+endmacro()
+
+macro(simdgray_need_googletest) # 1.17.0
+  find_package(GTest CONFIG QUIET)
+  if(NOT GTest_FOUND)
+    set(INSTALL_GTEST OFF)
+    set(BUILD_GMOCK OFF)
+    if(EXISTS /usr/src/googletest AND NOT FETCHCONTENT_SOURCE_DIR_GOOGLETEST)
+      set(FETCHCONTENT_SOURCE_DIR_GOOGLETEST /usr/src/googletest) # Debian's, for cross builds
+    endif()
+    simdgray_fetch(googletest google/googletest 52eb8108c5bdec04579160ae17225d66034bd723)
+  endif()
+endmacro()
+
+macro(simdgray_need_benchmark) # 1.9.4
+  find_package(benchmark CONFIG QUIET)
+  if(NOT benchmark_FOUND)
+    set(BENCHMARK_ENABLE_TESTING OFF)
+    set(BENCHMARK_ENABLE_INSTALL OFF)
+    set(BENCHMARK_ENABLE_WERROR OFF)
+    simdgray_fetch(benchmark google/benchmark eddb0241389718a23a42db6af5f0164b6e0139af)
+  endif()
+endmacro()

@@ -1,0 +1,51 @@
+# What to build, and the settings that all of our targets share. A parent project gets the library
+# alone, and none of this reaches its own targets.
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+set(shared_by_default ON)
+if(DEFINED BUILD_SHARED_LIBS)
+  set(shared_by_default ${BUILD_SHARED_LIBS})
+endif()
+# The tests and the benchmark use POSIX.
+set(extras_by_default OFF)
+if(PROJECT_IS_TOP_LEVEL AND UNIX)
+  set(extras_by_default ON)
+endif()
+
+option(SIMDGRAY_SHARED "Build a shared library rather than a static one" ${shared_by_default})
+option(SIMDGRAY_PROGRAM "Build the simdgray program" ${PROJECT_IS_TOP_LEVEL})
+option(SIMDGRAY_TESTS "Build the tests and examples" ${extras_by_default})
+option(SIMDGRAY_BENCHMARKS "Build the benchmark" ${extras_by_default})
+option(SIMDGRAY_PYTHON "Build the NumPy binding; pip sets this" OFF)
+option(SIMDGRAY_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
+option(SIMDGRAY_WERROR "Treat warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endif()
+
+# Applies to the targets of the calling directory, so dependencies built here are spared.
+macro(simdgray_enable_warnings)
+  if(MSVC)
+    add_compile_options(/W4 /utf-8 /wd5030) # 5030: GNU attributes
+    add_compile_definitions(_CRT_SECURE_NO_WARNINGS NOMINMAX)
+  else()
+    add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion)
+  endif()
+  set(CMAKE_COMPILE_WARNING_AS_ERROR ${SIMDGRAY_WERROR})
+endmacro()

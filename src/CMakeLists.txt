@@ -1,0 +1,40 @@
+simdgray_enable_warnings()
+include_directories(. ../include)
+add_compile_definitions(SIMDGRAY_BUILDING)
+if(NOT SIMDGRAY_SHARED)
+  add_compile_definitions(SIMDGRAY_STATIC)
+endif()
+if(NOT MSVC)
+  # The library then needs no C++ runtime, so C programs can link it statically.
+  add_compile_options(-fno-exceptions -fno-rtti -U_GLIBCXX_ASSERTIONS)
+endif()
+
+include(../cmake/Backends.cmake)
+
+add_library(simdgray_core OBJECT
+  api/arrays.cpp api/layout.cpp api/records.cpp api/settings.cpp api/status.cpp
+  dispatch/backends.cpp dispatch/cpu.cpp dispatch/large.cpp dispatch/threads.cpp
+  kernels/records/driver.cpp kernels/records/one_by_one.cpp)
+set_source_files_properties(api/status.cpp PROPERTIES
+  COMPILE_DEFINITIONS SIMDGRAY_VERSION_TEXT="${PROJECT_VERSION}")
+
+if(SIMDGRAY_SHARED)
+  add_library(simdgray SHARED)
+else()
+  add_library(simdgray STATIC)
+  target_compile_definitions(simdgray INTERFACE SIMDGRAY_STATIC)
+endif()
+add_library(simdgray::simdgray ALIAS simdgray)
+target_sources(simdgray PRIVATE $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_backends>)
+target_include_directories(simdgray INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+# Releases only add to the ABI, so the SOVERSION does not follow the version.
+set_target_properties(simdgray PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+if(NOT WIN32)
+  target_link_libraries(simdgray PRIVATE -pthread)
+endif()
+if(SIMDGRAY_SHARED AND UNIX AND NOT APPLE)
+  set(version_script ${CMAKE_CURRENT_SOURCE_DIR}/api/simdgray.map)
+  target_link_options(simdgray PRIVATE LINKER:--version-script=${version_script} LINKER:--as-needed)
+  set_target_properties(simdgray PROPERTIES LINK_DEPENDS ${version_script})
+endif()

@@ -1,0 +1,133 @@
+// Entry points for arrays, sequences and wide numbers.
+#include "buffers.hpp"
+#include "dispatch/backends.hpp"
+#include "dispatch/large.hpp"
+
+#include <bit>
+
+namespace simdgray::api {
+namespace {
+
+using kernels::Byte;
+using kernels::Kernels;
+using kernels::WidthKernels;
+using Direction = kernels::ArrayKernels WidthKernels::*;
+constexpr Direction encode = &WidthKernels::encode;
+constexpr Direction decode = &WidthKernels::decode;
+
+const WidthKernels &for_width(const Kernels &backend, std::size_t element_bytes) {
+  return backend.width[std::countr_zero(element_bytes)];
+}
+
+// Errors, the first call, and empty and large buffers.
+[[gnu::noinline]] simdgray_status convert_rare(const Byte *in, Byte *out, std::size_t n,
+                                               std::size_t element_bytes, Direction direction) {
+  if (n == 0) {
+    return SIMDGRAY_OK;
+  }
+  const simdgray_status status = check_arrays(in, out, n, element_bytes);
+  if (status == SIMDGRAY_OK) {
+    dispatch::convert_array(for_width(dispatch::active(), element_bytes).*direction, in, out, n,
+                            element_bytes);
+  }
+  return status;
+}
+
+// The usual call is a few comparisons and one jump, without a stack frame.
+template <Direction D, class T>
+simdgray_status convert(const T *in, T *out, std::size_t n) {
+  const auto *const from = reinterpret_cast<const Byte *>(in);
+  auto *const to = reinterpret_cast<Byte *>(out);
+  const Kernels *const backend = dispatch::chosen.load(std::memory_order_relaxed);
+  if (n - 1 < dispatch::large_call / sizeof(T) && backend != nullptr &&
+      check_arrays(in, out, n, sizeof(T)) == SIMDGRAY_OK) [[likely]] {
+    return (for_width(*backend, sizeof(T)).*D).cached(from, to, n * sizeof(T));
+  }
+  return convert_rare(from, to, n, sizeof(T), D);
+}
+
+template <class T>
+simdgray_status generate(kernels::SequenceKernel kernel, std::uint64_t first, T *out,
+                         std::size_t n) {
+  if (n == 0) {
+    return SIMDGRAY_OK;
+  }
+  const simdgray_status status = check_arrays(out, out, n, sizeof(T));
+  if (status == SIMDGRAY_OK) {
+    kernel(first, reinterpret_cast<Byte *>(out), n * sizeof(T));
+  }
+  return status;
+}
+
+template <class T>
+simdgray_status sequence(T first, T *out, std::size_t n) {
+  return generate(for_width(dispatch::active(), sizeof(T)).sequence, first, out, n);
+}
+
+simdgray_status convert_wide(kernels::WideKernel kernel, const std::uint64_t *in,
+                             std::uint64_t *out, std::size_t limbs) {
+  if (limbs == 0) {
+    return SIMDGRAY_OK;
+  }
+  const simdgray_status status = check_arrays(in, out, limbs, sizeof *in);
+  if (status == SIMDGRAY_OK) {
+    kernel(reinterpret_cast<const Byte *>(in), reinterpret_cast<Byte *>(out), limbs * sizeof *in);
+  }
+  return status;
+}
+
+} // namespace
+} // namespace simdgray::api
+
+namespace api = simdgray::api;
+using simdgray::dispatch::active;
+
+simdgray_status simdgray_encode_u8(const uint8_t *in, uint8_t *out, size_t n) {
+  return api::convert<api::encode>(in, out, n);
+}
+simdgray_status simdgray_encode_u16(const uint16_t *in, uint16_t *out, size_t n) {
+  return api::convert<api::encode>(in, out, n);
+}
+simdgray_status simdgray_encode_u32(const uint32_t *in, uint32_t *out, size_t n) {
+  return api::convert<api::encode>(in, out, n);
+}
+simdgray_status simdgray_encode_u64(const uint64_t *in, uint64_t *out, size_t n) {
+  return api::convert<api::encode>(in, out, n);
+}
+
+simdgray_status simdgray_decode_u8(const uint8_t *in, uint8_t *out, size_t n) {
+  return api::convert<api::decode>(in, out, n);
+}
+simdgray_status simdgray_decode_u16(const uint16_t *in, uint16_t *out, size_t n) {
+  return api::convert<api::decode>(in, out, n);
+}
+simdgray_status simdgray_decode_u32(const uint32_t *in, uint32_t *out, size_t n) {
+  return api::convert<api::decode>(in, out, n);
+}
+simdgray_status simdgray_decode_u64(const uint64_t *in, uint64_t *out, size_t n) {
+  return api::convert<api::decode>(in, out, n);
+}
+
+simdgray_status simdgray_sequence_u8(uint8_t first, uint8_t *out, size_t n) {
+  return api::sequence(first, out, n);
+}
+simdgray_status simdgray_sequence_u16(uint16_t first, uint16_t *out, size_t n) {
+  return api::sequence(first, out, n);
+}
+simdgray_status simdgray_sequence_u32(uint32_t first, uint32_t *out, size_t n) {
+  return api::sequence(first, out, n);
+}
+simdgray_status simdgray_sequence_u64(uint64_t first, uint64_t *out, size_t n) {
+  return api::sequence(first, out, n);
+}
+
+simdgray_status simdgray_transitions(uint64_t first, uint8_t *out, size_t n) {
+  return api::generate(active().transitions, first, out, n);
+}
+
+simdgray_status simdgray_encode_wide(const uint64_t *in, uint64_t *out, size_t limbs) {
+  return api::convert_wide(active().encode_wide, in, out, limbs);
+}
+simdgray_status simdgray_decode_wide(const uint64_t *in, uint64_t *out, size_t limbs) {
+  return api::convert_wide(active().decode_wide, in, out, limbs);
+}

@@ -1,0 +1,32 @@
+// Checks of the caller's pointers and lengths.
+#pragma once
+
+#include <simdgray/simdgray.h>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace simdgray::api {
+
+constexpr std::size_t max_bytes = PTRDIFF_MAX;
+
+// For buffers that are not empty. Addresses are compared as integers, since they are unrelated.
+inline bool overlap(const void *a, std::size_t a_bytes, const void *b, std::size_t b_bytes) {
+  const auto distance = reinterpret_cast<std::uintptr_t>(b) - reinterpret_cast<std::uintptr_t>(a);
+  return distance + (b_bytes - 1) < a_bytes + (b_bytes - 1);
+}
+
+// For n above 0.
+inline simdgray_status check_arrays(const void *in, const void *out, std::size_t n,
+                                    std::size_t element_bytes) {
+  if (in == nullptr || out == nullptr) {
+    return SIMDGRAY_ERROR_NULL;
+  }
+  if (n > max_bytes / element_bytes) {
+    return SIMDGRAY_ERROR_SIZE;
+  }
+  const std::size_t bytes = n * element_bytes;
+  return overlap(in, bytes, out, bytes) && in != out ? SIMDGRAY_ERROR_OVERLAP : SIMDGRAY_OK;
+}
+
+} // namespace simdgray::api

@@ -1,0 +1,148 @@
+#include "layout.hpp"
+
+#include <simdgray/simdgray.hpp>
+
+#include <algorithm>
+
+namespace simdgray::api {
+namespace {
+
+constexpr std::uint64_t known_flags =
+    SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BITS | SIMDGRAY_ODD_PARITY | SIMDGRAY_SIGNED;
+
+// A larger struct_size is surely uninitialised, and reading that far could crash.
+constexpr std::uint32_t largest_struct = 4096;
+
+// For 1 to 64 bits.
+std::uint64_t low_bits(std::size_t bits) { return UINT64_MAX >> (64 - bits); }
+
+simdgray::layout geometry(const simdgray_layout &layout) {
+  return {layout.bits, layout.shift, layout.word_bytes, layout.word_offset, layout.stride};
+}
+
+std::uint64_t span(const simdgray_layout &layout) {
+  return layout.steps != 0 ? layout.steps - 1 : low_bits(layout.bits);
+}
+
+// How far the lowest reading lies below 0.
+std::uint64_t negative_readings(const simdgray_layout &layout) {
+  return (layout.flags & SIMDGRAY_SIGNED) != 0 ? std::uint64_t{1} << (layout.bits - 1) : 0;
+}
+
+const char *size_problem(const simdgray_layout *layout) {
+  if (layout->struct_size < sizeof *layout || layout->struct_size > largest_struct) {
+    return "struct_size must be sizeof(simdgray_layout)";
+  }
+  const auto *const bytes = reinterpret_cast<const unsigned char *>(layout);
+  if (std::any_of(bytes + sizeof *layout, bytes + layout->struct_size,
+                  [](unsigned char byte) { return byte != 0; })) {
+    return "struct_size covers members that are set, and that this version does not know";
+  }
+  return nullptr;
+}
+
+const char *geometry_problem(const simdgray_layout &layout) {
+  if (layout.bits < 1 || layout.bits > 64) {
+    return "bits must be from 1 to 64";
+  }
+  if (layout.shift > 64 - layout.bits) {
+    return "shift + bits must be at most 64";
+  }
+  if (layout.word_bytes > 8) {
+    return "word_bytes must be at most 8";
+  }
+  const std::uint32_t word_bytes = geometry(layout).word_size();
+  if (layout.shift + layout.bits > 8 * word_bytes) {
+    return "shift + bits reaches past a word of word_bytes";
+  }
+  const std::uint64_t word_end = std::uint64_t{layout.word_offset} + word_bytes;
+  if (word_end > UINT32_MAX) {
+    return "word_offset + word_bytes must be below 2^32";
+  }
+  if (geometry(layout).record_size() < word_end) {
+    return "stride is shorter than word_offset + word_bytes";
+  }
+  return nullptr;
+}
+
+const char *meaning_problem(const simdgray_layout &layout) {
+  const std::uint64_t word = low_bits(std::size_t{8} * geometry(layout).word_size());
+  if ((layout.flags & ~known_flags) != 0) {
+    return "flags holds an unknown flag";
+  }
+  if (layout.steps % 2 != 0) {
+    return "steps must be even";
+  }
+  if (span(layout) > low_bits(layout.bits)) {
+    return "steps must be at most 2^bits";
+  }
+  if (layout.steps != 0 && (layout.flags & SIMDGRAY_SIGNED) != 0) {
+    return "steps cannot be combined with the signed flag in flags";
+  }
+  if (layout.status_mask > word) {
+    return "status_mask reaches past the word; word_bytes can widen it";
+  }
+  if ((layout.status_ok & ~layout.status_mask) != 0) {
+    return "status_ok has bits outside status_mask";
+  }
+  if (layout.parity_mask > word) {
+    return "parity_mask reaches past the word; word_bytes can widen it";
+  }
+  return nullptr;
+}
+
+} // namespace
+
+kernels::Plan make_plan(const simdgray_layout &layout) {
+  const std::uint64_t mask = low_bits(layout.bits);
+  const std::uint64_t excess = (mask - span(layout)) / 2;
+  const std::uint64_t origin = excess + negative_readings(layout);
+  return {
+      .stride = static_cast<std::size_t>(geometry(layout).record_size()),
+      .word_bytes = geometry(layout).word_size(),
+      .value_bytes = 0,
+      .big_endian = (layout.flags & SIMDGRAY_BIG_ENDIAN) != 0,
+      .reversed_bits = (layout.flags & SIMDGRAY_REVERSED_BITS) != 0,
+      .odd_parity = (layout.flags & SIMDGRAY_ODD_PARITY) != 0,
+      .shift = static_cast<int>(layout.shift),
+      .mask = mask,
+      .invert = (layout.invert ^ simdgray_to_gray(negative_readings(layout))) & mask,
+      .lowest = excess,
+      .span = span(layout),
+      .origin = origin,
+      .bias = origin + static_cast<std::uint64_t>(layout.zero),
+      .status_mask = layout.status_mask,
+      .status_ok = layout.status_ok,
+      .parity_mask = layout.parity_mask,
+      .max_move = span(layout) / 2,
+  };
+}
+
+// Values can lie anywhere from -2^64 to 2^65, so the lowest is kept as a sign and a magnitude.
+bool type_holds_values(simdgray_type type, const simdgray_layout &layout) {
+  if (type < SIMDGRAY_U8 || type > SIMDGRAY_I64) {
+    return false;
+  }
+  const bool is_signed = type >= SIMDGRAY_I8;
+  const std::uint64_t highest = low_bits(8 * size_of(type) - (is_signed ? 1 : 0));
+  const std::uint64_t lowest_reading = 0 - negative_readings(layout);
+  const auto zero = static_cast<std::uint64_t>(layout.zero);
+  if (static_cast<std::int64_t>(lowest_reading) >= layout.zero) {
+    const std::uint64_t above_zero = lowest_reading - zero;
+    return above_zero <= highest && span(layout) <= highest - above_zero;
+  }
+  const std::uint64_t below_zero = zero - lowest_reading;
+  return is_signed && below_zero <= highest + 1 && span(layout) <= highest + below_zero;
+}
+
+} // namespace simdgray::api
+
+const char *simdgray_layout_problem(const simdgray_layout *layout) {
+  namespace api = simdgray::api;
+  if (layout == nullptr) {
+    return "layout is NULL";
+  }
+  const char *problem = api::size_problem(layout);
+  problem = problem != nullptr ? problem : api::geometry_problem(*layout);
+  return problem != nullptr ? problem : api::meaning_problem(*layout);
+}

@@ -1,0 +1,12 @@
+// From the caller's layout to the kernels' plan.
+#pragma once
+
+#include "kernels/records/plan.hpp"
+
+namespace simdgray::api {
+
+// These take a layout for which simdgray_layout_problem finds nothing.
+kernels::Plan make_plan(const simdgray_layout &layout);
+bool type_holds_values(simdgray_type type, const simdgray_layout &layout);
+
+} // namespace simdgray::api

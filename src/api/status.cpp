@@ -1,0 +1,25 @@
+#include <simdgray/simdgray.h>
+
+const char *simdgray_version() { return SIMDGRAY_VERSION_TEXT; }
+
+const char *simdgray_status_message(simdgray_status status) {
+  switch (status) {
+  case SIMDGRAY_OK:
+    return "success";
+  case SIMDGRAY_FAULTY:
+    return "all records were converted, and some were flagged";
+  case SIMDGRAY_ERROR_NULL:
+    return "a needed pointer is NULL";
+  case SIMDGRAY_ERROR_OVERLAP:
+    return "the buffers overlap other than exactly in place";
+  case SIMDGRAY_ERROR_SIZE:
+    return "a size overflows, or does not match its buffer";
+  case SIMDGRAY_ERROR_LAYOUT:
+    return "the layout is impossible; simdgray_layout_problem says why";
+  case SIMDGRAY_ERROR_TYPE:
+    return "the type is unknown, or cannot hold every value that bits, steps and zero allow";
+  case SIMDGRAY_ERROR_BACKEND:
+    return "the backend is unknown, or this CPU cannot run it";
+  }
+  return "unknown status";
+}

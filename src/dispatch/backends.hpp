@@ -1,0 +1,35 @@
+// The table of backends, and which of them is in use.
+#pragma once
+
+#include "cpu.hpp"
+#include "kernels/kernels.hpp"
+
+#include <atomic>
+#include <span>
+
+namespace simdgray::dispatch {
+
+struct Backend {
+  const char *name;
+  Features needs;
+  const kernels::Kernels *kernels;
+};
+
+// Slowest first.
+std::span<const Backend> backends();
+
+// Null unless this CPU can run a backend of that name.
+const Backend *find_supported(const char *name);
+const Backend &best_supported();
+
+// Null until the first call. It points only at constants, so relaxed access is enough.
+extern constinit std::atomic<const kernels::Kernels *> chosen;
+
+const kernels::Kernels &choose_initial();
+
+inline const kernels::Kernels &active() {
+  const kernels::Kernels *const current = chosen.load(std::memory_order_relaxed);
+  return current != nullptr ? *current : choose_initial();
+}
+
+} // namespace simdgray::dispatch

@@ -1,0 +1,20 @@
+// What this CPU and its operating system can do.
+#pragma once
+
+#include <cstddef>
+
+namespace simdgray::dispatch {
+
+using Features = unsigned;
+constexpr Features baseline = 0;
+constexpr Features has_avx2 = 1;
+constexpr Features has_avx512 = 2; // F, CD, BW, DQ and VL
+constexpr Features has_vbmi = 4;
+constexpr Features has_gfni = 8;
+
+Features cpu_features();
+
+// In bytes; 0 if unknown.
+std::size_t last_level_cache();
+
+} // namespace simdgray::dispatch

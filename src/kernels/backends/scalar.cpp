@@ -1,0 +1,28 @@
+// Any CPU, in either byte order. Records go one by one.
+#include "kernels/scalar.hpp"
+
+namespace simdgray::kernels {
+namespace {
+
+template <class T>
+constexpr WidthKernels plain_kernels = {
+    .encode = {convert_plainly<T, Direction::encode>, convert_plainly<T, Direction::encode>},
+    .decode = {convert_plainly<T, Direction::decode>, convert_plainly<T, Direction::decode>},
+    .sequence = sequence_plainly<T>,
+};
+
+void decode_wide_plainly(const Byte *in, Byte *out, std::size_t bytes) {
+  decode_limbs(in, out, bytes);
+}
+
+} // namespace
+
+constinit const Kernels scalar = {
+    .width = {plain_kernels<std::uint8_t>, plain_kernels<std::uint16_t>,
+              plain_kernels<std::uint32_t>, plain_kernels<std::uint64_t>},
+    .transitions = transitions_plainly,
+    .encode_wide = encode_wide_plainly,
+    .decode_wide = decode_wide_plainly,
+};
+
+} // namespace simdgray::kernels

@@ -1,0 +1,98 @@
+// The stages between a word and the index that its field codes, checks included.
+#pragma once
+
+#include "block.hpp"
+
+namespace simdgray::kernels {
+namespace {
+
+template <class Isa, class T>
+class Field {
+  using Words = Block<Isa, T>;
+  // Bytes are shifted in pairs. No bit of the field crosses over, and `mask` removes the others.
+  using Shifted = std::conditional_t<sizeof(T) == 1, std::uint16_t, T>;
+
+public:
+  explicit Field(const Plan &plan)
+      : plan_(plan), checked_((plan.status_mask | plan.parity_mask) != 0),
+        unusual_(plan.reversed_bits || checked_ || plan.invert != 0) {}
+
+  // Turns words into indices. False if one of them is faulty.
+  bool decode(Words &block) const {
+    if (unusual_) {
+      if (plan_.reversed_bits) {
+        block.apply(reverse_bits);
+      }
+      if (checked_ && !sound(block)) {
+        return false;
+      }
+      if (plan_.invert != 0) {
+        block.apply([&](auto x) { return x ^ all(plan_.invert << plan_.shift); });
+      }
+    }
+    if (plan_.shift != 0) {
+      block.apply([&](auto x) { return as<T>(Isa::shift_right(as<Shifted>(x), plan_.shift)); });
+    }
+    block.apply([&](auto x) { return Isa::decode(x & all(plan_.mask)); });
+    return plan_.lowest == 0 || in_range(block);
+  }
+
+  // Turns indices into words that are zero outside the field. False if one is out of range.
+  bool encode(Words &block) const {
+    if (!in_range(block)) {
+      return false;
+    }
+    block.apply([](auto x) { return Isa::encode(x); });
+    if (plan_.invert != 0) {
+      block.apply([&](auto x) { return x ^ all(plan_.invert); });
+    }
+    if (plan_.shift != 0) {
+      block.apply([&](auto x) { return as<T>(Isa::shift_left(as<Shifted>(x), plan_.shift)); });
+    }
+    if (plan_.reversed_bits) {
+      block.apply(reverse_bits);
+    }
+    return true;
+  }
+
+  // The bits of a word that `encode` may set.
+  [[nodiscard]] Lanes<Isa, T> bits() const {
+    const auto field = all(plan_.mask << plan_.shift);
+    return plan_.reversed_bits ? reverse_bits(field) : field;
+  }
+
+private:
+  static Lanes<Isa, T> all(std::uint64_t value) { return repeat<Isa, T>(value); }
+  static constexpr auto reverse_bits = [](auto x) { return as<T>(Isa::reverse_bits(as<Byte>(x))); };
+
+  [[nodiscard]] bool sound(const Words &words) const {
+    auto wrong = all(0);
+    if (plan_.status_mask != 0) {
+      wrong =
+          words.or_of([&](auto x) { return x ^ all(plan_.status_ok); }) & all(plan_.status_mask);
+    }
+    if (plan_.parity_mask != 0) {
+      // Decoding leaves the parity of a lane in its lowest bit.
+      wrong |= all(1) & words.or_of([&](auto x) {
+        return Isa::decode(x & all(plan_.parity_mask)) ^ all(plan_.odd_parity ? 1 : 0);
+      });
+    }
+    return !any_bit(wrong);
+  }
+
+  [[nodiscard]] bool in_range(const Words &indices) const {
+    if (plan_.lowest == 0) {
+      return !any_bit(indices.or_of([](auto x) { return x; }) & all(~plan_.mask));
+    }
+    return !any_bit(all(top_bit<T>) & indices.or_of([&](auto x) {
+      return borrow(all(plan_.span), x - all(plan_.lowest));
+    }));
+  }
+
+  const Plan &plan_;
+  bool checked_;
+  bool unusual_; // one branch spares a plain layout several
+};
+
+} // namespace
+} // namespace simdgray::kernels
