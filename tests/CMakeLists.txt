@@ -1,0 +1,37 @@
+simdgray_need_googletest()
+simdgray_enable_warnings()
+
+set(SIMDGRAY_CAPTURES ${PROJECT_SOURCE_DIR}/../shared/captures CACHE PATH
+  "Logic-analyser captures with known answers; their tests are skipped where it is absent")
+
+add_executable(library_tests
+  library/arrays.cpp library/backends.cpp library/large.cpp library/records_arguments.cpp
+  library/records_known.cpp library/records_random.cpp library/sequences.cpp)
+target_compile_definitions(library_tests PRIVATE SIMDGRAY_CAPTURES="${SIMDGRAY_CAPTURES}")
+target_link_libraries(library_tests PRIVATE simdgray::simdgray GTest::gtest_main ${CMAKE_DL_LIBS})
+# One lightly optimised unit builds several times faster, and CI builds it for many targets.
+set_target_properties(library_tests PROPERTIES ENABLE_EXPORTS ON UNITY_BUILD ON)
+target_compile_options(library_tests PRIVATE -O1)
+
+add_executable(first_calls_test library/first_calls.cpp)
+target_link_libraries(first_calls_test PRIVATE simdgray::simdgray GTest::gtest_main)
+
+include(GoogleTest)
+gtest_discover_tests(library_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
+add_test(NAME FirstCalls COMMAND first_calls_test)
+
+add_executable(from_c library/from_c.c)
+target_link_libraries(from_c PRIVATE simdgray::simdgray)
+set_target_properties(from_c PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+add_test(NAME Environment.NamesTheBackend COMMAND from_c)
+set_tests_properties(Environment.NamesTheBackend PROPERTIES
+  ENVIRONMENT SIMDGRAY_BACKEND=scalar PASS_REGULAR_EXPRESSION "^scalar")
+add_test(NAME Environment.UnknownBackendIsIgnored COMMAND from_c)
+set_tests_properties(Environment.UnknownBackendIsIgnored PROPERTIES
+  ENVIRONMENT SIMDGRAY_BACKEND=altivec)
+
+if(SIMDGRAY_X86_64)
+  add_test(NAME Backends.LeakNoCode COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM}
+    "-DOBJECTS=$<TARGET_OBJECTS:simdgray_backends>"
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/check_backend_symbols.cmake)
+endif()

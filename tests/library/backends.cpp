@@ -1,0 +1,64 @@
+#include "support.hpp"
+
+#include <set>
+
+namespace {
+
+TEST(Backends, AreListedSlowestFirst) {
+#if defined(__x86_64__)
+  const std::vector<std::string> expected{"scalar",    "sse2",   "avx2",
+                                          "avx2_gfni", "avx512", "avx512_gfni"};
+#elif defined(__AARCH64EL__)
+  const std::vector<std::string> expected{"scalar", "neon"};
+#else
+  const std::vector<std::string> expected{"scalar"};
+#endif
+  EXPECT_EQ(backend_names(), expected);
+  EXPECT_EQ(simdgray_backend_count(), expected.size());
+}
+
+#if defined(__x86_64__) && !defined(SIMDGRAY_EMULATED_GFNI)
+TEST(Backends, SupportAgreesWithTheCompilersDetection) {
+  const bool avx2 = __builtin_cpu_supports("avx2");
+  const bool gfni = __builtin_cpu_supports("gfni");
+  const bool avx512 = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+                      __builtin_cpu_supports("avx512vl");
+  EXPECT_EQ(simdgray_backend_supported("avx2") != 0, avx2);
+  EXPECT_EQ(simdgray_backend_supported("avx2_gfni") != 0, avx2 && gfni);
+  EXPECT_EQ(simdgray_backend_supported("avx512") != 0, avx512);
+  EXPECT_EQ(simdgray_backend_supported("avx512_gfni") != 0,
+            avx512 && gfni && __builtin_cpu_supports("avx512vbmi"));
+}
+#endif
+
+TEST(Backends, OnlySupportedOnesCanBeSet) {
+  std::string last_supported;
+  std::vector<std::string> names = backend_names();
+  names.insert(names.end(), {"", "AVX2", "altivec"});
+  for (const std::string &name : names) {
+    const bool supported = simdgray_backend_supported(name.c_str()) != 0;
+    last_supported = supported ? name : last_supported;
+    EXPECT_EQ(simdgray_set_backend(name.c_str()), supported ? SIMDGRAY_OK : SIMDGRAY_ERROR_BACKEND);
+    EXPECT_EQ(simdgray_active_backend(), last_supported);
+  }
+  EXPECT_EQ(simdgray_backend_supported(nullptr), 0);
+  EXPECT_EQ(simdgray_set_backend("scalar"), SIMDGRAY_OK);
+  EXPECT_EQ(simdgray_set_backend(nullptr), SIMDGRAY_OK);
+  EXPECT_EQ(simdgray_active_backend(), last_supported);
+}
+
+TEST(Status, EachHasItsOwnMessage) {
+  std::set<std::string> messages;
+  for (int status = -7; status <= 1; ++status) {
+    messages.insert(simdgray_status_message(static_cast<simdgray_status>(status)));
+  }
+  EXPECT_EQ(messages.size(), 9U);
+}
+
+TEST(Status, VersionIsTheHeaders) {
+  EXPECT_EQ(simdgray_version(), std::to_string(SIMDGRAY_VERSION_MAJOR) + "." +
+                                    std::to_string(SIMDGRAY_VERSION_MINOR) + "." +
+                                    std::to_string(SIMDGRAY_VERSION_PATCH));
+}
+
+} // namespace
