@@ -1,0 +1,222 @@
+#include "converter.hpp"
+
+#include "failure.hpp"
+#include "streams.hpp"
+
+#include <algorithm>
+
+namespace simdgray::cli {
+namespace {
+
+// In the order of their bits.
+constexpr const char *fault_names[] = {"status", "parity", "range", "jump"};
+
+std::uint32_t width_of(std::uint64_t bits) {
+  return static_cast<std::uint32_t>(std::bit_width(bits));
+}
+std::uint64_t low_bits(std::size_t bits) {
+  return bits < 64 ? (std::uint64_t{1} << bits) - 1 : UINT64_MAX;
+}
+std::uint64_t checked_bits(const layout &format) { return format.status_mask | format.parity_mask; }
+std::uint64_t field_bits(const layout &format) { return low_bits(format.bits) << format.shift; }
+
+layout layout_for(const Options &options, std::uint32_t text_bits) {
+  layout format = options.layout;
+  if (format.bits == 0) {
+    const std::uint32_t word_bits =
+        format.word_bytes != 0 ? 8 * std::min(format.word_bytes, 8U) : text_bits;
+    format.bits = word_bits > format.shift ? word_bits - format.shift : 1;
+  }
+  if ((options.command == Command::encode ? options.to : options.from) != Format::raw) {
+    if (format.word_bytes == 0 && format.shift < 64) {
+      format.word_bytes =
+          std::max(format.word_size(), layout{.bits = width_of(checked_bits(format))}.word_size());
+    }
+    format.word_offset = format.stride = 0;
+    format.flags &= ~std::uint64_t{SIMDGRAY_BIG_ENDIAN};
+  }
+  if (const char *const problem = format.problem()) {
+    throw BadUsage(std::string("impossible layout: ") + problem);
+  }
+  if (format.record_size() > longest_record) {
+    throw BadUsage(
+        std::string("--stride or --word-offset makes a record longer than the limit of ") +
+        longest_record_text);
+  }
+  return format;
+}
+
+simdgray_type type_for(const Options &options, const layout &format) {
+  if (options.unwrap) {
+    return SIMDGRAY_I64;
+  }
+  const std::optional<simdgray_type> narrowest = format.narrowest_type();
+  if (!narrowest) {
+    throw BadUsage("no type holds every value of " + std::to_string(format.bits) +
+                   " bits less this --zero; give a smaller --bits");
+  }
+  if (options.type && !format.fits(*options.type)) {
+    throw BadUsage(std::string("--type ") + type_names[*options.type] +
+                   " cannot hold every value of this layout; " + type_names[*narrowest] + " can");
+  }
+  return options.type.value_or(*narrowest);
+}
+
+// Between little-endian and the host's order.
+void reorder(char *values, std::size_t count, std::size_t size) {
+  if constexpr (std::endian::native == std::endian::big) {
+    for (std::size_t i = 0; i < count; ++i) {
+      std::reverse(values + i * size, values + (i + 1) * size);
+    }
+  }
+}
+
+} // namespace
+
+Converter::Converter(const Options &options, std::uint32_t text_bits)
+    : encoding_(options.command == Command::encode), layout_(layout_for(options, text_bits)),
+      type_(type_for(options, layout_)) {
+  if (options.unwrap) {
+    tracker_ = tracker{.max_step = options.max_step, .position = 0, .reading = 0, .started = 0};
+  }
+  const bool field_fills_value = layout_.bits == 8 * value_size();
+  in_place_ = record_size() == value_size() && (!encoding_ || field_fills_value);
+  can_fault_ = tracker_ || layout_.steps != 0 ||
+               (encoding_ ? !field_fills_value : checked_bits(layout_) != 0);
+
+  const bool reversed = (layout_.flags & SIMDGRAY_REVERSED_BITS) != 0;
+  if (!encoding_) {
+    const std::uint64_t stray = ~low_bits(layout_.shift + layout_.bits) & ~checked_bits(layout_);
+    for (unsigned bit = 0; bit < 64; ++bit) {
+      stray_bits_ |= (stray >> bit & 1) << (reversed ? bit ^ 7 : bit);
+    }
+  }
+  output_width_ = !encoding_ ? layout_.bits
+                  : reversed || options.layout.word_bytes != 0
+                      ? 8 * layout_.word_size()
+                      : width_of(field_bits(layout_) | checked_bits(layout_));
+}
+
+std::size_t Converter::batch_size() const {
+  return std::max<std::size_t>(1, chunk_bytes / std::max(record_size(), value_size()));
+}
+
+std::string_view Converter::convert(char *input, std::size_t count, const Locate &locate) {
+  output_.resize(std::max(output_.size(), in_place_ ? 0 : count * output_size()));
+  each_.resize(std::max(each_.size(), count));
+  char *const output = in_place_ ? input : output_.data();
+  const simdgray_layout format = layout_;
+  faults found{.count = 0, .first = 0, .each = can_fault_ ? each_.data() : nullptr};
+  if (encoding_) {
+    reorder(input, count, value_size());
+    encode(input, count, output, found);
+  } else {
+    if (tracker_) {
+      simdgray_track_records(&format, &*tracker_, input, count,
+                             reinterpret_cast<std::int64_t *>(output), &found);
+    } else {
+      simdgray_decode_records(&format, input, count, output, type_, &found);
+    }
+    reorder(output, count, value_size());
+  }
+  if (found.count != 0) {
+    tally(found.first, count, locate);
+  }
+  return {output, count * output_size()};
+}
+
+// Makes new records that pass their own checks, where the masks leave bits to do that with.
+void Converter::encode(const char *values, std::size_t count, char *records, faults &found) {
+  if (records != values) {
+    std::fill_n(records, count * record_size(), 0);
+  }
+  const simdgray_layout format = layout_;
+  simdgray_encode_records(&format, values, type_, count, records, &found);
+  if (const std::uint64_t status = layout_.status_ok & ~field_bits(layout_)) {
+    for (std::size_t i = 0; i < count; ++i) {
+      flip_bits(records, i, status);
+    }
+  }
+  if (const std::uint64_t spare =
+          layout_.parity_mask & ~field_bits(layout_) & ~layout_.status_mask) {
+    std::string ignored(count * value_size(), '\0');
+    std::vector<std::uint8_t> each(count);
+    faults checks{.count = 0, .first = 0, .each = each.data()};
+    simdgray_decode_records(&format, records, count, ignored.data(), type_, &checks);
+    for (std::size_t i = 0; i < count; ++i) {
+      if ((each[i] & SIMDGRAY_FAULT_PARITY) != 0) {
+        flip_bits(records, i, std::bit_floor(spare));
+      }
+    }
+  }
+}
+
+void Converter::flip_bits(char *records, std::size_t index, std::uint64_t bits) const {
+  char *const word = records + index * record_size() + layout_.word_offset;
+  for (; bits != 0; bits &= bits - 1) {
+    const auto bit = static_cast<unsigned>(std::countr_zero(bits));
+    char &byte = word[(layout_.flags & SIMDGRAY_BIG_ENDIAN) != 0 ? layout_.word_size() - 1 - bit / 8
+                                                                 : bit / 8];
+    byte = static_cast<char>(
+        byte ^ 1 << ((layout_.flags & SIMDGRAY_REVERSED_BITS) != 0 ? 7 - bit % 8 : bit % 8));
+  }
+}
+
+bool Converter::left_out(std::size_t index) const { return encoding_ && each_[index] != 0; }
+
+bool Converter::put_input(Number number, char *item) const {
+  const std::size_t size = input_size();
+  const bool is_signed = encoding_ && type_ >= SIMDGRAY_I8;
+  const std::uint64_t highest = low_bits(8 * size - (is_signed ? 1 : 0));
+  for (std::size_t i = 0; i < size; ++i) {
+    item[i] = static_cast<char>(number.bits() >> (8 * i));
+  }
+  return number.negative ? is_signed && number.magnitude - 1 <= highest
+                         : number.magnitude <= highest;
+}
+
+std::string Converter::misfit(Number number) const {
+  if (number.negative && !encoding_) {
+    return "is negative, which a Gray-coded word cannot be";
+  }
+  if (number.negative && type_ < SIMDGRAY_I8) {
+    return "is negative; that needs --signed or --zero";
+  }
+  return "is too large for a word of " + std::to_string(8 * input_size()) + " bits";
+}
+
+Number Converter::get_output(const char *item) const {
+  const std::size_t size = output_size();
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    bits |= std::uint64_t{static_cast<unsigned char>(item[i])} << (8 * i);
+  }
+  const bool negative = !encoding_ && type_ >= SIMDGRAY_I8 && bits >> (8 * size - 1) != 0;
+  return {.magnitude = negative ? (0 - bits) & low_bits(8 * size) : bits, .negative = negative};
+}
+
+void Converter::tally(std::size_t first, std::size_t count, const Locate &locate) {
+  for (std::size_t i = first; i < count; ++i) {
+    for (unsigned bits = each_[i]; bits != 0; bits &= bits - 1) {
+      Tally &kind = tallies_[std::countr_zero(bits)];
+      if (kind.count++ == 0) {
+        kind.first = locate(i);
+      }
+    }
+  }
+}
+
+bool Converter::report_faults(const std::string &source) const {
+  bool any = false;
+  for (std::size_t kind = 0; kind < std::size(tallies_); ++kind) {
+    if (const std::uint64_t count = tallies_[kind].count) {
+      report(source + ": " + std::to_string(count) + " " + fault_names[kind] +
+             (count == 1 ? " fault, at " : " faults, the first at ") + tallies_[kind].first +
+             (encoding_ ? "; such a value has no code, and was not encoded" : ""));
+      any = true;
+    }
+  }
+  return any;
+}
+
+} // namespace simdgray::cli

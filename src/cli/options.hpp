@@ -1,0 +1,43 @@
+// What the command line asks for.
+#pragma once
+
+#include <simdgray/simdgray.hpp>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace simdgray::cli {
+
+enum class Command : std::uint8_t { print, backends, decode, encode, sequence };
+enum class Format : std::uint8_t { raw, dec, hex, bin };
+
+// In the order of simdgray_type.
+constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"};
+
+struct Options {
+  Command command = Command::print;
+  std::string text; // to print: the help or the version
+  std::string input = "-";
+  std::string output = "-";
+  std::optional<std::string> backend;
+
+  simdgray::layout layout; // bits is 0 unless it was given
+  bool unwrap = false;
+  std::uint64_t max_step = 0;
+  std::optional<simdgray_type> type;
+  std::uint64_t skip = 0;
+
+  Format from = Format::raw;
+  Format to = Format::raw;
+  bool from_assumed = true;
+  std::optional<std::string> column;
+
+  std::uint64_t first = 0;
+  std::optional<std::uint64_t> count;
+};
+
+// Takes the arguments after the program's name. Throws BadUsage.
+Options parse_arguments(std::vector<std::string> arguments);
+
+} // namespace simdgray::cli
