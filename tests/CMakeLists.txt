@@ -35,3 +35,9 @@ if(SIMDGRAY_X86_64)
     "-DOBJECTS=$<TARGET_OBJECTS:simdgray_backends>"
     -P ${CMAKE_CURRENT_SOURCE_DIR}/check_backend_symbols.cmake)
 endif()
+
+if(SIMDGRAY_FUZZER)
+  add_executable(text_fuzzer fuzz/text_fuzzer.cpp)
+  target_link_libraries(text_fuzzer PRIVATE simdgray_cli_core)
+  target_link_options(text_fuzzer PRIVATE -fsanitize=fuzzer)
+endif()

@@ -5,7 +5,6 @@
 #include "support.hpp"
 
 #include <bit>
-#include <optional>
 
 namespace model {
 
@@ -120,17 +119,19 @@ struct Tracker {
   Integer zero;
   Integer max_step;
   Integer position = 0;
-  std::optional<Integer> previous = std::nullopt;
+  Integer previous = 0;
+  bool started = false;
 
   // Returns the fault bits.
   std::uint8_t follow(Reading record) {
     if (record.faults != 0) {
       return record.faults;
     }
-    Integer move = record.reading - previous.value_or(record.reading);
+    Integer move = started ? record.reading - previous : 0;
     move += move > steps / 2 ? -steps : move < -steps / 2 ? steps : 0;
-    position = previous ? position + move : record.reading - zero;
+    position = started ? position + move : record.reading - zero;
     previous = record.reading;
+    started = true;
     const Integer distance = move < 0 ? -move : move;
     return distance == steps / 2 || (max_step != 0 && distance > max_step) ? SIMDGRAY_FAULT_JUMP
                                                                            : 0;

@@ -1,0 +1,71 @@
+"""Fixtures for the tests that run built programs.
+
+SIMDGRAY_BUILD names the build folder, and SIMDGRAY_EMULATOR a command to run its programs with.
+"""
+
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+class Program:
+    def __init__(self, name):
+        build = Path(os.environ.get("SIMDGRAY_BUILD", ROOT / "build" / "release")).resolve()
+        self.command = [*shlex.split(os.environ.get("SIMDGRAY_EMULATOR", "")), str(build / name)]
+
+    def argv(self, arguments, *paths):
+        return [*self.command, *shlex.split(arguments), *map(str, paths)]
+
+    def run(self, arguments, *paths, data=b"", **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 60, **options}
+        data = data.encode() if isinstance(data, str) else data
+        return subprocess.run(self.argv(arguments, *paths), input=data, check=False, **options)
+
+    def start(self, arguments, *paths, **options):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        return subprocess.Popen(self.argv(arguments, *paths), bufsize=0, **{**pipes, **options})
+
+    def output(self, arguments, *paths, data=b""):
+        """The output of a run that succeeds in silence."""
+        result = self.run(arguments, *paths, data=data)
+        assert (result.returncode, result.stderr) == (0, b"")
+        return result.stdout
+
+    def words(self, arguments, *paths, data=b""):
+        return self.output(arguments, *paths, data=data).decode().split()
+
+    def error(self, arguments, *paths, data=b"", status=1, **options):
+        result = self.run(arguments, *paths, data=data, **options)
+        assert result.returncode == status, result.stderr
+        return result.stderr.decode(errors="replace")
+
+
+@pytest.fixture
+def program():
+    return Program("simdgray")
+
+
+@pytest.fixture
+def example():
+    return lambda name: Program(f"example_{name}")
+
+
+@pytest.fixture
+def root():
+    return ROOT
+
+
+@pytest.fixture(params=[("absolute-8bit", 8, 0), ("quadrature", 2, 0), ("mouse-x", 2, 1)], ids=str)
+def capture(request):
+    """A logic-analyser capture, its bits and shift, and rows of sample, value and count."""
+    name, bits, shift = request.param
+    path = ROOT.parent / "shared" / "captures" / f"{name}.bin"
+    if not path.exists():
+        pytest.skip(f"{path} is absent")
+    lines = path.with_suffix(".expected.csv").read_text().split()[1:]
+    return path, bits, shift, [tuple(map(int, line.split(","))) for line in lines]
