@@ -1,0 +1,19 @@
+"""Runs of consecutive Gray codes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from . import _core
+from ._layout import in_range
+
+
+def sequence(count: int, *, first: int = 0, dtype: DTypeLike = np.uint64) -> NDArray[Any]:
+    """The codes of first, first + 1 and so on, the index wrapping at the dtype's width."""
+    wanted = np.dtype(dtype)
+    if wanted.kind not in "iu":
+        raise TypeError(f"Gray codes are integers, not {wanted}")
+    codes = np.empty(count, wanted.newbyteorder("="))
+    _core.sequence(in_range("first", first, np.uint64), codes, codes.itemsize)
+    return codes.astype(wanted, copy=False)

@@ -1,0 +1,178 @@
+"""Layout, decode_records, encode_records and Tracker."""
+
+import array
+import pickle
+import sys
+import threading
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import simdgray
+from simdgray import Fault, FaultWarning, Layout, Tracker, decode_records, encode_records
+
+
+@pytest.mark.parametrize(
+    ("layout", "record", "value", "dtype"),
+    [
+        (Layout(13, shift=2, big_endian=True), "0014", 6, "u2"),
+        (Layout(24, word_bytes=3, signed=True), "0000c0", -8388608, "i4"),
+        (Layout(9, steps=360), "6a01", 359, "u2"),
+        (Layout(12, zero=2048), "0000", -2048, "i2"),
+        (Layout(8, invert=0xFF), "f8", 5, "u1"),
+        (Layout(8, reversed_bits=True, word_offset=1, stride=3), "00a000", 6, "u1"),
+        (Layout(8, parity_mask=0xFF, odd_parity=True), "04", 7, "u1"),
+        (Layout(64), "0000000000000080", 2**64 - 1, "u8"),
+    ],
+)
+def test_known_records(layout, record, value, dtype):
+    records = bytes.fromhex(record) * 100
+    values = decode_records(layout, records)
+    assert (values.tolist(), values.dtype) == ([value] * 100, dtype)
+    assert encode_records(layout, values).tobytes() == records
+    assert encode_records(layout, [value] * 100).tobytes() == records
+
+
+@pytest.mark.parametrize(
+    ("members", "cause"),
+    [
+        ({"bits": 0}, "bits"),
+        ({"bits": 9, "steps": 720}, "steps"),
+        ({"bits": 2**32 + 8}, "bits"),
+        ({"bits": 8, "shift": -1}, "shift"),
+        ({"bits": 8, "zero": 2**63}, "zero"),
+        ({"bits": 4, "status_ok": 16}, "status_ok"),
+    ],
+)
+def test_bad_layouts(members, cause):
+    with pytest.raises(ValueError, match=cause):
+        Layout(**members)
+
+
+def test_bad_buffers():
+    layout = Layout(16)
+    for call, error, cause in [
+        (lambda: decode_records(layout, bytes(5)), ValueError, "offset 4"),
+        (lambda: Tracker(layout).track(bytes(5)), ValueError, "offset 4"),
+        (lambda: decode_records(layout, np.zeros(8, "u2")[::2]), ValueError, "contiguous"),
+        (lambda: decode_records(layout, bytes(4), dtype="i2"), ValueError, "cannot hold"),
+        (lambda: decode_records(layout, bytes(4), dtype="f4"), TypeError, "integers"),
+        (lambda: decode_records(layout, bytes(4), out=np.zeros(1, "u2")), ValueError, "one item"),
+        (lambda: Tracker(layout).track(bytes(4), out=np.zeros(2)), TypeError, "int64"),
+        (lambda: encode_records(layout, np.ones(2)), TypeError, "integers"),
+        (lambda: encode_records(layout, [1, 2], out=bytearray(2)), ValueError, "one item"),
+        (lambda: encode_records(layout, [1], out=bytes(2)), TypeError, "read-write"),
+        (lambda: encode_records(Layout(64), [1], out=np.empty(1, object)), TypeError, "objects"),
+        (lambda: encode_records(Layout(64), [-1]), ValueError, "outside"),
+    ]:
+        with pytest.raises(error, match=cause):
+            call()
+
+
+def test_faults_are_returned_or_warned_of():
+    layout = Layout(4, status_mask=0x80, steps=10)
+    records = bytes([0x02, 0x82, 0x00])
+    values, faults = decode_records(layout, records, return_faults=True)
+    assert (values[:2].tolist(), faults.tolist()) == ([0, 0], [0, Fault.STATUS, Fault.RANGE])
+    for call in (
+        lambda: decode_records(layout, records),
+        lambda: Tracker(layout).track(records),
+        lambda: encode_records(layout, [0, 10, -1]),
+    ):
+        with pytest.warns(FaultWarning, match="2 records .* index 1") as caught:
+            call()
+        assert caught[0].filename == __file__
+
+
+def test_encoding_keeps_other_bits_and_takes_any_integers():
+    records = bytearray(b"\x0f\x0f")
+    for values in (b"\4\5", array.array("h", [4, 5]), np.array([4, 0, 5], ">i8")[::2]):
+        encode_records(Layout(4, shift=4), values, out=records)
+        assert records == b"\x6f\x7f"
+    assert encode_records(Layout(12), np.array([4], np.int8)).tolist() == [6, 0]
+
+
+def test_memory_maps_are_not_copied(tmp_path):
+    layout = Layout(16)
+    values = np.arange(1 << 20).astype(np.uint16)
+    out = np.empty_like(values)
+    mapped = np.memmap(tmp_path / "capture", np.uint16, "w+", shape=values.shape)
+    tracemalloc.start()
+    encode_records(layout, values, out=mapped)
+    decode_records(layout, np.memmap(tmp_path / "capture", mode="r"), out=out)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert_array_equal(out, values)
+    assert peak < values.nbytes / 10
+
+
+@pytest.mark.parametrize(("bits", "steps"), [(1, 2), (2, 4), (9, 360), (13, 8192), (34, 2**34)])
+def test_tracker_matches_numpy_unwrap_across_a_pickle(bits, steps):
+    readings = np.random.default_rng(bits).integers(steps, size=5000)
+    indices = readings + (2**bits - steps) // 2
+    codes = (indices ^ indices >> 1).astype("<u8")
+    tracker = Tracker(Layout(bits, steps=steps, word_bytes=8))
+    assert tracker.position is None
+    head, _ = tracker.track(codes[:1234], return_faults=True)
+    tracker = pickle.loads(pickle.dumps(tracker))
+    tail, faults = tracker.track(codes[1234:], return_faults=True)
+    assert_array_equal(np.concatenate([head, tail]), np.unwrap(readings, period=steps))
+    assert_array_equal(faults == Fault.JUMP, abs(np.diff(readings[1233:])) == steps // 2)
+    assert tracker.position == tail[-1]
+
+
+def test_a_tracker_pickled_by_the_first_release_still_loads():
+    stored = (
+        b"ccopy_reg\n_reconstructor\np0\n(csimdgray\nTracker\np1\nc__builtin__\nobject\n"
+        b"p2\nNtp3\nRp4\n(dp5\nVlayout\np6\ng0\n(csimdgray\nLayout\np7\ng2\nNtp8\nRp9\n(dp10\n"
+        b"Vbits\np11\nI2\nsVshift\np12\nI1\nsVword_bytes\np13\nI0\nsVword_offset\np14\nI0\ns"
+        b"Vstride\np15\nI0\nsVinvert\np16\nI0\nsVsteps\np17\nI0\nsVzero\np18\nI0\nsVstatus_m"
+        b"ask\np19\nI0\nsVstatus_ok\np20\nI0\nsVparity_mask\np21\nI0\nsVbig_endian\np22\nI0"
+        b"0\nsVreversed_bits\np23\nI00\nsVodd_parity\np24\nI00\nsVsigned\np25\nI00\nsbsVma"
+        b"x_step\np26\nI1\nsV_state\np27\n(I4\nI0\nI1\ntp28\nsb."
+    )
+    tracker = pickle.loads(stored)
+    assert (tracker.layout, tracker.max_step) == (Layout(2, shift=1), 1)
+    assert tracker.track(bytes([2, 6])).tolist() == [5, 6]
+
+
+def test_captures(capture):
+    path, bits, shift, rows = capture
+    samples, values, counts = np.array(rows).T
+    layout, records = Layout(bits, shift=shift), np.memmap(path, mode="r")
+    positions, _ = Tracker(layout).track(records, return_faults=True)
+    assert_array_equal(decode_records(layout, records)[samples], values)
+    assert_array_equal(positions[samples] - positions[0], counts)
+
+
+BIG = np.zeros(1 << 20, np.uint8)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: simdgray.decode(BIG, out=BIG),
+        lambda: decode_records(Layout(8), BIG, out=BIG),
+        lambda: encode_records(Layout(8), BIG, out=BIG),
+        lambda: Tracker(Layout(8)).track(BIG),
+        lambda: simdgray.sequence(BIG.size),
+    ],
+)
+def test_the_gil_is_released(work):
+    # With forced switches off, the other thread runs only if the work lets go of the GIL.
+    interval, go, ran = sys.getswitchinterval(), threading.Event(), []
+    other = threading.Thread(target=lambda: ran.append(go.wait()))
+    sys.setswitchinterval(1000)
+    try:
+        other.start()
+        go.set()
+        for _ in range(20_000):
+            work()
+            if ran:
+                break
+        assert ran
+    finally:
+        sys.setswitchinterval(interval)
+        other.join()
