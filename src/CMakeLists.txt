@@ -6,7 +6,7 @@ if(NOT SIMDGRAY_SHARED)
 endif()
 if(NOT MSVC)
   # The library then needs no C++ runtime, so C programs can link it statically.
-  add_compile_options(-fno-exceptions -fno-rtti -U_GLIBCXX_ASSERTIONS)
+  add_compile_options(-fno-exceptions -fno-rtti -U_GLIBCXX_ASSERTIONS -D_GLIBCXX_NO_ASSERTIONS)
 endif()
 
 include(../cmake/Backends.cmake)

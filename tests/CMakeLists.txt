@@ -36,6 +36,11 @@ if(SIMDGRAY_X86_64)
     -P ${CMAKE_CURRENT_SOURCE_DIR}/check_backend_symbols.cmake)
 endif()
 
+if(SIMDGRAY_EMULATE_GFNI AND SIMDGRAY_X86_64)
+  find_path(SIMDGRAY_SIMDE simde/x86/gfni.h REQUIRED)
+  add_subdirectory(emulated_gfni)
+endif()
+
 if(SIMDGRAY_FUZZER)
   add_executable(text_fuzzer fuzz/text_fuzzer.cpp)
   target_link_libraries(text_fuzzer PRIVATE simdgray_cli_core)

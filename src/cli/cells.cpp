@@ -7,6 +7,8 @@
 namespace simdgray::cli {
 namespace {
 
+constexpr std::size_t batch_size = 4096;
+
 bool is_plain(const Options &options) {
   const layout &format = options.layout;
   return !options.unwrap && !options.type && format.zero == 0 &&
@@ -78,8 +80,11 @@ void CellConverter::add(std::string_view cell, std::uint64_t line) {
     check_width(parsed, cell, line);
   }
   Converter &converter = converter_.value();
-  items_.resize(converter.batch_size() * converter.input_size());
-  if (!converter.put_input(parsed.number, &items_[pending_.size() * converter.input_size()])) {
+  const std::size_t at = pending_.size() * converter.input_size();
+  if (items_.size() == at) {
+    items_.resize(2 * at + converter.input_size());
+  }
+  if (!converter.put_input(parsed.number, &items_[at])) {
     refuse(cell, line, converter.misfit(parsed.number));
   }
   if ((parsed.number.magnitude & converter.stray_bits()) != 0 && !warned_) {
@@ -92,7 +97,7 @@ void CellConverter::add(std::string_view cell, std::uint64_t line) {
   const bool as_written =
       any_width_ || (unbounded && !width_from_digits_ && options_.to == Format::hex);
   pending_.push_back({cell, line, as_written ? parsed.width : converter.output_width()});
-  if (pending_.size() * converter.input_size() == items_.size()) {
+  if (pending_.size() == batch_size) {
     convert_batch();
   }
 }

@@ -88,17 +88,18 @@ Parsed parse_scientific(std::string_view whole, std::string_view fraction, std::
   if (exponent.problem != Problem::none || !rest.empty()) {
     return {};
   }
-  const std::string digits = std::string(whole).append(fraction);
+  const std::string digits = std::string(1, '0').append(whole).append(fraction);
   const std::uint64_t places = exponent.number.magnitude;
   if (!negative && places > fraction.size()) {
     return with_problem(Problem::rounded);
   }
-  const std::size_t point = negative ? whole.size() - std::min<std::uint64_t>(places, whole.size())
-                                     : whole.size() + places;
+  const std::size_t point =
+      1 + (negative ? whole.size() - std::min<std::uint64_t>(places, whole.size())
+                    : whole.size() + places);
   if (digits.find_first_not_of('0', point) != std::string::npos) {
     return with_problem(Problem::fraction);
   }
-  const Parsed parsed = parse_digits("0" + digits.substr(0, point), 10);
+  const Parsed parsed = parse_digits(std::string_view(digits).substr(0, point), 10);
   return parsed.problem != Problem::none || parsed.number.magnitude >> 53 != 0
              ? with_problem(Problem::rounded)
              : Parsed{.problem = Problem::none, .number = parsed.number, .digits = {}};

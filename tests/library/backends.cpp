@@ -17,7 +17,7 @@ TEST(Backends, AreListedSlowestFirst) {
   EXPECT_EQ(simdgray_backend_count(), expected.size());
 }
 
-#if defined(__x86_64__) && !defined(SIMDGRAY_EMULATED_GFNI)
+#ifdef __x86_64__
 TEST(Backends, SupportAgreesWithTheCompilersDetection) {
   const bool avx2 = __builtin_cpu_supports("avx2");
   const bool gfni = __builtin_cpu_supports("gfni");
@@ -46,6 +46,12 @@ TEST(Backends, OnlySupportedOnesCanBeSet) {
   EXPECT_EQ(simdgray_set_backend(nullptr), SIMDGRAY_OK);
   EXPECT_EQ(simdgray_active_backend(), last_supported);
 }
+
+// The ABI baseline cannot see unnamed enums, so their values are pinned here.
+static_assert(SIMDGRAY_BIG_ENDIAN == 1 && SIMDGRAY_REVERSED_BITS == 2 && SIMDGRAY_ODD_PARITY == 4 &&
+              SIMDGRAY_SIGNED == 8);
+static_assert(SIMDGRAY_FAULT_STATUS == 1 && SIMDGRAY_FAULT_PARITY == 2 &&
+              SIMDGRAY_FAULT_RANGE == 4 && SIMDGRAY_FAULT_JUMP == 8);
 
 TEST(Status, EachHasItsOwnMessage) {
   std::set<std::string> messages;

@@ -1,0 +1,30 @@
+// Forced into the GFNI backends' files, in place of the instructions that this CPU may lack.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include <immintrin.h>
+
+void emulate_affine(void *bytes, const void *matrices, std::size_t size);
+void emulate_permute(void *bytes, std::uint64_t mask, const void *indices);
+
+template <class Batch>
+static Batch emulated_affine(Batch x, Batch matrices) {
+  emulate_affine(&x, &matrices, sizeof x);
+  return x;
+}
+
+template <class Batch>
+static Batch emulated_permute(std::uint64_t mask, Batch indices, Batch x) {
+  emulate_permute(&x, mask, &indices);
+  return x;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier)
+#undef _mm256_gf2p8affine_epi64_epi8
+#undef _mm512_gf2p8affine_epi64_epi8
+#define _mm256_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
+#define _mm512_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
+#define _mm512_maskz_permutexvar_epi8 emulated_permute
+// NOLINTEND(bugprone-reserved-identifier)
