@@ -185,7 +185,8 @@ struct layout {
 
   // word_bytes and stride with their defaults worked out.
   [[nodiscard]] constexpr std::uint32_t word_size() const noexcept {
-    return word_bytes != 0 ? word_bytes : std::bit_ceil((shift + bits + 7) / 8);
+    const std::uint32_t top = shift + bits;
+    return word_bytes != 0 ? word_bytes : top <= 8 ? 1 : top <= 16 ? 2 : top <= 32 ? 4 : 8;
   }
   [[nodiscard]] constexpr std::uint64_t record_size() const noexcept {
     return stride != 0 ? stride : std::uint64_t{word_offset} + word_size();

@@ -2,6 +2,7 @@
 #include "buffers.hpp"
 #include "dispatch/backends.hpp"
 #include "dispatch/large.hpp"
+#include "kernels/scalar.hpp"
 
 #include <bit>
 
@@ -9,25 +10,30 @@ namespace simdgray::api {
 namespace {
 
 using kernels::Byte;
+using kernels::Direction;
 using kernels::Kernels;
 using kernels::WidthKernels;
-using Direction = kernels::ArrayKernels WidthKernels::*;
-constexpr Direction encode = &WidthKernels::encode;
-constexpr Direction decode = &WidthKernels::decode;
 
 const WidthKernels &for_width(const Kernels &backend, std::size_t element_bytes) {
   return backend.width[std::countr_zero(element_bytes)];
 }
 
+const kernels::ArrayKernels &for_arrays(const Kernels &backend, std::size_t element_bytes,
+                                        Direction direction) {
+  const WidthKernels &width = for_width(backend, element_bytes);
+  return direction == Direction::encode ? width.encode : width.decode;
+}
+
 // Errors, the first call, and empty and large buffers.
-[[gnu::noinline]] simdgray_status convert_rare(const Byte *in, Byte *out, std::size_t n,
-                                               std::size_t element_bytes, Direction direction) {
+[[gnu::noinline, gnu::cold]] simdgray_status convert_rare(const Byte *in, Byte *out, std::size_t n,
+                                                          std::size_t element_bytes,
+                                                          Direction direction) {
   if (n == 0) {
     return SIMDGRAY_OK;
   }
   const simdgray_status status = check_arrays(in, out, n, element_bytes);
   if (status == SIMDGRAY_OK) {
-    dispatch::convert_array(for_width(dispatch::active(), element_bytes).*direction, in, out, n,
+    dispatch::convert_array(for_arrays(dispatch::active(), element_bytes, direction), in, out, n,
                             element_bytes);
   }
   return status;
@@ -35,13 +41,21 @@ const WidthKernels &for_width(const Kernels &backend, std::size_t element_bytes)
 
 // The usual call is a few comparisons and one jump, without a stack frame.
 template <Direction D, class T>
-simdgray_status convert(const T *in, T *out, std::size_t n) {
+simdgray_status convert_array(const T *in, T *out, std::size_t n) {
   const auto *const from = reinterpret_cast<const Byte *>(in);
   auto *const to = reinterpret_cast<Byte *>(out);
-  const Kernels *const backend = dispatch::chosen.load(std::memory_order_relaxed);
-  if (n - 1 < dispatch::large_call / sizeof(T) && backend != nullptr &&
+  const std::size_t bytes = n * sizeof(T);
+  if (n - 1 < dispatch::large_call / sizeof(T) &&
       check_arrays(in, out, n, sizeof(T)) == SIMDGRAY_OK) [[likely]] {
-    return (for_width(*backend, sizeof(T)).*D).cached(from, to, n * sizeof(T));
+    if (n <= 2) { // done in less time than the jump takes
+      const T last = kernels::convert_value<D>(kernels::read<T>(from + bytes - sizeof(T)));
+      kernels::write(to, kernels::convert_value<D>(kernels::read<T>(from)));
+      kernels::write(to + bytes - sizeof(T), last);
+      return SIMDGRAY_OK;
+    }
+    if (const Kernels *const backend = dispatch::chosen.load(std::memory_order_relaxed)) {
+      return for_arrays(*backend, sizeof(T), D).cached(from, to, bytes);
+    }
   }
   return convert_rare(from, to, n, sizeof(T), D);
 }
@@ -81,31 +95,32 @@ simdgray_status convert_wide(kernels::WideKernel kernel, const std::uint64_t *in
 
 namespace api = simdgray::api;
 using simdgray::dispatch::active;
+using simdgray::kernels::Direction;
 
 simdgray_status simdgray_encode_u8(const uint8_t *in, uint8_t *out, size_t n) {
-  return api::convert<api::encode>(in, out, n);
+  return api::convert_array<Direction::encode>(in, out, n);
 }
 simdgray_status simdgray_encode_u16(const uint16_t *in, uint16_t *out, size_t n) {
-  return api::convert<api::encode>(in, out, n);
+  return api::convert_array<Direction::encode>(in, out, n);
 }
 simdgray_status simdgray_encode_u32(const uint32_t *in, uint32_t *out, size_t n) {
-  return api::convert<api::encode>(in, out, n);
+  return api::convert_array<Direction::encode>(in, out, n);
 }
 simdgray_status simdgray_encode_u64(const uint64_t *in, uint64_t *out, size_t n) {
-  return api::convert<api::encode>(in, out, n);
+  return api::convert_array<Direction::encode>(in, out, n);
 }
 
 simdgray_status simdgray_decode_u8(const uint8_t *in, uint8_t *out, size_t n) {
-  return api::convert<api::decode>(in, out, n);
+  return api::convert_array<Direction::decode>(in, out, n);
 }
 simdgray_status simdgray_decode_u16(const uint16_t *in, uint16_t *out, size_t n) {
-  return api::convert<api::decode>(in, out, n);
+  return api::convert_array<Direction::decode>(in, out, n);
 }
 simdgray_status simdgray_decode_u32(const uint32_t *in, uint32_t *out, size_t n) {
-  return api::convert<api::decode>(in, out, n);
+  return api::convert_array<Direction::decode>(in, out, n);
 }
 simdgray_status simdgray_decode_u64(const uint64_t *in, uint64_t *out, size_t n) {
-  return api::convert<api::decode>(in, out, n);
+  return api::convert_array<Direction::decode>(in, out, n);
 }
 
 simdgray_status simdgray_sequence_u8(uint8_t first, uint8_t *out, size_t n) {

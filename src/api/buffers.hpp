@@ -26,7 +26,10 @@ inline simdgray_status check_arrays(const void *in, const void *out, std::size_t
     return SIMDGRAY_ERROR_SIZE;
   }
   const std::size_t bytes = n * element_bytes;
-  return overlap(in, bytes, out, bytes) && in != out ? SIMDGRAY_ERROR_OVERLAP : SIMDGRAY_OK;
+  if (overlap(in, bytes, out, bytes)) [[unlikely]] {
+    return in == out ? SIMDGRAY_OK : SIMDGRAY_ERROR_OVERLAP;
+  }
+  return SIMDGRAY_OK;
 }
 
 } // namespace simdgray::api

@@ -93,6 +93,15 @@ const char *meaning_problem(const simdgray_layout &layout) {
 
 } // namespace
 
+const char *find_problem(const simdgray_layout *layout) {
+  if (layout == nullptr) {
+    return "layout is NULL";
+  }
+  const char *problem = size_problem(layout);
+  problem = problem != nullptr ? problem : geometry_problem(*layout);
+  return problem != nullptr ? problem : meaning_problem(*layout);
+}
+
 kernels::Plan make_plan(const simdgray_layout &layout) {
   const std::uint64_t mask = low_bits(layout.bits);
   const std::uint64_t excess = (mask - span(layout)) / 2;
@@ -136,13 +145,3 @@ bool type_holds_values(simdgray_type type, const simdgray_layout &layout) {
 }
 
 } // namespace simdgray::api
-
-const char *simdgray_layout_problem(const simdgray_layout *layout) {
-  namespace api = simdgray::api;
-  if (layout == nullptr) {
-    return "layout is NULL";
-  }
-  const char *problem = api::size_problem(layout);
-  problem = problem != nullptr ? problem : api::geometry_problem(*layout);
-  return problem != nullptr ? problem : api::meaning_problem(*layout);
-}

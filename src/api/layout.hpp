@@ -5,7 +5,9 @@
 
 namespace simdgray::api {
 
-// These take a layout for which simdgray_layout_problem finds nothing.
+const char *find_problem(const simdgray_layout *layout);
+
+// These take a layout without a problem.
 kernels::Plan make_plan(const simdgray_layout &layout);
 bool type_holds_values(simdgray_type type, const simdgray_layout &layout);
 

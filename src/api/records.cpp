@@ -44,7 +44,7 @@ simdgray_status convert(Operation operation, const simdgray_layout *layout, cons
   if (layout == nullptr || (tracking && tracker == nullptr)) {
     return SIMDGRAY_ERROR_NULL;
   }
-  if (simdgray_layout_problem(layout) != nullptr) {
+  if (find_problem(layout) != nullptr) {
     return SIMDGRAY_ERROR_LAYOUT;
   }
   if (!tracking && !type_holds_values(type, *layout)) {
@@ -90,6 +90,10 @@ simdgray_status convert(Operation operation, const simdgray_layout *layout, cons
 
 using simdgray::api::convert;
 using simdgray::kernels::Operation;
+
+const char *simdgray_layout_problem(const simdgray_layout *layout) {
+  return simdgray::api::find_problem(layout);
+}
 
 simdgray_status simdgray_decode_records(const simdgray_layout *layout, const void *records,
                                         size_t n, void *values, simdgray_type type,

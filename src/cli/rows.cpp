@@ -1,6 +1,5 @@
 #include "rows.hpp"
 
-#include "number.hpp"
 #include "system.hpp"
 
 #include <algorithm>
@@ -118,7 +117,7 @@ std::string excerpt(std::string_view text) {
   for (const char c : text.substr(0, length)) {
     const auto byte = static_cast<unsigned char>(c);
     if (byte < ' ' || byte == 0x7F || (byte > 0x7F && !is_utf8)) {
-      append_number(shown.append("\\x"), {.magnitude = byte}, Format::hex, 8);
+      shown += {'\\', 'x', "0123456789ABCDEF"[byte / 16], "0123456789ABCDEF"[byte % 16]};
     } else {
       shown += c;
     }

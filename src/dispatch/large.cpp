@@ -42,10 +42,14 @@ constinit std::atomic<unsigned> thread_limit{1};
 void convert_array(const kernels::ArrayKernels &kernel, const Byte *in, Byte *out,
                    std::size_t count, std::size_t element_bytes) {
   const std::size_t bytes = count * element_bytes;
+  if (bytes < large_call) {
+    kernel.cached(in, out, bytes);
+    return;
+  }
   // In place, each line is in the cache already when it is written.
-  const bool streaming = bytes >= large_call && in != out && bytes >= streaming_threshold() &&
+  const bool streaming = in != out && bytes >= streaming_threshold() &&
                          reinterpret_cast<std::uintptr_t>(out) % element_bytes == 0;
-  const kernels::ArrayKernel convert = streaming ? kernel.streaming : kernel.cached;
+  const kernels::ArrayKernel convert = streaming ? kernel.streaming : kernel.prefetching;
   share(count, std::max<std::size_t>(1, parts_for(bytes)),
         [&](std::size_t /*part*/, std::size_t first, std::size_t length) {
           convert(in + first * element_bytes, out + first * element_bytes, length * element_bytes);
@@ -56,7 +60,7 @@ kernels::Tally convert_records(const kernels::Kernels &backend, const kernels::J
   // Of a long record, only a cache line is touched.
   const std::size_t touched = std::clamp<std::size_t>(job.plan->stride, job.plan->value_bytes, 64);
   const std::size_t parts = parts_for(job.count * touched);
-  if (parts < 2 || job.operation == kernels::Operation::track) {
+  if (parts < 2 || job.operation == kernels::Operation::track) [[likely]] {
     return kernels::convert_records(backend, job);
   }
   kernels::Tally tallies[max_tasks];

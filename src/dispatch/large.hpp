@@ -7,7 +7,7 @@
 
 namespace simdgray::dispatch {
 
-// Below this many bytes a call uses neither threads nor streaming stores.
+// Below this many bytes a call is taken to work in the cache, on one thread.
 constexpr std::size_t large_call = std::size_t{1} << 20;
 
 extern constinit std::atomic<unsigned> thread_limit;

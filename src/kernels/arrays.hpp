@@ -6,28 +6,75 @@
 namespace simdgray::kernels {
 namespace {
 
-// Streaming needs `out` to be aligned to T.
-template <class Isa, class T, Direction D, Stores S>
-SIMDGRAY_KERNEL simdgray_status convert_array(const Byte *in, Byte *out, std::size_t bytes) {
-  const auto convert = [](Lanes<Isa, Byte> x) {
-    if constexpr (D == Direction::encode) {
-      return as<Byte>(Isa::encode(as<T>(x)));
-    } else {
-      return as<Byte>(Isa::decode(as<T>(x)));
-    }
-  };
-  if (bytes < Isa::size) {
-    return Isa::convert_short(in, out, bytes, convert) ? SIMDGRAY_OK
-                                                       : convert_plainly<T, D>(in, out, bytes);
+template <class Isa, class T, Direction D>
+Lanes<Isa, Byte> convert_vector(Lanes<Isa, Byte> x) {
+  if constexpr (D == Direction::encode) {
+    return as<Byte>(Isa::encode(as<T>(x)));
+  } else {
+    return as<Byte>(Isa::decode(as<T>(x)));
   }
-  fill<Isa, T, S>(out, bytes, [=](std::size_t offset) {
-    return [convert, from = in + offset]() mutable {
+}
+
+template <class Isa, class T, Direction D>
+SIMDGRAY_KERNEL simdgray_status convert_cached(const Byte *in, Byte *out, std::size_t bytes) {
+  const auto convert = [](auto x) { return convert_vector<Isa, T, D>(x); };
+  if (bytes <= Isa::size) [[likely]] { // a taken branch shows only in a short call
+    if (Isa::convert_short(in, out, bytes, convert)) {
+      return SIMDGRAY_OK;
+    }
+    if (bytes < Isa::size) {
+      return convert_plainly<T, D>(in, out, bytes);
+    }
+  }
+  fill<Isa, T>(out, bytes, [in](std::size_t offset) {
+    return [from = in + offset]() mutable {
       const auto x = load_vector<Isa>(from);
       from += Isa::size;
-      return convert(x);
+      return convert_vector<Isa, T, D>(x);
     };
   });
   return SIMDGRAY_OK;
+}
+
+// Beyond the caches, a core's speed is the number of lines that it has in flight. The hardware
+// prefetches within a page only, so these kernels either ask ahead or work on several pages at
+// once. Streaming needs `out` to be aligned to T.
+template <class Isa, class T, Direction D, bool Streaming>
+SIMDGRAY_KERNEL simdgray_status convert_large(const Byte *in, Byte *out, std::size_t bytes) {
+  constexpr std::size_t line = 64;
+  constexpr std::size_t page = 4096;
+  constexpr std::size_t pages = Streaming ? 4 : 1;
+  constexpr std::size_t run = 4 * line;
+  constexpr std::size_t ahead = 2048;
+
+  const auto convert_line = [=](std::size_t at) {
+    if constexpr (!Streaming) {
+      Isa::prefetch(in + at + ahead);
+      Isa::prefetch(out + at + ahead);
+    }
+    for (std::size_t part = 0; part < line; part += Isa::size) {
+      const auto x = convert_vector<Isa, T, D>(load_vector<Isa>(in + at + part));
+      Streaming ? Isa::stream(out + at + part, x) : store_vector(out + at + part, x);
+    }
+  };
+
+  std::size_t done = page - (reinterpret_cast<std::uintptr_t>(out) & (page - sizeof(T)));
+  convert_cached<Isa, T, D>(in, out, done);
+  for (; done + pages * page + ahead < bytes; done += pages * page) {
+    for (std::size_t first = done; first < done + page; first += run) {
+      SIMDGRAY_NO_UNROLL
+      for (std::size_t start = first; start < first + pages * page; start += page) {
+        SIMDGRAY_NO_UNROLL
+        for (std::size_t at = 0; at < run; at += line) {
+          convert_line(start + at);
+        }
+      }
+    }
+  }
+  if constexpr (Streaming) {
+    Isa::finish_streaming();
+  }
+  return convert_cached<Isa, T, D>(in + done, out + done, bytes - done);
 }
 
 } // namespace

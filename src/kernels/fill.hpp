@@ -6,47 +6,57 @@
 namespace simdgray::kernels {
 namespace {
 
-enum class Stores : Byte { cached, streaming };
+// In pairs: both vectors are computed, then stored in order.
+template <class Isa, std::size_t Count>
+void put_vectors(Byte *out, auto &next) {
+  if constexpr (Count == 1) {
+    store_vector(out, next());
+  } else if constexpr (Count == 2) {
+    const auto first = next();
+    const auto second = next();
+    store_vector(out, first);
+    store_vector(out + Isa::size, second);
+  } else {
+    put_vectors<Isa, Count / 2>(out, next);
+    put_vectors<Isa, Count / 2>(out + Count / 2 * Isa::size, next);
+  }
+}
 
 // Fills at least one vector's worth of elements of type T. `source_at(offset)` gives a function
 // whose calls yield the vectors from that byte offset on.
 //
-// The first and last vector overlap an aligned body. They are computed before it and stored after
-// it, which keeps a conversion in place right.
-template <class Isa, class T, Stores S = Stores::cached>
+// The first and last vector overlap an aligned body. Vectors that overlap are computed before
+// either is stored, which keeps a conversion in place right.
+template <class Isa, class T>
 void fill(Byte *out, std::size_t bytes, auto source_at) {
   constexpr std::size_t size = Isa::size;
+  constexpr std::size_t unrolled = 8;
   const std::size_t last = bytes - size;
-  const auto head = source_at(0)();
-  const auto tail = source_at(last)();
-
-  const auto put = [out](std::size_t at, auto x) {
-    if constexpr (S == Stores::streaming) {
-      Isa::stream(out + at, as<Byte>(x));
-    } else {
-      store_vector(out + at, x);
-    }
+  const auto put = [&](auto... offsets) {
+    [&](auto... x) { (store_vector(out + offsets, x), ...); }(source_at(offsets)()...);
   };
-  std::size_t at = size - (reinterpret_cast<std::uintptr_t>(out) & (size - sizeof(T)));
-  auto next = source_at(at);
-  for (; at + 3 * size < last; at += 4 * size) {
-    const auto a = next();
-    const auto b = next();
-    const auto c = next();
-    const auto d = next();
-    put(at, a);
-    put(at + size, b);
-    put(at + 2 * size, c);
-    put(at + 3 * size, d);
+  if (bytes <= 2 * size) {
+    put(std::size_t{0}, last);
+    return;
   }
-  for (; at < last; at += size) {
-    put(at, next());
+  if (bytes <= 4 * size) {
+    put(std::size_t{0}, size, last - size, last);
+    return;
   }
-  if constexpr (S == Stores::streaming) {
-    Isa::finish_streaming();
+  const std::size_t aligned = size - (reinterpret_cast<std::uintptr_t>(out) & (size - sizeof(T)));
+  put(std::size_t{0}, aligned);
+
+  auto next = source_at(aligned + size);
+  Byte *to = out + aligned + size;
+  std::size_t left = (last - aligned - 1) / size - 1;
+  for (; left >= unrolled; left -= unrolled, to += unrolled * size) {
+    put_vectors<Isa, unrolled>(to, next);
   }
-  store_vector(out, head);
-  store_vector(out + last, tail);
+  SIMDGRAY_NO_UNROLL
+  for (; left != 0; --left, to += size) {
+    put_vectors<Isa, 1>(to, next);
+  }
+  put(static_cast<std::size_t>(to - out), last);
 }
 
 } // namespace

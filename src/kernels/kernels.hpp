@@ -28,8 +28,9 @@ constexpr std::size_t block_vectors = 4;
 constexpr std::size_t max_spread = 4;
 
 struct ArrayKernels {
-  ArrayKernel cached;
-  ArrayKernel streaming; // stores past the cache, where the CPU can
+  ArrayKernel cached;      // any length but 0
+  ArrayKernel prefetching; // more than a page
+  ArrayKernel streaming;   // the same, with stores that pass by the cache
 };
 
 // The kernels for one width of integer or, with records, of lane.

@@ -7,11 +7,14 @@
 
 #include <type_traits>
 
-// A kernel is one function: its vectors must stay in registers.
+// A kernel is one function: its vectors must stay in registers. Loops that gain nothing from
+// unrolling say so, to keep the library small.
 #ifdef __GNUC__
-#define SIMDGRAY_KERNEL __attribute__((flatten))
+#define SIMDGRAY_KERNEL __attribute__((flatten, noinline))
+#define SIMDGRAY_NO_UNROLL _Pragma("GCC unroll 1")
 #else
 #define SIMDGRAY_KERNEL
+#define SIMDGRAY_NO_UNROLL
 #endif
 
 namespace simdgray::kernels {
@@ -112,12 +115,13 @@ struct Portable {
     return x << count;
   }
 
-  // Converts at most one vector's worth of bytes with `convert`, or declines.
+  // Converts from one byte to one vector's worth of bytes with `convert`, or declines.
   static bool convert_short(const Byte * /*in*/, Byte * /*out*/, std::size_t /*bytes*/,
                             auto /*convert*/) {
     return false;
   }
 
+  static void prefetch(const Byte * /*line*/) {}
   static void stream(Byte *aligned, Bytes x) { store_vector(aligned, x); }
   static void finish_streaming() {}
 };

@@ -54,11 +54,15 @@ void write(Byte *to, T value) {
   std::memcpy(to, &value, sizeof(T));
 }
 
+template <Direction D, class T>
+T convert_value(T x) {
+  return D == Direction::encode ? to_gray(x) : from_gray<bits_of<T>>(x);
+}
+
 template <class T, Direction D>
 simdgray_status convert_plainly(const Byte *in, Byte *out, std::size_t bytes) {
   for (std::size_t at = 0; at < bytes; at += sizeof(T)) {
-    const T x = read<T>(in + at);
-    write<T>(out + at, D == Direction::encode ? to_gray(x) : from_gray<bits_of<T>>(x));
+    write(out + at, convert_value<D>(read<T>(in + at)));
   }
   return SIMDGRAY_OK;
 }

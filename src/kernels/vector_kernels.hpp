@@ -11,8 +11,9 @@ namespace {
 
 template <class Isa, class T, Direction D>
 constexpr ArrayKernels array_kernels = {
-    .cached = convert_array<Isa, T, D, Stores::cached>,
-    .streaming = convert_array<Isa, T, D, Stores::streaming>,
+    .cached = convert_cached<Isa, T, D>,
+    .prefetching = convert_large<Isa, T, D, false>,
+    .streaming = convert_large<Isa, T, D, true>,
 };
 
 template <class Isa, class T>

@@ -36,7 +36,7 @@ struct Avx512 : X86<xsimd::avx512bw> {
   }
 
   static bool convert_short(const Byte *in, Byte *out, std::size_t bytes, auto convert) {
-    const __mmask64 present = (std::uint64_t{1} << bytes) - 1;
+    const __mmask64 present = UINT64_MAX >> (size - bytes);
     _mm512_mask_storeu_epi8(out, present, convert(Bytes(_mm512_maskz_loadu_epi8(present, in))));
     return true;
   }

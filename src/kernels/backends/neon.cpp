@@ -1,4 +1,4 @@
-// Little-endian AArch64. Its cores notice streams of stores by themselves.
+// Little-endian AArch64. Prefetching and streaming are left to the hardware.
 #include "kernels/records/shuffle.hpp"
 #include "kernels/vector_kernels.hpp"
 

@@ -4,10 +4,14 @@
 namespace simdgray::kernels {
 namespace {
 
+template <class T, Direction D>
+constexpr ArrayKernels at_any_size = {convert_plainly<T, D>, convert_plainly<T, D>,
+                                      convert_plainly<T, D>};
+
 template <class T>
 constexpr WidthKernels plain_kernels = {
-    .encode = {convert_plainly<T, Direction::encode>, convert_plainly<T, Direction::encode>},
-    .decode = {convert_plainly<T, Direction::decode>, convert_plainly<T, Direction::decode>},
+    .encode = at_any_size<T, Direction::encode>,
+    .decode = at_any_size<T, Direction::decode>,
     .sequence = sequence_plainly<T>,
 };
 

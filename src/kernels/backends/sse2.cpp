@@ -85,7 +85,7 @@ struct Sse2 : Baseline {
   struct Gather : StridedWords<T> {
     using StridedWords<T>::StridedWords;
 
-    Block<Sse2, T> operator()(const Byte *words) const {
+    Block<Sse2, T> operator()(const Plan & /*plan*/, const Byte *words) const {
       auto block = Block<Sse2, T>::of([&](std::size_t i) { return this->gather(words, i); });
       block.apply([&](auto x) { return this->reorder(x); });
       return block;
@@ -97,7 +97,7 @@ struct Sse2 : Baseline {
     Scatter(const Plan &plan, Batch<T> field)
         : StridedWords<T>(plan), keep(~this->reorder(field)) {}
 
-    void operator()(Byte *words, const Block<Sse2, T> &block) const {
+    void operator()(const Plan & /*plan*/, Byte *words, const Block<Sse2, T> &block) const {
       const auto merged = Block<Sse2, T>::of([&](std::size_t i) {
         return (this->gather(words, i) & keep) | this->reorder(block.vectors[i]);
       });

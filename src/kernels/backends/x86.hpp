@@ -16,6 +16,10 @@ inline void store_128(Byte *to, __m128i x) { _mm_storeu_si128(reinterpret_cast<_
 
 template <class Arch>
 struct X86 : Portable<Arch> {
+  static void prefetch(const Byte *line) {
+    _mm_prefetch(reinterpret_cast<const char *>(line), _MM_HINT_T0);
+  }
+
   // Streaming stores are weakly ordered; the caller's later stores must not overtake them.
   static void finish_streaming() { _mm_sfence(); }
 };
@@ -72,21 +76,26 @@ struct WithShuffles : Base {
 
   // On Intel, a count for each lane takes one micro-operation and a count for all takes two.
   template <class T>
-  static Batch<T> shift_right(Batch<T> x, int count) {
-    if constexpr (sizeof(T) >= 4) {
-      return x >> Batch<T>(static_cast<T>(count));
+  static auto counts(int count) {
+    if constexpr (sizeof(T) < 4) {
+      return count;
     } else {
-      return x >> count;
+      Batch<T> each(static_cast<T>(count));
+#ifdef __GNUC__
+      __asm__("" : "+v"(each.data)); // or the compiler would turn them back into one
+#endif
+      return each;
     }
   }
 
   template <class T>
+  static Batch<T> shift_right(Batch<T> x, int count) {
+    return x >> counts<T>(count);
+  }
+
+  template <class T>
   static Batch<T> shift_left(Batch<T> x, int count) {
-    if constexpr (sizeof(T) >= 4) {
-      return x << Batch<T>(static_cast<T>(count));
-    } else {
-      return x << count;
-    }
+    return x << counts<T>(count);
   }
 };
 

@@ -26,12 +26,7 @@ std::size_t choose_lane(const Kernels &backend, const Job &job) {
   const Plan &plan = *job.plan;
   const auto used_bytes = (static_cast<std::size_t>(std::bit_width(used_bits(plan))) + 7) / 8;
   std::size_t lane = std::bit_ceil(used_bytes - lowest_used_byte(plan));
-  if (job.operation == Operation::track) {
-    // The sum of a vector's moves must fit in a signed lane.
-    while (lane < 8 && plan.max_move * (backend.vector_bytes / lane) >> (8 * lane - 1) != 0) {
-      lane *= 2;
-    }
-  } else if (plan.stride == plan.value_bytes && plan.stride > lane) {
+  if (job.operation != Operation::track && plan.stride == plan.value_bytes && plan.stride > lane) {
     return plan.stride; // nothing to gather, nothing to resize
   }
   while (lane < 4 && plan.stride <= widest_shuffled_stride && plan.stride > backend.spread * lane) {
@@ -56,6 +51,17 @@ std::size_t narrow_word(Plan &plan, std::size_t lane) {
 template <std::size_t Size>
 void copy_items(Byte *to, std::size_t to_stride, const Byte *from, std::size_t from_stride,
                 std::size_t count) {
+  const auto copy = [&] {
+    std::memcpy(to, from, Size);
+    to += to_stride;
+    from += from_stride;
+  };
+  for (; count > 4; count -= 4) {
+    copy();
+    copy();
+    copy();
+    copy();
+  }
   for (std::size_t i = 0; i < count; ++i) {
     std::memcpy(to + i * to_stride, from + i * from_stride, Size);
   }
@@ -82,7 +88,8 @@ public:
     }
     const std::size_t overhang = plan_.stride == lane ? 0 : backend.vector_bytes;
     const std::size_t missing = plan_.stride - plan_.word_bytes + overhang;
-    const auto too_near_the_end = unsigned(missing + plan_.stride - 1) / unsigned(plan_.stride);
+    const unsigned too_near_the_end =
+        missing == 0 ? 0 : unsigned(missing - 1) / unsigned(plan_.stride) + 1;
     direct_end_ = job.count - std::min<std::size_t>(job.count, too_near_the_end);
   }
 

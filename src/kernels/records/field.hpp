@@ -6,35 +6,40 @@
 namespace simdgray::kernels {
 namespace {
 
-template <class Isa, class T>
+// Whether a field needs nothing but shifting and masking.
+inline bool is_plain(const Plan &plan) {
+  return !plan.reversed_bits &&
+         (plan.status_mask | plan.parity_mask | plan.invert | plan.lowest) == 0;
+}
+
+// With Plain, the other stages are not even compiled.
+template <class Isa, class T, bool Plain>
 class Field {
   using Words = Block<Isa, T>;
   // Bytes are shifted in pairs. No bit of the field crosses over, and `mask` removes the others.
   using Shifted = std::conditional_t<sizeof(T) == 1, std::uint16_t, T>;
 
 public:
-  explicit Field(const Plan &plan)
-      : plan_(plan), checked_((plan.status_mask | plan.parity_mask) != 0),
-        unusual_(plan.reversed_bits || checked_ || plan.invert != 0) {}
+  explicit Field(const Plan &plan) : plan_(plan) {}
 
   // Turns words into indices. False if one of them is faulty.
   bool decode(Words &block) const {
-    if (unusual_) {
-      if (plan_.reversed_bits) {
-        block.apply(reverse_bits);
-      }
-      if (checked_ && !sound(block)) {
-        return false;
-      }
-      if (plan_.invert != 0) {
-        block.apply([&](auto x) { return x ^ all(plan_.invert << plan_.shift); });
-      }
+    if (!Plain && plan_.reversed_bits) {
+      block.apply(reverse_bits);
     }
+    if (!Plain && (plan_.status_mask | plan_.parity_mask) != 0 && !sound(block)) {
+      return false;
+    }
+    shift_down(block);
+    invert(block);
+    block.apply([&](auto x) { return Isa::decode(x & all(plan_.mask)); });
+    return Plain || plan_.lowest == 0 || in_range(block);
+  }
+
+  void shift_down(Words &block) const {
     if (plan_.shift != 0) {
       block.apply([&](auto x) { return as<T>(Isa::shift_right(as<Shifted>(x), plan_.shift)); });
     }
-    block.apply([&](auto x) { return Isa::decode(x & all(plan_.mask)); });
-    return plan_.lowest == 0 || in_range(block);
   }
 
   // Turns indices into words that are zero outside the field. False if one is out of range.
@@ -43,13 +48,11 @@ public:
       return false;
     }
     block.apply([](auto x) { return Isa::encode(x); });
-    if (plan_.invert != 0) {
-      block.apply([&](auto x) { return x ^ all(plan_.invert); });
-    }
+    invert(block);
     if (plan_.shift != 0) {
       block.apply([&](auto x) { return as<T>(Isa::shift_left(as<Shifted>(x), plan_.shift)); });
     }
-    if (plan_.reversed_bits) {
+    if (!Plain && plan_.reversed_bits) {
       block.apply(reverse_bits);
     }
     return true;
@@ -64,6 +67,12 @@ public:
 private:
   static Lanes<Isa, T> all(std::uint64_t value) { return repeat<Isa, T>(value); }
   static constexpr auto reverse_bits = [](auto x) { return as<T>(Isa::reverse_bits(as<Byte>(x))); };
+
+  void invert(Words &block) const {
+    if (!Plain && plan_.invert != 0) {
+      block.apply([&](auto x) { return x ^ all(plan_.invert); });
+    }
+  }
 
   [[nodiscard]] bool sound(const Words &words) const {
     auto wrong = all(0);
@@ -81,7 +90,7 @@ private:
   }
 
   [[nodiscard]] bool in_range(const Words &indices) const {
-    if (plan_.lowest == 0) {
+    if (Plain || plan_.lowest == 0) {
       return !any_bit(indices.or_of([](auto x) { return x; }) & all(~plan_.mask));
     }
     return !any_bit(all(top_bit<T>) & indices.or_of([&](auto x) {
@@ -90,8 +99,6 @@ private:
   }
 
   const Plan &plan_;
-  bool checked_;
-  bool unusual_; // one branch spares a plain layout several
 };
 
 } // namespace

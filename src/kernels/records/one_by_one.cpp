@@ -35,7 +35,7 @@ Word read_bytes(const Plan &plan, const Byte *from, std::size_t records_left) {
 }
 
 // From file order to a number, and back: it is its own inverse.
-Word reorder(const Plan &plan, Word x) {
+inline Word reorder(const Plan &plan, Word x) {
   x = plan.big_endian ? swap_bytes(x) >> (64 - 8 * plan.word_bytes) : x;
   return plan.reversed_bits ? reverse_bits(x) : x;
 }

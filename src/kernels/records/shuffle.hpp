@@ -16,13 +16,14 @@ namespace {
 
 template <class Isa, class T>
 struct Windows {
+  static constexpr std::size_t count = Isa::size / Isa::window;
   static constexpr std::size_t lanes = Isa::window / sizeof(T);
   static constexpr std::uint64_t each_byte = 0x0101010101010101;
   static constexpr Byte nowhere = 0x80;
 
   explicit Windows(const Plan &plan)
-      : dense(plan.stride == sizeof(T)), in_order(!plan.big_endian), step(lanes * plan.stride),
-        pieces((step - plan.stride + plan.word_bytes - 1) / Isa::window + 1) {}
+      : dense(plan.stride == sizeof(T)), step(lanes * plan.stride),
+        pieces(dense ? 1 : (step - plan.stride + plan.word_bytes - 1) / Isa::window + 1) {}
 
   // Where each byte of a lane lies in its word, and the reverse; `unused` beyond the word.
   static std::uint64_t byte_order(const Plan &plan, Byte unused) {
@@ -33,53 +34,63 @@ struct Windows {
     return (order & word) | (unused * each_byte & ~word);
   }
 
-  [[nodiscard]] std::size_t offset(std::size_t vector, std::size_t piece) const {
-    return vector * (Isa::size / Isa::window) * step + piece * Isa::window;
+  [[nodiscard]] Block<Isa, T> load(const Byte *from) const {
+    return Block<Isa, T>::of([&](std::size_t /*vector*/) {
+      const auto x = Isa::load_windows(from, step);
+      from += count * step;
+      return as<T>(x);
+    });
   }
 
   bool dense; // words lie as far apart as lanes
-  bool in_order;
   std::size_t step;
   std::size_t pieces;
 };
 
 // Bytes of a lane above its word are left unspecified.
+//
+// These classes keep only their tables, and take the plan again with each block. Members beside an
+// array would live in memory, where the compiler cannot tell that the stores leave them alone.
 template <class Isa, class T>
-class ShuffleGather : Windows<Isa, T> {
-  using Base = Windows<Isa, T>;
+class ShuffleGather {
+  using Geometry = Windows<Isa, T>;
   using Bytes = Lanes<Isa, Byte>;
   using Words = Block<Isa, T>;
 
 public:
-  explicit ShuffleGather(const Plan &plan) : Base(plan) {
+  explicit ShuffleGather(const Plan &plan) {
     static constexpr Table<Byte, Isa::size> lane_numbers(
         [](std::size_t byte) { return byte % Isa::window / sizeof(T); });
     // No product exceeds a byte, so 16-bit lanes can do the multiplication.
     const auto starts = load_vector<Isa, std::uint16_t>(lane_numbers.bytes()) *
                         repeat<Isa, std::uint16_t>(plan.stride);
-    Bytes index = as<Byte>(starts) + as<Byte>(repeat<Isa, T>(Base::byte_order(plan, 0)));
+    Bytes index = as<Byte>(starts) + as<Byte>(repeat<Isa, T>(Geometry::byte_order(plan, 0)));
     for (Bytes &indices : indices_) {
-      const Bytes beyond = xsimd::sadd(index, repeat<Isa, Byte>(Base::nowhere - Isa::window));
-      indices = index | (beyond & Bytes(Base::nowhere));
+      const Bytes beyond = xsimd::sadd(index, repeat<Isa, Byte>(Geometry::nowhere - Isa::window));
+      indices = index | (beyond & Bytes(Geometry::nowhere));
       index -= repeat<Isa, Byte>(Isa::window);
     }
   }
 
-  Words operator()(const Byte *words) const {
-    if (this->dense) {
+  Words operator()(const Plan &plan, const Byte *words) const {
+    const Geometry windows(plan);
+    if (windows.dense) {
       Words block = Words::load_from(words);
-      if (!this->in_order) {
+      if (plan.big_endian) {
         block.apply([&](auto x) { return as<T>(Isa::shuffle(as<Byte>(x), indices_[0])); });
       }
       return block;
     }
-    const auto part = [&](std::size_t vector, std::size_t piece) {
-      const Bytes windows = Isa::load_windows(words + this->offset(vector, piece), this->step);
-      return as<T>(Isa::shuffle(windows, indices_[piece]));
+    const auto gather_piece = [&](std::size_t piece) {
+      Words block = windows.load(words + piece * Isa::window);
+      block.apply([&](auto x) { return as<T>(Isa::shuffle(as<Byte>(x), indices_[piece])); });
+      return block;
     };
-    Words block = Words::of([&](std::size_t i) { return part(i, 0); });
-    for (std::size_t piece = 1; piece < this->pieces; ++piece) {
-      block = Words::of([&](std::size_t i) { return block.vectors[i] | part(i, piece); });
+    Words block = gather_piece(0);
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t piece = 1; piece < windows.pieces; ++piece) {
+      const Words more = gather_piece(piece);
+      block = Words::of([&](std::size_t i) { return block.vectors[i] | more.vectors[i]; });
     }
     return block;
   }
@@ -90,48 +101,50 @@ private:
 
 // Replaces the bits of `field` in each word. The lanes must be zero outside those bits.
 template <class Isa, class T>
-class ShuffleScatter : Windows<Isa, T> {
-  using Base = Windows<Isa, T>;
+class ShuffleScatter {
+  using Geometry = Windows<Isa, T>;
   using Bytes = Lanes<Isa, Byte>;
+  using Words = Block<Isa, T>;
 
 public:
-  ShuffleScatter(const Plan &plan, Lanes<Isa, T> field) : Base(plan) {
+  ShuffleScatter(const Plan &plan, Lanes<Isa, T> field) {
     Byte indices[max_spread * Isa::window + sizeof(T)];
-    std::memset(indices, Base::nowhere, sizeof indices);
-    const std::uint64_t order = Base::byte_order(plan, Base::nowhere);
-    for (std::size_t lane = 0; lane < Base::lanes; ++lane) {
-      write(indices + lane * plan.stride, T(order + lane * sizeof(T) * Base::each_byte));
+    std::memset(indices, Geometry::nowhere, sizeof indices);
+    const std::uint64_t order = Geometry::byte_order(plan, Geometry::nowhere);
+    for (std::size_t lane = 0; lane < Geometry::lanes; ++lane) {
+      write(indices + lane * plan.stride, T(order + lane * sizeof(T) * Geometry::each_byte));
     }
-    for (std::size_t piece = 0; piece < max_spread; ++piece) {
+    const std::size_t pieces = Geometry(plan).pieces;
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t piece = 0; piece < pieces; ++piece) {
       indices_[piece] = Isa::load_windows(indices + piece * Isa::window, 0);
       keep_[piece] = ~Isa::shuffle(as<Byte>(field), indices_[piece]);
     }
   }
 
-  void operator()(Byte *words, Block<Isa, T> block) const {
-    if (this->dense) {
-      if (!this->in_order) {
+  void operator()(const Plan &plan, Byte *words, Words block) const {
+    const Geometry windows(plan);
+    if (windows.dense) {
+      if (plan.big_endian) {
         block.apply([&](auto x) { return as<T>(Isa::shuffle(as<Byte>(x), indices_[0])); });
       }
-      block.for_each([&](std::size_t i, auto x) {
+      block.for_each([&, keep = keep_[0]](std::size_t i, auto x) {
         Byte *const at = words + i * Isa::size;
-        store_vector(at, (load_vector<Isa>(at) & keep_[0]) | as<Byte>(x));
+        store_vector(at, (load_vector<Isa>(at) & keep) | as<Byte>(x));
       });
       return;
     }
-    // The last piece overhangs the next window's first. Loading everything before storing avoids
-    // stalls, and storing the last pieces first lets the fresh bytes win.
-    Bytes merged[max_spread][block_vectors];
-    for (std::size_t piece = 0; piece < this->pieces; ++piece) {
-      block.for_each([&](std::size_t i, auto x) {
-        const Bytes old = Isa::load_windows(words + this->offset(i, piece), this->step);
-        merged[piece][i] = (old & keep_[piece]) | Isa::shuffle(as<Byte>(x), indices_[piece]);
-      });
-    }
-    for (std::size_t piece = this->pieces; piece-- != 0;) {
-      for (std::size_t i = 0; i < block_vectors; ++i) {
-        Isa::store_windows(words + this->offset(i, piece), this->step, merged[piece][i]);
-      }
+    // Windows may overlap. All are loaded first, which avoids stalls, and stored in rising order,
+    // so that fresh bytes overwrite the stale ones of the window before.
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t piece = 0; piece < windows.pieces; ++piece) {
+      Byte *to = words + piece * Isa::window;
+      windows.load(to).for_each(
+          [&, keep = keep_[piece], indices = indices_[piece]](std::size_t i, auto old) {
+            const Bytes fields = Isa::shuffle(as<Byte>(block.vectors[i]), indices);
+            Isa::store_windows(to, windows.step, (as<Byte>(old) & keep) | fields);
+            to += Geometry::count * windows.step;
+          });
     }
   }
 

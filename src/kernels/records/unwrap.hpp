@@ -1,16 +1,18 @@
 // The stage from indices to continuous positions: a prefix sum of the moves between them.
 #pragma once
 
+#include "kernels/scan.hpp"
 #include "values.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
-// A lane must be able to hold plus or minus max_move for every lane of a vector.
 template <class Isa, class T>
 class Unwrapper {
   using Vector = Lanes<Isa, T>;
-  static constexpr std::size_t lanes = Isa::size / sizeof(T);
+  using Moves = Block<Isa, T>;
+  // Twice as wide as a move, a lane holds the sum of a whole block's.
+  using Sum = std::conditional_t<sizeof(T) == 8, T, Unsigned<2 * sizeof(T)>>;
 
 public:
   Unwrapper(const Plan &plan, const simdgray_tracker &tracker)
@@ -19,60 +21,38 @@ public:
 
   // False, with nothing changed, if the block holds a jump.
   bool operator()(const Block<Isa, T> &indices, Byte *positions) {
-    // With max_move added, modulo the steps, sound moves run from 0 to twice that.
-    const auto raised_moves = [&](auto raised_move) {
-      return Block<Isa, T>::of([&](std::size_t i) {
-        const Vector now = indices.vectors[i];
-        return raised_move(shift_in<sizeof(T)>(i == 0 ? last_ : indices.vectors[i - 1], now), now);
-      });
-    };
-    const Block<Isa, T> raised =
-        plan_.lowest == 0 ? raised_moves([&](Vector before, Vector now) {
-          return (now - before + all(plan_.max_move)) & all(plan_.mask);
-        })
-                          : raised_moves([&](Vector before, Vector now) {
-                              const Vector backward = minus_modulo_steps(before, now);
-                              return minus_modulo_steps(all(plan_.max_move), backward);
-                            });
-    const Vector jumps = raised.or_of([&](Vector x) { return borrow(all(2 * plan_.max_move), x); });
+    const Moves moves =
+        plan_.lowest == 0 ? raised_moves<false>(indices) : raised_moves<true>(indices);
+    const Vector jumps = moves.or_of([&](Vector x) { return borrow(all(2 * plan_.max_move), x); });
     if (any_bit(jumps & all(top_bit<T>))) {
       return false;
     }
     last_ = indices.vectors[block_vectors - 1];
-    raised.for_each([&](std::size_t i, Vector x) {
-      advance(running_sum(x - all(plan_.max_move)), positions + i * lanes * sizeof(position_));
-    });
+    advance(moves, positions);
     return true;
   }
 
   void save(simdgray_tracker &tracker) const {
+    Byte indices[Isa::size];
+    store_vector(indices, last_);
+    tracker.reading = read<T>(indices + Isa::size - sizeof(T)) - plan_.origin;
     tracker.position = static_cast<std::int64_t>(position_);
-    tracker.reading = last_lane(last_) - plan_.origin;
   }
 
 private:
   static Vector all(std::uint64_t value) { return repeat<Isa, T>(value); }
 
-  static T last_lane(Vector x) {
-    Byte bytes[Isa::size];
-    store_vector(bytes, x);
-    return read<T>(bytes + Isa::size - sizeof(T));
-  }
-
-  // Moves x up by Count bytes, and fills in the top bytes of `below`.
-  template <std::size_t Count>
-  static Vector shift_in(Vector below, Vector x) {
-    return as<T>(Isa::template join<Isa::size - Count>(as<Byte>(below), as<Byte>(x)));
-  }
-
-  template <std::size_t Span = Isa::size>
-  static Vector running_sum(Vector x) {
-    if constexpr (Span == sizeof(T)) {
-      return x;
-    } else {
-      x = running_sum<Span / 2>(x);
-      return x + shift_in<Span / 2>(all(0), x);
-    }
+  // With max_move added, modulo the steps, sound moves run from 0 to twice that.
+  template <bool Excess>
+  [[nodiscard]] Moves raised_moves(const Block<Isa, T> &indices) const {
+    Vector previous = last_;
+    return Moves::of([&](std::size_t i) {
+      const Vector now = indices.vectors[i];
+      const Vector before = SumUpwards<Isa>::template earlier<sizeof(T)>(previous, now);
+      previous = now;
+      return Excess ? minus_modulo_steps(all(plan_.max_move), minus_modulo_steps(before, now))
+                    : (now - before + all(plan_.max_move)) & all(plan_.mask);
+    });
   }
 
   [[nodiscard]] Vector minus_modulo_steps(Vector a, Vector b) const {
@@ -80,18 +60,17 @@ private:
     return a - b + (wrapped & all(plan_.span + 1));
   }
 
-  void advance(Vector sums, Byte *positions) {
-    if constexpr (sizeof(T) == sizeof(position_)) {
-      store_vector(positions, sums + all(position_));
-      position_ += last_lane(sums);
-    } else {
-      // Offset by half their range, the signed sums can be widened as unsigned ones.
-      sums ^= all(top_bit<T>);
-      alignas(Isa::size) Byte narrow[Isa::size];
-      store_vector(narrow, sums);
-      store_resized<std::uint64_t, T, lanes>(positions, narrow, position_ - top_bit<T>);
-      position_ += std::uint64_t{last_lane(sums)} - top_bit<T>;
+  // The sums start from half their range, so that they can be widened as unsigned numbers.
+  void advance(const Moves &moves, Byte *positions) {
+    constexpr std::size_t bytes = Moves::records * sizeof(Sum);
+    alignas(Isa::size) Byte sums[bytes];
+    store_resized<Sum>(sums, moves, 0 - plan_.max_move);
+    Scan<Isa, Sum, SumUpwards<Isa>> running_sum(top_bit<Sum>);
+    for (std::size_t at = 0; at < bytes; at += Isa::size) {
+      store_vector(sums + at, running_sum(load_vector<Isa, Sum>(sums + at)));
     }
+    resize<std::uint64_t, Sum, Moves::records>(positions, sums, position_ - top_bit<Sum>);
+    position_ += std::uint64_t{read<Sum>(sums + bytes - sizeof(Sum))} - top_bit<Sum>;
   }
 
   Vector last_; // its top lane is the latest index

@@ -9,6 +9,11 @@
 namespace simdgray::kernels {
 namespace {
 
+template <std::size_t Bytes>
+using Unsigned =
+    std::conditional_t<Bytes <= 2, std::conditional_t<Bytes <= 1, std::uint8_t, std::uint16_t>,
+                       std::conditional_t<Bytes == 4, std::uint32_t, std::uint64_t>>;
+
 // Calls `visit` with a zero of the unsigned type that has this size, which is not the size of T.
 template <class T>
 void with_other_type(std::size_t bytes, auto visit) {
@@ -26,10 +31,17 @@ void with_other_type(std::size_t bytes, auto visit) {
 }
 
 template <class Value, class T, std::size_t Count>
-void store_resized(Byte *__restrict to, const Byte *__restrict lanes, std::uint64_t addend) {
+void resize(Byte *__restrict to, const Byte *__restrict lanes, std::uint64_t addend) {
   for (std::size_t i = 0; i < Count; ++i) {
     write(to + i * sizeof(Value), Value(Value(read<T>(lanes + i * sizeof(T))) + Value(addend)));
   }
+}
+
+template <class Value, class Arch, class T>
+void store_resized(Byte *to, const BlockOf<Arch, T> &block, std::uint64_t addend) {
+  alignas(Arch::alignment()) Byte lanes[BlockOf<Arch, T>::bytes];
+  block.store_to(lanes);
+  resize<Value, T, BlockOf<Arch, T>::records>(to, lanes, addend);
 }
 
 template <class Isa, class T>
@@ -41,11 +53,21 @@ void store_values(const Plan &plan, Block<Isa, T> indices, Byte *to) {
     indices.store_to(to);
     return;
   }
-  alignas(Isa::size) Byte lanes[Block<Isa, T>::bytes];
-  indices.store_to(lanes);
-  with_other_type<T>(plan.value_bytes, [&]<class Value>(Value) {
-    store_resized<Value, T, Block<Isa, T>::records>(to, lanes, 0 - plan.bias);
-  });
+  with_other_type<T>(plan.value_bytes,
+                     [&]<class Value>(Value) { store_resized<Value>(to, indices, 0 - plan.bias); });
+}
+
+// For values half as wide as the lanes: narrowing the codes first halves the work of decoding.
+template <class Isa, class T>
+void decode_narrowed(const Plan &plan, const Block<Isa, T> &codes, Byte *to) {
+  using Half = Unsigned<sizeof(T) / 2>;
+  alignas(Isa::size) Byte narrow[Block<Isa, T>::records * sizeof(Half)];
+  store_resized<Half>(narrow, codes, 0);
+  for (std::size_t at = 0; at < sizeof narrow; at += Isa::size) {
+    const auto indices =
+        Isa::decode(load_vector<Isa, Half>(narrow + at) & repeat<Isa, Half>(plan.mask));
+    store_vector(to + at, indices - repeat<Isa, Half>(plan.bias));
+  }
 }
 
 // False if a value lies so far out of range that a lane would not show it.
