@@ -1,0 +1,113 @@
+// Takes Google Benchmark's options. report.py turns its JSON into tables and a chart.
+#include "built_peers.hpp"
+#include "contest.hpp"
+
+#include <simdgray/simdgray.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <fstream>
+
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+namespace {
+
+// Every path of every loop: the vector body, and each kind of tail.
+void exercise(const Peer &peer) {
+  std::vector<std::uint64_t> in(8 * kib);
+  std::vector<std::uint64_t> out(in.size());
+  for (const std::size_t n : {1U, 3U, 64U, 2047U}) {
+    const auto run =
+        [&]<class In, class Out, class Result>(Result (*loop)(const In *, Out *, std::size_t)) {
+          if (loop != nullptr) {
+            loop(reinterpret_cast<const In *>(in.data()), reinterpret_cast<Out *>(out.data()), n);
+          }
+        };
+    const auto generate = [&]<class First, class Out>(void (*loop)(First, Out *, std::size_t)) {
+      if (loop != nullptr) {
+        loop(1, reinterpret_cast<Out *>(out.data()), n);
+      }
+    };
+    const auto run_width = [&](const auto &loops) {
+      for (const auto loop :
+           {loops.encode, loops.decode, loops.encode_in_place, loops.decode_in_place}) {
+        run(loop);
+      }
+      generate(loops.sequence);
+    };
+    run_width(peer.u8);
+    run_width(peer.u16);
+    run_width(peer.u32);
+    run_width(peer.u64);
+    generate(peer.transitions);
+    run(peer.encode_wide);
+    run(peer.decode_wide);
+    for (const RecordLoop loop :
+         {peer.decode_be32, peer.decode_be24, peer.decode_packet48, peer.decode_checked,
+          peer.decode_stride32, peer.encode_be32, peer.encode_be24, peer.track13}) {
+      run(loop);
+    }
+  }
+}
+
+// -march=native may have used any instruction of the build machine, so a child tries the code.
+bool runs_here(const Peer &peer) {
+  const pid_t child = fork();
+  if (child == 0) {
+    const rlimit no_core_file{};
+    setrlimit(RLIMIT_CORE, &no_core_file);
+    exercise(peer);
+    _exit(0);
+  }
+  int status = -1;
+  waitpid(child, &status, 0);
+  return status == 0;
+}
+
+std::string cpu_name() {
+  std::ifstream facts("/proc/cpuinfo");
+  for (std::string line; std::getline(facts, line);) {
+    if (line.starts_with("model name")) {
+      return line.substr(line.find(':') + 2);
+    }
+  }
+  return "an unnamed CPU";
+}
+
+} // namespace
+
+int main(int argc, char **argv) {
+  benchmark::Initialize(&argc, argv);
+  if (benchmark::ReportUnrecognizedArguments(argc, argv)) {
+    return 2;
+  }
+  const char *const wanted = std::getenv("SIMDGRAY_BACKEND");
+  if (wanted != nullptr && *wanted != '\0' && simdgray_backend_supported(wanted) == 0) {
+    std::fprintf(stderr,
+                 "SIMDGRAY_BACKEND names '%s', which is unknown or which this CPU cannot run\n",
+                 wanted);
+    return 2;
+  }
+
+  Peers peers;
+  std::string left_out = missing_peers;
+  for (const Peer *const peer : built_peers) {
+    if (runs_here(*peer)) {
+      peers.push_back(peer);
+    } else {
+      left_out.append(peer->name).append(" (this CPU cannot run it); ");
+    }
+  }
+  benchmark::AddCustomContext("cpu", cpu_name());
+  benchmark::AddCustomContext("backend", simdgray_active_backend());
+  benchmark::AddCustomContext("compilers", compilers);
+  benchmark::AddCustomContext("peers_left_out", left_out.empty() ? "none" : left_out);
+
+  enter_arrays(peers);
+  enter_records(peers);
+  enter_sequences(peers);
+  benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+}

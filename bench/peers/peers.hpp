@@ -1,0 +1,40 @@
+// What people would use instead of the library. Plain data: each peer has its own compiler flags.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+template <class T>
+using Loop = void (*)(const T *in, T *out, std::size_t n);
+
+// Null where a peer has nothing to offer.
+template <class T>
+struct WidthLoops {
+  Loop<T> encode = nullptr;
+  Loop<T> decode = nullptr;
+  Loop<T> encode_in_place = nullptr;
+  Loop<T> decode_in_place = nullptr;
+  void (*sequence)(T first, T *out, std::size_t n) = nullptr;
+};
+
+// Returns the number of faulty records.
+using RecordLoop = std::size_t (*)(const void *in, void *out, std::size_t n);
+
+struct Peer {
+  const char *name;
+  WidthLoops<std::uint8_t> u8;
+  WidthLoops<std::uint16_t> u16;
+  WidthLoops<std::uint32_t> u32 = {};
+  WidthLoops<std::uint64_t> u64 = {};
+  void (*transitions)(std::uint64_t first, std::uint8_t *out, std::size_t n) = nullptr;
+  Loop<std::uint64_t> encode_wide = nullptr;
+  Loop<std::uint64_t> decode_wide = nullptr;
+  RecordLoop decode_be32 = nullptr;
+  RecordLoop decode_be24 = nullptr;
+  RecordLoop decode_packet48 = nullptr;
+  RecordLoop decode_checked = nullptr;
+  RecordLoop decode_stride32 = nullptr;
+  RecordLoop encode_be32 = nullptr;
+  RecordLoop encode_be24 = nullptr;
+  RecordLoop track13 = nullptr;
+};
