@@ -21,6 +21,7 @@ option(SIMDGRAY_TESTS "Build the tests and examples" ${extras_by_default})
 option(SIMDGRAY_BENCHMARKS "Build the benchmark" ${extras_by_default})
 option(SIMDGRAY_PYTHON "Build the NumPy binding; pip sets this" OFF)
 option(SIMDGRAY_FUZZER "Build the libFuzzer target; the sanitize preset sets this" OFF)
+option(SIMDGRAY_EMULATE_GFNI "Also test the GFNI backends through SIMDe; needs a shared library" OFF)
 option(SIMDGRAY_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(SIMDGRAY_WERROR "Treat warnings as errors" OFF)
 

@@ -1,0 +1,56 @@
+# Install rules and packages. Every path in the installed tree is relative, so it can be moved.
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+install(TARGETS simdgray EXPORT simdgray INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/simdgray TYPE INCLUDE)
+install(FILES LICENSE TYPE DOC)
+
+# The library has no dependencies, so the exported targets are the whole package. A program written
+# for one release works with every later one.
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/simdgray)
+install(EXPORT simdgray NAMESPACE simdgray:: FILE simdgray-targets.cmake DESTINATION ${package_dir})
+write_basic_package_version_file(simdgray-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/simdgray-config.cmake ${PROJECT_BINARY_DIR}/simdgray-config-version.cmake
+  DESTINATION ${package_dir})
+
+file(RELATIVE_PATH pc_to_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH prefix_to_lib ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_LIBDIR})
+file(RELATIVE_PATH prefix_to_include ${CMAKE_INSTALL_PREFIX} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+string(REGEX REPLACE "/$" "" pc_to_prefix ${pc_to_prefix})
+if(NOT WIN32)
+  set(pc_private_libs -pthread)
+endif()
+if(NOT SIMDGRAY_SHARED)
+  set(pc_cflags -DSIMDGRAY_STATIC)
+  set(pc_libs ${pc_private_libs})
+endif()
+configure_file(cmake/simdgray.pc.in simdgray.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/simdgray.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(SIMDGRAY_PROGRAM)
+  file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  if(SIMDGRAY_SHARED)
+    set_property(TARGET simdgray_cli APPEND PROPERTY
+      INSTALL_RPATH $<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>/${bin_to_lib})
+  endif()
+  install(TARGETS simdgray_cli)
+  install(FILES docs/simdgray.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ)
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    list(APPEND CPACK_GENERATOR DEB)
+  endif()
+  set(CPACK_PACKAGE_CONTACT "The simdgray authors")
+  set(CPACK_PACKAGE_VENDOR "The simdgray authors")
+  set(CPACK_PACKAGE_FILE_NAME simdgray-${PROJECT_VERSION}-${CMAKE_SYSTEM_NAME}-${CMAKE_SYSTEM_PROCESSOR})
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION libs)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ${SIMDGRAY_SHARED})
+  set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+  include(CPack)
+endif()

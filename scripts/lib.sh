@@ -1,0 +1,137 @@
+# shellcheck shell=bash
+# Shared by the scripts: finding, installing and building what they need. All talk goes to
+# standard error, so that a program's own output can be piped.
+set -euo pipefail
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+readonly root
+readonly unpacked=$root/build/packages
+readonly venv=$root/build/venv
+jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
+
+say() { printf '%s\n' "$*" >&2; }
+die() {
+  say "$*"
+  exit 1
+}
+have() { command -v "$1" >/dev/null; }
+
+# Shows a command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1 </dev/null) || die "$output"$'\n'"failed: $*"
+}
+
+as_root() {
+  if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+can_be_root() {
+  ((EUID == 0)) || { have sudo && { sudo -n true 2>/dev/null || { [[ -t 2 ]] && sudo -v; }; }; }
+}
+
+# A probe is a command, a header, an absolute path or a Python module in brackets.
+present() {
+  local prefix
+  case $1 in
+  /*) [[ -e $1 ]] ;;
+  \[*\]) python3 -c "import ${1//[][]/}" 2>/dev/null ;;
+  *.h | *.hpp)
+    for prefix in /usr /usr/local /opt/homebrew "$unpacked/usr"; do
+      [[ -e $prefix/include/$1 ]] && return
+    done
+    return 1
+    ;;
+  *) have "$1" ;;
+  esac
+}
+
+# Takes PACKAGE:PROBE pairs and installs the Debian packages whose probe fails. If it cannot, it
+# fails, and leaves their names in `missing`.
+try_install() {
+  local pair
+  missing=()
+  for pair; do
+    present "${pair#*:}" || missing+=("${pair%%:*}")
+  done
+  ((${#missing[@]} != 0)) || return 0
+  have apt-get && can_be_root || return 1
+  say "installing with apt: ${missing[*]}"
+  as_root apt-get update -qq >&2 </dev/null || true
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
+    "${missing[@]}" >/dev/null </dev/null
+}
+
+need() {
+  try_install "$@" || die "Please install these packages (as Debian names them): ${missing[*]}"
+}
+
+want() {
+  try_install "$@" || say "going on without: ${missing[*]}"
+}
+
+# Libraries that CMake can fetch as a last resort. Without root, Debian's are unpacked under build/.
+need_libraries() {
+  try_install "$@" && return
+  if have apt-get && mkdir -p "$unpacked" && (
+    say "unpacking into $unpacked: ${missing[*]}"
+    cd "$unpacked" && apt-get download -qq "${missing[@]}" >&2 &&
+      for package in ./*.deb; do dpkg-deb -x "$package" . && rm "$package"; done
+  ); then
+    return
+  fi
+  say "These packages (as Debian names them) are missing, so CMake will fetch them: ${missing[*]}"
+  need git:git
+}
+
+need_toolchain() {
+  need g++:"${CXX:-c++}" cmake:cmake
+  have make || need ninja-build:ninja
+  need_libraries libxsimd-dev:xsimd/xsimd.hpp libcli11-dev:CLI/CLI.hpp
+  have ninja && export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}
+  export CMAKE_PREFIX_PATH=${CMAKE_PREFIX_PATH:+$CMAKE_PREFIX_PATH:}$unpacked/usr
+}
+
+# Installs groups of scripts/requirements/ into the virtual environment.
+need_python() {
+  local group file
+  if [[ ! -x $venv/bin/pip ]]; then
+    need python3:python3 'python3-venv:[ensurepip]'
+    python3 -m venv "$venv"
+  fi
+  for group; do
+    file=$root/scripts/requirements/$group.txt
+    if ! cmp -s "$file" "$venv/$group.txt"; then
+      say "installing with pip into $venv: $(xargs <"$file")"
+      quietly "$venv/bin/pip" install -r "$file"
+      cp "$file" "$venv/$group.txt"
+    fi
+  done
+}
+
+# configure PRESET [OPTION...]
+configure() { quietly cmake -S "$root" --preset "$@"; }
+
+# build PRESET [TARGET...]
+build() {
+  local folder=$root/build/$1
+  shift
+  quietly cmake --build "$folder" -j "$jobs" ${1:+--target "$@"}
+}
+
+# Builds the Python package as a user's pip would, sdist first, if its sources have changed.
+install_binding() {
+  local stamp=$venv/binding.stamp
+  need_python test
+  [[ -e $(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h ]] ||
+    need python3-dev:/absent
+  if [[ ! -e $stamp || -n $(cd "$root" && find CMakeLists.txt pyproject.toml cmake include python src \
+    -type f -newer "$stamp" -not -path '*/__pycache__/*') ]]; then
+    say "building the Python package"
+    rm -rf "$root/build/dist"
+    quietly "$venv/bin/python" -m build --outdir "$root/build/dist" "$root" \
+      -Ccmake.define.SIMDGRAY_WERROR="${CI:-OFF}"
+    quietly "$venv/bin/pip" install --force-reinstall --no-deps "$root"/build/dist/*.whl
+    touch "$stamp"
+  fi
+}

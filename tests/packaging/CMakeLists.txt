@@ -1,0 +1,27 @@
+# A C-only project that uses simdgray, in the way that its options choose.
+cmake_minimum_required(VERSION 3.25)
+project(consumer C)
+
+if(SIMDGRAY_SOURCE)
+  add_subdirectory(${SIMDGRAY_SOURCE} simdgray)
+  set(subproject ${SIMDGRAY_SOURCE})
+elseif(SIMDGRAY_URL)
+  include(FetchContent)
+  FetchContent_Declare(simdgray GIT_REPOSITORY ${SIMDGRAY_URL} GIT_TAG ${SIMDGRAY_COMMIT})
+  FetchContent_MakeAvailable(simdgray)
+  set(subproject ${simdgray_SOURCE_DIR})
+else()
+  find_package(simdgray 0.1 REQUIRED)
+endif()
+
+add_executable(consumer consumer.c)
+target_link_libraries(consumer PRIVATE simdgray::simdgray)
+
+if(subproject)
+  get_directory_property(folders DIRECTORY ${subproject} SUBDIRECTORIES)
+  get_directory_property(options COMPILE_OPTIONS)
+  get_target_property(passed_on simdgray INTERFACE_COMPILE_OPTIONS)
+  if(NOT folders STREQUAL ${subproject}/src OR options OR passed_on OR CMAKE_CXX_STANDARD)
+    message(FATAL_ERROR "got more than the library: ${folders} ${options} ${passed_on}")
+  endif()
+endif()
