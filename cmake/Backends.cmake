@@ -41,7 +41,7 @@ endif()
 #  - they stay out of link-time optimisation.
 # tests/check_backend_symbols.cmake checks the outcome.
 add_library(simdgray_backends OBJECT kernels/backends/scalar.cpp)
-set_target_properties(simdgray_backends PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
+set_target_properties(simdgray_backends PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF UNITY_BUILD OFF)
 if(NOT MSVC)
   target_compile_options(simdgray_backends PRIVATE $<IF:$<CONFIG:Debug>,-O1,-O3> -fno-lto)
 endif()

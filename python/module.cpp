@@ -230,7 +230,7 @@ PyModuleDef definition = {PyModuleDef_HEAD_INIT,
 
 } // namespace
 
-PyMODINIT_FUNC PyInit__core() { // NOLINT(bugprone-reserved-identifier)
+PyMODINIT_FUNC PyInit__core() {
   PyObject *const module = PyModule_Create(&definition);
   if (module != nullptr &&
       (add_ufuncs(module) < 0 ||

@@ -59,7 +59,7 @@ try_install() {
   say "installing with apt: ${missing[*]}"
   as_root apt-get update -qq >&2 </dev/null || true
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
-    "${missing[@]}" >/dev/null </dev/null
+    -o DPkg::Lock::Timeout=600  "${missing[@]}" >/dev/null </dev/null
 }
 
 need() {

@@ -52,7 +52,7 @@ public:
         fail("the text ends inside a UTF-16 character");
       }
     }
-    if (!text_.empty() && scanned_ != text_.size()) {
+    if (scanned_ != text_.size()) {
       fail("a quote is never closed");
     }
     if (!column_) {
@@ -95,12 +95,15 @@ private:
       return true;
     }
     std::optional<Row> row = scan(rest, at_end);
-    if (row && !column_ && (column_ = header_.read(row->text, line_))) {
-      scanner_ = RowScanner(column_->separator);
-      cells_.set_decimal_mark(column_->separator == ","   ? '.'
-                              : column_->separator == ";" ? ','
-                                                          : '\0');
-      row = scan(rest, at_end);
+    if (row && !column_) {
+      column_ = header_.read(row->text, line_);
+      if (column_) {
+        scanner_ = RowScanner(column_->separator);
+        cells_.set_decimal_mark(column_->separator == ","   ? '.'
+                                : column_->separator == ";" ? ','
+                                                            : '\0');
+        row = scan(rest, at_end);
+      }
     }
     if (!row) {
       return false;

@@ -7,10 +7,10 @@ namespace simdgray::cli {
 void append_wide(std::string &text, std::string_view digits, const Options &options) {
   std::vector<std::uint64_t> limbs;
   std::size_t width = 0;
-  for (auto digit = digits.rbegin(); digit != digits.rend(); ++digit) {
-    if (*digit != '_') {
+  for (std::size_t at = digits.size(); at-- != 0;) {
+    if (digits[at] != '_') {
       limbs.resize(width / 64 + 1);
-      limbs.back() |= std::uint64_t{*digit == '1' ? 1U : 0U} << (width++ % 64);
+      limbs.back() |= std::uint64_t{digits[at] == '1' ? 1U : 0U} << (width++ % 64);
     }
   }
   const auto convert =

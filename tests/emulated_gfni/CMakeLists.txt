@@ -20,7 +20,7 @@ target_include_directories(emulated_gfni SYSTEM PRIVATE ${xsimd_headers} ${SIMDG
 target_compile_options(emulated_gfni PRIVATE -Wno-psabi)
 target_link_options(emulated_gfni PRIVATE LINKER:--version-script=${src}/api/simdgray.map)
 set_target_properties(emulated_gfni PROPERTIES
-  OUTPUT_NAME simdgray SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  UNITY_BUILD OFF OUTPUT_NAME simdgray SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 # Large calls add nothing of these backends' own, and would take minutes.
 foreach(backend avx2_gfni avx512_gfni)

@@ -21,10 +21,8 @@ static Batch emulated_permute(std::uint64_t mask, Batch indices, Batch x) {
   return x;
 }
 
-// NOLINTBEGIN(bugprone-reserved-identifier)
 #undef _mm256_gf2p8affine_epi64_epi8
 #undef _mm512_gf2p8affine_epi64_epi8
 #define _mm256_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
 #define _mm512_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
 #define _mm512_maskz_permutexvar_epi8 emulated_permute
-// NOLINTEND(bugprone-reserved-identifier)

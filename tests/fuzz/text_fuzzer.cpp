@@ -34,7 +34,7 @@ struct MemorySink : Sink {
 
 Options options_from(unsigned choice) {
   const auto pick = [&]<class T>(std::initializer_list<T> values) {
-    const T value = values.begin()[choice % values.size()];
+    T value = values.begin()[choice % values.size()];
     choice /= static_cast<unsigned>(values.size());
     return value;
   };

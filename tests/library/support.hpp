@@ -39,10 +39,12 @@ inline std::vector<std::string> backend_names() {
   return names;
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define SUITE_ON_EACH_BACKEND(Suite)                                                               \
   using Suite = OnEachBackend;                                                                     \
   INSTANTIATE_TEST_SUITE_P(, Suite, testing::ValuesIn(backend_names()),                            \
                            [](const auto &test) { return test.param; })
+// NOLINTEND(bugprone-macro-parentheses)
 
 void for_each_width(auto test) {
   test(std::uint8_t{});
