@@ -36,6 +36,8 @@ set_target_properties(simdgray PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0
 
 if(NOT WIN32)
   target_link_libraries(simdgray PRIVATE -pthread)
+elseif(MINGW AND SIMDGRAY_SHARED)
+  target_link_options(simdgray PRIVATE -static-libgcc) # so that the DLL stands alone
 endif()
 if(SIMDGRAY_SHARED AND UNIX AND NOT APPLE)
   set(version_script ${CMAKE_CURRENT_SOURCE_DIR}/api/simdgray.map)

@@ -43,8 +43,8 @@ std::vector<std::string> start(int /*argc*/, char ** /*argv*/) {
   wchar_t **const wide = CommandLineToArgvW(GetCommandLineW(), &count);
   std::vector<std::string> arguments;
   for (int i = 1; i < count; ++i) {
-    const std::u8string utf8 = std::filesystem::path(wide[i]).u8string();
-    arguments.emplace_back(utf8.begin(), utf8.end());
+    const std::u8string text = std::filesystem::path(wide[i]).u8string();
+    arguments.emplace_back(text.begin(), text.end());
   }
   LocalFree(wide);
   return arguments;
