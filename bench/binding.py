@@ -22,6 +22,12 @@ def with_numpy(codes: Array, out: Array, scratch: Array) -> None:
         codes = np.bitwise_xor(codes, scratch, out=out)
 
 
+def as_usually_written(codes: Array, out: Array) -> None:
+    out[:] = codes
+    for step in range(codes.itemsize.bit_length() + 2):
+        out ^= out >> (1 << step)
+
+
 def numba_loop(dtype: np.dtype[Any]) -> Callable[[Array, Array], None]:
     word, bits = dtype.type, 8 * dtype.itemsize
 
@@ -44,6 +50,7 @@ def row(size: int, dtype: np.dtype[Any]) -> list[str]:
     contestants: dict[str, Callable[[], object]] = {
         "ours": partial(simdgray.decode, codes, out),
         "numpy": partial(with_numpy, codes, out, np.empty_like(codes)),
+        "usual": partial(as_usually_written, codes, out),
         "numba": partial(numba_loop(dtype), codes, out),
     }
     if dtype.itemsize <= 2:
@@ -58,7 +65,7 @@ def row(size: int, dtype: np.dtype[Any]) -> list[str]:
     seconds = time_in_turn(contestants, *((21, 100) if size < 2**20 else (5, 1)))
     ratios = [
         f"{median_ratio(seconds[name], seconds['ours']):.2f}" if name in seconds else ""
-        for name in ("numpy", "table", "numba")
+        for name in ("usual", "numpy", "table", "numba")
     ]
     return [
         f"{size_name(size)} of {dtype}",
@@ -72,7 +79,7 @@ def main() -> None:
         f"{simdgray.active_backend()} backend, NumPy {np.__version__}, Numba {numba.__version__}\n"
     )
     rows = [row(size, np.dtype(f"u{width}")) for size in (2**18, 2**28) for width in (1, 2, 4, 8)]
-    header = ["", "GB/s", "to NumPy's shifts", "to NumPy's table", "to Numba"]
+    header = ["", "GB/s", "to x ^= x >> s", "to that without temporaries", "to a table", "to Numba"]
     print(table("Decoding: our speed, and median paired ratios", header, rows), end="")
 
 

@@ -3,7 +3,7 @@ simdgray_enable_warnings()
 
 # All but the command line and the files, for the fuzzer to link too.
 add_library(simdgray_cli_core OBJECT
-  cells.cpp converter.cpp header.cpp number.cpp progress.cpp raw.cpp rows.cpp sequence.cpp
+  cells.cpp chunks.cpp converter.cpp header.cpp number.cpp progress.cpp raw.cpp rows.cpp sequence.cpp
   text.cpp unicode.cpp wide.cpp)
 target_include_directories(simdgray_cli_core INTERFACE .)
 target_link_libraries(simdgray_cli_core PUBLIC simdgray::simdgray)
@@ -14,7 +14,7 @@ if(WIN32)
 else()
   find_package(Iconv REQUIRED)
   target_sources(simdgray_cli_core PRIVATE system_posix.cpp)
-  target_link_libraries(simdgray_cli_core PUBLIC Iconv::Iconv)
+  target_link_libraries(simdgray_cli_core PUBLIC Iconv::Iconv -pthread)
   target_compile_definitions(simdgray_cli_core PRIVATE _FILE_OFFSET_BITS=64)
 endif()
 set_source_files_properties(system_posix.cpp system_windows.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -31,7 +31,7 @@ CellConverter::CellConverter(const Options &options, const std::string &source, 
 
 void CellConverter::replace(std::string_view cell, auto append) {
   if (options_.column) {
-    output_.append(copied_to_, cell.data());
+    output_ += std::string_view(copied_to_, cell.data());
     copied_to_ = cell.data() + cell.size();
   }
   append();
@@ -131,7 +131,7 @@ void CellConverter::convert_batch() {
 void CellConverter::flush(const char *end) {
   convert_batch();
   if (options_.column) {
-    output_.append(copied_to_, end);
+    output_ += std::string_view(copied_to_, end);
     copied_to_ = end;
   }
   sink_.write(output_);

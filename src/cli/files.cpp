@@ -122,10 +122,11 @@ Input::Input(const std::string &path)
   }
 }
 
-void Input::show_progress() {
-  progress_.emplace(!system::is_terminal(file_.get()),
-                    system::regular_file_size(file_.get()).value_or(0));
+std::uint64_t Input::file_size() const {
+  return system::regular_file_size(file_.get()).value_or(0);
 }
+
+void Input::show_progress() { progress_.emplace(!system::is_terminal(file_.get()), file_size()); }
 
 std::size_t Input::read(std::span<char> buffer) {
   const std::ptrdiff_t count = system::read(file_.get(), buffer);

@@ -55,6 +55,7 @@ public:
 
   std::size_t read(std::span<char> buffer) override;
   [[nodiscard]] const std::string &name() const override { return name_; }
+  [[nodiscard]] std::uint64_t file_size() const override;
   [[nodiscard]] int descriptor() const { return file_.get(); }
   void show_progress();
 

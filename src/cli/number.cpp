@@ -150,6 +150,14 @@ Parsed parse_unsigned(std::string_view text, const Notation &notation) {
 } // namespace
 
 Parsed parse_number(std::string_view text, const Notation &notation) {
+  // Nearly every cell is a few plain digits.
+  if (notation.format == Format::dec && !text.starts_with('0')) {
+    std::uint64_t value = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error == std::errc() && end == text.data() + text.size()) {
+      return {.problem = Problem::none, .number = {.magnitude = value}, .digits = text};
+    }
+  }
   const bool negative = text.starts_with('-');
   text.remove_prefix(negative || text.starts_with('+') ? 1 : 0);
   Parsed parsed = parse_unsigned(text, notation);
@@ -189,7 +197,7 @@ void append_number(std::string &text, Number number, Format format, std::size_t 
     text += '-';
   }
   if (format == Format::dec) {
-    text.append(buffer, std::to_chars(buffer, std::end(buffer), number.magnitude).ptr);
+    text += std::string_view(buffer, std::to_chars(buffer, std::end(buffer), number.magnitude).ptr);
     return;
   }
   const std::size_t step = format == Format::hex ? 4 : 1;
@@ -199,7 +207,7 @@ void append_number(std::string &text, Number number, Format format, std::size_t 
   for (std::size_t bit = 0; bit < bits; bit += step) {
     *--first = "0123456789ABCDEF"[number.magnitude >> bit & ((1U << step) - 1)];
   }
-  text.append(first, std::end(buffer));
+  text += std::string_view(first, std::end(buffer));
 }
 
 } // namespace simdgray::cli

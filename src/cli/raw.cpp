@@ -1,12 +1,11 @@
 // Converts raw records or values.
+#include "chunks.hpp"
 #include "commands.hpp"
 #include "converter.hpp"
 #include "failure.hpp"
 #include "unicode.hpp"
 
 #include <algorithm>
-#include <cstring>
-#include <memory>
 
 namespace simdgray::cli {
 namespace {
@@ -28,10 +27,11 @@ bool looks_like_text(std::string_view start) {
          count([](unsigned c) { return c >= '0' && c <= '9'; }) != 0 && count(is_break) != 0;
 }
 
-void skip_header(Source &source, std::uint64_t bytes, std::span<char> buffer) {
+void skip_header(Source &source, std::uint64_t bytes) {
+  std::vector<char> buffer(static_cast<std::size_t>(std::min<std::uint64_t>(bytes, chunk_bytes)));
   for (std::uint64_t left = bytes; left != 0;) {
-    const std::size_t count = source.read(
-        buffer.first(static_cast<std::size_t>(std::min<std::uint64_t>(left, buffer.size()))));
+    const std::size_t count = source.read(std::span(buffer).first(
+        static_cast<std::size_t>(std::min<std::uint64_t>(left, buffer.size()))));
     if (count == 0) {
       throw Failure(source.name() + ": ends at offset " + std::to_string(bytes - left) +
                     ", inside the header that --skip gives");
@@ -45,12 +45,7 @@ void skip_header(Source &source, std::uint64_t bytes, std::span<char> buffer) {
 bool convert_raw(const Options &options, Source &source, Sink &sink) {
   Converter converter(options);
   const std::size_t size = converter.input_size();
-  // The kernel copies fastest, and the library converts fastest, at the start of a page.
-  constexpr std::size_t page = 4096;
-  std::vector<char> storage(converter.batch_size() * size + page);
-  const std::span buffer = std::span(storage).subspan(
-      (0 - reinterpret_cast<std::uintptr_t>(storage.data())) % page, storage.size() - page);
-  skip_header(source, options.skip, buffer);
+  skip_header(source, options.skip);
 
   std::uint64_t done = 0;
   const auto offset_of = [&](std::uint64_t record) {
@@ -60,8 +55,8 @@ bool convert_raw(const Options &options, Source &source, Sink &sink) {
     return "record " + std::to_string(done + index) + " (offset " + offset_of(done + index) + ")";
   };
   std::string text;
-  const auto convert = [&](std::size_t count) {
-    const std::string_view items = converter.convert(buffer.data(), count, locate);
+  const auto convert = [&](char *input, std::size_t count) {
+    const std::string_view items = converter.convert(input, count, locate);
     done += count;
     if (options.to == Format::raw) {
       sink.write(items);
@@ -75,20 +70,20 @@ bool convert_raw(const Options &options, Source &source, Sink &sink) {
     text.clear();
   };
 
-  std::size_t held = 0;
-  while (const std::size_t count = source.read(buffer.subspan(held))) {
-    held += count;
-    if (done == 0 && options.from_assumed && looks_like_text({buffer.data(), held})) {
-      throw Failure(source.name() + ", line 1: this looks like text, but raw was assumed; give " +
-                    "--from dec, hex or bin, or --from raw if it is raw");
-    }
-    const std::size_t whole = held / size;
-    convert(whole);
-    held -= whole * size;
-    std::memmove(buffer.data(), buffer.data() + whole * size, held);
+  ChunkReader reader(source, size);
+  Chunk chunk = reader.next();
+  if (options.from_assumed && looks_like_text({chunk.bytes.data(), chunk.bytes.size()})) {
+    throw Failure(source.name() + ", line 1: this looks like text, but raw was assumed; give " +
+                  "--from dec, hex or bin, or --from raw if it is raw");
   }
+  for (const std::size_t batch = converter.batch_size(); chunk.items != 0; chunk = reader.next()) {
+    for (std::size_t first = 0; first < chunk.items; first += batch) {
+      convert(&chunk.bytes[first * size], std::min(batch, chunk.items - first));
+    }
+  }
+  std::size_t held = chunk.bytes.size();
   if (held != 0 && options.command == Command::decode && converter.layout().count(held)) {
-    convert(1); // the last record may end with its word
+    convert(chunk.bytes.data(), 1); // the last record may end with its word
     held = 0;
   }
   const bool flagged = converter.report_faults(source.name());

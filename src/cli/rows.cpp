@@ -22,7 +22,8 @@ RowScanner::RowScanner(std::string_view separators) {
 }
 
 // A quote counts only at the start of a cell, so that 5" needs no partner. npos: it is not closed.
-std::size_t RowScanner::cell_end(std::string_view text, std::size_t at, std::size_t &breaks) const {
+inline std::size_t RowScanner::cell_end(std::string_view text, std::size_t at,
+                                        std::size_t &breaks) const {
   while (at < text.size() && text[at] == ' ') {
     ++at;
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
@@ -20,6 +21,8 @@ public:
   // Waits only until something has arrived. Returns 0 at the end.
   virtual std::size_t read(std::span<char> buffer) = 0;
   [[nodiscard]] virtual const std::string &name() const = 0;
+  // 0 for a pipe or a device.
+  [[nodiscard]] virtual std::uint64_t file_size() const { return 0; }
 };
 
 class Sink {

@@ -57,6 +57,18 @@ def test_layout_options_both_ways(program, layout, record, value):
     assert program.output(f"encode {layout} --from dec --to raw", data=f"{value}\n" * 3) == records
 
 
+def test_a_large_file_is_read_ahead_in_order(program, tmp_path):
+    values = random.Random(1).randbytes(3_000_001)
+    records = bytearray(3 * len(values) - 1)  # the last ends with its word
+    records[1::3] = values.translate(bytes(map(gray, range(256))))
+    path = tmp_path / "capture"
+    path.write_bytes(records)
+    layout = "decode --bits 8 --word-offset 1 --stride 3"
+    assert program.output(layout, path) == values
+    assert "offset 9000001" in program.error(f"{layout} --skip 1", path)
+    assert "No space" in program.error(layout, path, "-o", "/dev/full")
+
+
 def test_types_are_little_endian_and_narrowest_by_default(program):
     assert program.output("decode --bits 4 --shift 8", data=b"\0\5") == b"\6"
     assert program.output("decode --bits 8 --zero 1", data=b"\0") == b"\xff\xff"
