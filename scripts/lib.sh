@@ -8,6 +8,8 @@ readonly root
 readonly unpacked=$root/build/packages
 readonly venv=$root/build/venv
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
+# .ci/run turns this on: warnings are then errors, and scripts/test builds the benchmark too.
+strict=${SIMDGRAY_STRICT:-OFF}
 
 say() { printf '%s\n' "$*" >&2; }
 die() {
@@ -130,7 +132,7 @@ install_binding() {
     say "building the Python package"
     rm -rf "$root/build/dist"
     quietly "$venv/bin/python" -m build --outdir "$root/build/dist" "$root" \
-      -Ccmake.define.SIMDGRAY_WERROR="${CI:-OFF}"
+      -Ccmake.define.SIMDGRAY_WERROR="$strict"
     quietly "$venv/bin/pip" install --force-reinstall --no-deps "$root"/build/dist/*.whl
     touch "$stamp"
   fi

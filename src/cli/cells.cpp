@@ -7,8 +7,6 @@
 namespace simdgray::cli {
 namespace {
 
-constexpr std::size_t batch_size = 4096;
-
 bool is_plain(const Options &options) {
   const layout &format = options.layout;
   return !options.unwrap && !options.type && format.zero == 0 &&
@@ -25,7 +23,7 @@ CellConverter::CellConverter(const Options &options, const std::string &source, 
                          options.layout.word_bytes == 0),
       any_width_(width_from_digits_ && is_plain(options)) {
   if (!width_from_digits_ || any_width_) {
-    converter_.emplace(options);
+    start(64);
   }
 }
 
@@ -40,6 +38,10 @@ void CellConverter::replace(std::string_view cell, auto append) {
   }
 }
 
+void CellConverter::start(std::uint32_t text_bits) {
+  batch_size_ = std::min<std::size_t>(4096, converter_.emplace(options_, text_bits).batch_size());
+}
+
 // Where the width matters to the layout, the first number sets it for all.
 void CellConverter::check_width(const Parsed &parsed, std::string_view cell, std::uint64_t line) {
   if (!converter_) {
@@ -47,9 +49,8 @@ void CellConverter::check_width(const Parsed &parsed, std::string_view cell, std
       refuse(cell, line, "needs 1 to 64 binary digits to go with these options");
     }
     first_width_ = parsed.width;
-    converter_.emplace(options_,
-                       static_cast<std::uint32_t>(first_width_) +
-                           (options_.command == Command::encode ? options_.layout.shift : 0));
+    start(static_cast<std::uint32_t>(first_width_) +
+          (options_.command == Command::encode ? options_.layout.shift : 0));
   }
   if (parsed.width != first_width_) {
     refuse(cell, line,
@@ -97,7 +98,7 @@ void CellConverter::add(std::string_view cell, std::uint64_t line) {
   const bool as_written =
       any_width_ || (unbounded && !width_from_digits_ && options_.to == Format::hex);
   pending_.push_back({cell, line, as_written ? parsed.width : converter.output_width()});
-  if (pending_.size() == batch_size) {
+  if (pending_.size() == batch_size_) {
     convert_batch();
   }
 }

@@ -31,6 +31,7 @@ private:
     std::size_t width; // of the output
   };
 
+  void start(std::uint32_t text_bits);
   void check_width(const Parsed &parsed, std::string_view cell, std::uint64_t line);
   void convert_batch();
   void replace(std::string_view cell, auto append);
@@ -44,6 +45,7 @@ private:
   bool any_width_;         // nor anything else that depends on it
   std::size_t first_width_ = 0;
   std::optional<Converter> converter_;
+  std::size_t batch_size_ = 0;
   bool warned_ = false;
 
   std::vector<Pending> pending_;

@@ -42,13 +42,24 @@ std::size_t count_filled(const Cells &cells) {
   return cells.size() - static_cast<std::size_t>(std::ranges::count(cells, std::string_view()));
 }
 
-// What may be a damaged number, or one in another base, is no title. ADC is one; FF and A5C are
-// not.
+bool same_ascii(std::string_view a, std::string_view b) {
+  const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c; };
+  return std::ranges::equal(a, b, {}, lower, lower);
+}
+
+// What may be a missing or damaged number, or one in another base, is no title. ADC is one; NaN,
+// 1 234, FF and A5C are not.
 bool may_be_title(std::string_view text) {
-  if (text.empty() || text.find_first_of(" :/") != npos) {
+  for (const std::string_view missing : {"nan", "n/a", "na", "null", "none", "inf", "error"}) {
+    if (same_ascii(text, missing)) {
+      return false;
+    }
+  }
+  const bool has_letter =
+      std::ranges::any_of(text, [](unsigned char c) { return c >= 'A' && c != 0xC2 && c != 0xA0; });
+  if (text.empty() || text.find_first_of(":/") != npos || (has_letter && text.find(' ') != npos)) {
     return !text.starts_with('#');
   }
-  const bool has_letter = std::ranges::any_of(text, [](unsigned char c) { return c >= 'A'; });
   const bool hexadecimal = parse_number(text, {.format = Format::hex}).problem == Problem::none;
   return has_letter && !begins_with_digit(text) && !text.starts_with('#') &&
          !(hexadecimal && (has_digit(text) || text.size() != 3));
@@ -57,8 +68,7 @@ bool may_be_title(std::string_view text) {
 // A file does not say which code page it is in, so any common one may give the match.
 bool same_but_for_case(std::string_view cell, std::string_view name) {
   if (is_ascii(cell) || is_ascii(name)) {
-    const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c; };
-    return std::ranges::equal(cell, name, {}, lower, lower);
+    return same_ascii(cell, name);
   }
   const std::wstring wanted = system::lower_case(name, system::utf8);
   constexpr unsigned code_pages[] = {system::utf8, 1252, 1250, 1251, 1253, 1254, 1257,
@@ -123,7 +133,7 @@ std::optional<Column> Header::read_by_name(std::string_view row, std::uint64_t l
   }
   const bool is_header = any_split(row, [&](std::string_view separator, const Cells &cells) {
     const std::optional<std::size_t> index = find_name(cells, line);
-    column_ = index ? Column{separator, *index} : column_;
+    column_ = index ? Column{separator, *index, cells.size()} : column_;
     return index.has_value();
   });
   if (is_header) {
@@ -170,7 +180,7 @@ std::optional<Column> Header::read_by_number(std::string_view row, std::uint64_t
     if (index >= split.size() || (one_cell && !separator.empty())) {
       return false;
     }
-    column_ = Column{separator, index};
+    column_ = Column{separator, index, split.size()};
     cells = cells.empty() || is_numeric(split[index]) ? split : cells;
     return is_numeric(split[index]);
   });

@@ -9,6 +9,7 @@ namespace simdgray::cli {
 struct Column {
   std::string_view separator; // empty where a row is one cell
   std::size_t index = 0;
+  std::size_t cells = 1; // of the header, or of the first row of data
 };
 
 // "name, line 3: ", for the start of a message.

@@ -5,6 +5,7 @@
 #include <clocale>
 #include <csignal>
 #include <cwctype>
+#include <map>
 
 #include <fcntl.h>
 #include <iconv.h>
@@ -42,6 +43,18 @@ std::optional<struct stat> regular_file(int file) {
   struct stat status{};
   return fstat(file, &status) == 0 && S_ISREG(status.st_mode) ? std::optional(status)
                                                               : std::nullopt;
+}
+
+// Kept open, because opening one loads a module.
+iconv_t converter_from(unsigned code_page) {
+  static std::map<unsigned, iconv_t> converters;
+  const auto [entry, is_new] = converters.try_emplace(code_page);
+  if (is_new) {
+    std::string name = "CP";
+    name = code_page == utf8 ? "UTF-8" : name.append(std::to_string(code_page));
+    entry->second = iconv_open("WCHAR_T", name.c_str());
+  }
+  return entry->second;
 }
 
 } // namespace
@@ -127,8 +140,7 @@ void remove_on_interrupt(const std::filesystem::path *path) {
 std::wstring lower_case(std::string_view bytes, unsigned code_page) {
   // Without a Unicode locale, towlower still knows ASCII.
   [[maybe_unused]] static const char *const unicode = std::setlocale(LC_CTYPE, "C.UTF-8");
-  const std::string name = code_page == utf8 ? "UTF-8" : "CP" + std::to_string(code_page);
-  iconv_t converter = iconv_open("WCHAR_T", name.c_str());
+  iconv_t converter = converter_from(code_page);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) {
     return {};
   }
@@ -139,7 +151,7 @@ std::wstring lower_case(std::string_view bytes, unsigned code_page) {
   std::size_t in_left = input.size();
   std::size_t out_left = text.size() * sizeof(wchar_t);
   iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
+  iconv(converter, nullptr, nullptr, nullptr, nullptr);
   text.resize(in_left == 0 ? text.size() - out_left / sizeof(wchar_t) : 0);
   for (wchar_t &letter : text) {
     letter = static_cast<wchar_t>(std::towlower(static_cast<std::wint_t>(letter)));

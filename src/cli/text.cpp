@@ -5,6 +5,8 @@
 #include "header.hpp"
 #include "unicode.hpp"
 
+#include <utility>
+
 namespace simdgray::cli {
 namespace {
 
@@ -137,12 +139,20 @@ private:
       const bool suspect = row.text.front() < '0';
       if (!suspect || !(is_blank(row.text) || (is_comment(row.text) && !is_labelled(row)))) {
         cells_.add(cell, line_);
+        if (row.cells > column.cells && column.separator == "," && !row.text.ends_with(',')) {
+          warn_once(warned_of_long_row_,
+                    "the row has more cells than those above; is a comma part of a number?");
+        }
       }
-    } else if (row.cells <= column.index && !warned_ && !is_blank(row.text) &&
-               !is_comment(row.text)) {
-      warned_ = true;
-      report(place(source_.name(), line_) + "warning: the row ends before column " +
-             std::to_string(column.index + 1) + "; such rows are left as they are");
+    } else if (row.cells <= column.index && !is_blank(row.text) && !is_comment(row.text)) {
+      warn_once(warned_of_short_row_,
+                "the row ends before the column; such rows are left as they are");
+    }
+  }
+
+  void warn_once(bool &warned, const char *message) const {
+    if (!std::exchange(warned, true)) {
+      report(place(source_.name(), line_) + "warning: " + message);
     }
   }
 
@@ -176,7 +186,8 @@ private:
   std::size_t scanned_ = 0;
   std::uint64_t line_ = 1;
   bool after_return_ = false;
-  bool warned_ = false;
+  bool warned_of_short_row_ = false;
+  bool warned_of_long_row_ = false;
 };
 
 } // namespace

@@ -157,6 +157,8 @@ def test_binary_digits_give_the_cycle(program):
         ("encode", "-1\n", 1, "--signed"),
         ("decode", "1\n0110\n", 2, "--from"),
         ("decode", "FF\n10\n", 1, "--from hex"),
+        ("decode", "1 234\n10\n", 1, "not a decimal"),
+        ("decode", "NaN\n10\n", 1, "not a decimal"),
         ("decode", "12x\n10\n", 1, "not a decimal"),
         ("decode", "#N/A\n10\n", 1, "not a decimal"),
         ("decode", "words\n", 1, "not a decimal"),
@@ -204,6 +206,12 @@ def test_short_rows_get_one_warning(program):
     result = program.run("decode --column b", data="a,b\n1,5\n2\nEnd\n")
     assert (result.returncode, result.stdout) == (0, b"a,b\n1,6\n2\nEnd\n")
     assert result.stderr.count(b"warning") == 1
+
+
+def test_an_unquoted_decimal_comma_gets_one_warning(program):
+    result = program.run("decode --column b", data="a,b\n1,5,\n1,5,5\n1,5,5\n")
+    assert (result.returncode, result.stderr.count(b"warning")) == (0, 1)
+    assert b"line 3" in result.stderr
 
 
 def test_a_value_without_a_code_is_flagged_and_kept(program):
