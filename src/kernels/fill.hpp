@@ -22,6 +22,20 @@ void put_vectors(Byte *out, auto &next) {
   }
 }
 
+// Puts vectors % (2 * Count) vectors, without a loop. Returns where they end.
+template <class Isa, std::size_t Count>
+Byte *put_remainder(Byte *out, std::size_t vectors, auto &next) {
+  if constexpr (Count == 0) {
+    return out;
+  } else {
+    if ((vectors & Count) != 0) {
+      put_vectors<Isa, Count>(out, next);
+      out += Count * Isa::size;
+    }
+    return put_remainder<Isa, Count / 2>(out, vectors, next);
+  }
+}
+
 // Fills at least one vector's worth of elements of type T. `source_at(offset)` gives a function
 // whose calls yield the vectors from that byte offset on.
 //
@@ -48,14 +62,12 @@ void fill(Byte *out, std::size_t bytes, auto source_at) {
 
   auto next = source_at(aligned + size);
   Byte *to = out + aligned + size;
-  std::size_t left = (last - aligned - 1) / size - 1;
-  for (; left >= unrolled; left -= unrolled, to += unrolled * size) {
+  const std::size_t body = (last - aligned - 1) / size - 1; // leaves between one and two vectors
+  for (const Byte *const end = to + (body - body % unrolled) * size; to != end;
+       to += unrolled * size) {
     put_vectors<Isa, unrolled>(to, next);
   }
-  SIMDGRAY_NO_UNROLL
-  for (; left != 0; --left, to += size) {
-    put_vectors<Isa, 1>(to, next);
-  }
+  to = put_remainder<Isa, unrolled / 2>(to, body, next);
   put(static_cast<std::size_t>(to - out), last);
 }
 
