@@ -92,12 +92,12 @@ void enter_short(const Peers &peers, const Operation<T> &operation, std::size_t 
   const std::size_t bytes = n * sizeof(T);
   Contest contest(case_name<T>(operation.name, bytes, "short"), bytes, {output_buffer(), bytes});
   contest.add("simdgray", call<T>(operation.ours, input_buffer(), output_buffer(), bytes));
-  add_peers(contest, peers, operation, input_buffer(), output_buffer(), bytes,
-            [](const Peer *peer) {
-              const std::string name = peer->name;
-              return name.ends_with("native") || name.ends_with("O2");
-            });
-  contest.enter(7);
+  add_peers(
+      contest, peers, operation, input_buffer(), output_buffer(), bytes, [](const Peer *peer) {
+        const std::string name = peer->name;
+        return (name.ends_with("native") && !name.starts_with("highway")) || name.ends_with("O2");
+      });
+  contest.enter(11);
 }
 
 template <class T>

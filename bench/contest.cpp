@@ -5,6 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <map>
 #include <random>
 
 namespace {
@@ -35,6 +36,12 @@ std::uint64_t checksum(std::span<const std::uint8_t> bytes) {
     sum = sum * 257 + bytes[at];
   }
   return sum;
+}
+
+// Each case's rounds are spread over the whole run, so that no case falls in one slow spell.
+std::multimap<double, std::function<void()>> &schedule() {
+  static std::multimap<double, std::function<void()>> rounds;
+  return rounds;
 }
 
 } // namespace
@@ -104,13 +111,23 @@ void Contest::enter(int rounds) const {
     state.SetBytesProcessed(state.iterations() * static_cast<std::int64_t>(contest.bytes_));
   };
   for (int round = 0; round < rounds; ++round) {
-    for (std::size_t turn = 0; turn < contestants_.size(); ++turn) {
-      const std::size_t index = round % 2 == 0 ? turn : contestants_.size() - 1 - turn;
-      const std::string name =
-          name_ + "/" + contestants_[index].name + "/round:" + std::to_string(round);
-      benchmark::RegisterBenchmark(name.c_str(), run, index)
-          ->MinTime(bytes_ < kib ? 0.0005 : 0.002)
-          ->UseRealTime();
-    }
+    schedule().emplace((round + 0.5) / rounds, [=] {
+      const Contest &contest = shared->contest;
+      const std::size_t count = contest.contestants_.size();
+      for (std::size_t turn = 0; turn < count; ++turn) {
+        const std::size_t index = round % 2 == 0 ? turn : count - 1 - turn;
+        const std::string name = contest.name_ + "/" + contest.contestants_[index].name +
+                                 "/round:" + std::to_string(round);
+        benchmark::RegisterBenchmark(name.c_str(), run, index)
+            ->MinTime(contest.bytes_ < kib ? 0.0005 : 0.002)
+            ->UseRealTime();
+      }
+    });
+  }
+}
+
+void register_contests() {
+  for (const auto &[when, register_round] : schedule()) {
+    register_round();
   }
 }

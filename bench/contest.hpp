@@ -52,7 +52,7 @@ public:
     }
   }
 
-  // Registers the runs with Google Benchmark.
+  // Schedules the rounds.
   void enter(int rounds) const;
 
 private:
@@ -81,3 +81,6 @@ inline bool is_native(const Peer *peer) {
 void enter_arrays(const Peers &peers);
 void enter_records(const Peers &peers);
 void enter_sequences(const Peers &peers);
+
+// Hands all that was entered to Google Benchmark.
+void register_contests();

@@ -79,7 +79,9 @@ def row(target: Target, operation: str) -> list[str]:
         f"{gcc} {target.gcc_cpu} {wide} -funroll-loops",
         f"{clang} {wide}",
     ]
-    ours = assembly(f"{gcc} {target.flags}", f"src/kernels/backends/{target.backend}.cpp")
+    ours = assembly(
+        f"{gcc} -fno-ivopts {target.flags}", f"src/kernels/backends/{target.backend}.cpp"
+    )
     cells = [f"{target.cpu}, {operation}"]
     for letter in MANGLED.values():
         direction, formula = (1, "from_gray") if operation == "decode" else (0, "to_gray")

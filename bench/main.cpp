@@ -108,6 +108,7 @@ int main(int argc, char **argv) {
   enter_arrays(peers);
   enter_records(peers);
   enter_sequences(peers);
+  register_contests();
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
 }

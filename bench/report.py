@@ -115,7 +115,7 @@ def ratio_rows(results: Results, op: str, backend: str) -> Iterator[list[str]]:
     for width in WIDTHS:
         cases = [c for c in results if (c.operation, c.kind, c.variant) == (op, width, "short")]
         worst.append(min(filter(None, (lead(results[case]) for case in cases)), default=None))
-    yield [f"{op} 1 to 64 values, at worst", *map(shown, worst)]
+    yield [f"{op} 1 to 64 values, to plain loops, at worst", *map(shown, worst)]
 
 
 def other_table(results: Results, backend: str) -> str:
