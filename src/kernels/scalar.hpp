@@ -92,11 +92,13 @@ inline void transitions_plainly(std::uint64_t first, Byte *out, std::size_t byte
 
 using Limb = std::uint64_t;
 
+// For one limb or more.
 inline void encode_wide_plainly(const Byte *in, Byte *out, std::size_t bytes) {
-  for (std::size_t at = 0; at < bytes; at += sizeof(Limb)) {
-    const Limb above = at + sizeof(Limb) < bytes ? read<Limb>(in + at + sizeof(Limb)) : 0;
-    write<Limb>(out + at, to_gray(read<Limb>(in + at)) ^ (above << 63));
+  const std::size_t top = bytes - sizeof(Limb);
+  for (std::size_t at = 0; at < top; at += sizeof(Limb)) {
+    write<Limb>(out + at, to_gray(read<Limb>(in + at)) ^ (read<Limb>(in + at + sizeof(Limb)) << 63));
   }
+  write<Limb>(out + top, to_gray(read<Limb>(in + top)));
 }
 
 // Returns all ones if the parity of the limbs is odd, else zero.
