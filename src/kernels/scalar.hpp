@@ -96,7 +96,8 @@ using Limb = std::uint64_t;
 inline void encode_wide_plainly(const Byte *in, Byte *out, std::size_t bytes) {
   const std::size_t top = bytes - sizeof(Limb);
   for (std::size_t at = 0; at < top; at += sizeof(Limb)) {
-    write<Limb>(out + at, to_gray(read<Limb>(in + at)) ^ (read<Limb>(in + at + sizeof(Limb)) << 63));
+    write<Limb>(out + at,
+                to_gray(read<Limb>(in + at)) ^ (read<Limb>(in + at + sizeof(Limb)) << 63));
   }
   write<Limb>(out + top, to_gray(read<Limb>(in + top)));
 }
