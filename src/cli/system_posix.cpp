@@ -6,6 +6,7 @@
 #include <csignal>
 #include <cwctype>
 #include <map>
+#include <memory>
 
 #include <fcntl.h>
 #include <iconv.h>
@@ -45,16 +46,18 @@ std::optional<struct stat> regular_file(int file) {
                                                               : std::nullopt;
 }
 
-// Kept open, because opening one loads a module.
+// Kept open, because opening one loads a module. Null if the system lacks the code page.
 iconv_t converter_from(unsigned code_page) {
-  static std::map<unsigned, iconv_t> converters;
+  static std::map<unsigned, std::shared_ptr<std::remove_pointer_t<iconv_t>>> converters;
   const auto [entry, is_new] = converters.try_emplace(code_page);
   if (is_new) {
-    std::string name = "CP";
-    name = code_page == utf8 ? "UTF-8" : name.append(std::to_string(code_page));
-    entry->second = iconv_open("WCHAR_T", name.c_str());
+    const std::string name = std::string("CP").append(std::to_string(code_page));
+    iconv_t converter = iconv_open("WCHAR_T", code_page == utf8 ? "UTF-8" : name.c_str());
+    if (reinterpret_cast<std::intptr_t>(converter) != -1) {
+      entry->second.reset(converter, iconv_close);
+    }
   }
-  return entry->second;
+  return entry->second.get();
 }
 
 } // namespace
@@ -141,7 +144,7 @@ std::wstring lower_case(std::string_view bytes, unsigned code_page) {
   // Without a Unicode locale, towlower still knows ASCII.
   [[maybe_unused]] static const char *const unicode = std::setlocale(LC_CTYPE, "C.UTF-8");
   iconv_t converter = converter_from(code_page);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+  if (converter == nullptr) {
     return {};
   }
   std::string input(bytes);
