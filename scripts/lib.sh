@@ -24,6 +24,15 @@ quietly() {
   output=$("$@" 2>&1 </dev/null) || die "$output"$'\n'"failed: $*"
 }
 
+# exclusively NAME COMMAND...: scripts that run side by side take turns at what they share.
+exclusively() {
+  mkdir -p "$root/build"
+  (
+    ! have flock || flock 9
+    "${@:2}" 9>&-
+  ) 9>"$root/build/$1.lock"
+}
+
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
@@ -58,10 +67,14 @@ try_install() {
   done
   ((${#missing[@]} != 0)) || return 0
   have apt-get && can_be_root || return 1
-  say "installing with apt: ${missing[*]}"
+  exclusively apt apt_install "${missing[@]}"
+}
+
+apt_install() {
+  say "installing with apt: $*"
   as_root apt-get update -qq >&2 </dev/null || true
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
-    -o DPkg::Lock::Timeout=600  "${missing[@]}" >/dev/null </dev/null
+    -o DPkg::Lock::Timeout=600 "$@" >/dev/null </dev/null
 }
 
 need() {
@@ -95,7 +108,9 @@ need_toolchain() {
 }
 
 # Installs groups of scripts/requirements/ into the virtual environment.
-need_python() {
+need_python() { exclusively pip pip_install "$@"; }
+
+pip_install() {
   local group file
   if [[ ! -x $venv/bin/pip ]]; then
     need python3:python3 'python3-venv:[ensurepip]'
