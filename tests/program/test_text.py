@@ -68,7 +68,6 @@ def test_all_but_the_column_is_kept_byte_for_byte(program, table, column, encodi
         ("表", "cp932"),
     ],
 )
-@pytest.mark.iconv
 def test_names_beyond_ascii(program, name, encoding):
     wanted = name.title().swapcase().replace("SS", "ß")
     table = f"t,{name}\n{name},{{}}\n"

@@ -3,7 +3,7 @@
 import doctest
 
 
-def test_the_sessions(root):
+def test_the_transcripts(root):
     result = doctest.testfile(str(root / "docs/python.md"), module_relative=False)
     assert result.attempted > 0
     assert result.failed == 0
