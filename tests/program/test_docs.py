@@ -8,7 +8,9 @@ import subprocess
 
 def test_the_readmes_transcripts(program, root, tmp_path):
     (tmp_path / "examples").symlink_to(root / "examples")
-    transcripts = "".join(re.findall(r"```console\n(.*?)```", (root / "README.md").read_text(), re.S))
+    transcripts = "".join(
+        re.findall(r"```console\n(.*?)```", (root / "README.md").read_text(), re.S)
+    )
     steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", transcripts, re.M)
     assert len(steps) >= 4
     # The script itself serves the build that it makes; any other build runs directly.
