@@ -108,6 +108,16 @@ std::optional<Column> Header::read(std::string_view row, std::uint64_t line) {
   if (is_blank(row)) {
     return std::nullopt;
   }
+  if (column_ && may_be_labelled(row) && is_comment(row)) {
+    const Cells cells = RowScanner(column_->separator).split(row);
+    if (cells.size() == column_->cells && is_numeric(cells[column_->index])) {
+      // By number, the complaint is about a title or the header, unless data stood beside it.
+      if (number_ == 0 || data_above_) {
+        finish();
+      }
+      return column_;
+    }
+  }
   const std::optional<Column> data = !wanted_       ? read_list(row, line)
                                      : number_ != 0 ? read_by_number(row, line)
                                                     : read_by_name(row, line);

@@ -106,6 +106,11 @@ bool is_comment(std::string_view row) {
   return (row.starts_with('#') && !overflow) || row.starts_with("//");
 }
 
+bool may_be_labelled(std::string_view row) {
+  row = trim(row);
+  return row.starts_with('#') && !row.starts_with("# ");
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 60;
   std::size_t length = std::min(text.size(), longest);

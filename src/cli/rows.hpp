@@ -50,6 +50,9 @@ bool is_blank(std::string_view row);
 // Begins with # or //. A spreadsheet's errors, such as #N/A, are no comments.
 bool is_comment(std::string_view row);
 
+// Of such rows, one like #12,5 may be data with a label. It is, if the column holds a number.
+bool may_be_labelled(std::string_view row);
+
 // In quotes, shortened, and safe to print.
 std::string excerpt(std::string_view text);
 

@@ -135,7 +135,6 @@ private:
       cell = scanner_.split(cell).front();
     }
     if (!cell.empty()) {
-      // A row that begins with # and has a number in the column is data: #12 may be its label.
       const bool suspect = row.text.front() < '0';
       if (!suspect || !(is_blank(row.text) || (is_comment(row.text) && !is_labelled(row)))) {
         cells_.add(cell, line_);
@@ -157,7 +156,7 @@ private:
   }
 
   [[nodiscard]] bool is_labelled(const Row &row) const {
-    return !trim(row.text).starts_with("# ") && !trim(row.text).starts_with("//") &&
+    return may_be_labelled(row.text) &&
            parse_number(row.cell, {.format = options_.from}).problem != Problem::not_a_number;
   }
 

@@ -44,6 +44,7 @@ TABLES = [
     "Run 3; left, fast\n# exported, today\n\nt,POS\n1,{}\n# a gap, of 5\n#2,{}\n3,{}\n",
     "Pos\nTitle,,\n,,\nt, pos ,x\n1,{},007\n2,{},1E+20\n3,{},=A1\n",
     "sep=;\nGrö\u00dfe;Pos\n\u00b5;{}\n\u00e9;{}\n\u00ff;{}\n",
+    "#rate,100\nid,Pos\n#1,{}\n#2,{}\n#3,{}\n",
     "# t,Pos\n1,{}\n2,{}\n3,{}\n",
     "t,Pos\n[s],[deg]\n1,{}\n2,{}\n3,{}\n",
 ]
