@@ -5,6 +5,8 @@ add_executable(simdgray_bench arrays.cpp contest.cpp main.cpp records.cpp)
 target_include_directories(simdgray_bench PRIVATE . ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(simdgray_bench PRIVATE simdgray::simdgray benchmark::benchmark)
 
+file(GLOB peer_headers peers/*.hpp)
+
 # Peers are compiled by hand, because CMake knows one compiler. Their loops are aligned, so that
 # the luck of the link cannot slow them down.
 macro(add_peer name source compiler)
@@ -13,7 +15,7 @@ macro(add_peer name source compiler)
     COMMAND ${compiler} -std=c++20 -fPIC -falign-functions=64 -falign-loops=32 ${ARGN}
             -DPEER=${symbol} -DPEER_NAME="${name}"
             -c ${CMAKE_CURRENT_SOURCE_DIR}/peers/${source} -o ${symbol}.o
-    DEPENDS peers/${source} peers/peers.hpp)
+    DEPENDS peers/${source} ${peer_headers})
   target_sources(simdgray_bench PRIVATE ${symbol}.o)
   string(APPEND declarations "extern const Peer ${symbol};\n")
   string(APPEND addresses "&${symbol}, ")
@@ -32,6 +34,7 @@ if(CMAKE_CROSSCOMPILING)
   set(SIMDGRAY_PEER_FLAGS "" CACHE STRING "What stands for -march=native in a cross build")
   separate_arguments(native UNIX_COMMAND "-O3 ${SIMDGRAY_PEER_FLAGS}")
   add_peer(cross-native loops.cpp "${own_compiler}" ${native})
+  add_peer(cross-O2 loops.cpp "${own_compiler}" -O2)
   string(APPEND missing "the host's compilers and highway (a cross build); ")
 else()
   set(native -O3 -mcpu=native)
@@ -49,6 +52,7 @@ else()
     execute_process(COMMAND ${compiler} -dumpversion OUTPUT_VARIABLE version OUTPUT_STRIP_TRAILING_WHITESPACE)
     string(APPEND compilers ", peers by ${family} ${version}")
     add_peer(${family}-native loops.cpp ${compiler} ${native})
+    add_peer(${family}-O2 loops.cpp ${compiler} -O2)
     if(family STREQUAL gcc) # Clang unrolls unasked
       add_peer(gcc-native-unrolled loops.cpp ${compiler} ${native} -funroll-loops)
     endif()
@@ -67,7 +71,6 @@ else()
     string(APPEND missing "highway (not installed); ")
   endif()
 endif()
-add_peer(loop-O2 loops.cpp "${own_compiler}" -O2)
 add_peer(textbook textbook.cpp "${own_compiler}" ${native})
 add_peer(table table.cpp "${own_compiler}" ${native})
 

@@ -93,10 +93,12 @@ void Contest::enter(int rounds) const {
     simdgray_set_backend(contestant.settings.backend != nullptr ? contestant.settings.backend
                                                                 : initial);
     simdgray_set_threads(contestant.settings.threads);
+    contest.prepare();
     if (!shared->checked[index] && contestant.settings.converts) {
       shared->checked[index] = true;
       std::memcpy(contest.output_.data(), input_buffer(), contest.output_.size());
       contestant.once();
+      contest.tidy();
       const std::uint64_t sum = checksum(contest.output_);
       if (sum != shared->expected.value_or(sum)) {
         std::fprintf(stderr, "%s: the output of %s differs\n", contest.name_.c_str(),

@@ -52,6 +52,10 @@ public:
     }
   }
 
+  // `prepare` makes the input, if the case is run at all. `tidy` clears what may differ in the output.
+  std::function<void()> prepare = [] {};
+  std::function<void()> tidy = [] {};
+
   // Schedules the rounds.
   void enter(int rounds) const;
 

@@ -4,6 +4,8 @@
 
 #include <simdgray/simdgray.h>
 
+#include <array>
+#include <bit>
 #include <cstdio>
 #include <cstdlib>
 #include <fstream>
@@ -16,7 +18,7 @@ namespace {
 
 // Every path of every loop: the vector body, and each kind of tail.
 void exercise(const Peer &peer) {
-  std::vector<std::uint64_t> in(8 * kib);
+  std::vector<std::uint64_t> in(16 * kib);
   std::vector<std::uint64_t> out(in.size());
   for (const std::size_t n : {1U, 3U, 64U, 2047U}) {
     const auto run =
@@ -44,9 +46,8 @@ void exercise(const Peer &peer) {
     generate(peer.transitions);
     run(peer.encode_wide);
     run(peer.decode_wide);
-    for (const RecordLoop loop :
-         {peer.decode_be32, peer.decode_be24, peer.decode_packet48, peer.decode_checked,
-          peer.decode_stride32, peer.encode_be32, peer.encode_be24, peer.track13}) {
+    using AllRecordLoops = std::array<RecordLoop, sizeof peer.records / sizeof(RecordLoop)>;
+    for (const RecordLoop loop : std::bit_cast<AllRecordLoops>(peer.records)) {
       run(loop);
     }
   }

@@ -10,6 +10,7 @@ import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ KIB, MIB = 2**10, 2**20
 WIDTHS = ("u8", "u16", "u32", "u64")
 OPERATIONS = ("decode", "encode")
 OURS = "simdgray"
+USUAL_RECORDS = 32768
 
 
 class Case(NamedTuple):
@@ -119,19 +121,41 @@ def ratio_rows(results: Results, op: str, backend: str) -> Iterator[list[str]]:
 
 
 def other_table(results: Results, backend: str) -> str:
-    cases = {case: rounds for case, rounds in results.items() if case.operation not in OPERATIONS}
+    cases = {c: r for c, r in results.items() if c.operation not in (*OPERATIONS, "records")}
     others = sorted({n for rounds in cases.values() for n in rounds if n.startswith(f"{OURS}:")})
     rows = []
     for case, rounds in cases.items():
-        records = case.operation == "records"
-        items = int(case.variant) if records else case.size * 8 // int(case.kind[1:])
+        items = case.size * 8 // int(case.kind[1:])
         time = 1e9 * case.size / statistics.median(rounds[OURS]) / items if OURS in rounds else 0
         ratios = (shown(lead(rounds, ours=name)) for name in (OURS, *others))
-        rows.append(
-            [case.kind if records else f"{case.operation} {case.kind}", f"{time:.3f}", *ratios]
-        )
+        rows.append([f"{case.operation} {case.kind}", f"{time:.3f}", *ratios])
     header = ["", "ns an item", backend, *(name.split(":")[1] for name in others)]
-    return table("Records, sequences and wide numbers: speed to the fastest peer's", header, rows)
+    return table("Sequences and wide numbers: speed to the fastest peer's", header, rows)
+
+
+def records_table(results: Results, backend: str) -> str:
+    cases = {(c.kind, int(c.variant)): r for c, r in results.items() if c.operation == "records"}
+    counts = sorted({count for _, count in cases})
+    narrower = {"avx512": "avx512", "avx2": "avx2", "sse2": "sse2", "scalar": "O2"}
+
+    def row(job: str) -> list[str]:
+        usual = cases.get((job, USUAL_RECORDS), {})
+        size = next(c.size / int(c.variant) for c in results if c.kind == job)
+        time = f"{1e9 * size / statistics.median(usual[OURS]):.3f}" if usual else ""
+        by_count = (lead(cases.get((job, n), {}), lambda name: "native" in name) for n in counts)
+        by_backend = (
+            lead(usual, partial(ends_with, flags), OURS if isa == backend else f"{OURS}:{isa}")
+            for isa, flags in narrower.items()
+        )
+        return [job, time, *map(shown, by_count), *map(shown, by_backend)]
+
+    header = ["", "ns a record", *(f"{count:,}" for count in counts), *narrower]
+    title = "Records: our speed to the best loop's, by count; then each backend to its own peers"
+    return table(title, header, map(row, dict.fromkeys(job for job, _ in cases)))
+
+
+def ends_with(flags: str, name: str) -> bool:
+    return is_peer(name) and name.endswith(flags)
 
 
 def draw(results: Results, title: str, path: Path) -> None:
@@ -181,6 +205,7 @@ def main(path: Path, command: list[str]) -> None:
     print(throughput_table(results, backend), end="")
     rows = (row for op in OPERATIONS for row in ratio_rows(results, op, backend))
     print(table("Our speed to another's: medians of paired rounds", ["", *WIDTHS], rows), end="")
+    print(records_table(results, backend), end="")
     print(other_table(results, backend), end="")
     if any(results[Case(operation, "u32", 16 * KIB)] for operation in OPERATIONS):
         draw(results, title, path.with_suffix(".png"))

@@ -20,6 +20,12 @@ struct WidthLoops {
 // Returns the number of faulty records.
 using RecordLoop = std::size_t (*)(const void *in, void *out, std::size_t n);
 
+struct RecordLoops {
+  RecordLoop decode_le16, decode_be32, decode_be24, decode_packet64, decode_packet48;
+  RecordLoop decode_stride32, decode_status, decode_parity, encode_be32, encode_be24;
+  RecordLoop track_le16, track_status, track_quadrature;
+};
+
 struct Peer {
   const char *name;
   WidthLoops<std::uint8_t> u8;
@@ -29,12 +35,5 @@ struct Peer {
   void (*transitions)(std::uint64_t first, std::uint8_t *out, std::size_t n) = nullptr;
   Loop<std::uint64_t> encode_wide = nullptr;
   Loop<std::uint64_t> decode_wide = nullptr;
-  RecordLoop decode_be32 = nullptr;
-  RecordLoop decode_be24 = nullptr;
-  RecordLoop decode_packet48 = nullptr;
-  RecordLoop decode_checked = nullptr;
-  RecordLoop decode_stride32 = nullptr;
-  RecordLoop encode_be32 = nullptr;
-  RecordLoop encode_be24 = nullptr;
-  RecordLoop track13 = nullptr;
+  RecordLoops records = {};
 };

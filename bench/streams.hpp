@@ -1,0 +1,46 @@
+// What the contests of layouts and of schemas share: their sizes, inputs and peers.
+#pragma once
+
+#include "contest.hpp"
+
+#include <cstring>
+#include <random>
+
+// A packet, a burst, a buffer in the second-level cache, and a capture in memory.
+constexpr std::size_t usual_records = 32768;
+constexpr std::size_t most_records = std::size_t{1} << 24;
+constexpr std::size_t record_counts[] = {64, 1024, usual_records, most_records};
+
+// Records that are made only as far as a case needs them.
+struct Input {
+  const void *records = input_buffer();
+  std::function<void(std::size_t count)> prepare = [](std::size_t) {};
+};
+
+// Word i is make(random), for a generator with a fixed seed.
+template <class T>
+Input generated(auto make) {
+  auto *const words = static_cast<T *>(std::aligned_alloc(4096, most_records * sizeof(T)));
+  auto state = std::make_shared<std::tuple<decltype(make), std::mt19937_64, std::size_t>>(
+      make, std::mt19937_64(2), 0);
+  return {words, [words, state](std::size_t count) {
+            for (auto &[next, random, done] = *state; done < count; ++done) {
+              words[done] = static_cast<T>(next(random));
+            }
+          }};
+}
+
+// Every backend and every peer meet at the usual size; elsewhere, the best of each.
+inline void add_ours(Contest &contest, std::size_t n, auto work) {
+  if (n == usual_records) {
+    contest.add_backends(work);
+  } else {
+    contest.add("simdgray", work);
+  }
+}
+
+inline bool takes_part(const Peer *peer, std::size_t n) {
+  return n == usual_records || is_native(peer);
+}
+
+inline int rounds_for(std::size_t n) { return n == most_records ? 5 : 11; }
