@@ -12,9 +12,9 @@ endif()
 include(../cmake/Backends.cmake)
 
 add_library(simdgray_core OBJECT
-  api/arrays.cpp api/layout.cpp api/records.cpp api/settings.cpp api/status.cpp
+  api/arrays.cpp api/layout.cpp api/planner.cpp api/records.cpp api/settings.cpp api/status.cpp
   dispatch/backends.cpp dispatch/cpu.cpp dispatch/large.cpp dispatch/threads.cpp
-  kernels/records/driver.cpp kernels/records/one_by_one.cpp)
+  kernels/records/driver.cpp)
 # As one unit, the checks and set-up of a call are inlined into each other.
 set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(dispatch/backends.cpp dispatch/threads.cpp PROPERTIES

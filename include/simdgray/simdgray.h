@@ -2,7 +2,8 @@
  *
  * Every function may be called from any thread, at any time. None prints, aborts or throws, and
  * none allocates unless simdgray_set_threads allows more than one thread. Buffers may have any
- * length and any address; no byte outside them is read or written.
+ * length and any address; no byte outside them is read or written. A call needs less than 16 KiB
+ * of stack.
  */
 #ifndef SIMDGRAY_SIMDGRAY_H
 #define SIMDGRAY_SIMDGRAY_H
@@ -110,7 +111,7 @@ SIMDGRAY_API unsigned simdgray_threads(void); /* never 0 */
  *
  *   field   = ((word >> shift) ^ invert) & (2^bits - 1)
  *   reading = from_gray(field) - (2^bits - steps) / 2, sign-extended if SIMDGRAY_SIGNED
- *   value   = reading - zero
+ *   value   = reading - zero, modulo the steps if SIMDGRAY_WRAP and the reading is in range
  */
 typedef struct simdgray_layout {
   uint32_t struct_size; /* sizeof(simdgray_layout); members unknown to the library must be zero */
@@ -132,7 +133,9 @@ enum {
   SIMDGRAY_BIG_ENDIAN = 1,    /* without it words are little-endian, on every host */
   SIMDGRAY_REVERSED_BITS = 2, /* each byte arrives with its bits in reverse order */
   SIMDGRAY_ODD_PARITY = 4,    /* the bits of parity_mask have odd parity */
-  SIMDGRAY_SIGNED = 8         /* the reading is two's complement; not together with steps */
+  SIMDGRAY_SIGNED = 8,        /* the reading is two's complement; not with steps or _WRAP */
+  SIMDGRAY_WRAP = 16,         /* values are modulo the steps, as an angle is after homing */
+  SIMDGRAY_FORWARD = 32       /* tracking never goes back, as a counter does not */
 };
 
 /* The type of a buffer of values, in the host's byte order. It must hold every sound value. */
@@ -191,8 +194,9 @@ SIMDGRAY_API simdgray_status simdgray_encode_records(const simdgray_layout *layo
 /* Decodes n records and unwraps them into a continuous position, modulo 2^64.
  *
  * The first sound record's position is its value. Each later one moves the shorter way round the
- * cycle; exactly half a cycle moves by the plain difference of the readings. A jump is flagged and
- * followed. A record with any other fault repeats the last position, or 0 if there is none yet.
+ * cycle; exactly half a cycle moves by the plain difference of the readings. With SIMDGRAY_FORWARD
+ * every move is forward, and only one above max_step is a jump. A jump is flagged and followed.
+ * A record with any other fault repeats the last position, or 0 if there is none yet.
  * How a stream is cut into calls never changes the result. */
 SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layout,
                                                     simdgray_tracker *tracker, const void *records,

@@ -1,5 +1,7 @@
 #include "layout.hpp"
 
+#include "planner.hpp"
+
 #include <simdgray/simdgray.hpp>
 
 #include <algorithm>
@@ -8,13 +10,10 @@ namespace simdgray::api {
 namespace {
 
 constexpr std::uint64_t known_flags =
-    SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BITS | SIMDGRAY_ODD_PARITY | SIMDGRAY_SIGNED;
+    SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BITS | SIMDGRAY_ODD_PARITY | SIMDGRAY_SIGNED | SIMDGRAY_WRAP | SIMDGRAY_FORWARD;
 
 // A larger struct_size is surely uninitialised, and reading that far could crash.
 constexpr std::uint32_t largest_struct = 4096;
-
-// For 1 to 64 bits.
-std::uint64_t low_bits(std::size_t bits) { return UINT64_MAX >> (64 - bits); }
 
 simdgray::layout geometry(const simdgray_layout &layout) {
   return {layout.bits, layout.shift, layout.word_bytes, layout.word_offset, layout.stride};
@@ -22,6 +21,15 @@ simdgray::layout geometry(const simdgray_layout &layout) {
 
 std::uint64_t span(const simdgray_layout &layout) {
   return layout.steps != 0 ? layout.steps - 1 : low_bits(layout.bits);
+}
+
+bool wraps(const simdgray_layout &layout) { return (layout.flags & SIMDGRAY_WRAP) != 0; }
+
+std::uint64_t zero_modulo_steps(const simdgray_layout &layout) {
+  const auto zero = static_cast<std::uint64_t>(layout.zero);
+  return layout.steps == 0  ? zero & span(layout)
+         : layout.zero >= 0 ? zero % layout.steps
+                            : span(layout) - ~zero % layout.steps;
 }
 
 // How far the lowest reading lies below 0.
@@ -79,6 +87,9 @@ const char *meaning_problem(const simdgray_layout &layout) {
   if (layout.steps != 0 && (layout.flags & SIMDGRAY_SIGNED) != 0) {
     return "steps cannot be combined with the signed flag in flags";
   }
+  if (wraps(layout) && (layout.flags & SIMDGRAY_SIGNED) != 0) {
+    return "flags cannot hold both wrap and signed";
+  }
   if (layout.status_mask > word) {
     return "status_mask reaches past the word; word_bytes can widen it";
   }
@@ -102,28 +113,20 @@ const char *find_problem(const simdgray_layout *layout) {
   return problem != nullptr ? problem : meaning_problem(*layout);
 }
 
-kernels::Plan make_plan(const simdgray_layout &layout) {
+kernels::Coding coding_of(const simdgray_layout &layout, bool gray) {
   const std::uint64_t mask = low_bits(layout.bits);
   const std::uint64_t excess = (mask - span(layout)) / 2;
-  const std::uint64_t origin = excess + negative_readings(layout);
+  const std::uint64_t sign = negative_readings(layout);
   return {
-      .stride = static_cast<std::size_t>(geometry(layout).record_size()),
-      .word_bytes = geometry(layout).word_size(),
-      .value_bytes = 0,
-      .big_endian = (layout.flags & SIMDGRAY_BIG_ENDIAN) != 0,
-      .reversed_bits = (layout.flags & SIMDGRAY_REVERSED_BITS) != 0,
-      .odd_parity = (layout.flags & SIMDGRAY_ODD_PARITY) != 0,
-      .shift = static_cast<int>(layout.shift),
-      .mask = mask,
-      .invert = (layout.invert ^ simdgray_to_gray(negative_readings(layout))) & mask,
+      .invert = (layout.invert ^ (gray ? simdgray_to_gray(sign) : sign)) & mask,
       .lowest = excess,
       .span = span(layout),
-      .origin = origin,
-      .bias = origin + static_cast<std::uint64_t>(layout.zero),
-      .status_mask = layout.status_mask,
-      .status_ok = layout.status_ok,
-      .parity_mask = layout.parity_mask,
-      .max_move = span(layout) / 2,
+      .origin = excess + sign,
+      .bias = excess + sign + static_cast<std::uint64_t>(layout.zero),
+      .home = wraps(layout) ? zero_modulo_steps(layout) : 0,
+      .gray = gray,
+      .wrap = wraps(layout),
+      .forward = (layout.flags & SIMDGRAY_FORWARD) != 0,
   };
 }
 
@@ -134,6 +137,9 @@ bool type_holds_values(simdgray_type type, const simdgray_layout &layout) {
   }
   const bool is_signed = type >= SIMDGRAY_I8;
   const std::uint64_t highest = low_bits(8 * size_of(type) - (is_signed ? 1 : 0));
+  if (wraps(layout)) {
+    return span(layout) <= highest;
+  }
   const std::uint64_t lowest_reading = 0 - negative_readings(layout);
   const auto zero = static_cast<std::uint64_t>(layout.zero);
   if (static_cast<std::int64_t>(lowest_reading) >= layout.zero) {

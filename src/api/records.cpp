@@ -3,32 +3,36 @@
 #include "dispatch/backends.hpp"
 #include "dispatch/large.hpp"
 #include "layout.hpp"
+#include "planner.hpp"
 
 #include <simdgray/simdgray.hpp>
 
 namespace simdgray::api {
 namespace {
 
-using kernels::Byte;
-using kernels::Operation;
-using kernels::Plan;
+enum class Operation : Byte { decode, encode, track };
 
-// For n above 0.
-simdgray_status check_buffers(const Plan &plan, std::size_t word_offset, const void *records,
-                              const void *values, const void *each, std::size_t n) {
+// Picking, mirroring, three checks and their merges, narrowing twice over, and the rest.
+constexpr std::size_t most_steps = 16;
+
+// For n above 0. Sets `record_bytes`.
+simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t value_size,
+                              const void *records, const void *values, const void *each,
+                              std::size_t n, std::size_t &record_bytes) {
   if (records == nullptr || values == nullptr) {
     return SIMDGRAY_ERROR_NULL;
   }
-  const std::size_t word_end = word_offset + plan.word_bytes;
+  const auto stride = static_cast<std::size_t>(geometry.record_size());
+  const std::size_t word_end = std::size_t{geometry.word_offset} + geometry.word_size();
   // A division would cost a call for one record more than the conversion does.
-  const bool surely_small = (n | plan.stride) >> (4 * sizeof n - 1) == 0;
-  if (!surely_small && (word_end > max_bytes || n > max_bytes / plan.value_bytes ||
-                        n - 1 > (max_bytes - word_end) / plan.stride)) {
+  const bool surely_small = (n | stride) >> (4 * sizeof n - 1) == 0;
+  if (!surely_small && (word_end > max_bytes || n > max_bytes / value_size ||
+                        n - 1 > (max_bytes - word_end) / stride)) {
     return SIMDGRAY_ERROR_SIZE;
   }
-  const std::size_t record_bytes = (n - 1) * plan.stride + word_end;
-  const std::size_t value_bytes = n * plan.value_bytes;
-  const bool in_place = records == values && plan.stride == plan.value_bytes;
+  record_bytes = (n - 1) * stride + word_end;
+  const std::size_t value_bytes = n * value_size;
+  const bool in_place = records == values && stride == value_size;
   if ((!in_place && overlap(records, record_bytes, values, value_bytes)) ||
       (each != nullptr &&
        (overlap(each, n, records, record_bytes) || overlap(each, n, values, value_bytes)))) {
@@ -37,46 +41,69 @@ simdgray_status check_buffers(const Plan &plan, std::size_t word_offset, const v
   return SIMDGRAY_OK;
 }
 
-simdgray_status convert(Operation operation, const simdgray_layout *layout, const void *records,
-                        const void *values, simdgray_type type, std::size_t n,
-                        simdgray_tracker *tracker, simdgray_faults *faults) {
-  const bool tracking = operation == Operation::track;
-  if (layout == nullptr || (tracking && tracker == nullptr)) {
+// A layout is a schema of one column.
+template <Operation O>
+void plan_layout(Planner &planner, const simdgray_layout &layout, unsigned word_bytes,
+                 const Coding &coding, simdgray_type type) {
+  planner.begin_column(0, static_cast<unsigned>(size_of(type)));
+  if constexpr (O == Operation::encode) {
+    planner.encode(layout, word_bytes, coding, type >= SIMDGRAY_I8);
+    return;
+  }
+  const Field word =
+      planner.word(layout.word_offset, word_bytes, (layout.flags & SIMDGRAY_BIG_ENDIAN) != 0,
+                   (layout.flags & SIMDGRAY_REVERSED_BITS) != 0);
+  if (layout.parity_mask != 0) {
+    planner.check_parity(word, layout.parity_mask, (layout.flags & SIMDGRAY_ODD_PARITY) != 0);
+  }
+  const StatusCheck status{word, layout.status_mask, layout.status_ok};
+  const StatusCheck *const check = layout.status_mask != 0 ? &status : nullptr;
+  if constexpr (O == Operation::track) {
+    planner.track(word.part(layout.shift, layout.bits), coding, check);
+  } else {
+    planner.decode(word.part(layout.shift, layout.bits), coding, check);
+  }
+}
+
+template <Operation O>
+[[gnu::flatten]] simdgray_status convert(const simdgray_layout *layout, const void *records,
+                                         const void *values, simdgray_type type, std::size_t n,
+                                         simdgray_tracker *tracker, simdgray_faults *faults) {
+  if (layout == nullptr || (O == Operation::track && tracker == nullptr)) {
     return SIMDGRAY_ERROR_NULL;
   }
   if (find_problem(layout) != nullptr) {
     return SIMDGRAY_ERROR_LAYOUT;
   }
-  if (!tracking && !type_holds_values(type, *layout)) {
+  if (O != Operation::track && !type_holds_values(type, *layout)) {
     return SIMDGRAY_ERROR_TYPE;
-  }
-  Plan plan = make_plan(*layout);
-  plan.value_bytes = size_of(type);
-  if (tracking && tracker->max_step != 0) {
-    plan.max_move = std::min(plan.max_move, tracker->max_step);
-  }
-  if (operation == Operation::encode) {
-    plan.status_mask = plan.status_ok = plan.parity_mask = 0;
   }
 
   kernels::Tally tally;
   if (n != 0) {
+    const simdgray::layout geometry{layout->bits, layout->shift, layout->word_bytes,
+                                    layout->word_offset, layout->stride};
     Byte *const each = faults != nullptr ? faults->each : nullptr;
+    std::size_t bytes = 0;
     const simdgray_status status =
-        check_buffers(plan, layout->word_offset, records, values, each, n);
+        check_buffers(geometry, size_of(type), records, values, each, n, bytes);
     if (status != SIMDGRAY_OK) {
       return status;
     }
+    const Coding coding = coding_of(*layout);
+    Step steps[most_steps];
+    Planner planner(steps, 8 * geometry.record_size());
+    plan_layout<O>(planner, *layout, geometry.word_size(), coding, type);
     // One job type serves both directions; it writes only the buffer that came as writable.
-    tally = dispatch::convert_records(
-        dispatch::active(),
-        {.operation = operation,
-         .plan = &plan,
-         .words = static_cast<Byte *>(const_cast<void *>(records)) + layout->word_offset,
-         .values = static_cast<Byte *>(const_cast<void *>(values)),
-         .faults = each,
-         .count = n,
-         .tracker = tracker});
+    void *const column = const_cast<void *>(values);
+    kernels::Job job{.records = static_cast<Byte *>(const_cast<void *>(records)),
+                     .bytes = bytes,
+                     .count = n,
+                     .columns = &column,
+                     .capacity = n,
+                     .each = each,
+                     .trackers = tracker};
+    tally = dispatch::convert_records(dispatch::active().records, planner.plan(), job);
   }
   if (faults != nullptr) {
     faults->count = tally.count;
@@ -89,7 +116,7 @@ simdgray_status convert(Operation operation, const simdgray_layout *layout, cons
 } // namespace simdgray::api
 
 using simdgray::api::convert;
-using simdgray::kernels::Operation;
+using simdgray::api::Operation;
 
 const char *simdgray_layout_problem(const simdgray_layout *layout) {
   return simdgray::api::find_problem(layout);
@@ -98,17 +125,17 @@ const char *simdgray_layout_problem(const simdgray_layout *layout) {
 simdgray_status simdgray_decode_records(const simdgray_layout *layout, const void *records,
                                         size_t n, void *values, simdgray_type type,
                                         simdgray_faults *faults) {
-  return convert(Operation::decode, layout, records, values, type, n, nullptr, faults);
+  return convert<Operation::decode>(layout, records, values, type, n, nullptr, faults);
 }
 
 simdgray_status simdgray_encode_records(const simdgray_layout *layout, const void *values,
                                         simdgray_type type, size_t n, void *records,
                                         simdgray_faults *faults) {
-  return convert(Operation::encode, layout, records, values, type, n, nullptr, faults);
+  return convert<Operation::encode>(layout, records, values, type, n, nullptr, faults);
 }
 
 simdgray_status simdgray_track_records(const simdgray_layout *layout, simdgray_tracker *tracker,
                                        const void *records, size_t n, int64_t *positions,
                                        simdgray_faults *faults) {
-  return convert(Operation::track, layout, records, positions, SIMDGRAY_I64, n, tracker, faults);
+  return convert<Operation::track>(layout, records, positions, SIMDGRAY_I64, n, tracker, faults);
 }

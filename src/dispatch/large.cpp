@@ -24,6 +24,11 @@ std::size_t parts_for(std::size_t bytes) {
   return std::min({allowed, max_tasks, bytes / least_bytes_per_thread});
 }
 
+// Of a long record, only a cache line is touched.
+std::size_t touched_bytes(const kernels::Plan &plan) {
+  return static_cast<std::size_t>(std::min<std::uint64_t>((plan.record_bits + 7) / 8, 64));
+}
+
 // Calls work(part, first, length) for `parts` runs of the items, side by side.
 void share(std::size_t items, std::size_t parts, auto work) {
   auto task = [&](std::size_t part) {
@@ -56,20 +61,39 @@ void convert_array(const kernels::ArrayKernels &kernel, const Byte *in, Byte *ou
         });
 }
 
-kernels::Tally convert_records(const kernels::Kernels &backend, const kernels::Job &job) {
-  // Of a long record, only a cache line is touched.
-  const std::size_t touched = std::clamp<std::size_t>(job.plan->stride, job.plan->value_bytes, 64);
-  const std::size_t parts = parts_for(job.count * touched);
-  if (parts < 2 || job.operation == kernels::Operation::track) [[likely]] {
-    return kernels::convert_records(backend, job);
+kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job) {
+  const std::size_t bytes = job.count * (touched_bytes(plan) + plan.value_bytes) / 2;
+  if (bytes < large_call) {
+    return kernels::Pace::cached;
   }
+  // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
+  const bool streaming = !plan.encodes && !plan.drops && job.columns[0] != job.records &&
+                         bytes >= streaming_threshold();
+  return streaming ? kernels::Pace::streaming : kernels::Pace::prefetching;
+}
+
+[[gnu::noinline]] kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
+                                                      const kernels::Plan &plan, kernels::Job job) {
+  job.pace = pace_for(plan, job);
+  const std::size_t parts =
+      parts_for(job.count * std::max<std::size_t>(touched_bytes(plan), plan.value_bytes));
+  if (parts < 2 || job.trackers != nullptr) {
+    return kernels::run_plan(backend, plan, job).faults;
+  }
+  const auto stride = static_cast<std::size_t>(plan.record_bits / 8);
   kernels::Tally tallies[max_tasks];
   share(job.count, parts, [&](std::size_t part, std::size_t first, std::size_t length) {
-    tallies[part].add(kernels::convert_records(backend, job.part(first, length)), first);
+    kernels::Job own = job;
+    own.records += first * stride;
+    own.bytes = std::min(job.bytes - first * stride, length * stride);
+    own.count = length;
+    own.first_row = first;
+    own.capacity = first + length;
+    tallies[part] = kernels::run_plan(backend, plan, own).faults;
   });
   kernels::Tally total;
   for (const kernels::Tally &tally : tallies) {
-    total.add(tally, 0);
+    add(total, tally);
   }
   return total;
 }

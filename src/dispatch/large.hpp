@@ -1,7 +1,8 @@
 // What only large calls need: a choice of stores, and a share for each thread.
 #pragma once
 
-#include "kernels/records/job.hpp"
+#include "kernels/kernels.hpp"
+#include "kernels/records/driver.hpp"
 
 #include <atomic>
 
@@ -15,6 +16,17 @@ extern constinit std::atomic<unsigned> thread_limit;
 void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in, kernels::Byte *out,
                    std::size_t count, std::size_t element_bytes);
 
-kernels::Tally convert_records(const kernels::Kernels &backend, const kernels::Job &job);
+kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job);
+
+kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
+                                    const kernels::Plan &plan, kernels::Job job);
+
+// For the plan of a layout.
+inline kernels::Tally convert_records(const kernels::RecordKernels &backend,
+                                      const kernels::Plan &plan, const kernels::Job &job) {
+  constexpr std::size_t surely_cached = large_call / 64;
+  return job.count < surely_cached ? kernels::run_plan(backend, plan, job).faults
+                                   : convert_many_records(backend, plan, job);
+}
 
 } // namespace simdgray::dispatch

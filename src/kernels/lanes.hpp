@@ -1,27 +1,12 @@
 // The vector operations that kernels are written in, as far as xsimd can express them.
 #pragma once
 
-#include "scalar.hpp"
+#include "vectors.hpp"
 
 #include <xsimd/xsimd.hpp>
 
-#include <type_traits>
-
-// A kernel is one function: its vectors must stay in registers. Loops that gain nothing from
-// unrolling say so, to keep the library small.
-#ifdef __GNUC__
-#define SIMDGRAY_KERNEL __attribute__((flatten, noinline))
-#define SIMDGRAY_NO_UNROLL _Pragma("GCC unroll 1")
-#else
-#define SIMDGRAY_KERNEL
-#define SIMDGRAY_NO_UNROLL
-#endif
-
 namespace simdgray::kernels {
 namespace {
-
-template <class Isa, class T>
-using Lanes = xsimd::batch<T, typename Isa::Arch>;
 
 // xsimd::bitwise_cast has changed its form between releases.
 template <class To, class From, class Arch>
@@ -30,53 +15,14 @@ xsimd::batch<To, Arch> as(xsimd::batch<From, Arch> x) {
   return __builtin_bit_cast(Register, x.data);
 }
 
-template <class Isa, class T = Byte>
-Lanes<Isa, T> load_vector(const Byte *from) {
-  return as<T>(Lanes<Isa, Byte>::load_unaligned(from));
-}
-
-template <class T, class Arch>
-void store_vector(Byte *to, xsimd::batch<T, Arch> x) {
-  as<Byte>(x).store_unaligned(to);
-}
-
-template <class Isa, class T>
-Lanes<Isa, T> repeat(std::uint64_t value) {
-  return Lanes<Isa, T>(static_cast<T>(value));
-}
-
-template <class T, class Arch>
-bool any_bit(xsimd::batch<T, Arch> x) {
-  using Words = xsimd::batch<std::uint32_t, Arch>;
-  return !xsimd::all(as<std::uint32_t>(x) == Words(0));
-}
-
+// Shifts by a run-time count move bytes in pairs, so the caller masks what crosses over.
 template <class T>
-constexpr T top_bit = T{1} << (bits_of<T> - 1);
+using Shiftable = std::conditional_t<sizeof(T) == 1, std::uint16_t, T>;
 
-// The top bit of each lane says whether a < b. SSE2 and AVX2 cannot compare unsigned lanes.
-template <class X>
-X borrow(X a, X b) {
-  return b ^ ((b ^ (a - b)) & ~(a ^ b));
-}
-
-// A table made at compile time: a vector constant would run this backend's code at load time.
-template <class T, std::size_t Size>
-struct Table {
-  alignas(64) T entries[Size]{};
-
-  consteval explicit Table(auto entry) {
-    for (std::size_t i = 0; i < Size; ++i) {
-      entries[i] = static_cast<T>(entry(i));
-    }
-  }
-  [[nodiscard]] const Byte *bytes() const { return reinterpret_cast<const Byte *>(entries); }
-};
-
-// A backend derives its Isa from this, hides what it can do better, and adds:
+// A backend derives its Isa from this, hides what it can do better, and adds the operations that
+// backends/one_lane.hpp defines and this does not, as well as
 //
 //   join<Offset>(low, high)   bytes Offset.. of `low`, followed by the first bytes of `high`
-//   Gather<T>, Scatter<T>     how words move between records and lanes: see records/shuffle.hpp
 template <class XsimdArch>
 struct Portable {
   using Arch = XsimdArch;
@@ -85,7 +31,6 @@ struct Portable {
   using Bytes = Batch<Byte>;
 
   static constexpr std::size_t size = Bytes::size;
-  static constexpr std::size_t spread = max_spread;
 
   template <class T>
   static Batch<T> encode(Batch<T> x) {
@@ -97,6 +42,10 @@ struct Portable {
     return from_gray<bits_of<T>>(x);
   }
 
+  template <class T>
+  static constexpr int short_bits = sizeof(T) == 1 ? 4 : 0;
+  static Bytes decode_short(Bytes x) { return from_gray<4>(x); }
+
   static Bytes reverse_bits(Bytes x) {
     using Pairs = Batch<std::uint16_t>;
     return as<Byte>(reverse_bits_of_bytes(as<std::uint16_t>(x), [](unsigned byte) {
@@ -104,15 +53,61 @@ struct Portable {
     }));
   }
 
-  // Shifts of 16-bit or wider lanes by a count known only at run time.
   template <class T>
   static Batch<T> shift_right(Batch<T> x, int count) {
-    return x >> count;
+    return as<T>(as<Shiftable<T>>(x) >> count);
   }
 
   template <class T>
   static Batch<T> shift_left(Batch<T> x, int count) {
-    return x << count;
+    return as<T>(as<Shiftable<T>>(x) << count);
+  }
+
+  // A mask is a vector whose lanes are all ones or zero.
+  template <class T>
+  static Batch<T> equal(Batch<T> a, Batch<T> b) {
+    return mask_from<T>(a == b);
+  }
+
+  template <class T>
+  static Batch<T> greater(Batch<T> a, Batch<T> b) {
+    return mask_from<T>(as<std::make_signed_t<T>>(b) < as<std::make_signed_t<T>>(a));
+  }
+
+  // Adding the top bit, rather than XORing it, lets it merge with a constant added before.
+  template <class T>
+  static Batch<T> above(Batch<T> a, Batch<T> b) {
+    return greater(a + Batch<T>(top_bit<T>), b + Batch<T>(top_bit<T>));
+  }
+
+  template <class T>
+  static Batch<T> select(Batch<T> mask, Batch<T> chosen, Batch<T> otherwise) {
+    return otherwise ^ ((otherwise ^ chosen) & mask);
+  }
+
+  template <class T>
+  static Batch<T> zero_where(Batch<T> mask, Batch<T> x) {
+    return x & ~mask;
+  }
+
+  template <class T>
+  static Batch<T> add_where(Batch<T> mask, Batch<T> x, Batch<T> addend) {
+    return x + (addend & mask);
+  }
+
+  template <class T>
+  static Batch<T> mask_of(std::uint64_t bits) {
+    constexpr auto own_bit = [](std::size_t lane) { return std::uint64_t{1} << lane % bits_of<T>; };
+    Batch<T> spread = repeat<Portable, T>(bits);
+    if constexpr (sizeof(T) == 1) {
+      // Each 64-bit lane needs one byte of the bits, eight times.
+      constexpr std::uint64_t each_byte = 0x0101010101010101;
+      spread = [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
+        return as<Byte>(Batch<std::uint64_t>{(bits >> (8 * Lane) & 0xFF) * each_byte...});
+      }(std::make_index_sequence<size / 8>());
+    }
+    const auto own = constant<Portable, T, own_bit>();
+    return equal(spread & own, own);
   }
 
   // Converts from one byte to one vector's worth of bytes with `convert`, or declines.
@@ -122,8 +117,15 @@ struct Portable {
   }
 
   static void prefetch(const Byte * /*line*/) {}
+  static void prefetch_far(const Byte * /*line*/) {}
   static void stream(Byte *aligned, Bytes x) { store_vector(aligned, x); }
   static void finish_streaming() {}
+
+private:
+  template <class T>
+  static Batch<T> mask_from(auto comparison) {
+    return __builtin_bit_cast(typename Batch<T>::register_type, comparison.data);
+  }
 };
 
 } // namespace

@@ -1,13 +1,14 @@
 // Running sums and XORs over the lanes of a series of vectors.
 #pragma once
 
-#include "lanes.hpp"
+#include "vectors.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
-// Combines each lane with those before it, Span bytes in all, reaching back into the previous
-// vector. As in from_gray, each step doubles the span.
+// Combines each lane with those before it, Span lanes in all, reaching back into the previous
+// vector. As in from_gray, each step doubles the span. A window as long as a vector, combined with
+// the totals of one vector before, gives running totals without a broadcast.
 //
 // Rule::combine(a, b) combines two vectors; Rule::earlier<Count>(previous, x) gives for each lane
 // of x the one that came Count bytes before it.
@@ -18,36 +19,24 @@ struct SlidingWindow {
 
   Lanes<Isa, T> operator()(Lanes<Isa, T> x) {
     x = narrower(x);
-    const auto wider = Rule::combine(x, Rule::template earlier<Span / 2>(previous, x));
+    const auto wider = Rule::combine(x, Rule::template earlier<Span / 2 * sizeof(T)>(previous, x));
     previous = x;
     return wider;
   }
 };
 
 template <class Isa, class T, class Rule>
-struct SlidingWindow<Isa, T, Rule, sizeof(T)> {
+struct SlidingWindow<Isa, T, Rule, 1> {
   Lanes<Isa, T> operator()(Lanes<Isa, T> x) { return x; }
-};
-
-// A window of a whole vector, added to the totals of one vector before, needs no broadcast.
-template <class Isa, class T, class Rule>
-class Scan {
-public:
-  explicit Scan(std::uint64_t start) : totals_(repeat<Isa, T>(start)) {}
-  Lanes<Isa, T> operator()(Lanes<Isa, T> x) { return totals_ = Rule::combine(totals_, window_(x)); }
-
-private:
-  Lanes<Isa, T> totals_;
-  SlidingWindow<Isa, T, Rule, Isa::size> window_;
 };
 
 template <class Isa>
 struct SumUpwards {
   static auto combine(auto a, auto b) { return a + b; }
 
-  template <std::size_t Count, class T>
-  static Lanes<Isa, T> earlier(Lanes<Isa, T> below, Lanes<Isa, T> x) {
-    return as<T>(Isa::template join<Isa::size - Count>(as<Byte>(below), as<Byte>(x)));
+  template <std::size_t Count, class X>
+  static X earlier(X below, X x) {
+    return Isa::template join<sizeof(X) - Count>(below, x);
   }
 };
 
@@ -55,9 +44,9 @@ template <class Isa>
 struct XorDownwards {
   static auto combine(auto a, auto b) { return a ^ b; }
 
-  template <std::size_t Count, class T>
-  static Lanes<Isa, T> earlier(Lanes<Isa, T> above, Lanes<Isa, T> x) {
-    return as<T>(Isa::template join<Count>(as<Byte>(x), as<Byte>(above)));
+  template <std::size_t Count, class X>
+  static X earlier(X above, X x) {
+    return Isa::template join<Count>(x, above);
   }
 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "arrays.hpp"
-#include "records/blocks.hpp"
+#include "records/stages.hpp"
 #include "sequences.hpp"
 #include "wide.hpp"
 
@@ -21,9 +21,6 @@ constexpr WidthKernels width_kernels = {
     .encode = array_kernels<Isa, T, Direction::encode>,
     .decode = array_kernels<Isa, T, Direction::decode>,
     .sequence = sequence<Isa, T>,
-    .decode_blocks = decode_blocks<Isa, T>,
-    .encode_blocks = encode_blocks<Isa, T>,
-    .track_blocks = track_blocks<Isa, T>,
 };
 
 template <class Isa>
@@ -33,8 +30,7 @@ constexpr Kernels vector_kernels = {
     .transitions = transitions<Isa>,
     .encode_wide = encode_wide<Isa>,
     .decode_wide = decode_wide<Isa>,
-    .vector_bytes = Isa::size,
-    .spread = Isa::spread,
+    .records = StageTable<Isa>(),
 };
 
 } // namespace

@@ -28,10 +28,12 @@ SIMDGRAY_KERNEL void encode_wide(const Byte *in, Byte *out, std::size_t bytes) {
 template <class Isa>
 SIMDGRAY_KERNEL void decode_wide(const Byte *in, Byte *out, std::size_t bytes) {
   std::size_t end = bytes - bytes % Isa::size;
-  Scan<Isa, Limb, XorDownwards<Isa>> parities(decode_limbs(in + end, out + end, bytes - end));
+  auto parities = repeat<Isa, Limb>(decode_limbs(in + end, out + end, bytes - end));
+  SlidingWindow<Isa, Limb, XorDownwards<Isa>, Lanes<Isa, Limb>::size> window;
   for (; end != 0; end -= Isa::size) {
     const auto alone = Isa::decode(load_vector<Isa, Limb>(in + end - Isa::size));
-    const auto odd_above = (parities(alone) ^ alone) & repeat<Isa, Limb>(1);
+    parities ^= window(alone);
+    const auto odd_above = (parities ^ alone) & repeat<Isa, Limb>(1);
     store_vector(out + end - Isa::size, alone ^ (repeat<Isa, Limb>(0) - odd_above));
   }
 }

@@ -21,15 +21,6 @@ constexpr std::size_t threaded_bytes = std::size_t{7} << 20;
 
 // The reference is too slow for so much, so a prime number of values is repeated.
 template <class T>
-Bytes repeated(const std::vector<T> &period, std::size_t n) {
-  Bytes bytes(n * sizeof(T));
-  for (std::size_t i = 0; i < n; i += period.size()) {
-    std::memcpy(&bytes[i * sizeof(T)], period.data(), std::min(period.size(), n - i) * sizeof(T));
-  }
-  return bytes;
-}
-
-template <class T>
 void expect_large(Random &random, std::size_t bytes, std::size_t gap) {
   const std::size_t n = bytes / sizeof(T) + 1 + 2 * (random() % 100);
   std::vector<T> period = random_values<T>(random, 1009);

@@ -10,6 +10,8 @@ namespace model {
 
 __extension__ using Integer = __int128;
 
+inline Integer modulo(Integer x, Integer steps) { return (x % steps + steps) % steps; }
+
 struct Reading {
   Integer reading;
   std::uint8_t faults;
@@ -32,10 +34,26 @@ public:
     return n == 0 ? 0 : (n - 1) * stride + layout_.word_offset + word_bytes;
   }
 
+  [[nodiscard]] Integer lowest_value() const {
+    return has(SIMDGRAY_WRAP) ? 0 : lowest_reading - layout_.zero;
+  }
+
+  [[nodiscard]] Integer value_of(Integer reading) const {
+    const bool wraps = has(SIMDGRAY_WRAP) && reading >= 0 && reading < steps;
+    return wraps ? modulo(reading - layout_.zero, steps) : reading - layout_.zero;
+  }
+
+  // Out of range if the value is.
+  [[nodiscard]] Integer reading_of(Integer value) const {
+    return !has(SIMDGRAY_WRAP)           ? value + layout_.zero
+           : value >= 0 && value < steps ? modulo(value + layout_.zero, steps)
+                                         : -1;
+  }
+
   [[nodiscard]] bool holds(simdgray_type type) const {
     const Integer values = Integer{1} << (8 << (type % 4));
     const Integer least = type >= SIMDGRAY_I8 ? -values / 2 : 0;
-    const Integer lowest = lowest_reading - layout_.zero;
+    const Integer lowest = lowest_value();
     return least <= lowest && lowest + steps <= least + values;
   }
 
@@ -94,8 +112,9 @@ public:
     return 0;
   }
 
-private:
   [[nodiscard]] bool has(unsigned flag) const { return (layout_.flags & flag) != 0; }
+
+private:
   [[nodiscard]] Integer codes() const { return Integer{1} << layout_.bits; }
   [[nodiscard]] unsigned bit_of(unsigned i) const {
     return has(SIMDGRAY_REVERSED_BITS) ? 7 - i % 8 : i % 8;
@@ -115,8 +134,7 @@ public:
 };
 
 struct Tracker {
-  Integer steps;
-  Integer zero;
+  Records format;
   Integer max_step;
   Integer position = 0;
   Integer previous = 0;
@@ -127,13 +145,15 @@ struct Tracker {
     if (record.faults != 0) {
       return record.faults;
     }
+    const Integer steps = format.steps;
+    const bool forward = format.has(SIMDGRAY_FORWARD);
     Integer move = started ? record.reading - previous : 0;
-    move += move > steps / 2 ? -steps : move < -steps / 2 ? steps : 0;
-    position = started ? position + move : record.reading - zero;
+    move += forward ? (move < 0 ? steps : 0) : move > steps / 2 ? -steps : move < -steps / 2 ? steps : 0;
+    position = started ? position + move : format.value_of(record.reading);
     previous = record.reading;
     started = true;
     const Integer distance = move < 0 ? -move : move;
-    return distance == steps / 2 || (max_step != 0 && distance > max_step) ? SIMDGRAY_FAULT_JUMP
+    return (!forward && distance == steps / 2) || (max_step != 0 && distance > max_step) ? SIMDGRAY_FAULT_JUMP
                                                                            : 0;
   }
 };

@@ -1,6 +1,16 @@
 // What the record functions refuse.
 #include "support.hpp"
 
+#include <pthread.h>
+
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define SIMDGRAY_SANITIZED
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
+#define SIMDGRAY_SANITIZED
+#endif
+#endif
+
 namespace {
 
 using simdgray::layout;
@@ -31,7 +41,8 @@ TEST(Layouts, ImpossibleOnesNameTheMember) {
   expect_refused(layout{.bits = 8, .word_bytes = 9}, "word_bytes");
   expect_refused(layout{.bits = 8, .word_offset = UINT32_MAX}, "word_offset");
   expect_refused(layout{.bits = 16, .word_offset = 1, .stride = 2}, "stride");
-  expect_refused(layout{.bits = 8, .flags = 16}, "flags");
+  expect_refused(layout{.bits = 8, .flags = 64}, "flags");
+  expect_refused(layout{.bits = 8, .flags = SIMDGRAY_WRAP | SIMDGRAY_SIGNED}, "wrap");
   expect_refused(layout{.bits = 9, .steps = 359}, "steps");
   expect_refused(layout{.bits = 9, .steps = 720}, "steps");
   expect_refused(layout{.bits = 9, .flags = SIMDGRAY_SIGNED, .steps = 360}, "steps");
@@ -99,6 +110,39 @@ TEST(Arguments, SpansOfRecordsEndWithARecordOrItsWord) {
   Bytes records(5);
   EXPECT_EQ(simdgray::encode_records(format, values, records), SIMDGRAY_ERROR_SIZE);
   EXPECT_EQ(simdgray::decode_records({}, records, values), SIMDGRAY_ERROR_LAYOUT);
+}
+
+// The stack is painted, and what the calls leave of the paint is measured.
+TEST(Layouts, ACallNeedsLessStackThanTheHeaderSays) {
+#ifdef SIMDGRAY_SANITIZED
+  GTEST_SKIP() << "sanitizers enlarge every frame";
+#endif
+  constexpr std::size_t size = 256 << 10;
+  static const std::uint8_t *top = nullptr;
+  const auto calls = [](void *) -> void * {
+    top = static_cast<const std::uint8_t *>(__builtin_frame_address(0));
+    const layout format{.bits = 9, .stride = 7, .flags = SIMDGRAY_REVERSED_BITS, .steps = 360};
+    Bytes records(7 * 700'000);
+    std::vector<std::int64_t> values(700'000);
+    simdgray::tracker tracker{};
+    simdgray_set_threads(2);
+    EXPECT_EQ(simdgray::encode_records(format, values, records), SIMDGRAY_OK);
+    EXPECT_EQ(simdgray::decode_records(format, records, values), SIMDGRAY_OK);
+    EXPECT_EQ(simdgray::track_records(format, tracker, records, values), SIMDGRAY_OK);
+    simdgray_set_threads(1);
+    return nullptr;
+  };
+  calls(nullptr); // the dynamic linker needs stack of its own at a first call
+  Guarded memory(size);
+  std::uint8_t *const stack = memory.place(Bytes(size, 0xCD), Guarded::Edge::low);
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  ASSERT_EQ(pthread_attr_setstack(&attributes, stack, size), 0);
+  pthread_t thread;
+  ASSERT_EQ(pthread_create(&thread, &attributes, calls, nullptr), 0);
+  pthread_join(thread, nullptr);
+  const auto *const deepest = std::find_if(stack, stack + size, [](auto x) { return x != 0xCD; });
+  EXPECT_LT(top - deepest, 16 << 10);
 }
 
 TEST(Layouts, NarrowestTypeIsUnsignedIfItCan) {

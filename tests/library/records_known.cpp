@@ -20,7 +20,7 @@ Bytes little_endian(std::uint64_t word, std::size_t size) {
   return bytes;
 }
 
-// Alone for the scalar code, and repeated for the vector code.
+// Alone, which is copied to the stack, and repeated, which is read where it lies.
 void expect_value(const layout &format, const Bytes &record, std::int64_t value,
                   std::uint8_t fault = 0) {
   for (const std::size_t n : {std::size_t{1}, std::size_t{600}}) {
@@ -94,6 +94,27 @@ TEST_P(KnownRecords, Wrapping) {
             (Positions{358, 359, 360, 361}));
   EXPECT_EQ(track({.bits = 2}, {0, 1, 3, 2, 0, 2, 3, 1, 0, 2}),
             (Positions{0, 1, 2, 3, 4, 3, 2, 1, 0, -1}));
+}
+
+TEST_P(KnownRecords, ACounterWithLongGaps) {
+  EXPECT_EQ(track({.bits = 16, .flags = SIMDGRAY_FORWARD}, {0x56, 0x00, 0xF6, 0xD2, 0x96, 0x24}),
+            (Positions{100, 40100, 80100}));
+}
+
+TEST_P(KnownRecords, SymbolsOffsetByOne) {
+  const layout symbols{.bits = 7, .flags = SIMDGRAY_WRAP, .zero = -1};
+  expect_value(symbols, {0x40}, 0);
+  Bytes record{0};
+  EXPECT_EQ(simdgray::encode_records(symbols, Bytes{0}, record), SIMDGRAY_OK);
+  EXPECT_EQ(record, Bytes{0x40});
+}
+
+TEST_P(KnownRecords, AHomedDial) {
+  const layout dial{.bits = 9, .flags = SIMDGRAY_WRAP, .steps = 360, .zero = 350};
+  expect_value(dial, {0x6A, 0x00}, 10);
+  expect_value(dial, {0x6A, 0x01}, 9);
+  expect_value(dial, {0, 0}, -76 - 350, SIMDGRAY_FAULT_RANGE);
+  EXPECT_EQ(track(dial, {0x6A, 0x00, 0x6A, 0x01}), (Positions{10, 9}));
 }
 
 // The answers list the samples at which the reading changes, all but the last of them.

@@ -1,5 +1,5 @@
 // Seeded random layouts and streams against the model, between guard pages.
-#include "record_model.hpp"
+#include "dice.hpp"
 
 #include <sstream>
 
@@ -7,31 +7,9 @@ namespace {
 
 SUITE_ON_EACH_BACKEND(RandomRecords);
 
-using model::Integer;
-constexpr std::size_t most_records = 900;
+// Longer than any strip that has marks.
+constexpr std::size_t most_records = 17000;
 constexpr std::size_t longest_stride = 80;
-
-// SIMDGRAY_TEST_LAYOUTS asks for a longer run.
-int layout_count() {
-  const char *const wanted = std::getenv("SIMDGRAY_TEST_LAYOUTS");
-  return wanted != nullptr ? std::stoi(wanted) : 600;
-}
-
-class Dice {
-public:
-  explicit Dice(Random &random) : random_(random) {}
-  std::uint64_t any() { return random_(); }
-  bool one_in(std::uint64_t n) { return any() % n == 0; }
-  std::uint32_t up_to(std::uint64_t most) { return static_cast<std::uint32_t>(any() % (most + 1)); }
-  Integer below(Integer limit) { return any() % limit; }
-  template <class T>
-  T of(std::initializer_list<T> choices) {
-    return choices.begin()[any() % choices.size()];
-  }
-
-private:
-  Random &random_;
-};
 
 simdgray::layout random_layout(Dice &dice) {
   simdgray::layout layout;
@@ -48,6 +26,8 @@ simdgray::layout random_layout(Dice &dice) {
         dice.of({0U, std::bit_ceil(least), least + dice.up_to(9), least + dice.up_to(60)});
   }
   layout.flags = dice.of({0U, 1U, dice.up_to(15)});
+  layout.flags |= (layout.flags & SIMDGRAY_SIGNED) == 0 && dice.one_in(4) ? SIMDGRAY_WRAP : 0;
+  layout.flags |= dice.one_in(4) ? SIMDGRAY_FORWARD : 0;
   layout.invert = dice.one_in(3) ? dice.any() : 0;
   if ((layout.flags & SIMDGRAY_SIGNED) == 0 && dice.one_in(3)) {
     const std::uint64_t half = std::uint64_t{1} << (layout.bits - 1);
@@ -78,7 +58,13 @@ std::string describe(const simdgray::layout &l, std::size_t n) {
   return text.str();
 }
 
-// Mostly sound, or the vector code would hardly run.
+// Strips end with a group of 64, so many lengths lie on or beside such an edge.
+std::size_t random_length(Dice &dice) {
+  const std::uint32_t groups = 1 + dice.up_to(dice.one_in(60) ? most_records / 64 - 2 : dice.one_in(8) ? 40 : 6);
+  return dice.of({dice.up_to(40), 64 * groups, 64 * groups - 1 + dice.up_to(2), dice.up_to(64 * groups)});
+}
+
+// A walk, with faults at any rate: alone, and in runs that can span groups.
 struct Stream {
   simdgray::layout layout;
   model::Records format;
@@ -88,10 +74,8 @@ struct Stream {
   Bytes records;
   Guarded::Edge edge;
 
-  explicit Stream(Dice &dice)
-      : layout(random_layout(dice)), format(layout),
-        n(dice.of({dice.up_to(40), 256U, dice.up_to(most_records), dice.up_to(most_records)})),
-        fault_odds(dice.of({UINT64_MAX, UINT64_MAX, std::uint64_t{300}, std::uint64_t{3}})),
+  Stream(Dice &dice, const simdgray::layout &chosen, std::size_t length, std::uint64_t odds)
+      : layout(chosen), format(layout), n(length), fault_odds(odds),
         max_step(dice.of<std::uint64_t>({0, 0, 1, dice.up_to(5000), dice.any()})),
         records(format.size(n)), edge(dice.one_in(4) ? Guarded::Edge::low : Guarded::Edge::high) {
     std::ranges::generate(records, [&] { return static_cast<std::uint8_t>(dice.any()); });
@@ -99,11 +83,17 @@ struct Stream {
     const Integer longest = max_step != 0 && max_step < half ? max_step : half - 1;
     const int drift = dice.of({0, 0, -1, 1}); // steady longest moves make the largest sums
     Integer step = dice.below(format.steps);
+    std::size_t faulty_until = dice.one_in(8) ? dice.up_to(n) : 0;
     for (std::size_t i = 0; i < n; ++i) {
       Integer move = drift != 0 ? drift * longest : dice.below(2 * longest + 1) - longest;
       move = dice.one_in(fault_odds) ? dice.of({half, longest + 1, -longest - 1}) : move;
       step = (step + move + format.steps) % format.steps;
-      if (!dice.one_in(fault_odds)) {
+      if (fault_odds != UINT64_MAX && dice.one_in(400)) {
+        faulty_until = i + dice.up_to(200);
+      }
+      if (i < faulty_until) {
+        format.set_bits(records, i, layout.status_mask, ~layout.status_ok);
+      } else if (!dice.one_in(fault_odds)) {
         make_sound(i, format.lowest_reading + step);
       }
     }
@@ -119,26 +109,14 @@ struct Stream {
   }
 };
 
-// Appends the value modulo the type's width, and returns what a reader of that type sees.
-Integer append(Bytes &values, simdgray_type type, Integer value) {
-  const std::size_t size = simdgray::size_of(type);
-  for (std::size_t i = 0; i < size; ++i) {
-    const std::size_t byte = std::endian::native == std::endian::little ? i : size - 1 - i;
-    values.push_back(static_cast<std::uint8_t>(value >> (8 * byte)));
-  }
-  const Integer range = Integer{1} << (8 * size);
-  const Integer wrapped = value & (range - 1);
-  return type >= SIMDGRAY_I8 && wrapped >= range / 2 ? wrapped - range : wrapped;
-}
-
 struct Buffers {
   Guarded records{most_records * longest_stride};
   Guarded values{most_records * 8};
   Guarded each{most_records};
   simdgray_faults faults{};
 
-  simdgray_faults *fresh_faults(std::size_t n) {
-    faults = {77, 77, each.place(Bytes(n, 0xEE), Guarded::Edge::high)};
+  simdgray_faults *fresh_faults(std::size_t n, Dice &dice) {
+    faults = {77, 77, dice.one_in(3) ? nullptr : each.place(Bytes(n, 0xEE), Guarded::Edge::high)};
     return &faults;
   }
 
@@ -150,7 +128,9 @@ struct Buffers {
     EXPECT_EQ(status, count != 0 ? SIMDGRAY_FAULTY : SIMDGRAY_OK);
     EXPECT_EQ(faults.count, count);
     EXPECT_EQ(faults.first, count != 0 ? first : SIZE_MAX);
-    EXPECT_TRUE(each.holds(expected));
+    if (faults.each != nullptr) {
+      EXPECT_TRUE(each.holds(expected));
+    }
   }
 };
 
@@ -158,7 +138,9 @@ void for_each_stream(Random &random, auto test) {
   Dice dice(random);
   Buffers buffers;
   for (int i = layout_count(); i != 0 && !testing::Test::HasFailure(); --i) {
-    const Stream stream(dice);
+    const simdgray::layout layout = random_layout(dice);
+    const std::size_t n = random_length(dice);
+    const Stream stream(dice, layout, n, dice.of<std::uint64_t>({UINT64_MAX, 1000, 100, 10, 2, 1}));
     SCOPED_TRACE(describe(stream.layout, stream.n));
     test(stream, buffers, dice);
   }
@@ -188,7 +170,7 @@ TEST_P(RandomRecords, Decode) {
     for_each_type(stream, [&](simdgray_type type) {
       Bytes expected;
       for (const model::Reading &record : readings) {
-        append(expected, type, record.reading - layout.zero);
+        append(expected, type, stream.format.value_of(record.reading));
       }
       const bool in_place = stream.format.stride == simdgray::size_of(type) && dice.one_in(2);
       Bytes before = in_place ? stream.records : Bytes();
@@ -197,7 +179,7 @@ TEST_P(RandomRecords, Decode) {
       const void *const records =
           in_place ? values : buffers.records.place(stream.records, stream.edge);
       buffers.expect_faults(simdgray_decode_records(&layout, records, stream.n, values, type,
-                                                    buffers.fresh_faults(stream.n)),
+                                                    buffers.fresh_faults(stream.n, dice)),
                             faults);
       EXPECT_TRUE(buffers.values.holds(expected));
     });
@@ -216,8 +198,7 @@ TEST_P(RandomRecords, EncodeThenDecode) {
             dice.one_in(stream.fault_odds)
                 ? dice.of<Integer>({-1, format.steps, dice.any(), Integer{1} << dice.up_to(63)})
                 : dice.below(format.steps);
-        readings.push_back(append(values, type, format.lowest_reading + step - layout.zero) +
-                           layout.zero);
+        readings.push_back(format.reading_of(append(values, type, format.lowest_value() + step)));
       }
       const bool in_place = format.stride == simdgray::size_of(type) && dice.one_in(2);
       Bytes expected = in_place ? values : stream.records;
@@ -228,7 +209,7 @@ TEST_P(RandomRecords, EncodeThenDecode) {
         faults.push_back(format.encode(expected, i, readings[i]));
       }
       buffers.expect_faults(simdgray_encode_records(&layout, from, type, stream.n, records,
-                                                    buffers.fresh_faults(stream.n)),
+                                                    buffers.fresh_faults(stream.n, dice)),
                             faults);
       EXPECT_TRUE(buffers.records.holds(expected));
       if (buffers.faults.count == 0) {
@@ -243,14 +224,14 @@ TEST_P(RandomRecords, EncodeThenDecode) {
 TEST_P(RandomRecords, TrackWholeOrCutAnywhere) {
   for_each_stream(random, [](const Stream &stream, Buffers &buffers, Dice &dice) {
     const simdgray_layout layout = stream.layout;
-    model::Tracker model{stream.format.steps, layout.zero, stream.max_step};
+    model::Tracker model{stream.format, stream.max_step};
     Bytes expected;
     Bytes faults;
     for (std::size_t i = 0; i < stream.n; ++i) {
       faults.push_back(model.follow(stream.format.decode(stream.records, i)));
       append(expected, SIMDGRAY_I64, model.position);
     }
-    for (const std::size_t longest_cut : {SIZE_MAX, std::size_t{300}, std::size_t{20}}) {
+    for (const std::size_t longest_cut : {SIZE_MAX, std::size_t{3000}, std::size_t{20}}) {
       const bool in_place = stream.format.stride == 8 && dice.one_in(2);
       Bytes before = in_place ? stream.records : Bytes();
       before.resize(expected.size());
@@ -264,13 +245,81 @@ TEST_P(RandomRecords, TrackWholeOrCutAnywhere) {
         buffers.expect_faults(
             simdgray_track_records(&layout, &tracker, records + at * stream.format.stride, n,
                                    reinterpret_cast<std::int64_t *>(positions + 8 * at),
-                                   buffers.fresh_faults(n)),
+                                   buffers.fresh_faults(n, dice)),
             {part.begin(), part.end()});
         at += n;
       }
       EXPECT_TRUE(buffers.values.holds(expected)) << "max_step " << stream.max_step;
     }
   });
+}
+
+// The model is too slow for so many records, so a prime number of them is repeated.
+void expect_large(Dice &dice, const simdgray::layout &format, std::size_t n, unsigned threads) {
+  constexpr std::size_t period = 1009;
+  const model::Records model(format);
+  const simdgray_layout layout = format;
+  const simdgray_type type = *format.narrowest_type();
+  Stream stream(dice, format, period, 50);
+  stream.records.resize(period * model.stride);
+  Bytes values;
+  Bytes faults;
+  for (std::size_t i = 0; i < period; ++i) {
+    const model::Reading record = model.decode(stream.records, i);
+    append(values, type, model.value_of(record.reading));
+    faults.push_back(record.faults);
+  }
+  const std::size_t size = simdgray::size_of(type);
+  Buffers buffers{Guarded(n * model.stride), Guarded(n * size), Guarded(n)};
+  const void *const records =
+      buffers.records.place(repeated(stream.records, model.size(n)), Guarded::Edge::high);
+  void *const out = buffers.values.place(Bytes(n * size), Guarded::Edge::high, 3 * size);
+  simdgray_set_threads(threads);
+  buffers.expect_faults(
+      simdgray_decode_records(&layout, records, n, out, type, buffers.fresh_faults(n, dice)),
+      repeated(faults, n));
+  EXPECT_TRUE(buffers.values.holds(repeated(values, n * size)));
+}
+
+SUITE_ON_EACH_BACKEND(LargeRecords);
+
+// Beyond the highest threshold for streaming, and then only beyond that for prefetching.
+TEST_P(LargeRecords, Decode) {
+  Dice dice(random);
+  const std::uint64_t flags = SIMDGRAY_BIG_ENDIAN;
+  expect_large(dice, {.bits = 40, .shift = 1, .flags = flags, .status_mask = 1}, 4'300'001, 1);
+  expect_large(dice, {.bits = 9, .word_offset = 3, .stride = 31, .steps = 360}, 2'200'003, 3);
+  expect_large(dice, {.bits = 24, .word_bytes = 3, .flags = flags}, 500'009, 1);
+}
+
+TEST_P(LargeRecords, Track) {
+  constexpr std::size_t period = 1009;
+  constexpr std::size_t n = 6'800'003;
+  const simdgray::layout format{.bits = 13, .status_mask = 0x8000};
+  Dice dice(random);
+  const Stream stream(dice, format, period, 50);
+  model::Tracker model{stream.format, 100};
+  std::vector<model::Reading> readings;
+  for (std::size_t i = 0; i < period; ++i) {
+    readings.push_back(stream.format.decode(stream.records, i));
+  }
+  std::vector<std::int64_t> expected(n);
+  Bytes faults(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    faults[i] = model.follow(readings[i % period]);
+    expected[i] = static_cast<std::int64_t>(model.position);
+  }
+  Buffers buffers{Guarded(2 * n), Guarded(8 * n), Guarded(n)};
+  const simdgray_layout layout = format;
+  simdgray_tracker tracker{100, 0, 0, 0};
+  buffers.expect_faults(
+      simdgray_track_records(
+          &layout, &tracker,
+          buffers.records.place(repeated(stream.records, 2 * n), Guarded::Edge::high), n,
+          buffers.values.place<std::int64_t>(Bytes(8 * n), Guarded::Edge::high),
+          buffers.fresh_faults(n, dice)),
+      faults);
+  EXPECT_TRUE(buffers.values.holds(bytes_of(expected)));
 }
 
 } // namespace

@@ -68,6 +68,16 @@ Bytes bytes_of(const std::vector<T> &values, std::size_t count = SIZE_MAX) {
   return {first, first + std::min(count, values.size()) * sizeof(T)};
 }
 
+// The first n values of an endless repetition.
+template <class T>
+Bytes repeated(const std::vector<T> &period, std::size_t n) {
+  Bytes bytes(n * sizeof(T));
+  for (std::size_t i = 0; i < n; i += period.size()) {
+    std::memcpy(&bytes[i * sizeof(T)], period.data(), std::min(period.size(), n - i) * sizeof(T));
+  }
+  return bytes;
+}
+
 // Memory between two pages that cannot be touched.
 class Guarded {
 public:

@@ -8,10 +8,20 @@ namespace {
 
 struct Avx2 : X86<xsimd::avx2> {
   static constexpr std::size_t window = 16;
+  static constexpr std::size_t window_grain = 1;
+  static constexpr std::size_t least_lane_shift = 4;
+  using NibbleTable = ShuffleNibbleTable<Avx2>;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm256_shuffle_epi8(x, indices); }
+  static Bytes permute(Bytes x, Bytes indices) { return shuffle(x, indices); }
+  // An index with its top bit set gives zero.
+  static Bytes permute(Bytes low, Bytes high, Bytes indices) {
+    return shuffle(low, indices + Bytes(Byte{0x70})) | shuffle(high, indices - Bytes(Byte{16}));
+  }
 
-  static Bytes load_windows(const Byte *from, std::size_t step) {
+  template <int Windows>
+  static Bytes load_windows(const Byte *from, std::size_t step, std::size_t index) {
+    from += index * window;
     return _mm256_inserti128_si256(_mm256_castsi128_si256(load_128(from)), load_128(from + step),
                                    1);
   }
@@ -21,8 +31,8 @@ struct Avx2 : X86<xsimd::avx2> {
     store_128(to + step, _mm256_extracti128_si256(x, 1));
   }
 
-  template <std::size_t Offset>
-  static Bytes join(Bytes low, Bytes high) {
+  template <std::size_t Offset, class X>
+  static X join(X low, X high) {
     const __m256i middle = _mm256_permute2x128_si256(low, high, 0x21);
     if constexpr (Offset < window) {
       return _mm256_alignr_epi8(middle, low, Offset);
@@ -33,15 +43,101 @@ struct Avx2 : X86<xsimd::avx2> {
     }
   }
 
+  static auto left(auto x, auto counts) { return x << counts; }
+  static auto right(auto x, auto counts) { return x >> counts; }
+
+  // The high half of a product with 2^(16 - count), which no lane can hold for a count of 0.
+  static Batch<std::uint16_t> right(Batch<std::uint16_t> x, Batch<std::uint16_t> counts) {
+    using Pairs = Batch<std::uint16_t>;
+    constexpr auto low_byte = [](std::size_t i) { return 0x10000U >> i % 16; };
+    constexpr auto high_byte = [](std::size_t i) { return 0x100U >> i % 16; };
+    const Pairs factors =
+        as<std::uint16_t>(shuffle(constant<Avx2, Byte, low_byte>(), as<Byte>(counts))) |
+        as<std::uint16_t>(shuffle(constant<Avx2, Byte, high_byte>(), as<Byte>(counts << 8)));
+    return Pairs(_mm256_mulhi_epu16(x, factors)) | (x & equal(counts, Pairs(0)));
+  }
+
+  template <class T>
+  static unsigned bits_of_mask(Batch<T> mask) {
+    if constexpr (sizeof(T) == 1) {
+      return static_cast<unsigned>(_mm256_movemask_epi8(mask));
+    } else if constexpr (sizeof(T) == 2) {
+      return static_cast<unsigned>(_mm_movemask_epi8(
+          _mm_packs_epi16(_mm256_castsi256_si128(mask), _mm256_extracti128_si256(mask, 1))));
+    } else if constexpr (sizeof(T) == 4) {
+      return static_cast<unsigned>(_mm256_movemask_ps(_mm256_castsi256_ps(mask)));
+    } else {
+      return static_cast<unsigned>(_mm256_movemask_pd(_mm256_castsi256_pd(mask)));
+    }
+  }
+
+  template <class T>
+  static unsigned differing(Batch<T> a, Batch<T> b) {
+    return bits_of_mask(equal(a, b)) ^ (UINT32_MAX >> (32 - Batch<T>::size));
+  }
+
+  template <class T>
+  static Batch<T> mask_of(std::uint64_t bits) {
+    if constexpr (sizeof(T) == 1) {
+      constexpr auto own_byte = [](std::size_t lane) { return lane / 8; };
+      constexpr auto own_bit = [](std::size_t lane) { return 1U << lane % 8; };
+      const Bytes all = as<Byte>(repeat<Avx2, std::uint32_t>(bits));
+      const Bytes own = constant<Avx2, Byte, own_bit>();
+      return equal(shuffle(all, constant<Avx2, Byte, own_byte>()) & own, own);
+    } else {
+      return X86::mask_of<T>(bits);
+    }
+  }
+
+  template <class T>
+  static Batch<T> compress(Batch<T> x, unsigned kept) {
+    static constexpr Table<Byte, (8U << Batch<T>::size)> sources(
+        [](std::size_t i) { return compressed_source(i / 8, sizeof(T) / 4, i % 8); });
+    return _mm256_permutevar8x32_epi32(
+        x, widen<std::uint32_t, Byte>(sources.bytes() + std::size_t{8} * kept));
+  }
+
+  template <class T>
+  static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
+    __m256i halves;
+    if constexpr (sizeof(T) == 2) {
+      halves = _mm256_packus_epi16(first, second);
+    } else if constexpr (sizeof(T) == 4) {
+      halves = _mm256_packus_epi32(first, second);
+    } else {
+      halves = _mm256_castps_si256(
+          _mm256_shuffle_ps(_mm256_castsi256_ps(first), _mm256_castsi256_ps(second), 0x88));
+    }
+    return _mm256_permute4x64_epi64(halves, 0xD8);
+  }
+
+  template <class T, class From>
+  static Batch<T> widen(const Byte *from) {
+    if constexpr (sizeof(T) == sizeof(From)) {
+      return load_vector<Avx2, T>(from);
+    } else {
+      const __m128i x = load_low<Batch<T>::size * sizeof(From)>(from);
+      if constexpr (sizeof(From) == 1) {
+        return sizeof(T) == 2   ? _mm256_cvtepu8_epi16(x)
+               : sizeof(T) == 4 ? _mm256_cvtepu8_epi32(x)
+                                : _mm256_cvtepu8_epi64(x);
+      } else if constexpr (sizeof(From) == 2) {
+        return sizeof(T) == 4 ? _mm256_cvtepu16_epi32(x) : _mm256_cvtepu16_epi64(x);
+      } else {
+        return _mm256_cvtepu32_epi64(x);
+      }
+    }
+  }
+
   static bool convert_short(const Byte *in, Byte *out, std::size_t bytes, auto convert) {
     if (bytes < window) {
       return false;
     }
-    store_windows(out, bytes - window, convert(load_windows(in, bytes - window)));
+    store_windows(out, bytes - window, convert(load_windows<1>(in, bytes - window, 0)));
     return true;
   }
 
-  static void stream(Byte *aligned, Bytes x) {
+  static void stream(Byte *aligned, auto x) {
     _mm256_stream_si256(reinterpret_cast<__m256i *>(aligned), x);
   }
 };

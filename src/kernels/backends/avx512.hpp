@@ -6,16 +6,45 @@
 namespace simdgray::kernels {
 namespace {
 
+// The one of four intrinsics that takes lanes of type T.
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define SIMDGRAY_FOR_LANE(T, before, after, ...)                                                   \
+  if constexpr (sizeof(T) == 1) {                                                                  \
+    return before##8##after(__VA_ARGS__);                                                          \
+  } else if constexpr (sizeof(T) == 2) {                                                           \
+    return before##16##after(__VA_ARGS__);                                                         \
+  } else if constexpr (sizeof(T) == 4) {                                                           \
+    return before##32##after(__VA_ARGS__);                                                         \
+  } else {                                                                                         \
+    return before##64##after(__VA_ARGS__);                                                         \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+
 struct Avx512 : X86<xsimd::avx512bw> {
   static constexpr std::size_t window = 16;
+  static constexpr std::size_t window_grain = 4;
+  static constexpr std::size_t least_lane_shift = 2;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm512_shuffle_epi8(x, indices); }
+  static Bytes permute(Bytes x, Bytes indices) { return shuffle(x, indices); }
+  static Bytes permute(Bytes low, Bytes high, Bytes indices) {
+    const __mmask64 in_high = _mm512_test_epi8_mask(indices, Bytes(Byte{window}));
+    return _mm512_mask_shuffle_epi8(shuffle(low, indices), in_high, high, indices);
+  }
 
-  static Bytes load_windows(const Byte *from, std::size_t step) {
-    __m512i x = _mm512_castsi128_si512(load_128(from));
-    x = _mm512_inserti32x4(x, load_128(from + step), 1);
-    x = _mm512_inserti32x4(x, load_128(from + 2 * step), 2);
-    return _mm512_inserti32x4(x, load_128(from + 3 * step), 3);
+  template <int Windows>
+  static Bytes load_windows(const Byte *from, std::size_t step, std::size_t index) {
+    using Quad = std::uint32_t;
+    constexpr auto window_of = [](std::size_t quad) { return quad / 4; };
+    constexpr auto place_in_window = [](std::size_t quad) { return quad % 4; };
+    const auto quads = (times_small(constant<Avx512, Quad, window_of>(), step) >> 2) +
+                       constant<Avx512, Quad, place_in_window>() + repeat<Avx512, Quad>(4 * index);
+    if constexpr (Windows == 1) {
+      return _mm512_permutexvar_epi32(quads, load_vector<Avx512>(from));
+    } else {
+      return _mm512_permutex2var_epi32(load_vector<Avx512>(from), quads,
+                                       opaque(load_vector<Avx512>(from + size)));
+    }
   }
 
   static void store_windows(Byte *to, std::size_t step, Bytes x) {
@@ -25,8 +54,8 @@ struct Avx512 : X86<xsimd::avx512bw> {
     store_128(to + 3 * step, _mm512_extracti32x4_epi32(x, 3));
   }
 
-  template <std::size_t Offset>
-  static Bytes join(Bytes low, Bytes high) {
+  template <std::size_t Offset, class X>
+  static X join(X low, X high) {
     if constexpr (Offset % 4 == 0) {
       return _mm512_alignr_epi32(high, low, Offset / 4);
     } else {
@@ -35,16 +64,136 @@ struct Avx512 : X86<xsimd::avx512bw> {
     }
   }
 
+  // With ternary logic, three operations triple the bits that are decoded, where two double them.
+  template <class T>
+  static constexpr int short_bits = sizeof(T) == 1   ? 4
+                                    : sizeof(T) == 2 ? 12
+                                                     : 27 * sizeof(T) / 4;
+
+  template <class T>
+  static Batch<T> decode_short(Batch<T> x) {
+    const auto triple = [](Batch<T> y, int bits) -> Batch<T> {
+      return _mm512_ternarylogic_epi32(y, y >> bits, y >> (2 * bits), 0x96);
+    };
+    if constexpr (sizeof(T) == 2) {
+      return triple(from_gray<4>(x), 4);
+    } else {
+      x = triple(triple(triple(x, 1), 3), 9);
+      return sizeof(T) == 4 ? x : x ^ (x >> 27);
+    }
+  }
+
+  static auto left(auto x, auto counts) { return x << counts; }
+  static auto right(auto x, auto counts) { return x >> counts; }
+  static Batch<std::uint16_t> left(Batch<std::uint16_t> x, Batch<std::uint16_t> counts) {
+    return _mm512_sllv_epi16(x, counts);
+  }
+  static Batch<std::uint16_t> right(Batch<std::uint16_t> x, Batch<std::uint16_t> counts) {
+    return _mm512_srlv_epi16(x, counts);
+  }
+
+  // A mask is its bits.
+  template <class T>
+  static auto greater(Batch<T> a, Batch<T> b) {
+    SIMDGRAY_FOR_LANE(T, _mm512_cmpgt_epi, _mask, a, b)
+  }
+  template <class T>
+  static auto above(Batch<T> a, Batch<T> b) {
+    SIMDGRAY_FOR_LANE(T, _mm512_cmpgt_epu, _mask, a, b)
+  }
+  template <class T>
+  static auto differing(Batch<T> a, Batch<T> b) {
+    SIMDGRAY_FOR_LANE(T, _mm512_cmpneq_epi, _mask, a, b)
+  }
+  template <class T>
+  static auto bits_of_mask(auto mask) {
+    return mask;
+  }
+  template <class T>
+  static auto mask_of(std::uint64_t bits) {
+    return static_cast<Unsigned<8 / sizeof(T)>>(bits);
+  }
+  template <class T>
+  static Batch<T> select(auto mask, Batch<T> chosen, Batch<T> otherwise) {
+    SIMDGRAY_FOR_LANE(T, _mm512_mask_mov_epi, , otherwise, mask, chosen)
+  }
+  template <class T>
+  static Batch<T> add_where(auto mask, Batch<T> x, Batch<T> addend) {
+    SIMDGRAY_FOR_LANE(T, _mm512_mask_add_epi, , x, mask, x, addend)
+  }
+  template <class T>
+  static Batch<T> zero_where(auto mask, Batch<T> x) {
+    return select(mask, Batch<T>(T{0}), x);
+  }
+
+  // Into a register, and merging: the other forms are slow on Zen 4.
+  template <class T>
+  static Batch<T> compress(Batch<T> x, unsigned kept) {
+    if constexpr (sizeof(T) == 4) {
+      return _mm512_mask_compress_epi32(x, mask_of<T>(kept), x);
+    } else {
+      return _mm512_mask_compress_epi64(x, mask_of<T>(kept), x);
+    }
+  }
+
+  template <class T>
+  static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
+    constexpr auto even = [](std::size_t i) { return 2 * i; };
+    constexpr auto even_then_odd = [](std::size_t i) { return i % 4 * 2 + i / 4; };
+    if constexpr (sizeof(T) == 8) {
+      return _mm512_permutex2var_epi32(first, constant<Avx512, std::uint32_t, even>(), second);
+    } else {
+      return _mm512_permutexvar_epi64(constant<Avx512, std::uint64_t, even_then_odd>(),
+                                      sizeof(T) == 2 ? _mm512_packus_epi16(first, second)
+                                                     : _mm512_packus_epi32(first, second));
+    }
+  }
+
+  template <class T, class From>
+  static Batch<T> widen(const Byte *from) {
+    constexpr std::size_t bytes = Batch<T>::size * sizeof(From);
+    if constexpr (bytes == size) {
+      return load_vector<Avx512, T>(from);
+    } else if constexpr (bytes == size / 2) {
+      const __m256i x = _mm256_loadu_si256(reinterpret_cast<const __m256i *>(from));
+      return sizeof(T) == 2   ? _mm512_cvtepu8_epi16(x)
+             : sizeof(T) == 4 ? _mm512_cvtepu16_epi32(x)
+                              : _mm512_cvtepu32_epi64(x);
+    } else {
+      const __m128i x = load_low<bytes>(from);
+      return sizeof(T) == 4      ? _mm512_cvtepu8_epi32(x)
+             : sizeof(From) == 2 ? _mm512_cvtepu16_epi64(x)
+                                 : _mm512_cvtepu8_epi64(x);
+    }
+  }
+
+  // The permute reads five bits of each lane, so the table stands twice.
+  class NibbleTable {
+    using Pairs = Batch<std::uint16_t>;
+
+  public:
+    explicit NibbleTable(const Byte *table) : entries_(twice(table) | (twice(table + 16) << 8)) {}
+    Pairs operator()(Pairs x) const { return _mm512_permutexvar_epi16(x, entries_); }
+
+  private:
+    static Pairs twice(const Byte *bytes) {
+      return _mm512_cvtepu8_epi16(_mm256_broadcastsi128_si256(load_128(bytes)));
+    }
+    Pairs entries_;
+  };
+
   static bool convert_short(const Byte *in, Byte *out, std::size_t bytes, auto convert) {
     const __mmask64 present = UINT64_MAX >> (size - bytes);
     _mm512_mask_storeu_epi8(out, present, convert(Bytes(_mm512_maskz_loadu_epi8(present, in))));
     return true;
   }
 
-  static void stream(Byte *aligned, Bytes x) {
+  static void stream(Byte *aligned, auto x) {
     _mm512_stream_si512(reinterpret_cast<__m512i *>(aligned), x);
   }
 };
+
+#undef SIMDGRAY_FOR_LANE
 
 } // namespace
 } // namespace simdgray::kernels

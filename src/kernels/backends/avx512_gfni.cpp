@@ -1,3 +1,4 @@
+// AVX-512 with GFNI and VBMI.
 #include "avx512.hpp"
 #include "gfni.hpp"
 #include "kernels/vector_kernels.hpp"
@@ -13,11 +14,16 @@ struct Avx512Gfni : Avx512 {
   // VBMI's permute reaches across the whole vector.
   static constexpr std::size_t window = size;
 
-  static Bytes shuffle(Bytes x, Bytes indices) {
-    return _mm512_maskz_permutexvar_epi8(~_mm512_movepi8_mask(indices), indices, x);
+  static Bytes permute(Bytes x, Bytes indices) { return _mm512_permutexvar_epi8(indices, x); }
+  // Intel's permute of two vectors takes a micro-operation more.
+  static Bytes permute(Bytes low, Bytes high, Bytes indices) {
+    const __mmask64 in_high = _mm512_test_epi8_mask(indices, Bytes(Byte{window}));
+    return _mm512_mask_permutexvar_epi8(permute(low, indices), in_high, indices, high);
   }
-  static Bytes load_windows(const Byte *from, std::size_t /*step*/) {
-    return load_vector<Avx512>(from);
+
+  template <int Windows>
+  static Bytes load_windows(const Byte *from, std::size_t /*step*/, std::size_t index) {
+    return load_vector<Avx512>(from + index * window);
   }
   static void store_windows(Byte *to, std::size_t /*step*/, Bytes x) { store_vector(to, x); }
 };

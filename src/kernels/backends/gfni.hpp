@@ -62,7 +62,7 @@ struct WithGfni : WithShuffles<Base> {
     } else if constexpr (sizeof(T) == 2) {
       // A shuffle in place of `>> 8`: on Intel, shifts queue for the same port as GFNI.
       static constexpr Table<Byte, Base::size> high_bytes(
-          [](std::size_t i) { return i % 2 == 0 ? i % Base::window + 1 : 0x80; });
+          [](std::size_t i) { return i % 2 == 0 ? i % 16 + 1 : 0x80; });
       const Bytes high = Base::shuffle(x, load_vector<Base>(high_bytes.bytes()));
       return as<T>(alone ^ Base::affine(high, qwords(all_ones)));
     } else {
@@ -72,6 +72,9 @@ struct WithGfni : WithShuffles<Base> {
       return as<T>(alone ^ Base::affine(qwords(bytes_above<T>()), parities));
     }
   }
+
+  template <class T>
+  static constexpr int short_bits = 0;
 
   static Bytes reverse_bits(Bytes x) { return Base::affine(x, qwords(reverse_matrix)); }
 };

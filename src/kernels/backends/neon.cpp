@@ -1,6 +1,6 @@
 // Little-endian AArch64. Prefetching and streaming are left to the hardware.
-#include "kernels/records/shuffle.hpp"
 #include "kernels/vector_kernels.hpp"
+#include "shuffles.hpp"
 
 #include <arm_neon.h>
 
@@ -9,19 +9,31 @@ namespace {
 
 struct Neon : Portable<xsimd::neon64> {
   static constexpr std::size_t window = size;
-  template <class T>
-  using Gather = ShuffleGather<Neon, T>;
+  template <class T, int Windows>
+  using Gather = ShuffleGather<Neon, T, Windows>;
   template <class T>
   using Scatter = ShuffleScatter<Neon, T>;
+  using NibbleTable = ShuffleNibbleTable<Neon>;
 
-  static Bytes shuffle(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }
-  static Bytes load_windows(const Byte *from, std::size_t /*step*/) { return vld1q_u8(from); }
+  static Bytes permute(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }
+  static Bytes permute(Bytes low, Bytes high, Bytes indices) {
+    return vqtbl2q_u8(uint8x16x2_t{{low, high}}, indices);
+  }
+  template <int Windows>
+  static Bytes load_windows(const Byte *from, std::size_t /*step*/, std::size_t index) {
+    return vld1q_u8(from + index * window);
+  }
   static void store_windows(Byte *to, std::size_t /*step*/, Bytes x) { vst1q_u8(to, x); }
   static Bytes reverse_bits(Bytes x) { return vrbitq_u8(x); }
 
-  template <std::size_t Offset>
-  static Bytes join(Bytes low, Bytes high) {
-    return vextq_u8(low, high, Offset);
+  template <class T>
+  static Batch<T> swap_bytes(Batch<T> x) {
+    return as<T>(permute(as<Byte>(x), constant<Neon, Byte, swapped_byte<T>>()));
+  }
+
+  template <std::size_t Offset, class T>
+  static Batch<T> join(Batch<T> low, Batch<T> high) {
+    return as<T>(Bytes(vextq_u8(as<Byte>(low), as<Byte>(high), Offset)));
   }
 
   template <class T>
@@ -35,21 +47,98 @@ struct Neon : Portable<xsimd::neon64> {
     }
   }
 
-  // xsimd would compare the count with every possible one.
+  static Bytes decode_short(Bytes x) {
+    return permute(constant<Neon, Byte, simdgray_from_gray>(), x);
+  }
+
+  // xsimd would compare the count with every possible one. Negative counts shift right.
+  template <class T>
+  static Batch<T> shift_each(Batch<T> x, Batch<T> counts) {
+    const auto signed_counts = as<std::make_signed_t<T>>(counts);
+    if constexpr (sizeof(T) == 1) {
+      return vshlq_u8(x, signed_counts);
+    } else if constexpr (sizeof(T) == 2) {
+      return vshlq_u16(x, signed_counts);
+    } else if constexpr (sizeof(T) == 4) {
+      return vshlq_u32(x, signed_counts);
+    } else {
+      return vshlq_u64(x, signed_counts);
+    }
+  }
+
   template <class T>
   static Batch<T> shift_left(Batch<T> x, int count) {
-    if constexpr (sizeof(T) == 2) {
-      return vshlq_u16(x, vdupq_n_s16(static_cast<std::int16_t>(count)));
-    } else if constexpr (sizeof(T) == 4) {
-      return vshlq_u32(x, vdupq_n_s32(count));
-    } else {
-      return vshlq_u64(x, vdupq_n_s64(count));
-    }
+    return shift_each(x, Batch<T>(static_cast<T>(count)));
   }
 
   template <class T>
   static Batch<T> shift_right(Batch<T> x, int count) {
     return shift_left(x, -count);
+  }
+
+  template <class T>
+  struct LaneShift {
+    explicit LaneShift(Batch<T> each) : counts(Batch<T>(T{0}) - each) {}
+    Batch<T> operator()(Batch<T> x) const { return shift_each(x, counts); }
+    Batch<T> counts;
+  };
+
+  template <class T>
+  static Batch<T> times_small(Batch<T> x, std::size_t factor) {
+    return as<T>(as<std::uint16_t>(x) * repeat<Neon, std::uint16_t>(factor));
+  }
+
+  template <class T>
+  static Batch<T> select(Batch<T> mask, Batch<T> chosen, Batch<T> otherwise) {
+    return as<T>(Bytes(vbslq_u8(as<Byte>(mask), as<Byte>(chosen), as<Byte>(otherwise))));
+  }
+
+  template <class T>
+  static unsigned bits_of_mask(Batch<T> mask) {
+    constexpr auto own_bit = [](std::size_t lane) { return 1U << lane % 8; };
+    const Bytes bits = as<Byte>(mask & constant<Neon, T, own_bit>());
+    if constexpr (sizeof(T) == 1) {
+      return vaddv_u8(vget_low_u8(bits)) + 256U * vaddv_u8(vget_high_u8(bits));
+    } else {
+      return vaddvq_u8(bits);
+    }
+  }
+
+  template <class T>
+  static unsigned differing(Batch<T> a, Batch<T> b) {
+    return bits_of_mask(~equal(a, b));
+  }
+
+  template <class T>
+  static Batch<T> compress(Batch<T> x, unsigned kept) {
+    static constexpr Table<Byte, (size << Batch<T>::size)> sources(
+        [](std::size_t i) { return compressed_source(i / size, sizeof(T), i % size); });
+    return as<T>(permute(as<Byte>(x), load_vector<Neon>(sources.bytes() + size * kept)));
+  }
+
+  template <class T, class Half = Unsigned<sizeof(T) / 2>>
+  static Batch<Half> narrow(Batch<T> first, Batch<T> second) {
+    if constexpr (sizeof(T) == 2) {
+      return vuzp1q_u8(as<Half>(first), as<Half>(second));
+    } else if constexpr (sizeof(T) == 4) {
+      return vuzp1q_u16(as<Half>(first), as<Half>(second));
+    } else {
+      return vuzp1q_u32(as<Half>(first), as<Half>(second));
+    }
+  }
+
+  template <class T, class From>
+  static Batch<T> widen(const Byte *from) {
+    if constexpr (sizeof(T) == sizeof(From)) {
+      return load_vector<Neon, T>(from);
+    } else {
+      using All = Unsigned<Batch<T>::size * sizeof(From)>;
+      constexpr auto source = [](std::size_t byte) { // an index out of range gives zero
+        const std::size_t place = byte % sizeof(T);
+        return place < sizeof(From) ? byte / sizeof(T) * sizeof(From) + place : size;
+      };
+      return as<T>(permute(as<Byte>(Batch<All>(read<All>(from))), constant<Neon, Byte, source>()));
+    }
   }
 };
 

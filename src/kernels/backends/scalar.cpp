@@ -1,5 +1,6 @@
-// Any CPU, in either byte order. Records go one by one.
-#include "kernels/scalar.hpp"
+// Any CPU, in either byte order.
+#include "kernels/records/stages.hpp"
+#include "one_lane.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -27,6 +28,7 @@ constinit const Kernels scalar = {
     .transitions = transitions_plainly,
     .encode_wide = encode_wide_plainly,
     .decode_wide = decode_wide_plainly,
+    .records = StageTable<OneLane>(),
 };
 
 } // namespace simdgray::kernels

@@ -1,111 +1,175 @@
-// The x86-64 baseline. It has no byte shuffle, so words move a lane at a time and shifts put their
-// bytes in order.
+// The x86-64 baseline. It has no byte shuffle, so it interleaves, shifts and selects instead.
 #include "kernels/vector_kernels.hpp"
 #include "x86.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
-using Baseline = X86<xsimd::sse2>;
+struct Sse2 : X86<xsimd::sse2> {
+  using Pairs = Batch<std::uint16_t>;
 
-template <class T>
-class StridedWords {
-  using Vector = Lanes<Baseline, T>;
-  static constexpr std::size_t lanes = Vector::size;
-
-public:
-  explicit StridedWords(const Plan &plan) : plan_(plan) {}
-
-  [[nodiscard]] Vector gather(const Byte *words, std::size_t index) const {
-    const Byte *const first = words + index * lanes * plan_.stride;
-    const auto word = [&](std::size_t lane) {
-      return read<std::make_signed_t<T>>(first + lane * plan_.stride);
-    };
-    if (plan_.stride != sizeof(T)) {
-      // With a spread of 1, bytes get byte lanes only when they are dense.
-      if constexpr (sizeof(T) == 2) {
-        return _mm_setr_epi16(word(0), word(1), word(2), word(3), word(4), word(5), word(6),
-                              word(7));
-      } else if constexpr (sizeof(T) == 4) {
-        return _mm_setr_epi32(word(0), word(1), word(2), word(3));
-      } else if constexpr (sizeof(T) == 8) {
-        return _mm_set_epi64x(word(1), word(0));
-      }
-    }
-    return load_vector<Baseline, T>(first);
-  }
-
-  // In rising order, because a lane may overhang the next word.
-  void scatter(Byte *words, std::size_t index, Vector x) const {
-    Byte *const first = words + index * lanes * plan_.stride;
-    if (plan_.stride == sizeof(T)) {
-      store_vector(first, x);
-      return;
-    }
-    Byte bytes[Baseline::size];
-    store_vector(bytes, x);
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      write(first + lane * plan_.stride, read<T>(bytes + lane * sizeof(T)));
-    }
-  }
-
-  // Between file order and numbers, either way.
-  [[nodiscard]] Vector reorder(Vector x) const {
-    if constexpr (sizeof(T) > 1) {
-      if (plan_.big_endian) {
-        auto pairs = as<std::uint16_t>(x);
-        pairs = (pairs << 8) | (pairs >> 8);
-        if constexpr (sizeof(T) > 2) {
-          constexpr int order = sizeof(T) == 4 ? _MM_SHUFFLE(2, 3, 0, 1) : _MM_SHUFFLE(0, 1, 2, 3);
-          pairs = _mm_shufflehi_epi16(_mm_shufflelo_epi16(pairs, order), order);
-        }
-        return as<T>(pairs) >> static_cast<int>(8 * (sizeof(T) - plan_.word_bytes));
-      }
-    }
-    return x;
-  }
-
-private:
-  const Plan &plan_;
-};
-
-struct Sse2 : Baseline {
-  static constexpr std::size_t spread = 1;
-
-  template <std::size_t Offset>
-  static Bytes join(Bytes low, Bytes high) {
+  template <std::size_t Offset, class X>
+  static X join(X low, X high) {
     return _mm_or_si128(_mm_srli_si128(low, Offset), _mm_slli_si128(high, size - Offset));
   }
 
-  static void stream(Byte *aligned, Bytes x) {
-    _mm_stream_si128(reinterpret_cast<__m128i *>(aligned), x);
+  // The low lanes of both, in turn.
+  template <std::size_t LaneBytes>
+  static __m128i interleave(__m128i even, __m128i odd) {
+    return LaneBytes == 1   ? _mm_unpacklo_epi8(even, odd)
+           : LaneBytes == 2 ? _mm_unpacklo_epi16(even, odd)
+           : LaneBytes == 4 ? _mm_unpacklo_epi32(even, odd)
+                            : _mm_unpacklo_epi64(even, odd);
   }
 
   template <class T>
-  struct Gather : StridedWords<T> {
-    using StridedWords<T>::StridedWords;
-
-    Block<Sse2, T> operator()(const Plan & /*plan*/, const Byte *words) const {
-      auto block = Block<Sse2, T>::of([&](std::size_t i) { return this->gather(words, i); });
-      block.apply([&](auto x) { return this->reorder(x); });
-      return block;
+  static Batch<T> swap_bytes(Batch<T> x) {
+    Pairs pairs = as<std::uint16_t>(x);
+    pairs = (pairs << 8) | (pairs >> 8);
+    if constexpr (sizeof(T) > 2) {
+      constexpr int order = sizeof(T) == 4 ? _MM_SHUFFLE(2, 3, 0, 1) : _MM_SHUFFLE(0, 1, 2, 3);
+      pairs = _mm_shufflehi_epi16(_mm_shufflelo_epi16(pairs, order), order);
     }
+    return as<T>(pairs);
+  }
+
+  // A shift for each bit of the counts.
+  template <class T>
+  class LaneShift {
+  public:
+    explicit LaneShift(Batch<T> counts) {
+      for (int bit = 0; 1 << bit < bits_of<T>; ++bit) {
+        const Batch<T> weight = repeat<Sse2, T>(1U << bit);
+        masks_[bit] = equal(counts & weight, weight);
+      }
+    }
+    Batch<T> operator()(Batch<T> x) const {
+      for (int bit = 0; 1 << bit < bits_of<T>; ++bit) {
+        x = select(masks_[bit], x >> (1 << bit), x);
+      }
+      return x;
+    }
+
+  private:
+    Batch<T> masks_[6];
   };
 
   template <class T>
-  struct Scatter : StridedWords<T> {
-    Scatter(const Plan &plan, Batch<T> field)
-        : StridedWords<T>(plan), keep(~this->reorder(field)) {}
+  static unsigned bits_of_mask(Batch<T> mask) {
+    return static_cast<unsigned>(
+        sizeof(T) == 1   ? _mm_movemask_epi8(mask)
+        : sizeof(T) == 2 ? _mm_movemask_epi8(_mm_packs_epi16(mask, _mm_setzero_si128()))
+        : sizeof(T) == 4 ? _mm_movemask_ps(_mm_castsi128_ps(mask))
+                         : _mm_movemask_pd(_mm_castsi128_pd(mask)));
+  }
 
-    void operator()(const Plan & /*plan*/, Byte *words, const Block<Sse2, T> &block) const {
-      const auto merged = Block<Sse2, T>::of([&](std::size_t i) {
-        return (this->gather(words, i) & keep) | this->reorder(block.vectors[i]);
-      });
-      merged.for_each([&](std::size_t i, auto x) { this->scatter(words, i, x); });
+  template <class T>
+  static unsigned differing(Batch<T> a, Batch<T> b) {
+    return bits_of_mask(equal(a, b)) ^ ((1U << Batch<T>::size) - 1);
+  }
+
+  // Each 32-bit part comes from up to three parts further on.
+  template <class T>
+  static Batch<T> compress(Batch<T> x, unsigned kept) {
+    static constexpr Table<std::uint32_t, (4U << Batch<T>::size)> distances(
+        [](std::size_t i) { return compressed_source(i / 4, sizeof(T) / 4, i % 4) - i % 4; });
+    using Quads = Batch<std::uint32_t>;
+    const Quads distance = load_vector<Sse2, std::uint32_t>(distances.bytes() + size * kept);
+    Quads dense = as<std::uint32_t>(x);
+    dense = select(equal(distance, Quads(2)), Quads(_mm_srli_si128(x, 8)), dense);
+    if constexpr (sizeof(T) == 4) {
+      dense = select(equal(distance, Quads(1)), Quads(_mm_srli_si128(x, 4)), dense);
+      dense = select(equal(distance, Quads(3)), Quads(_mm_srli_si128(x, 12)), dense);
+    }
+    return as<T>(dense);
+  }
+
+  template <class T>
+  static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
+    if constexpr (sizeof(T) == 2) {
+      return _mm_packus_epi16(first, second);
+    } else if constexpr (sizeof(T) == 4) { // this pack is signed
+      return _mm_packs_epi32(_mm_srai_epi32(first << 16, 16), _mm_srai_epi32(second << 16, 16));
+    } else {
+      return _mm_castps_si128(
+          _mm_shuffle_ps(_mm_castsi128_ps(first), _mm_castsi128_ps(second), 0x88));
+    }
+  }
+
+  template <class T, class From, std::size_t Count = size / sizeof(T)>
+  static Batch<T> widen(const Byte *from) {
+    if constexpr (sizeof(T) == sizeof(From)) {
+      return load_low<Count * sizeof(From)>(from);
+    } else {
+      using Half = Unsigned<sizeof(T) / 2>;
+      return interleave<sizeof(Half)>(widen<Half, From, Count>(from), _mm_setzero_si128());
+    }
+  }
+
+  // A vector is loaded at each item, and a tree of interleaves keeps their first lanes.
+  template <class T, int Windows>
+  class Gather {
+  public:
+    Gather(std::size_t stride_bits, unsigned first_bit, bool swap) : swap_(swap) {
+      for (std::size_t lane = 0; lane < Batch<T>::size; ++lane) {
+        offsets_[lane] = (first_bit + lane * stride_bits) / 8;
+      }
+    }
+    Batch<T> operator()(const Byte *from) const {
+      const Batch<T> words = lanes<0, Batch<T>::size>(from);
+      return swap_ ? swap_bytes(words) : words;
     }
 
-    Batch<T> keep;
+  private:
+    template <std::size_t First, std::size_t Count>
+    __m128i lanes(const Byte *from) const {
+      if constexpr (Count == 1) {
+        return load_low<8>(from + offsets_[First]);
+      } else {
+        return interleave<Count / 2 * sizeof(T)>(lanes<First, Count / 2>(from),
+                                                 lanes<First + Count / 2, Count / 2>(from));
+      }
+    }
+
+    std::size_t offsets_[Batch<T>::size];
+    bool swap_;
   };
+
+  template <class T>
+  struct Scatter {
+    explicit Scatter(std::size_t item_bytes) : stride(item_bytes) {}
+    void operator()(Byte *to, Batch<T> x) const {
+      for (std::size_t lane = 0; lane < Batch<T>::size; ++lane) {
+        write(to + lane * stride, static_cast<T>(_mm_cvtsi128_si64(x)));
+        x = _mm_srli_si128(x, sizeof(T));
+      }
+    }
+    std::size_t stride;
+  };
+
+  // The entries of the single bits make up the others.
+  class NibbleTable {
+  public:
+    explicit NibbleTable(const Byte *table) {
+      for (std::size_t bit = 0; bit < 4; ++bit) {
+        entries_[bit] = repeat<Sse2, std::uint16_t>(table[1U << bit] + 256U * table[16 + (1U << bit)]);
+      }
+    }
+    Pairs operator()(Pairs x) const {
+      Pairs sum(0);
+      for (int bit = 0; bit < 4; ++bit) {
+        sum ^= entries_[bit] & Pairs(_mm_srai_epi16(x << (15 - bit), 15));
+      }
+      return sum;
+    }
+
+  private:
+    Pairs entries_[4];
+  };
+
+  static void stream(Byte *aligned, auto x) {
+    _mm_stream_si128(reinterpret_cast<__m128i *>(aligned), x);
+  }
 };
 
 } // namespace

@@ -1,7 +1,7 @@
 // What the x86 backends share.
 #pragma once
 
-#include "kernels/records/shuffle.hpp"
+#include "shuffles.hpp"
 
 #include <immintrin.h>
 
@@ -14,24 +14,53 @@ inline __m128i load_128(const Byte *from) {
 
 inline void store_128(Byte *to, __m128i x) { _mm_storeu_si128(reinterpret_cast<__m128i *>(to), x); }
 
+// Into the low end of a vector.
+template <std::size_t Bytes>
+__m128i load_low(const Byte *from) {
+  if constexpr (Bytes == 16) {
+    return load_128(from);
+  } else if constexpr (Bytes == 8) {
+    return _mm_loadl_epi64(reinterpret_cast<const __m128i *>(from));
+  } else {
+    return _mm_cvtsi32_si128(static_cast<int>(read<Unsigned<Bytes>>(from)));
+  }
+}
+
+// Keeps the compiler from reasoning about a vector.
+template <class X>
+X opaque(X x) {
+#ifdef __GNUC__
+  __asm__("" : "+v"(x.data));
+#endif
+  return x;
+}
+
 template <class Arch>
 struct X86 : Portable<Arch> {
+  template <class T>
+  static xsimd::batch<T, Arch> times_small(xsimd::batch<T, Arch> x, std::size_t factor) {
+    return as<T>(as<std::uint16_t>(x) * repeat<X86, std::uint16_t>(factor));
+  }
+
   static void prefetch(const Byte *line) {
     _mm_prefetch(reinterpret_cast<const char *>(line), _MM_HINT_T0);
+  }
+  static void prefetch_far(const Byte *line) {
+    _mm_prefetch(reinterpret_cast<const char *>(line), _MM_HINT_T1);
   }
 
   // Streaming stores are weakly ordered; the caller's later stores must not overtake them.
   static void finish_streaming() { _mm_sfence(); }
 };
 
-// AVX2 and later: Base brings shuffle, load_windows and store_windows.
+// AVX2 and later: Base brings `shuffle`, within 16 bytes, and what shuffles.hpp asks for.
 template <class Base>
 struct WithShuffles : Base {
   template <class T>
   using Batch = xsimd::batch<T, typename Base::Arch>;
   using Bytes = Batch<Byte>;
-  template <class T>
-  using Gather = ShuffleGather<Base, T>;
+  template <class T, int Windows>
+  using Gather = ShuffleGather<Base, T, Windows>;
   template <class T>
   using Scatter = ShuffleScatter<Base, T>;
 
@@ -41,14 +70,17 @@ struct WithShuffles : Base {
     return as<Byte>(as<std::uint16_t>(x) >> Count) & Bytes(Byte{0xFF >> Count});
   }
 
+  template <auto Function, int Shift>
+  static Bytes look_up_nibbles(Bytes nibbles) {
+    constexpr auto entry = [](std::size_t i) { return Function(i % 16 << Shift); };
+    return Base::shuffle(constant<Base, Byte, entry>(), nibbles);
+  }
+
   // Any function of a byte that distributes over XOR is two look-ups of a nibble.
   template <auto Function>
   static Bytes by_nibbles(Bytes x) {
-    static constexpr Table<Byte, Base::size> low([](std::size_t i) { return Function(i % 16); });
-    static constexpr Table<Byte, Base::size> high(
-        [](std::size_t i) { return Function(i % 16 * 16); });
-    return Base::shuffle(load_vector<Base>(low.bytes()), x & Bytes(Byte{0x0F})) ^
-           Base::shuffle(load_vector<Base>(high.bytes()), shift_bytes_right<4>(x));
+    return look_up_nibbles<Function, 0>(x & Bytes(Byte{0x0F})) ^
+           look_up_nibbles<Function, 4>(shift_bytes_right<4>(x));
   }
 
   template <class T>
@@ -69,34 +101,51 @@ struct WithShuffles : Base {
     }
   }
 
+  template <class T>
+  static Batch<T> decode_short(Batch<T> x) {
+    if constexpr (sizeof(T) == 1) {
+      return look_up_nibbles<simdgray_from_gray, 0>(x);
+    } else {
+      return Base::decode_short(x);
+    }
+  }
+
   static constexpr std::uint64_t reversed(std::uint64_t byte) {
     return reverse_bits_of_bytes(byte, [](std::uint64_t mask) { return mask; });
   }
   static Bytes reverse_bits(Bytes x) { return by_nibbles<reversed>(x); }
 
+  template <class T>
+  static Batch<T> swap_bytes(Batch<T> x) {
+    return as<T>(Base::shuffle(as<Byte>(x), constant<Base, Byte, swapped_byte<T>>()));
+  }
+
   // On Intel, a count for each lane takes one micro-operation and a count for all takes two.
   template <class T>
   static auto counts(int count) {
-    if constexpr (sizeof(T) < 4) {
+    if constexpr (sizeof(T) < Base::least_lane_shift) {
       return count;
     } else {
-      Batch<T> each(static_cast<T>(count));
-#ifdef __GNUC__
-      __asm__("" : "+v"(each.data)); // or the compiler would turn them back into one
-#endif
-      return each;
+      return opaque(Batch<T>(static_cast<T>(count)));
     }
   }
 
   template <class T>
   static Batch<T> shift_right(Batch<T> x, int count) {
-    return x >> counts<T>(count);
+    return as<T>(Base::right(as<Shiftable<T>>(x), counts<Shiftable<T>>(count)));
   }
 
   template <class T>
   static Batch<T> shift_left(Batch<T> x, int count) {
-    return x << counts<T>(count);
+    return as<T>(Base::left(as<Shiftable<T>>(x), counts<Shiftable<T>>(count)));
   }
+
+  template <class T>
+  struct LaneShift {
+    explicit LaneShift(Batch<T> each) : counts(each) {}
+    Batch<T> operator()(Batch<T> x) const { return Base::right(x, counts); }
+    Batch<T> counts;
+  };
 };
 
 } // namespace

@@ -1,6 +1,6 @@
-// Feeds records to a backend's block kernels: picks the lanes, stages what cannot be read where it
-// lies, and hands blocks with a fault to scalar code. Compiled once, for the baseline CPU.
-#include "job.hpp"
+// Cuts records into strips, and takes each through the steps of a plan. Stages work on whole
+// groups, so at the end of a buffer they get copies. Compiled once, for the baseline CPU.
+#include "driver.hpp"
 
 #include <bit>
 #include <cstring>
@@ -8,192 +8,201 @@
 namespace simdgray::kernels {
 namespace {
 
-constexpr std::size_t widest_vector = 64;
-constexpr std::size_t longest_block = block_vectors * widest_vector;
-constexpr std::size_t widest_shuffled_stride = 16;
-// Fewer records than this do not repay the set-up of a block kernel.
-constexpr std::size_t fewest_for_vectors = 16;
+constexpr std::size_t line = 64;
+// A stage may write a vector before a strip, and another after it.
+constexpr std::size_t strip_margin = 2 * line;
+constexpr std::size_t staged_bytes = group * widest_gathered;
+// The steps of a plan read a strip of records in turn, so it has to stay in the first-level cache.
+constexpr std::size_t longest_strip_bits = std::size_t{8} * 16384;
+// Shorter calls do not repay the extra strip that aligns their stores.
+constexpr std::size_t fewest_to_align = 4096;
+constexpr std::size_t prefetch_distance = 4096;
+constexpr std::size_t prefetched_bytes = 2048;
 
-std::uint64_t used_bits(const Plan &plan) {
-  return (plan.mask << plan.shift) | plan.status_mask | plan.parity_mask;
-}
-
-std::size_t lowest_used_byte(const Plan &plan) {
-  return static_cast<std::size_t>(std::countr_zero(used_bits(plan))) / 8;
-}
-
-std::size_t choose_lane(const Kernels &backend, const Job &job) {
-  const Plan &plan = *job.plan;
-  const auto used_bytes = (static_cast<std::size_t>(std::bit_width(used_bits(plan))) + 7) / 8;
-  std::size_t lane = std::bit_ceil(used_bytes - lowest_used_byte(plan));
-  if (job.operation != Operation::track && plan.stride == plan.value_bytes && plan.stride > lane) {
-    return plan.stride; // nothing to gather, nothing to resize
-  }
-  while (lane < 4 && plan.stride <= widest_shuffled_stride && plan.stride > backend.spread * lane) {
-    lane *= 2;
-  }
-  return lane;
-}
-
-// Cuts the word down to a lane's worth of bytes around those in use, and returns their offset.
-std::size_t narrow_word(Plan &plan, std::size_t lane) {
-  const std::size_t kept = std::min(lane, plan.word_bytes);
-  const std::size_t below = std::min(lowest_used_byte(plan), plan.word_bytes - kept);
-  const std::size_t above = plan.word_bytes - kept - below;
-  plan.word_bytes = kept;
-  plan.shift -= static_cast<int>(8 * below);
-  plan.status_mask >>= 8 * below;
-  plan.status_ok >>= 8 * below;
-  plan.parity_mask >>= 8 * below;
-  return plan.big_endian ? above : below;
-}
-
-template <std::size_t Size>
-void copy_items(Byte *to, std::size_t to_stride, const Byte *from, std::size_t from_stride,
-                std::size_t count) {
-  const auto copy = [&] {
-    std::memcpy(to, from, Size);
-    to += to_stride;
-    from += from_stride;
-  };
-  for (; count > 4; count -= 4) {
-    copy();
-    copy();
-    copy();
-    copy();
-  }
-  for (std::size_t i = 0; i < count; ++i) {
-    std::memcpy(to + i * to_stride, from + i * from_stride, Size);
-  }
-}
-
-// By the size of an item, less one.
-constexpr decltype(&copy_items<1>) copiers[] = {copy_items<1>, copy_items<2>, copy_items<3>,
-                                                copy_items<4>, copy_items<5>, copy_items<6>,
-                                                copy_items<7>, copy_items<8>};
+constexpr std::size_t whole_groups(std::size_t count) { return count / group * group; }
+constexpr std::size_t padded(std::size_t count) { return whole_groups(count + group - 1); }
 
 class Driver {
 public:
-  Driver(const Kernels &backend, const Job &job) : job_(job), plan_(*job.plan) {
-    const std::size_t lane = choose_lane(backend, job);
-    const WidthKernels &kernels = backend.width[std::countr_zero(lane)];
-    kernel_ = job.operation == Operation::decode   ? kernels.decode_blocks
-              : job.operation == Operation::encode ? kernels.encode_blocks
-                                                   : kernels.track_blocks;
-    block_log2_ = std::countr_zero(block_vectors * backend.vector_bytes) - std::countr_zero(lane);
-    words_ = job.words + narrow_word(plan_, lane);
-    if (plan_.stride > widest_shuffled_stride) {
-      plan_.stride = lane; // as they will be staged
-      return;
-    }
-    const std::size_t overhang = plan_.stride == lane ? 0 : backend.vector_bytes;
-    const std::size_t missing = plan_.stride - plan_.word_bytes + overhang;
-    const unsigned too_near_the_end =
-        missing == 0 ? 0 : unsigned(missing - 1) / unsigned(plan_.stride) + 1;
-    direct_end_ = job.count - std::min<std::size_t>(job.count, too_near_the_end);
-  }
+  Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch)
+      : backend_(backend), plan_(plan), job_(job), strips_(scratch.strips + line),
+        pitch_(plan.strips == 0 ? scratch.bytes
+                                : unsigned(scratch.bytes) / (plan.strips + 1U) / line * line),
+        context_{marks_, plan.mark_rows <= 1 ? mark_words : unsigned(mark_words) / plan.mark_rows,
+                 job.trackers, 0, 0, 0},
+        row_(job.first_row) {}
 
-  Tally run() {
-    Tally tally;
-    for (std::size_t at = 0; at < job_.count;) {
-      const std::size_t left = job_.count - at;
-      if (left >= fewest_for_vectors && has_start(at)) {
-        const std::size_t blocks = (direct_end_ - std::min(at, direct_end_)) >> block_log2_;
-        const std::size_t tried =
-            blocks != 0 ? blocks << block_log2_ : std::min(left, longest_block);
-        const std::size_t done = blocks != 0 ? run_direct(at, blocks) : run_staged(at, tried);
-        if (job_.faults != nullptr) {
-          std::memset(job_.faults + at, 0, done);
-        }
-        at += done;
-        if (done == tried) {
-          continue;
-        }
-      }
-      const std::size_t length = std::min(job_.count - at, std::size_t{1} << block_log2_);
-      tally.add(convert_one_by_one(job_.part(at, length)), at);
-      at += length;
+  Outcome run() {
+    const std::size_t longest = longest_strip();
+    std::size_t length = job_.count >= fewest_to_align ? aligning_strip(longest) : longest;
+    for (std::size_t done = 0; done < job_.count; length = longest) {
+      done += run_strip(done, std::min(length, job_.count - done));
     }
-    return tally;
+    if (job_.pace == Pace::streaming) {
+      backend_.finish_streaming();
+    }
+    return {row_ - job_.first_row, faults_};
   }
 
 private:
-  // Block kernels continue a stream. A fresh one starts from a look at its first record, which
-  // then makes a move of zero.
-  [[nodiscard]] bool has_start(std::size_t at) const {
-    if (job_.tracker != nullptr && job_.tracker->started == 0) {
-      Byte position[sizeof(std::int64_t)];
-      Job look = job_.part(at, 1);
-      look.values = position;
-      convert_one_by_one(look);
-      return job_.tracker->started != 0;
+  [[nodiscard]] bool wide() const { return plan_.record_bits > 8 * widest_gathered; }
+
+  [[nodiscard]] std::size_t staged_rows() const {
+    return whole_groups((pitch_ - strip_margin) >> std::countr_zero(plan_.value_bytes));
+  }
+
+  [[nodiscard]] std::size_t longest_strip() const {
+    std::size_t longest = plan_.mark_rows != 0 ? group * context_.mark_words : SIZE_MAX;
+    if (job_.count <= group) {
+      return longest;
     }
-    return true;
+    if (plan_.strips != 0) {
+      longest = std::min(longest, whole_groups((pitch_ - strip_margin) >> plan_.strip_item_log2));
+    }
+    const std::uint64_t touched = std::min<std::uint64_t>(plan_.record_bits, 8 * line);
+    if (plan_.step_count > 1 || job_.each != nullptr) {
+      longest = std::min(longest, padded(unsigned(longest_strip_bits) / unsigned(touched)));
+    }
+    if (job_.pace != Pace::cached) {
+      const std::size_t widest = std::max<std::size_t>(touched, std::size_t{8} * plan_.value_bytes);
+      longest = std::min({longest, staged_rows(), padded(8 * prefetched_bytes / widest)});
+    }
+    return longest;
   }
 
-  std::size_t run_kernel(Byte *words, Byte *values, std::size_t blocks) const {
-    return kernel_(plan_, words, values, blocks, job_.tracker) << block_log2_;
+  // A first strip that ends where a cache line of the first column does. What it writes past its
+  // end is written again, which would not do in place.
+  [[nodiscard]] std::size_t aligning_strip(std::size_t longest) const {
+    if (plan_.encodes || plan_.drops || job_.columns[0] == job_.records) {
+      return longest;
+    }
+    const std::size_t size = plan_.value_bytes;
+    const auto start = reinterpret_cast<std::uintptr_t>(job_.columns[0]) + row_ * size;
+    const std::size_t rows = (0 - start) % line / size;
+    return rows != 0 ? rows : longest;
   }
 
-  [[nodiscard]] std::size_t run_direct(std::size_t at, std::size_t blocks) const {
-    return run_kernel(words_ + at * plan_.stride, job_.values + at * plan_.value_bytes, blocks);
-  }
-
-  // Works on copies, filled up to whole blocks with the last record, which adds no fault or move.
-  [[nodiscard]] std::size_t run_staged(std::size_t at, std::size_t count) const {
-    alignas(widest_vector) Byte words[longest_block * widest_shuffled_stride + widest_vector];
-    alignas(widest_vector) Byte values[longest_block * sizeof(std::uint64_t)];
-    const std::size_t blocks = ((count - 1) >> block_log2_) + 1;
-    const std::size_t padding = (blocks << block_log2_) - count;
-    const std::size_t value_bytes = plan_.value_bytes;
-    const std::size_t stride = job_.plan->stride;
-    Byte *const their_words = words_ + at * stride;
-    Byte *const their_values = job_.values + at * value_bytes;
-    const auto pad = [&](Byte *items, std::size_t size, std::size_t step) {
-      copiers[size - 1](items + count * step, step, items + (count - 1) * step, 0, padding);
+  // Runs as many of `count` records as can go the same way, and returns that number.
+  std::size_t run_strip(std::size_t first, std::size_t count) {
+    const std::uint64_t start = job_.first_bit + first * plan_.record_bits;
+    Byte *const records = job_.records + start / 8;
+    const auto left = static_cast<std::size_t>(job_.bytes - start / 8);
+    const auto readable = [&](std::size_t n) {
+      return n * plan_.record_bits / 8 + plan_.overhang <= left;
     };
+    const auto writable = [&](std::size_t n) { return n <= job_.capacity - row_; };
 
-    copy_words(words, plan_.stride, their_words, stride, count);
-    if (job_.operation == Operation::encode) {
-      std::memcpy(values, their_values, count * value_bytes);
-      pad(values, value_bytes, value_bytes);
-      const std::size_t done = std::min(count, run_kernel(words, values, blocks));
-      copy_words(their_words, stride, words, plan_.stride, done);
-      return done;
+    bool stage_records = false;
+    bool stage_columns = job_.pace == Pace::streaming;
+    if (!(writable(padded(count)) && (wide() || readable(padded(count))))) [[unlikely]] {
+      std::size_t direct = whole_groups(count);
+      while (direct != 0 && !wide() && !readable(direct)) {
+        direct -= group;
+      }
+      count = direct != 0 ? direct : std::min(count, group);
+      stage_records = !wide() && !readable(padded(count));
+      stage_columns = stage_columns || !writable(padded(count));
     }
-    if (padding == 0) {
-      return run_kernel(words, their_values, blocks);
-    }
-    pad(words, plan_.word_bytes, plan_.stride);
-    const std::size_t done = std::min(count, run_kernel(words, values, blocks));
-    std::memcpy(their_values, values, done * value_bytes);
-    return done;
-  }
 
-  void copy_words(Byte *to, std::size_t to_stride, const Byte *from, std::size_t from_stride,
-                  std::size_t count) const {
-    if (to_stride == from_stride && count != 0) {
-      std::memcpy(to, from, (count - 1) * to_stride + plan_.word_bytes);
+    context_.first_record = job_.first_record + first;
+    context_.first_bit = start % 8;
+    context_.rows = count;
+    if (job_.pace != Pace::cached) [[unlikely]] {
+      look_ahead(records, left, count);
+    }
+    if (stage_records) [[unlikely]] {
+      const std::size_t bytes =
+          std::min<std::size_t>(left, (start % 8 + count * plan_.record_bits + 7) / 8);
+      std::memcpy(staged_, records, bytes);
+      run_steps(staged_, count, stage_columns);
+      if (plan_.encodes) {
+        std::memcpy(records, staged_, bytes);
+      }
     } else {
-      copiers[plan_.word_bytes - 1](to, to_stride, from, from_stride, count);
+      run_steps(records, count, stage_columns);
+    }
+    report();
+    row_ += context_.rows;
+    return count;
+  }
+
+  void run_steps(Byte *records, std::size_t count, bool stage_columns) {
+    for (const Step *step = plan_.steps; step != plan_.steps + plan_.step_count; ++step) {
+      const std::size_t length = step->before_keep ? count : context_.rows;
+      if (length == 0) {
+        continue;
+      }
+      Byte *const theirs = static_cast<Byte *>(job_.columns[step->column]) + row_ * step->value_bytes;
+      const auto at = [&](Place place) {
+        return place == Place::records ? records
+               : place == Place::column && !stage_columns ? theirs
+                                                          : strips_ + (unsigned(place) - 1) * pitch_;
+      };
+      if (stage_columns && plan_.encodes && step == plan_.steps) [[unlikely]] {
+        std::memcpy(strips_, theirs, length * step->value_bytes);
+      }
+      backend_.stages[step->kernel](*step, at(step->in) + step->offset, at(step->out), length, context_);
+      if (stage_columns && step->delivers) [[unlikely]] {
+        deliver(theirs, context_.rows * step->value_bytes);
+      }
     }
   }
 
+  void look_ahead(const Byte *records, std::size_t left, std::size_t count) {
+    const std::size_t bytes = count * plan_.record_bits / 8;
+    const bool worthwhile = plan_.record_bits <= 8 * line && prefetch_distance + bytes <= left;
+    coming_ = worthwhile ? records + prefetch_distance : records;
+    coming_bytes_ = worthwhile ? bytes : 0;
+    if (job_.pace == Pace::prefetching) {
+      backend_.prefetch(coming_, coming_bytes_);
+    }
+  }
+
+  void deliver(Byte *to, std::size_t bytes) {
+    if (job_.pace == Pace::streaming) {
+      backend_.stream(to, strips_, bytes, coming_, coming_bytes_);
+      coming_bytes_ = 0;
+    } else {
+      std::memcpy(to, strips_, bytes);
+    }
+  }
+
+  void report() {
+    Byte *const each = job_.each != nullptr ? job_.each + row_ : nullptr;
+    std::uint32_t any_kind = 0;
+    std::memcpy(&any_kind, plan_.fault_rows, sizeof any_kind);
+    if (any_kind != 0) {
+      const Tally found = backend_.report(plan_, context_, each);
+      add(faults_, {found.count, found.count != 0 ? row_ + found.first : SIZE_MAX});
+    } else if (each != nullptr) {
+      std::memset(each, 0, context_.rows);
+    }
+  }
+
+  const RecordKernels &backend_;
+  const Plan &plan_;
   const Job &job_;
-  Plan plan_; // of the words as the kernel sees them
-  Byte *words_;
-  BlockKernel kernel_;
-  int block_log2_;
-  std::size_t direct_end_ = 0; // a block that ends by this record touches nothing past the buffer
+  Byte *strips_;
+  std::size_t pitch_;
+  Context context_;
+  std::size_t row_;
+  Tally faults_;
+  const Byte *coming_ = nullptr;
+  std::size_t coming_bytes_ = 0;
+  std::uint64_t marks_[mark_words];
+  alignas(line) Byte staged_[staged_bytes + scratch_slack];
 };
 
 } // namespace
 
-Tally convert_records(const Kernels &backend, const Job &job) {
-  if (backend.vector_bytes == 0 || job.count < fewest_for_vectors) {
-    return convert_one_by_one(job);
-  }
-  return Driver(backend, job).run();
+Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch) {
+  return Driver(backend, plan, job, scratch).run();
+}
+
+[[gnu::noinline, gnu::flatten]] Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job) {
+  constexpr std::size_t bytes = 8192;
+  alignas(line) Byte strips[bytes + scratch_slack];
+  return run_plan(backend, plan, job, {strips, bytes});
 }
 
 } // namespace simdgray::kernels

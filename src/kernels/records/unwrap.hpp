@@ -1,82 +1,112 @@
-// The stage from indices to continuous positions: a prefix sum of the moves between them.
+// The stage from indices to continuous positions: a running sum of the moves between them.
 #pragma once
 
 #include "kernels/scan.hpp"
-#include "values.hpp"
+#include "marks.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
+// Gives each faulty record the last sound index, which makes its move zero. Each pass doubles the
+// length of the runs that are filled. The index before the first is sound.
 template <class Isa, class T>
-class Unwrapper {
+void hold(Byte *indices, const std::uint64_t *faults, std::size_t count) {
   using Vector = Lanes<Isa, T>;
-  using Moves = Block<Isa, T>;
-  // Twice as wide as a move, a lane holds the sum of a whole block's.
-  using Sum = std::conditional_t<sizeof(T) == 8, T, Unsigned<2 * sizeof(T)>>;
-
-public:
-  Unwrapper(const Plan &plan, const simdgray_tracker &tracker)
-      : last_(all(tracker.reading + plan.origin)), plan_(plan),
-        position_(static_cast<std::uint64_t>(tracker.position)) {}
-
-  // False, with nothing changed, if the block holds a jump.
-  bool operator()(const Block<Isa, T> &indices, Byte *positions) {
-    const Moves moves =
-        plan_.lowest == 0 ? raised_moves<false>(indices) : raised_moves<true>(indices);
-    const Vector jumps = moves.or_of([&](Vector x) { return borrow(all(2 * plan_.max_move), x); });
-    if (any_bit(jumps & all(top_bit<T>))) {
-      return false;
+  for (std::size_t first = 0; first < count; first += group) {
+    std::uint64_t open = group_marks(faults, first, count);
+    for (std::size_t reach = 1; open != 0; reach *= 2) {
+      SIMDGRAY_NO_UNROLL
+      for (std::size_t end = group; end >= reach; end -= Vector::size) {
+        const std::size_t lane = end - Vector::size;
+        Byte *const at = indices + (first + lane) * sizeof(T);
+        store_vector(at, Isa::select(Isa::template mask_of<T>(open >> lane),
+                                     load_vector<Isa, T>(at - reach * sizeof(T)),
+                                     load_vector<Isa, T>(at)));
+      }
+      open &= open << (reach - 1) << 1;
     }
-    last_ = indices.vectors[block_vectors - 1];
-    advance(moves, positions);
-    return true;
   }
+}
 
-  void save(simdgray_tracker &tracker) const {
-    Byte indices[Isa::size];
-    store_vector(indices, last_);
-    tracker.reading = read<T>(indices + Isa::size - sizeof(T)) - plan_.origin;
-    tracker.position = static_cast<std::int64_t>(position_);
-  }
+// Lanes of less than 64 bits have three to spare. The moves of one vector of positions therefore
+// add up in them, and only those sums are widened.
+template <class Isa, class T>
+void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte *indices,
+               Byte *out, std::size_t count, std::uint64_t *jumps) {
+  using Vector = Lanes<Isa, T>;
+  using Positions = Lanes<Isa, std::uint64_t>;
+  const auto exceeds = [](Vector a, Vector b) {
+    return sizeof(T) < 8 ? Isa::greater(a, b) : Isa::above(a, b);
+  };
+  std::uint64_t longest = coding.forward ? coding.span : coding.span / 2;
+  longest = tracker.max_step != 0 && tracker.max_step < longest ? tracker.max_step : longest;
+  const Vector back = repeat<Isa, T>(coding.forward ? 0 : longest);
+  const Vector sound = back + repeat<Isa, T>(longest);
+  const Vector steps = repeat<Isa, T>(coding.span + 1);
+  const Vector less_steps = repeat<Isa, T>(~coding.span);
+  const Vector half = repeat<Isa, T>((coding.forward ? coding.span : coding.span / 2) + 1);
+  // Raised so that they widen as unsigned numbers.
+  const std::uint64_t raise = coding.forward || sizeof(T) == 8 ? 0 : top_bit<T>;
 
-private:
-  static Vector all(std::uint64_t value) { return repeat<Isa, T>(value); }
+  SlidingWindow<Isa, T, SumUpwards<Isa>, Positions::size> window;
+  Positions positions(static_cast<std::uint64_t>(tracker.position));
+  mark_each<Vector>(jumps, count, [&] {
+    const Vector now = load_vector<Isa, T>(indices);
+    const Vector before = load_vector<Isa, T>(indices - sizeof(T));
+    indices += sizeof(Vector);
+    const auto fell = exceeds(before, now);
+    const Vector ahead = Isa::add_where(fell, now - before, steps);
+    // Exactly half a cycle goes the way of the plain difference.
+    const Vector turning_point = Isa::add_where(fell, half, repeat<Isa, T>(UINT64_MAX));
+    const Vector move = Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps);
 
-  // With max_move added, modulo the steps, sound moves run from 0 to twice that.
-  template <bool Excess>
-  [[nodiscard]] Moves raised_moves(const Block<Isa, T> &indices) const {
-    Vector previous = last_;
-    return Moves::of([&](std::size_t i) {
-      const Vector now = indices.vectors[i];
-      const Vector before = SumUpwards<Isa>::template earlier<sizeof(T)>(previous, now);
-      previous = now;
-      return Excess ? minus_modulo_steps(all(plan_.max_move), minus_modulo_steps(before, now))
-                    : (now - before + all(plan_.max_move)) & all(plan_.mask);
-    });
-  }
-
-  [[nodiscard]] Vector minus_modulo_steps(Vector a, Vector b) const {
-    const Vector wrapped = all(0) - (borrow(a, b) >> (bits_of<T> - 1));
-    return a - b + (wrapped & all(plan_.span + 1));
-  }
-
-  // The sums start from half their range, so that they can be widened as unsigned numbers.
-  void advance(const Moves &moves, Byte *positions) {
-    constexpr std::size_t bytes = Moves::records * sizeof(Sum);
-    alignas(Isa::size) Byte sums[bytes];
-    store_resized<Sum>(sums, moves, 0 - plan_.max_move);
-    Scan<Isa, Sum, SumUpwards<Isa>> running_sum(top_bit<Sum>);
-    for (std::size_t at = 0; at < bytes; at += Isa::size) {
-      store_vector(sums + at, running_sum(load_vector<Isa, Sum>(sums + at)));
+    alignas(Vector) Byte sums[sizeof(Vector)];
+    store_vector(sums, window(move) ^ repeat<Isa, T>(raise));
+    for (std::size_t lane = 0; lane < Vector::size; lane += Positions::size) {
+      const Positions sum = Isa::template widen<std::uint64_t, T>(sums + lane * sizeof(T));
+      positions = positions + (sum - Positions(raise));
+      store_vector(out, positions);
+      out += sizeof(Positions);
     }
-    resize<std::uint64_t, Sum, Moves::records>(positions, sums, position_ - top_bit<Sum>);
-    position_ += std::uint64_t{read<Sum>(sums + bytes - sizeof(Sum))} - top_bit<Sum>;
-  }
+    return Isa::template bits_of_mask<T>(Isa::above(move + back, sound));
+  });
+}
 
-  Vector last_; // its top lane is the latest index
-  const Plan &plan_;
-  std::uint64_t position_;
-};
+inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
+  const std::uint64_t reading = index - coding.lowest;
+  return !coding.wrap ? index - coding.bias
+                      : reading - coding.home + (reading < coding.home ? coding.span + 1 : 0);
+}
+
+// `in` is a strip, which has room for an index before its first.
+template <class Isa, class T>
+SIMDGRAY_KERNEL void unwrap(const Step &step, Byte *in, Byte *out, std::size_t count,
+                            Context &context) {
+  const Coding &coding = *step.coding;
+  const std::uint64_t *const faults = step.faults != 0 ? row_of(context, step.faults) : nullptr;
+  simdgray_tracker tracker = context.trackers[step.column];
+  std::size_t unknown = 0; // positions before the stream's first sound record
+  if (tracker.started == 0) {
+    unknown = faults != nullptr ? find_mark(faults, count, false) : 0;
+    const T index = unknown != count ? read<T>(in + unknown * sizeof(T)) : 0;
+    tracker.reading = index - coding.origin;
+    tracker.position = static_cast<std::int64_t>(first_position(coding, index));
+  }
+  write(in - sizeof(T), static_cast<T>(tracker.reading + coding.origin));
+  if (faults != nullptr) {
+    hold<Isa, T>(in, faults, count);
+  }
+  sum_moves<Isa, T>(coding, tracker, in, out, count, row_of(context, step.marks));
+  if (unknown != 0) {
+    std::memset(out, 0, unknown * sizeof tracker.position);
+  }
+  if (unknown != count) {
+    tracker.position = read<std::int64_t>(out + (count - 1) * sizeof tracker.position);
+    tracker.reading = read<T>(in + (count - 1) * sizeof(T)) - coding.origin;
+    tracker.started = 1;
+    context.trackers[step.column] = tracker;
+  }
+}
 
 } // namespace
 } // namespace simdgray::kernels

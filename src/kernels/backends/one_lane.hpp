@@ -1,0 +1,162 @@
+// A vector of one lane, on which the record stages are plain loops. It also defines, for any host,
+// what each operation of an instruction set must do.
+#pragma once
+
+#include "kernels/vectors.hpp"
+
+namespace simdgray::kernels {
+namespace {
+
+// An integer that is never promoted.
+template <class T>
+struct Single {
+  using value_type = T;
+  static constexpr std::size_t size = 1;
+  T data;
+
+  Single() = default;
+  explicit Single(std::uint64_t value) : data(static_cast<T>(value)) {}
+
+  friend Single operator+(Single a, Single b) { return of(a.data + b.data); }
+  friend Single operator-(Single a, Single b) { return of(a.data - b.data); }
+  friend Single operator&(Single a, Single b) { return of(a.data & b.data); }
+  friend Single operator|(Single a, Single b) { return of(a.data | b.data); }
+  friend Single operator^(Single a, Single b) { return of(a.data ^ b.data); }
+  friend Single operator<<(Single a, int count) { return of(a.data << count); }
+  friend Single operator>>(Single a, int count) { return of(a.data >> count); }
+
+private:
+  static Single of(auto value) { return Single(static_cast<T>(value)); }
+};
+
+struct OneLane {
+  template <class T>
+  using Batch = Single<T>;
+  using Bytes = Batch<Byte>;
+
+  static auto encode(auto x) { return to_gray(x); }
+
+  template <class T>
+  static Batch<T> decode(Batch<T> x) {
+    return from_gray<bits_of<T>>(x);
+  }
+
+  // Lanes with no more bits than this have a shorter way; 0 if there is none.
+  template <class T>
+  static constexpr int short_bits = sizeof(T) == 1 ? 4 : 0;
+  static Bytes decode_short(Bytes x) { return from_gray<4>(x); }
+
+  static Bytes reverse_bits(Bytes x) {
+    return reverse_bits_of_bytes(x, [](unsigned byte) { return Bytes(byte); });
+  }
+
+  // Compilers turn this into one instruction.
+  template <class T>
+  static Batch<T> swap_bytes(Batch<T> x) {
+    if constexpr (sizeof(T) == 1) {
+      return x;
+    } else {
+      using Half = Batch<Unsigned<sizeof(T) / 2>>;
+      return Batch<T>(swap_bytes(Half(x.data)).data) << (bits_of<T> / 2) |
+             Batch<T>(swap_bytes(Half(x.data >> (bits_of<T> / 2))).data);
+    }
+  }
+
+  static auto shift_right(auto x, int count) { return x >> count; }
+  static auto shift_left(auto x, int count) { return x << count; }
+
+  // Shifts each lane right by its own count.
+  template <class T>
+  struct LaneShift {
+    explicit LaneShift(Batch<T> each) : count(static_cast<int>(each.data)) {}
+    Batch<T> operator()(Batch<T> x) const { return x >> count; }
+    int count;
+  };
+
+  // For products below 2^16.
+  template <class T>
+  static Batch<T> times_small(Batch<T> x, std::size_t factor) {
+    return Batch<T>(x.data * factor);
+  }
+
+  // Comparisons give masks, which have a bit for each lane. `greater` is signed, `above` unsigned.
+  template <class T>
+  static bool greater(Batch<T> a, Batch<T> b) {
+    return static_cast<std::make_signed_t<T>>(a.data) > static_cast<std::make_signed_t<T>>(b.data);
+  }
+  static bool above(auto a, auto b) { return a.data > b.data; }
+  static unsigned differing(auto a, auto b) { return a.data != b.data ? 1 : 0; }
+
+  template <class T>
+  static unsigned bits_of_mask(bool mask) {
+    return mask ? 1 : 0;
+  }
+
+  // Bits beyond the lanes are ignored.
+  template <class T>
+  static bool mask_of(std::uint64_t bits) {
+    return (bits & 1) != 0;
+  }
+
+  // Without a branch, which faults would make unpredictable.
+  template <class X>
+  static X zero_where(bool mask, X x) {
+    return x & (X(mask) - X(1));
+  }
+  static auto add_where(bool mask, auto x, auto addend) { return x + zero_where(!mask, addend); }
+  static auto select(bool mask, auto chosen, auto otherwise) {
+    return chosen ^ zero_where(mask, chosen ^ otherwise);
+  }
+
+  // Moves the lanes whose bits are set to the front.
+  static auto compress(auto x, unsigned /*kept*/) { return x; }
+
+  // Loads a vector's worth of lanes from narrower ones. Wider vectors also have
+  // narrow(first, second): lanes half as wide, for values that fit unless those have 32 bits.
+  template <class T, class From>
+  static Batch<T> widen(const Byte *from) {
+    return Batch<T>(read<From>(from));
+  }
+
+  // Lane i gets the sizeof(T) bytes from byte (first_bit + i * stride_bits) / 8 on. The lanes of
+  // 16 bytes come from no more than Windows times that.
+  template <class T, int Windows>
+  struct Gather {
+    Gather(std::size_t /*stride_bits*/, unsigned /*first_bit*/, bool swapped) : swap(swapped) {}
+    Batch<T> operator()(const Byte *from) const {
+      const Batch<T> word(read<T>(from));
+      return swap ? swap_bytes(word) : word;
+    }
+    bool swap;
+  };
+
+  // Stores the first `stride` bytes of each lane, and may write a vector's worth in all.
+  template <class T>
+  struct Scatter {
+    explicit Scatter(std::size_t /*stride*/) {}
+    void operator()(Byte *to, Batch<T> x) const { store_vector(to, x); }
+  };
+
+  // Looks up the lowest nibble of 16-bit lanes, in a table that distributes over XOR.
+  class NibbleTable {
+  public:
+    explicit NibbleTable(const Byte *table) {
+      for (std::size_t i = 0; i < 16; ++i) {
+        entries_[i] = static_cast<std::uint16_t>(table[i] | table[16 + i] << 8);
+      }
+    }
+    Batch<std::uint16_t> operator()(Batch<std::uint16_t> x) const {
+      return Batch<std::uint16_t>(entries_[x.data % 16]);
+    }
+
+  private:
+    std::uint16_t entries_[16];
+  };
+
+  static void prefetch_far(const Byte * /*line*/) {}
+  static void stream(Byte *aligned, auto x) { store_vector(aligned, x); }
+  static void finish_streaming() {}
+};
+
+} // namespace
+} // namespace simdgray::kernels

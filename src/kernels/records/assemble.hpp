@@ -1,0 +1,36 @@
+// The stages that put together a field whose bits are split up or out of order.
+#pragma once
+
+#include "words.hpp"
+
+namespace simdgray::kernels {
+namespace {
+
+// Moving bits distributes over XOR, and so does decoding: the tables may do both.
+template <class Isa, int Nibbles>
+SIMDGRAY_KERNEL void look_up(const Step &step, Byte *in, Byte *out, std::size_t count,
+                             Context & /*context*/) {
+  using Table = typename Isa::NibbleTable;
+  Words<Isa, std::uint16_t, Reach::dense> words(step, in);
+  [&]<int... Nibble>(std::integer_sequence<int, Nibble...>) {
+    const Table tables[] = {Table(step.tables + Nibble * nibble_table_bytes)...};
+    store_each<Lanes<Isa, std::uint16_t>>(out, count, [&] {
+      const auto x = words.next();
+      return (tables[Nibble](Nibble == 0 ? x : x >> (4 * Nibble)) ^ ...);
+    });
+  }(std::make_integer_sequence<int, Nibbles>());
+}
+
+// What `out` holds so far fits its lane when shifted.
+template <class Isa, class T>
+SIMDGRAY_KERNEL void append(const Step &step, Byte *in, Byte *out, std::size_t count,
+                            Context & /*context*/) {
+  Words<Isa, T, Reach::dense> earlier(step, out);
+  Words<Isa, T, Reach::dense> later(step, in);
+  store_each<Lanes<Isa, T>>(out, count, [&, shift = int{step.shift}] {
+    return Isa::shift_left(earlier.next(), shift) ^ later.next();
+  });
+}
+
+} // namespace
+} // namespace simdgray::kernels

@@ -1,0 +1,102 @@
+// The stages that move bytes and no more. Those for wide records touch only the bytes in use.
+#pragma once
+
+#include "words.hpp"
+
+namespace simdgray::kernels {
+namespace {
+
+template <std::size_t Size>
+void copy_items(Byte *to, std::size_t to_stride, const Byte *from, std::size_t from_stride,
+                std::size_t count) {
+  const auto copy_one = [&] {
+    std::memcpy(to, from, Size);
+    to += to_stride;
+    from += from_stride;
+  };
+  for (; count > 4; count -= 4) {
+    copy_one();
+    copy_one();
+    copy_one();
+    copy_one();
+  }
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t i = 0; i < count; ++i) {
+    std::memcpy(to + i * to_stride, from + i * from_stride, Size);
+  }
+}
+
+template <std::size_t Size>
+constexpr std::size_t lane_for = Size <= 2 ? Size : Size <= 4 ? 4 : 8;
+
+template <std::size_t Size>
+void pick(const Step &step, Byte *in, Byte *out, std::size_t count, Context & /*context*/) {
+  copy_items<Size>(out, lane_for<Size>, in, step.stride, count);
+}
+
+template <std::size_t Size>
+void put(const Step &step, Byte *in, Byte *out, std::size_t count, Context & /*context*/) {
+  copy_items<Size>(out + step.test.low, step.stride, in, lane_for<Size>, count);
+}
+
+// As `unpack` does, into 64-bit lanes.
+inline void pick_bits(const Step &step, Byte *in, Byte *out, std::size_t count, Context &context) {
+  const bool big_endian = step.swap == (std::endian::native == std::endian::little);
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t start = context.first_bit + step.test.low + i * step.stride;
+    const std::size_t end = start % 8 + step.shift;
+    std::uint64_t word = 0;
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t bit = 0; bit < end; bit += 8) {
+      word |= std::uint64_t{in[(start + bit) / 8]} << (big_endian ? 56 - bit : bit);
+    }
+    write(out + i * sizeof word, word >> (big_endian ? 64 - end : start % 8));
+  }
+}
+
+inline void copy(const Step &step, Byte *in, Byte *out, std::size_t count, Context & /*context*/) {
+  std::memcpy(out, in, count * step.stride);
+}
+
+// For items of `stride` bits.
+template <class Isa>
+SIMDGRAY_KERNEL void mirror(const Step &step, Byte *in, Byte *out, std::size_t count,
+                            Context &context) {
+  Words<Isa, Byte, Reach::dense> bytes(step, in);
+  store_each<Lanes<Isa, Byte>>(out, (context.first_bit + count * step.stride + 7) / 8,
+                               [&] { return Isa::reverse_bits(bytes.next()); });
+}
+
+constexpr std::size_t cache_line = 64;
+
+template <class Isa>
+void prefetch(const Byte *coming, std::size_t bytes) {
+  for (std::size_t at = 0; at < bytes; at += cache_line) {
+    Isa::prefetch_far(coming + at);
+  }
+}
+
+template <class Isa>
+SIMDGRAY_KERNEL void stream(Byte *to, const Byte *from, std::size_t bytes, const Byte *coming,
+                            std::size_t coming_bytes) {
+  std::size_t at = (0 - reinterpret_cast<std::uintptr_t>(to)) % cache_line;
+  at = at < bytes ? at : bytes;
+  std::memcpy(to, from, at);
+  std::size_t asked = 0;
+  for (; at + cache_line <= bytes; at += cache_line) {
+    // As far through the one as through the other.
+    for (; asked * bytes < at * coming_bytes; asked += cache_line) {
+      Isa::prefetch_far(coming + asked);
+    }
+    for (std::size_t part = 0; part < cache_line; part += sizeof(Lanes<Isa, std::uint64_t>)) {
+      Isa::stream(to + at + part, load_vector<Isa, std::uint64_t>(from + at + part));
+    }
+  }
+  std::memcpy(to + at, from + at, bytes - at);
+  for (; asked < coming_bytes; asked += cache_line) {
+    Isa::prefetch_far(coming + asked);
+  }
+}
+
+} // namespace
+} // namespace simdgray::kernels

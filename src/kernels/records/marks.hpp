@@ -1,0 +1,166 @@
+// Faults as data: a bit for each record. The bits past a strip's last record are unspecified.
+#pragma once
+
+#include "kernels/vectors.hpp"
+
+#ifndef __GNUC__
+#include <intrin.h>
+#endif
+
+namespace simdgray::kernels {
+namespace {
+
+inline std::uint64_t *row_of(const Context &context, MarkRow row) {
+  return context.marks + (row - 1U) * context.mark_words;
+}
+
+// The marks of the group that begins at record `first`, without those from `count` on.
+inline std::uint64_t group_marks(const std::uint64_t *marks, std::size_t first, std::size_t count) {
+  const std::uint64_t all = marks[first / group];
+  return count - first >= group ? all : all & ((std::uint64_t{1} << (count - first)) - 1);
+}
+
+// The marks of one vector of type X.
+template <class X>
+std::uint64_t vector_marks(const std::uint64_t *marks, std::size_t first) {
+  if constexpr (X::size >= 8) { // vector backends are little-endian
+    return read<Unsigned<X::size / 8>>(reinterpret_cast<const Byte *>(marks) + first / 8);
+  } else {
+    return marks[first / group] >> (first % group) & ((1U << X::size) - 1);
+  }
+}
+
+inline std::size_t count_ones(std::uint64_t x) {
+#if defined(__POPCNT__) || defined(__aarch64__)
+  return static_cast<std::size_t>(__builtin_popcountll(x));
+#else
+  x -= x >> 1 & 0x5555555555555555;
+  x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
+  return static_cast<std::size_t>(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56);
+#endif
+}
+
+inline std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
+  std::size_t total = count % group != 0 ? count_ones(group_marks(marks, count & ~63U, count)) : 0;
+  for (std::size_t i = 0; i < count / group; ++i) {
+    total += count_ones(marks[i]);
+  }
+  return total;
+}
+
+// The first record whose mark is `wanted`, or `count`.
+inline std::size_t find_mark(const std::uint64_t *marks, std::size_t count, bool wanted) {
+  for (std::size_t first = 0; first < count; first += group) {
+    if (const std::uint64_t found = wanted ? marks[first / group] : ~marks[first / group]) {
+      const std::size_t at = first + count_ones(~found & (found - 1));
+      return at < count ? at : count;
+    }
+  }
+  return count;
+}
+
+// Calls `next` for each vector of type X, and keeps the marks that it returns.
+template <class X>
+void mark_each(std::uint64_t *marks, std::size_t count, auto next) {
+  if constexpr (X::size == 1) {
+    // Through bytes, so that no record waits for the one before.
+    for (std::size_t first = 0; first < count; first += group) {
+      const std::size_t length = ((count - first < group ? count - first : group) + 15) & ~15U;
+      Byte flags[group];
+      SIMDGRAY_INDEPENDENT
+      for (std::size_t i = 0; i < length; ++i) {
+        flags[i] = static_cast<Byte>(next());
+      }
+      constexpr std::uint64_t collect =
+          std::endian::native == std::endian::little ? 0x0102040810204080 : 0x8040201008040201;
+      std::uint64_t word = 0;
+      SIMDGRAY_NO_UNROLL
+      for (std::size_t i = 0; i < length; i += 8) {
+        word |= read<std::uint64_t>(flags + i) * collect >> 56 << i;
+      }
+      marks[first / group] = word;
+    }
+  } else {
+    using Chunk = Unsigned<X::size / 8>;
+    Byte *to = reinterpret_cast<Byte *>(marks);
+    const Byte *const end = to + (count + 7) / 8;
+    SIMDGRAY_NO_UNROLL
+    for (; to < end; to += sizeof(Chunk)) {
+      auto chunk = static_cast<Chunk>(next());
+      for (std::size_t lane = X::size; lane < bits_of<Chunk>; lane += X::size) {
+        chunk |= static_cast<Chunk>(next() << lane);
+      }
+      write(to, chunk);
+    }
+  }
+}
+
+inline void merge_rows(std::uint64_t *into, const std::uint64_t *from, std::size_t count) {
+  for (std::size_t i = 0; i < (count + group - 1) / group; ++i) {
+    into[i] |= from[i];
+  }
+}
+
+// Adds the marks of `faults` to `marks`, or with a mask of 0 replaces those.
+inline void merge_marks(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
+                        Context &context) {
+  std::uint64_t *const into = row_of(context, step.marks);
+  if (step.mask == 0) {
+    std::memset(into, 0, (count + group - 1) / group * sizeof *into);
+  }
+  merge_rows(into, row_of(context, step.faults), count);
+}
+
+inline void count_rows(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
+                       Context &context) {
+  context.rows = count - count_marks(row_of(context, step.marks), count);
+}
+
+template <class Isa>
+void write_fault_bytes(const std::uint64_t *const *rows, const Byte *bits, std::size_t kinds,
+                       std::size_t count, Byte *each) {
+  using Bytes = Lanes<Isa, Byte>;
+  const auto faults_at = [&](std::size_t at) {
+    Bytes faults(0);
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t kind = 0; kind < kinds; ++kind) {
+      const auto marked = Isa::template mask_of<Byte>(vector_marks<Bytes>(rows[kind], at));
+      faults = Isa::add_where(marked, faults, Bytes(bits[kind]));
+    }
+    return faults;
+  };
+  std::size_t at = 0;
+  for (; at + Bytes::size <= count; at += Bytes::size) {
+    store_vector(each + at, faults_at(at));
+  }
+  if (at != count) {
+    const Bytes last = faults_at(at);
+    std::memcpy(each + at, &last.data, count - at);
+  }
+}
+
+// For a plan that has a kind of fault.
+template <class Isa>
+SIMDGRAY_KERNEL Tally report(const Plan &plan, Context &context, Byte *each) {
+  const std::size_t count = context.rows;
+  std::uint64_t *rows[fault_kinds] = {};
+  Byte bits[fault_kinds];
+  std::size_t kinds = 0;
+  for (unsigned kind = 0; kind < fault_kinds; ++kind) {
+    if (plan.fault_rows[kind] != 0) {
+      rows[kinds] = row_of(context, plan.fault_rows[kind]);
+      bits[kinds++] = static_cast<Byte>(1U << kind);
+    }
+  }
+  if (each != nullptr) {
+    write_fault_bytes<Isa>(rows, bits, kinds, count, each);
+  }
+  for (std::size_t kind = 1; kind < kinds; ++kind) {
+    merge_rows(rows[0], rows[kind], count);
+  }
+  const std::size_t flagged = count_marks(rows[0], count);
+  return {flagged, flagged != 0 ? find_mark(rows[0], count, true) : SIZE_MAX};
+}
+
+} // namespace
+} // namespace simdgray::kernels

@@ -1,0 +1,110 @@
+// Every stage, instantiated for one backend. A kernel that no plan can ask for is left null.
+#pragma once
+
+#include "assemble.hpp"
+#include "check.hpp"
+#include "copy.hpp"
+#include "extract.hpp"
+#include "insert.hpp"
+#include "keep.hpp"
+#include "unpack.hpp"
+#include "unwrap.hpp"
+#include "values.hpp"
+
+namespace simdgray::kernels {
+namespace {
+
+// Calls visit.operator()<0>() to visit.operator()<Count - 1>().
+template <unsigned Count>
+constexpr void for_each_below(auto visit) {
+  [&]<unsigned... I>(std::integer_sequence<unsigned, I...>) {
+    (visit.template operator()<I>(), ...);
+  }(std::make_integer_sequence<unsigned, Count>());
+}
+
+template <class T>
+constexpr bool can_reach(Reach reach) {
+  return reach == Reach::dense || (reach == Reach::alternate ? sizeof(T) < 8 : sizeof(T) > 1);
+}
+
+template <class Isa>
+struct StageTable : RecordKernels {
+  consteval StageTable()
+      : RecordKernels{{}, kernels::report<Isa>, kernels::stream<Isa>, kernels::prefetch<Isa>,
+                      Isa::finish_streaming} {
+    for_each_below<lane_widths>([&]<unsigned Log2> { add_lane<Unsigned<1U << Log2>>(); });
+    for_each_below<8>([&]<unsigned Last> {
+      add<Stage::pick, Byte>(pick<Last + 1>, Last);
+      add<Stage::put, Byte>(put<Last + 1>, Last);
+    });
+    for_each_below<4>([&]<unsigned Last> {
+      add<Stage::look_up, std::uint16_t>(look_up<Isa, Last + 1>, Last);
+    });
+    add<Stage::unpack, std::uint16_t>(unpack<Isa, std::uint16_t, 1>);
+    add<Stage::pick_bits, std::uint64_t>(pick_bits);
+    add<Stage::count_up, std::uint64_t>(count_up<Isa>);
+    add<Stage::copy, Byte>(copy);
+    add<Stage::mirror, Byte>(mirror<Isa>);
+    add<Stage::merge_marks, Byte>(merge_marks);
+    add<Stage::count_rows, Byte>(count_rows);
+  }
+
+private:
+  template <Stage S, class T>
+  constexpr void add(StageKernel kernel, unsigned variant = 0) {
+    stages[lane_widths * (first_row(S) + variant) + std::countr_zero(sizeof(T))] = kernel;
+  }
+
+  template <class T, class Source, bool Checked>
+  constexpr void add_extracting(unsigned variant) {
+    add<Stage::extract_plain, T>(extract<Isa, T, Source, Stage::extract_plain>, variant);
+    add<Stage::extract_gray, T>(extract<Isa, T, Source, Stage::extract_gray>, variant);
+    add<Stage::extract_offset, T>(extract<Isa, T, Source, Stage::extract_offset>, variant);
+    if constexpr (Checked) {
+      add<Stage::extract_checked, T>(extract<Isa, T, Source, Stage::extract_checked>, variant);
+    }
+  }
+
+  template <class T, Reach R>
+  constexpr void add_reach() {
+    constexpr auto variant = static_cast<unsigned>(R);
+    if constexpr (can_reach<T>(R)) {
+      if constexpr (R != Reach::alternate) { // as good as narrowed and dense
+        add_extracting<T, Fields<Isa, T, R>, R != Reach::far>(variant);
+      }
+      add<Stage::test, T>(test<Isa, T, R>, variant);
+      add<Stage::parity, T>(parity<Isa, T, R>, variant);
+      if constexpr (sizeof(T) >= 4) {
+        add<Stage::compact, T>(compact<Isa, T, R>, variant);
+      }
+    }
+    if constexpr (sizeof(T) < 8 && can_reach<Twice<T>>(R)) {
+      add_extracting<T, NarrowedFields<Isa, T, R>, false>(narrowed + variant);
+    }
+  }
+
+  template <class T>
+  constexpr void add_lane() {
+    for_each_below<reaches>([&]<unsigned R> { add_reach<T, static_cast<Reach>(R)>(); });
+    add_extracting<T, Fields<Isa, T, Reach::dense, false>, true>(bare);
+    for_each_below<std::countr_zero(sizeof(T))>([&]<unsigned Log2> {
+      add<Stage::widen, T>(widen<Isa, T, Unsigned<1U << Log2>>, Log2);
+    });
+    for_each_below<sizeof(T) == 1 ? 1 : 2>([&]<unsigned Swap> {
+      add<Stage::insert, T>(insert<Isa, T, Swap != 0, Stage::insert>, Swap);
+      add<Stage::insert_unmarked, T>(insert<Isa, T, Swap != 0, Stage::insert_unmarked>, Swap);
+    });
+    add<Stage::append, T>(append<Isa, T>);
+    add<Stage::wrap, T>(wrap<Isa, T>);
+    add<Stage::unwrap, T>(unwrap<Isa, T>);
+    if constexpr (sizeof(T) >= 2) {
+      add<Stage::unpack, T>(unpack<Isa, T, 2>, 1);
+    }
+    if constexpr (sizeof(T) >= 4) {
+      add<Stage::pack, T>(pack<Isa, T>);
+    }
+  }
+};
+
+} // namespace
+} // namespace simdgray::kernels

@@ -1,0 +1,81 @@
+// What kernels say of vectors whatever those are: xsimd's, or the scalar backend's of one lane.
+#pragma once
+
+#include "scalar.hpp"
+
+#include <bit>
+#include <type_traits>
+#include <utility>
+
+// A kernel is one function: its vectors must stay in registers. Loops that gain nothing from
+// unrolling say so, to keep the library small.
+#ifdef __GNUC__
+#define SIMDGRAY_KERNEL __attribute__((flatten, noinline))
+#define SIMDGRAY_NO_UNROLL _Pragma("GCC unroll 1")
+#else
+#define SIMDGRAY_KERNEL
+#define SIMDGRAY_NO_UNROLL
+#endif
+
+// For the loops of the scalar backend, in which no pass reads what an earlier one wrote.
+#if defined(__GNUC__) && !defined(__clang__)
+#define SIMDGRAY_INDEPENDENT _Pragma("GCC ivdep") SIMDGRAY_NO_UNROLL
+#else
+#define SIMDGRAY_INDEPENDENT SIMDGRAY_NO_UNROLL
+#endif
+
+namespace simdgray::kernels {
+namespace {
+
+template <std::size_t Bytes>
+using Unsigned =
+    std::conditional_t<Bytes <= 2, std::conditional_t<Bytes <= 1, std::uint8_t, std::uint16_t>,
+                       std::conditional_t<Bytes == 4, std::uint32_t, std::uint64_t>>;
+
+template <class T>
+using Twice = Unsigned<2 * sizeof(T)>;
+
+template <class T>
+constexpr T top_bit = T{1} << (bits_of<T> - 1);
+
+template <class Isa, class T>
+using Lanes = typename Isa::template Batch<T>;
+
+template <class Isa, class T = Byte>
+Lanes<Isa, T> load_vector(const Byte *from) {
+  Lanes<Isa, T> x;
+  std::memcpy(&x.data, from, sizeof x);
+  return x;
+}
+
+void store_vector(Byte *to, auto x) { std::memcpy(to, &x.data, sizeof x); }
+
+template <class Isa, class T>
+Lanes<Isa, T> repeat(std::uint64_t value) {
+  return Lanes<Isa, T>(static_cast<T>(value));
+}
+
+// A table made at compile time: a vector constant would run this backend's code at load time.
+template <class T, std::size_t Size>
+struct Table {
+  alignas(64) T entries[Size]{};
+
+  consteval explicit Table(auto entry) {
+    for (std::size_t i = 0; i < Size; ++i) {
+      entries[i] = static_cast<T>(entry(i));
+    }
+  }
+  [[nodiscard]] const Byte *bytes() const { return reinterpret_cast<const Byte *>(entries); }
+};
+
+// The vector whose lane i is Entry(i).
+template <class Isa, class T, auto Entry>
+Lanes<Isa, T> constant() {
+  static constexpr Table<T, Lanes<Isa, T>::size> table(Entry);
+  return load_vector<Isa, T>(table.bytes());
+}
+
+constexpr std::size_t lane_number(std::size_t lane) { return lane; }
+
+} // namespace
+} // namespace simdgray::kernels
