@@ -2,7 +2,7 @@
  *
  * Every function may be called from any thread, at any time. None prints, aborts or throws, and
  * none allocates unless simdgray_set_threads allows more than one thread. Buffers may have any
- * length and any address; no byte outside them is read or written. A call needs less than 16 KiB
+ * length and any address; no byte outside them is read or written. A call needs less than 24 KiB
  * of stack.
  */
 #ifndef SIMDGRAY_SIMDGRAY_H

@@ -38,36 +38,36 @@ std::uint64_t negative_readings(const simdgray_layout &layout) {
 }
 
 const char *size_problem(const simdgray_layout *layout) {
-  if (layout->struct_size < sizeof *layout || layout->struct_size > largest_struct) {
+  if (layout->struct_size < sizeof *layout || layout->struct_size > largest_struct) [[unlikely]] {
     return "struct_size must be sizeof(simdgray_layout)";
   }
   const auto *const bytes = reinterpret_cast<const unsigned char *>(layout);
-  if (std::any_of(bytes + sizeof *layout, bytes + layout->struct_size,
-                  [](unsigned char byte) { return byte != 0; })) {
+  if (layout->struct_size != sizeof *layout && std::any_of(bytes + sizeof *layout, bytes + layout->struct_size,
+                  [](unsigned char byte) { return byte != 0; })) [[unlikely]] {
     return "struct_size covers members that are set, and that this version does not know";
   }
   return nullptr;
 }
 
 const char *geometry_problem(const simdgray_layout &layout) {
-  if (layout.bits < 1 || layout.bits > 64) {
+  if (layout.bits < 1 || layout.bits > 64) [[unlikely]] {
     return "bits must be from 1 to 64";
   }
-  if (layout.shift > 64 - layout.bits) {
+  if (layout.shift > 64 - layout.bits) [[unlikely]] {
     return "shift + bits must be at most 64";
   }
-  if (layout.word_bytes > 8) {
+  if (layout.word_bytes > 8) [[unlikely]] {
     return "word_bytes must be at most 8";
   }
   const std::uint32_t word_bytes = geometry(layout).word_size();
-  if (layout.shift + layout.bits > 8 * word_bytes) {
+  if (layout.shift + layout.bits > 8 * word_bytes) [[unlikely]] {
     return "shift + bits reaches past a word of word_bytes";
   }
   const std::uint64_t word_end = std::uint64_t{layout.word_offset} + word_bytes;
-  if (word_end > UINT32_MAX) {
+  if (word_end > UINT32_MAX) [[unlikely]] {
     return "word_offset + word_bytes must be below 2^32";
   }
-  if (geometry(layout).record_size() < word_end) {
+  if (geometry(layout).record_size() < word_end) [[unlikely]] {
     return "stride is shorter than word_offset + word_bytes";
   }
   return nullptr;
@@ -75,28 +75,28 @@ const char *geometry_problem(const simdgray_layout &layout) {
 
 const char *meaning_problem(const simdgray_layout &layout) {
   const std::uint64_t word = low_bits(std::size_t{8} * geometry(layout).word_size());
-  if ((layout.flags & ~known_flags) != 0) {
+  if ((layout.flags & ~known_flags) != 0) [[unlikely]] {
     return "flags holds an unknown flag";
   }
-  if (layout.steps % 2 != 0) {
+  if (layout.steps % 2 != 0) [[unlikely]] {
     return "steps must be even";
   }
-  if (span(layout) > low_bits(layout.bits)) {
+  if (span(layout) > low_bits(layout.bits)) [[unlikely]] {
     return "steps must be at most 2^bits";
   }
-  if (layout.steps != 0 && (layout.flags & SIMDGRAY_SIGNED) != 0) {
+  if (layout.steps != 0 && (layout.flags & SIMDGRAY_SIGNED) != 0) [[unlikely]] {
     return "steps cannot be combined with the signed flag in flags";
   }
-  if (wraps(layout) && (layout.flags & SIMDGRAY_SIGNED) != 0) {
+  if (wraps(layout) && (layout.flags & SIMDGRAY_SIGNED) != 0) [[unlikely]] {
     return "flags cannot hold both wrap and signed";
   }
-  if (layout.status_mask > word) {
+  if (layout.status_mask > word) [[unlikely]] {
     return "status_mask reaches past the word; word_bytes can widen it";
   }
-  if ((layout.status_ok & ~layout.status_mask) != 0) {
+  if ((layout.status_ok & ~layout.status_mask) != 0) [[unlikely]] {
     return "status_ok has bits outside status_mask";
   }
-  if (layout.parity_mask > word) {
+  if (layout.parity_mask > word) [[unlikely]] {
     return "parity_mask reaches past the word; word_bytes can widen it";
   }
   return nullptr;
@@ -105,7 +105,7 @@ const char *meaning_problem(const simdgray_layout &layout) {
 } // namespace
 
 const char *find_problem(const simdgray_layout *layout) {
-  if (layout == nullptr) {
+  if (layout == nullptr) [[unlikely]] {
     return "layout is NULL";
   }
   const char *problem = size_problem(layout);

@@ -8,8 +8,16 @@ namespace {
 using kernels::first_row;
 using kernels::Reach;
 
-unsigned log2_of(unsigned size) { return static_cast<unsigned>(std::countr_zero(size)); }
+// For 1, 2, 4 and 8.
+unsigned log2_of(unsigned size) { return size / 2 - size / 8; }
 unsigned variant(Reach reach) { return static_cast<unsigned>(reach); }
+
+// Compilers turn this into one instruction.
+std::uint64_t swap_bytes(std::uint64_t x) {
+  x = ((x >> 8) & 0x00FF00FF00FF00FF) | ((x & 0x00FF00FF00FF00FF) << 8);
+  x = ((x >> 16) & 0x0000FFFF0000FFFF) | ((x & 0x0000FFFF0000FFFF) << 16);
+  return std::rotl(x, 32);
+}
 
 // The part of a word from the lowest to the highest bit of a mask, which is not 0.
 Field covering(const Field &word, std::uint64_t mask) {
@@ -37,35 +45,36 @@ Step &Planner::add_kernel(unsigned row, unsigned lane, Place in, Place out) {
   return step;
 }
 
+// The narrowest lanes that hold the field and can be filled from items this far apart.
 Planner::Feed Planner::feed_for(const Field &field, unsigned least_lane) {
+  const bool swap = field.big_endian != host_is_big_endian && field.stride > 1;
+  const Feed whole{field.stride, swap ? Reach::swapped : Reach::dense, 0, field.low};
+  if (field.stride == least_lane) {
+    return whole;
+  }
   const unsigned lowest = field.low / 8;
   const unsigned highest = (field.low + field.width - 1) / 8;
-  const unsigned bytes = highest - lowest + 1;
+  const unsigned lane =
+      lane_for(8 * std::max(std::max(highest - lowest + 1, (field.stride + 1) / 2), least_lane));
+  if (field.stride == lane || (field.stride == 2 * lane && lane < 8 && (!swap || lane == 1))) {
+    return whole; // shifting and narrowing those beats a gather
+  }
   const unsigned first = field.big_endian ? field.stride - 1 - highest : lowest;
-  const unsigned lane = lane_for(8 * std::max({bytes, (field.stride + 1) / 2, least_lane}));
-  const unsigned aligned = first & (0 - lane);
-  const unsigned offset = aligned + lane >= first + bytes ? aligned : first;
-  const bool swap = lane > 1 && field.big_endian != host_is_big_endian;
-  return {.lane = lane,
-          .reach = field.stride == lane                ? (swap ? Reach::swapped : Reach::dense)
-                   : field.stride < lane               ? Reach::close
-                   : field.stride == 2 * lane && lane < 8 && !swap ? Reach::alternate
-                                                       : Reach::far,
-          .offset = offset,
-          .shift = field.low - 8 * (field.big_endian ? field.stride - offset - lane : offset)};
+  const unsigned offset = field.stride < lane ? 0 : std::min(first, field.stride - lane);
+  return {lane, field.stride < lane ? Reach::close : Reach::far, offset,
+          field.low - 8 * (field.big_endian ? field.stride - offset - lane : offset)};
 }
 
 Step &Planner::add_fed(unsigned row, unsigned lane, const Field &field, const Feed &feed,
-                              Place out) {
+                       Place out) {
   Step &step = add_kernel(row, lane, field.place, out);
   step.shift = static_cast<Byte>(feed.shift);
   step.swap = field.big_endian != host_is_big_endian;
-  step.offset = feed.offset;
+  step.inset = static_cast<Byte>(feed.inset);
   step.stride = field.stride;
-  if (field.place == Place::records && feed.reach > Reach::swapped) {
-    reads_past_groups(feed.offset + (feed.reach == Reach::alternate ? 0
-                                     : feed.reach == Reach::close   ? 64
-                                                                    : 128));
+  if (field.place == Place::records && feed.reach > Reach::swapped &&
+      field.stride != 2 * feed.lane) {
+    reads_past_groups(64);
   }
   return step;
 }
@@ -156,9 +165,11 @@ void Planner::check_status(const StatusCheck &check) {
 void Planner::check_parity(const Field &word, std::uint64_t mask, bool odd) {
   const Field field = covering(word, mask);
   const Feed feed = feed_for(field, 1);
-  Step &step =
-      add_fed(first_row(Stage::parity) + variant(feed.reach), feed.lane, field, feed, field.place);
-  step.test = {mask >> std::countr_zero(mask) << feed.shift, odd ? 1U : 0U, 0};
+  const bool swapped = feed.reach == Reach::swapped;
+  Step &step = add_fed(first_row(Stage::parity) + variant(swapped ? Reach::dense : feed.reach),
+                       feed.lane, field, feed, field.place);
+  mask = mask >> std::countr_zero(mask) << feed.shift;
+  step.test = {swapped ? swap_bytes(mask) >> (64 - 8 * feed.lane) : mask, odd ? 1U : 0U, 0};
   step.marks = row_towards(faults(Fault::parity));
   merge(faults(Fault::parity), step.marks);
 }
@@ -182,40 +193,38 @@ void Planner::extract(Field field, unsigned lane, bool gray, std::uint64_t inver
   const unsigned row = !gray                  ? first_row(Stage::extract_plain)
                        : (invert | bias) != 0 ? first_row(Stage::extract_offset)
                                               : first_row(Stage::extract_gray);
+  if (check != nullptr && row == first_row(Stage::extract_gray) && field.stride <= lane) {
+    const Feed feed = feed_for(check->word, lane); // the whole item fits
+    const unsigned shift = feed.shift + field.low - check->word.low;
+    const bool bare = feed.reach == Reach::dense && shift == 0;
+    Step &step = add_fed(first_row(Stage::extract_checked) + (bare ? kernels::bare : variant(feed.reach)),
+                         lane, field, feed, out);
+    step.shift = static_cast<Byte>(shift);
+    step.mask = low_bits(field.width);
+    step.test = {check->mask << feed.shift, check->ok << feed.shift, 0};
+    step.marks = row_towards(faults(Fault::status));
+    return;
+  }
   if (check != nullptr) {
-    const std::uint64_t used = check->mask | low_bits(field.width) << (field.low - check->word.low);
-    const Field both = covering(check->word, used);
-    const Feed feed = feed_for(both, lane);
-    if (row == first_row(Stage::extract_gray) && feed.lane == lane && field.stride <= lane) {
-      const unsigned shift = feed.shift + field.low - both.low;
-      const unsigned way = feed.reach == Reach::dense && shift == 0 ? kernels::bare : variant(feed.reach);
-      Step &step = add_fed(first_row(Stage::extract_checked) + way, lane, field, feed, out);
-      const int low = std::countr_zero(used);
-      step.shift = static_cast<Byte>(shift);
-      step.mask = low_bits(field.width);
-      step.test = {check->mask >> low << feed.shift, check->ok >> low << feed.shift, 0};
-      step.marks = row_towards(faults(Fault::status));
-      return;
-    }
     check_status(*check);
   }
 
   Feed feed = feed_for(field, lane);
-  for (; feed.lane > 2 * lane; feed = feed_for(field, lane)) {
-    const unsigned half = feed.lane / 2;
-    const Place narrower = strip(Use::narrowing, half);
-    add_fed(first_row(Stage::extract_plain) + kernels::narrowed + variant(feed.reach), half, field,
-            feed, narrower)
+  const unsigned between = feed.reach == Reach::dense ? feed.lane / 4 : feed.lane / 2;
+  const auto way_to = [&](unsigned to) {
+    return feed.lane == 4 * to   ? kernels::narrowed_twice
+           : feed.lane == 2 * to ? kernels::narrowed + variant(feed.reach)
+           : feed.reach == Reach::dense && feed.shift == 0 ? kernels::bare
+                                                           : variant(feed.reach);
+  };
+  if (between > lane) [[unlikely]] {
+    const Place narrower = strip(Use::narrowing, between);
+    add_fed(first_row(Stage::extract_plain) + way_to(between), between, field, feed, narrower)
         .mask = low_bits(field.width);
-    field = Field::lanes(narrower, half, field.width);
+    field = Field::lanes(narrower, between, field.width);
+    feed = {between, Reach::dense, 0, 0};
   }
-  if (feed.lane == lane && feed.reach == Reach::alternate) {
-    feed = feed_for(field, 2 * lane);
-  }
-  const unsigned way = feed.lane != lane ? kernels::narrowed + variant(feed.reach)
-                       : feed.reach == Reach::dense && feed.shift == 0 ? kernels::bare
-                                                                       : variant(feed.reach);
-  Step &step = add_fed(row + way, lane, field, feed, out);
+  Step &step = add_fed(row + way_to(lane), lane, field, feed, out);
   step.mask = low_bits(field.width);
   step.invert = invert;
   step.bias = bias;
@@ -234,11 +243,11 @@ void Planner::resize(Place in, unsigned from, unsigned to, std::uint64_t invert,
 
 void Planner::decode(const Field &field, const Coding &coding, const StatusCheck *check) {
   const unsigned size = value_bytes_;
-  unsigned lane = lane_for(field.width);
-  // Narrow lanes decode faster, but not enough to pay for narrowing and then widening again.
-  if (size > lane && (coding.wrap || !coding.gray || (size == 2 * lane && field.stride > lane))) {
-    lane = size;
-  }
+  const unsigned least = lane_for(field.width);
+  // Narrow lanes decode faster, but not always by enough to pay for widening them again.
+  const bool as_values = size > least && (coding.wrap || !coding.gray ||
+                                          (size == 2 * least && field.stride > least));
+  const unsigned lane = as_values || size == field.stride ? size : least;
   const bool at_once = lane == size && !coding.wrap;
   const Place indices = at_once ? Place::column : strip(Use::index, lane);
   const std::uint64_t bias = at_once ? coding.bias : 0;
@@ -342,8 +351,7 @@ void Planner::encode(const simdgray_layout &layout, unsigned word_bytes, const C
     back.stride = stride;
     back.test.low = layout.word_offset;
   } else if (stride != lane) {
-    add<Stage::pack>(lane, 0, words, words).stride = stride;
-    add<Stage::copy>(1, 0, words, Place::records).stride = stride;
+    add<Stage::pack>(lane, 0, words, Place::records).stride = stride;
   }
 }
 

@@ -83,7 +83,7 @@ protected:
   struct Feed {
     unsigned lane;
     kernels::Reach reach;
-    unsigned offset;
+    unsigned inset;
     unsigned shift;
   };
   static Feed feed_for(const Field &field, unsigned least_lane);
@@ -97,7 +97,7 @@ protected:
   Step &last() { return plan_.step_count <= room_.size() ? room_[plan_.step_count - 1] : ignored_; }
 
   Place strip(Use use, unsigned item_bytes);
-  MarkRow &faults(Fault kind) { return plan_.fault_rows[static_cast<unsigned>(kind)]; }
+  MarkRow &faults(Fault kind) { return plan_.faults.of[static_cast<unsigned>(kind)]; }
   // A step marks the first of these rows, and the second adds it to the total.
   MarkRow row_towards(MarkRow &total);
   void merge(MarkRow total, MarkRow row, bool replace = false);

@@ -19,7 +19,7 @@ constexpr std::size_t most_steps = 16;
 simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t value_size,
                               const void *records, const void *values, const void *each,
                               std::size_t n, std::size_t &record_bytes) {
-  if (records == nullptr || values == nullptr) {
+  if (records == nullptr || values == nullptr) [[unlikely]] {
     return SIMDGRAY_ERROR_NULL;
   }
   const auto stride = static_cast<std::size_t>(geometry.record_size());
@@ -27,7 +27,7 @@ simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t valu
   // A division would cost a call for one record more than the conversion does.
   const bool surely_small = (n | stride) >> (4 * sizeof n - 1) == 0;
   if (!surely_small && (word_end > max_bytes || n > max_bytes / value_size ||
-                        n - 1 > (max_bytes - word_end) / stride)) {
+                        n - 1 > (max_bytes - word_end) / stride)) [[unlikely]] {
     return SIMDGRAY_ERROR_SIZE;
   }
   record_bytes = (n - 1) * stride + word_end;
@@ -35,7 +35,7 @@ simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t valu
   const bool in_place = records == values && stride == value_size;
   if ((!in_place && overlap(records, record_bytes, values, value_bytes)) ||
       (each != nullptr &&
-       (overlap(each, n, records, record_bytes) || overlap(each, n, values, value_bytes)))) {
+       (overlap(each, n, records, record_bytes) || overlap(each, n, values, value_bytes)))) [[unlikely]] {
     return SIMDGRAY_ERROR_OVERLAP;
   }
   return SIMDGRAY_OK;
@@ -65,45 +65,54 @@ void plan_layout(Planner &planner, const simdgray_layout &layout, unsigned word_
   }
 }
 
+struct Call {
+  const void *records;
+  const void *values;
+  simdgray_type type;
+  std::size_t n;
+  simdgray_tracker *tracker;
+  simdgray_faults *faults;
+};
+
 template <Operation O>
-[[gnu::flatten]] simdgray_status convert(const simdgray_layout *layout, const void *records,
-                                         const void *values, simdgray_type type, std::size_t n,
-                                         simdgray_tracker *tracker, simdgray_faults *faults) {
-  if (layout == nullptr || (O == Operation::track && tracker == nullptr)) {
+simdgray_status convert(const simdgray_layout *layout, const Call &call) {
+  const auto [records, values, type, n, tracker, faults] = call;
+  if (layout == nullptr || (O == Operation::track && tracker == nullptr)) [[unlikely]] {
     return SIMDGRAY_ERROR_NULL;
   }
-  if (find_problem(layout) != nullptr) {
+  if (find_problem(layout) != nullptr) [[unlikely]] {
     return SIMDGRAY_ERROR_LAYOUT;
   }
-  if (O != Operation::track && !type_holds_values(type, *layout)) {
+  if (O != Operation::track && !type_holds_values(type, *layout)) [[unlikely]] {
     return SIMDGRAY_ERROR_TYPE;
   }
 
   kernels::Tally tally;
-  if (n != 0) {
+  if (n != 0) [[likely]] {
     const simdgray::layout geometry{layout->bits, layout->shift, layout->word_bytes,
                                     layout->word_offset, layout->stride};
     Byte *const each = faults != nullptr ? faults->each : nullptr;
     std::size_t bytes = 0;
     const simdgray_status status =
         check_buffers(geometry, size_of(type), records, values, each, n, bytes);
-    if (status != SIMDGRAY_OK) {
+    if (status != SIMDGRAY_OK) [[unlikely]] {
       return status;
     }
+    const kernels::RecordKernels &backend = dispatch::active().records;
     const Coding coding = coding_of(*layout);
     Step steps[most_steps];
     Planner planner(steps, 8 * geometry.record_size());
     plan_layout<O>(planner, *layout, geometry.word_size(), coding, type);
     // One job type serves both directions; it writes only the buffer that came as writable.
     void *const column = const_cast<void *>(values);
-    kernels::Job job{.records = static_cast<Byte *>(const_cast<void *>(records)),
-                     .bytes = bytes,
-                     .count = n,
-                     .columns = &column,
-                     .capacity = n,
-                     .each = each,
-                     .trackers = tracker};
-    tally = dispatch::convert_records(dispatch::active().records, planner.plan(), job);
+    tally = dispatch::convert_records(backend, planner.plan(),
+                                      {.records = static_cast<Byte *>(const_cast<void *>(records)),
+                                       .bytes = bytes,
+                                       .count = n,
+                                       .columns = &column,
+                                       .capacity = n,
+                                       .each = each,
+                                       .trackers = tracker});
   }
   if (faults != nullptr) {
     faults->count = tally.count;
@@ -112,10 +121,62 @@ template <Operation O>
   return tally.count != 0 ? SIMDGRAY_FAULTY : SIMDGRAY_OK;
 }
 
+// `hot` keeps GCC from taking all that follows so many checks for rare, and optimising it for size.
+template <Operation O>
+[[gnu::noinline, gnu::hot]] simdgray_status convert_any(const simdgray_layout *layout,
+                                                        const Call &call) {
+  return convert<O>(layout, call);
+}
+
+// A packet is converted in less time than it takes to check and plan for every member of a layout.
+// So the same code is compiled once more for each type of the usual layouts, with the rest known.
+template <Operation O, simdgray_type Type>
+[[gnu::noinline, gnu::hot, gnu::flatten]] simdgray_status
+convert_usual(const simdgray_layout *layout, const Call &call) {
+  const simdgray_layout known = simdgray::layout{.bits = layout->bits,
+                                                 .shift = layout->shift,
+                                                 .word_bytes = size_of(Type),
+                                                 .flags = layout->flags & SIMDGRAY_BIG_ENDIAN,
+                                                 .status_mask = layout->status_mask,
+                                                 .status_ok = layout->status_ok};
+  return convert<O>(&known, {call.records, call.values, Type, call.n, nullptr, call.faults});
+}
+
+// Records that are just a word, as wide as an unsigned value, with at most status bits to check.
+bool is_usual(const simdgray_layout *layout, simdgray_type type) {
+  if (layout == nullptr || layout->struct_size != sizeof *layout) {
+    return false;
+  }
+  const std::uint64_t size = simdgray::layout{layout->bits, layout->shift, layout->word_bytes}.word_size();
+  return size == size_of(type) && (layout->stride == 0 || layout->stride == size) &&
+         (layout->word_offset | layout->invert | layout->steps | layout->parity_mask |
+          static_cast<std::uint64_t>(layout->zero) |
+          (layout->flags & ~std::uint64_t{SIMDGRAY_BIG_ENDIAN})) == 0;
+}
+
+template <Operation O>
+simdgray_status convert_values(const simdgray_layout *layout, const Call &call) {
+  if (is_usual(layout, call.type)) {
+    switch (call.type) {
+    case SIMDGRAY_U8:
+      return convert_usual<O, SIMDGRAY_U8>(layout, call);
+    case SIMDGRAY_U16:
+      return convert_usual<O, SIMDGRAY_U16>(layout, call);
+    case SIMDGRAY_U32:
+      return convert_usual<O, SIMDGRAY_U32>(layout, call);
+    case SIMDGRAY_U64:
+      return convert_usual<O, SIMDGRAY_U64>(layout, call);
+    default:
+      break;
+    }
+  }
+  return convert_any<O>(layout, call);
+}
+
 } // namespace
 } // namespace simdgray::api
 
-using simdgray::api::convert;
+namespace api = simdgray::api;
 using simdgray::api::Operation;
 
 const char *simdgray_layout_problem(const simdgray_layout *layout) {
@@ -125,17 +186,17 @@ const char *simdgray_layout_problem(const simdgray_layout *layout) {
 simdgray_status simdgray_decode_records(const simdgray_layout *layout, const void *records,
                                         size_t n, void *values, simdgray_type type,
                                         simdgray_faults *faults) {
-  return convert<Operation::decode>(layout, records, values, type, n, nullptr, faults);
+  return api::convert_values<Operation::decode>(layout, {records, values, type, n, nullptr, faults});
 }
 
 simdgray_status simdgray_encode_records(const simdgray_layout *layout, const void *values,
                                         simdgray_type type, size_t n, void *records,
                                         simdgray_faults *faults) {
-  return convert<Operation::encode>(layout, records, values, type, n, nullptr, faults);
+  return api::convert_values<Operation::encode>(layout, {records, values, type, n, nullptr, faults});
 }
 
 simdgray_status simdgray_track_records(const simdgray_layout *layout, simdgray_tracker *tracker,
                                        const void *records, size_t n, int64_t *positions,
                                        simdgray_faults *faults) {
-  return convert<Operation::track>(layout, records, positions, SIMDGRAY_I64, n, tracker, faults);
+  return api::convert_any<Operation::track>(layout, {records, positions, SIMDGRAY_I64, n, tracker, faults});
 }

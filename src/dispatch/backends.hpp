@@ -25,7 +25,7 @@ const Backend &best_supported();
 // Null until the first call. It points only at constants, so relaxed access is enough.
 extern constinit std::atomic<const kernels::Kernels *> chosen;
 
-const kernels::Kernels &choose_initial();
+[[gnu::cold]] const kernels::Kernels &choose_initial();
 
 inline const kernels::Kernels &active() {
   const kernels::Kernels *const current = chosen.load(std::memory_order_relaxed);

@@ -73,7 +73,7 @@ kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job) {
 }
 
 [[gnu::noinline]] kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
-                                                      const kernels::Plan &plan, kernels::Job job) {
+                                                      const kernels::Plan &plan, kernels::Job &&job) {
   job.pace = pace_for(plan, job);
   const std::size_t parts =
       parts_for(job.count * std::max<std::size_t>(touched_bytes(plan), plan.value_bytes));

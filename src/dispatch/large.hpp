@@ -19,14 +19,16 @@ void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in,
 kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job);
 
 kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
-                                    const kernels::Plan &plan, kernels::Job job);
+                                    const kernels::Plan &plan, kernels::Job &&job);
 
 // For the plan of a layout.
 inline kernels::Tally convert_records(const kernels::RecordKernels &backend,
                                       const kernels::Plan &plan, const kernels::Job &job) {
-  constexpr std::size_t surely_cached = large_call / 64;
-  return job.count < surely_cached ? kernels::run_plan(backend, plan, job).faults
-                                   : convert_many_records(backend, plan, job);
+  if (kernels::Tally faults; kernels::run_at_once(backend, plan, job, faults)) [[likely]] {
+    return faults;
+  }
+  // Copies, so that the originals need not be in memory for the path above.
+  return convert_many_records(backend, kernels::Plan(plan), kernels::Job(job));
 }
 
 } // namespace simdgray::dispatch

@@ -32,6 +32,10 @@ struct Portable {
 
   static constexpr std::size_t size = Bytes::size;
 
+  static constexpr bool has_windows = true;
+
+  static auto in_register(auto x) { return x; }
+
   template <class T>
   static Batch<T> encode(Batch<T> x) {
     return to_gray(x);
@@ -45,6 +49,11 @@ struct Portable {
   template <class T>
   static constexpr int short_bits = sizeof(T) == 1 ? 4 : 0;
   static Bytes decode_short(Bytes x) { return from_gray<4>(x); }
+
+  template <class T>
+  static Batch<T> parity(Batch<T> x) {
+    return from_gray<bits_of<T>>(x) & Batch<T>(T{1});
+  }
 
   static Bytes reverse_bits(Bytes x) {
     using Pairs = Batch<std::uint16_t>;
@@ -86,11 +95,6 @@ struct Portable {
   }
 
   template <class T>
-  static Batch<T> zero_where(Batch<T> mask, Batch<T> x) {
-    return x & ~mask;
-  }
-
-  template <class T>
   static Batch<T> add_where(Batch<T> mask, Batch<T> x, Batch<T> addend) {
     return x + (addend & mask);
   }
@@ -117,7 +121,6 @@ struct Portable {
   }
 
   static void prefetch(const Byte * /*line*/) {}
-  static void prefetch_far(const Byte * /*line*/) {}
   static void stream(Byte *aligned, Bytes x) { store_vector(aligned, x); }
   static void finish_streaming() {}
 

@@ -12,9 +12,11 @@
 #ifdef __GNUC__
 #define SIMDGRAY_KERNEL __attribute__((flatten, noinline))
 #define SIMDGRAY_NO_UNROLL _Pragma("GCC unroll 1")
+#define SIMDGRAY_UNROLL_4 _Pragma("GCC unroll 4")
 #else
 #define SIMDGRAY_KERNEL
 #define SIMDGRAY_NO_UNROLL
+#define SIMDGRAY_UNROLL_4
 #endif
 
 // For the loops of the scalar backend, in which no pass reads what an earlier one wrote.

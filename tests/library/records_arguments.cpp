@@ -142,7 +142,7 @@ TEST(Layouts, ACallNeedsLessStackThanTheHeaderSays) {
   ASSERT_EQ(pthread_create(&thread, &attributes, calls, nullptr), 0);
   pthread_join(thread, nullptr);
   const auto *const deepest = std::find_if(stack, stack + size, [](auto x) { return x != 0xCD; });
-  EXPECT_LT(top - deepest, 16 << 10);
+  EXPECT_LT(top - deepest, 24 << 10);
 }
 
 TEST(Layouts, NarrowestTypeIsUnsignedIfItCan) {

@@ -66,20 +66,20 @@ struct Avx512 : X86<xsimd::avx512bw> {
 
   // With ternary logic, three operations triple the bits that are decoded, where two double them.
   template <class T>
-  static constexpr int short_bits = sizeof(T) == 1   ? 4
-                                    : sizeof(T) == 2 ? 12
-                                                     : 27 * sizeof(T) / 4;
+  static constexpr int short_bits = sizeof(T) == 1 ? 4 : 6 * sizeof(T);
 
   template <class T>
   static Batch<T> decode_short(Batch<T> x) {
-    const auto triple = [](Batch<T> y, int bits) -> Batch<T> {
-      return _mm512_ternarylogic_epi32(y, y >> bits, y >> (2 * bits), 0x96);
+    const auto all_three = [](Batch<T> a, Batch<T> b, Batch<T> c) -> Batch<T> {
+      return _mm512_ternarylogic_epi32(a, b, c, 0x96);
     };
     if constexpr (sizeof(T) == 2) {
-      return triple(from_gray<4>(x), 4);
+      x = from_gray<4>(x);
+      return all_three(x, x >> 4, bytes_down<Avx512, 1>(x));
     } else {
-      x = triple(triple(triple(x, 1), 3), 9);
-      return sizeof(T) == 4 ? x : x ^ (x >> 27);
+      x = from_gray<8>(x);
+      x = all_three(x, bytes_down<Avx512, 1>(x), bytes_down<Avx512, 2>(x));
+      return sizeof(T) == 4 ? x : x ^ bytes_down<Avx512, 3>(x);
     }
   }
 
@@ -120,10 +120,6 @@ struct Avx512 : X86<xsimd::avx512bw> {
   template <class T>
   static Batch<T> add_where(auto mask, Batch<T> x, Batch<T> addend) {
     SIMDGRAY_FOR_LANE(T, _mm512_mask_add_epi, , x, mask, x, addend)
-  }
-  template <class T>
-  static Batch<T> zero_where(auto mask, Batch<T> x) {
-    return select(mask, Batch<T>(T{0}), x);
   }
 
   // Into a register, and merging: the other forms are slow on Zen 4.

@@ -60,10 +60,7 @@ struct WithGfni : WithShuffles<Base> {
     if constexpr (sizeof(T) == 1) {
       return alone;
     } else if constexpr (sizeof(T) == 2) {
-      // A shuffle in place of `>> 8`: on Intel, shifts queue for the same port as GFNI.
-      static constexpr Table<Byte, Base::size> high_bytes(
-          [](std::size_t i) { return i % 2 == 0 ? i % 16 + 1 : 0x80; });
-      const Bytes high = Base::shuffle(x, load_vector<Base>(high_bytes.bytes()));
+      const Bytes high = as<Byte>(bytes_down<Base, 1>(codes));
       return as<T>(alone ^ Base::affine(high, qwords(all_ones)));
     } else {
       // As the matrix, the data gives every byte the parities of all eight; as the matrix again,
@@ -71,6 +68,11 @@ struct WithGfni : WithShuffles<Base> {
       const Bytes parities = Base::affine(qwords(all_ones), x);
       return as<T>(alone ^ Base::affine(qwords(bytes_above<T>()), parities));
     }
+  }
+
+  template <class T>
+  static Batch<T> parity(Batch<T> x) {
+    return decode(x) & Batch<T>(T{1});
   }
 
   template <class T>

@@ -22,6 +22,7 @@ struct Single {
   friend Single operator&(Single a, Single b) { return of(a.data & b.data); }
   friend Single operator|(Single a, Single b) { return of(a.data | b.data); }
   friend Single operator^(Single a, Single b) { return of(a.data ^ b.data); }
+  friend Single operator~(Single a) { return of(~a.data); }
   friend Single operator<<(Single a, int count) { return of(a.data << count); }
   friend Single operator>>(Single a, int count) { return of(a.data >> count); }
 
@@ -34,6 +35,12 @@ struct OneLane {
   using Batch = Single<T>;
   using Bytes = Batch<Byte>;
 
+  // Whether a Gather from one window is any cheaper than from two.
+  static constexpr bool has_windows = false;
+
+  // Keeps the compiler from loading a vector again for each use.
+  static auto in_register(auto x) { return x; }
+
   static auto encode(auto x) { return to_gray(x); }
 
   template <class T>
@@ -45,6 +52,12 @@ struct OneLane {
   template <class T>
   static constexpr int short_bits = sizeof(T) == 1 ? 4 : 0;
   static Bytes decode_short(Bytes x) { return from_gray<4>(x); }
+
+  // 0 or 1.
+  template <class X>
+  static X parity(X x) {
+    return decode(x) & X(1);
+  }
 
   static Bytes reverse_bits(Bytes x) {
     return reverse_bits_of_bytes(x, [](unsigned byte) { return Bytes(byte); });
@@ -100,12 +113,11 @@ struct OneLane {
 
   // Without a branch, which faults would make unpredictable.
   template <class X>
-  static X zero_where(bool mask, X x) {
-    return x & (X(mask) - X(1));
+  static X add_where(bool mask, X x, X addend) {
+    return x + (addend & (X(0) - X(mask)));
   }
-  static auto add_where(bool mask, auto x, auto addend) { return x + zero_where(!mask, addend); }
   static auto select(bool mask, auto chosen, auto otherwise) {
-    return chosen ^ zero_where(mask, chosen ^ otherwise);
+    return add_where(mask, otherwise, chosen - otherwise);
   }
 
   // Moves the lanes whose bits are set to the front.
@@ -122,11 +134,12 @@ struct OneLane {
   // 16 bytes come from no more than Windows times that.
   template <class T, int Windows>
   struct Gather {
-    Gather(std::size_t /*stride_bits*/, unsigned /*first_bit*/, bool swapped) : swap(swapped) {}
+    Gather(std::size_t /*stride_bits*/, unsigned first_bit, bool swapped) : inset(first_bit / 8), swap(swapped) {}
     Batch<T> operator()(const Byte *from) const {
-      const Batch<T> word(read<T>(from));
+      const Batch<T> word(read<T>(from + inset));
       return swap ? swap_bytes(word) : word;
     }
+    std::size_t inset;
     bool swap;
   };
 
@@ -153,7 +166,7 @@ struct OneLane {
     std::uint16_t entries_[16];
   };
 
-  static void prefetch_far(const Byte * /*line*/) {}
+  static void prefetch(const Byte * /*line*/) {}
   static void stream(Byte *aligned, auto x) { store_vector(aligned, x); }
   static void finish_streaming() {}
 };

@@ -7,6 +7,7 @@ namespace {
 
 struct Sse2 : X86<xsimd::sse2> {
   using Pairs = Batch<std::uint16_t>;
+  static constexpr bool has_windows = false;
 
   template <std::size_t Offset, class X>
   static X join(X low, X high) {
@@ -124,7 +125,7 @@ struct Sse2 : X86<xsimd::sse2> {
     template <std::size_t First, std::size_t Count>
     __m128i lanes(const Byte *from) const {
       if constexpr (Count == 1) {
-        return load_low<8>(from + offsets_[First]);
+        return load_low<sizeof(T)>(from + offsets_[First]);
       } else {
         return interleave<Count / 2 * sizeof(T)>(lanes<First, Count / 2>(from),
                                                  lanes<First + Count / 2, Count / 2>(from));

@@ -37,6 +37,8 @@ X opaque(X x) {
 
 template <class Arch>
 struct X86 : Portable<Arch> {
+  static auto in_register(auto x) { return opaque(x); }
+
   template <class T>
   static xsimd::batch<T, Arch> times_small(xsimd::batch<T, Arch> x, std::size_t factor) {
     return as<T>(as<std::uint16_t>(x) * repeat<X86, std::uint16_t>(factor));
@@ -45,13 +47,20 @@ struct X86 : Portable<Arch> {
   static void prefetch(const Byte *line) {
     _mm_prefetch(reinterpret_cast<const char *>(line), _MM_HINT_T0);
   }
-  static void prefetch_far(const Byte *line) {
-    _mm_prefetch(reinterpret_cast<const char *>(line), _MM_HINT_T1);
-  }
 
   // Streaming stores are weakly ordered; the caller's later stores must not overtake them.
   static void finish_streaming() { _mm_sfence(); }
 };
+
+// A shift of each lane by whole bytes. Intel has fewer ports for shifts than for all else.
+template <class Isa, std::size_t Count, class X>
+X bytes_down(X x) {
+  using T = typename X::value_type;
+  constexpr auto source = [](std::size_t i) {
+    return i % sizeof(T) + Count < sizeof(T) ? i % 16 + Count : 0x80;
+  };
+  return as<T>(Isa::shuffle(as<Byte>(x), constant<Isa, Byte, source>()));
+}
 
 // AVX2 and later: Base brings `shuffle`, within 16 bytes, and what shuffles.hpp asks for.
 template <class Base>
@@ -97,8 +106,26 @@ struct WithShuffles : Base {
     if constexpr (sizeof(T) == 1) {
       return by_nibbles<simdgray_from_gray>(x);
     } else {
-      return Base::decode(x);
+      return fold_bytes(from_gray<8>(x));
     }
+  }
+
+  // XORs into each byte those above it in its lane.
+  template <std::size_t Count = 1, class T>
+  static Batch<T> fold_bytes(Batch<T> x) {
+    if constexpr (Count == sizeof(T)) {
+      return x;
+    } else {
+      return fold_bytes<2 * Count>(x ^ bytes_down<Base, Count>(x));
+    }
+  }
+
+  template <class T>
+  static Batch<T> parity(Batch<T> x) {
+    constexpr auto of_nibble = [](std::uint64_t nibble) { return simdgray_from_gray(nibble) & 1; };
+    x = fold_bytes(x);
+    x = (x ^ as<T>(as<Shiftable<T>>(x) >> 4)) & Batch<T>(T{15});
+    return as<T>(look_up_nibbles<of_nibble, 0>(as<Byte>(x)));
   }
 
   template <class T>

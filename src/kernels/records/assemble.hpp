@@ -9,12 +9,12 @@ namespace {
 // Moving bits distributes over XOR, and so does decoding: the tables may do both.
 template <class Isa, int Nibbles>
 SIMDGRAY_KERNEL void look_up(const Step &step, Byte *in, Byte *out, std::size_t count,
-                             Context & /*context*/) {
+                             Context &context) {
   using Table = typename Isa::NibbleTable;
   Words<Isa, std::uint16_t, Reach::dense> words(step, in);
   [&]<int... Nibble>(std::integer_sequence<int, Nibble...>) {
     const Table tables[] = {Table(step.tables + Nibble * nibble_table_bytes)...};
-    store_each<Lanes<Isa, std::uint16_t>>(out, count, [&] {
+    store_each<Isa, std::uint16_t>(out, count, words, context, [&] {
       const auto x = words.next();
       return (tables[Nibble](Nibble == 0 ? x : x >> (4 * Nibble)) ^ ...);
     });
@@ -24,10 +24,10 @@ SIMDGRAY_KERNEL void look_up(const Step &step, Byte *in, Byte *out, std::size_t 
 // What `out` holds so far fits its lane when shifted.
 template <class Isa, class T>
 SIMDGRAY_KERNEL void append(const Step &step, Byte *in, Byte *out, std::size_t count,
-                            Context & /*context*/) {
+                            Context &context) {
   Words<Isa, T, Reach::dense> earlier(step, out);
   Words<Isa, T, Reach::dense> later(step, in);
-  store_each<Lanes<Isa, T>>(out, count, [&, shift = int{step.shift}] {
+  store_each<Isa, T>(out, count, NoPrefetch{}, context, [&, shift = int{step.shift}] {
     return Isa::shift_left(earlier.next(), shift) ^ later.next();
   });
 }

@@ -6,10 +6,11 @@
 namespace simdgray::kernels {
 namespace {
 
-template <std::size_t Size>
+template <class Isa, std::size_t Size>
 void copy_items(Byte *to, std::size_t to_stride, const Byte *from, std::size_t from_stride,
-                std::size_t count) {
+                std::size_t count, std::size_t items_ahead) {
   const auto copy_one = [&] {
+    Isa::prefetch(from + items_ahead * from_stride);
     std::memcpy(to, from, Size);
     to += to_stride;
     from += from_stride;
@@ -29,14 +30,15 @@ void copy_items(Byte *to, std::size_t to_stride, const Byte *from, std::size_t f
 template <std::size_t Size>
 constexpr std::size_t lane_for = Size <= 2 ? Size : Size <= 4 ? 4 : 8;
 
-template <std::size_t Size>
-void pick(const Step &step, Byte *in, Byte *out, std::size_t count, Context & /*context*/) {
-  copy_items<Size>(out, lane_for<Size>, in, step.stride, count);
+template <class Isa, std::size_t Size>
+void pick(const Step &step, Byte *in, Byte *out, std::size_t count, Context &context) {
+  copy_items<Isa, Size>(out, lane_for<Size>, in, step.stride, count,
+                        context.in_ahead / (cache_line / 2));
 }
 
-template <std::size_t Size>
+template <class Isa, std::size_t Size>
 void put(const Step &step, Byte *in, Byte *out, std::size_t count, Context & /*context*/) {
-  copy_items<Size>(out + step.test.low, step.stride, in, lane_for<Size>, count);
+  copy_items<Isa, Size>(out + step.test.low, step.stride, in, lane_for<Size>, count, 0);
 }
 
 // As `unpack` does, into 64-bit lanes.
@@ -54,48 +56,26 @@ inline void pick_bits(const Step &step, Byte *in, Byte *out, std::size_t count, 
   }
 }
 
-inline void copy(const Step &step, Byte *in, Byte *out, std::size_t count, Context & /*context*/) {
-  std::memcpy(out, in, count * step.stride);
-}
-
 // For items of `stride` bits.
 template <class Isa>
 SIMDGRAY_KERNEL void mirror(const Step &step, Byte *in, Byte *out, std::size_t count,
                             Context &context) {
   Words<Isa, Byte, Reach::dense> bytes(step, in);
-  store_each<Lanes<Isa, Byte>>(out, (context.first_bit + count * step.stride + 7) / 8,
+  store_each<Isa, Byte>(out, (context.first_bit + count * step.stride + 7) / 8, bytes, context,
                                [&] { return Isa::reverse_bits(bytes.next()); });
 }
 
-constexpr std::size_t cache_line = 64;
-
 template <class Isa>
-void prefetch(const Byte *coming, std::size_t bytes) {
-  for (std::size_t at = 0; at < bytes; at += cache_line) {
-    Isa::prefetch_far(coming + at);
-  }
-}
-
-template <class Isa>
-SIMDGRAY_KERNEL void stream(Byte *to, const Byte *from, std::size_t bytes, const Byte *coming,
-                            std::size_t coming_bytes) {
+SIMDGRAY_KERNEL void stream(Byte *to, const Byte *from, std::size_t bytes) {
   std::size_t at = (0 - reinterpret_cast<std::uintptr_t>(to)) % cache_line;
   at = at < bytes ? at : bytes;
   std::memcpy(to, from, at);
-  std::size_t asked = 0;
   for (; at + cache_line <= bytes; at += cache_line) {
-    // As far through the one as through the other.
-    for (; asked * bytes < at * coming_bytes; asked += cache_line) {
-      Isa::prefetch_far(coming + asked);
-    }
     for (std::size_t part = 0; part < cache_line; part += sizeof(Lanes<Isa, std::uint64_t>)) {
       Isa::stream(to + at + part, load_vector<Isa, std::uint64_t>(from + at + part));
     }
   }
   std::memcpy(to + at, from + at, bytes - at);
-  for (; asked < coming_bytes; asked += cache_line) {
-    Isa::prefetch_far(coming + asked);
-  }
 }
 
 } // namespace

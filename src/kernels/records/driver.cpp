@@ -16,8 +16,9 @@ constexpr std::size_t staged_bytes = group * widest_gathered;
 constexpr std::size_t longest_strip_bits = std::size_t{8} * 16384;
 // Shorter calls do not repay the extra strip that aligns their stores.
 constexpr std::size_t fewest_to_align = 4096;
-constexpr std::size_t prefetch_distance = 4096;
-constexpr std::size_t prefetched_bytes = 2048;
+constexpr std::size_t far_ahead = 4096;
+// Short strips let the reads of one overlap the streaming stores of the one before.
+constexpr std::size_t streamed_strip_bytes = 2048;
 
 constexpr std::size_t whole_groups(std::size_t count) { return count / group * group; }
 constexpr std::size_t padded(std::size_t count) { return whole_groups(count + group - 1); }
@@ -29,7 +30,7 @@ public:
         pitch_(plan.strips == 0 ? scratch.bytes
                                 : unsigned(scratch.bytes) / (plan.strips + 1U) / line * line),
         context_{marks_, plan.mark_rows <= 1 ? mark_words : unsigned(mark_words) / plan.mark_rows,
-                 job.trackers, 0, 0, 0},
+                 job.trackers, 0, 0, 0, job.pace == Pace::cached ? near_ahead : far_ahead, job.pace == Pace::prefetching ? far_ahead : near_ahead},
         row_(job.first_row) {}
 
   Outcome run() {
@@ -63,9 +64,9 @@ private:
     if (plan_.step_count > 1 || job_.each != nullptr) {
       longest = std::min(longest, padded(unsigned(longest_strip_bits) / unsigned(touched)));
     }
-    if (job_.pace != Pace::cached) {
+    if (job_.pace == Pace::streaming) {
       const std::size_t widest = std::max<std::size_t>(touched, std::size_t{8} * plan_.value_bytes);
-      longest = std::min({longest, staged_rows(), padded(8 * prefetched_bytes / widest)});
+      longest = std::min({longest, staged_rows(), padded(8 * streamed_strip_bytes / widest)});
     }
     return longest;
   }
@@ -107,9 +108,6 @@ private:
     context_.first_record = job_.first_record + first;
     context_.first_bit = start % 8;
     context_.rows = count;
-    if (job_.pace != Pace::cached) [[unlikely]] {
-      look_ahead(records, left, count);
-    }
     if (stage_records) [[unlikely]] {
       const std::size_t bytes =
           std::min<std::size_t>(left, (start % 8 + count * plan_.record_bits + 7) / 8);
@@ -121,7 +119,7 @@ private:
     } else {
       run_steps(records, count, stage_columns);
     }
-    report();
+    report(backend_, plan_, context_, job_.each, row_, faults_);
     row_ += context_.rows;
     return count;
   }
@@ -148,34 +146,11 @@ private:
     }
   }
 
-  void look_ahead(const Byte *records, std::size_t left, std::size_t count) {
-    const std::size_t bytes = count * plan_.record_bits / 8;
-    const bool worthwhile = plan_.record_bits <= 8 * line && prefetch_distance + bytes <= left;
-    coming_ = worthwhile ? records + prefetch_distance : records;
-    coming_bytes_ = worthwhile ? bytes : 0;
-    if (job_.pace == Pace::prefetching) {
-      backend_.prefetch(coming_, coming_bytes_);
-    }
-  }
-
   void deliver(Byte *to, std::size_t bytes) {
     if (job_.pace == Pace::streaming) {
-      backend_.stream(to, strips_, bytes, coming_, coming_bytes_);
-      coming_bytes_ = 0;
+      backend_.stream(to, strips_, bytes);
     } else {
       std::memcpy(to, strips_, bytes);
-    }
-  }
-
-  void report() {
-    Byte *const each = job_.each != nullptr ? job_.each + row_ : nullptr;
-    std::uint32_t any_kind = 0;
-    std::memcpy(&any_kind, plan_.fault_rows, sizeof any_kind);
-    if (any_kind != 0) {
-      const Tally found = backend_.report(plan_, context_, each);
-      add(faults_, {found.count, found.count != 0 ? row_ + found.first : SIZE_MAX});
-    } else if (each != nullptr) {
-      std::memset(each, 0, context_.rows);
     }
   }
 
@@ -187,8 +162,6 @@ private:
   Context context_;
   std::size_t row_;
   Tally faults_;
-  const Byte *coming_ = nullptr;
-  std::size_t coming_bytes_ = 0;
   std::uint64_t marks_[mark_words];
   alignas(line) Byte staged_[staged_bytes + scratch_slack];
 };

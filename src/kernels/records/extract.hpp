@@ -3,47 +3,57 @@
 #pragma once
 
 #include "marks.hpp"
-#include "words.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
-template <class Isa, class T, Reach R, bool Shifted = true>
+// Shifts the field of each word to the bottom of its lane, and narrows the lanes from Wide to T.
+// Narrowing before decoding leaves fewer vectors to decode.
+template <class Isa, class T, class Wide, Reach R, bool Shifted = true>
 class Fields {
 public:
   Fields(const Step &step, const Byte *from)
-      : words(step, from), mask_(repeat<Isa, T>(step.mask)), shift_(step.shift) {}
+      : words(step, from), mask_(step.mask), shift_(step.shift) {}
 
-  [[nodiscard]] Lanes<Isa, T> of(Lanes<Isa, T> word) const {
-    return (Shifted ? Isa::shift_right(word, shift_) : word) & mask_;
+  void prefetch(std::size_t distance) const {
+    words.template prefetch<sizeof(Wide) / sizeof(T)>(distance);
   }
-  Lanes<Isa, T> next() { return of(words.next()); }
 
-  Words<Isa, T, R> words;
-
-private:
-  Lanes<Isa, T> mask_;
-  int shift_;
-};
-
-// Narrowing before decoding halves the work of that.
-template <class Isa, class T, Reach R>
-class NarrowedFields {
-public:
-  NarrowedFields(const Step &step, const Byte *from)
-      : words_(step, from), mask_(step.mask), shift_(step.shift) {}
+  [[nodiscard]] Lanes<Isa, T> of(Lanes<Isa, T> word) const { return masked(shifted(word)); }
 
   Lanes<Isa, T> next() {
-    const auto first = Isa::shift_right(words_.next(), shift_);
     if constexpr (Lanes<Isa, T>::size == 1) {
-      return repeat<Isa, T>(first.data & mask_);
+      return masked(repeat<Isa, T>(shifted(words.next()).data));
     } else {
-      return narrow_masked<Isa, T>(first, Isa::shift_right(words_.next(), shift_), mask_);
+      return narrowed<T, true>();
     }
   }
 
+  Words<Isa, Wide, R> words;
+
 private:
-  Words<Isa, Twice<T>, R> words_;
+  [[nodiscard]] auto shifted(auto word) const {
+    return Shifted ? Isa::shift_right(word, shift_) : word;
+  }
+
+  template <class X>
+  [[nodiscard]] X masked(X x) const {
+    return x & repeat<Isa, typename X::value_type>(mask_);
+  }
+
+  // Only 64-bit lanes can be narrowed before they are masked.
+  template <class To, bool Masked>
+  Lanes<Isa, To> narrowed() {
+    if constexpr (sizeof(To) == sizeof(Wide)) {
+      return Masked ? masked(shifted(words.next())) : shifted(words.next());
+    } else {
+      constexpr bool masked_before = sizeof(To) < 4;
+      const auto first = narrowed<Twice<To>, masked_before>();
+      const auto both = Isa::narrow(first, narrowed<Twice<To>, masked_before>());
+      return masked_before ? both : masked(both);
+    }
+  }
+
   std::uint64_t mask_;
   int shift_;
 };
@@ -65,26 +75,30 @@ SIMDGRAY_KERNEL void extract(const Step &step, Byte *in, Byte *out, std::size_t 
                              Context &context) {
   using Vector = Lanes<Isa, T>;
   Source fields(step, in);
+  const auto store = [&](auto next) { store_each<Isa, T>(out, count, fields, context, next); };
   const Vector invert = repeat<Isa, T>(step.invert);
   const Vector bias = repeat<Isa, T>(step.bias);
   if constexpr (S == Stage::extract_plain) {
-    store_each<Vector>(out, count, [&] { return (fields.next() ^ invert) - bias; });
+    store([&] { return (fields.next() ^ invert) - bias; });
+  } else if constexpr (S == Stage::extract_offset) {
+    store([&] { return Isa::decode(fields.next() ^ invert) - bias; });
+  } else if constexpr (S == Stage::extract_gray) {
+    with_decoder<Isa, T>(step.mask,
+                         [&](auto decode) { store([&] { return decode(fields.next()); }); });
   } else {
+    const Vector status = repeat<Isa, T>(step.test.mask);
+    const Vector sound = repeat<Isa, T>(step.test.low);
+    const auto prefetch = [&, in_ahead = context.in_ahead, out_ahead = context.out_ahead] {
+      fields.prefetch(in_ahead);
+      prefetch_lines<Isa>(out + out_ahead);
+    };
     with_decoder<Isa, T>(step.mask, [&](auto decode) {
-      if constexpr (S == Stage::extract_gray) {
-        store_each<Vector>(out, count, [&] { return decode(fields.next()); });
-      } else if constexpr (S == Stage::extract_offset) {
-        store_each<Vector>(out, count, [&] { return decode(fields.next() ^ invert) - bias; });
-      } else {
-        const Vector status = repeat<Isa, T>(step.test.mask);
-        const Vector sound = repeat<Isa, T>(step.test.low);
-        mark_each<Vector>(row_of(context, step.marks), count, [&] {
-          const Vector word = fields.words.next();
-          store_vector(out, decode(fields.of(word)));
-          out += sizeof(Vector);
-          return Isa::differing(word & status, sound);
-        });
-      }
+      mark_each<Isa, T>(row_of(context, step.marks), count, prefetch, [&] {
+        const Vector word = fields.words.next();
+        store_vector(out, decode(fields.of(word)));
+        out += sizeof(Vector);
+        return Isa::differing(word & status, sound);
+      });
     });
   }
 }

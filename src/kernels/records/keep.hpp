@@ -2,7 +2,6 @@
 #pragma once
 
 #include "marks.hpp"
-#include "words.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -30,7 +29,7 @@ SIMDGRAY_KERNEL void count_up(const Step & /*step*/, Byte * /*in*/, Byte *out, s
                               Context &context) {
   using Vector = Lanes<Isa, std::uint64_t>;
   Vector numbers = Vector(context.first_record) + constant<Isa, std::uint64_t, lane_number>();
-  store_each<Vector>(out, count, [&] {
+  store_each<Isa, std::uint64_t>(out, count, NoPrefetch{}, context, [&] {
     const Vector these = numbers;
     numbers = numbers + Vector(std::uint64_t{Vector::size});
     return these;

@@ -1,11 +1,7 @@
 // Faults as data: a bit for each record. The bits past a strip's last record are unspecified.
 #pragma once
 
-#include "kernels/vectors.hpp"
-
-#ifndef __GNUC__
-#include <intrin.h>
-#endif
+#include "words.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -59,9 +55,11 @@ inline std::size_t find_mark(const std::uint64_t *marks, std::size_t count, bool
   return count;
 }
 
-// Calls `next` for each vector of type X, and keeps the marks that it returns.
-template <class X>
-void mark_each(std::uint64_t *marks, std::size_t count, auto next) {
+// Calls `next` for each vector, and keeps the marks that it returns. `prefetch` is for each line.
+template <class Isa, class T>
+void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
+  using X = Lanes<Isa, T>;
+  Byte *to = static_cast<Byte *>(marks);
   if constexpr (X::size == 1) {
     // Through bytes, so that no record waits for the one before.
     for (std::size_t first = 0; first < count; first += group) {
@@ -78,20 +76,23 @@ void mark_each(std::uint64_t *marks, std::size_t count, auto next) {
       for (std::size_t i = 0; i < length; i += 8) {
         word |= read<std::uint64_t>(flags + i) * collect >> 56 << i;
       }
-      marks[first / group] = word;
+      write(to + first / 8, word);
     }
   } else {
     using Chunk = Unsigned<X::size / 8>;
-    Byte *to = reinterpret_cast<Byte *>(marks);
     const Byte *const end = to + (count + 7) / 8;
     SIMDGRAY_NO_UNROLL
-    for (; to < end; to += sizeof(Chunk)) {
-      auto chunk = static_cast<Chunk>(next());
-      for (std::size_t lane = X::size; lane < bits_of<Chunk>; lane += X::size) {
-        chunk |= static_cast<Chunk>(next() << lane);
+    do {
+      prefetch();
+      for (std::size_t done = 0; done < X::size * vectors_at_once<Isa>; done += bits_of<Chunk>) {
+        auto chunk = static_cast<Chunk>(next());
+        for (std::size_t lane = X::size; lane < bits_of<Chunk>; lane += X::size) {
+          chunk |= static_cast<Chunk>(next() << lane);
+        }
+        write(to, chunk);
+        to += sizeof chunk;
       }
-      write(to, chunk);
-    }
+    } while (to < end);
   }
 }
 
@@ -141,14 +142,14 @@ void write_fault_bytes(const std::uint64_t *const *rows, const Byte *bits, std::
 
 // For a plan that has a kind of fault.
 template <class Isa>
-SIMDGRAY_KERNEL Tally report(const Plan &plan, Context &context, Byte *each) {
+SIMDGRAY_KERNEL Tally report(FaultRows faults, Context &context, Byte *each) {
   const std::size_t count = context.rows;
   std::uint64_t *rows[fault_kinds] = {};
   Byte bits[fault_kinds];
   std::size_t kinds = 0;
   for (unsigned kind = 0; kind < fault_kinds; ++kind) {
-    if (plan.fault_rows[kind] != 0) {
-      rows[kinds] = row_of(context, plan.fault_rows[kind]);
+    if (faults.of[kind] != 0) {
+      rows[kinds] = row_of(context, faults.of[kind]);
       bits[kinds++] = static_cast<Byte>(1U << kind);
     }
   }

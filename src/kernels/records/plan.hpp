@@ -42,15 +42,15 @@ struct Interval {
 enum class Reach : Byte {
   dense,     // the stride is the lane, and the byte order the host's
   swapped,   // the same in the other order
-  alternate, // two lanes, in the host's order
   close,     // less than a lane
   far,       // up to two lanes
 };
-constexpr unsigned reaches = 5;
+constexpr unsigned reaches = 4;
 
-// The variants of the extracting stages: a Reach, a Reach into lanes twice as wide, or `bare`.
+// The variants of the extracting stages: a Reach, a Reach into lanes twice as wide, and two more.
 constexpr unsigned narrowed = reaches;
-constexpr unsigned bare = 2 * reaches; // dense, and no shift
+constexpr unsigned narrowed_twice = 2 * reaches; // dense, into lanes four times as wide
+constexpr unsigned bare = narrowed_twice + 1; // dense, and no shift
 
 enum class Stage : Byte {
   extract_plain,   // (field ^ invert) - bias
@@ -69,7 +69,6 @@ enum class Stage : Byte {
   put,             // and back
   pick_bits,       // `pick` for wide records that end inside a byte
   pack,            // lanes to items of `stride` bytes
-  copy,
   mirror,
   append, // out << shift ^ item
   wrap,
@@ -116,7 +115,8 @@ struct Step {
   bool delivers;    // the last step of its column
   Byte column;
   Byte value_bytes; // of that column
-  std::uint32_t offset; // bytes into a record
+  Byte inset; // bytes into an item, added by the gather, so that loads stay aligned
+  std::uint32_t offset; // the same, added to `in`
   std::uint64_t stride;
   std::uint64_t mask;
   std::uint64_t invert;
@@ -136,6 +136,11 @@ constexpr std::size_t widest_gathered = 16;
 
 constexpr unsigned fault_kinds = 4;
 
+// The row of each kind of fault, in the order of their bits.
+struct FaultRows {
+  MarkRow of[fault_kinds];
+};
+
 struct Plan {
   const Step *steps;
   std::size_t step_count;
@@ -145,7 +150,7 @@ struct Plan {
   Byte strip_item_log2;  // of the widest item that one holds
   Byte value_bytes;      // of the widest column
   Byte mark_rows;
-  MarkRow fault_rows[fault_kinds]; // in the order of the fault bits
+  FaultRows faults;
   bool encodes; // the column is read, and the records are rewritten
   bool drops;   // there may be fewer rows than records
 };
@@ -158,6 +163,8 @@ struct Context {
   std::uint64_t first_record;
   unsigned first_bit; // where the strip begins in its first byte
   std::size_t rows;
+  std::size_t in_ahead; // how far to prefetch
+  std::size_t out_ahead;
 };
 
 using StageKernel = void (*)(const Step &step, Byte *in, Byte *out, std::size_t count,
@@ -171,11 +178,9 @@ struct Tally {
 struct RecordKernels {
   StageKernel stages[lane_widths * first_row(Stage::end)];
   // Counts the flagged rows of a strip, and writes their fault bytes unless `each` is null.
-  Tally (*report)(const Plan &plan, Context &context, Byte *each);
-  // Copies past the caches, and meanwhile asks for the lines that the next strips will read.
-  void (*stream)(Byte *to, const Byte *from, std::size_t bytes, const Byte *coming,
-                 std::size_t coming_bytes);
-  void (*prefetch)(const Byte *coming, std::size_t bytes);
+  Tally (*report)(FaultRows kinds, Context &context, Byte *each);
+  // Copies past the caches.
+  void (*stream)(Byte *to, const Byte *from, std::size_t bytes);
   void (*finish_streaming)();
 };
 

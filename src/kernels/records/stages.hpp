@@ -24,18 +24,18 @@ constexpr void for_each_below(auto visit) {
 
 template <class T>
 constexpr bool can_reach(Reach reach) {
-  return reach == Reach::dense || (reach == Reach::alternate ? sizeof(T) < 8 : sizeof(T) > 1);
+  return reach == Reach::dense || sizeof(T) > 1;
 }
 
 template <class Isa>
 struct StageTable : RecordKernels {
   consteval StageTable()
-      : RecordKernels{{}, kernels::report<Isa>, kernels::stream<Isa>, kernels::prefetch<Isa>,
+      : RecordKernels{{}, kernels::report<Isa>, kernels::stream<Isa>,
                       Isa::finish_streaming} {
     for_each_below<lane_widths>([&]<unsigned Log2> { add_lane<Unsigned<1U << Log2>>(); });
     for_each_below<8>([&]<unsigned Last> {
-      add<Stage::pick, Byte>(pick<Last + 1>, Last);
-      add<Stage::put, Byte>(put<Last + 1>, Last);
+      add<Stage::pick, Byte>(pick<Isa, Last + 1>, Last);
+      add<Stage::put, Byte>(put<Isa, Last + 1>, Last);
     });
     for_each_below<4>([&]<unsigned Last> {
       add<Stage::look_up, std::uint16_t>(look_up<Isa, Last + 1>, Last);
@@ -43,7 +43,6 @@ struct StageTable : RecordKernels {
     add<Stage::unpack, std::uint16_t>(unpack<Isa, std::uint16_t, 1>);
     add<Stage::pick_bits, std::uint64_t>(pick_bits);
     add<Stage::count_up, std::uint64_t>(count_up<Isa>);
-    add<Stage::copy, Byte>(copy);
     add<Stage::mirror, Byte>(mirror<Isa>);
     add<Stage::merge_marks, Byte>(merge_marks);
     add<Stage::count_rows, Byte>(count_rows);
@@ -65,34 +64,38 @@ private:
     }
   }
 
-  template <class T, Reach R>
+  template <class T, Reach Wanted>
   constexpr void add_reach() {
-    constexpr auto variant = static_cast<unsigned>(R);
+    constexpr auto variant = static_cast<unsigned>(Wanted);
+    constexpr Reach R = Wanted == Reach::far && !Isa::has_windows ? Reach::close : Wanted;
     if constexpr (can_reach<T>(R)) {
-      if constexpr (R != Reach::alternate) { // as good as narrowed and dense
-        add_extracting<T, Fields<Isa, T, R>, R != Reach::far>(variant);
-      }
+      add_extracting<T, Fields<Isa, T, T, R>, Wanted != Reach::far>(variant);
       add<Stage::test, T>(test<Isa, T, R>, variant);
-      add<Stage::parity, T>(parity<Isa, T, R>, variant);
+      if constexpr (R != Reach::swapped) { // the mask is swapped instead
+        add<Stage::parity, T>(parity<Isa, T, R>, variant);
+      }
       if constexpr (sizeof(T) >= 4) {
         add<Stage::compact, T>(compact<Isa, T, R>, variant);
       }
     }
-    if constexpr (sizeof(T) < 8 && can_reach<Twice<T>>(R)) {
-      add_extracting<T, NarrowedFields<Isa, T, R>, false>(narrowed + variant);
+    if constexpr (sizeof(T) < 8) {
+      add_extracting<T, Fields<Isa, T, Twice<T>, R>, false>(narrowed + variant);
     }
   }
 
   template <class T>
   constexpr void add_lane() {
     for_each_below<reaches>([&]<unsigned R> { add_reach<T, static_cast<Reach>(R)>(); });
-    add_extracting<T, Fields<Isa, T, Reach::dense, false>, true>(bare);
+    add_extracting<T, Fields<Isa, T, T, Reach::dense, false>, true>(bare);
+    if constexpr (sizeof(T) <= 2) {
+      add_extracting<T, Fields<Isa, T, Twice<Twice<T>>, Reach::dense>, false>(narrowed_twice);
+    }
     for_each_below<std::countr_zero(sizeof(T))>([&]<unsigned Log2> {
       add<Stage::widen, T>(widen<Isa, T, Unsigned<1U << Log2>>, Log2);
     });
     for_each_below<sizeof(T) == 1 ? 1 : 2>([&]<unsigned Swap> {
-      add<Stage::insert, T>(insert<Isa, T, Swap != 0, Stage::insert>, Swap);
-      add<Stage::insert_unmarked, T>(insert<Isa, T, Swap != 0, Stage::insert_unmarked>, Swap);
+      add<Stage::insert, T>(insert<Isa, T, Swap != 0>, Swap);
+      add<Stage::insert_unmarked, T>(insert_unmarked<Isa, T, Swap != 0>, Swap);
     });
     add<Stage::append, T>(append<Isa, T>);
     add<Stage::wrap, T>(wrap<Isa, T>);

@@ -32,7 +32,7 @@ void hold(Byte *indices, const std::uint64_t *faults, std::size_t count) {
 // add up in them, and only those sums are widened.
 template <class Isa, class T>
 void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte *indices,
-               Byte *out, std::size_t count, std::uint64_t *jumps) {
+               Byte *out, std::size_t count, std::uint64_t *jumps, std::size_t ahead_of_out) {
   using Vector = Lanes<Isa, T>;
   using Positions = Lanes<Isa, std::uint64_t>;
   const auto exceeds = [](Vector a, Vector b) {
@@ -50,7 +50,7 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
 
   SlidingWindow<Isa, T, SumUpwards<Isa>, Positions::size> window;
   Positions positions(static_cast<std::uint64_t>(tracker.position));
-  mark_each<Vector>(jumps, count, [&] {
+  mark_each<Isa, T>(jumps, count, [] {}, [&] {
     const Vector now = load_vector<Isa, T>(indices);
     const Vector before = load_vector<Isa, T>(indices - sizeof(T));
     indices += sizeof(Vector);
@@ -65,6 +65,9 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
     for (std::size_t lane = 0; lane < Vector::size; lane += Positions::size) {
       const Positions sum = Isa::template widen<std::uint64_t, T>(sums + lane * sizeof(T));
       positions = positions + (sum - Positions(raise));
+      if (lane * sizeof(std::uint64_t) % cache_line == 0) {
+        prefetch_lines<Isa>(out + ahead_of_out);
+      }
       store_vector(out, positions);
       out += sizeof(Positions);
     }
@@ -96,7 +99,7 @@ SIMDGRAY_KERNEL void unwrap(const Step &step, Byte *in, Byte *out, std::size_t c
   if (faults != nullptr) {
     hold<Isa, T>(in, faults, count);
   }
-  sum_moves<Isa, T>(coding, tracker, in, out, count, row_of(context, step.marks));
+  sum_moves<Isa, T>(coding, tracker, in, out, count, row_of(context, step.marks), context.out_ahead);
   if (unknown != 0) {
     std::memset(out, 0, unknown * sizeof tracker.position);
   }

@@ -1,4 +1,4 @@
-// The start of a stage's loop: one word of each item, in the lanes of a vector.
+// The two ends of a stage's loop: a word of each item into the lanes of a vector, and lanes out.
 #pragma once
 
 #include "kernels/vectors.hpp"
@@ -6,35 +6,48 @@
 namespace simdgray::kernels {
 namespace {
 
-// Narrows two vectors whose lanes may be too large for T.
-template <class Isa, class T>
-Lanes<Isa, T> narrow_masked(Lanes<Isa, Twice<T>> first, Lanes<Isa, Twice<T>> second,
-                            std::uint64_t mask) {
-  if constexpr (sizeof(T) == 4) {
-    return Isa::narrow(first, second) & repeat<Isa, T>(mask);
-  } else {
-    const auto wide_mask = repeat<Isa, Twice<T>>(mask);
-    return Isa::narrow(first & wide_mask, second & wide_mask);
+constexpr std::size_t cache_line = 64;
+
+// Even from the second-level cache, stores that miss are slow to retire, and so are loads across
+// two lines. Vectors of half a line or more go fast enough to notice, so their loops take a line at
+// a time and prefetch. A prefetch never faults, so it may run past a buffer.
+template <class Isa>
+constexpr bool prefetches = 2 * sizeof(Lanes<Isa, Byte>) >= cache_line;
+
+template <class Isa>
+constexpr std::size_t vectors_at_once = prefetches<Isa> ? cache_line / sizeof(Lanes<Isa, Byte>) : 1;
+
+template <class Isa, std::size_t Lines = 1>
+void prefetch_lines(const Byte *first) {
+  if constexpr (prefetches<Isa>) {
+    for (std::size_t line = 0; line < Lines; ++line) {
+      Isa::prefetch(first + line * cache_line);
+    }
   }
 }
 
-// Each lane gets the sizeof(T) bytes at the start of its item, as a number.
+// Each lane gets sizeof(T) bytes of its item, as a number.
 template <class Isa, class T, Reach R>
 class Words {
   using Vector = Lanes<Isa, T>;
   static constexpr bool gathered = R == Reach::close || R == Reach::far;
+  static constexpr int windows = R == Reach::far ? 2 : 1;
 
   struct Direct {
     Direct(std::size_t /*stride_bits*/, unsigned /*first_bit*/, bool /*swap*/) {}
   };
-  using Gather =
-      std::conditional_t<gathered, typename Isa::template Gather<T, R == Reach::far ? 2 : 1>, Direct>;
+  using Gather = std::conditional_t<gathered, typename Isa::template Gather<T, windows>, Direct>;
 
 public:
   Words(const Step &step, const Byte *from)
-      : gather_(8 * step.stride, 0, step.swap), from_(from),
-        advance_(gathered ? Vector::size * step.stride
-                          : sizeof(Vector) * (R == Reach::alternate ? 2 : 1)) {}
+      : gather_(8 * step.stride, 8U * step.inset, step.swap), from_(from),
+        advance_(gathered ? Vector::size * step.stride : sizeof(Vector)) {}
+
+  // Asks for as much as will fill this many lines of lanes.
+  template <std::size_t Lines = 1>
+  void prefetch(std::size_t distance) const {
+    prefetch_lines<Isa, Lines * windows>(from_ + distance);
+  }
 
   Vector next() {
     const Byte *const at = from_;
@@ -43,11 +56,8 @@ public:
       return gather_(at);
     } else if constexpr (R == Reach::swapped) {
       return Isa::swap_bytes(load_vector<Isa, T>(at));
-    } else if constexpr (R == Reach::dense || Vector::size == 1) {
-      return load_vector<Isa, T>(at);
     } else {
-      return narrow_masked<Isa, T>(load_vector<Isa, Twice<T>>(at),
-                                   load_vector<Isa, Twice<T>>(at + sizeof(Vector)), T(~T{0}));
+      return load_vector<Isa, T>(at);
     }
   }
 
@@ -57,21 +67,34 @@ private:
   std::size_t advance_;
 };
 
-// Calls `next` for each vector of type X, and stores what it returns.
-template <class X>
-void store_each(Byte *out, std::size_t count, auto next) {
-  if constexpr (X::size == 1) {
+// For a stage that reads no more than a strip.
+struct NoPrefetch {
+  void prefetch(std::size_t /*distance*/) const {}
+};
+
+// Calls `next` for each vector, and stores what it returns. It is `source` that `next` reads.
+template <class Isa, class T>
+void store_each(Byte *out, std::size_t count, const auto &source, const Context &context,
+                auto next) {
+  using Vector = Lanes<Isa, T>;
+  if constexpr (Vector::size == 1) {
     const std::size_t length = (count + 15) & ~std::size_t{15}; // leaves no tail to compile
     SIMDGRAY_INDEPENDENT
     for (std::size_t i = 0; i < length; ++i) {
-      store_vector(out + i * sizeof(X), next());
+      store_vector(out + i * sizeof(T), next());
     }
   } else {
-    const Byte *const end = out + count * sizeof(typename X::value_type);
+    const std::size_t in_ahead = context.in_ahead;
+    const std::size_t out_ahead = context.out_ahead;
+    const Byte *const end = out + count * sizeof(T);
     SIMDGRAY_NO_UNROLL
-    for (; out < end; out += sizeof(X)) {
-      store_vector(out, next());
-    }
+    do {
+      source.prefetch(in_ahead);
+      prefetch_lines<Isa>(out + out_ahead);
+      for (std::size_t i = 0; i < vectors_at_once<Isa>; ++i, out += sizeof(Vector)) {
+        store_vector(out, next());
+      }
+    } while (out < end);
   }
 }
 
