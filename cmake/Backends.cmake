@@ -45,6 +45,10 @@ set_target_properties(simdgray_backends PROPERTIES INTERPROCEDURAL_OPTIMIZATION 
 if(NOT MSVC)
   target_compile_options(simdgray_backends PRIVATE $<IF:$<CONFIG:Debug>,-O1,-O3> -fno-lto)
 endif()
+if(UNIX AND NOT APPLE)
+  # Kernels are many and small, and nothing unwinds through them: the tables were a twelfth of the size.
+  target_compile_options(simdgray_backends PRIVATE -fno-asynchronous-unwind-tables -fno-unwind-tables)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # Its own AVX-512 header sets these off.
   target_compile_options(simdgray_backends PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
@@ -53,9 +57,12 @@ if(vector_backends)
   simdgray_need_xsimd()
   target_include_directories(simdgray_backends SYSTEM PRIVATE ${xsimd_headers})
 endif()
+if(NOT MSVC)
+  set(no_tails -fno-tree-vectorize) # these files' scalar loops are short
+endif()
 foreach(backend IN LISTS vector_backends)
   target_sources(simdgray_backends PRIVATE kernels/backends/${backend}.cpp)
   set_source_files_properties(kernels/backends/${backend}.cpp PROPERTIES
-    COMPILE_OPTIONS "${${backend}_flags}"
+    COMPILE_OPTIONS "${${backend}_flags};${no_tails}"
     COMPILE_DEFINITIONS xsimd=xsimd_${backend})
 endforeach()

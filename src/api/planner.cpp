@@ -1,5 +1,7 @@
 #include "planner.hpp"
 
+#include "kernels/scalar.hpp"
+
 #include <algorithm>
 
 namespace simdgray::api {
@@ -11,13 +13,6 @@ using kernels::Reach;
 // For 1, 2, 4 and 8.
 unsigned log2_of(unsigned size) { return size / 2 - size / 8; }
 unsigned variant(Reach reach) { return static_cast<unsigned>(reach); }
-
-// Compilers turn this into one instruction.
-std::uint64_t swap_bytes(std::uint64_t x) {
-  x = ((x >> 8) & 0x00FF00FF00FF00FF) | ((x & 0x00FF00FF00FF00FF) << 8);
-  x = ((x >> 16) & 0x0000FFFF0000FFFF) | ((x & 0x0000FFFF0000FFFF) << 16);
-  return std::rotl(x, 32);
-}
 
 // The part of a word from the lowest to the highest bit of a mask, which is not 0.
 Field covering(const Field &word, std::uint64_t mask) {
@@ -169,7 +164,7 @@ void Planner::check_parity(const Field &word, std::uint64_t mask, bool odd) {
   Step &step = add_fed(first_row(Stage::parity) + variant(swapped ? Reach::dense : feed.reach),
                        feed.lane, field, feed, field.place);
   mask = mask >> std::countr_zero(mask) << feed.shift;
-  step.test = {swapped ? swap_bytes(mask) >> (64 - 8 * feed.lane) : mask, odd ? 1U : 0U, 0};
+  step.test = {swapped ? kernels::byte_swapped(mask) >> (64 - 8 * feed.lane) : mask, odd ? 1U : 0U, 0};
   step.marks = row_towards(faults(Fault::parity));
   merge(faults(Fault::parity), step.marks);
 }
@@ -193,7 +188,8 @@ void Planner::extract(Field field, unsigned lane, bool gray, std::uint64_t inver
   const unsigned row = !gray                  ? first_row(Stage::extract_plain)
                        : (invert | bias) != 0 ? first_row(Stage::extract_offset)
                                               : first_row(Stage::extract_gray);
-  if (check != nullptr && row == first_row(Stage::extract_gray) && field.stride <= lane) {
+  if (check != nullptr && row == first_row(Stage::extract_gray) && field.stride <= lane &&
+      (check->ok == 0 || (check->mask & (check->mask - 1)) == 0)) {
     const Feed feed = feed_for(check->word, lane); // the whole item fits
     const unsigned shift = feed.shift + field.low - check->word.low;
     const bool bare = feed.reach == Reach::dense && shift == 0;
@@ -287,8 +283,7 @@ void Planner::track(const Field &field, const Coding &coding, const StatusCheck 
   merge(faults(Fault::jump), step.marks);
 }
 
-// Values are inserted into dense words. Records that are not such words are taken to a strip and
-// back.
+// The words of records that no lane holds are taken to a strip and back.
 void Planner::encode(const simdgray_layout &layout, unsigned word_bytes, const Coding &coding,
                      bool signed_values) {
   const auto stride = static_cast<unsigned>(plan_.record_bits / 8);
@@ -299,19 +294,14 @@ void Planner::encode(const simdgray_layout &layout, unsigned word_bytes, const C
   const unsigned offset = picked ? 0 : layout.word_offset;
   plan_.encodes = true;
 
-  Place words = Place::records;
-  if (picked) {
-    words = pick(layout.word_offset, word_bytes, big_endian, Use::word).place;
-  } else if (stride != lane) {
-    words = strip(Use::word, lane);
-    const Field raw{Place::records, host_is_big_endian, stride, 0, 8 * lane};
-    add_fed(first_row(Stage::extract_plain) + variant(Reach::close), lane, raw,
-            {lane, Reach::close, 0, 0}, words)
-        .mask = UINT64_MAX;
-  }
-  const Place unmirrored = words;
-  if (reversed) {
-    words = mirror(words, std::uint64_t{8} * lane, strip(Use::mirrored, lane));
+  const Place unmirrored =
+      picked ? pick(layout.word_offset, word_bytes, big_endian, Use::word).place : Place::records;
+  const unsigned item_bytes = picked ? lane : stride;
+  const Place words =
+      reversed ? mirror(unmirrored, std::uint64_t{8} * item_bytes, strip(Use::mirrored, lane))
+               : unmirrored;
+  if (words == Place::records && item_bytes != lane) {
+    reads_past_groups(64);
   }
 
   const Interval sound{UINT64_MAX, coding.wrap ? 0 : coding.lowest - coding.bias, coding.span};
@@ -332,9 +322,11 @@ void Planner::encode(const simdgray_layout &layout, unsigned word_bytes, const C
     values = step.out;
   }
 
-  const unsigned swap = lane > 1 && big_endian != host_is_big_endian ? 1 : 0;
-  Step &step = at_once ? add<Stage::insert>(lane, swap, values, words)
-                       : add<Stage::insert_unmarked>(lane, swap, values, words);
+  const unsigned way =
+      (item_bytes != lane ? 2U : 0U) + (lane > 1 && big_endian != host_is_big_endian ? 1U : 0U);
+  Step &step = at_once ? add<Stage::insert>(lane, way, values, words)
+                       : add<Stage::insert_unmarked>(lane, way, values, words);
+  step.stride = item_bytes;
   step.shift =
       static_cast<Byte>(layout.shift + 8 * (big_endian ? lane - offset - word_bytes : offset));
   step.mask = low_bits(layout.bits);
@@ -344,14 +336,12 @@ void Planner::encode(const simdgray_layout &layout, unsigned word_bytes, const C
   step.marks = at_once ? row_towards(faults(Fault::range)) : faults(Fault::range);
 
   if (reversed) {
-    words = mirror(words, std::uint64_t{8} * lane, unmirrored);
+    mirror(words, std::uint64_t{8} * item_bytes, unmirrored);
   }
   if (picked) {
-    Step &back = add<Stage::put>(1, word_bytes - 1, words, Place::records);
+    Step &back = add<Stage::put>(1, word_bytes - 1, unmirrored, Place::records);
     back.stride = stride;
     back.test.low = layout.word_offset;
-  } else if (stride != lane) {
-    add<Stage::pack>(lane, 0, words, Place::records).stride = stride;
   }
 }
 

@@ -52,7 +52,7 @@ struct Portable {
 
   template <class T>
   static Batch<T> parity(Batch<T> x) {
-    return from_gray<bits_of<T>>(x) & Batch<T>(T{1});
+    return from_gray<bits_of<T>>(x);
   }
 
   static Bytes reverse_bits(Bytes x) {

@@ -41,6 +41,18 @@ constexpr X reverse_bits_of_bytes(X x, auto bytes) {
   return ((x >> 1) & bytes(0x55)) | ((x & bytes(0x55)) << 1);
 }
 
+// Compilers turn this into one instruction.
+template <class T>
+T byte_swapped(T x) {
+  if constexpr (sizeof(T) == 8) {
+    return T{byte_swapped(std::uint32_t(x))} << 32 | byte_swapped(std::uint32_t(x >> 32));
+  } else if constexpr (sizeof(T) == 4) {
+    return x >> 24 | (x >> 8 & 0xFF00) | (x << 8 & 0xFF0000) | x << 24;
+  } else {
+    return sizeof(T) == 2 ? static_cast<T>(x << 8 | x >> 8) : x;
+  }
+}
+
 // Through memcpy, because a buffer may lie at any address.
 template <class T>
 T read(const Byte *from) {

@@ -6,8 +6,6 @@
 #include <simde/x86/avx512/storeu.h>
 #include <simde/x86/gfni.h>
 
-#include <cstdint>
-
 void emulate_affine(void *bytes, const void *matrices, std::size_t size) {
   for (std::size_t at = 0; at < size; at += 16) {
     char *const part = static_cast<char *>(bytes) + at;
@@ -17,9 +15,9 @@ void emulate_affine(void *bytes, const void *matrices, std::size_t size) {
   }
 }
 
-void emulate_permute(void *bytes, std::uint64_t mask, const void *indices) {
+void emulate_permute(void *bytes, const void *indices) {
   simde_mm512_storeu_si512(
-      bytes, simde_mm512_maskz_permutexvar_epi8(mask, simde_mm512_loadu_si512(indices),
+      bytes, simde_mm512_permutexvar_epi8(simde_mm512_loadu_si512(indices),
                                                 simde_mm512_loadu_si512(bytes)));
 }
 

@@ -2,12 +2,11 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 
 #include <immintrin.h>
 
 void emulate_affine(void *bytes, const void *matrices, std::size_t size);
-void emulate_permute(void *bytes, std::uint64_t mask, const void *indices);
+void emulate_permute(void *bytes, const void *indices);
 
 template <class Batch>
 static Batch emulated_affine(Batch x, Batch matrices) {
@@ -16,8 +15,8 @@ static Batch emulated_affine(Batch x, Batch matrices) {
 }
 
 template <class Batch>
-static Batch emulated_permute(std::uint64_t mask, Batch indices, Batch x) {
-  emulate_permute(&x, mask, &indices);
+static Batch emulated_permute(Batch indices, Batch x) {
+  emulate_permute(&x, &indices);
   return x;
 }
 
@@ -25,4 +24,6 @@ static Batch emulated_permute(std::uint64_t mask, Batch indices, Batch x) {
 #undef _mm512_gf2p8affine_epi64_epi8
 #define _mm256_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
 #define _mm512_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
-#define _mm512_maskz_permutexvar_epi8 emulated_permute
+#define _mm512_permutexvar_epi8 emulated_permute
+#define _mm512_mask_permutexvar_epi8(otherwise, mask, indices, x) \
+  _mm512_mask_mov_epi8(otherwise, mask, emulated_permute(indices, x))

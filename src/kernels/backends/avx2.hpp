@@ -43,6 +43,8 @@ struct Avx2 : X86<xsimd::avx2> {
     }
   }
 
+  static Batch<std::uint64_t> sum_bytes(Bytes x) { return _mm256_sad_epu8(x, Bytes(Byte{0})); }
+
   static auto left(auto x, auto counts) { return x << counts; }
   static auto right(auto x, auto counts) { return x >> counts; }
 
@@ -72,8 +74,8 @@ struct Avx2 : X86<xsimd::avx2> {
   }
 
   template <class T>
-  static unsigned differing(Batch<T> a, Batch<T> b) {
-    return bits_of_mask(equal(a, b)) ^ (UINT32_MAX >> (32 - Batch<T>::size));
+  static unsigned disjoint(Batch<T> a, Batch<T> b) {
+    return bits_of_mask(equal(a & b, Batch<T>(T{0})));
   }
 
   template <class T>

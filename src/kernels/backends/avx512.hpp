@@ -83,13 +83,20 @@ struct Avx512 : X86<xsimd::avx512bw> {
     }
   }
 
-  static auto left(auto x, auto counts) { return x << counts; }
-  static auto right(auto x, auto counts) { return x >> counts; }
-  static Batch<std::uint16_t> left(Batch<std::uint16_t> x, Batch<std::uint16_t> counts) {
-    return _mm512_sllv_epi16(x, counts);
+  static Batch<std::uint64_t> sum_bytes(Bytes x) { return _mm512_sad_epu8(x, Bytes(Byte{0})); }
+
+  // xsimd 8 shifts by a vector one lane at a time.
+  template <class T>
+  static Batch<T> left(Batch<T> x, Batch<T> counts) {
+    return sizeof(T) == 2   ? _mm512_sllv_epi16(x, counts)
+           : sizeof(T) == 4 ? _mm512_sllv_epi32(x, counts)
+                            : _mm512_sllv_epi64(x, counts);
   }
-  static Batch<std::uint16_t> right(Batch<std::uint16_t> x, Batch<std::uint16_t> counts) {
-    return _mm512_srlv_epi16(x, counts);
+  template <class T>
+  static Batch<T> right(Batch<T> x, Batch<T> counts) {
+    return sizeof(T) == 2   ? _mm512_srlv_epi16(x, counts)
+           : sizeof(T) == 4 ? _mm512_srlv_epi32(x, counts)
+                            : _mm512_srlv_epi64(x, counts);
   }
 
   // A mask is its bits.
@@ -102,8 +109,8 @@ struct Avx512 : X86<xsimd::avx512bw> {
     SIMDGRAY_FOR_LANE(T, _mm512_cmpgt_epu, _mask, a, b)
   }
   template <class T>
-  static auto differing(Batch<T> a, Batch<T> b) {
-    SIMDGRAY_FOR_LANE(T, _mm512_cmpneq_epi, _mask, a, b)
+  static auto disjoint(Batch<T> a, Batch<T> b) {
+    SIMDGRAY_FOR_LANE(T, _mm512_testn_epi, _mask, a, b)
   }
   template <class T>
   static auto bits_of_mask(auto mask) {

@@ -72,7 +72,7 @@ struct WithGfni : WithShuffles<Base> {
 
   template <class T>
   static Batch<T> parity(Batch<T> x) {
-    return decode(x) & Batch<T>(T{1});
+    return decode(x);
   }
 
   template <class T>

@@ -105,8 +105,8 @@ struct Neon : Portable<xsimd::neon64> {
   }
 
   template <class T>
-  static unsigned differing(Batch<T> a, Batch<T> b) {
-    return bits_of_mask(~equal(a, b));
+  static unsigned disjoint(Batch<T> a, Batch<T> b) {
+    return bits_of_mask(equal(a & b, Batch<T>(T{0})));
   }
 
   template <class T>

@@ -53,26 +53,23 @@ struct OneLane {
   static constexpr int short_bits = sizeof(T) == 1 ? 4 : 0;
   static Bytes decode_short(Bytes x) { return from_gray<4>(x); }
 
-  // 0 or 1.
-  template <class X>
-  static X parity(X x) {
-    return decode(x) & X(1);
-  }
+  // In the lowest bit.
+  static auto parity(auto x) { return decode(x); }
 
   static Bytes reverse_bits(Bytes x) {
     return reverse_bits_of_bytes(x, [](unsigned byte) { return Bytes(byte); });
   }
 
-  // Compilers turn this into one instruction.
   template <class T>
   static Batch<T> swap_bytes(Batch<T> x) {
-    if constexpr (sizeof(T) == 1) {
-      return x;
-    } else {
-      using Half = Batch<Unsigned<sizeof(T) / 2>>;
-      return Batch<T>(swap_bytes(Half(x.data)).data) << (bits_of<T> / 2) |
-             Batch<T>(swap_bytes(Half(x.data >> (bits_of<T> / 2))).data);
+#ifdef __SSE2__ // whose vectors cannot swap bytes, so that GCC would not vectorise a loop that does
+    if constexpr (sizeof(T) == 4) {
+      const Batch<T> differences = (x ^ (x >> 8)) & Batch<T>(0x00FF00FF);
+      x = x ^ differences ^ (differences << 8);
+      return x << 16 | x >> 16;
     }
+#endif
+    return Batch<T>(byte_swapped(x.data));
   }
 
   static auto shift_right(auto x, int count) { return x >> count; }
@@ -98,7 +95,9 @@ struct OneLane {
     return static_cast<std::make_signed_t<T>>(a.data) > static_cast<std::make_signed_t<T>>(b.data);
   }
   static bool above(auto a, auto b) { return a.data > b.data; }
-  static unsigned differing(auto a, auto b) { return a.data != b.data ? 1 : 0; }
+  
+  // The bits of a mask of where a & b is 0.
+  static unsigned disjoint(auto a, auto b) { return (a & b).data == 0 ? 1 : 0; }
 
   template <class T>
   static unsigned bits_of_mask(bool mask) {
@@ -136,8 +135,8 @@ struct OneLane {
   struct Gather {
     Gather(std::size_t /*stride_bits*/, unsigned first_bit, bool swapped) : inset(first_bit / 8), swap(swapped) {}
     Batch<T> operator()(const Byte *from) const {
-      const Batch<T> word(read<T>(from + inset));
-      return swap ? swap_bytes(word) : word;
+      const T word = read<T>(from + inset);
+      return Batch<T>(swap ? byte_swapped(word) : word);
     }
     std::size_t inset;
     bool swap;

@@ -65,8 +65,8 @@ struct Sse2 : X86<xsimd::sse2> {
   }
 
   template <class T>
-  static unsigned differing(Batch<T> a, Batch<T> b) {
-    return bits_of_mask(equal(a, b)) ^ ((1U << Batch<T>::size) - 1);
+  static unsigned disjoint(Batch<T> a, Batch<T> b) {
+    return bits_of_mask(equal(a & b, Batch<T>(T{0})));
   }
 
   // Each 32-bit part comes from up to three parts further on.

@@ -46,6 +46,9 @@ struct X86 : Portable<Arch> {
 
   static void prefetch(const Byte *line) {
     _mm_prefetch(reinterpret_cast<const char *>(line), _MM_HINT_T0);
+#ifdef __GNUC__
+    __asm__ volatile(""); // or GCC drops calls of a function that only prefetches
+#endif
   }
 
   // Streaming stores are weakly ordered; the caller's later stores must not overtake them.
@@ -122,10 +125,9 @@ struct WithShuffles : Base {
 
   template <class T>
   static Batch<T> parity(Batch<T> x) {
-    constexpr auto of_nibble = [](std::uint64_t nibble) { return simdgray_from_gray(nibble) & 1; };
     x = fold_bytes(x);
     x = (x ^ as<T>(as<Shiftable<T>>(x) >> 4)) & Batch<T>(T{15});
-    return as<T>(look_up_nibbles<of_nibble, 0>(as<Byte>(x)));
+    return as<T>(look_up_nibbles<simdgray_from_gray, 0>(as<Byte>(x)));
   }
 
   template <class T>
@@ -135,6 +137,13 @@ struct WithShuffles : Base {
     } else {
       return Base::decode_short(x);
     }
+  }
+
+  // Of each 64-bit lane.
+  static Batch<std::uint64_t> count_ones(Bytes x) {
+    constexpr auto ones = [](std::uint64_t i) { return i - i / 2 - i / 4 - i / 8; };
+    return Base::sum_bytes(look_up_nibbles<ones, 0>(x & Bytes(Byte{0x0F})) +
+                           look_up_nibbles<ones, 0>(shift_bytes_right<4>(x)));
   }
 
   static constexpr std::uint64_t reversed(std::uint64_t byte) {

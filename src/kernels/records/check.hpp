@@ -24,11 +24,13 @@ SIMDGRAY_KERNEL void parity(const Step &step, Byte *in, Byte * /*out*/, std::siz
                             Context &context) {
   Words<Isa, T, R> words(step, in);
   const auto mask = repeat<Isa, T>(step.test.mask);
-  const auto wanted = repeat<Isa, T>(step.test.low);
   const auto prefetch = [&, ahead = context.in_ahead] { words.prefetch(ahead); };
   mark_each<Isa, T>(row_of(context, step.marks), count, prefetch, [&] {
-    return Isa::differing(Isa::parity(words.next() & mask), wanted);
+    return Isa::disjoint(Isa::parity(words.next() & mask), repeat<Isa, T>(1));
   });
+  if (step.test.low == 0) {
+    flip_marks<Isa>(row_of(context, step.marks), count);
+  }
 }
 
 } // namespace

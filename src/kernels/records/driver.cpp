@@ -16,12 +16,8 @@ constexpr std::size_t staged_bytes = group * widest_gathered;
 constexpr std::size_t longest_strip_bits = std::size_t{8} * 16384;
 // Shorter calls do not repay the extra strip that aligns their stores.
 constexpr std::size_t fewest_to_align = 4096;
-constexpr std::size_t far_ahead = 4096;
 // Short strips let the reads of one overlap the streaming stores of the one before.
 constexpr std::size_t streamed_strip_bytes = 2048;
-
-constexpr std::size_t whole_groups(std::size_t count) { return count / group * group; }
-constexpr std::size_t padded(std::size_t count) { return whole_groups(count + group - 1); }
 
 class Driver {
 public:
@@ -29,7 +25,7 @@ public:
       : backend_(backend), plan_(plan), job_(job), strips_(scratch.strips + line),
         pitch_(plan.strips == 0 ? scratch.bytes
                                 : unsigned(scratch.bytes) / (plan.strips + 1U) / line * line),
-        context_{marks_, plan.mark_rows <= 1 ? mark_words : unsigned(mark_words) / plan.mark_rows,
+        context_{marks_, mark_words >> std::bit_width(plan.mark_rows - (plan.mark_rows != 0 ? 1U : 0U)),
                  job.trackers, 0, 0, 0, job.pace == Pace::cached ? near_ahead : far_ahead, job.pace == Pace::prefetching ? far_ahead : near_ahead},
         row_(job.first_row) {}
 
@@ -162,7 +158,7 @@ private:
   Context context_;
   std::size_t row_;
   Tally faults_;
-  std::uint64_t marks_[mark_words];
+  alignas(line) std::uint64_t marks_[mark_words];
   alignas(line) Byte staged_[staged_bytes + scratch_slack];
 };
 

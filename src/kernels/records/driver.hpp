@@ -38,7 +38,7 @@ inline void add(Tally &total, const Tally &part) {
 // Adds the faults of a strip whose first row is `row`.
 inline void report(const RecordKernels &backend, const Plan &plan, Context &context, Byte *each,
                    std::size_t row, Tally &total) {
-  if (std::bit_cast<std::uint32_t>(plan.faults) != 0) {
+  if (std::bit_cast<std::uint32_t>(plan.faults) != 0 && !context.all_sound) {
     const Tally found = backend.report(plan.faults, context, each != nullptr ? each + row : nullptr);
     add(total, {found.count, found.count != 0 ? row + found.first : SIZE_MAX});
   } else if (each != nullptr) {
@@ -58,9 +58,6 @@ struct Scratch {
 
 Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch);
 
-// The memory is near, and so is the next line that a stage will want.
-constexpr std::size_t near_ahead = 512;
-
 // Runs a plan of one step on a short job, or declines. A packet takes less time to convert than
 // run_plan takes to prepare. The records that fill no group go first, and what that writes past
 // them is written again, so nothing needs copying.
@@ -74,7 +71,7 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
     return false;
   }
   const Step &step = plan.steps[0];
-  std::uint64_t marks[most / group];
+  alignas(64) std::uint64_t marks[most / group];
   Context context{marks, most / group, nullptr, job.first_record, 0, 0, near_ahead, near_ahead};
   const auto run = [&](std::size_t first, std::size_t count) {
     Byte *const records = job.records + first * plan.record_bits / 8;

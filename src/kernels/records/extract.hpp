@@ -15,8 +15,12 @@ public:
   Fields(const Step &step, const Byte *from)
       : words(step, from), mask_(step.mask), shift_(step.shift) {}
 
+  // Whether the loop over these is so short that counting its passes would show.
+  static constexpr bool light = sizeof(T) == sizeof(Wide) && R <= Reach::swapped;
+
+  template <std::size_t Lines>
   void prefetch(std::size_t distance) const {
-    words.template prefetch<sizeof(Wide) / sizeof(T)>(distance);
+    words.template prefetch<Lines * sizeof(Wide) / sizeof(T)>(distance);
   }
 
   [[nodiscard]] Lanes<Isa, T> of(Lanes<Isa, T> word) const { return masked(shifted(word)); }
@@ -75,7 +79,9 @@ SIMDGRAY_KERNEL void extract(const Step &step, Byte *in, Byte *out, std::size_t 
                              Context &context) {
   using Vector = Lanes<Isa, T>;
   Source fields(step, in);
-  const auto store = [&](auto next) { store_each<Isa, T>(out, count, fields, context, next); };
+  constexpr std::size_t lines =
+      Source::light && sizeof(Vector) == cache_line && sizeof(T) > 1 && S != Stage::extract_plain ? 2 : 1;
+  const auto store = [&](auto next) { store_each<Isa, T, lines>(out, count, fields, context, next); };
   const Vector invert = repeat<Isa, T>(step.invert);
   const Vector bias = repeat<Isa, T>(step.bias);
   if constexpr (S == Stage::extract_plain) {
@@ -87,19 +93,22 @@ SIMDGRAY_KERNEL void extract(const Step &step, Byte *in, Byte *out, std::size_t 
                          [&](auto decode) { store([&] { return decode(fields.next()); }); });
   } else {
     const Vector status = repeat<Isa, T>(step.test.mask);
-    const Vector sound = repeat<Isa, T>(step.test.low);
+    std::uint64_t *const marks = row_of(context, step.marks);
     const auto prefetch = [&, in_ahead = context.in_ahead, out_ahead = context.out_ahead] {
-      fields.prefetch(in_ahead);
-      prefetch_lines<Isa>(out + out_ahead);
+      fields.template prefetch<lines>(in_ahead);
+      prefetch_lines<Isa, lines>(out + out_ahead);
     };
     with_decoder<Isa, T>(step.mask, [&](auto decode) {
-      mark_each<Isa, T>(row_of(context, step.marks), count, prefetch, [&] {
+      mark_each<Isa, T, lines>(marks, count, prefetch, [&] {
         const Vector word = fields.words.next();
         store_vector(out, decode(fields.of(word)));
         out += sizeof(Vector);
-        return Isa::differing(word & status, sound);
+        return Isa::disjoint(word, status);
       });
     });
+    if (step.test.low == 0) {
+      flip_marks<Isa>(marks, count);
+    }
   }
 }
 

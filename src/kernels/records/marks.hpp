@@ -16,6 +16,37 @@ inline std::uint64_t group_marks(const std::uint64_t *marks, std::size_t first, 
   return count - first >= group ? all : all & ((std::uint64_t{1} << (count - first)) - 1);
 }
 
+template <class X>
+constexpr std::uint64_t all_lanes = UINT64_MAX >> (64 - X::size);
+
+// Replaces each vector of a row of marks with change(it, its offset). Rows are whole lines.
+template <class Isa>
+void change_marks(std::uint64_t *marks, std::size_t count, auto change) {
+  Byte *const bytes = reinterpret_cast<Byte *>(marks);
+  for (std::size_t at = 0; at < padded(count) / 8; at += sizeof(Lanes<Isa, std::uint64_t>)) {
+    store_vector(bytes + at, change(load_vector<Isa, std::uint64_t>(bytes + at), at));
+  }
+}
+
+template <class Isa>
+void flip_marks(std::uint64_t *marks, std::size_t count) {
+  change_marks<Isa>(marks, count, [](auto x, std::size_t /*at*/) { return ~x; });
+}
+
+template <class Isa>
+void clear_marks(std::uint64_t *marks, std::size_t count) {
+  change_marks<Isa>(marks, count, [](auto x, std::size_t /*at*/) {
+    return Isa::in_register(decltype(x)(std::uint64_t{0})); // or it becomes a call of memset
+  });
+}
+
+template <class Isa>
+void merge_rows(std::uint64_t *into, const std::uint64_t *from, std::size_t count) {
+  change_marks<Isa>(into, count, [from](auto x, std::size_t at) {
+    return x | load_vector<Isa, std::uint64_t>(reinterpret_cast<const Byte *>(from) + at);
+  });
+}
+
 // The marks of one vector of type X.
 template <class X>
 std::uint64_t vector_marks(const std::uint64_t *marks, std::size_t first) {
@@ -36,10 +67,27 @@ inline std::size_t count_ones(std::uint64_t x) {
 #endif
 }
 
-inline std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
-  std::size_t total = count % group != 0 ? count_ones(group_marks(marks, count & ~63U, count)) : 0;
-  for (std::size_t i = 0; i < count / group; ++i) {
-    total += count_ones(marks[i]);
+template <class Isa>
+std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
+  using Counts = Lanes<Isa, std::uint64_t>;
+  std::size_t total = 0;
+  std::size_t first = 0;
+  if constexpr (requires { &Isa::count_ones; }) {
+    if (constexpr std::size_t at_once = group * Counts::size; count >= 4 * at_once) {
+      Counts sums(std::uint64_t{0});
+      for (; first + at_once <= count; first += at_once) {
+        sums += Isa::count_ones(load_vector<Isa>(reinterpret_cast<const Byte *>(marks) + first / 8));
+      }
+      std::uint64_t lanes[Counts::size];
+      store_vector(reinterpret_cast<Byte *>(lanes), sums);
+      for (const std::uint64_t sum : lanes) {
+        total += sum;
+      }
+    }
+  }
+  SIMDGRAY_NO_UNROLL
+  for (; first < count; first += group) {
+    total += count_ones(group_marks(marks, first, count));
   }
   return total;
 }
@@ -55,8 +103,8 @@ inline std::size_t find_mark(const std::uint64_t *marks, std::size_t count, bool
   return count;
 }
 
-// Calls `next` for each vector, and keeps the marks that it returns. `prefetch` is for each line.
-template <class Isa, class T>
+// Calls `next` for each vector, and keeps the marks that it returns. `prefetch` is for each pass.
+template <class Isa, class T, std::size_t Lines = 1>
 void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
   using X = Lanes<Isa, T>;
   Byte *to = static_cast<Byte *>(marks);
@@ -84,7 +132,7 @@ void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
     SIMDGRAY_NO_UNROLL
     do {
       prefetch();
-      for (std::size_t done = 0; done < X::size * vectors_at_once<Isa>; done += bits_of<Chunk>) {
+      for (std::size_t done = 0; done < X::size * vectors_at_once<Isa, Lines>; done += bits_of<Chunk>) {
         auto chunk = static_cast<Chunk>(next());
         for (std::size_t lane = X::size; lane < bits_of<Chunk>; lane += X::size) {
           chunk |= static_cast<Chunk>(next() << lane);
@@ -96,25 +144,21 @@ void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
   }
 }
 
-inline void merge_rows(std::uint64_t *into, const std::uint64_t *from, std::size_t count) {
-  for (std::size_t i = 0; i < (count + group - 1) / group; ++i) {
-    into[i] |= from[i];
-  }
-}
-
 // Adds the marks of `faults` to `marks`, or with a mask of 0 replaces those.
-inline void merge_marks(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
+template <class Isa>
+void merge_marks(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
                         Context &context) {
   std::uint64_t *const into = row_of(context, step.marks);
   if (step.mask == 0) {
-    std::memset(into, 0, (count + group - 1) / group * sizeof *into);
+    clear_marks<Isa>(into, count);
   }
-  merge_rows(into, row_of(context, step.faults), count);
+  merge_rows<Isa>(into, row_of(context, step.faults), count);
 }
 
-inline void count_rows(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
+template <class Isa>
+void count_rows(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
                        Context &context) {
-  context.rows = count - count_marks(row_of(context, step.marks), count);
+  context.rows = count - count_marks<Isa>(row_of(context, step.marks), count);
 }
 
 template <class Isa>
@@ -157,9 +201,9 @@ SIMDGRAY_KERNEL Tally report(FaultRows faults, Context &context, Byte *each) {
     write_fault_bytes<Isa>(rows, bits, kinds, count, each);
   }
   for (std::size_t kind = 1; kind < kinds; ++kind) {
-    merge_rows(rows[0], rows[kind], count);
+    merge_rows<Isa>(rows[0], rows[kind], count);
   }
-  const std::size_t flagged = count_marks(rows[0], count);
+  const std::size_t flagged = count_marks<Isa>(rows[0], count);
   return {flagged, flagged != 0 ? find_mark(rows[0], count, true) : SIZE_MAX};
 }
 

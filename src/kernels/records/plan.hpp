@@ -13,6 +13,10 @@ using Byte = std::uint8_t;
 // A stage may work on as many records as fill whole groups, so every buffer has room for those.
 constexpr std::size_t group = 64;
 
+// Static, so that the linker cannot hand one backend's copy to another.
+static constexpr std::size_t whole_groups(std::size_t count) { return count / group * group; }
+static constexpr std::size_t padded(std::size_t count) { return whole_groups(count + group - 1); }
+
 // What the bits of a field mean. Gray-excess, signed readings and the zero all come down to
 // offsets, modulo 2^64, of
 //
@@ -56,19 +60,18 @@ enum class Stage : Byte {
   extract_plain,   // (field ^ invert) - bias
   extract_gray,    // from_gray(field)
   extract_offset,  // from_gray(field ^ invert) - bias
-  extract_checked, // from_gray(field); marks where (word & test.mask) != test.low
+  extract_checked, // from_gray(field); marks where word & test.mask is 0, if test.low is not, or the reverse
   test,            // marks what fails `test`; variants: Reach
   parity,          // marks where the parity of word & test.mask is not test.low; variants: Reach
   compact,         // drops the marked items; variants: Reach
   unpack,          // items of `stride` bits; variants: one window or two
   look_up,         // XORs an entry for each nibble; variants: the nibbles, less one
   widen,           // (item ^ invert) - bias; variants: log2 of the item's size
-  insert,          // encodes into a word, unless `test` fails, which it marks; variants: swap
+  insert,          // encodes into a word, unless `test` fails, which it marks; variants: 2 * close + swap
   insert_unmarked, // the same, unless it is marked already
   pick,            // copies words out of wide records; variants: their size, less one
   put,             // and back
   pick_bits,       // `pick` for wide records that end inside a byte
-  pack,            // lanes to items of `stride` bytes
   mirror,
   append, // out << shift ^ item
   wrap,
@@ -155,6 +158,10 @@ struct Plan {
   bool drops;   // there may be fewer rows than records
 };
 
+// How far stages prefetch, from the second-level cache and from memory.
+constexpr std::size_t near_ahead = 512;
+constexpr std::size_t far_ahead = 4096;
+
 // What the steps of one strip share.
 struct Context {
   std::uint64_t *marks;
@@ -165,6 +172,7 @@ struct Context {
   std::size_t rows;
   std::size_t in_ahead; // how far to prefetch
   std::size_t out_ahead;
+  bool all_sound = false; // set by a stage that knows, in place of writing its marks
 };
 
 using StageKernel = void (*)(const Step &step, Byte *in, Byte *out, std::size_t count,

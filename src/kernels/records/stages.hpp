@@ -44,8 +44,8 @@ struct StageTable : RecordKernels {
     add<Stage::pick_bits, std::uint64_t>(pick_bits);
     add<Stage::count_up, std::uint64_t>(count_up<Isa>);
     add<Stage::mirror, Byte>(mirror<Isa>);
-    add<Stage::merge_marks, Byte>(merge_marks);
-    add<Stage::count_rows, Byte>(count_rows);
+    add<Stage::merge_marks, Byte>(merge_marks<Isa>);
+    add<Stage::count_rows, Byte>(count_rows<Isa>);
   }
 
 private:
@@ -93,18 +93,16 @@ private:
     for_each_below<std::countr_zero(sizeof(T))>([&]<unsigned Log2> {
       add<Stage::widen, T>(widen<Isa, T, Unsigned<1U << Log2>>, Log2);
     });
-    for_each_below<sizeof(T) == 1 ? 1 : 2>([&]<unsigned Swap> {
-      add<Stage::insert, T>(insert<Isa, T, Swap != 0>, Swap);
-      add<Stage::insert_unmarked, T>(insert_unmarked<Isa, T, Swap != 0>, Swap);
+    for_each_below<sizeof(T) < 4 ? sizeof(T) : 4>([&]<unsigned Variant> {
+      constexpr Reach reach = Variant >= 2 ? Reach::close : Reach::dense;
+      add<Stage::insert, T>(insert<Isa, T, reach, Variant % 2 != 0>, Variant);
+      add<Stage::insert_unmarked, T>(insert_unmarked<Isa, T, reach, Variant % 2 != 0>, Variant);
     });
     add<Stage::append, T>(append<Isa, T>);
     add<Stage::wrap, T>(wrap<Isa, T>);
     add<Stage::unwrap, T>(unwrap<Isa, T>);
     if constexpr (sizeof(T) >= 2) {
       add<Stage::unpack, T>(unpack<Isa, T, 2>, 1);
-    }
-    if constexpr (sizeof(T) >= 4) {
-      add<Stage::pack, T>(pack<Isa, T>);
     }
   }
 };

@@ -50,29 +50,33 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
 
   SlidingWindow<Isa, T, SumUpwards<Isa>, Positions::size> window;
   Positions positions(static_cast<std::uint64_t>(tracker.position));
-  mark_each<Isa, T>(jumps, count, [] {}, [&] {
-    const Vector now = load_vector<Isa, T>(indices);
-    const Vector before = load_vector<Isa, T>(indices - sizeof(T));
-    indices += sizeof(Vector);
-    const auto fell = exceeds(before, now);
-    const Vector ahead = Isa::add_where(fell, now - before, steps);
-    // Exactly half a cycle goes the way of the plain difference.
-    const Vector turning_point = Isa::add_where(fell, half, repeat<Isa, T>(UINT64_MAX));
-    const Vector move = Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps);
-
-    alignas(Vector) Byte sums[sizeof(Vector)];
-    store_vector(sums, window(move) ^ repeat<Isa, T>(raise));
-    for (std::size_t lane = 0; lane < Vector::size; lane += Positions::size) {
-      const Positions sum = Isa::template widen<std::uint64_t, T>(sums + lane * sizeof(T));
-      positions = positions + (sum - Positions(raise));
-      if (lane * sizeof(std::uint64_t) % cache_line == 0) {
-        prefetch_lines<Isa>(out + ahead_of_out);
+  for (std::size_t first = 0; first < count; first += group) {
+    alignas(Vector) Byte sums[group * sizeof(T)];
+    Byte *sum = sums;
+    mark_each<Isa, T>(jumps + first / group, group, [] {}, [&] {
+      const Vector now = load_vector<Isa, T>(indices);
+      const Vector before = load_vector<Isa, T>(indices - sizeof(T));
+      indices += sizeof(Vector);
+      const auto fell = exceeds(before, now);
+      const Vector ahead = Isa::add_where(fell, now - before, steps);
+      // Exactly half a cycle goes the way of the plain difference.
+      const Vector turning_point = Isa::add_where(fell, half, repeat<Isa, T>(UINT64_MAX));
+      const Vector move = Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps);
+      store_vector(sum, window(move) ^ repeat<Isa, T>(raise));
+      sum += sizeof(Vector);
+      return Isa::template bits_of_mask<T>(Isa::above(move + back, sound));
+    });
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t line = 0; line < group; line += cache_line / sizeof tracker.position) {
+      prefetch_lines<Isa>(out + ahead_of_out);
+      for (std::size_t lane = 0; lane < cache_line / sizeof tracker.position; lane += Positions::size) {
+        const Positions moves = Isa::template widen<std::uint64_t, T>(sums + (line + lane) * sizeof(T));
+        positions = positions + (moves - Positions(raise));
+        store_vector(out, positions);
+        out += sizeof(Positions);
       }
-      store_vector(out, positions);
-      out += sizeof(Positions);
     }
-    return Isa::template bits_of_mask<T>(Isa::above(move + back, sound));
-  });
+  }
 }
 
 inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {

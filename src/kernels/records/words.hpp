@@ -14,8 +14,8 @@ constexpr std::size_t cache_line = 64;
 template <class Isa>
 constexpr bool prefetches = 2 * sizeof(Lanes<Isa, Byte>) >= cache_line;
 
-template <class Isa>
-constexpr std::size_t vectors_at_once = prefetches<Isa> ? cache_line / sizeof(Lanes<Isa, Byte>) : 1;
+template <class Isa, std::size_t Lines>
+constexpr std::size_t vectors_at_once = prefetches<Isa> ? Lines * cache_line / sizeof(Lanes<Isa, Byte>) : 1;
 
 template <class Isa, std::size_t Lines = 1>
 void prefetch_lines(const Byte *first) {
@@ -69,11 +69,12 @@ private:
 
 // For a stage that reads no more than a strip.
 struct NoPrefetch {
+  template <std::size_t Lines>
   void prefetch(std::size_t /*distance*/) const {}
 };
 
 // Calls `next` for each vector, and stores what it returns. It is `source` that `next` reads.
-template <class Isa, class T>
+template <class Isa, class T, std::size_t Lines = 1>
 void store_each(Byte *out, std::size_t count, const auto &source, const Context &context,
                 auto next) {
   using Vector = Lanes<Isa, T>;
@@ -89,9 +90,9 @@ void store_each(Byte *out, std::size_t count, const auto &source, const Context 
     const Byte *const end = out + count * sizeof(T);
     SIMDGRAY_NO_UNROLL
     do {
-      source.prefetch(in_ahead);
-      prefetch_lines<Isa>(out + out_ahead);
-      for (std::size_t i = 0; i < vectors_at_once<Isa>; ++i, out += sizeof(Vector)) {
+      source.template prefetch<Lines>(in_ahead);
+      prefetch_lines<Isa, Lines>(out + out_ahead);
+      for (std::size_t i = 0; i < vectors_at_once<Isa, Lines>; ++i, out += sizeof(Vector)) {
         store_vector(out, next());
       }
     } while (out < end);
