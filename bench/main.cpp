@@ -18,7 +18,7 @@ namespace {
 
 // Every path of every loop: the vector body, and each kind of tail.
 void exercise(const Peer &peer) {
-  std::vector<std::uint64_t> in(16 * kib);
+  std::vector<std::uint64_t> in(16 * kib, UINT64_MAX);
   std::vector<std::uint64_t> out(in.size());
   for (const std::size_t n : {1U, 3U, 64U, 2047U}) {
     const auto run =
@@ -49,6 +49,12 @@ void exercise(const Peer &peer) {
     using AllRecordLoops = std::array<RecordLoop, sizeof peer.records / sizeof(RecordLoop)>;
     for (const RecordLoop loop : std::bit_cast<AllRecordLoops>(peer.records)) {
       run(loop);
+    }
+    using AllSchemaLoops = std::array<SchemaLoop, sizeof peer.schemas / sizeof(SchemaLoop)>;
+    for (const SchemaLoop loop : std::bit_cast<AllSchemaLoops>(peer.schemas)) {
+      if (loop != nullptr) {
+        loop(in.data(), out.data(), 16 * kib, n);
+      }
     }
   }
 }
@@ -108,6 +114,7 @@ int main(int argc, char **argv) {
 
   enter_arrays(peers);
   enter_records(peers);
+  enter_schemas(peers);
   enter_sequences(peers);
   register_contests();
   benchmark::RunSpecifiedBenchmarks();

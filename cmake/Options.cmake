@@ -25,6 +25,13 @@ option(SIMDGRAY_EMULATE_GFNI "Also test the GFNI backends through SIMDe; needs a
 option(SIMDGRAY_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(SIMDGRAY_WERROR "Treat warnings as errors" OFF)
 
+if(SIMDGRAY_TESTS OR SIMDGRAY_BENCHMARKS)
+  set(SIMDGRAY_TEST_DATA ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
+    "Real captures with known answers; what needs them is skipped where they are absent")
+  set(data_folders
+    SIMDGRAY_TEST_DATA="${SIMDGRAY_TEST_DATA}" SIMDGRAY_EXAMPLES="${PROJECT_SOURCE_DIR}/examples")
+endif()
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)

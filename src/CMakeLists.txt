@@ -12,9 +12,15 @@ endif()
 include(../cmake/Backends.cmake)
 
 add_library(simdgray_core OBJECT
-  api/arrays.cpp api/layout.cpp api/planner.cpp api/records.cpp api/settings.cpp api/status.cpp
+  api/arrays.cpp api/layout.cpp api/planner.cpp api/reader.cpp api/records.cpp
+  api/schema.cpp api/schema_planner.cpp api/settings.cpp api/status.cpp
   dispatch/backends.cpp dispatch/cpu.cpp dispatch/large.cpp dispatch/threads.cpp
   kernels/records/driver.cpp)
+if(NOT MSVC)
+  # They run once for each reader.
+  set_source_files_properties(api/schema.cpp api/schema_planner.cpp PROPERTIES
+    COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-Os>)
+endif()
 # As one unit, the checks and set-up of a call are inlined into each other.
 set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(dispatch/backends.cpp dispatch/threads.cpp PROPERTIES

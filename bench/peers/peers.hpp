@@ -1,6 +1,7 @@
 // What people would use instead of the library. Plain data: each peer has its own compiler flags.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -26,6 +27,14 @@ struct RecordLoops {
   RecordLoop track_le16, track_status, track_quadrature;
 };
 
+// Returns the number of rows. There may be several ways to do one job.
+using SchemaLoop = std::size_t (*)(const void *in, void *out, std::size_t pitch, std::size_t n);
+using SchemaWays = std::array<SchemaLoop, 3>;
+
+struct SchemaLoops {
+  SchemaWays packets, vmm3, packed, scrambled, layout;
+};
+
 struct Peer {
   const char *name;
   WidthLoops<std::uint8_t> u8;
@@ -36,4 +45,5 @@ struct Peer {
   Loop<std::uint64_t> encode_wide = nullptr;
   Loop<std::uint64_t> decode_wide = nullptr;
   RecordLoops records = {};
+  SchemaLoops schemas = {};
 };

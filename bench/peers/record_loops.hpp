@@ -1,4 +1,4 @@
-// A loop for each layout and schema, with all that the library learns at run time as constants.
+// A loop for each layout, with all that the library learns at run time as constants.
 // The hosts that these run on are little-endian.
 #pragma once
 

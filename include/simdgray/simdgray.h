@@ -1,7 +1,7 @@
 /* simdgray: fast conversion to and from Gray code.  SPDX-License-Identifier: MIT
  *
- * Every function may be called from any thread, at any time. None prints, aborts or throws, and
- * none allocates unless simdgray_set_threads allows more than one thread. Buffers may have any
+ * Every function may be called from any thread, at any time. None prints, aborts or throws. Only
+ * simdgray_reader_new allocates, unless simdgray_set_threads allows more than one thread. Buffers may have any
  * length and any address; no byte outside them is read or written. A call needs less than 24 KiB
  * of stack.
  */
@@ -12,7 +12,7 @@
 #include <stdint.h>
 
 #define SIMDGRAY_VERSION_MAJOR 0
-#define SIMDGRAY_VERSION_MINOR 1
+#define SIMDGRAY_VERSION_MINOR 2
 #define SIMDGRAY_VERSION_PATCH 0
 
 /* Define SIMDGRAY_STATIC to link the static library on Windows. CMake and pkg-config do so. */
@@ -49,13 +49,15 @@ typedef enum simdgray_status SIMDGRAY_ENUM_BASE {
   SIMDGRAY_FAULTY = 1,         /* all converted, and some records were flagged */
   SIMDGRAY_ERROR_NULL = -1,    /* a needed pointer is NULL; buffers may be NULL when n is 0 */
   SIMDGRAY_ERROR_OVERLAP = -2, /* buffers overlap other than exactly in place */
-  SIMDGRAY_ERROR_SIZE = -3,    /* a buffer would be larger than PTRDIFF_MAX bytes */
+  SIMDGRAY_ERROR_SIZE = -3,    /* a buffer would be larger than PTRDIFF_MAX bytes, or is too short */
   SIMDGRAY_ERROR_LAYOUT = -4,  /* simdgray_layout_problem says why */
   SIMDGRAY_ERROR_TYPE = -5,    /* an unknown type, or one that cannot hold the layout's values */
-  SIMDGRAY_ERROR_BACKEND = -6  /* an unknown name, or this CPU cannot run that backend */
+  SIMDGRAY_ERROR_BACKEND = -6, /* an unknown name, or this CPU cannot run that backend */
+  SIMDGRAY_ERROR_SCHEMA = -7,  /* simdgray_reader_new says why */
+  SIMDGRAY_ERROR_MEMORY = -8
 } simdgray_status;
 
-/* A sentence for any status. Like every string that the library returns, it is static. */
+/* A sentence for any status. It is static, as all strings here are but the names of columns. */
 SIMDGRAY_API const char *simdgray_status_message(simdgray_status status);
 
 /* The version of the library that is linked, as "major.minor.patch". */
@@ -202,6 +204,51 @@ SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layou
                                                     simdgray_tracker *tracker, const void *records,
                                                     size_t n, int64_t *positions,
                                                     simdgray_faults *faults);
+
+/* ---- Schemas --------------------------------------------------------------------------------- */
+
+/* A schema describes a whole stream: which records count, and every column to take from them.
+ *
+ *   frame  8968 offset 16 count 1492   # optional: bytes of a frame, of its header; its records
+ *   record 6 bytes big-endian          # or N bits; little-endian; reversed-bits
+ *   keep   15 = 1                      # drops the others; also !=, <, <=, >, >=
+ *   check  14 = 0                      # a status fault where this is false
+ *   parity even 13:0                   # a parity fault otherwise
+ *   gray   bcid 27:16                  # bits and ranges, most significant first: 0,57:52
+ *   plain  adc  37:28 zero 512         # invert, zero, signed, wrap, steps, unwrap, forward, max-step
+ *   index  i                           # the record's number in the stream
+ *
+ * docs/schemas.md has the rules. A reader follows one stream, on one thread at a time. */
+typedef struct simdgray_reader simdgray_reader;
+
+/* Returns SIMDGRAY_OK, or sets *reader to NULL and returns SIMDGRAY_ERROR_NULL, _MEMORY or _SCHEMA.
+ * With the last, `problem` gets the line and the cause; 256 bytes hold any. It may be NULL. */
+SIMDGRAY_API simdgray_status simdgray_reader_new(const char *schema, simdgray_reader **reader,
+                                                 char *problem, size_t problem_size);
+SIMDGRAY_API void simdgray_reader_free(simdgray_reader *reader); /* NULL does nothing */
+
+/* Starts a fresh stream. */
+SIMDGRAY_API void simdgray_reader_reset(simdgray_reader *reader);
+
+/* The columns, in the order written. A name lasts as long as its reader, and is NULL past the end. */
+SIMDGRAY_API size_t simdgray_reader_columns(const simdgray_reader *reader);
+SIMDGRAY_API const char *simdgray_reader_name(const simdgray_reader *reader, size_t column);
+SIMDGRAY_API simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column);
+
+/* The number of records, kept or not, that the next `size` bytes complete. */
+SIMDGRAY_API size_t simdgray_reader_capacity(const simdgray_reader *reader, size_t size);
+
+/* The bits held of an unfinished record. At the end of a file, fewer than 8 are padding. */
+SIMDGRAY_API size_t simdgray_reader_pending(const simdgray_reader *reader);
+
+/* Takes every byte, and keeps an unfinished record for the next call, so how a stream is cut never
+ * changes the result. Each column, and faults->each, has room for `capacity` rows; less than
+ * simdgray_reader_capacity is SIMDGRAY_ERROR_SIZE. Entries between *rows and `capacity` may be
+ * overwritten. No buffers may overlap. Faults are counted in rows, and `faults` may be NULL.
+ * Returns SIMDGRAY_OK, SIMDGRAY_FAULTY or an error, which leaves the reader as it was. */
+SIMDGRAY_API simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes, size_t size,
+                                           void *const *columns, size_t capacity, size_t *rows,
+                                           simdgray_faults *faults);
 
 /* ---- Single values, sequences, wide numbers -------------------------------------------------- */
 

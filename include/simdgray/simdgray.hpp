@@ -14,6 +14,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -266,6 +267,83 @@ template <detail::plain_data Records>
     return simdgray_track_records(c, &state, in.data(), n, positions.data(), found);
   });
 }
+
+// ---- Schemas ------------------------------------------------------------------------------------
+
+// Owns a simdgray_reader. If there is none, it is false and has no columns, and `read` fails.
+class reader {
+public:
+  explicit reader(const char *schema) noexcept {
+    status_ = simdgray_reader_new(schema, &handle_, problem_, sizeof problem_);
+  }
+  reader(reader &&other) noexcept { swap(other); }
+  reader &operator=(reader &&other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~reader() { simdgray_reader_free(handle_); }
+
+  explicit operator bool() const noexcept { return handle_ != nullptr; }
+  // nullptr, or a sentence that says why there is no reader.
+  [[nodiscard]] const char *problem() const noexcept {
+    return handle_ != nullptr               ? nullptr
+           : status_ == SIMDGRAY_ERROR_SCHEMA ? problem_
+                                              : simdgray_status_message(status_);
+  }
+  [[nodiscard]] simdgray_reader *get() const noexcept { return handle_; }
+
+  [[nodiscard]] std::size_t columns() const noexcept { return simdgray_reader_columns(handle_); }
+  [[nodiscard]] const char *name(std::size_t column) const noexcept {
+    return simdgray_reader_name(handle_, column);
+  }
+  [[nodiscard]] simdgray_type type(std::size_t column) const noexcept {
+    return simdgray_reader_type(handle_, column);
+  }
+  [[nodiscard]] std::size_t capacity(std::size_t size) const noexcept {
+    return simdgray_reader_capacity(handle_, size);
+  }
+  [[nodiscard]] std::size_t pending() const noexcept { return simdgray_reader_pending(handle_); }
+  void reset() noexcept { simdgray_reader_reset(handle_); }
+
+  // For columns that are known only at run time.
+  template <detail::plain_data Bytes>
+  [[nodiscard]] status read(const Bytes &bytes, std::span<void *const> outputs, std::size_t room,
+                            std::size_t &rows, faults *found = nullptr) noexcept {
+    const std::span in(bytes);
+    return handle_ != nullptr && outputs.size() != columns()
+               ? SIMDGRAY_ERROR_SIZE
+               : simdgray_read(handle_, in.data(), in.size_bytes(), outputs.data(), room, &rows, found);
+  }
+
+  // read(bytes, std::tie(time, adc), rows). The wrong element type is SIMDGRAY_ERROR_TYPE.
+  template <detail::plain_data Bytes, detail::integers... Columns>
+  [[nodiscard]] status read(const Bytes &bytes, std::tuple<Columns &...> outputs, std::size_t &rows,
+                            faults *found = nullptr) noexcept {
+    const auto each = [&](Columns &...output) {
+      std::size_t column = 0;
+      if (sizeof...(Columns) == columns() &&
+          !((type(column++) == type_of<detail::element<Columns>>) && ...)) {
+        return SIMDGRAY_ERROR_TYPE;
+      }
+      std::size_t room = SIZE_MAX;
+      ((room = std::span(output).size() < room ? std::span(output).size() : room), ...);
+      void *const starts[] = {std::span(output).data()...};
+      return read(bytes, starts, room, rows, found);
+    };
+    return std::apply(each, outputs);
+  }
+
+private:
+  void swap(reader &other) noexcept {
+    std::swap(handle_, other.handle_);
+    std::swap(status_, other.status_);
+    std::swap(problem_, other.problem_);
+  }
+
+  simdgray_reader *handle_ = nullptr;
+  status status_ = SIMDGRAY_ERROR_NULL;
+  char problem_[256] = {};
+};
 
 } // namespace simdgray
 

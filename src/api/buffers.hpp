@@ -1,10 +1,7 @@
-// Checks of the caller's pointers and lengths.
+// Checks of the caller's pointers and lengths, and the report of faults.
 #pragma once
 
-#include <simdgray/simdgray.h>
-
-#include <cstddef>
-#include <cstdint>
+#include "kernels/records/plan.hpp"
 
 namespace simdgray::api {
 
@@ -30,6 +27,14 @@ inline simdgray_status check_arrays(const void *in, const void *out, std::size_t
     return in == out ? SIMDGRAY_OK : SIMDGRAY_ERROR_OVERLAP;
   }
   return SIMDGRAY_OK;
+}
+
+inline simdgray_status report_faults(const kernels::Tally &tally, simdgray_faults *faults) {
+  if (faults != nullptr) {
+    faults->count = tally.count;
+    faults->first = tally.first;
+  }
+  return tally.count != 0 ? SIMDGRAY_FAULTY : SIMDGRAY_OK;
 }
 
 } // namespace simdgray::api

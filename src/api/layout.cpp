@@ -85,10 +85,10 @@ const char *meaning_problem(const simdgray_layout &layout) {
     return "steps must be at most 2^bits";
   }
   if (layout.steps != 0 && (layout.flags & SIMDGRAY_SIGNED) != 0) [[unlikely]] {
-    return "steps cannot be combined with the signed flag in flags";
+    return "steps cannot be combined with the signed flag";
   }
   if (wraps(layout) && (layout.flags & SIMDGRAY_SIGNED) != 0) [[unlikely]] {
-    return "flags cannot hold both wrap and signed";
+    return "the wrap and signed flags cannot be combined";
   }
   if (layout.status_mask > word) [[unlikely]] {
     return "status_mask reaches past the word; word_bytes can widen it";

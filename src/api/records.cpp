@@ -114,11 +114,7 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
                                        .each = each,
                                        .trackers = tracker});
   }
-  if (faults != nullptr) {
-    faults->count = tally.count;
-    faults->first = tally.first;
-  }
-  return tally.count != 0 ? SIMDGRAY_FAULTY : SIMDGRAY_OK;
+  return report_faults(tally, faults);
 }
 
 // `hot` keeps GCC from taking all that follows so many checks for rare, and optimising it for size.

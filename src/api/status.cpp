@@ -20,6 +20,10 @@ const char *simdgray_status_message(simdgray_status status) {
     return "the type is unknown, or cannot hold every value that bits, steps and zero allow";
   case SIMDGRAY_ERROR_BACKEND:
     return "the backend is unknown, or this CPU cannot run it";
+  case SIMDGRAY_ERROR_SCHEMA:
+    return "the schema is wrong, or past a limit";
+  case SIMDGRAY_ERROR_MEMORY:
+    return "there is not enough memory";
   }
   return "unknown status";
 }

@@ -16,7 +16,10 @@ extern constinit std::atomic<unsigned> thread_limit;
 void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in, kernels::Byte *out,
                    std::size_t count, std::size_t element_bytes);
 
-kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job);
+// Runs some of the `whole_count` records of one call of a reader. Returns the number of rows.
+std::size_t read_records(const kernels::RecordKernels &backend, const kernels::Plan &plan,
+                         kernels::Job &&job, std::size_t whole_count, kernels::Scratch scratch,
+                         kernels::Tally &faults);
 
 kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
                                     const kernels::Plan &plan, kernels::Job &&job);

@@ -79,17 +79,21 @@ public:
     return static_cast<std::uint64_t>(codes() - 1) << layout_.shift;
   }
 
-  [[nodiscard]] Reading decode(const Bytes &records, std::size_t index) const {
-    const std::uint64_t whole = word(records, index);
-    const auto field =
-        static_cast<std::uint64_t>(((whole >> layout_.shift) ^ layout_.invert) % codes());
-    Reading result{reference::decode(field) - (codes() - steps) / 2, 0};
+  [[nodiscard]] Reading reading_in(std::uint64_t bits, bool gray = true) const {
+    const auto field = static_cast<std::uint64_t>((bits ^ layout_.invert) % codes());
+    Reading result{(gray ? reference::decode(field) : field) - (codes() - steps) / 2, 0};
     if (result.reading < 0 || result.reading >= steps) {
       result.faults |= SIMDGRAY_FAULT_RANGE;
     }
     if (has(SIMDGRAY_SIGNED) && result.reading >= codes() / 2) {
       result.reading -= codes();
     }
+    return result;
+  }
+
+  [[nodiscard]] Reading decode(const Bytes &records, std::size_t index) const {
+    const std::uint64_t whole = word(records, index);
+    Reading result = reading_in(whole >> layout_.shift);
     if ((whole & layout_.status_mask) != layout_.status_ok) {
       result.faults |= SIMDGRAY_FAULT_STATUS;
     }

@@ -119,7 +119,7 @@ TEST_P(KnownRecords, AHomedDial) {
 
 // The answers list the samples at which the reading changes, all but the last of them.
 void expect_capture(const std::string &name, const layout &format) {
-  const std::string path = SIMDGRAY_CAPTURES "/" + name;
+  const std::string path = SIMDGRAY_TEST_DATA "/captures/" + name;
   std::ifstream file(path + ".bin", std::ios::binary);
   std::ifstream answers(path + ".expected.csv");
   if (!file || !answers) {

@@ -121,13 +121,7 @@ struct Buffers {
   }
 
   void expect_faults(simdgray_status status, const Bytes &expected) const {
-    const auto flagged = [](std::uint8_t bits) { return bits != 0; };
-    const auto count = static_cast<std::size_t>(std::ranges::count_if(expected, flagged));
-    const auto first =
-        static_cast<std::size_t>(std::ranges::find_if(expected, flagged) - expected.begin());
-    EXPECT_EQ(status, count != 0 ? SIMDGRAY_FAULTY : SIMDGRAY_OK);
-    EXPECT_EQ(faults.count, count);
-    EXPECT_EQ(faults.first, count != 0 ? first : SIZE_MAX);
+    expect_summary(status, faults, expected);
     if (faults.each != nullptr) {
       EXPECT_TRUE(each.holds(expected));
     }

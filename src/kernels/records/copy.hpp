@@ -41,7 +41,7 @@ void put(const Step &step, Byte *in, Byte *out, std::size_t count, Context & /*c
   copy_items<Isa, Size>(out + step.test.low, step.stride, in, lane_for<Size>, count, 0);
 }
 
-// As `unpack` does, into 64-bit lanes.
+// As `unpack` does, into 64-bit lanes. Unless `invert` is 0, each byte is mirrored first.
 inline void pick_bits(const Step &step, Byte *in, Byte *out, std::size_t count, Context &context) {
   const bool big_endian = step.swap == (std::endian::native == std::endian::little);
   for (std::size_t i = 0; i < count; ++i) {
@@ -51,6 +51,9 @@ inline void pick_bits(const Step &step, Byte *in, Byte *out, std::size_t count, 
     SIMDGRAY_NO_UNROLL
     for (std::size_t bit = 0; bit < end; bit += 8) {
       word |= std::uint64_t{in[(start + bit) / 8]} << (big_endian ? 56 - bit : bit);
+    }
+    if (step.invert != 0) {
+      word = reverse_bits_of_bytes(word, [](std::uint64_t byte) { return byte * 0x0101010101010101; });
     }
     write(out + i * sizeof word, word >> (big_endian ? 64 - end : start % 8));
   }

@@ -164,11 +164,11 @@ private:
 
 } // namespace
 
-Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch) {
+[[gnu::noinline, gnu::flatten]] Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch) {
   return Driver(backend, plan, job, scratch).run();
 }
 
-[[gnu::noinline, gnu::flatten]] Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job) {
+[[gnu::noinline]] Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job) {
   constexpr std::size_t bytes = 8192;
   alignas(line) Byte strips[bytes + scratch_slack];
   return run_plan(backend, plan, job, {strips, bytes});

@@ -1,0 +1,49 @@
+// Reading a stream with a schema, between guard pages and in pieces.
+#pragma once
+
+#include "dice.hpp"
+
+#include <memory>
+
+// Each column's bytes, and each row's fault bits.
+struct Table {
+  std::vector<Bytes> columns;
+  Bytes faults;
+};
+
+// `next_cut` gives the length of each piece.
+Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, auto next_cut) {
+  Table table{std::vector<Bytes>(reader.columns()), {}};
+  const std::size_t most_rows = reader.capacity(stream.size()) + 100;
+  Guarded input(stream.size());
+  Guarded each(most_rows);
+  std::vector<std::unique_ptr<Guarded>> outputs;
+  for (std::size_t i = 0; i < reader.columns(); ++i) {
+    outputs.push_back(std::make_unique<Guarded>(8 * most_rows));
+  }
+  for (std::size_t at = 0, size = 0; at < stream.size(); at += size) {
+    size = std::min<std::size_t>(stream.size() - at, next_cut());
+    const auto edge = dice.one_in(4) ? Guarded::Edge::low : Guarded::Edge::high;
+    const std::span piece(input.place({stream.data() + at, stream.data() + at + size}, edge), size);
+    const std::size_t capacity = reader.capacity(size) + (dice.one_in(3) ? dice.up_to(99) : 0);
+    std::vector<void *> columns;
+    for (std::size_t i = 0; i < reader.columns(); ++i) {
+      columns.push_back(outputs[i]->place(Bytes(capacity * simdgray::size_of(reader.type(i))), edge));
+    }
+    simdgray::faults faults{7, 7, each.place(Bytes(capacity, 0xEE), edge)};
+    std::size_t rows = SIZE_MAX;
+    const simdgray::status status = reader.read(piece, columns, capacity, rows, &faults);
+    if (status < 0 || rows > capacity) {
+      ADD_FAILURE() << "status " << status << ", " << rows << " rows";
+      break;
+    }
+    expect_summary(status, faults, {faults.each, faults.each + rows});
+    table.faults.insert(table.faults.end(), faults.each, faults.each + rows);
+    for (std::size_t i = 0; i < reader.columns(); ++i) {
+      const auto *const first = static_cast<const std::uint8_t *>(columns[i]);
+      table.columns[i].insert(table.columns[i].end(), first,
+                              first + rows * simdgray::size_of(reader.type(i)));
+    }
+  }
+  return table;
+}
