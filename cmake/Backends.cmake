@@ -57,12 +57,13 @@ if(vector_backends)
   simdgray_need_xsimd()
   target_include_directories(simdgray_backends SYSTEM PRIVATE ${xsimd_headers})
 endif()
-if(NOT MSVC)
-  set(no_tails -fno-tree-vectorize) # these files' scalar loops are short
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # The scalar loops of these files are short, and the branches in their vector loops cheap.
+  set(no_copies -fno-tree-vectorize -fno-unswitch-loops)
 endif()
 foreach(backend IN LISTS vector_backends)
   target_sources(simdgray_backends PRIVATE kernels/backends/${backend}.cpp)
   set_source_files_properties(kernels/backends/${backend}.cpp PROPERTIES
-    COMPILE_OPTIONS "${${backend}_flags};${no_tails}"
+    COMPILE_OPTIONS "${${backend}_flags};${no_copies}"
     COMPILE_DEFINITIONS xsimd=xsimd_${backend})
 endforeach()

@@ -146,7 +146,7 @@ void Planner::test(const Field &field, const Interval &sound, MarkRow &total) {
   const Feed feed = feed_for(field, 1);
   Step &step =
       add_fed(first_row(Stage::test) + variant(feed.reach), feed.lane, field, feed, field.place);
-  step.test = {sound.mask << feed.shift, sound.low << feed.shift, sound.span << feed.shift};
+  step.test = shifted(sound, feed.shift);
   step.marks = row_towards(total);
   merge(total, step.marks);
 }
@@ -197,7 +197,7 @@ void Planner::extract(Field field, unsigned lane, bool gray, std::uint64_t inver
                          lane, field, feed, out);
     step.shift = static_cast<Byte>(shift);
     step.mask = low_bits(field.width);
-    step.test = {check->mask << feed.shift, check->ok << feed.shift, 0};
+    step.test = shifted({check->mask, check->ok, 0}, feed.shift);
     step.marks = row_towards(faults(Fault::status));
     return;
   }
@@ -224,16 +224,24 @@ void Planner::extract(Field field, unsigned lane, bool gray, std::uint64_t inver
   step.mask = low_bits(field.width);
   step.invert = invert;
   step.bias = bias;
+  if (!gray && (invert | bias) != 0) {
+    widen(out, lane, lane, invert, bias, out);
+  }
+}
+
+void Planner::widen(Place in, unsigned from, unsigned to, std::uint64_t invert, std::uint64_t bias,
+                    Place out) {
+  Step &step = add<Stage::widen>(to, log2_of(from), in, out);
+  step.invert = invert;
+  step.bias = bias;
 }
 
 void Planner::resize(Place in, unsigned from, unsigned to, std::uint64_t invert, std::uint64_t bias,
                      Place out) {
-  if (from >= to) {
+  if (from > to) {
     extract(Field::lanes(in, from, 8 * to), to, false, invert, bias, out);
   } else {
-    Step &step = add<Stage::widen>(to, log2_of(from), in, out);
-    step.invert = invert;
-    step.bias = bias;
+    widen(in, from, to, invert, bias, out);
   }
 }
 

@@ -25,6 +25,10 @@ constexpr std::uint64_t low_bits(std::size_t bits) { return UINT64_MAX >> (64 - 
 // The size of the narrowest lane that holds 1 to 64 bits.
 constexpr unsigned lane_for(unsigned bits) { return 0x88884421U >> ((bits - 1) / 8 * 4) & 15; }
 
+constexpr Interval shifted(const Interval &interval, unsigned bits) {
+  return {interval.mask << bits, interval.low << bits, interval.span << bits};
+}
+
 // Bits that lie side by side in 8 bytes of each item, of up to 16 bytes. An item is one number.
 struct Field {
   Place place;
@@ -116,6 +120,7 @@ protected:
   bool before_keep_ = false;
 
 private:
+  void widen(Place in, unsigned from, unsigned to, std::uint64_t invert, std::uint64_t bias, Place out);
   MarkRow check_range(Place indices, unsigned lane, const Coding &coding, std::uint64_t bias);
 
   Byte column_ = 0;

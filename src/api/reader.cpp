@@ -28,8 +28,8 @@ struct simdgray_reader {
 namespace simdgray::api {
 namespace {
 
-// Long enough to repay starting each step, and short enough for a few to share the first-level cache.
-constexpr std::size_t strip_bytes = 8192 + 128;
+// Long enough to repay starting each step. Most items are narrow, so a few still share the cache.
+constexpr std::size_t strip_bytes = 16384 + 128;
 
 // Hands out the parts of a block. Without a block, it adds up their sizes.
 class Arena {
@@ -115,9 +115,9 @@ std::unique_ptr<T[], Free> allocate(std::size_t count) {
   return std::unique_ptr<T[], Free>(static_cast<T *>(std::malloc(count * sizeof(T))));
 }
 
-// For buffers of `rows` rows, which is not 0.
+// For `count` columns of `rows` rows, which is not 0.
 simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, std::size_t size,
-                              void *const *columns, const Byte *each, std::size_t rows) {
+                              void *const *columns, const Byte *each, std::size_t rows, std::size_t count) {
   if (columns == nullptr) {
     return SIMDGRAY_ERROR_NULL;
   }
@@ -125,21 +125,50 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
     return SIMDGRAY_ERROR_SIZE;
   }
   const auto length = [&](std::size_t i) { return rows * size_of(reader.columns[i].type); };
-  bool clash = each != nullptr && overlap(each, rows, bytes, size);
+  if (each != nullptr && overlap(each, rows, bytes, size)) {
+    return SIMDGRAY_ERROR_OVERLAP;
+  }
   std::uintptr_t highest_end = 0;
-  for (std::size_t i = 0; i < reader.columns.size(); ++i) {
+  for (std::size_t i = 0; i < count; ++i) {
     if (columns[i] == nullptr) {
       return SIMDGRAY_ERROR_NULL;
     }
-    clash = clash || overlap(columns[i], length(i), bytes, size) ||
+    bool clash = overlap(columns[i], length(i), bytes, size) ||
             (each != nullptr && overlap(columns[i], length(i), each, rows));
     const auto start = reinterpret_cast<std::uintptr_t>(columns[i]);
     for (std::size_t earlier = 0; start < highest_end && earlier < i; ++earlier) {
       clash = clash || overlap(columns[i], length(i), columns[earlier], length(earlier));
     }
+    if (clash) {
+      return SIMDGRAY_ERROR_OVERLAP;
+    }
     highest_end = std::max(highest_end, start + length(i));
   }
-  return clash ? SIMDGRAY_ERROR_OVERLAP : SIMDGRAY_OK;
+  return SIMDGRAY_OK;
+}
+
+// For the job of a whole call, whose records are yet to be found.
+[[gnu::noinline]] kernels::Outcome read_pieces(simdgray_reader &reader, const kernels::Job &whole) {
+  const kernels::RecordKernels &backend = dispatch::active().records;
+  kernels::Outcome total{0, {}};
+  const auto take = [&](const Records &records) {
+    kernels::Job job = whole;
+    job.records = const_cast<Byte *>(records.first);
+    job.bytes = records.readable;
+    job.count = records.count;
+    job.first_row = total.rows;
+    job.first_record = reader.records_read;
+    job.first_bit = records.first_bit;
+    job.pace = dispatch::pace_for(reader.plan, job, whole.count);
+    const kernels::Outcome outcome = kernels::run_plan(backend, reader.plan, job, reader.scratch);
+    reader.records_read += records.count;
+    total.rows += outcome.rows;
+    add(total.faults, outcome.faults);
+  };
+  if (whole.bytes != 0) {
+    reader.stream.feed(whole.records, whole.bytes, whole.count, take);
+  }
+  return total;
 }
 
 } // namespace
@@ -208,7 +237,7 @@ size_t simdgray_reader_pending(const simdgray_reader *reader) {
   return reader != nullptr ? reader->stream.pending() : 0;
 }
 
-[[gnu::hot]] simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes, size_t size,
+[[gnu::hot, gnu::flatten]] simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes, size_t size,
                               void *const *columns, size_t capacity, size_t *rows,
                               simdgray_faults *faults) {
   using namespace simdgray;
@@ -222,33 +251,29 @@ size_t simdgray_reader_pending(const simdgray_reader *reader) {
   }
   capacity = count + std::min(capacity - count, kernels::group); // more is never touched
   Byte *const each = faults != nullptr ? faults->each : nullptr;
-  if (count != 0) {
-    const simdgray_status status = api::check_columns(*reader, bytes, size, columns, each, capacity);
-    if (status != SIMDGRAY_OK) [[unlikely]] {
-      return status;
-    }
+  const std::size_t width = reader->columns.size();
+  const simdgray_status status =
+      count == 0   ? SIMDGRAY_OK
+      : width == 1 ? api::check_columns(*reader, bytes, size, columns, each, capacity, 1) // no loop
+                   : api::check_columns(*reader, bytes, size, columns, each, capacity, width);
+  if (status != SIMDGRAY_OK) [[unlikely]] {
+    return status;
   }
 
-  const kernels::RecordKernels &backend = dispatch::active().records;
-  kernels::Outcome total{0, {}};
-  const auto take = [&](const api::Records &records) {
-    const kernels::Job job{.records = const_cast<Byte *>(records.first),
-                           .bytes = records.readable,
-                           .count = records.count,
-                           .columns = columns,
-                           .capacity = capacity,
-                           .each = each,
-                           .trackers = reader->trackers,
-                           .first_row = total.rows,
-                           .first_record = reader->records_read,
-                           .first_bit = records.first_bit};
-    reader->records_read += records.count;
-    total.rows += kernels::run_at_once(backend, reader->plan, job, total.faults)
-                      ? records.count
-                      : dispatch::read_records(backend, reader->plan, kernels::Job(job), count, reader->scratch, total.faults);
-  };
-  if (size != 0) {
-    reader->stream.feed(static_cast<const Byte *>(bytes), size, count, take);
+  const kernels::Job job{.records = static_cast<Byte *>(const_cast<void *>(bytes)),
+                         .bytes = size,
+                         .count = count,
+                         .columns = columns,
+                         .capacity = capacity,
+                         .each = each,
+                         .trackers = reader->trackers,
+                         .first_record = reader->records_read};
+  kernels::Outcome total{count, {}};
+  if (reader->stream.are_just(size, count) &&
+      kernels::run_at_once(dispatch::active().records, reader->plan, job, total.faults)) {
+    reader->records_read += count;
+  } else {
+    total = api::read_pieces(*reader, kernels::Job(job));
   }
   *rows = total.rows;
   return api::report_faults(total.faults, faults);

@@ -17,9 +17,15 @@ constexpr unsigned longest_packed_run = 57;
 constexpr unsigned most_shifted_runs = 2;
 constexpr unsigned looked_up_bits = 16;
 
-Interval interval_of(Comparison comparison, std::uint64_t n, std::uint64_t highest) {
+std::span<const std::uint16_t> bits_of(const Statement &statement) {
+  return {statement.list.bits, statement.list.count};
+}
+
+Interval interval_of(const Statement &condition) {
+  const std::uint64_t n = condition.operand;
+  const std::uint64_t highest = low_bits(condition.list.count);
   const Interval never{0, 1, 0};
-  switch (comparison) {
+  switch (condition.comparison) {
   case Comparison::equal:
     return {highest, n, 0};
   case Comparison::unequal:
@@ -35,31 +41,30 @@ Interval interval_of(Comparison comparison, std::uint64_t n, std::uint64_t highe
   }
 }
 
+bool drops(const Statement &statement) {
+  if (statement.kind != Statement::Kind::keep) {
+    return false;
+  }
+  const Interval kept = interval_of(statement);
+  return kept.low != 0 || kept.span != kept.mask;
+}
+
 } // namespace
 
 SchemaPlanner::SchemaPlanner(const Schema &schema, const PlanRoom &room)
     : Planner(room.steps, schema.record_bits), schema_(schema), parts_(room) {
   using Kind = Statement::Kind;
   before_keep_ = true;
-  if (schema.reversed_bits && schema.record_bits <= 8 * kernels::widest_gathered) {
+  if (schema.reversed_bits && !wide()) {
     records_ = mirror(records_, schema.record_bits, strip(Use::mirrored, (schema.record_bits + 7) / 8));
   }
-  for (const Statement &each : schema.statements) {
-    if (each.kind == Kind::keep) {
-      compare(each, dropped_);
-    }
-  }
-  if (dropped_ != 0) {
-    add<Stage::count_rows>(1, 0, Place::records, Place::records).marks = dropped_;
-    plan_.drops = sifted_ = true;
-    std::ranges::fill(words_, Word{});
-  }
+  keep();
   before_keep_ = false;
   for (const Statement &each : schema.statements) {
     if (each.kind == Kind::check) {
       compare(each, faults(Fault::status));
     } else if (each.kind == Kind::parity) {
-      check_parity(assemble({each.list.bits, each.list.count}, false), low_bits(each.list.count),
+      check_parity(assemble(bits_of(each), false), low_bits(each.list.count),
                    each.operand != 0);
     }
   }
@@ -73,9 +78,39 @@ SchemaPlanner::SchemaPlanner(const Schema &schema, const PlanRoom &room)
 
 // ---- Statements ---------------------------------------------------------------------------------
 
+void SchemaPlanner::keep() {
+  const auto first = std::ranges::find_if(schema_.statements, drops);
+  if (first == schema_.statements.end()) {
+    return;
+  }
+  plan_.drops = true;
+  if (std::ranges::count_if(schema_.statements, drops) == 1 && count_runs(bits_of(*first)) == 1 &&
+      only_word_is_that_of(first_run(bits_of(*first)))) {
+    sifted_ = true;
+    locate(first_run(bits_of(*first)), &*first);
+    return;
+  }
+  for (const Statement &each : schema_.statements) {
+    if (drops(each)) {
+      compare(each, kept_);
+    }
+  }
+  add<Stage::count_rows>(1, 0, Place::records, Place::records).marks = kept_;
+  sifted_ = true;
+  std::ranges::fill(words_, Word{});
+}
+
+// Then nothing else needs to know which records were kept.
+bool SchemaPlanner::only_word_is_that_of(Run run) const {
+  const Run word = word_around(run);
+  return std::ranges::all_of(schema_.statements, [&](const Statement &each) {
+    return each.kind != Statement::Kind::index &&
+           std::ranges::all_of(bits_of(each), [&](unsigned bit) { return bit - word.low < word.width; });
+  });
+}
+
 void SchemaPlanner::compare(const Statement &statement, MarkRow &total) {
-  const Field field = assemble({statement.list.bits, statement.list.count}, false);
-  test(field, interval_of(statement.comparison, statement.operand, low_bits(field.width)), total);
+  test(assemble(bits_of(statement), false), interval_of(statement), total);
 }
 
 void SchemaPlanner::column(const Statement &statement, std::size_t number) {
@@ -84,9 +119,16 @@ void SchemaPlanner::column(const Statement &statement, std::size_t number) {
     index();
     return;
   }
-  const Bits bits(statement.list.bits, statement.list.count);
+  const Bits bits = bits_of(statement);
   Coding &coding = parts_.codings[number];
   coding = coding_of(statement.options, statement.kind == Statement::Kind::gray);
+  const bool as_it_is = !statement.unwrap && (coding.invert | coding.bias | coding.lowest) == 0;
+  if (as_it_is && packed() && !sifted_ && !wide() && count_runs(bits) == 1 &&
+      unpacked_lane(first_run(bits)) == size_of(statement.type)) {
+    unpack(first_run(bits), coding.gray, Place::column);
+    last().delivers = true;
+    return;
+  }
   const bool by_tables = bits.size() <= looked_up_bits && count_runs(bits) > most_shifted_runs;
   const Field field = assemble(bits, by_tables && coding.gray);
   if (by_tables && coding.gray) {
@@ -95,8 +137,7 @@ void SchemaPlanner::column(const Statement &statement, std::size_t number) {
   }
   if (statement.unwrap) {
     track(field, coding);
-  } else if (by_tables && steps_of_last_look_up_ == 1 && statement.type == SIMDGRAY_U16 &&
-             (coding.invert | coding.bias | coding.lowest) == 0) {
+  } else if (by_tables && steps_of_last_look_up_ == 1 && statement.type == SIMDGRAY_U16 && as_it_is) {
     last().out = Place::column;
     last().delivers = true;
   } else {
@@ -147,8 +188,9 @@ SchemaPlanner::Run SchemaPlanner::word_around(Run run) const {
   return {std::min(run.low + run.width <= aligned + 64 ? aligned : run.low / 8 * 8, bits - 64), 64};
 }
 
-Field SchemaPlanner::locate(Run run) {
-  if (!sifted_ && !packed() && schema_.record_bits <= 8 * kernels::widest_gathered) {
+// With a condition on the run, its word is sifted by that.
+Field SchemaPlanner::locate(Run run, const Statement *condition) {
+  if (!sifted_ && !packed() && !wide()) {
     return {records_, schema_.big_endian, schema_.record_bits / 8, run.low, run.width};
   }
   Word *word = std::ranges::find_if(words_, [&](const Word &known) {
@@ -162,7 +204,10 @@ Field SchemaPlanner::locate(Run run) {
     word->bits = word_around(run);
     word->field = fetch(word->bits, use);
     if (sifted_) {
-      word->field = compact(word->field, strip(use, feed_for(word->field, 4).lane));
+      word->field = compact(word->field, strip(use, feed_for(word->field, 4).lane), condition != nullptr);
+    }
+    if (condition != nullptr) {
+      last().test = shifted(interval_of(*condition), word->field.low + run.low - word->bits.low);
     }
     before_keep_ = was_before_keep;
   }
@@ -173,9 +218,9 @@ Field SchemaPlanner::locate(Run run) {
 Field SchemaPlanner::fetch(Run word, Use use) {
   const unsigned stride = schema_.record_bits / 8;
   if (packed()) {
-    return unpack(word, use);
+    return unpack(word, false, strip(use, unpacked_lane(word)));
   }
-  if (stride <= kernels::widest_gathered) {
+  if (!wide()) {
     return {records_, schema_.big_endian, stride, word.low, word.width};
   }
   const Field field =
@@ -186,17 +231,22 @@ Field SchemaPlanner::fetch(Run word, Use use) {
   return field;
 }
 
-Field SchemaPlanner::unpack(Run word, Use use) {
+unsigned SchemaPlanner::unpacked_lane(Run word) const {
   const unsigned bits = schema_.record_bits;
   const unsigned skipped = word.width == bits ? 8 - std::gcd(bits, 8U) : 7;
   // The items of a window must lie within two, with some bytes to spare for rounding.
   const unsigned apart = std::min(64U, (4 * bits + 6) / 7);
-  const unsigned lane = lane_for(std::max({word.width + skipped, apart, sifted_ ? 32U : 16U}));
-  const Place out = strip(use, lane);
-  const bool wide = bits > 8 * kernels::widest_gathered;
-  Step &step = wide ? add<Stage::pick_bits>(lane, 0, records_, out)
-                    : add<Stage::unpack>(lane, lane == 2 && bits <= 12 ? 0 : 1, records_, out);
+  return lane_for(std::max({word.width + skipped, apart, sifted_ ? 32U : 16U}));
+}
+
+Field SchemaPlanner::unpack(Run word, bool gray, Place out) {
+  const unsigned bits = schema_.record_bits;
+  const unsigned lane = unpacked_lane(word);
+  const unsigned variant = (gray ? 2U : 0U) + (lane == 2 && bits <= 12 ? 0U : 1U);
+  Step &step = wide() ? add<Stage::pick_bits>(lane, 0, records_, out)
+                    : add<Stage::unpack>(lane, variant, records_, out);
   step.stride = bits;
+  step.mask = low_bits(word.width);
   step.shift = static_cast<Byte>(word.width);
   step.swap = schema_.big_endian != host_is_big_endian;
   step.invert = schema_.reversed_bits ? 1 : 0;
@@ -207,11 +257,11 @@ Field SchemaPlanner::unpack(Run word, Use use) {
   return Field::lanes(out, lane, word.width);
 }
 
-Field SchemaPlanner::compact(const Field &field, Place out) {
+Field SchemaPlanner::compact(const Field &field, Place out, bool sifts) {
   const Feed feed = feed_for(field, 4);
-  Step &step = add_fed(kernels::first_row(Stage::compact) + static_cast<unsigned>(feed.reach),
+  Step &step = add_fed((sifts ? kernels::first_row(Stage::sift) : kernels::first_row(Stage::compact)) + static_cast<unsigned>(feed.reach),
                        feed.lane, field, feed, out);
-  step.marks = dropped_;
+  step.marks = kept_;
   step.before_keep = true;
   return Field::lanes(out, feed.lane, 0).part(feed.shift, field.width);
 }

@@ -31,18 +31,22 @@ private:
   };
   using Bits = std::span<const std::uint16_t>;
 
+  void keep();
+  [[nodiscard]] bool only_word_is_that_of(Run run) const;
   void compare(const Statement &statement, MarkRow &total);
   void column(const Statement &statement, std::size_t number);
   void index();
 
   [[nodiscard]] bool packed() const { return schema_.record_bits % 8 != 0; }
+  [[nodiscard]] bool wide() const { return schema_.record_bits > 8 * kernels::widest_gathered; }
   [[nodiscard]] Run first_run(Bits bits) const;
   [[nodiscard]] unsigned count_runs(Bits bits) const;
   [[nodiscard]] Run word_around(Run run) const;
-  Field locate(Run run);
+  Field locate(Run run, const Statement *condition = nullptr);
   Field fetch(Run word, Use use);
-  Field unpack(Run word, Use use);
-  Field compact(const Field &field, Place out);
+  [[nodiscard]] unsigned unpacked_lane(Run word) const;
+  Field unpack(Run word, bool gray, Place out);
+  Field compact(const Field &field, Place out, bool sifts = false);
 
   Field assemble(Bits bits, bool decoded);
   void look_up(Bits bits, bool decoded, Place out);
@@ -52,7 +56,7 @@ private:
   PlanRoom parts_;
   std::size_t table_bytes_ = 0;
   Place records_ = Place::records; // or their mirror image
-  MarkRow dropped_ = 0;
+  MarkRow kept_ = 0; // until the rows are counted, it marks the others
   bool sifted_ = false; // fields are wanted of the kept records only
   Word words_[most_words] = {};
   unsigned words_made_ = 0;

@@ -22,7 +22,7 @@ class Stream {
 
 public:
   Stream(unsigned record_bits, const Frame &frame)
-      : bits_(record_bits), frame_(frame),
+      : bits_(record_bits), reciprocal_((std::uint64_t{1} << 40) / record_bits + 1), frame_(frame),
         payload_end_(frame.offset + (frame.count * record_bits + 7) / 8) {}
 
   void reset() { in_frame_ = held_bytes_ = held_first_bit_ = 0; }
@@ -35,8 +35,8 @@ public:
 
   // SIZE_MAX if they are more.
   [[nodiscard]] std::size_t completed_by(std::size_t size) const {
-    if (!framed() && size < UINT32_MAX / 16) [[likely]] { // a narrow division is faster
-      return static_cast<std::uint32_t>(pending() + 8 * size) / bits_;
+    if (!framed() && size < std::size_t{1} << 19) [[likely]] { // exact so far, and no division
+      return static_cast<std::size_t>((pending() + 8 * size) * reciprocal_ >> 40);
     }
     const std::uint64_t period = framed() ? frame_.size : bits_;
     const std::uint64_t each = framed() ? frame_.count : 8;
@@ -46,6 +46,11 @@ public:
                                               : each + in_frame_by(end - period) - in_frame_by(in_frame_);
     const bool too_many = rest > SIZE_MAX || size / period > (SIZE_MAX - rest) / each;
     return too_many ? SIZE_MAX : static_cast<std::size_t>(size / period * each + rest);
+  }
+
+  // Whether these bytes are `count` records and no more, so that they need not be fed.
+  [[nodiscard]] bool are_just(std::size_t size, std::size_t count) const {
+    return (frame_.size | held_bytes_) == 0 && count * bits_ == 8 * size;
   }
 
   // Calls take(Records) for each series of the `count` records that these bytes complete.
@@ -138,6 +143,7 @@ private:
   }
 
   unsigned bits_;
+  std::uint64_t reciprocal_;
   Frame frame_;
   std::uint64_t payload_end_;
   std::uint64_t in_frame_ = 0;

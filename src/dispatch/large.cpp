@@ -29,18 +29,6 @@ std::size_t touched_bytes(const kernels::Plan &plan) {
   return static_cast<std::size_t>(std::min<std::uint64_t>((plan.record_bits + 7) / 8, 64));
 }
 
-// For a job that is part of a call of `whole_count` records.
-kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job, std::size_t whole_count) {
-  const std::size_t both_sides = touched_bytes(plan) + plan.value_bytes;
-  if (whole_count * both_sides / 2 < large_call) {
-    return kernels::Pace::cached;
-  }
-  // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
-  const bool streaming = !plan.encodes && !plan.drops && job.columns[0] != job.records &&
-                         job.count * both_sides / 2 >= streaming_threshold();
-  return streaming ? kernels::Pace::streaming : kernels::Pace::prefetching;
-}
-
 // Calls work(part, first, length) for `parts` runs of the items, side by side.
 void share(std::size_t items, std::size_t parts, auto work) {
   auto task = [&](std::size_t part) {
@@ -73,13 +61,15 @@ void convert_array(const kernels::ArrayKernels &kernel, const Byte *in, Byte *ou
         });
 }
 
-[[gnu::noinline]] std::size_t read_records(const kernels::RecordKernels &backend, const kernels::Plan &plan,
-                         kernels::Job &&job, std::size_t whole_count, kernels::Scratch scratch,
-                         kernels::Tally &faults) {
-  job.pace = pace_for(plan, job, whole_count);
-  const kernels::Outcome outcome = kernels::run_plan(backend, plan, job, scratch);
-  add(faults, outcome.faults);
-  return outcome.rows;
+kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job, std::size_t whole_count) {
+  const std::size_t both_sides = touched_bytes(plan) + plan.value_bytes;
+  if (whole_count * both_sides / 2 < large_call) {
+    return kernels::Pace::cached;
+  }
+  // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
+  const bool streaming = !plan.encodes && !plan.drops && job.columns[0] != job.records &&
+                         job.count * both_sides / 2 >= streaming_threshold();
+  return streaming ? kernels::Pace::streaming : kernels::Pace::prefetching;
 }
 
 [[gnu::noinline]] kernels::Tally convert_many_records(const kernels::RecordKernels &backend,

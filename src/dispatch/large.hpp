@@ -16,10 +16,8 @@ extern constinit std::atomic<unsigned> thread_limit;
 void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in, kernels::Byte *out,
                    std::size_t count, std::size_t element_bytes);
 
-// Runs some of the `whole_count` records of one call of a reader. Returns the number of rows.
-std::size_t read_records(const kernels::RecordKernels &backend, const kernels::Plan &plan,
-                         kernels::Job &&job, std::size_t whole_count, kernels::Scratch scratch,
-                         kernels::Tally &faults);
+// For a job that is part of a call of `whole_count` records.
+kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job, std::size_t whole_count);
 
 kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
                                     const kernels::Plan &plan, kernels::Job &&job);

@@ -23,14 +23,14 @@ constexpr WidthKernels width_kernels = {
     .sequence = sequence<Isa, T>,
 };
 
-template <class Isa>
+template <class Isa, Own Owned = Own::all, const Kernels *Base = nullptr>
 constexpr Kernels vector_kernels = {
     .width = {width_kernels<Isa, std::uint8_t>, width_kernels<Isa, std::uint16_t>,
               width_kernels<Isa, std::uint32_t>, width_kernels<Isa, std::uint64_t>},
     .transitions = transitions<Isa>,
     .encode_wide = encode_wide<Isa>,
     .decode_wide = decode_wide<Isa>,
-    .records = StageTable<Isa>(),
+    .records = StageTable<Isa, Owned>(Owned != Own::all ? &Base->records : nullptr),
 };
 
 } // namespace

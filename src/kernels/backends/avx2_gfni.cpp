@@ -13,6 +13,6 @@ struct Avx2Gfni : Avx2 {
 
 } // namespace
 
-constinit const Kernels avx2_gfni = vector_kernels<WithGfni<Avx2Gfni>>;
+constinit const Kernels avx2_gfni = vector_kernels<WithGfni<Avx2Gfni>, Own::decoding, &avx2>;
 
 } // namespace simdgray::kernels

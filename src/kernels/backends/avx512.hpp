@@ -113,7 +113,15 @@ struct Avx512 : X86<xsimd::avx512bw> {
     SIMDGRAY_FOR_LANE(T, _mm512_testn_epi, _mask, a, b)
   }
   template <class T>
+  static auto meeting(Batch<T> a, Batch<T> b) {
+    const auto test = [&] { SIMDGRAY_FOR_LANE(T, _mm512_test_epi, _mask, a, b) };
+    return bits_of_mask<T>(test());
+  }
+  template <class T>
   static auto bits_of_mask(auto mask) {
+#ifdef __GNUC__
+    __asm__("" : "+k"(mask)); // or GCC moves it to an integer register, and back for its next use
+#endif
     return mask;
   }
   template <class T>
@@ -131,11 +139,11 @@ struct Avx512 : X86<xsimd::avx512bw> {
 
   // Into a register, and merging: the other forms are slow on Zen 4.
   template <class T>
-  static Batch<T> compress(Batch<T> x, unsigned kept) {
+  static Batch<T> compress(Batch<T> x, auto kept) {
     if constexpr (sizeof(T) == 4) {
-      return _mm512_mask_compress_epi32(x, mask_of<T>(kept), x);
+      return _mm512_mask_compress_epi32(x, static_cast<__mmask16>(kept), x);
     } else {
-      return _mm512_mask_compress_epi64(x, mask_of<T>(kept), x);
+      return _mm512_mask_compress_epi64(x, static_cast<__mmask8>(kept), x);
     }
   }
 

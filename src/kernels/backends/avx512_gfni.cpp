@@ -30,6 +30,6 @@ struct Avx512Gfni : Avx512 {
 
 } // namespace
 
-constinit const Kernels avx512_gfni = vector_kernels<WithGfni<Avx512Gfni>>;
+constinit const Kernels avx512_gfni = vector_kernels<WithGfni<Avx512Gfni>, Own::decoding_and_gathering, &avx512>;
 
 } // namespace simdgray::kernels

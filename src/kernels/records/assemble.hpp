@@ -10,11 +10,12 @@ namespace {
 template <class Isa, int Nibbles>
 SIMDGRAY_KERNEL void look_up(const Step &step, Byte *in, Byte *out, std::size_t count,
                              Context &context) {
+  constexpr std::size_t lines = sizeof(Lanes<Isa, Byte>) == cache_line ? 2 : 1;
   using Table = typename Isa::NibbleTable;
   Words<Isa, std::uint16_t, Reach::dense> words(step, in);
   [&]<int... Nibble>(std::integer_sequence<int, Nibble...>) {
     const Table tables[] = {Table(step.tables + Nibble * nibble_table_bytes)...};
-    store_each<Isa, std::uint16_t>(out, count, words, context, [&] {
+    store_each<Isa, std::uint16_t, lines>(out, count, words, context, [&] {
       const auto x = words.next();
       return (tables[Nibble](Nibble == 0 ? x : x >> (4 * Nibble)) ^ ...);
     });

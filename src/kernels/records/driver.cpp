@@ -26,8 +26,8 @@ public:
         pitch_(plan.strips == 0 ? scratch.bytes
                                 : unsigned(scratch.bytes) / (plan.strips + 1U) / line * line),
         context_{marks_, mark_words >> std::bit_width(plan.mark_rows - (plan.mark_rows != 0 ? 1U : 0U)),
-                 job.trackers, 0, 0, 0, job.pace == Pace::cached ? near_ahead : far_ahead, job.pace == Pace::prefetching ? far_ahead : near_ahead},
-        row_(job.first_row) {}
+                 job.trackers, 0, 0, 0, 0, job.pace == Pace::prefetching ? far_ahead : near_ahead},
+        in_ahead_(job.pace == Pace::cached ? near_ahead : far_ahead), row_(job.first_row) {}
 
   Outcome run() {
     const std::size_t longest = longest_strip();
@@ -135,7 +135,8 @@ private:
       if (stage_columns && plan_.encodes && step == plan_.steps) [[unlikely]] {
         std::memcpy(strips_, theirs, length * step->value_bytes);
       }
-      backend_.stages[step->kernel](*step, at(step->in) + step->offset, at(step->out), length, context_);
+      context_.in_ahead = step->in < Place::first_strip ? in_ahead_ : 0;
+      stage_of(backend_, *step)(*step, at(step->in) + step->offset, at(step->out), length, context_);
       if (stage_columns && step->delivers) [[unlikely]] {
         deliver(theirs, context_.rows * step->value_bytes);
       }
@@ -156,6 +157,7 @@ private:
   Byte *strips_;
   std::size_t pitch_;
   Context context_;
+  std::size_t in_ahead_;
   std::size_t row_;
   Tally faults_;
   alignas(line) std::uint64_t marks_[mark_words];

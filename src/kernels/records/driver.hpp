@@ -35,6 +35,11 @@ inline void add(Tally &total, const Tally &part) {
   total.first = std::min(total.first, part.first);
 }
 
+inline StageKernel stage_of(const RecordKernels &backend, const Step &step) {
+  const StageKernel own = backend.stages[step.kernel];
+  return own != nullptr ? own : backend.base->stages[step.kernel];
+}
+
 // Adds the faults of a strip whose first row is `row`.
 inline void report(const RecordKernels &backend, const Plan &plan, Context &context, Byte *each,
                    std::size_t row, Tally &total) {
@@ -58,7 +63,7 @@ struct Scratch {
 
 Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch);
 
-// Runs a plan of one step on a short job, or declines. A packet takes less time to convert than
+// Runs a plan of one step on a short, whole call, or declines. A packet takes less time to convert than
 // run_plan takes to prepare. The records that fill no group go first, and what that writes past
 // them is written again, so nothing needs copying.
 inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Job &job,
@@ -66,19 +71,19 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   constexpr std::size_t most = 4096;
   const std::size_t head = job.count % group;
   if (plan.step_count != 1 || plan.overhang != 0 || plan.drops || job.count - group > most - group ||
-      (job.first_row | job.first_bit) != 0 || job.count * plan.record_bits / 8 > job.bytes ||
+      job.count * plan.record_bits / 8 > job.bytes ||
       (head != 0 && job.columns[0] == job.records)) {
     return false;
   }
   const Step &step = plan.steps[0];
-  alignas(64) std::uint64_t marks[most / group];
+  std::uint64_t marks[most / group];
   Context context{marks, most / group, nullptr, job.first_record, 0, 0, near_ahead, near_ahead};
   const auto run = [&](std::size_t first, std::size_t count) {
     Byte *const records = job.records + first * plan.record_bits / 8;
     Byte *const column = static_cast<Byte *>(job.columns[0]) + first * step.value_bytes;
     context.rows = count;
     context.first_record = job.first_record + first;
-    backend.stages[step.kernel](step, plan.encodes ? column : records,
+    stage_of(backend, step)(step, plan.encodes ? column : records,
                                 plan.encodes ? records : column, count, context);
     report(backend, plan, context, job.each, first, faults);
   };

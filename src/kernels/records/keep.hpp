@@ -6,22 +6,83 @@
 namespace simdgray::kernels {
 namespace {
 
+// Stores the kept lanes of a vector at `out`, which it moves past them. Returns their bits.
+template <class Isa, class T>
+std::uint64_t put_kept(Byte *&out, Lanes<Isa, T> x, auto kept) {
+  const std::uint64_t bits = kept;
+  store_vector(out, Isa::compress(x, kept));
+  out += sizeof(T) * (Lanes<Isa, T>::size <= 2 ? bits - bits / 2 : count_ones(bits));
+  return bits;
+}
+
 template <class Isa, class T, Reach R>
 SIMDGRAY_KERNEL void compact(const Step &step, Byte *in, Byte *out, std::size_t count,
                              Context &context) {
-  constexpr std::size_t lanes = Lanes<Isa, T>::size;
-  constexpr std::size_t at_once = lanes < 8 ? 8 : lanes;
+  using Vector = Lanes<Isa, T>;
   Words<Isa, T, R> words(step, in);
-  const std::uint64_t *const dropped = row_of(context, step.marks);
-  SIMDGRAY_NO_UNROLL
-  for (std::size_t first = 0; first < count; first += at_once) {
-    std::uint64_t marks = ~(dropped[first / group] >> (first % group));
-    for (std::size_t lane = 0; lane < at_once; lane += lanes, marks >>= lanes) {
-      const auto kept = static_cast<unsigned>(marks & ((1U << lanes) - 1));
-      store_vector(out, Isa::compress(words.next(), kept));
-      out += sizeof(T) * (lanes <= 2 ? kept - kept / 2 : count_ones(kept));
+  const std::uint64_t *const kept = row_of(context, step.marks);
+  for (std::size_t first = 0; first < count; first += group) {
+    std::uint64_t marks = kept[first / group];
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t done = 0; done < group; done += 2 * Vector::size) {
+      for (int twice = 0; twice < 2; ++twice, marks >>= Vector::size) {
+        put_kept<Isa, T>(out, words.next(), unsigned(marks & all_lanes<Vector>));
+      }
     }
   }
+}
+
+// `test`, `count_rows` and `compact` in one, without marks, for an interval that is not the whole lane.
+template <class Isa, class T, Reach R>
+SIMDGRAY_KERNEL void sift(const Step &step, Byte *in, Byte *out, std::size_t count,
+                          Context &context) {
+  constexpr std::size_t lanes = Lanes<Isa, T>::size;
+  constexpr std::size_t vectors = 4;
+  const auto loop = [&, ahead = context.in_ahead](auto kept) {
+    Words<Isa, T, R> words(step, in);
+    Byte *to = out;
+    std::uint64_t latest[vectors];
+    std::size_t done = 0;
+    SIMDGRAY_NO_UNROLL
+    do {
+      if (R >= Reach::close || ahead > near_ahead) {
+        words.template prefetch<vectors * lanes * sizeof(T) / cache_line>(ahead);
+      }
+      for (std::uint64_t &bits : latest) {
+        const auto word = Isa::in_register(words.next());
+        bits = put_kept<Isa, T>(to, word, kept(word));
+      }
+      done += vectors * lanes;
+    } while (done < count);
+    std::uint64_t marks = 0;
+    for (std::size_t i = 0; i < vectors; ++i) {
+      marks |= latest[i] << (i * lanes);
+    }
+    const std::size_t too_many = done != count ? count_ones(marks >> (count % (vectors * lanes))) : 0;
+    context.rows = static_cast<std::size_t>(to - out) / sizeof(T) - too_many;
+  };
+
+  const auto mask = repeat<Isa, T>(step.test.mask);
+  if constexpr (requires { Isa::meeting(mask, mask); }) {
+    const Interval &test = step.test;
+    if (test.low == test.mask && test.span == 0 && (test.mask & (test.mask - 1)) == 0) { // one bit is set
+      loop([&](auto word) { return Isa::meeting(word, mask); });
+      return;
+    }
+  }
+  const auto low = repeat<Isa, T>(step.test.low);
+  const auto limit = repeat<Isa, T>(step.test.span + 1);
+  loop([&](auto word) {
+    return Isa::template bits_of_mask<T>(Isa::above(limit, (word & mask) - low));
+  });
+}
+
+// Turns the marks of the dropped records into those of the kept ones.
+template <class Isa>
+void count_rows(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
+                Context &context) {
+  flip_marks<Isa>(row_of(context, step.marks), count);
+  context.rows = count_marks<Isa>(row_of(context, step.marks), count);
 }
 
 template <class Isa>

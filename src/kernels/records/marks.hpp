@@ -156,12 +156,6 @@ void merge_marks(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t co
 }
 
 template <class Isa>
-void count_rows(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
-                       Context &context) {
-  context.rows = count - count_marks<Isa>(row_of(context, step.marks), count);
-}
-
-template <class Isa>
 void write_fault_bytes(const std::uint64_t *const *rows, const Byte *bits, std::size_t kinds,
                        std::size_t count, Byte *each) {
   using Bytes = Lanes<Isa, Byte>;

@@ -57,16 +57,17 @@ constexpr unsigned narrowed_twice = 2 * reaches; // dense, into lanes four times
 constexpr unsigned bare = narrowed_twice + 1; // dense, and no shift
 
 enum class Stage : Byte {
-  extract_plain,   // (field ^ invert) - bias
+  extract_plain,   // field
   extract_gray,    // from_gray(field)
   extract_offset,  // from_gray(field ^ invert) - bias
   extract_checked, // from_gray(field); marks where word & test.mask is 0, if test.low is not, or the reverse
   test,            // marks what fails `test`; variants: Reach
   parity,          // marks where the parity of word & test.mask is not test.low; variants: Reach
-  compact,         // drops the marked items; variants: Reach
-  unpack,          // items of `stride` bits; variants: one window or two
+  sift,            // keeps what passes `test`; variants: Reach
+  compact,         // keeps the marked items; variants: Reach
+  unpack,          // items of `stride` bits; variants: 2 * gray + windows - 1
   look_up,         // XORs an entry for each nibble; variants: the nibbles, less one
-  widen,           // (item ^ invert) - bias; variants: log2 of the item's size
+  widen,           // (item ^ invert) - bias, in lanes no narrower; variants: log2 of the item's size
   insert,          // encodes into a word, unless `test` fails, which it marks; variants: 2 * close + swap
   insert_unmarked, // the same, unless it is marked already
   pick,            // copies words out of wide records; variants: their size, less one
@@ -170,7 +171,7 @@ struct Context {
   std::uint64_t first_record;
   unsigned first_bit; // where the strip begins in its first byte
   std::size_t rows;
-  std::size_t in_ahead; // how far to prefetch
+  std::size_t in_ahead; // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
   bool all_sound = false; // set by a stage that knows, in place of writing its marks
 };
@@ -185,6 +186,7 @@ struct Tally {
 
 struct RecordKernels {
   StageKernel stages[lane_widths * first_row(Stage::end)];
+  const RecordKernels *base; // null, or where to find the stages that are null here
   // Counts the flagged rows of a strip, and writes their fault bytes unless `each` is null.
   Tally (*report)(FaultRows kinds, Context &context, Byte *each);
   // Copies past the caches.

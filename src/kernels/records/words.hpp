@@ -85,12 +85,16 @@ void store_each(Byte *out, std::size_t count, const auto &source, const Context 
       store_vector(out + i * sizeof(T), next());
     }
   } else {
+    // The hardware keeps up with a loop that reads no more from the cache than it writes.
+    constexpr std::size_t least_ahead = Lines > 1 ? near_ahead : 0;
     const std::size_t in_ahead = context.in_ahead;
     const std::size_t out_ahead = context.out_ahead;
     const Byte *const end = out + count * sizeof(T);
     SIMDGRAY_NO_UNROLL
     do {
-      source.template prefetch<Lines>(in_ahead);
+      if (in_ahead > least_ahead) {
+        source.template prefetch<Lines>(in_ahead);
+      }
       prefetch_lines<Isa, Lines>(out + out_ahead);
       for (std::size_t i = 0; i < vectors_at_once<Isa, Lines>; ++i, out += sizeof(Vector)) {
         store_vector(out, next());
