@@ -54,7 +54,7 @@ struct StatusCheck {
 
 // What a strip is used for. Each gets its memory when it is first asked for.
 enum class Use : Byte { index, narrowing, mirrored, assembled, part, window, word };
-constexpr unsigned most_words = 4;
+constexpr unsigned most_words = kernels::most_strips - static_cast<unsigned>(Use::word);
 
 enum class Fault : Byte { status, parity, range, jump };
 
@@ -127,7 +127,7 @@ private:
   Byte value_bytes_ = 0;
   MarkRow spare_row_ = 0;
   MarkRow held_row_ = 0;
-  Place strips_[static_cast<unsigned>(Use::word) + most_words] = {}; // `records` until assigned
+  Place strips_[kernels::most_strips] = {}; // `records` until assigned
   Step ignored_;
 };
 

@@ -73,6 +73,9 @@ struct Avx2 : X86<xsimd::avx2> {
     }
   }
 
+  // For lanes of 32 or 64 bits.
+  static unsigned top_bits(auto x) { return bits_of_mask(x); }
+
   template <class T>
   static unsigned disjoint(Batch<T> a, Batch<T> b) {
     return bits_of_mask(equal(a & b, Batch<T>(T{0})));

@@ -113,9 +113,9 @@ struct Avx512 : X86<xsimd::avx512bw> {
     SIMDGRAY_FOR_LANE(T, _mm512_testn_epi, _mask, a, b)
   }
   template <class T>
-  static auto meeting(Batch<T> a, Batch<T> b) {
-    const auto test = [&] { SIMDGRAY_FOR_LANE(T, _mm512_test_epi, _mask, a, b) };
-    return bits_of_mask<T>(test());
+  static auto top_bits(Batch<T> x) {
+    const auto tops = [&] { SIMDGRAY_FOR_LANE(T, _mm512_movepi, _mask, x) };
+    return bits_of_mask<T>(tops());
   }
   template <class T>
   static auto bits_of_mask(auto mask) {

@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <cstring>
+#include <span>
 
 namespace simdgray::kernels {
 namespace {
@@ -27,7 +28,11 @@ public:
                                 : unsigned(scratch.bytes) / (plan.strips + 1U) / line * line),
         context_{marks_, mark_words >> std::bit_width(plan.mark_rows - (plan.mark_rows != 0 ? 1U : 0U)),
                  job.trackers, 0, 0, 0, 0, job.pace == Pace::prefetching ? far_ahead : near_ahead},
-        in_ahead_(job.pace == Pace::cached ? near_ahead : far_ahead), row_(job.first_row) {}
+        in_ahead_(job.pace == Pace::cached ? near_ahead : far_ahead), row_(job.first_row) {
+    for (std::size_t strip = 0; strip < plan.strips; ++strip) {
+      places_[static_cast<unsigned>(Place::first_strip) + strip] = strips_ + (strip + 1) * pitch_;
+    }
+  }
 
   Outcome run() {
     const std::size_t longest = longest_strip();
@@ -121,26 +126,27 @@ private:
   }
 
   void run_steps(Byte *records, std::size_t count, bool stage_columns) {
-    for (const Step *step = plan_.steps; step != plan_.steps + plan_.step_count; ++step) {
-      const std::size_t length = step->before_keep ? count : context_.rows;
-      if (length == 0) {
+    places_[static_cast<unsigned>(Place::records)] = records;
+    if (stage_columns && plan_.encodes) [[unlikely]] {
+      std::memcpy(strips_, column_of(plan_.steps[0]), count * plan_.value_bytes);
+    }
+    for (const Step &step : std::span(plan_.steps, plan_.step_count)) {
+      const std::size_t length = step.before_keep ? count : context_.rows;
+      if (length == 0) [[unlikely]] {
         continue;
       }
-      Byte *const theirs = static_cast<Byte *>(job_.columns[step->column]) + row_ * step->value_bytes;
-      const auto at = [&](Place place) {
-        return place == Place::records ? records
-               : place == Place::column && !stage_columns ? theirs
-                                                          : strips_ + (unsigned(place) - 1) * pitch_;
-      };
-      if (stage_columns && plan_.encodes && step == plan_.steps) [[unlikely]] {
-        std::memcpy(strips_, theirs, length * step->value_bytes);
-      }
-      context_.in_ahead = step->in < Place::first_strip ? in_ahead_ : 0;
-      stage_of(backend_, *step)(*step, at(step->in) + step->offset, at(step->out), length, context_);
-      if (stage_columns && step->delivers) [[unlikely]] {
-        deliver(theirs, context_.rows * step->value_bytes);
+      places_[static_cast<unsigned>(Place::column)] = stage_columns ? strips_ : column_of(step);
+      context_.in_ahead = step.in < Place::first_strip ? in_ahead_ : 0;
+      stage_of(backend_, step)(step, places_[static_cast<unsigned>(step.in)] + step.offset,
+                               places_[static_cast<unsigned>(step.out)], length, context_);
+      if (stage_columns && step.delivers) [[unlikely]] {
+        deliver(column_of(step), context_.rows * step.value_bytes);
       }
     }
+  }
+
+  [[nodiscard]] Byte *column_of(const Step &step) const {
+    return static_cast<Byte *>(job_.columns[step.column]) + row_ * step.value_bytes;
   }
 
   void deliver(Byte *to, std::size_t bytes) {
@@ -160,6 +166,7 @@ private:
   std::size_t in_ahead_;
   std::size_t row_;
   Tally faults_;
+  Byte *places_[static_cast<unsigned>(Place::first_strip) + most_strips];
   alignas(line) std::uint64_t marks_[mark_words];
   alignas(line) Byte staged_[staged_bytes + scratch_slack];
 };

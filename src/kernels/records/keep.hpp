@@ -63,10 +63,12 @@ SIMDGRAY_KERNEL void sift(const Step &step, Byte *in, Byte *out, std::size_t cou
   };
 
   const auto mask = repeat<Isa, T>(step.test.mask);
-  if constexpr (requires { Isa::meeting(mask, mask); }) {
+  if constexpr (requires { Isa::top_bits(mask); }) {
+    // The usual test is whether one bit is set. This way spares the port that compresses.
     const Interval &test = step.test;
-    if (test.low == test.mask && test.span == 0 && (test.mask & (test.mask - 1)) == 0) { // one bit is set
-      loop([&](auto word) { return Isa::meeting(word, mask); });
+    if (test.low == test.mask && test.span == 0 && count_ones(test.mask) == 1) {
+      const int up = bits_of<T> - 1 - static_cast<int>(count_ones(test.mask - 1));
+      loop([up](auto word) { return Isa::top_bits(Isa::shift_left(word, up)); });
       return;
     }
   }

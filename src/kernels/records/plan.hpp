@@ -103,6 +103,7 @@ constexpr unsigned lane_widths = 4;
 
 // Where a step reads or writes. Places after these are strips of scratch memory.
 enum class Place : Byte { records, column, first_strip };
+constexpr unsigned most_strips = 10;
 
 // A row of marks has a bit for each record of the strip. Rows count from 1; 0 is none.
 using MarkRow = Byte;
