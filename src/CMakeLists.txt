@@ -28,6 +28,10 @@ set_source_files_properties(dispatch/backends.cpp dispatch/threads.cpp PROPERTIE
 set_source_files_properties(api/status.cpp PROPERTIES
   COMPILE_DEFINITIONS SIMDGRAY_VERSION_TEXT="${PROJECT_VERSION}")
 
+if(SIMDGRAY_FUZZER)
+  target_compile_options(simdgray_core PRIVATE -fsanitize=fuzzer-no-link)
+endif()
+
 if(SIMDGRAY_SHARED)
   add_library(simdgray SHARED)
 else()

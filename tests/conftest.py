@@ -13,6 +13,14 @@ import pytest
 ROOT = Path(__file__).resolve().parent.parent
 
 
+def shared(name):
+    """Real data is kept beside the checkout."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"{path} is absent")
+    return path
+
+
 class Program:
     def __init__(self, name):
         build = Path(os.environ.get("SIMDGRAY_BUILD", ROOT / "build" / "release")).resolve()
@@ -64,8 +72,13 @@ def root():
 def capture(request):
     """A logic-analyser capture, its bits and shift, and rows of sample, value and count."""
     name, bits, shift = request.param
-    path = ROOT.parent / "shared" / "captures" / f"{name}.bin"
-    if not path.exists():
-        pytest.skip(f"{path} is absent")
+    path = shared(f"captures/{name}.bin")
     lines = path.with_suffix(".expected.csv").read_text().split()[1:]
     return path, bits, shift, [tuple(map(int, line.split(","))) for line in lines]
+
+
+@pytest.fixture
+def vmm3():
+    """A capture of detector packets, and its authors' list of the hits of chip 5."""
+    path = shared("packets/vmm3.bin")
+    return path, path.with_suffix(".expected.csv")

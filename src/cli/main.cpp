@@ -1,54 +1,68 @@
+// Opens the files, runs the command, and turns how it ended into an exit status.
 #include "commands.hpp"
-#include "failure.hpp"
-#include "files.hpp"
-#include "system.hpp"
+#include "io/failure.hpp"
+#include "io/files.hpp"
+#include "io/messages.hpp"
+#include "io/system.hpp"
 
-#include <cstdlib>
+#include <future>
+#include <thread>
 
 namespace simdgray::cli {
 namespace {
 
-// The library would pass over a name that it cannot use; a user should hear of it.
-void choose_backend(const Options &options) {
-  const char *const from_environment = std::getenv("SIMDGRAY_BACKEND");
-  if (!options.backend && (from_environment == nullptr || *from_environment == '\0')) {
-    return;
+// Opening a FIFO waits for its other end, and whoever holds the other ends of the input and the
+// output may open them in either order. So such an input is opened on a thread of its own.
+std::future<std::unique_ptr<Input>> begin_opening(const std::string &path) {
+  const auto open = [path] { return std::make_unique<Input>(path); };
+  if (!Input::is_fifo(path)) {
+    return std::async(std::launch::deferred, open);
   }
-  const std::string name = options.backend ? *options.backend : from_environment;
-  if (simdgray_set_backend(name.c_str()) != SIMDGRAY_OK) {
-    std::string usable;
-    for (std::size_t i = 0; i < simdgray_backend_count(); ++i) {
-      if (simdgray_backend_supported(simdgray_backend_name(i)) != 0) {
-        usable += (usable.empty() ? "" : ", ") + std::string(simdgray_backend_name(i));
-      }
-    }
-    throw BadUsage(std::string(options.backend ? "--backend" : "SIMDGRAY_BACKEND") + " names '" +
-                   name + "', but this CPU can run only " + usable);
+  std::packaged_task<std::unique_ptr<Input>()> task(open);
+  auto opened = task.get_future();
+  std::thread(std::move(task)).detach(); // an error must not wait for it
+  return opened;
+}
+
+// What goes into a pipe may come out on the terminal that the progress is shown on.
+bool may_reach_terminal(const Output &output) {
+  return system::is_terminal(output.descriptor()) || system::is_pipe_or_socket(output.descriptor());
+}
+
+void refuse_raw_on_terminal(const Options &options, const Output &output) {
+  if (system::is_terminal(output.descriptor()) && (options.to == Format::raw || options.npy)) {
+    throw BadUsage(std::string("raw bytes are not written to a terminal; give -o FILE, or --to ") +
+                   (options.npy ? "csv" : "dec, hex or bin"));
   }
 }
 
-std::string list_backends() {
-  std::string text;
-  for (std::size_t i = 0; i < simdgray_backend_count(); ++i) {
-    const std::string name = simdgray_backend_name(i);
-    text += name + std::string(13 - name.size(), ' ') +
-            (name == simdgray_active_backend()               ? "active\n"
-             : simdgray_backend_supported(name.c_str()) != 0 ? "supported\n"
-                                                             : "unsupported\n");
+int convert(const Options &options) {
+  auto opening = begin_opening(options.input);
+  Output output(options.output);
+  refuse_raw_on_terminal(options, output);
+  std::optional<Output> faults;
+  if (options.faults) {
+    faults.emplace(*options.faults);
   }
-  return text;
-}
-
-bool convert(const Options &options, Output &output, bool show_progress) {
-  Input input(options.input);
-  if (system::same_regular_file(input.descriptor(), output.descriptor())) {
-    throw Failure(input.name() + " is the output too; use -o to convert a file in place");
+  const std::unique_ptr<Input> input = opening.get();
+  if (system::same_regular_file(input->descriptor(), output.descriptor())) {
+    throw Failure(input->name() + " is the output too; use -o to convert a file in place");
   }
-  if (show_progress) {
-    input.show_progress();
+  if (faults && (faults->is_same_as(output) || faults->is_same_as(input->descriptor()))) {
+    throw BadUsage("--faults needs a file of its own, not the input or the output");
   }
-  return options.from == Format::raw ? convert_raw(options, input, output)
-                                     : convert_text(options, input, output);
+  if (!may_reach_terminal(output) && !(faults && may_reach_terminal(*faults))) {
+    input->show_progress();
+  }
+  const auto command = options.command == Command::read ? read_packets
+                       : options.from == Format::raw    ? convert_raw
+                                                        : convert_text;
+  const bool flagged = command(options, {*input, output, faults ? &*faults : nullptr});
+  if (faults) {
+    faults->commit();
+  }
+  output.commit();
+  return flagged ? exit_flagged : exit_done;
 }
 
 int run(const Options &options) {
@@ -57,24 +71,18 @@ int run(const Options &options) {
     return exit_done;
   }
   choose_backend(options);
-  Output output(options.output);
   if (options.command == Command::backends) {
-    output.write(list_backends());
+    Output("-").write(list_backends());
     return exit_done;
   }
-  const bool to_terminal = system::is_terminal(output.descriptor());
-  if (to_terminal && options.to == Format::raw) {
-    throw BadUsage(
-        "raw bytes are not written to a terminal; give -o FILE, or --to dec, hex or bin");
+  if (options.command != Command::sequence) {
+    return convert(options);
   }
-  bool flagged = false;
-  if (options.command == Command::sequence) {
-    write_sequence(options, output, !to_terminal);
-  } else {
-    flagged = convert(options, output, !to_terminal);
-  }
+  Output output(options.output);
+  refuse_raw_on_terminal(options, output);
+  write_sequence(options, output, !may_reach_terminal(output));
   output.commit();
-  return flagged ? exit_flagged : exit_done;
+  return exit_done;
 }
 
 } // namespace

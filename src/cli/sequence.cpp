@@ -1,8 +1,8 @@
-// Writes consecutive Gray codes.
+// `sequence`: consecutive Gray codes.
 #include "commands.hpp"
-#include "failure.hpp"
-#include "number.hpp"
-#include "progress.hpp"
+#include "io/failure.hpp"
+#include "io/progress.hpp"
+#include "text/number_printing.hpp"
 
 #include <algorithm>
 
@@ -16,7 +16,7 @@ void write_sequence(const Options &options, Sink &sink, bool show_progress) {
   }
   Progress progress(show_progress, 0);
   std::vector<std::uint64_t> codes(4096);
-  std::string bytes;
+  TextBuffer bytes;
   std::uint64_t index = options.first;
   // Without --count, the end of the cycle is the end: 2^64 codes cannot be counted.
   for (std::optional<std::uint64_t> left = options.count; left != 0;) {
@@ -27,15 +27,15 @@ void write_sequence(const Options &options, Sink &sink, bool show_progress) {
     for (const std::uint64_t code : std::span(codes).first(count)) {
       if (options.to == Format::raw) {
         for (std::size_t i = 0; i < options.layout.word_size(); ++i) {
-          bytes += static_cast<char>(code >> (8 * i));
+          bytes.append(static_cast<char>(code >> (8 * i)));
         }
       } else {
-        append_number(bytes, {.magnitude = code}, options.to, bits);
-        bytes += '\n';
+        bytes.ends_at(print_number(bytes.room_for(longest_number), {.magnitude = code}, options.to, bits));
+        bytes.append('\n');
       }
     }
-    sink.write(bytes);
-    progress.advance(bytes.size());
+    sink.write(bytes.view());
+    progress.advance(bytes.view().size());
     bytes.clear();
     index = (index + count) & last_index;
     if (left) {

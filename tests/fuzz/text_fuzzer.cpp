@@ -1,9 +1,10 @@
-// libFuzzer target for the text reader. Two bytes choose the options and the size of the reads.
+// libFuzzer target for the text reader. Three bytes choose the options and the size of the reads.
 //
 // Beyond crashes it checks that the size of the reads changes nothing, and that a converted table
 // differs from its input only in characters that numbers are written with.
 #include "commands.hpp"
-#include "failure.hpp"
+#include "io/containers.hpp"
+#include "io/failure.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -38,17 +39,23 @@ Options options_from(unsigned choice) {
     choice /= static_cast<unsigned>(values.size());
     return value;
   };
-  using Name = std::optional<std::string>;
+  using Names = std::vector<std::string>;
   Options options;
   options.command = pick({Command::decode, Command::encode});
-  options.column = pick({Name(), Name("pos"), Name("1"), Name("2"), Name("\xC3\xA4")});
+  options.columns = pick({Names(), Names{"pos"}, Names{"1"}, Names{"2"}, Names{"\xC3\xA4"}, Names{"pos", "1"}});
+  options.bit_columns = pick({Names(), Names(), Names(), Names{"t", "2"}});
   options.from = pick({Format::dec, Format::hex, Format::bin});
   options.to =
-      pick({Format::dec, Format::hex, Format::bin, options.column ? options.from : Format::raw});
+      pick({Format::dec, Format::hex, Format::bin, options.is_table() ? options.from : Format::raw});
   options.from_assumed = pick({false, true});
   options.unwrap = pick({false, options.command == Command::decode});
   options.layout = pick({simdgray::layout{}, simdgray::layout{.bits = 9, .steps = 360, .zero = 5},
                          simdgray::layout{.shift = 1, .flags = SIMDGRAY_SIGNED, .status_mask = 1}});
+  options.keep_going = pick({false, options.to != Format::raw});
+  options.first_line = pick({0U, 0U, 2U});
+  options.separator = pick({std::optional<char>(), std::optional<char>(), std::optional(' ')});
+  options.separator = options.is_table() ? options.separator : std::nullopt;
+  options.scale = pick({false, false, options.to == Format::dec}) ? Scale::parse("360/8191") : std::nullopt;
   return options;
 }
 
@@ -57,7 +64,8 @@ std::optional<std::string> convert(const Options &options, std::string_view text
   MemorySource source(text, longest_read);
   MemorySink sink;
   try {
-    convert_text(options, source, sink);
+    MemorySink faults;
+    convert_text(options, {source, sink, &faults});
   } catch (const Failure &) {
     return std::nullopt;
   } catch (const BadUsage &) {
@@ -69,7 +77,7 @@ std::optional<std::string> convert(const Options &options, std::string_view text
 std::string without_numbers(std::string text) {
   std::erase_if(text, [](char c) {
     return c == '\0' || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z') ||
-           std::string_view("abcdefx#_.,+-").find(c) != std::string_view::npos;
+           std::string_view("abcdefhosx#_.,+-' ").find(c) != std::string_view::npos;
   });
   return text;
 }
@@ -77,18 +85,20 @@ std::string without_numbers(std::string text) {
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
-  if (size < 2) {
+  if (size < 3) {
     return 0;
   }
-  const Options options = options_from(data[0] * 256U + data[1]);
-  const std::string text(data + 2, data + size);
+  const Options options = options_from(data[0] * 65536U + data[1] * 256U + data[2]);
+  const std::string text(data + 3, data + size);
   const std::optional<std::string> whole = convert(options, text, SIZE_MAX);
   const std::optional<std::string> in_pieces = convert(options, text, 1 + data[0] / 32U);
   // UTF-16 without a mark is recognised from the first read, whatever its size.
   const bool unmarked = !text.starts_with("\xFF\xFE") && !text.starts_with("\xFE\xFF") &&
                         text.find('\0') != std::string::npos;
-  if ((!unmarked && whole != in_pieces) ||
-      (whole && options.column && without_numbers(*whole) != without_numbers(text))) {
+  // So is a container.
+  const bool contained = describe_container(text).has_value();
+  if ((!unmarked && !contained && whole != in_pieces) ||
+      (whole && options.is_table() && options.bit_columns.empty() && !options.scale && without_numbers(*whole) != without_numbers(text))) {
     std::abort();
   }
   return 0;

@@ -43,6 +43,8 @@ def test_whole_words_across_many_reads(program, bits, code):
         ("--bits 9 --steps 360", "6a01", "359"),
         ("--bits 12 --zero 2048", "0000", "-2048"),
         ("--bits 4 --zero -0x10", "05", "22"),
+        ("--bits 9 --steps 360 --zero 350 --wrap", "6a01", "9"),
+        ("--bits 7 --zero -1 --wrap", "40", "0"),
         ("--bits 8 --invert 0xFF", "f8", "5"),
         ("--bits 8 --reversed-bits", "a0", "6"),
         ("--bits 8 --word-offset 1 --stride 3", "000500", "6"),
@@ -112,6 +114,12 @@ def test_flagged_records_are_converted_and_summed_up(program):
     assert b"1 parity fault, at record 7" in result.stderr
 
 
+def test_a_counter_with_long_gaps(program):
+    counts = bytes.fromhex("5600 f6d2 9624")
+    positions = program.words("decode --bits 16 --unwrap --forward --to dec", data=counts)
+    assert positions == ["100", "40100", "80100"]
+
+
 def test_unwrap_flags_jumps(program):
     codes = bytes(map(gray, [14, 15, 0, 1, 5]))
     result = program.run("decode --bits 4 --unwrap --max-step 2 --to dec", data=codes)
@@ -142,6 +150,13 @@ def test_unwrap_flags_jumps(program):
         ("decode --column 1 --to raw", "--to"),
         ("decode --from dec --skip 1", "--skip"),
         ("encode --bits 8 --unwrap", "--unwrap"),
+        ("decode --bits 8 --wrap --signed", "wrap"),
+        ("decode --from hex --to hex --scale 2", "--to dec"),
+        ("decode --from dec --scale 1/0", "--scale"),
+        ("decode --from dec --separator ,", "--column"),
+        ("decode --column 1 --separator ab", "--separator"),
+        ("decode --column 1 --first-line 0", "from 1"),
+        ("decode --bits 8 --keep-going", "for text"),
         ("sequence", "--bits"),
         ("sequence --bits 3 --first 8", "--first"),
     ],

@@ -5,10 +5,15 @@ import os
 import pty
 import resource
 import select
+import shutil
 import signal
+import socket
 import stat
+import subprocess
+import tempfile
 import threading
 import time
+from pathlib import Path
 
 import pytest
 
@@ -47,12 +52,16 @@ def test_a_full_disk_keeps_the_old_file(program, old):
     )
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_an_interrupt_keeps_the_old_file(program, old, number):
+@pytest.mark.parametrize("name", ["INT", "TERM", "HUP", "USR1", "USR2", "ALRM", "PROF", "ABRT"])
+def test_a_fatal_signal_keeps_the_old_file(program, old, name):
+    number = signal.Signals[f"SIG{name}"]
+
     def listen():
         signal.signal(number, signal.SIG_DFL)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 
-    with program.start("decode --bits 8 -o", old, preexec_fn=listen) as process:
+    files = ("-o", old, "--faults", old.with_name("faults"))
+    with program.start("decode --bits 8", *files, preexec_fn=listen) as process:
         process.stdin.write(bytes(1 << 20))  # more than a pipe holds, so the work has begun
         process.send_signal(number)
         assert process.wait(20) == -number
@@ -93,6 +102,66 @@ def test_pipes_and_descriptors_are_written_directly(program, tmp_path):
         assert log.read() == "kept\n0\n1\n"
 
 
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/stderr", "/dev/fd/{}"])
+def test_an_inherited_descriptor_is_used_as_it_is(program, tmp_path, name):
+    def run(file):
+        path = name.format(file.fileno())
+        stream = {} if "fd" in name else {name.removeprefix("/dev/"): file}
+        result = program.run("sequence --bits 1 -o", path, pass_fds=[file.fileno()], **stream)
+        assert result.returncode == 0
+
+    with (tmp_path / "out").open("wb", buffering=0) as file:
+        file.write(b"a\n")
+        run(file)
+        file.write(b"z\n")
+    assert (tmp_path / "out").read_text() == "a\n0\n1\nz\n"
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        run(theirs)
+        assert ours.recv(9) == b"0\n1\n"
+
+
+def test_standard_input_by_its_name_goes_on_where_it_stands(program, tmp_path):
+    (tmp_path / "in").write_bytes(b"\4\5")
+    with (tmp_path / "in").open("rb", buffering=0) as file:
+        file.read(1)
+        assert program.run("decode --bits 8 /dev/stdin", data=None, stdin=file).stdout == b"\6"
+
+
+@pytest.mark.parametrize("input_first", [True, False])
+def test_two_fifos_may_be_opened_in_either_order(program, tmp_path, input_first):
+    source, target = tmp_path / "in", tmp_path / "out"
+    os.mkfifo(source)
+    os.mkfifo(target)
+    steps = f"printf 5 >{source}; cat {target}"
+    if not input_first:
+        steps = f"exec 3<{target}; printf 5 >{source}; cat <&3"
+    with program.start("decode --from dec", source, "-o", target) as process:
+        try:
+            assert subprocess.check_output(["sh", "-c", steps], timeout=20) == b"6\n"
+            assert process.wait(20) == 0
+        finally:
+            process.kill()
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can set up a file of another group")
+def test_a_group_that_cannot_be_kept_passes_on_no_rights(program):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "out"
+        path.write_text("old")
+        path.chmod(0o664)
+        os.chown(path, 54321, 54322)
+        os.chown(folder, 54321, 54321)
+        # The build folder may be closed to that user.
+        build = Path(program.command[-1]).parent
+        for file in [build / "simdgray", *build.glob("libsimdgray.so.0")]:
+            shutil.copy(file, folder)
+        program.command[-1] = f"{folder}/simdgray"
+        user = {"user": 54321, "group": 54321, "extra_groups": []}
+        assert program.run("sequence --bits 1 -o", path, **user).returncode == 0
+        assert (path.stat().st_gid, stat.S_IMODE(path.stat().st_mode)) == (54321, 0o644)
+
+
 @pytest.mark.parametrize(
     "arguments", ["decode --bits 8", "sequence --bits 2", "backends", "--help"]
 )
@@ -116,6 +185,9 @@ def test_unusable_paths(program, tmp_path):
             "decode --column b",
             [(b"a,b\r", b"a,b\r"), (b'\n1,5\n"\n', b"\n1,6\n"), (b'",4\n', b'"\n",7\n')],
         ),
+        ("read -e 'record 12 bits; gray v 11:0'", [(b"\5\x40", b"v\n6\n"), (b"\0", b"7\n")]),
+        ("read --from hex -e 'record 1 byte; gray v 7:0'", [(b"5\n", b"v\n6\n"), (b"4\n", b"7\n")]),
+        ("decode --column 2 --separator space", [(b"0 5\n", b"0 6\n")]),
         ("decode --from dec", [(b"\xff\xfe5\0\n\0004", b"6\n"), (b"\0\n\0", b"7\n")]),
     ],
 )
@@ -175,3 +247,13 @@ def test_long_work_shows_progress_on_a_terminal(program, terminal):
         time.sleep(0.7)
         process.stdin.write(bytes(1 << 20))
     assert b"MiB" in os.read(screen, 1000)
+
+
+def test_no_progress_beside_a_pipe(program, terminal):
+    screen, device = terminal
+    with program.start("decode --bits 8", stderr=device) as process:
+        for _ in range(2):
+            time.sleep(0.7)
+            process.stdin.write(b"\0")
+            assert read_within(process.stdout.fileno(), 1) == b"\0"
+    assert read_within(screen, 1, seconds=0) == b""

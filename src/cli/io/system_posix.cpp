@@ -1,0 +1,190 @@
+// Files, signals and code pages on POSIX systems.
+#include "system.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <clocale>
+#include <csignal>
+#include <cwctype>
+#include <map>
+#include <memory>
+
+#include <fcntl.h>
+#include <iconv.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/xattr.h>
+#endif
+
+namespace simdgray::cli::system {
+namespace {
+
+// Whether it ends the program by default.
+bool is_fatal(int signal) {
+  constexpr int harmless[] = {SIGCHLD, SIGCONT, SIGURG, SIGWINCH, SIGTSTP, SIGTTIN, SIGTTOU,
+#ifndef __linux__
+                              SIGIO,
+#endif
+#ifdef SIGINFO
+                              SIGINFO,
+#endif
+  };
+  return std::ranges::find(harmless, signal) == std::end(harmless);
+}
+
+void on_interrupt(int signal) {
+  for (const std::atomic<PathText> &slot : doomed_files) {
+    if (const char *const path = slot.load()) {
+      unlink(path);
+    }
+  }
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+// Whoever started us may have left the stream non-blocking.
+std::ptrdiff_t patiently(int file, short event, auto transfer) {
+  std::ptrdiff_t count = 0;
+  while ((count = transfer()) < 0 && (errno == EINTR || errno == EAGAIN)) {
+    pollfd wanted{.fd = file, .events = event, .revents = 0};
+    poll(&wanted, 1, -1);
+  }
+  return count;
+}
+
+std::optional<struct stat> regular_file(int file) {
+  struct stat status{};
+  return fstat(file, &status) == 0 && S_ISREG(status.st_mode) ? std::optional(status)
+                                                              : std::nullopt;
+}
+
+// Kept open, because opening one loads a module. Null if the system lacks the code page.
+iconv_t converter_from(unsigned code_page) {
+  static std::map<unsigned, std::shared_ptr<std::remove_pointer_t<iconv_t>>> converters;
+  const auto [entry, is_new] = converters.try_emplace(code_page);
+  if (is_new) {
+    const std::string name = std::string("CP").append(std::to_string(code_page));
+    iconv_t converter = iconv_open("WCHAR_T", code_page == utf8 ? "UTF-8" : name.c_str());
+    if (reinterpret_cast<std::intptr_t>(converter) != -1) {
+      entry->second.reset(converter, iconv_close);
+    }
+  }
+  return entry->second.get();
+}
+
+} // namespace
+
+std::vector<std::string> start(int argc, char **argv) {
+  // These become errors of write, which unwind and clean up.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  for (int signal = 1; signal < NSIG; ++signal) {
+    struct sigaction now{};
+    // One that is ignored, as under nohup, or that a sanitizer handles, stays so.
+    if (is_fatal(signal) && sigaction(signal, nullptr, &now) == 0 && now.sa_handler == SIG_DFL) {
+      std::signal(signal, on_interrupt);
+    }
+  }
+  // A closed standard stream must keep failing, and not lend its number to a file.
+  for (int file = standard_input; file <= standard_error; ++file) {
+    if (fcntl(file, F_GETFD) < 0) {
+      ::open("/dev/null", file == standard_input ? O_WRONLY : O_RDONLY);
+    }
+  }
+  return {argv + (argc > 0 ? 1 : 0), argv + argc};
+}
+
+int open(const std::filesystem::path &path, Access access) {
+  const int flags = access == Access::read     ? O_RDONLY
+                    : access == Access::append ? O_WRONLY | O_APPEND
+                                               : O_WRONLY | O_CREAT | O_EXCL;
+  return ::open(path.c_str(), flags | O_NOCTTY, access == Access::create_private ? 0600 : 0666);
+}
+
+std::ptrdiff_t read(int file, std::span<char> buffer) {
+  return patiently(file, POLLIN, [&] { return ::read(file, buffer.data(), buffer.size()); });
+}
+
+std::ptrdiff_t write(int file, std::string_view bytes) {
+  return patiently(file, POLLOUT, [&] { return ::write(file, bytes.data(), bytes.size()); });
+}
+
+int duplicate(int file) { return dup(file); }
+int rewind(int file) { return lseek(file, 0, SEEK_SET) == 0 ? 0 : -1; }
+int sync(int file) { return fsync(file) == 0 || errno == EINVAL ? 0 : -1; }
+int close(int file) { return ::close(file); }
+
+int copy_permissions(int from, int to) {
+  const auto old = regular_file(from);
+  if (!old) {
+    return -1;
+  }
+  // Only root may give a file away, and others can keep only a group of their own.
+  const bool same_owners = fchown(to, old->st_uid, old->st_gid) == 0;
+  const bool same_group = same_owners || fchown(to, uid_t(-1), old->st_gid) == 0;
+  mode_t mode = old->st_mode & (same_owners ? 07777 : 0777);
+  if (!same_group) {
+    // People move between the group and the others, so both get only what both had.
+    const mode_t common = mode >> 3 & mode & 07;
+    mode = static_cast<mode_t>((mode & 0700) | common << 3 | common);
+  }
+#ifdef __linux__
+  const char *const name = "system.posix_acl_access";
+  std::vector<char> list(65536);
+  const ssize_t size = fgetxattr(from, name, list.data(), list.size());
+  if (size <= 0 || !same_group) {
+    fremovexattr(to, name); // one inherited from the folder
+  } else if (fsetxattr(to, name, list.data(), static_cast<std::size_t>(size), 0) != 0) {
+    return -1;
+  }
+#endif
+  // File systems without permissions, such as FAT, refuse.
+  return fchmod(to, mode) == 0 || errno == EPERM ||
+                 errno == ENOTSUP
+             ? 0
+             : -1;
+}
+
+bool is_terminal(int file) { return isatty(file) != 0; }
+
+bool is_pipe_or_socket(int file) {
+  struct stat status{};
+  return fstat(file, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
+}
+
+bool same_regular_file(int a, int b) {
+  const auto first = regular_file(a);
+  const auto second = regular_file(b);
+  return first && second && first->st_dev == second->st_dev && first->st_ino == second->st_ino;
+}
+
+std::optional<std::uint64_t> regular_file_size(int file) {
+  const auto status = regular_file(file);
+  return status ? std::optional(static_cast<std::uint64_t>(status->st_size)) : std::nullopt;
+}
+
+std::wstring lower_case(std::string_view bytes, unsigned code_page) {
+  // Without a Unicode locale, towlower still knows ASCII.
+  [[maybe_unused]] static const char *const unicode = std::setlocale(LC_CTYPE, "C.UTF-8");
+  iconv_t converter = converter_from(code_page);
+  if (converter == nullptr) {
+    return {};
+  }
+  std::string input(bytes);
+  std::wstring text(bytes.size(), L'\0');
+  char *in = input.data();
+  char *out = reinterpret_cast<char *>(text.data());
+  std::size_t in_left = input.size();
+  std::size_t out_left = text.size() * sizeof(wchar_t);
+  iconv(converter, &in, &in_left, &out, &out_left);
+  iconv(converter, nullptr, nullptr, nullptr, nullptr);
+  text.resize(in_left == 0 ? text.size() - out_left / sizeof(wchar_t) : 0);
+  for (wchar_t &letter : text) {
+    letter = static_cast<wchar_t>(std::towlower(static_cast<std::wint_t>(letter)));
+  }
+  return text;
+}
+
+} // namespace simdgray::cli::system

@@ -1,0 +1,39 @@
+// Skips a file's header, and refuses text and containers where raw input was only assumed.
+#include "raw_input.hpp"
+
+#include "io/containers.hpp"
+#include "io/failure.hpp"
+#include "text/encoding.hpp"
+
+#include <algorithm>
+
+namespace simdgray::cli {
+
+void skip_header(const Options &options, Source &source) {
+  const std::uint64_t bytes = options.skip.value_or(0);
+  std::vector<char> buffer(static_cast<std::size_t>(std::min<std::uint64_t>(bytes, chunk_bytes)));
+  for (std::uint64_t left = bytes; left != 0;) {
+    const std::size_t count = source.read(std::span(buffer).first(
+        static_cast<std::size_t>(std::min<std::uint64_t>(left, buffer.size()))));
+    if (count == 0) {
+      throw Failure(source.name() + ": ends at offset " + std::to_string(bytes - left) +
+                    ", inside the header that --skip gives");
+    }
+    left -= count;
+  }
+}
+
+void refuse_unless_raw(const Options &options, const Source &source, std::string_view start) {
+  if (!options.from_assumed) {
+    return;
+  }
+  if (const auto container = options.skip ? std::nullopt : describe_container(start)) {
+    throw Failure(source.name() + ": " + *container + "; --from raw reads it as it is");
+  }
+  if (looks_like_text(start)) {
+    throw Failure(source.name() + ", line 1: this looks like text, but raw was assumed; give --from " +
+                  (options.command == Command::read ? "" : "dec, ") + "hex or bin, or --from raw if it is raw");
+  }
+}
+
+} // namespace simdgray::cli

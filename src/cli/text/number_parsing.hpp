@@ -1,0 +1,64 @@
+// Whole numbers as people and their tools write them. Nothing passes through a floating type.
+#pragma once
+
+#include <charconv>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace simdgray::cli {
+
+enum class Format : std::uint8_t { raw, dec, hex, bin };
+
+struct Number {
+  std::uint64_t magnitude = 0;
+  bool negative = false;
+
+  [[nodiscard]] std::uint64_t bits() const { return negative ? 0 - magnitude : magnitude; }
+};
+
+struct Notation {
+  Format format = Format::dec; // of a number without a prefix
+  bool assumed = false;        // the user did not say so
+  char decimal_mark = 0;       // where the table gives it away
+  bool mark_seen = false;      // in a number, so the other mark groups thousands
+};
+
+enum class Problem : std::uint8_t {
+  none,
+  not_a_number,
+  fraction,
+  too_large,
+  rounded,
+  maybe_thousands,
+  maybe_binary,
+};
+
+struct Parsed {
+  Problem problem = Problem::not_a_number;
+  Number number;
+  unsigned radix = 10;
+  std::string_view digits; // underscores and spaces included
+  std::size_t width = 0;   // in bits, where the radix is 2 or 16
+};
+
+Parsed parse_number(std::string_view text, const Notation &notation);
+
+// Nearly every cell is a few plain digits. False leaves it to parse_number.
+inline bool parse_plain_decimal(std::string_view text, std::uint64_t &value) {
+  const char *const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  return error == std::errc() && stop == end && (text.front() != '0' || text.size() == 1);
+}
+
+// The end of a sentence that begins with the text.
+std::string explain(Problem problem, std::string_view text, const Notation &notation);
+
+// The limbs of hexadecimal or binary digits of any length, the lowest first.
+std::vector<std::uint64_t> limbs_of(const Parsed &parsed);
+
+// A cell without a remark after its number, or single quotes around it.
+std::string_view number_in(std::string_view cell);
+
+} // namespace simdgray::cli

@@ -1,0 +1,35 @@
+// Holds each row of data against the table's dialect, by one rule whatever the separator.
+#pragma once
+
+#include "dialect.hpp"
+#include "io/messages.hpp"
+
+namespace simdgray::cli {
+
+// A row that is unlike the header may have its numbers in other columns, so it gets a warning.
+class RowCheck {
+public:
+  RowCheck(const Dialect &dialect, const std::string &source) : dialect_(dialect), source_(source) {}
+
+  void check(const Row &row, std::uint64_t line) {
+    if (row.cells != dialect_.cells || row.inner_breaks != 0 || only_labels_) [[unlikely]] {
+      look_closer(row, line);
+    }
+  }
+
+private:
+  void look_closer(const Row &row, std::uint64_t line);
+  void check_cells(const Row &row, std::uint64_t line);
+  void check_quotes(const Row &row, std::uint64_t line);
+  void check_label(const Row &row, std::uint64_t line);
+
+  const Dialect &dialect_;
+  const std::string &source_;
+  bool only_labels_ = true; // every row so far has begun with text
+  std::size_t labels_ = 0;
+  Warning short_row_;
+  Warning long_row_;
+  Warning stray_quote_;
+};
+
+} // namespace simdgray::cli

@@ -1,0 +1,77 @@
+// Keeps the unfinished row between reads, within the limit on its length.
+#include "row_reader.hpp"
+
+#include "io/containers.hpp"
+#include "io/failure.hpp"
+#include "io/messages.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace simdgray::cli {
+
+bool RowReader::fill() {
+  text_.erase(0, std::exchange(at_, 0));
+  if (text_.size() > longest_record) {
+    fail_too_long();
+  }
+  if (cut_short_) {
+    fail("the text ends inside a UTF-16 character");
+  }
+  if (at_end_) {
+    if (!text_.empty()) {
+      fail("a quote is never closed");
+    }
+    return false;
+  }
+  // An unfinished row is scanned again from its start. A long one waits for a line break or, since
+  // quotes can hide those, until it has doubled. That keeps the time linear.
+  const std::size_t held = text_.size();
+  const bool is_long = held > 4096;
+  const bool must_double = is_long && held > chunk_bytes / 2 && text_.find_first_of("\r\n") != npos;
+  for (bool enough = false; !enough;) {
+    const std::size_t before = text_.size();
+    read_once();
+    enough = !is_long || at_end_ || cut_short_ || text_.size() > longest_record ||
+             (must_double ? text_.size() >= 2 * held : text_.find_first_of("\r\n", before) != npos);
+  }
+  return true;
+}
+
+void RowReader::read_once() {
+  const std::string_view bytes(bytes_.data(), source_.read(bytes_));
+  if (!std::exchange(started_, true)) {
+    if (const std::optional<std::string> container = describe_container(bytes)) {
+      throw Failure(source_.name() + ": text was expected, but " + *container);
+    }
+  }
+  transcoder_.decode(bytes, text_);
+  cut_short_ = bytes.empty() && !transcoder_.finish(text_);
+  at_end_ = bytes.empty() && !cut_short_;
+  if (transcoder_.is_utf32()) {
+    fail("this is UTF-32; save it as UTF-8 or UTF-16");
+  }
+}
+
+// In pieces, to bound the memory. They end between two characters.
+void RowReader::write_back(std::string_view text, Sink &sink) {
+  do {
+    std::size_t length = std::min(text.size(), 2 * chunk_bytes);
+    while (length < text.size() && (text[length] & 0xC0) == 0x80) {
+      ++length;
+    }
+    sink.write(transcoder_.encode(text.substr(0, length)));
+    text.remove_prefix(length);
+  } while (!text.empty());
+}
+
+void RowReader::fail_too_long() const {
+  fail(std::string("the line is longer than the limit of ") + longest_record_text +
+       ", or a quote is never closed");
+}
+
+void RowReader::fail(const std::string &why) const {
+  throw Failure(place(source_.name(), line_) + why);
+}
+
+} // namespace simdgray::cli

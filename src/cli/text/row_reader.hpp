@@ -1,0 +1,80 @@
+// Reads a source as rows of text, in any encoding, as soon as each is complete.
+#pragma once
+
+#include "encoding.hpp"
+#include "io/streams.hpp"
+#include "row_scanner.hpp"
+
+#include <optional>
+
+namespace simdgray::cli {
+
+class RowReader {
+public:
+  explicit RowReader(Source &source) : source_(source), bytes_(chunk_bytes) {}
+
+  // Drops the rows that were consumed, and waits for more text. False at the end. Throws Failure.
+  bool fill();
+
+  // False if no further row is complete. Its text lasts until `fill`.
+  bool peek(const RowScanner &scanner, Row &row) {
+    // A row is taken as soon as its CR has come, so the LF may follow in a later read.
+    if (after_return_ && at_ < text_.size()) {
+      after_return_ = false;
+      at_ += text_[at_] == '\n' ? 1U : 0U;
+    }
+    if (at_ == text_.size() || !scanner.scan({position(), text_.size() - at_}, at_end_, row)) {
+      return false;
+    }
+    if (row.text.size() > longest_record) [[unlikely]] {
+      fail_too_long();
+    }
+    return true;
+  }
+
+  void consume(const Row &row) {
+    at_ += row.length;
+    line_ += 1 + row.inner_breaks;
+    after_return_ = text_[at_ - 1] == '\r';
+  }
+
+  // The first row after this one that is `wanted`: empty if there is none, and nothing if more must
+  // come to tell.
+  std::optional<std::string_view> look_past(const Row &row, const RowScanner &scanner, auto wanted) const {
+    Row next;
+    for (std::size_t at = at_ + row.length; at < text_.size(); at += next.length) {
+      if (!scanner.scan(std::string_view(text_).substr(at), at_end_, next)) {
+        break;
+      }
+      if (wanted(next.text)) {
+        return next.text;
+      }
+    }
+    return at_end_ ? std::optional(std::string_view()) : std::nullopt;
+  }
+
+  // Of the next row.
+  [[nodiscard]] const char *position() const { return text_.data() + at_; }
+  [[nodiscard]] std::uint64_t line() const { return line_; }
+
+  // Writes text in the encoding of the source.
+  void write_back(std::string_view text, Sink &sink);
+
+private:
+  void read_once();
+  [[noreturn]] void fail_too_long() const;
+  [[noreturn]] void fail(const std::string &why) const;
+
+  Source &source_;
+  Transcoder transcoder_;
+  std::vector<char> bytes_;
+  std::string text_;
+  std::size_t at_ = 0;
+  std::uint64_t line_ = 1;
+  bool started_ = false;
+  bool after_return_ = false;
+  bool at_end_ = false;
+  bool cut_short_ = false; // inside a UTF-16 character
+};
+
+} // namespace simdgray::cli

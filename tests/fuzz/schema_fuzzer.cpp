@@ -1,0 +1,72 @@
+// libFuzzer target for schemas. The text ends at the first zero byte, and what follows is data.
+//
+// Beyond crashes it checks that a refusal gives a line, and that whatever is accepted reads the same
+// on the scalar backend at once as on another in pieces.
+#include <simdgray/simdgray.hpp>
+
+#include <algorithm>
+#include <cstdlib>
+#include <string>
+#include <vector>
+
+namespace {
+
+using Bytes = std::vector<std::uint8_t>;
+
+void require(bool condition) {
+  if (!condition) {
+    std::abort();
+  }
+}
+
+// Each column, and last the faults. Every buffer has its exact size, for the sanitizer to guard.
+std::vector<Bytes> read(simdgray::reader &reader, const Bytes &stream, std::size_t piece) {
+  std::vector<Bytes> table(reader.columns() + 1);
+  reader.reset();
+  for (std::size_t at = 0; at < stream.size(); at += piece) {
+    const Bytes bytes(&stream[at], &stream[at] + std::min(piece, stream.size() - at));
+    const std::size_t capacity = reader.capacity(bytes.size());
+    const auto size_of = [&](std::size_t i) {
+      return i < reader.columns() ? simdgray::size_of(reader.type(i)) : 1;
+    };
+    std::vector<Bytes> parts;
+    std::vector<void *> columns;
+    parts.reserve(table.size());
+    columns.reserve(table.size());
+    for (std::size_t i = 0; i < table.size(); ++i) {
+      columns.push_back(parts.emplace_back(capacity * size_of(i)).data());
+    }
+    columns.pop_back();
+    std::size_t rows = 0;
+    simdgray::faults faults{0, 0, parts.back().data()};
+    require(reader.read(bytes, columns, capacity, rows, &faults) >= 0 && rows <= capacity);
+    for (std::size_t i = 0; i < table.size(); ++i) {
+      table[i].insert(table[i].end(), parts[i].data(), parts[i].data() + rows * size_of(i));
+    }
+  }
+  return table;
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
+  const std::string text(data, std::find(data, data + size, 0));
+  simdgray::reader reader(text.c_str());
+  if (!reader) {
+    require(std::string(reader.problem()).starts_with("line "));
+    return 0;
+  }
+  // Several groups of records, made of the data or, where there is none, of the text.
+  const std::size_t start = text.size() + 1 < size ? text.size() + 1 : 0;
+  Bytes stream(size * 7 % 1500);
+  for (std::size_t i = 0; i < stream.size(); ++i) {
+    stream[i] = static_cast<std::uint8_t>(data[start + i % (size - start)] + i / (size - start) * 37);
+  }
+  simdgray_set_backend("scalar");
+  const std::vector<Bytes> whole = read(reader, stream, stream.size());
+  if (simdgray_set_backend(simdgray_backend_name(size % simdgray_backend_count())) != SIMDGRAY_OK) {
+    simdgray_set_backend(nullptr);
+  }
+  require(whole == read(reader, stream, 20 + std::size_t{data[size - 1]} * 3));
+  return 0;
+}
