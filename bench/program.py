@@ -1,4 +1,4 @@
-"""The program beside cat and pandas, and its memory. Usage: program.py PROGRAM"""
+"""The program beside cat and polars, and its memory. Usage: program.py PROGRAM"""
 
 import filecmp
 import os
@@ -6,13 +6,15 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
+import polars as pl
 from common import median_ratio, size_name, table, time_in_turn
+from numpy.typing import NDArray
 
 GIB = 2**30
 
@@ -24,7 +26,7 @@ def run(*command: str | Path) -> None:
 def compared(label: str, seconds: dict[str, list[float]]) -> list[str]:
     ours, theirs = seconds.values()
     medians = (f"{statistics.median(times):.3f}" for times in (ours, theirs))
-    return [label, *medians, f"{median_ratio(ours, theirs):.2f}"]
+    return [label, *medians, f"{median_ratio(theirs, ours):.2f}"]
 
 
 def raw_rows(program: str, folder: Path) -> Iterator[list[str]]:
@@ -42,31 +44,59 @@ def raw_rows(program: str, folder: Path) -> Iterator[list[str]]:
     path.unlink()
 
 
-def with_pandas(source: Path, target: Path) -> None:
-    frame = pd.read_csv(source)
-    values = frame["position"].to_numpy()
-    for shift in (1, 2, 4, 8, 16):
-        values = values ^ values >> shift
-    frame.assign(position=values).to_csv(target, index=False)
+def decode_in_place(values: NDArray[Any], bits: int) -> NDArray[Any]:
+    for step in range((bits - 1).bit_length()):
+        values ^= values >> 2**step
+    return values
 
 
-def table_row(program: str, folder: Path) -> list[str]:
-    rows, rng = 2_000_000, np.random.default_rng(1)
-    source, ours, theirs = (folder / f"{name}.csv" for name in ("log", "ours", "theirs"))
+def table_with_polars(source: Path, target: Path) -> None:
+    frame = pl.read_csv(source)
+    position = decode_in_place(frame["position"].to_numpy(writable=True), 24)
+    frame.with_columns(position=position).write_csv(target)
+
+
+def decimals_with_polars(source: Path, target: Path) -> None:
+    values = decode_in_place(np.fromfile(source, "<u2") & 0x1FFF, 13)
+    pl.DataFrame({"value": values}).write_csv(target, include_header=False)
+
+
+def text_row(
+    label: str, command: list[str], peer: Callable[[Path, Path], None], source: Path
+) -> list[str]:
+    """Both write a new file, without waiting for the disk."""
+    ours, theirs = source.with_name("ours"), source.with_name("theirs")
+
+    def run_ours() -> None:
+        with ours.open("wb") as file:
+            subprocess.run([*command, source], stdout=file, check=True)
+
+    seconds: dict[str, list[float]] = {"ours": [], "polars": []}
+    for _ in range(11):
+        for path in (ours, theirs):
+            path.unlink(missing_ok=True)
+        once = time_in_turn({"ours": run_ours, "polars": partial(peer, source, theirs)}, 1)
+        for name, times in once.items():
+            seconds[name] += times
+    if not filecmp.cmp(ours, theirs, shallow=False):
+        sys.exit(f"{label}: the two outputs differ")
+    return compared(f"{label}, beside polars", seconds)
+
+
+def text_rows(program: str, folder: Path) -> Iterator[list[str]]:
+    rows, rng = 4_000_000, np.random.default_rng(1)
     columns = {
         "time": np.arange(rows),
         "position": rng.integers(2**24, size=rows),
         "load": rng.integers(1000, size=rows),
     }
-    pd.DataFrame({**columns, "state": "run"}).to_csv(source, index=False)
-    contestants = {
-        "ours": partial(run, program, "decode", "--column", "position", source, "-o", ours),
-        "pandas": partial(with_pandas, source, theirs),
-    }
-    seconds = time_in_turn(contestants, 5)
-    if not filecmp.cmp(ours, theirs, shallow=False):
-        sys.exit("the two tables differ")
-    return compared("a column of 2 million rows, beside pandas", seconds)
+    log, capture = folder / "log.csv", folder / "capture.bin"
+    pl.DataFrame(columns).with_columns(state=pl.lit("run")).write_csv(log)
+    command = [program, "decode", "--column", "position"]
+    yield text_row("a column of 4 million rows of 4 cells", command, table_with_polars, log)
+    rng.integers(2**13, size=4 * rows, dtype=np.uint16).tofile(capture)
+    command = [program, "decode", "--bits", "13", "--to", "dec"]
+    yield text_row("16 million 13-bit values as decimals", command, decimals_with_polars, capture)
 
 
 def peak_memory(command: list[str], chunk: bytes, size: int) -> str:
@@ -82,10 +112,11 @@ def peak_memory(command: list[str], chunk: bytes, size: int) -> str:
 
 
 def main(program: str) -> None:
+    print(f"polars {pl.__version__} on {pl.thread_pool_size()} thread\n")
     with tempfile.TemporaryDirectory() as folder:
-        rows = [*raw_rows(program, Path(folder)), table_row(program, Path(folder))]
+        rows = [*raw_rows(program, Path(folder)), *text_rows(program, Path(folder))]
     print(
-        table("Seconds, and the median paired ratio", ["", "ours", "peer", "ours / peer"], rows),
+        table("Seconds, and the median paired ratio", ["", "ours", "peer", "our speed to theirs"], rows),
         end="",
         flush=True,
     )

@@ -39,7 +39,10 @@ ColumnConverter::ColumnConverter(const Options &options, const std::string &sour
 void ColumnConverter::start(std::uint32_t text_bits) {
   const RecordConverter &converter = converter_.emplace(options_, text_bits);
   batch_size_ = std::min(batch_size_, converter.batch_size());
-  items_.resize(batch_size_ * converter.input_size() + sizeof(std::uint64_t));
+  input_size_ = converter.input_size();
+  output_size_ = converter.output_size();
+  output_item_ = converter.output_item();
+  items_.resize(batch_size_ * input_size_ + sizeof(std::uint64_t));
   takes_plain_ = notation_.format == Format::dec && !may_be_binary_;
   const std::uint64_t stray = converter.stray_bits();
   highest_plain_ = std::min(converter.highest_input(), (stray & (0 - stray)) - 1);
@@ -85,7 +88,7 @@ Entry ColumnConverter::add_bits(const Cells &cells, std::uint64_t line) {
   for (const std::string_view cell : cells) {
     std::uint64_t bit = 2;
     if (!parse_plain_decimal(cell, bit)) {
-      const Parsed parsed = parse_number(number_in(cell), {.decimal_mark = notation_.decimal_mark});
+      const Parsed parsed = parse_number(number_in(cell), {.implied_mark = notation_.implied_mark, .seen_mark = notation_.seen_mark});
       bit = parsed.problem == Problem::none ? parsed.number.bits() : 2;
     }
     if (bit > 1) {
@@ -134,7 +137,9 @@ void ColumnConverter::warn_if_binary() const {
 
 std::string_view ColumnConverter::convert() {
   printed_ = 0;
-  return output_ = count_ != 0 ? converter_->convert(items_.data(), std::exchange(count_, 0)) : "";
+  output_ = count_ != 0 ? converter_->convert(items_.data(), std::exchange(count_, 0)) : "";
+  batch_is_plain_ = options_.to == Format::dec && !options_.scale && converter_ && converter_->first_fault() == SIZE_MAX;
+  return output_;
 }
 
 unsigned ColumnConverter::print(TextBuffer &out, Entry entry, std::string_view cell, char separator) {
@@ -144,7 +149,7 @@ unsigned ColumnConverter::print(TextBuffer &out, Entry entry, std::string_view c
   }
   const RecordConverter &converter = *converter_;
   const unsigned faults = converter.faults_of(printed_);
-  const Number number = converter.output_item().get(output_.data() + printed_++ * converter.output_size());
+  const Number number = output_item_.get(output_.data() + printed_++ * output_size_);
   if (faults != 0 && options_.command == Command::encode) [[unlikely]] {
     out.append(cell);
   } else if (options_.scale) {
@@ -157,7 +162,7 @@ unsigned ColumnConverter::print(TextBuffer &out, Entry entry, std::string_view c
 
 // A decimal comma in a comma-separated table needs quotes, unless the cell had them.
 void ColumnConverter::print_scaled(TextBuffer &out, Number number, std::string_view cell, char separator) const {
-  const char mark = notation_.decimal_mark != 0 ? notation_.decimal_mark : '.';
+  const char mark = notation_.seen_mark != 0 ? notation_.seen_mark : notation_.implied_mark != 0 ? notation_.implied_mark : '.';
   const std::string_view before = trim(out.view());
   const std::string_view quote = mark == separator && (cell.empty() || !before.ends_with('"')) ? "\"" : "";
   out.append(quote);

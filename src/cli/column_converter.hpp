@@ -21,9 +21,10 @@ public:
   // These throw Failure, unless the cell may stay as it is.
   Entry add(std::string_view cell, std::uint64_t line);
   Entry add_bits(const Cells &cells, std::uint64_t line);
+  // For a cell of a RowReader.
   bool add_if_plain(std::string_view cell, Entry &entry) {
     std::uint64_t value = 0;
-    if (!takes_plain_ || !parse_plain_decimal(cell, value) || value > highest_plain_) {
+    if (!takes_plain_ || !parse_short_decimal(cell, value) || value > highest_plain_) {
       return false;
     }
     NumberItem::put({.magnitude = value}, next_item());
@@ -37,13 +38,19 @@ public:
   std::string_view convert();
   // Returns the fault bits.
   unsigned print(TextBuffer &out, Entry entry, std::string_view cell, char separator);
+  // The same for an item of a batch that is plain: decimal, unscaled and without a fault.
+  [[nodiscard]] bool batch_is_plain() const { return batch_is_plain_; }
+  char *print_plain(char *to) {
+    const Number number = output_item_.get(output_.data() + printed_++ * output_size_);
+    return print_number(to, number, Format::dec, 0);
+  }
 
   // For the end of the input.
   void warn_if_binary() const;
 
 private:
   void start(std::uint32_t text_bits);
-  char *next_item() { return &items_[count_++ * converter_->input_size()]; }
+  char *next_item() { return &items_[count_++ * input_size_]; }
   Entry add_number(Parsed parsed, std::string_view cell, std::uint64_t line);
   void note_digits(const Parsed &parsed, std::uint64_t line);
   void print_wide(TextBuffer &out, std::string_view cell) const;
@@ -58,6 +65,7 @@ private:
   bool keeps_width_;       // there is none to pad to, so the digits stay as many
   std::size_t first_width_ = 0;
   std::optional<RecordConverter> converter_;
+  std::size_t input_size_ = 0;
   std::size_t batch_size_ = 4096;
 
   // Plain digits up to this value need no check.
@@ -76,6 +84,9 @@ private:
   std::size_t count_ = 0;
   std::string_view output_;
   std::size_t printed_ = 0;
+  NumberItem output_item_{};
+  std::size_t output_size_ = 0;
+  bool batch_is_plain_ = false;
 };
 
 } // namespace simdgray::cli

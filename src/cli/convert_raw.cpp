@@ -7,31 +7,75 @@
 #include "record_converter.hpp"
 
 #include <algorithm>
+#include <array>
+#include <tuple>
 
 namespace simdgray::cli {
 namespace {
 
-// One number a line.
-void print_items(TextBuffer &text, const Options &options, const RecordConverter &converter, std::string_view items) {
-  const std::size_t size = converter.output_size();
-  if (options.scale) {
-    for (std::size_t at = 0; at < items.size(); at += size) {
-      options.scale->print(text, converter.output_item().get(&items[at]), '.');
-      text.append('\n');
+// Prints one number a line.
+class LinePrinter {
+public:
+  LinePrinter(const Options &options, const RecordConverter &converter)
+      : options_(options), item_(converter.output_item()), size_(converter.output_size()),
+        width_(converter.output_width()) {}
+
+  // The text lasts until the next call.
+  std::string_view print(std::string_view items) {
+    text_.clear();
+    if (options_.scale) {
+      for (std::size_t at = 0; at < items.size(); at += size_) {
+        options_.scale->print(text_, item_.get(&items[at]), '.');
+        text_.append('\n');
+      }
+      return text_.view();
     }
-    return;
+    char *const to = text_.room_for(items.size() / size_ * (8 * size_ + 2) + longest_number);
+    printed_ += items.size() / size_;
+    const bool table_pays = options_.to == Format::dec && size_ <= 2 && printed_ > item_.mask;
+    text_.ends_at(table_pays ? copy_lines(to, items) : print_lines(to, items));
+    return text_.view();
   }
-  // Copies, which the stores of characters cannot alias.
-  const Format format = options.to;
-  const std::size_t width = converter.output_width();
-  const NumberItem item = converter.output_item();
-  char *to = text.room_for(items.size() / size * (8 * size + 2) + longest_number);
-  for (std::size_t at = 0; at < items.size(); at += size) {
-    to = print_number(to, item.get(&items[at]), format, width);
-    *to++ = '\n';
+
+private:
+  using Line = std::array<char, 8>; // the last byte is its length
+
+  // These work on copies of the members, which the stores of characters could alias.
+  char *print_lines(char *to, std::string_view items) const {
+    const auto [format, item, size, width] = std::tuple(options_.to, item_, size_, width_);
+    for (std::size_t at = 0; at < items.size(); at += size) {
+      to = print_number(to, item.get(&items[at]), format, width);
+      *to++ = '\n';
+    }
+    return to;
   }
-  text.ends_at(to);
-}
+
+  char *copy_lines(char *to, std::string_view items) {
+    for (std::uint64_t bits = lines_.size(); bits <= item_.mask; ++bits) {
+      char item[sizeof bits];
+      char line[longest_number] = {};
+      NumberItem::put({.magnitude = bits}, item);
+      line[7] = static_cast<char>(print_lines(line, {item, size_}) - line);
+      std::memcpy(&lines_.emplace_back(), line, sizeof(Line));
+    }
+    const auto [lines, item, size] = std::tuple(lines_.data(), NumberItem{item_.mask, 0}, size_);
+    for (const char *at = items.data(); at != items.data() + items.size(); at += size) {
+      const Line &line = lines[item.get(at).magnitude];
+      const auto length = static_cast<unsigned char>(line.back());
+      std::memcpy(to, &line, sizeof line);
+      to += length;
+    }
+    return to;
+  }
+
+  const Options &options_;
+  NumberItem item_;
+  std::size_t size_;
+  std::size_t width_;
+  std::uint64_t printed_ = 0;
+  std::vector<Line> lines_; // for every value of a narrow type
+  TextBuffer text_;
+};
 
 } // namespace
 
@@ -46,9 +90,9 @@ bool convert_raw(const Options &options, const Streams &streams) {
   const auto offset_of = [&](std::uint64_t record) {
     return std::to_string(options.skip.value_or(0) + record * size);
   };
-  TextBuffer text;
+  LinePrinter printer(options, converter);
   const auto convert = [&](char *input, std::size_t count) {
-    std::string_view items = converter.convert(input, count);
+    const std::string_view items = converter.convert(input, count);
     for (std::size_t i = converter.first_fault(); i < count; ++i) {
       if (const unsigned faults = converter.faults_of(i)) {
         log.add(faults, [&] { return std::to_string(done + i) + "," + offset_of(done + i); },
@@ -56,12 +100,7 @@ bool convert_raw(const Options &options, const Streams &streams) {
       }
     }
     done += count;
-    if (options.to != Format::raw) {
-      text.clear();
-      print_items(text, options, converter, items);
-      items = text.view();
-    }
-    streams.sink.write(items);
+    streams.sink.write(options.to == Format::raw ? items : printer.print(items));
     log.flush();
   };
 

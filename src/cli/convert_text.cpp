@@ -125,7 +125,7 @@ private:
 
   // ---- The data ----
 
-  void convert_rows() {
+  [[gnu::noinline, gnu::hot]] void convert_rows() {
     for (; reader_.peek(*scanner_, row_); reader_.consume(row_)) {
       const std::string_view text = row_.text;
       const bool suspect = text.empty() || text.front() < '0' || text.front() == ';';
@@ -173,14 +173,16 @@ private:
     }
   }
 
-  void convert_batch() {
+  [[gnu::noinline, gnu::hot]] void convert_batch() {
     for (Column &column : columns_) {
       const std::string_view raw = column.converter.convert();
       if (options_.to == Format::raw) {
         streams_.sink.write(raw);
       }
     }
-    for (const Edit &edit : std::span(edits_).first(whole_rows_end_)) {
+    const std::span edits = std::span(edits_).first(whole_rows_end_);
+    for (auto next = edits.begin(); (next = apply_plain(next, edits.end())) != edits.end(); ++next) {
+      const Edit &edit = *next;
       if (is_table_) {
         copy_to(edit.cell.data());
         copied_to_ += edit.cell.size();
@@ -201,6 +203,35 @@ private:
     if (options_.to == Format::raw) {
       out_.clear();
     }
+  }
+
+  // Nearly all edits put a decimal number in the place of another. Returns the first that does not.
+  template <class Edits>
+  Edits apply_plain(Edits edit, Edits end) {
+    constexpr std::size_t at_once = RowReader::slack;
+    if (edit == end) {
+      return end;
+    }
+    const char *from = copied_to_;
+    const bool is_table = is_table_;
+    const auto text_size = static_cast<std::size_t>(is_table ? reader_.position() - from : 0);
+    char *to = out_.room_for(text_size + static_cast<std::size_t>(end - edit) * 24 + longest_number);
+    for (; edit != end && edit->entry.kind == ColumnConverter::Entry::Kind::item && edit->separators == 0 &&
+           edit->column->converter.batch_is_plain();
+         ++edit) {
+      if (is_table) {
+        const auto between = static_cast<std::size_t>(edit->cell.data() - from);
+        between <= at_once ? std::memcpy(to, from, at_once) : std::memcpy(to, from, between);
+        to += between;
+        from += between + edit->cell.size();
+      }
+      to = edit->column->converter.print_plain(to);
+      *to = '\n';
+      to += is_table ? 0 : 1;
+    }
+    out_.ends_at(to);
+    copied_to_ = from;
+    return edit;
   }
 
   void log(const Edit &edit, unsigned faults) {

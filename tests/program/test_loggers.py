@@ -27,10 +27,9 @@ def lines(text):
             for column in ("2", "ptr")
         ],
         ("--column n", "n,p|Radix - UNSIGNED,HEX|6,10", "n,p|Radix - UNSIGNED,HEX|4,10"),
-        # Names and units that read as hexadecimal
+        # Names that read as hexadecimal
         ("--from hex --column 2", "time,A0|0,1A", "time,A0|0,13"),
         ("--from hex --column 2", "Run 5|time,A0|0,1A", "Run 5|time,A0|0,13"),
-        ("--from hex --column g", "t,g|s,dB|0,1A", "t,g|s,dB|0,13"),
         ("--from hex --column 2", "left,A0|right,1A", "left,C0|right,13"),
         ("--from hex --first-line 1", "ADC|1A", "C97|13"),
         # sigrok's and MATLAB's comments, and a semicolon table's empty first cell
@@ -57,7 +56,7 @@ def lines(text):
         ("--column enc", "t,enc|s,counts|0,6", "t,enc|s,counts|0,4"),
         # Other separators
         ("--column 2", "0.0 6 1|0.1  7 1", "0.0 4 1|0.1  5 1"),
-        ("--column 1", "  6 0.5|  7\t 0.5 ", "  4 0.5|  5\t 0.5 ", ),
+        ("--column 1", "  6 0.5|  7\t 0.5 ", "  4 0.5|  5\t 0.5 "),
         ("--column 2", "0,0 6 1|0,1  7 1", "0,0 4 1|0,1  5 1"),
         ("--column enc", "# time enc|0 6|1 7", "# time enc|0 4|1 5"),
         ("--column enc --separator space", "# time, enc|0 6|1 7", "# time, enc|0 4|1 5"),
@@ -102,6 +101,7 @@ def test_read_in_silence(program, options, text, expected):
 @pytest.mark.parametrize(
     ("options", "text", "expected", "cause"),
     [
+        ("--from hex --column g", "t,g|s,dB|0,1A", "t,g|s,dB|0,13", "--first-line 2"),
         ("--from hex", "ADC|1A", "C97|13", "--first-line 2"),
         ("--column enc", 't,note,enc|0,",6|1,",7', 't,note,enc|0,",6|1,",5', "line 2: warning"),
         *[
@@ -235,6 +235,13 @@ def test_decimals_of_every_length(program):
     values += [random.Random(seed).randrange(10**8) for seed in range(20_000)]
     codes = np.array([value ^ value >> 1 for value in values], "<u8").tobytes()
     assert program.words("decode --bits 64 --to dec", data=codes) == list(map(str, values))
+    assert program.words("encode --from dec", data="\n".join(map(str, values))) == [
+        str(value ^ value >> 1) for value in values
+    ]
+    narrow = np.tile(np.arange(2**16, dtype="<u2"), 3)
+    codes = (narrow ^ narrow >> 1).tobytes()
+    texts = program.words("decode --bits 16 --signed --to dec", data=codes)
+    assert texts == list(map(str, narrow.astype("i2")))
 
 
 @pytest.mark.parametrize("command", ["encode 5", "decode 0110", "decode 0x1A", "encode 5 6"])

@@ -21,6 +21,7 @@ constexpr std::string_view weak_separators = "| ";
 // ---- What a cell or a row looks like ------------------------------------------------------------
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
 bool has_digit(std::string_view text) { return std::ranges::any_of(text, is_digit); }
 
 // A number, a time or a date.
@@ -66,7 +67,7 @@ bool may_be_title(std::string_view text) {
 bool begins_as_comment(std::string_view row, char separator) {
   row = trim(row);
   if (row.starts_with(';') || row.starts_with('%')) {
-    return separator != 0 && separator != row.front();
+    return separator != 0 && separator != row.front() && row.size() > 1 && (row[1] == ' ' || is_letter(row[1]));
   }
   for (const std::string_view error : {"#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#DIV/0!"}) {
     if (row.starts_with(error)) {
@@ -196,7 +197,7 @@ Verdict DialectFinder::read(std::string_view row, std::uint64_t line, NextRow ne
 
 // Titles are left out, with a warning.
 Verdict DialectFinder::read_list(std::string_view row, std::uint64_t line) {
-  if (begins_as_comment(row, 0)) {
+  if (begins_as_comment(row, 0) || row.starts_with("sep=")) {
     return Verdict::above;
   }
   const Cells cells = scanner_.split(row);
@@ -232,12 +233,12 @@ Verdict DialectFinder::read_by_number(std::string_view row, std::uint64_t line, 
   for (Split &split : splits(row)) {
     const Cells &cells = split.cells;
     Heading &heading = headings_[split.weak ? 1 : 0];
-    const bool labelled = found_ && split.separator == dialect_.separator && cells.size() == heading.cells && may_be_labelled(row);
+    const bool labelled = found_ && split.separator == dialect_.separator && cells.size() == dialect_.cells && may_be_labelled(row);
     if (last >= cells.size() || (begins_as_comment(row, split.separator) && !(labelled && holds_data(cells))) ||
         (split.separator != 0 && last == 0 && headings_[0].cells == 1 && (split.weak ? one_cell : is_numeric(trim(row))))) {
       continue;
     }
-    const Verdict verdict = judge(split, row, line, next, heading.cells);
+    const Verdict verdict = judge(split, row, line, next, heading.like_data ? 0 : heading.cells);
     if (verdict == Verdict::undecided) {
       return verdict;
     }
@@ -267,6 +268,7 @@ Verdict DialectFinder::read_by_number(std::string_view row, std::uint64_t line, 
     if (!split->weak) {
       found_ = true;
       dialect_.separator = split->separator;
+      dialect_.cells = split->cells.size();
     }
     const Cells wanted = wanted_in(split->cells);
     // Text beside numbers is a bad first row rather than a header.
@@ -278,12 +280,13 @@ Verdict DialectFinder::read_by_number(std::string_view row, std::uint64_t line, 
     counts = true;
     Heading &heading = headings_[split->weak ? 1 : 0];
     const bool is_radix = take_radix(split->cells, line);
-    heading.complaint = (heading.rows++ != 0 || like_data) && !is_radix ? complain(wanted.front(), line) : "";
+    heading.complaint = (rows_ != 0 || like_data) && !is_radix ? complain(wanted.front(), line) : "";
     heading.like_data = like_data;
     heading.line = heading.cells != split->cells.size() ? line : heading.line;
     heading.cells = split->cells.size();
     if (!split->weak) {
       dialect_.header_line = heading.line;
+      first_empty_ = 0;
     }
   }
   if (!as_heading[0] && found_ && first_empty_ == 0 && is_like_data(trim(row))) {
@@ -417,11 +420,15 @@ bool DialectFinder::take_radix(const Cells &cells, std::uint64_t line) const {
 Verdict DialectFinder::judge(const Split &split, std::string_view row, std::uint64_t line,
                              NextRow next, std::size_t cells_above) const {
   const Cells &cells = split.cells;
-  if (!holds_data(cells) || (split.weak && !is_like_data(cells.front()) && cells.size() != cells_above)) {
+  if (!holds_data(cells)) {
+    return Verdict::above;
+  }
+  const bool like_samples = is_like_data(cells.front()) && std::ranges::count_if(cells, is_like_data) > 1;
+  if (split.weak && !like_samples && cells.size() != cells_above) {
     return Verdict::above;
   }
   const bool may_be_names = options_.notation.format == Format::hex && cells.size() > 1 &&
-                            options_.first_line == 0 && std::ranges::none_of(cells, is_like_data);
+                            options_.first_line == 0 && first_empty_ == 0 && std::ranges::none_of(cells, is_like_data);
   if (!split.weak && !may_be_names) {
     return Verdict::data;
   }
@@ -430,11 +437,14 @@ Verdict DialectFinder::judge(const Split &split, std::string_view row, std::uint
   }
   const Cells below = RowScanner(split.separator).split(*next);
   const bool alike = below.size() == cells.size() && is_like_data(below.front()); // if with tabs
-  if (split.weak && !next->empty() && (below.size() < 2 || has_strong_separator(*next, alike ? ";," : strong_separators))) {
+  if (split.weak && !next->empty() && (below.size() < 2 || (!like_samples && below.size() != cells.size()) || has_strong_separator(*next, alike ? ";," : strong_separators))) {
     return Verdict::above; // a title over another kind of table
   }
   for (std::size_t i = 0; may_be_names && i < std::min(cells.size(), below.size()); ++i) {
     if (!cells[i].empty() && !is_numeric(cells[i]) && is_like_data(below[i])) {
+      if (cells.size() == cells_above) {
+        report(place(source_, line) + "warning: taken as units; if it is hexadecimal, give --first-line " + std::to_string(line));
+      }
       return Verdict::above;
     }
   }
@@ -454,11 +464,10 @@ Verdict DialectFinder::begin_data(const Cells &cells) {
     report(place(source_, first_unlike_) + "warning: the row has other cells than the header, and is left as it is");
   }
   Notation &notation = dialect_.notation;
-  notation.decimal_mark = dialect_.separator == ',' ? '.' : dialect_.separator == ';' ? ',' : '\0';
+  notation.implied_mark = dialect_.separator == ',' ? '.' : dialect_.separator == ';' ? ',' : '\0';
   for (const std::string_view cell : cells) {
     if (const char mark = decimal_mark_in(cell)) {
-      notation.decimal_mark = mark;
-      notation.mark_seen = true;
+      notation.seen_mark = mark;
       break;
     }
   }

@@ -67,7 +67,6 @@ private:
   struct Heading {
     std::size_t cells = 0;
     std::uint64_t line = 0;
-    std::size_t rows = 0;
     bool like_data = false; // its last row has text in the column, but numbers beside that
     std::string complaint;  // about that text, unless a later header excuses it
   };

@@ -113,7 +113,7 @@ std::optional<Parsed> parse_grouped(std::string_view text, const Notation &notat
     digits += group;
   }
   const bool zero_fraction = take(text, mark == ',' ? "." : ",") && !text.empty() && text.find_first_not_of('0') == npos;
-  const bool sure = groups > 1 || zero_fraction || (notation.mark_seen && mark != notation.decimal_mark);
+  const bool sure = groups > 1 || zero_fraction || (notation.seen_mark != 0 && !notation.is_decimal_mark(mark));
   if (groups == 0 || !sure || !(text.empty() || zero_fraction)) {
     return std::nullopt;
   }
@@ -162,7 +162,7 @@ Parsed parse_decimal_form(std::string_view text, const Notation &notation) {
     return {};
   }
   if (fraction.size() == 3 && !whole.empty() && whole.size() <= 3 && whole.front() != '0' &&
-      mark != notation.decimal_mark) {
+      !notation.is_decimal_mark(mark)) {
     return with_problem(Problem::maybe_thousands);
   }
   if (fraction.find_first_not_of('0') != std::string_view::npos) {

@@ -1,8 +1,10 @@
 // Whole numbers as people and their tools write them. Nothing passes through a floating type.
 #pragma once
 
+#include <bit>
 #include <charconv>
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,8 +23,10 @@ struct Number {
 struct Notation {
   Format format = Format::dec; // of a number without a prefix
   bool assumed = false;        // the user did not say so
-  char decimal_mark = 0;       // where the table gives it away
-  bool mark_seen = false;      // in a number, so the other mark groups thousands
+  char implied_mark = 0;       // the decimal mark that goes with the table's separator
+  char seen_mark = 0;          // and the one in its first row; any other then groups thousands
+
+  [[nodiscard]] bool is_decimal_mark(char mark) const { return mark == implied_mark || mark == seen_mark; }
 };
 
 enum class Problem : std::uint8_t {
@@ -50,6 +54,23 @@ inline bool parse_plain_decimal(std::string_view text, std::uint64_t &value) {
   const char *const end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, value);
   return error == std::errc() && stop == end && (text.front() != '0' || text.size() == 1);
+}
+
+// The same for up to eight digits at once, which does not branch on their number as std::from_chars
+// does. It reads eight bytes.
+inline bool parse_short_decimal(std::string_view text, std::uint64_t &value) {
+  constexpr std::uint64_t each_byte = 0x0101010101010101;
+  if (std::endian::native != std::endian::little || text.size() - 1 >= 8) {
+    return parse_plain_decimal(text, value);
+  }
+  std::uint64_t digits = 0;
+  std::memcpy(&digits, text.data(), sizeof digits);
+  digits = (digits ^ '0' * each_byte) << (64 - 8 * text.size());
+  const bool all_digits = (((digits + 0x76 * each_byte) | digits) & 0x80 * each_byte) == 0;
+  digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF;
+  digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFF;
+  value = (digits * 10000 + (digits >> 32)) & 0xFFFFFFFF;
+  return all_digits && (text.front() != '0' || text.size() == 1);
 }
 
 // The end of a sentence that begins with the text.

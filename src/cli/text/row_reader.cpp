@@ -11,6 +11,7 @@
 namespace simdgray::cli {
 
 bool RowReader::fill() {
+  text_.resize(end_);
   text_.erase(0, std::exchange(at_, 0));
   if (text_.size() > longest_record) {
     fail_too_long();
@@ -35,6 +36,8 @@ bool RowReader::fill() {
     enough = !is_long || at_end_ || cut_short_ || text_.size() > longest_record ||
              (must_double ? text_.size() >= 2 * held : text_.find_first_of("\r\n", before) != npos);
   }
+  end_ = text_.size();
+  text_.resize(end_ + slack);
   return true;
 }
 

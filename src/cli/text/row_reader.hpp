@@ -11,6 +11,9 @@ namespace simdgray::cli {
 
 class RowReader {
 public:
+  // So many bytes past the end of any row may be read.
+  static constexpr std::size_t slack = 32;
+
   explicit RowReader(Source &source) : source_(source), bytes_(chunk_bytes) {}
 
   // Drops the rows that were consumed, and waits for more text. False at the end. Throws Failure.
@@ -19,11 +22,11 @@ public:
   // False if no further row is complete. Its text lasts until `fill`.
   bool peek(const RowScanner &scanner, Row &row) {
     // A row is taken as soon as its CR has come, so the LF may follow in a later read.
-    if (after_return_ && at_ < text_.size()) {
+    if (after_return_ && at_ < end_) {
       after_return_ = false;
       at_ += text_[at_] == '\n' ? 1U : 0U;
     }
-    if (at_ == text_.size() || !scanner.scan({position(), text_.size() - at_}, at_end_, row)) {
+    if (at_ == end_ || !scanner.scan({position(), end_ - at_}, at_end_, row)) {
       return false;
     }
     if (row.text.size() > longest_record) [[unlikely]] {
@@ -42,8 +45,8 @@ public:
   // come to tell.
   std::optional<std::string_view> look_past(const Row &row, const RowScanner &scanner, auto wanted) const {
     Row next;
-    for (std::size_t at = at_ + row.length; at < text_.size(); at += next.length) {
-      if (!scanner.scan(std::string_view(text_).substr(at), at_end_, next)) {
+    for (std::size_t at = at_ + row.length; at < end_; at += next.length) {
+      if (!scanner.scan({&text_[at], end_ - at}, at_end_, next)) {
         break;
       }
       if (wanted(next.text)) {
@@ -70,6 +73,7 @@ private:
   std::vector<char> bytes_;
   std::string text_;
   std::size_t at_ = 0;
+  std::size_t end_ = 0; // of the text, before its slack
   std::uint64_t line_ = 1;
   bool started_ = false;
   bool after_return_ = false;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <span>
 
 #ifdef __SSE2__
 #include <emmintrin.h>
@@ -68,7 +69,17 @@ inline std::size_t RowScanner::cell_end(std::string_view text, std::size_t at,
 // A row without quotes, 32 bytes at a time: a loop over bytes would mispredict the end of each cell.
 inline bool RowScanner::scan_plain([[maybe_unused]] std::string_view text, [[maybe_unused]] Row &row) const {
 #ifdef __SSE2__
+  // Copies, which the stores of cells cannot alias.
+  const std::span cells(row.first_cells);
+  std::size_t count = 0;
   std::size_t start = 0;
+  const auto add = [&](std::size_t end) {
+    if (count < cells.size()) {
+      cells[count] = {text.data() + start, end - start};
+    }
+    ++count;
+    start = end + 1;
+  };
   for (std::size_t at = 0; at + 32 <= text.size(); at += 32) {
     const auto find = [block = reinterpret_cast<const __m128i *>(&text[at])](auto... wanted) {
       const auto in = [&](__m128i bytes) {
@@ -78,13 +89,12 @@ inline bool RowScanner::scan_plain([[maybe_unused]] std::string_view text, [[may
     };
     const std::uint32_t stops = find('\n', '\r', '"');
     for (std::uint32_t ends = find(separator_) & ~stops & (stops - 1); ends != 0; ends &= ends - 1) {
-      const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(ends));
-      add_cell(row, text, start, end);
-      start = end + 1;
+      add(at + static_cast<unsigned>(std::countr_zero(ends)));
     }
     if (stops != 0) {
-      const std::size_t end = at + static_cast<std::size_t>(std::countr_zero(stops));
-      add_cell(row, text, start, end);
+      const std::size_t end = at + static_cast<unsigned>(std::countr_zero(stops));
+      add(end);
+      row.cells = count;
       end_row(row, text, end);
       return text[end] != '"';
     }
@@ -93,7 +103,7 @@ inline bool RowScanner::scan_plain([[maybe_unused]] std::string_view text, [[may
   return false;
 }
 
-bool RowScanner::scan_any(std::string_view text, bool at_end, Row &row) const {
+[[gnu::noinline]] bool RowScanner::scan_any(std::string_view text, bool at_end, Row &row) const {
   row.cells = 0;
   for (std::size_t at = 0;;) {
     const std::size_t start = cell_start(text, at);
