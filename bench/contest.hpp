@@ -85,6 +85,7 @@ inline bool is_native(const Peer *peer) {
 void enter_arrays(const Peers &peers);
 void enter_records(const Peers &peers);
 void enter_schemas(const Peers &peers);
+void enter_planes(const Peers &peers);
 void enter_sequences(const Peers &peers);
 
 // Hands all that was entered to Google Benchmark.

@@ -57,6 +57,13 @@ void exercise(const Peer &peer) {
       }
     }
   }
+  const std::vector images(plane_pairs, reinterpret_cast<const std::uint8_t *>(in.data()));
+  for (const PlaneLoop loop : peer.planes) {
+    if (loop != nullptr) {
+      loop(images.data(), images.data(), 4 * kib, reinterpret_cast<std::uint16_t *>(out.data()),
+           reinterpret_cast<std::uint8_t *>(&out[4 * kib]));
+    }
+  }
 }
 
 // -march=native may have used any instruction of the build machine, so a child tries the code.
@@ -115,6 +122,7 @@ int main(int argc, char **argv) {
   enter_arrays(peers);
   enter_records(peers);
   enter_schemas(peers);
+  enter_planes(peers);
   enter_sequences(peers);
   register_contests();
   benchmark::RunSpecifiedBenchmarks();

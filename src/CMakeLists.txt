@@ -12,9 +12,9 @@ endif()
 include(../cmake/Backends.cmake)
 
 add_library(simdgray_core OBJECT
-  api/arrays.cpp api/layout.cpp api/planner.cpp api/reader.cpp api/records.cpp
+  api/arrays.cpp api/layout.cpp api/planes.cpp api/planner.cpp api/reader.cpp api/records.cpp
   api/schema.cpp api/schema_planner.cpp api/settings.cpp api/status.cpp
-  dispatch/backends.cpp dispatch/cpu.cpp dispatch/large.cpp dispatch/threads.cpp
+  dispatch/backends.cpp dispatch/cpu.cpp dispatch/cpu_quota.cpp dispatch/large.cpp dispatch/threads.cpp
   kernels/records/driver.cpp)
 if(NOT MSVC)
   # They run once for each reader.
@@ -23,7 +23,7 @@ if(NOT MSVC)
 endif()
 # As one unit, the checks and set-up of a call are inlined into each other.
 set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(dispatch/backends.cpp dispatch/threads.cpp PROPERTIES
+set_source_files_properties(dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
 set_source_files_properties(api/status.cpp PROPERTIES
   COMPILE_DEFINITIONS SIMDGRAY_VERSION_TEXT="${PROJECT_VERSION}")

@@ -2,7 +2,7 @@ simdgray_need_googletest()
 simdgray_enable_warnings()
 
 add_executable(library_tests
-  library/arrays.cpp library/backends.cpp library/large.cpp library/records_arguments.cpp
+  library/arrays.cpp library/backends.cpp library/large.cpp library/planes.cpp library/records_arguments.cpp
   library/records_known.cpp library/records_random.cpp library/schemas_known.cpp
   library/schemas_random.cpp library/sequences.cpp)
 target_compile_definitions(library_tests PRIVATE ${data_folders})

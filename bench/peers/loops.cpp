@@ -2,6 +2,7 @@
 // Compiled once for each compiler and set of flags.
 #include "formulas.hpp"
 #include "peers.hpp"
+#include "plane_loops.hpp"
 #include "record_loops.hpp"
 #include "schema_loops.hpp"
 
@@ -57,4 +58,4 @@ void decode_wide(const uint64_t *__restrict in, uint64_t *__restrict out, size_t
 } // namespace
 
 extern const Peer PEER = {PEER_NAME,   loops<uint8_t>, loops<uint16_t>, loops<uint32_t>, loops<uint64_t>,
-                          transitions, encode_wide,    decode_wide,     record_loops, schema_loops};
+                          transitions, encode_wide,    decode_wide,     record_loops, schema_loops, plane_loops};

@@ -35,6 +35,12 @@ struct SchemaLoops {
   SchemaWays packets, vmm3, packed, scrambled, layout;
 };
 
+// For 1,000 columns and a least contrast of 5.
+constexpr std::size_t plane_pairs = 10;
+using PlaneLoop = void (*)(const std::uint8_t *const *images, const std::uint8_t *const *inverses,
+                           std::size_t pixels, std::uint16_t *coordinates, std::uint8_t *valid);
+using PlaneWays = std::array<PlaneLoop, 2>;
+
 struct Peer {
   const char *name;
   WidthLoops<std::uint8_t> u8;
@@ -46,4 +52,5 @@ struct Peer {
   Loop<std::uint64_t> decode_wide = nullptr;
   RecordLoops records = {};
   SchemaLoops schemas = {};
+  PlaneWays planes = {};
 };

@@ -28,9 +28,10 @@
 #define SIMDGRAY_API
 #endif
 
-/* In C++ the inline functions are constexpr, and an enum may hold any int, as it may in C. */
+/* In C++ the inline functions are constexpr, and not static, which a module could not export. An
+ * enum may hold any int there, as it may in C. */
 #if defined(__cplusplus) && (__cplusplus >= 201402L || defined(_MSVC_LANG))
-#define SIMDGRAY_INLINE static constexpr
+#define SIMDGRAY_INLINE constexpr
 #define SIMDGRAY_ENUM_BASE : int
 #else
 #define SIMDGRAY_INLINE static inline
@@ -50,7 +51,7 @@ typedef enum simdgray_status SIMDGRAY_ENUM_BASE {
   SIMDGRAY_ERROR_NULL = -1,    /* a needed pointer is NULL; buffers may be NULL when n is 0 */
   SIMDGRAY_ERROR_OVERLAP = -2, /* buffers overlap other than exactly in place */
   SIMDGRAY_ERROR_SIZE = -3,    /* a buffer would be larger than PTRDIFF_MAX bytes, or is too short */
-  SIMDGRAY_ERROR_LAYOUT = -4,  /* simdgray_layout_problem says why */
+  SIMDGRAY_ERROR_LAYOUT = -4,  /* impossible planes, or a layout that has a problem */
   SIMDGRAY_ERROR_TYPE = -5,    /* an unknown type, or one that cannot hold the layout's values */
   SIMDGRAY_ERROR_BACKEND = -6, /* an unknown name, or this CPU cannot run that backend */
   SIMDGRAY_ERROR_SCHEMA = -7,  /* simdgray_reader_new says why */
@@ -96,8 +97,9 @@ SIMDGRAY_API const char *simdgray_active_backend(void);
  * backend they began with. Returns SIMDGRAY_OK or SIMDGRAY_ERROR_BACKEND. */
 SIMDGRAY_API simdgray_status simdgray_set_backend(const char *name);
 
-/* The most threads, the caller's included, that one call may use to convert an array or to decode
- * or encode records. The default is 1; 0 means as many as this process has CPUs. Only calls of
+/* The most threads, the caller's included, that one call may use for an array, for bit planes, or to
+ * decode or encode records. The default is 1; 0 means as many CPUs as this process and its container
+ * may use. Only calls of
  * several megabytes start threads, and they join them before returning, so fork and dlclose are
  * safe. The caller does the work of a thread that cannot start. Results never depend on it. */
 SIMDGRAY_API void simdgray_set_threads(unsigned count);
@@ -249,6 +251,39 @@ SIMDGRAY_API size_t simdgray_reader_pending(const simdgray_reader *reader);
 SIMDGRAY_API simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes, size_t size,
                                            void *const *columns, size_t capacity, size_t *rows,
                                            simdgray_faults *faults);
+
+/* ---- Bit planes ------------------------------------------------------------------------------ */
+
+/* A structured-light scanner photographs one image for each bit of a Gray code. Zero is the default
+ * of every member but the first two. */
+typedef struct simdgray_planes {
+  uint32_t struct_size;  /* sizeof(simdgray_planes); members unknown to the library must be zero */
+  uint32_t bits;         /* the number of images, 1 to 16, most significant first */
+  uint32_t checked_bits; /* only so many of the first need contrast; 0: all */
+  uint32_t min_contrast;
+  uint32_t offset; /* subtracted, modulo 2^16: for centred patterns */
+  uint32_t size;   /* of the projector along this axis; 0: 2^bits */
+} simdgray_planes;
+
+/* Decodes one axis. A reference is the image of the inverse pattern, or one threshold image that is
+ * given for every bit. For each pixel,
+ *
+ *   bit k of the code = images[k] > references[k]
+ *   coordinate        = from_gray(code) - offset
+ *   valid             = 0 <= coordinate < size, before the modulo,
+ *                       and |images[k] - references[k]| >= min_contrast for every checked bit
+ *
+ * Every coordinate is stored, and an invalid pixel is no fault. `valid` gets 0 or 1, and may be NULL.
+ * The outputs may overlap nothing. Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL, _LAYOUT, _SIZE or
+ * _OVERLAP. */
+SIMDGRAY_API simdgray_status simdgray_decode_planes_u8(const simdgray_planes *planes,
+                                                       const uint8_t *const *images,
+                                                       const uint8_t *const *references, size_t pixels,
+                                                       uint16_t *coordinates, uint8_t *valid);
+SIMDGRAY_API simdgray_status simdgray_decode_planes_u16(const simdgray_planes *planes,
+                                                        const uint16_t *const *images,
+                                                        const uint16_t *const *references, size_t pixels,
+                                                        uint16_t *coordinates, uint8_t *valid);
 
 /* ---- Single values, sequences, wide numbers -------------------------------------------------- */
 

@@ -345,6 +345,36 @@ private:
   char problem_[256] = {};
 };
 
+// ---- Bit planes ---------------------------------------------------------------------------------
+
+// simdgray_planes with its defaults. The number of bits is that of the images.
+struct planes {
+  std::uint32_t checked_bits = 0;
+  std::uint32_t min_contrast = 0;
+  std::uint32_t offset = 0;
+  std::uint32_t size = 0;
+};
+
+// Both ranges hold pointers to images of std::uint8_t or std::uint16_t, with a pixel for each
+// coordinate. `valid` may be empty.
+template <class Images, class References>
+[[nodiscard]] status decode_planes(const planes &format, const Images &images, const References &references,
+                                   std::span<std::uint16_t> coordinates,
+                                   std::span<std::uint8_t> valid = {}) noexcept {
+  using Pixel = std::remove_cv_t<std::remove_pointer_t<detail::element<const Images>>>;
+  static_assert(std::same_as<Pixel, std::uint8_t> || std::same_as<Pixel, std::uint16_t>);
+  const std::span<const Pixel *const> first(images);
+  const std::span<const Pixel *const> second(references);
+  if (first.size() != second.size() || (!valid.empty() && valid.size() < coordinates.size())) {
+    return SIMDGRAY_ERROR_SIZE;
+  }
+  const auto bits = static_cast<std::uint32_t>(first.size() <= UINT32_MAX ? first.size() : 0);
+  const simdgray_planes whole{sizeof whole, bits, format.checked_bits, format.min_contrast, format.offset, format.size};
+  return detail::for_width<Pixel>(simdgray_decode_planes_u8, simdgray_decode_planes_u16, 0, 0)(
+      &whole, first.data(), second.data(), coordinates.size(), coordinates.data(),
+      valid.empty() ? nullptr : valid.data());
+}
+
 } // namespace simdgray
 
 #endif

@@ -3,6 +3,8 @@
 
 #include "kernels/records/plan.hpp"
 
+#include <algorithm>
+
 namespace simdgray::api {
 
 constexpr std::size_t max_bytes = PTRDIFF_MAX;
@@ -11,6 +13,22 @@ constexpr std::size_t max_bytes = PTRDIFF_MAX;
 inline bool overlap(const void *a, std::size_t a_bytes, const void *b, std::size_t b_bytes) {
   const auto distance = reinterpret_cast<std::uintptr_t>(b) - reinterpret_cast<std::uintptr_t>(a);
   return distance + (b_bytes - 1) < a_bytes + (b_bytes - 1);
+}
+
+// A struct of a later header passes if the members that this one does not know are zero.
+template <class Struct>
+const char *struct_size_problem(const Struct *given) {
+  constexpr std::uint32_t largest = 4096; // more is surely uninitialised, and reading it could crash
+  if (given->struct_size == sizeof *given) [[likely]] {
+    return nullptr;
+  }
+  if (given->struct_size < sizeof *given || given->struct_size > largest) {
+    return "struct_size must be the size of the struct";
+  }
+  const auto *const bytes = reinterpret_cast<const unsigned char *>(given);
+  return std::all_of(bytes + sizeof *given, bytes + given->struct_size, [](unsigned char byte) { return byte == 0; })
+             ? nullptr
+             : "struct_size covers members that are set, and that this version does not know";
 }
 
 // For n above 0.

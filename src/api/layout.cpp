@@ -1,19 +1,15 @@
 #include "layout.hpp"
 
+#include "buffers.hpp"
 #include "planner.hpp"
 
 #include <simdgray/simdgray.hpp>
-
-#include <algorithm>
 
 namespace simdgray::api {
 namespace {
 
 constexpr std::uint64_t known_flags =
     SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BITS | SIMDGRAY_ODD_PARITY | SIMDGRAY_SIGNED | SIMDGRAY_WRAP | SIMDGRAY_FORWARD;
-
-// A larger struct_size is surely uninitialised, and reading that far could crash.
-constexpr std::uint32_t largest_struct = 4096;
 
 simdgray::layout geometry(const simdgray_layout &layout) {
   return {layout.bits, layout.shift, layout.word_bytes, layout.word_offset, layout.stride};
@@ -35,18 +31,6 @@ std::uint64_t zero_modulo_steps(const simdgray_layout &layout) {
 // How far the lowest reading lies below 0.
 std::uint64_t negative_readings(const simdgray_layout &layout) {
   return (layout.flags & SIMDGRAY_SIGNED) != 0 ? std::uint64_t{1} << (layout.bits - 1) : 0;
-}
-
-const char *size_problem(const simdgray_layout *layout) {
-  if (layout->struct_size < sizeof *layout || layout->struct_size > largest_struct) [[unlikely]] {
-    return "struct_size must be sizeof(simdgray_layout)";
-  }
-  const auto *const bytes = reinterpret_cast<const unsigned char *>(layout);
-  if (layout->struct_size != sizeof *layout && std::any_of(bytes + sizeof *layout, bytes + layout->struct_size,
-                  [](unsigned char byte) { return byte != 0; })) [[unlikely]] {
-    return "struct_size covers members that are set, and that this version does not know";
-  }
-  return nullptr;
 }
 
 const char *geometry_problem(const simdgray_layout &layout) {
@@ -108,7 +92,7 @@ const char *find_problem(const simdgray_layout *layout) {
   if (layout == nullptr) [[unlikely]] {
     return "layout is NULL";
   }
-  const char *problem = size_problem(layout);
+  const char *problem = struct_size_problem(layout);
   problem = problem != nullptr ? problem : geometry_problem(*layout);
   return problem != nullptr ? problem : meaning_problem(*layout);
 }

@@ -1,5 +1,6 @@
 // Entry points for backends and threads.
 #include "dispatch/backends.hpp"
+#include "dispatch/cpu_quota.hpp"
 #include "dispatch/large.hpp"
 #include "dispatch/threads.hpp"
 
@@ -33,7 +34,7 @@ simdgray_status simdgray_set_backend(const char *name) {
 }
 
 void simdgray_set_threads(unsigned count) {
-  dispatch::thread_limit.store(count != 0 ? count : dispatch::usable_cpus(),
+  dispatch::thread_limit.store(count != 0 ? count : std::min(dispatch::usable_cpus(), dispatch::cpu_quota()),
                                std::memory_order_relaxed);
 }
 

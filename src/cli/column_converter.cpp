@@ -38,10 +38,10 @@ ColumnConverter::ColumnConverter(const Options &options, const std::string &sour
 
 void ColumnConverter::start(std::uint32_t text_bits) {
   const RecordConverter &converter = converter_.emplace(options_, text_bits);
-  batch_size_ = std::min(batch_size_, converter.batch_size());
   input_size_ = converter.input_size();
   output_size_ = converter.output_size();
   output_item_ = converter.output_item();
+  batch_size_ = std::min(batch_size_, converter.batch_size());
   items_.resize(batch_size_ * input_size_ + sizeof(std::uint64_t));
   takes_plain_ = notation_.format == Format::dec && !may_be_binary_;
   const std::uint64_t stray = converter.stray_bits();

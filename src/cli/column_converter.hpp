@@ -32,7 +32,8 @@ public:
     return true;
   }
 
-  // How many cells may be added before `convert`.
+  // How many cells may be added before `convert`: few enough to stay in the first-level cache.
+  static constexpr std::size_t largest_batch = 256;
   [[nodiscard]] std::size_t batch_size() const { return batch_size_; }
   // Returns the raw output. Then `print` takes the cells in the order in which they were added.
   std::string_view convert();
@@ -65,8 +66,8 @@ private:
   bool keeps_width_;       // there is none to pad to, so the digits stay as many
   std::size_t first_width_ = 0;
   std::optional<RecordConverter> converter_;
+  std::size_t batch_size_ = largest_batch;
   std::size_t input_size_ = 0;
-  std::size_t batch_size_ = 4096;
 
   // Plain digits up to this value need no check.
   bool takes_plain_ = false;

@@ -36,7 +36,9 @@ public:
           convert_rows();
         }
       } catch (const Failure &) {
-        pass_on(); // the rows before the bad one
+        if (!in_batch_) { // else it is the output that failed
+          pass_on();      // the rows before the bad one
+        }
         throw;
       }
       pass_on();
@@ -86,7 +88,7 @@ private:
         out_.append(row.text);
         out_.append('\n');
       }
-      if (!options_.bit_columns.empty() && (line == dialect_.header_line || !(is_blank(row.text) || dialect_.is_comment(row.text)))) {
+      if (!options_.bit_columns.empty() && (line == dialect_.header_line || !is_passed_over(row.text))) {
         copy_to(row.text.data() + row.text.size());
         row_ends_.emplace_back(line, out_.view().size());
       }
@@ -108,6 +110,9 @@ private:
       columns_.push_back({index, {options_, name_, dialect_.notation, index == new_column ? options_.bit_columns.size() : 0}});
     }
     row_.first_cells.resize(is_table_ ? std::min(std::ranges::max(dialect_.columns), longest_record) + 1 : 1);
+    starts_.resize(dialect_.cells + 1);
+    bits_.resize(options_.bit_columns.size());
+    edits_.resize(ColumnConverter::largest_batch + columns_.size());
     name_new_column();
     return true;
   }
@@ -125,59 +130,90 @@ private:
 
   // ---- The data ----
 
-  [[gnu::noinline, gnu::hot]] void convert_rows() {
-    for (; reader_.peek(*scanner_, row_); reader_.consume(row_)) {
-      const std::string_view text = row_.text;
-      const bool suspect = text.empty() || text.front() < '0' || text.front() == ';';
-      if (suspect && (is_blank(text) || dialect_.is_comment(text))) {
-        continue;
+  void convert_rows() {
+    for (;; reader_.consume(row_)) {
+      if (dialect_.separator != blanks && (check_.is_settled() || !is_table_)) {
+        convert_plain_rows();
       }
-      if (is_table_) {
-        check_.check(row_, reader_.line());
-      }
-      for (Column &column : columns_) {
-        if (column.index < row_.cells) {
-          add_cell(column, row_.first_cells[column.index]);
-        } else if (column.index == new_column) {
-          add_bits(column);
-        }
-      }
-      whole_rows_end_ = edits_.size();
-      if (edits_.size() >= columns_.front().converter.batch_size()) {
-        convert_batch();
-      }
-    }
-  }
-
-  void add_cell(Column &column, std::string_view cell) {
-    ColumnConverter::Entry entry{};
-    if (!column.converter.add_if_plain(cell, entry)) [[unlikely]] {
-      cell = number_in(is_table_ ? content_of(cell) : Dialect::list_cell(cell));
-      if (cell.empty()) {
+      if (!reader_.peek(*scanner_, row_)) {
         return;
       }
-      entry = column.converter.add(cell, reader_.line());
+      if (!may_be_passed_over(row_.text.data()) || !is_passed_over(row_.text)) {
+        if (is_table_) {
+          check_.check(row_, reader_.line());
+        }
+        add_row(row_.text, reader_.line(), row_.cells, [&](std::size_t i) { return row_.first_cells[i]; });
+      }
     }
-    edits_.push_back({cell, reader_.line(), &column, entry, 0});
   }
 
-  void add_bits(Column &column) {
-    bits_.clear();
-    for (const std::size_t index : std::span(dialect_.columns).subspan(options_.columns.size())) {
-      bits_.push_back(index < row_.cells ? content_of(row_.first_cells[index]) : "");
+  [[gnu::noinline, gnu::hot, gnu::flatten]] void convert_plain_rows() {
+    const std::span starts(starts_);
+    const std::size_t cells = starts.size() - 1;
+    const auto text_of = [starts](std::size_t first, std::size_t end) {
+      return std::string_view(starts[first], starts[end] - 1);
+    };
+    reader_.consume_plain(dialect_.separator != 0 ? dialect_.separator : '"', starts, [&](std::uint64_t line) {
+      if (may_be_passed_over(starts[0]) && is_passed_over(text_of(0, cells))) {
+        return false;
+      }
+      bad_row_ = starts[0];
+      add_row(text_of(0, cells), line, cells, [&](std::size_t i) { return text_of(i, i + 1); });
+      return true;
+    });
+    bad_row_ = nullptr;
+  }
+
+  static bool may_be_passed_over(const char *row) { return *row < '0' || *row == ';'; }
+
+  void add_row(std::string_view text, std::uint64_t line, std::size_t cells, auto cell_at) {
+    for (Column &column : columns_) {
+      ColumnConverter::Entry entry{};
+      if (column.index >= cells) [[unlikely]] {
+        if (column.index == new_column) {
+          for (std::size_t bit = 0; bit < bits_.size(); ++bit) {
+            const std::size_t index = dialect_.columns[options_.columns.size() + bit];
+            bits_[bit] = index < cells ? cell_at(index) : "";
+          }
+          add_bits(column, text, line, cells);
+        }
+      } else if (const std::string_view cell = cell_at(column.index); column.converter.add_if_plain(cell, entry)) [[likely]] {
+        edits_[edit_count_++] = {cell, line, &column, entry, 0};
+      } else {
+        add_any_cell(column, cell, line);
+      }
     }
+    whole_rows_end_ = edit_count_;
+    if (edit_count_ >= columns_.front().converter.batch_size()) {
+      convert_batch();
+    }
+  }
+
+  [[gnu::noinline]] void add_any_cell(Column &column, std::string_view cell, std::uint64_t line) {
+    cell = number_in(is_table_ ? content_of(cell) : Dialect::list_cell(cell));
+    if (!cell.empty()) {
+      edits_[edit_count_++] = {cell, line, &column, column.converter.add(cell, line), 0};
+    }
+  }
+
+  [[gnu::noinline]] [[nodiscard]] bool is_passed_over(std::string_view row) const {
+    return is_blank(row) || dialect_.is_comment(row);
+  }
+
+  [[gnu::noinline]] void add_bits(Column &column, std::string_view row, std::uint64_t line, std::size_t cells) {
+    std::ranges::transform(bits_, bits_.begin(), content_of);
     if (std::ranges::any_of(bits_, [](std::string_view cell) { return !cell.empty(); })) {
-      const auto lacking = static_cast<std::uint32_t>(dialect_.cells - std::min(dialect_.cells, row_.cells));
-      edits_.push_back({row_.text.substr(row_.text.size()), reader_.line(), &column,
-                        column.converter.add_bits(bits_, reader_.line()), 1 + lacking});
+      const auto lacking = static_cast<std::uint32_t>(dialect_.cells - std::min(dialect_.cells, cells));
+      edits_[edit_count_++] = {row.substr(row.size()), line, &column, column.converter.add_bits(bits_, line), 1 + lacking};
     }
   }
 
   [[gnu::noinline, gnu::hot]] void convert_batch() {
+    in_batch_ = true;
     for (Column &column : columns_) {
       const std::string_view raw = column.converter.convert();
       if (options_.to == Format::raw) {
-        streams_.sink.write(raw);
+        raw_ += raw;
       }
     }
     const std::span edits = std::span(edits_).first(whole_rows_end_);
@@ -198,23 +234,23 @@ private:
         log(edit, faults);
       }
     }
-    edits_.clear();
-    whole_rows_end_ = 0;
-    if (options_.to == Format::raw) {
-      out_.clear();
+    edit_count_ = whole_rows_end_ = 0;
+    if (raw_.size() >= chunk_bytes) {
+      write_output();
     }
+    in_batch_ = false;
   }
 
   // Nearly all edits put a decimal number in the place of another. Returns the first that does not.
   template <class Edits>
   Edits apply_plain(Edits edit, Edits end) {
-    constexpr std::size_t at_once = RowReader::slack;
+    constexpr std::size_t at_once = RowReader::slack / 2;
     if (edit == end) {
       return end;
     }
     const char *from = copied_to_;
     const bool is_table = is_table_;
-    const auto text_size = static_cast<std::size_t>(is_table ? reader_.position() - from : 0);
+    const auto text_size = static_cast<std::size_t>(is_table ? (end - 1)->cell.data() - from : 0);
     char *to = out_.room_for(text_size + static_cast<std::size_t>(end - edit) * 24 + longest_number);
     for (; edit != end && edit->entry.kind == ColumnConverter::Entry::Kind::item && edit->separators == 0 &&
            edit->column->converter.batch_is_plain();
@@ -255,7 +291,7 @@ private:
   void pass_on() {
     convert_batch();
     if (is_table_) {
-      copy_to(reader_.position());
+      copy_to(bad_row_ != nullptr ? bad_row_ : reader_.position());
     }
     const bool too_much = out_.view().size() > longest_record;
     if (scanner_ || !is_table_ || (finder_.is_promising() && options_.bit_columns.empty()) ||
@@ -268,7 +304,8 @@ private:
   }
 
   void write_output() {
-    is_table_ ? reader_.write_back(out_.view(), streams_.sink) : streams_.sink.write(out_.view());
+    is_table_ ? reader_.write_back(out_.view(), streams_.sink) : streams_.sink.write(options_.to == Format::raw ? raw_ : out_.view());
+    raw_.clear();
     out_.clear();
     log_.flush();
   }
@@ -287,11 +324,16 @@ private:
   std::optional<RowScanner> scanner_;                           // once the data has begun
   std::vector<Column> columns_;                                 // from left to right
   Row row_;
+  std::vector<const char *> starts_;
+  const char *bad_row_ = nullptr; // while plain rows are taken, the one that a Failure is about
   Cells bits_;
   std::vector<Edit> edits_;
+  std::size_t edit_count_ = 0;
   std::size_t whole_rows_end_ = 0; // a row with a bad cell is not passed on
+  bool in_batch_ = false;
   const char *copied_to_ = nullptr;
   TextBuffer out_;
+  std::string raw_; // with --to raw, it is written in place of the text
 };
 
 } // namespace

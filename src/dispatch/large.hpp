@@ -16,6 +16,9 @@ extern constinit std::atomic<unsigned> thread_limit;
 void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in, kernels::Byte *out,
                    std::size_t count, std::size_t element_bytes);
 
+void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, std::size_t pixels,
+                   std::size_t pixel_bytes);
+
 // For a job that is part of a call of `whole_count` records.
 kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job, std::size_t whole_count);
 

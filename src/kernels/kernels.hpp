@@ -10,6 +10,25 @@ using ArrayKernel = simdgray_status (*)(const Byte *in, Byte *out, std::size_t b
 using SequenceKernel = void (*)(std::uint64_t first, Byte *out, std::size_t bytes);
 using WideKernel = void (*)(const Byte *in, Byte *out, std::size_t bytes);
 
+constexpr unsigned most_planes = 16;
+
+struct Planes {
+  const Byte *images[most_planes] = {};
+  const Byte *references[most_planes] = {};
+  unsigned bits;
+  unsigned checked_bits; // may be none
+  bool any_valid;
+  std::uint16_t min_contrast;
+  std::uint16_t offset;
+  std::uint16_t span; // the highest valid coordinate
+  Byte *coordinates;
+  Byte *valid; // or null
+};
+
+// Only the scalar backend's takes fewer pixels than this.
+constexpr std::size_t fewest_pixels = 64;
+using PlaneKernel = void (*)(const Planes &planes, std::size_t first, std::size_t count);
+
 struct ArrayKernels {
   ArrayKernel cached;      // any length but 0
   ArrayKernel prefetching; // more than a page
@@ -28,6 +47,7 @@ struct Kernels {
   SequenceKernel transitions;
   WideKernel encode_wide;
   WideKernel decode_wide;
+  PlaneKernel planes[2]; // pixels of 1 and 2 bytes
   RecordKernels records;
 };
 

@@ -72,6 +72,9 @@ struct Portable {
     return as<T>(as<Shiftable<T>>(x) << count);
   }
 
+  static auto least(auto a, auto b) { return xsimd::min(a, b); }
+  static auto most(auto a, auto b) { return xsimd::max(a, b); }
+
   // A mask is a vector whose lanes are all ones or zero.
   template <class T>
   static Batch<T> equal(Batch<T> a, Batch<T> b) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "arrays.hpp"
+#include "planes.hpp"
 #include "records/stages.hpp"
 #include "sequences.hpp"
 #include "wide.hpp"
@@ -30,6 +31,7 @@ constexpr Kernels vector_kernels = {
     .transitions = transitions<Isa>,
     .encode_wide = encode_wide<Isa>,
     .decode_wide = decode_wide<Isa>,
+    .planes = {decode_planes<Isa, std::uint8_t>, decode_planes<Isa, std::uint16_t>},
     .records = StageTable<Isa, Owned>(Owned != Own::all ? &Base->records : nullptr),
 };
 

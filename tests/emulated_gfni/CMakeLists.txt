@@ -24,7 +24,8 @@ set_target_properties(emulated_gfni PROPERTIES
 
 # Large calls add nothing of these backends' own, and would take minutes.
 foreach(backend avx2_gfni avx512_gfni)
-  add_test(NAME Emulated.${backend} COMMAND library_tests --gtest_filter=*/${backend}-Large*)
+  add_test(NAME Emulated.${backend} COMMAND library_tests --gtest_filter=*/${backend}:Emulation.*-*Large*)
   set_tests_properties(Emulated.${backend} PROPERTIES
-    ENVIRONMENT LD_LIBRARY_PATH=${CMAKE_CURRENT_BINARY_DIR} SKIP_REGULAR_EXPRESSION "cannot run")
+    ENVIRONMENT "LD_LIBRARY_PATH=${CMAKE_CURRENT_BINARY_DIR};SIMDGRAY_TEST_EMULATED=${backend};SIMDGRAY_TEST_LAYOUTS=200"
+    SKIP_REGULAR_EXPRESSION "nothing to emulate on")
 endforeach()

@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include <dlfcn.h>
+
 namespace {
 
 TEST(Backends, AreListedSlowestFirst) {
@@ -65,6 +67,21 @@ TEST(Status, VersionIsTheHeaders) {
   EXPECT_EQ(simdgray_version(), std::to_string(SIMDGRAY_VERSION_MAJOR) + "." +
                                     std::to_string(SIMDGRAY_VERSION_MINOR) + "." +
                                     std::to_string(SIMDGRAY_VERSION_PATCH));
+}
+
+// The runs that are meant for the emulated library name their backend.
+TEST(Emulation, IsLoadedWhereItIsMeantToBe) {
+  const char *const backend = std::getenv("SIMDGRAY_TEST_EMULATED");
+  Dl_info library{};
+  ASSERT_NE(dladdr(simdgray_version(), &library), 0);
+  ASSERT_EQ(std::strstr(library.dli_fname, "/emulated_gfni/") != nullptr, backend != nullptr) << library.dli_fname;
+  if (backend != nullptr) {
+    const std::string base(backend, std::strchr(backend, '_'));
+    if (simdgray_backend_supported(base.c_str()) == 0) {
+      GTEST_SKIP() << "without " << base << ", there is nothing to emulate on";
+    }
+    EXPECT_EQ(simdgray_backend_supported(backend), 1);
+  }
 }
 
 } // namespace

@@ -3,10 +3,16 @@
 #include "support.hpp"
 
 #include <atomic>
+#include <filesystem>
+#include <fstream>
 #include <thread>
 
 #include <dlfcn.h>
 #include <sys/wait.h>
+#ifdef __linux__
+#include <sched.h>
+#include <sys/mount.h>
+#endif
 
 namespace {
 
@@ -99,10 +105,73 @@ TEST_F(Threads, OneIsTheDefault) {
   EXPECT_EQ(threads_asked_for, 0);
 }
 
-TEST_F(Threads, ZeroMeansTheUsableCpus) {
+unsigned threads_for_zero() {
+  simdgray_set_threads(UINT32_MAX);
   simdgray_set_threads(0);
-  EXPECT_GE(simdgray_threads(), 1U);
-  EXPECT_LE(simdgray_threads(), std::thread::hardware_concurrency());
+  return simdgray_threads();
+}
+
+#ifndef __linux__
+TEST_F(Threads, ZeroMeansTheUsableCpus) { EXPECT_EQ(threads_for_zero(), std::thread::hardware_concurrency()); }
+#else
+TEST_F(Threads, ZeroMeansTheUsableCpus) {
+  cpu_set_t all;
+  cpu_set_t one;
+  ASSERT_EQ(sched_getaffinity(0, sizeof all, &all), 0);
+  EXPECT_LE(threads_for_zero(), static_cast<unsigned>(CPU_COUNT(&all)));
+  CPU_ZERO(&one);
+  CPU_SET(static_cast<std::size_t>(sched_getcpu()), &one);
+  ASSERT_EQ(sched_setaffinity(0, sizeof one, &one), 0);
+  EXPECT_EQ(threads_for_zero(), 1U);
+  sched_setaffinity(0, sizeof all, &all);
+}
+
+// A child sees these files in place of the system's own, in a mount namespace of its own. Returns its
+// number of threads, or 0 if it may not have one.
+int threads_in_container(std::initializer_list<std::pair<const char *, const char *>> files) {
+  const pid_t child = fork();
+  if (child == 0) {
+    const auto cover = [](const char *folder) { return mount("none", folder, "tmpfs", 0, nullptr) == 0; };
+    if (unshare(CLONE_NEWNS) != 0 || mount("none", "/", "none", MS_REC | MS_PRIVATE, nullptr) != 0 ||
+        !cover("/sys/fs/cgroup") || !cover("/proc")) {
+      _exit(0);
+    }
+    for (const auto &[path, text] : files) {
+      std::filesystem::create_directories(std::filesystem::path(path).parent_path());
+      std::ofstream(path) << text;
+    }
+    _exit(static_cast<int>(std::min(threads_for_zero(), 2U)));
+  }
+  int status = -1;
+  waitpid(child, &status, 0);
+  return WEXITSTATUS(status);
+}
+
+TEST_F(Threads, ZeroMindsAContainersQuota) {
+  cpu_set_t all;
+  if (sched_getaffinity(0, sizeof all, &all) != 0 || CPU_COUNT(&all) < 2 || threads_in_container({}) == 0) {
+    GTEST_SKIP() << "this needs two CPUs, and the right to mount";
+  }
+  const std::pair unified{"/proc/self/cgroup", "0::/a/b\n"};
+  EXPECT_EQ(threads_in_container({unified, {"/sys/fs/cgroup/a/b/cpu.max", "max 100000\n"}}), 2);
+  EXPECT_EQ(threads_in_container({unified, {"/sys/fs/cgroup/a/b/cpu.max", "100001 100000\n"}}), 2);
+  EXPECT_EQ(threads_in_container({unified, {"/sys/fs/cgroup/a/cpu.max", "50000 100000\n"}}), 1);
+  for (const auto &[quota, threads] : {std::pair("100000\n", 1), std::pair("-1\n", 2)}) {
+    EXPECT_EQ(threads_in_container({{"/proc/self/cgroup", "5:cpuset:/x\n4:cpu,cpuacct:/docker/1\n"},
+                                    {"/sys/fs/cgroup/cpu/cpu.cfs_quota_us", quota},
+                                    {"/sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n"}}),
+              threads);
+  }
+}
+#endif
+
+TEST_F(Threads, PlanesAreShared) {
+  const Bytes image(threaded_bytes / 2);
+  std::vector<std::uint16_t> coordinates(image.size(), 9);
+  simdgray_set_threads(3);
+  ASSERT_EQ(simdgray::decode_planes({}, std::vector{image.data()}, std::vector{image.data()}, coordinates), SIMDGRAY_OK);
+  EXPECT_EQ(std::ranges::max(coordinates), 0);
+  EXPECT_EQ(threads_asked_for, 2);
 }
 
 TEST_F(Threads, SmallCallsStartNone) {
@@ -133,10 +202,14 @@ TEST_F(Threads, WorkAfterFork) {
 
 } // namespace
 
+// With glibc it is, and on macOS it is not.
+constexpr bool starting_is_noexcept =
+    noexcept(pthread_create(std::declval<pthread_t *>(), nullptr, std::declval<void *(*)(void *)>(), nullptr));
+
 // Stands before the system's function, to count threads and to refuse them.
 extern "C" __attribute__((visibility("default"))) int
 pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
-               void *argument) noexcept {
+               void *argument) noexcept(starting_is_noexcept) {
   ++threads_asked_for;
   // A sanitizer linked into this program has to see the call too.
   void *const sanitizer = dlsym(RTLD_DEFAULT, "__interceptor_pthread_create");

@@ -50,10 +50,13 @@ inline char *print_decimal(char *to, std::uint64_t value) {
   const std::uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
   const std::uint64_t tens = twos * 103 >> 10 & 0x000F000F000F000F;
   const std::uint64_t digits = tens | (twos - 10 * tens) << 8;
-  const int zeros = std::countr_zero(digits | std::uint64_t{1} << 56) / 8;
-  const std::uint64_t text = (digits | 0x3030303030303030) >> (8 * zeros);
+  // Not from the digits, so that what is written next need not wait for them.
+  static constexpr std::uint32_t powers[] = {0, 10, 100, 1000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000};
+  const auto fewest = static_cast<unsigned>(std::bit_width(value | 1)) * 1233 >> 12;
+  const unsigned length = fewest + (value >= powers[fewest] ? 1 : 0);
+  const std::uint64_t text = (digits | 0x3030303030303030) >> (64 - 8 * length);
   std::memcpy(to, &text, sizeof text);
-  return to + 8 - zeros;
+  return to + length;
 }
 
 // Hexadecimal and binary are padded with zeros to `width` bits, up to 64.

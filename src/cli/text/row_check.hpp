@@ -11,6 +11,9 @@ class RowCheck {
 public:
   RowCheck(const Dialect &dialect, const std::string &source) : dialect_(dialect), source_(source) {}
 
+  // Then a row with the header's cells, on one line, needs no check.
+  [[nodiscard]] bool is_settled() const { return !only_labels_; }
+
   void check(const Row &row, std::uint64_t line) {
     if (row.cells != dialect_.cells || row.inner_breaks != 0 || only_labels_) [[unlikely]] {
       look_closer(row, line);

@@ -3,6 +3,7 @@
 
 #include "encoding.hpp"
 #include "io/streams.hpp"
+#include "plain_rows.hpp"
 #include "row_scanner.hpp"
 
 #include <optional>
@@ -11,8 +12,8 @@ namespace simdgray::cli {
 
 class RowReader {
 public:
-  // So many bytes past the end of any row may be read.
-  static constexpr std::size_t slack = 32;
+  // So many zero bytes follow the text.
+  static constexpr std::size_t slack = Delimiters::block;
 
   explicit RowReader(Source &source) : source_(source), bytes_(chunk_bytes) {}
 
@@ -39,6 +40,16 @@ public:
     at_ += row.length;
     line_ += 1 + row.inner_breaks;
     after_return_ = text_[at_ - 1] == '\r';
+  }
+
+  // As take_plain_rows, but `take` gets the line. The rows that it takes are consumed.
+  void consume_plain(char separator, std::span<const char *> starts, auto take) {
+    if (!after_return_ && end_ - at_ <= longest_record) {
+      const RowsTaken taken = take_plain_rows({position(), end_ - at_}, separator, starts,
+                                              [&, first = line_](std::size_t rows) { return take(first + rows); });
+      at_ += taken.bytes;
+      line_ += taken.rows;
+    }
   }
 
   // The first row after this one that is `wanted`: empty if there is none, and nothing if more must

@@ -2,13 +2,6 @@
 #include "row_scanner.hpp"
 
 #include <algorithm>
-#include <bit>
-#include <cstdint>
-#include <span>
-
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
 
 namespace simdgray::cli {
 namespace {
@@ -31,9 +24,7 @@ bool is_break(char c) { return c == '\n' || c == '\r'; }
 } // namespace
 
 RowScanner::RowScanner(std::string_view separators, bool quotes)
-    : by_blanks_(separators.size() == 1 && separators.front() == blanks), quotes_(quotes),
-      plain_(separators.size() <= 1 && !by_blanks_),
-      separator_(separators.empty() ? '\n' : separators.front()) {
+    : by_blanks_(separators.size() == 1 && separators.front() == blanks), quotes_(quotes) {
   ends_cell_['\r'] = ends_cell_['\n'] = true;
   ends_cell_['\t'] = by_blanks_;
   for (const char c : separators) {
@@ -66,45 +57,8 @@ inline std::size_t RowScanner::cell_end(std::string_view text, std::size_t at,
   return at;
 }
 
-// A row without quotes, 32 bytes at a time: a loop over bytes would mispredict the end of each cell.
-inline bool RowScanner::scan_plain([[maybe_unused]] std::string_view text, [[maybe_unused]] Row &row) const {
-#ifdef __SSE2__
-  // Copies, which the stores of cells cannot alias.
-  const std::span cells(row.first_cells);
-  std::size_t count = 0;
-  std::size_t start = 0;
-  const auto add = [&](std::size_t end) {
-    if (count < cells.size()) {
-      cells[count] = {text.data() + start, end - start};
-    }
-    ++count;
-    start = end + 1;
-  };
-  for (std::size_t at = 0; at + 32 <= text.size(); at += 32) {
-    const auto find = [block = reinterpret_cast<const __m128i *>(&text[at])](auto... wanted) {
-      const auto in = [&](__m128i bytes) {
-        return unsigned(_mm_movemask_epi8((_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted)) | ...)));
-      };
-      return in(_mm_loadu_si128(block)) | in(_mm_loadu_si128(block + 1)) << 16;
-    };
-    const std::uint32_t stops = find('\n', '\r', '"');
-    for (std::uint32_t ends = find(separator_) & ~stops & (stops - 1); ends != 0; ends &= ends - 1) {
-      add(at + static_cast<unsigned>(std::countr_zero(ends)));
-    }
-    if (stops != 0) {
-      const std::size_t end = at + static_cast<unsigned>(std::countr_zero(stops));
-      add(end);
-      row.cells = count;
-      end_row(row, text, end);
-      return text[end] != '"';
-    }
-  }
-#endif
-  return false;
-}
-
-[[gnu::noinline]] bool RowScanner::scan_any(std::string_view text, bool at_end, Row &row) const {
-  row.cells = 0;
+bool RowScanner::scan(std::string_view text, bool at_end, Row &row) const {
+  row.cells = row.inner_breaks = 0;
   for (std::size_t at = 0;;) {
     const std::size_t start = cell_start(text, at);
     const std::size_t end = cell_end(text, start, row.inner_breaks);
@@ -120,11 +74,6 @@ inline bool RowScanner::scan_plain([[maybe_unused]] std::string_view text, [[may
     }
     at = end + 1;
   }
-}
-
-bool RowScanner::scan(std::string_view text, bool at_end, Row &row) const {
-  row.cells = row.inner_breaks = 0;
-  return (plain_ && scan_plain(text, row)) || scan_any(text, at_end, row);
 }
 
 Cells RowScanner::split(std::string_view row) const {

@@ -38,16 +38,12 @@ public:
   [[nodiscard]] Cells split(std::string_view row) const;
 
 private:
-  bool scan_plain(std::string_view text, Row &row) const;
-  bool scan_any(std::string_view text, bool at_end, Row &row) const;
   [[nodiscard]] std::size_t cell_start(std::string_view text, std::size_t at) const;
   [[nodiscard]] std::size_t cell_end(std::string_view text, std::size_t at, std::size_t &breaks) const;
 
   bool ends_cell_[256]{};
   bool by_blanks_;
   bool quotes_;
-  bool plain_;     // there is at most one separator, and each ends a cell
-  char separator_; // that one, or a line break
 };
 
 std::string_view trim(std::string_view text);

@@ -89,6 +89,9 @@ struct OneLane {
     return Batch<T>(x.data * factor);
   }
 
+  static auto least(auto a, auto b) { return a.data < b.data ? a : b; }
+  static auto most(auto a, auto b) { return a.data < b.data ? b : a; }
+
   // Comparisons give masks, which have a bit for each lane. `greater` is signed, `above` unsigned.
   template <class T>
   static bool greater(Batch<T> a, Batch<T> b) {

@@ -1,4 +1,5 @@
 // Any CPU, in either byte order.
+#include "kernels/planes.hpp"
 #include "kernels/records/stages.hpp"
 #include "one_lane.hpp"
 
@@ -28,6 +29,7 @@ constinit const Kernels scalar = {
     .transitions = transitions_plainly,
     .encode_wide = encode_wide_plainly,
     .decode_wide = decode_wide_plainly,
+    .planes = {decode_planes<OneLane, std::uint8_t>, decode_planes<OneLane, std::uint16_t>},
     .records = StageTable<OneLane>(),
 };
 
