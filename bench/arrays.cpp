@@ -48,7 +48,7 @@ void enter_size(const Peers &peers, const Operation<T> &operation, std::size_t b
   const std::uint8_t *const in = input_buffer();
   std::uint8_t *const out = output_buffer();
   const auto ours = call<T>(operation.ours, in, out, bytes);
-  const bool everyone = bytes == 16 * kib;
+  const bool everyone = bytes == 8 * kib || bytes == 16 * kib;
   Contest contest(case_name<T>(operation.name, bytes, "apart"), bytes, {out, bytes});
   contest.add("memcpy", [=] { std::memcpy(out, in, bytes); }, {.converts = false});
   if (everyone) {
@@ -106,6 +106,7 @@ void enter_width(const Peers &peers, WidthLoops<T> Peer::*width, auto encode, au
   for (const Operation<T> &operation :
        {Operation<T>{"decode", decode, width, &Loops::decode, &Loops::decode_in_place},
         Operation<T>{"encode", encode, width, &Loops::encode, &Loops::encode_in_place}}) {
+    enter_size(peers, operation, 8 * kib, 11);
     enter_size(peers, operation, 16 * kib, 15);
     enter_size(peers, operation, 256 * kib, 11);
     enter_size(peers, operation, 8 * mib, 11);

@@ -9,9 +9,20 @@ namespace {
 template <class Isa, class T, Direction D>
 Lanes<Isa, Byte> convert_vector(Lanes<Isa, Byte> x) {
   if constexpr (D == Direction::encode) {
-    return as<Byte>(Isa::encode(as<T>(x)));
+    // GCC would load it for each of its two uses, and the loads then delay the stores.
+    return as<Byte>(Isa::encode(as<T>(Isa::in_register(x))));
   } else {
     return as<Byte>(Isa::decode(as<T>(x)));
+  }
+}
+
+// For a vector that is not the buffer's last.
+template <class Isa, class T, Direction D>
+Lanes<Isa, Byte> convert_inside(const Byte *at) {
+  if constexpr (D == Direction::decode && sizeof(T) > 1 && requires { Isa::template decode_at<T>(at); }) {
+    return as<Byte>(Isa::template decode_at<T>(at));
+  } else {
+    return convert_vector<Isa, T, D>(load_vector<Isa>(at));
   }
 }
 
@@ -26,13 +37,16 @@ SIMDGRAY_KERNEL simdgray_status convert_cached(const Byte *in, Byte *out, std::s
       return convert_plainly<T, D>(in, out, bytes);
     }
   }
-  fill<Isa, T>(out, bytes, [in](std::size_t offset) {
-    return [from = in + offset]() mutable {
-      const auto x = load_vector<Isa>(from);
-      from += Isa::size;
-      return convert_vector<Isa, T, D>(x);
+  const auto source = [in](auto convert_at) {
+    return [=](std::size_t offset) {
+      return [=, from = in + offset]() mutable {
+        from += Isa::size;
+        return convert_at(from - Isa::size);
+      };
     };
-  });
+  };
+  fill<Isa, T>(out, bytes, source([=](const Byte *at) { return convert(load_vector<Isa>(at)); }),
+               source([](const Byte *at) { return convert_inside<Isa, T, D>(at); }));
   return SIMDGRAY_OK;
 }
 
@@ -53,7 +67,7 @@ SIMDGRAY_KERNEL simdgray_status convert_large(const Byte *in, Byte *out, std::si
       Isa::prefetch(out + at + ahead);
     }
     for (std::size_t part = 0; part < line; part += Isa::size) {
-      const auto x = convert_vector<Isa, T, D>(load_vector<Isa>(in + at + part));
+      const auto x = convert_inside<Isa, T, D>(in + at + part);
       Streaming ? Isa::stream(out + at + part, x) : store_vector(out + at + part, x);
     }
   };

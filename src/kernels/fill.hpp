@@ -37,12 +37,13 @@ Byte *put_remainder(Byte *out, std::size_t vectors, auto &next) {
 }
 
 // Fills at least one vector's worth of elements of type T. `source_at(offset)` gives a function
-// whose calls yield the vectors from that byte offset on.
+// whose calls yield the vectors from that byte offset on. `inner_at` is the same, but is
+// never asked for the last vector.
 //
 // The first and last vector overlap an aligned body. Vectors that overlap are computed before
 // either is stored, which keeps a conversion in place right.
 template <class Isa, class T>
-void fill(Byte *out, std::size_t bytes, auto source_at) {
+void fill(Byte *out, std::size_t bytes, auto source_at, auto inner_at) {
   constexpr std::size_t size = Isa::size;
   constexpr std::size_t unrolled = 8;
   const std::size_t last = bytes - size;
@@ -60,7 +61,7 @@ void fill(Byte *out, std::size_t bytes, auto source_at) {
   const std::size_t aligned = size - (reinterpret_cast<std::uintptr_t>(out) & (size - sizeof(T)));
   put(std::size_t{0}, aligned);
 
-  auto next = source_at(aligned + size);
+  auto next = inner_at(aligned + size);
   Byte *to = out + aligned + size;
   const std::size_t body = (last - aligned - 1) / size - 1; // leaves between one and two vectors
   for (const Byte *const end = to + (body - body % unrolled) * size; to != end;
@@ -69,6 +70,11 @@ void fill(Byte *out, std::size_t bytes, auto source_at) {
   }
   to = put_remainder<Isa, unrolled / 2>(to, body, next);
   put(static_cast<std::size_t>(to - out), last);
+}
+
+template <class Isa, class T>
+void fill(Byte *out, std::size_t bytes, auto source_at) {
+  fill<Isa, T>(out, bytes, source_at, source_at);
 }
 
 } // namespace

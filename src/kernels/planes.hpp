@@ -6,6 +6,8 @@
 namespace simdgray::kernels {
 namespace {
 
+constexpr std::size_t planes_ahead = 384; // bytes
+
 // The codes of one vector of pixels, and the least contrast of each. Both stay in registers across
 // the images.
 template <class Isa, class Pixel>
@@ -22,8 +24,8 @@ public:
       const Byte *const image = planes_.images[next_] + offset_;
       const Byte *const reference = planes_.references[next_] + offset_;
       // There are more streams than the hardware follows.
-      Isa::prefetch(image + ahead);
-      Isa::prefetch(reference + ahead);
+      Isa::prefetch(image + planes_ahead);
+      Isa::prefetch(reference + planes_ahead);
       const Vector x = Isa::in_register(load_vector<Isa, Pixel>(image));
       const Vector y = Isa::in_register(load_vector<Isa, Pixel>(reference));
       code = Isa::add_where(Isa::above(x, y), code + code, Vector(Pixel{1}));
@@ -44,8 +46,6 @@ public:
   Vector contrast = repeat<Isa, Pixel>(UINT64_MAX);
 
 private:
-  static constexpr std::size_t ahead = 512;
-
   const Planes &planes_;
   std::size_t offset_;
   unsigned next_ = 0;
@@ -73,6 +73,11 @@ SIMDGRAY_KERNEL void decode_planes(const Planes &planes, std::size_t first, std:
   };
   for (std::size_t done = 0; done < count; done += block) {
     const std::size_t at = first + (done + block <= count ? done : count - block);
+    Isa::prefetch(coordinates + (at + planes_ahead) * sizeof(Pair));
+    Isa::prefetch(coordinates + (at + planes_ahead) * sizeof(Pair) + block);
+    if (valid != nullptr) {
+      Isa::prefetch(valid + at + planes_ahead);
+    }
     Pairs flags[block / Pairs::size];
     if constexpr (sizeof(Pixel) == 1) {
       Stack<Isa, Byte> stack(planes, at);

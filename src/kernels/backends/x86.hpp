@@ -113,13 +113,14 @@ struct WithShuffles : Base {
     }
   }
 
-  // XORs into each byte those above it in its lane.
-  template <std::size_t Count = 1, class T>
+  // XORs into each byte the Span - 1 above it in its lane.
+  template <class T, std::size_t Span = sizeof(T)>
   static Batch<T> fold_bytes(Batch<T> x) {
-    if constexpr (Count == sizeof(T)) {
+    if constexpr (Span == 1) {
       return x;
     } else {
-      return fold_bytes<2 * Count>(x ^ bytes_down<Base, Count>(x));
+      x = fold_bytes<T, Span / 2>(x);
+      return x ^ bytes_down<Base, Span / 2>(x);
     }
   }
 
