@@ -1,8 +1,9 @@
-"""The NumPy binding's decode beside NumPy and Numba. Every contestant gets an output to reuse."""
+"""The NumPy binding beside NumPy and Numba."""
 
+import itertools
 import statistics
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -74,6 +75,79 @@ def row(size: int, dtype: np.dtype[Any]) -> list[str]:
     ]
 
 
+def against(
+    name: str, ours: Callable[[], object], theirs: Callable[[], object], repeats: int
+) -> list[str]:
+    seconds = time_in_turn({"ours": ours, "theirs": theirs}, 15, repeats)
+    ratio = median_ratio(seconds["theirs"], seconds["ours"])
+    return [name, f"{1e6 * statistics.median(seconds['ours']):,.1f}", f"{ratio:.2f}"]
+
+
+def must_agree(ours: Iterable[Array], theirs: Iterable[Array]) -> None:
+    if not all(itertools.starmap(np.array_equal, zip(ours, theirs, strict=True))):
+        sys.exit("NumPy's output differs")
+
+
+def packets_row(count: int) -> list[str]:
+    schema = "record 8 bytes; keep 63 = 1; gray t 45:30; plain a 15:0; plain b 29:14; plain c 61:46"
+    packets = np.frombuffer(np.random.default_rng(1).bytes(8 * count), "<u8")
+
+    def masks_and_shifts() -> list[Array]:
+        kept = packets[packets >= 2**63]
+        columns = [(kept >> shift).astype(np.uint16) for shift in (30, 0, 14, 46)]
+        with_numpy(columns[0], columns[0], np.empty_like(columns[0]))
+        return columns
+
+    ours = partial(simdgray.Reader(schema).read, packets)
+    must_agree(ours().values(), masks_and_shifts())
+    return against(
+        f"a schema on {count:,} packets, to masks and shifts",
+        ours,
+        masks_and_shifts,
+        2**20 // count + 1,
+    )
+
+
+def planes_row() -> list[str]:
+    images, inverses = np.random.default_rng(1).integers(
+        256, size=(2, 10, 1024, 1280), dtype=np.uint8
+    )
+    code, scratch = np.empty((2, 1024, 1280), np.uint16)
+    contrast, high, low = np.empty((3, 1024, 1280), np.uint8)
+    flags = np.empty((1024, 1280), np.bool_)
+
+    def in_place() -> tuple[Array, Array]:
+        code.fill(0)
+        contrast.fill(255)
+        for image, inverse in zip(images, inverses, strict=True):
+            np.add(code, code, out=code)
+            np.add(code, np.greater(image, inverse, out=flags), out=code)
+            np.maximum(image, inverse, out=high)
+            np.subtract(high, np.minimum(image, inverse, out=low), out=high)
+            np.minimum(contrast, high, out=contrast)
+        with_numpy(code, code, scratch)
+        return code, np.logical_and(
+            np.greater_equal(contrast, 5, out=flags), code < 1000, out=flags
+        )
+
+    ours = partial(simdgray.decode_planes, images, inverses, min_contrast=5, size=1000)
+    must_agree(ours(), in_place())
+    return against("ten image pairs of 1280 x 1024, to NumPy in place", ours, in_place, 3)
+
+
+def short_call_rows() -> list[list[str]]:
+    layout, records = simdgray.Layout(13), np.zeros(16, np.uint16)
+    calls: dict[str, Callable[[], object]] = {
+        "decode_records": partial(simdgray.decode_records, layout, records),
+        "Tracker.track": partial(simdgray.Tracker(layout).track, records),
+    }
+    ufunc = partial(np.bitwise_xor, records, records)
+    return [
+        against(f"{name} of 16 records, to one ufunc call", call, ufunc, 2000)
+        for name, call in calls.items()
+    ]
+
+
 def main() -> None:
     print(
         f"{simdgray.active_backend()} backend, NumPy {np.__version__}, Numba {numba.__version__}\n"
@@ -81,6 +155,13 @@ def main() -> None:
     rows = [row(size, np.dtype(f"u{width}")) for size in (2**18, 2**28) for width in (1, 2, 4, 8)]
     header = ["", "GB/s", "to x ^= x >> s", "to that without temporaries", "to a table", "to Numba"]
     print(table("Decoding: our speed, and median paired ratios", header, rows), end="")
+    rows = [packets_row(2**15), packets_row(2**24), planes_row(), *short_call_rows()]
+    print(
+        table(
+            "Other jobs: our time, and our speed to NumPy's", ["", "microseconds", "ratio"], rows
+        ),
+        end="",
+    )
 
 
 if __name__ == "__main__":

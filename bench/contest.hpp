@@ -52,7 +52,8 @@ public:
     }
   }
 
-  // `prepare` makes the input, if the case is run at all. `tidy` clears what may differ in the output.
+  // `prepare` makes the input, if the case is run at all. `tidy` clears what may differ in the
+  // output.
   std::function<void()> prepare = [] {};
   std::function<void()> tidy = [] {};
 

@@ -18,15 +18,19 @@ void enter_planes(const Peers &peers) {
   const std::span coordinates(reinterpret_cast<std::uint16_t *>(output_buffer()), pixels);
   const std::span valid(output_buffer() + 2 * pixels, pixels);
   constexpr std::size_t bytes = 2 * plane_pairs * pixels;
-  Contest contest("planes/u8/" + std::to_string(bytes) + "/apart", bytes, {output_buffer(), 3 * pixels});
+  Contest contest("planes/u8/" + std::to_string(bytes) + "/apart", bytes,
+                  {output_buffer(), 3 * pixels});
   contest.add_backends([=] {
-    benchmark::DoNotOptimize(simdgray::decode_planes({.min_contrast = 5, .size = 1000}, images, inverses, coordinates, valid));
+    benchmark::DoNotOptimize(simdgray::decode_planes({.min_contrast = 5, .size = 1000}, images,
+                                                     inverses, coordinates, valid));
   });
   for (const Peer *const peer : peers) {
-    for (std::size_t way = 0; is_native(peer) && way < peer->planes.size() && peer->planes[way] != nullptr; ++way) {
-      contest.add("way" + std::to_string(way + 1) + "-" + peer->name, [=, loop = peer->planes[way]] {
-        loop(images.data(), inverses.data(), pixels, coordinates.data(), valid.data());
-      });
+    for (std::size_t way = 0;
+         is_native(peer) && way < peer->planes.size() && peer->planes[way] != nullptr; ++way) {
+      contest.add("way" + std::to_string(way + 1) + "-" + peer->name,
+                  [=, loop = peer->planes[way]] {
+                    loop(images.data(), inverses.data(), pixels, coordinates.data(), valid.data());
+                  });
     }
   }
   contest.enter(11);

@@ -116,7 +116,11 @@ def main(program: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         rows = [*raw_rows(program, Path(folder)), *text_rows(program, Path(folder))]
     print(
-        table("Seconds, and the median paired ratio", ["", "ours", "peer", "our speed to theirs"], rows),
+        table(
+            "Seconds, and the median paired ratio",
+            ["", "ours", "peer", "our speed to theirs"],
+            rows,
+        ),
         end="",
         flush=True,
     )

@@ -15,13 +15,15 @@ void enter(const Peers &peers, const std::string &name, SchemaWays SchemaLoops::
   const std::size_t n = reader->capacity(bytes);
   std::uint8_t *const out = output_buffer();
   // Not a multiple of a page, so that the columns do not crowd one set of the cache.
-  const std::size_t pitch = (n * simdgray::size_of(reader->type(reader->columns() - 1)) + 63) / 64 * 64 + 320;
+  const std::size_t pitch =
+      (n * simdgray::size_of(reader->type(reader->columns() - 1)) + 63) / 64 * 64 + 320;
   std::vector<void *> columns;
   for (std::size_t i = 0; i < reader->columns(); ++i) {
     columns.push_back(out + i * pitch);
   }
   auto *const rows = reinterpret_cast<std::size_t *>(out + columns.size() * pitch);
-  Contest contest("records/schema-" + name + "/" + std::to_string(bytes) + "/" + std::to_string(size_class),
+  Contest contest("records/schema-" + name + "/" + std::to_string(bytes) + "/" +
+                      std::to_string(size_class),
                   bytes, {out, columns.size() * pitch + sizeof *rows});
   contest.tidy = [=] {
     for (std::size_t i = 0; i < columns.size(); ++i) {
@@ -59,7 +61,8 @@ void enter_schemas(const Peers &peers) {
     random("packets", &SchemaLoops::packets, 64,
            "record 8 bytes; keep 63 = 1; gray t 45:30; plain a 61:46; plain b 29:14; plain c 15:0");
     random("packed", &SchemaLoops::packed, 10, "record 10 bits big-endian; gray v 9:0");
-    random("scrambled", &SchemaLoops::scrambled, 16, "record 2 bytes; gray v 3,9,0,7,11,5,1,10,6,2,8,4");
+    random("scrambled", &SchemaLoops::scrambled, 16,
+           "record 2 bytes; gray v 3,9,0,7,11,5,1,10,6,2,8,4");
     random("layout", &SchemaLoops::layout, 32, "record 4 bytes big-endian; gray v 24:1");
   }
   // Its 29,840 records count as the usual size.

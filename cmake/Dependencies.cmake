@@ -1,9 +1,9 @@
-# Each dependency is the installed one if there is one, else a pinned commit. They are asked for
-# only where they are used.
+# Each dependency is the installed one if that is new enough, else a pinned commit. They are asked
+# for only where they are used.
 include(FetchContent)
 
 function(simdgray_fetch name repository commit)
-  message(STATUS "simdgray: ${name} is not installed, so it is fetched")
+  message(STATUS "simdgray: ${name} is missing or too old, so it is fetched")
   set(BUILD_SHARED_LIBS OFF)
   set(CMAKE_POLICY_DEFAULT_CMP0077 NEW)
   FetchContent_Declare(${name}
@@ -14,12 +14,18 @@ endfunction()
 
 # Sets `variable` to the folder of a header-only library. Going by the header serves cross builds
 # and any major version, and adds no targets or install rules to a parent project.
-function(simdgray_find_headers variable name header repository commit)
+function(simdgray_find_headers variable name least header version_header repository commit)
   find_path(SIMDGRAY_${name}_INCLUDE_DIR ${header}
     HINTS ${${name}_ROOT} ${${name}_DIR}/../../.. PATH_SUFFIXES include
     PATHS /usr/local /usr CMAKE_FIND_ROOT_PATH_BOTH)
   set(folder ${SIMDGRAY_${name}_INCLUDE_DIR})
-  if(NOT folder)
+  set(version 0)
+  if(EXISTS ${folder}/${version_header})
+    file(READ ${folder}/${version_header} text)
+    string(REGEX MATCH "_VERSION_MAJOR ([0-9]+)[^_]+_VERSION_MINOR ([0-9]+)" _ "${text}")
+    set(version ${CMAKE_MATCH_1}.${CMAKE_MATCH_2})
+  endif()
+  if(NOT version VERSION_GREATER_EQUAL least)
     simdgray_fetch(${name} ${repository} ${commit} SOURCE_SUBDIR headers-only)
     set(folder ${${name}_SOURCE_DIR}/include)
   elseif(CMAKE_CROSSCOMPILING)
@@ -32,29 +38,29 @@ function(simdgray_find_headers variable name header repository commit)
 endfunction()
 
 macro(simdgray_need_xsimd) # 14.3.0
-  simdgray_find_headers(xsimd_headers xsimd xsimd/xsimd.hpp
+  simdgray_find_headers(xsimd_headers xsimd 8.1 xsimd/xsimd.hpp xsimd/config/xsimd_config.hpp
     xtensor-stack/xsimd e88a72831858123924f7118f345dfe5d70d95991)
 endmacro()
 
 macro(simdgray_need_cli11) # 2.5.0
-  simdgray_find_headers(cli11_headers cli11 CLI/CLI.hpp
+  simdgray_find_headers(cli11_headers cli11 2.1 CLI/CLI.hpp CLI/Version.hpp
     CLIUtils/CLI11 4160d259d961cd393fd8d67590a8c7d210207348)
 endmacro()
 
 macro(simdgray_need_googletest) # 1.17.0
-  find_package(GTest CONFIG QUIET)
+  find_package(GTest 1.12 CONFIG QUIET)
   if(NOT GTest_FOUND)
     set(INSTALL_GTEST OFF)
     set(BUILD_GMOCK OFF)
-    if(EXISTS /usr/src/googletest AND NOT FETCHCONTENT_SOURCE_DIR_GOOGLETEST)
-      set(FETCHCONTENT_SOURCE_DIR_GOOGLETEST /usr/src/googletest) # Debian's, for cross builds
+    if(CMAKE_CROSSCOMPILING AND EXISTS /usr/src/googletest AND NOT FETCHCONTENT_SOURCE_DIR_GOOGLETEST)
+      set(FETCHCONTENT_SOURCE_DIR_GOOGLETEST /usr/src/googletest) # Debian's
     endif()
     simdgray_fetch(googletest google/googletest 52eb8108c5bdec04579160ae17225d66034bd723)
   endif()
 endmacro()
 
 macro(simdgray_need_benchmark) # 1.9.4
-  find_package(benchmark CONFIG QUIET)
+  find_package(benchmark 1.7 CONFIG QUIET)
   if(NOT benchmark_FOUND)
     set(BENCHMARK_ENABLE_TESTING OFF)
     set(BENCHMARK_ENABLE_INSTALL OFF)

@@ -1,6 +1,12 @@
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy)
+# scikit-build-core asks for the stable ABI wherever the interpreter has one.
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy ${SKBUILD_SABI_COMPONENT})
 simdgray_enable_warnings()
 
-Python_add_library(_core MODULE WITH_SOABI module.cpp ufuncs.cpp)
+if(SKBUILD_SABI_COMPONENT)
+  set(stable_abi USE_SABI 3.10)
+endif()
+Python_add_library(_core MODULE WITH_SOABI ${stable_abi}
+  module.cpp planes.cpp reader.cpp records.cpp ufuncs.cpp)
 target_link_libraries(_core PRIVATE simdgray::simdgray Python::NumPy)
+set_target_properties(_core PROPERTIES UNITY_BUILD ON)
 install(TARGETS _core DESTINATION simdgray)

@@ -1,12 +1,8 @@
 // The array functions as NumPy ufuncs. NumPy does the broadcasting and byte swapping, and releases
 // the GIL.
-#include "ufuncs.hpp"
+#include "binding.hpp"
 
-#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
-#include <numpy/arrayobject.h>
 #include <numpy/ufuncobject.h>
-
-#include <simdgray/simdgray.hpp>
 
 #include <algorithm>
 #include <cstring>
@@ -65,7 +61,7 @@ int add_ufunc(PyObject *module, const char *name, const char *doc) {
 } // namespace
 
 int add_ufuncs(PyObject *module) {
-  if (PyArray_ImportNumPyAPI() < 0 || PyUFunc_ImportUFuncAPI() < 0 ||
+  if (PyUFunc_ImportUFuncAPI() < 0 ||
       add_ufunc<true>(module, "encode",
                       "Binary to Gray code, in the same integer dtype. A signed dtype counts as "
                       "its bit pattern.") < 0) {

@@ -99,8 +99,21 @@ need_libraries() {
   need git:git
 }
 
+# Ubuntu 22.04's is too old.
+need_cmake() {
+  local version
+  have cmake || try_install cmake:cmake || true
+  version=$(cmake --version 2>/dev/null | sed -n '1s/^cmake version //p') || true
+  if [[ $(printf '3.25\n%s\n' "${version:-0}" | sort -V | head -n 1) != 3.25 ]]; then
+    need_python cmake
+    PATH=$("$venv/bin/python" -c 'import cmake; print(cmake.CMAKE_BIN_DIR)'):$PATH
+  fi
+}
+
 need_toolchain() {
-  need g++:"${CXX:-c++}" cmake:cmake
+  need g++:"${CXX:-c++}"
+  need_cmake
+  want git:git # CMake fetches a library that is too old
   have make || need ninja-build:ninja
   need_libraries libxsimd-dev:xsimd/xsimd.hpp libcli11-dev:CLI/CLI.hpp
   have ninja && export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}
@@ -112,7 +125,7 @@ need_python() { exclusively pip pip_install "$@"; }
 
 pip_install() {
   local group file
-  if [[ ! -x $venv/bin/pip ]]; then
+  if [[ ! -e $venv/bin/pip ]]; then
     need python3:python3 'python3-venv:[ensurepip]'
     python3 -m venv "$venv"
   fi
@@ -120,7 +133,7 @@ pip_install() {
     file=$root/scripts/requirements/$group.txt
     if ! cmp -s "$file" "$venv/$group.txt"; then
       say "installing with pip into $venv: $(xargs <"$file")"
-      quietly "$venv/bin/pip" install -r "$file"
+      quietly "$venv/bin/python" -m pip install -r "$file"
       cp "$file" "$venv/$group.txt"
     fi
   done
@@ -148,7 +161,7 @@ install_binding() {
     rm -rf "$root/build/dist"
     quietly "$venv/bin/python" -m build --outdir "$root/build/dist" "$root" \
       -Ccmake.define.SIMDGRAY_WERROR="$strict"
-    quietly "$venv/bin/pip" install --force-reinstall --no-deps "$root"/build/dist/*.whl
+    quietly "$venv/bin/python" -m pip install --force-reinstall --no-deps "$root"/build/dist/*.whl
     touch "$stamp"
   fi
 }

@@ -82,3 +82,9 @@ def vmm3():
     """A capture of detector packets, and its authors' list of the hits of chip 5."""
     path = shared("packets/vmm3.bin")
     return path, path.with_suffix(".expected.csv")
+
+
+@pytest.fixture
+def light():
+    """A structured-light capture, and OpenCV's answers."""
+    return shared("light")

@@ -142,8 +142,8 @@ size_t track_quadrature(const void *__restrict in, void *__restrict out, size_t 
 }
 
 constexpr RecordLoops record_loops = {
-    decode_le16,   decode_be32,   decode_be24, decode_packet64, decode_packet48,   decode_stride32,
-    decode_status, decode_parity, encode_be32, encode_be24,     track_le16<false>, track_le16<true>,
-    track_quadrature};
+    decode_le16,       decode_be32,      decode_be24,     decode_packet64, decode_packet48,
+    decode_stride32,   decode_status,    decode_parity,   encode_be32,     encode_be24,
+    track_le16<false>, track_le16<true>, track_quadrature};
 
 } // namespace

@@ -68,12 +68,13 @@ size_t in_one_pass(const void *__restrict in, void *__restrict out, size_t pitch
   const Columns columns(out, pitch);
   size_t rows = 0;
   for (size_t first = 0; first < n; first += Columns::batch) {
-    Columns::for_each(in, first, std::min(Columns::batch, n - first), [&](uint64_t word, size_t kept) {
-      if (!Branching || kept != 0) {
-        columns.put(rows, word);
-        rows += kept;
-      }
-    });
+    Columns::for_each(in, first, std::min(Columns::batch, n - first),
+                      [&](uint64_t word, size_t kept) {
+                        if (!Branching || kept != 0) {
+                          columns.put(rows, word);
+                          rows += kept;
+                        }
+                      });
   }
   return rows;
 }
@@ -96,10 +97,11 @@ size_t in_two_passes(const void *__restrict in, void *__restrict out, size_t pit
   for (size_t first = 0; first < n; first += Columns::batch) {
     alignas(64) uint64_t words[Columns::batch];
     size_t count = 0;
-    Columns::for_each(in, first, std::min(Columns::batch, n - first), [&](uint64_t word, size_t kept) {
-      words[count] = word;
-      count += kept;
-    });
+    Columns::for_each(in, first, std::min(Columns::batch, n - first),
+                      [&](uint64_t word, size_t kept) {
+                        words[count] = word;
+                        count += kept;
+                      });
     put_all(Columns(out, pitch), rows, words, count);
     rows += count;
   }
@@ -107,7 +109,8 @@ size_t in_two_passes(const void *__restrict in, void *__restrict out, size_t pit
 }
 
 // Four values to five bytes.
-size_t unpack_bytewise(const void *__restrict in, void *__restrict out, size_t /*pitch*/, size_t n) {
+size_t unpack_bytewise(const void *__restrict in, void *__restrict out, size_t /*pitch*/,
+                       size_t n) {
   const auto *const p = static_cast<const uint8_t *>(in);
   auto *const values = static_cast<uint16_t *>(out);
   for (size_t i = 0; i < n / 4; ++i) {
@@ -120,7 +123,8 @@ size_t unpack_bytewise(const void *__restrict in, void *__restrict out, size_t /
 }
 
 // Unpacks a batch from whole words, then decodes it in a loop that vectorises.
-size_t unpack_by_words(const void *__restrict in, void *__restrict out, size_t /*pitch*/, size_t n) {
+size_t unpack_by_words(const void *__restrict in, void *__restrict out, size_t /*pitch*/,
+                       size_t n) {
   auto *const values = static_cast<uint16_t *>(out);
   for (size_t first = 0; first < n; first += 2048) {
     const size_t end = std::min(n, first + 2048);

@@ -1,9 +1,9 @@
 /* simdgray: fast conversion to and from Gray code.  SPDX-License-Identifier: MIT
  *
  * Every function may be called from any thread, at any time. None prints, aborts or throws. Only
- * simdgray_reader_new allocates, unless simdgray_set_threads allows more than one thread. Buffers may have any
- * length and any address; no byte outside them is read or written. A call needs less than 24 KiB
- * of stack.
+ * simdgray_reader_new allocates, unless simdgray_set_threads allows more than one thread. Buffers
+ * may have any length and any address; no byte outside them is read or written. A call needs less
+ * than 24 KiB of stack.
  */
 #ifndef SIMDGRAY_SIMDGRAY_H
 #define SIMDGRAY_SIMDGRAY_H
@@ -50,9 +50,9 @@ typedef enum simdgray_status SIMDGRAY_ENUM_BASE {
   SIMDGRAY_FAULTY = 1,         /* all converted, and some records were flagged */
   SIMDGRAY_ERROR_NULL = -1,    /* a needed pointer is NULL; buffers may be NULL when n is 0 */
   SIMDGRAY_ERROR_OVERLAP = -2, /* buffers overlap other than exactly in place */
-  SIMDGRAY_ERROR_SIZE = -3,    /* a buffer would be larger than PTRDIFF_MAX bytes, or is too short */
-  SIMDGRAY_ERROR_LAYOUT = -4,  /* impossible planes, or a layout that has a problem */
-  SIMDGRAY_ERROR_TYPE = -5,    /* an unknown type, or one that cannot hold the layout's values */
+  SIMDGRAY_ERROR_SIZE = -3,   /* a buffer would be larger than PTRDIFF_MAX bytes, or is too short */
+  SIMDGRAY_ERROR_LAYOUT = -4, /* impossible planes, or a layout that has a problem */
+  SIMDGRAY_ERROR_TYPE = -5,   /* an unknown type, or one that cannot hold the layout's values */
   SIMDGRAY_ERROR_BACKEND = -6, /* an unknown name, or this CPU cannot run that backend */
   SIMDGRAY_ERROR_SCHEMA = -7,  /* simdgray_reader_new says why */
   SIMDGRAY_ERROR_MEMORY = -8
@@ -97,11 +97,11 @@ SIMDGRAY_API const char *simdgray_active_backend(void);
  * backend they began with. Returns SIMDGRAY_OK or SIMDGRAY_ERROR_BACKEND. */
 SIMDGRAY_API simdgray_status simdgray_set_backend(const char *name);
 
-/* The most threads, the caller's included, that one call may use for an array, for bit planes, or to
- * decode or encode records. The default is 1; 0 means as many CPUs as this process and its container
- * may use. Only calls of
- * several megabytes start threads, and they join them before returning, so fork and dlclose are
- * safe. The caller does the work of a thread that cannot start. Results never depend on it. */
+/* The most threads, the caller's included, that one call may use for an array, for bit planes, or
+ * to decode or encode records. The default is 1; 0 means as many CPUs as this process and its
+ * container may use. Only calls of several megabytes start threads, and they join them before
+ * returning, so fork and dlclose are safe. The caller does the work of a thread that cannot start.
+ * Results never depend on it. */
 SIMDGRAY_API void simdgray_set_threads(unsigned count);
 SIMDGRAY_API unsigned simdgray_threads(void); /* never 0 */
 
@@ -217,8 +217,8 @@ SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layou
  *   check  14 = 0                      # a status fault where this is false
  *   parity even 13:0                   # a parity fault otherwise
  *   gray   bcid 27:16                  # bits and ranges, most significant first: 0,57:52
- *   plain  adc  37:28 zero 512         # invert, zero, signed, wrap, steps, unwrap, forward, max-step
- *   index  i                           # the record's number in the stream
+ *   plain  adc  37:28 zero 512         # invert, zero, signed, wrap, steps, unwrap, forward,
+ * max-step index  i                           # the record's number in the stream
  *
  * docs/schemas.md has the rules. A reader follows one stream, on one thread at a time. */
 typedef struct simdgray_reader simdgray_reader;
@@ -232,7 +232,8 @@ SIMDGRAY_API void simdgray_reader_free(simdgray_reader *reader); /* NULL does no
 /* Starts a fresh stream. */
 SIMDGRAY_API void simdgray_reader_reset(simdgray_reader *reader);
 
-/* The columns, in the order written. A name lasts as long as its reader, and is NULL past the end. */
+/* The columns, in the order written. A name lasts as long as its reader, and is NULL past the end.
+ */
 SIMDGRAY_API size_t simdgray_reader_columns(const simdgray_reader *reader);
 SIMDGRAY_API const char *simdgray_reader_name(const simdgray_reader *reader, size_t column);
 SIMDGRAY_API simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column);
@@ -273,17 +274,19 @@ typedef struct simdgray_planes {
  *   valid             = 0 <= coordinate < size, before the modulo,
  *                       and |images[k] - references[k]| >= min_contrast for every checked bit
  *
- * Every coordinate is stored, and an invalid pixel is no fault. `valid` gets 0 or 1, and may be NULL.
- * The outputs may overlap nothing. Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL, _LAYOUT, _SIZE or
- * _OVERLAP. */
+ * Every coordinate is stored, and an invalid pixel is no fault. `valid` gets 0 or 1, and may be
+ * NULL. The outputs may overlap nothing. Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL, _LAYOUT, _SIZE
+ * or _OVERLAP. */
 SIMDGRAY_API simdgray_status simdgray_decode_planes_u8(const simdgray_planes *planes,
                                                        const uint8_t *const *images,
-                                                       const uint8_t *const *references, size_t pixels,
-                                                       uint16_t *coordinates, uint8_t *valid);
+                                                       const uint8_t *const *references,
+                                                       size_t pixels, uint16_t *coordinates,
+                                                       uint8_t *valid);
 SIMDGRAY_API simdgray_status simdgray_decode_planes_u16(const simdgray_planes *planes,
                                                         const uint16_t *const *images,
-                                                        const uint16_t *const *references, size_t pixels,
-                                                        uint16_t *coordinates, uint8_t *valid);
+                                                        const uint16_t *const *references,
+                                                        size_t pixels, uint16_t *coordinates,
+                                                        uint8_t *valid);
 
 /* ---- Single values, sequences, wide numbers -------------------------------------------------- */
 

@@ -286,7 +286,7 @@ public:
   explicit operator bool() const noexcept { return handle_ != nullptr; }
   // nullptr, or a sentence that says why there is no reader.
   [[nodiscard]] const char *problem() const noexcept {
-    return handle_ != nullptr               ? nullptr
+    return handle_ != nullptr                 ? nullptr
            : status_ == SIMDGRAY_ERROR_SCHEMA ? problem_
                                               : simdgray_status_message(status_);
   }
@@ -312,7 +312,8 @@ public:
     const std::span in(bytes);
     return handle_ != nullptr && outputs.size() != columns()
                ? SIMDGRAY_ERROR_SIZE
-               : simdgray_read(handle_, in.data(), in.size_bytes(), outputs.data(), room, &rows, found);
+               : simdgray_read(handle_, in.data(), in.size_bytes(), outputs.data(), room, &rows,
+                               found);
   }
 
   // read(bytes, std::tie(time, adc), rows). The wrong element type is SIMDGRAY_ERROR_TYPE.
@@ -358,9 +359,9 @@ struct planes {
 // Both ranges hold pointers to images of std::uint8_t or std::uint16_t, with a pixel for each
 // coordinate. `valid` may be empty.
 template <class Images, class References>
-[[nodiscard]] status decode_planes(const planes &format, const Images &images, const References &references,
-                                   std::span<std::uint16_t> coordinates,
-                                   std::span<std::uint8_t> valid = {}) noexcept {
+[[nodiscard]] status
+decode_planes(const planes &format, const Images &images, const References &references,
+              std::span<std::uint16_t> coordinates, std::span<std::uint8_t> valid = {}) noexcept {
   using Pixel = std::remove_cv_t<std::remove_pointer_t<detail::element<const Images>>>;
   static_assert(std::same_as<Pixel, std::uint8_t> || std::same_as<Pixel, std::uint16_t>);
   const std::span<const Pixel *const> first(images);
@@ -369,10 +370,11 @@ template <class Images, class References>
     return SIMDGRAY_ERROR_SIZE;
   }
   const auto bits = static_cast<std::uint32_t>(first.size() <= UINT32_MAX ? first.size() : 0);
-  const simdgray_planes whole{sizeof whole, bits, format.checked_bits, format.min_contrast, format.offset, format.size};
-  return detail::for_width<Pixel>(simdgray_decode_planes_u8, simdgray_decode_planes_u16, 0, 0)(
-      &whole, first.data(), second.data(), coordinates.size(), coordinates.data(),
-      valid.empty() ? nullptr : valid.data());
+  const simdgray_planes whole{sizeof whole,        bits,          format.checked_bits,
+                              format.min_contrast, format.offset, format.size};
+  return detail::for_width<Pixel>(simdgray_decode_planes_u8, simdgray_decode_planes_u16, 0,
+                                  0)(&whole, first.data(), second.data(), coordinates.size(),
+                                     coordinates.data(), valid.empty() ? nullptr : valid.data());
 }
 
 } // namespace simdgray

@@ -2,31 +2,39 @@
 
 import contextlib as _contextlib
 
+from . import structured_light
 from ._core import active_backend, backends, decode, encode, set_backend, set_threads, threads
 from ._core import version as __version__
+from ._faults import Fault, FaultWarning
 from ._layout import Layout
-from ._records import Fault, FaultWarning, Tracker, decode_records, encode_records
+from ._planes import decode_planes
+from ._reader import Reader, read
+from ._records import Tracker, decode_records, encode_records
 from ._sequence import sequence
 
 __all__ = [
     "Fault",
     "FaultWarning",
     "Layout",
+    "Reader",
     "Tracker",
     "__version__",
     "active_backend",
     "backends",
     "decode",
+    "decode_planes",
     "decode_records",
     "encode",
     "encode_records",
+    "read",
     "sequence",
     "set_backend",
     "set_threads",
+    "structured_light",
     "threads",
 ]
 
 # Pickles then hold the public names, and outlive the private modules.
-for _public in (Fault, FaultWarning, Layout, Tracker, decode, encode):
+for _public in (Fault, FaultWarning, Layout, Reader, Tracker, decode, encode):
     with _contextlib.suppress(AttributeError):  # ufuncs before NumPy 2.2
         _public.__module__ = __name__

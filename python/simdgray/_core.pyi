@@ -1,23 +1,41 @@
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-_Members: TypeAlias = tuple[int, ...]
-_Outcome: TypeAlias = tuple[int, int, tuple[int, int, int]]
+_Array: TypeAlias = NDArray[Any]
+# The number of faults, the first, and the tracker's state.
+Outcome: TypeAlias = tuple[int, int, tuple[int, int, int]]
 
 version: str
 encode: np.ufunc
 decode: np.ufunc
 
-# Each takes the layout's members, input, output, fault bytes, type and, to track, the tracker.
-decode_records: Callable[..., _Outcome]
-encode_records: Callable[..., _Outcome]
-track_records: Callable[..., _Outcome]
+# Each takes a packed layout, input, output, fault bytes, type and, to track, the tracker's members.
+decode_records: Callable[..., Outcome]
+encode_records: Callable[..., Outcome]
+track_records: Callable[..., Outcome]
 
-def describe(members: _Members, /) -> tuple[int, int]: ...
-def count_records(members: _Members, records: object, /) -> int: ...
-def sequence(first: int, out: object, itemsize: int, /) -> None: ...
+def compile_layout(*members: int) -> tuple[bytes, int, int]: ...
+def count_records(packed: bytes, size: int, /) -> int: ...
+def new_reader(schema: str, /) -> object: ...
+def reader_column(reader: object, column: int, /) -> tuple[str, int] | None: ...
+def reader_room(reader: object, size: int, /) -> tuple[int, int]: ...
+def reset_reader(reader: object, /) -> None: ...
+def read(
+    reader: object, data: _Array, columns: tuple[_Array, ...], each: _Array | None, /
+) -> tuple[int, int, int]: ...
+def decode_planes(
+    members: tuple[int, ...],
+    images: tuple[_Array, ...],
+    references: tuple[_Array, ...],
+    itemsize: int,
+    coordinates: _Array,
+    valid: _Array,
+    /,
+) -> None: ...
+def sequence(first: int, out: _Array, itemsize: int, /) -> None: ...
 def backends() -> dict[str, bool]: ...
 def active_backend() -> str: ...
 def set_backend(name: str | None = None, /) -> None: ...

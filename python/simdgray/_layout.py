@@ -1,27 +1,29 @@
 """Where a Gray field lies in a record."""
 
-import operator
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _core
-
-# In the order of simdgray_type.
-TYPES: list[np.dtype[Any]] = [np.dtype(f"{kind}{size}") for kind in "ui" for size in (1, 2, 4, 8)]
+from ._arguments import INT64, TYPES, UINT32, UINT64, in_range
 
 
-def in_range(name: str, value: int, dtype: type[np.integer[Any]]) -> int:
-    """The value as an int, if a C member of that type can hold it."""
-    limits = np.iinfo(dtype)
-    if not limits.min <= operator.index(value) <= limits.max:
-        raise ValueError(f"{name} must be from {limits.min} to {limits.max}, not {value}")
-    return int(value)
+class Compiled(NamedTuple):
+    """What the library makes of a layout. It is worked out once, as short calls cannot afford it."""
+
+    packed: bytes
+    record_size: int
+    dtypes: list[np.dtype[Any]]
+
+
+class _WithCompiled:
+    __slots__ = ("_compiled",)  # a slot stays out of vars() and pickles
+    _compiled: Compiled
 
 
 @dataclass(frozen=True)
-class Layout:
+class Layout(_WithCompiled):
     """A Gray field inside a word, inside a record. An impossible one raises ValueError.
 
     Attributes:
@@ -40,6 +42,8 @@ class Layout:
         reversed_bits: Each byte has its bits in reverse order.
         odd_parity: The bits of parity_mask have odd parity.
         signed: The reading is two's complement.
+        wrap: Values are taken modulo the steps, as an angle is after homing.
+        forward: A tracker never moves back, as a counter does not.
     """
 
     bits: int
@@ -58,38 +62,52 @@ class Layout:
     reversed_bits: bool = False
     odd_parity: bool = False
     signed: bool = False
+    wrap: bool = False
+    forward: bool = False
 
     def __post_init__(self) -> None:
-        for dtype, names in (
-            (np.uint32, ("bits", "shift", "word_bytes", "word_offset", "stride")),
-            (np.uint64, ("invert", "steps", "status_mask", "status_ok", "parity_mask")),
-            (np.int64, ("zero",)),
+        for allowed, names in (
+            (UINT32, ("bits", "shift", "word_bytes", "word_offset", "stride")),
+            (UINT64, ("invert", "steps", "status_mask", "status_ok", "parity_mask")),
+            (INT64, ("zero",)),
         ):
             for name in names:
-                object.__setattr__(self, name, in_range(name, getattr(self, name), dtype))
-        _core.describe(self._members())
+                object.__setattr__(self, name, in_range(name, getattr(self, name), allowed))
+        self._compile()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._compile()
 
     @property
     def record_size(self) -> int:
         """The stride, with its default worked out."""
-        return _core.describe(self._members())[0]
+        return self._compiled.record_size
 
     @property
     def dtype(self) -> np.dtype[Any]:
         """The narrowest dtype that holds every value, unsigned if none is negative."""
-        for dtype in self._dtypes():
+        for dtype in self._compiled.dtypes:
             return dtype
         raise ValueError("no dtype holds every value that bits and zero allow")
 
-    def _dtypes(self) -> list[np.dtype[Any]]:
-        fitting = _core.describe(self._members())[1]
-        return [dtype for number, dtype in enumerate(TYPES) if fitting >> number & 1]
-
-    def _members(self) -> tuple[int, ...]:
-        flags = (self.big_endian, self.reversed_bits, self.odd_parity, self.signed)
-        return (
+    def _compile(self) -> None:
+        flags = (
+            self.big_endian,
+            self.reversed_bits,
+            self.odd_parity,
+            self.signed,
+            self.wrap,
+            self.forward,
+        )
+        packed, record_size, fitting = _core.compile_layout(
             *(self.bits, self.shift, self.word_bytes, self.word_offset, self.stride),
             sum(1 << bit for bit, flag in enumerate(flags) if flag),
             *(self.invert, self.steps, self.zero, self.status_mask, self.status_ok),
             self.parity_mask,
         )
+        dtypes = [dtype for number, dtype in enumerate(TYPES) if fitting >> number & 1]
+        object.__setattr__(self, "_compiled", Compiled(packed, record_size, dtypes))

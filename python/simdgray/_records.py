@@ -1,78 +1,86 @@
 """Decoding, encoding and unwrapping records. The library does the work; this makes the arrays."""
 
-import enum
 import operator
-import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _core
-from ._layout import TYPES, Layout, in_range
+from ._arguments import (
+    UINT64,
+    Array,
+    Records,
+    as_array,
+    as_contiguous,
+    in_range,
+    type_number,
+    unmasked,
+)
+from ._faults import Fault, Faults, reported
+from ._layout import Layout
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
-Records: TypeAlias = "Buffer | NDArray[Any]"
-Array: TypeAlias = NDArray[Any]
-WithFaults: TypeAlias = tuple[Array, NDArray[np.uint8]]
+WithFaults: TypeAlias = tuple[Array, Faults]
 
 
-class Fault(enum.IntFlag):
-    """The bits of a fault array."""
-
-    STATUS = 1
-    PARITY = 2
-    RANGE = 4
-    JUMP = 8
-
-
-class FaultWarning(UserWarning):
-    """Records were flagged, and the caller did not ask for the fault array."""
-
-
-def _count(layout: Layout, records: Records) -> int:
-    if isinstance(records, np.ndarray) and records.dtype.hasobject:
-        raise TypeError("records must be plain bytes, not Python objects")
-    return _core.count_records(layout._members(), records)
+def _convert(
+    function: "Callable[..., _core.Outcome]",
+    layout: Layout,
+    source: Array,
+    out: Array,
+    *more: object,
+) -> "_core.Outcome":
+    """Calls the library, which writes to a copy of `out` if that is strided."""
+    if out.flags.c_contiguous or not out.flags.writeable:
+        return function(layout._compiled.packed, source, out, *more)
+    copy = np.ascontiguousarray(out)
+    outcome = function(layout._compiled.packed, source, copy, *more)
+    out[...] = copy
+    return outcome
 
 
-def _type_of(values: Array) -> int:
-    if values.dtype not in TYPES:
-        raise TypeError(f"values must be integers in native byte order, not {values.dtype}")
-    return TYPES.index(values.dtype)
-
-
-def _encodable(layout: Layout, values: "ArrayLike | Buffer") -> Array:
-    """The values in a form that the library takes, copied only if they are not."""
+def _encodable(
+    layout: Layout, values: "ArrayLike | Buffer"
+) -> tuple[Array, NDArray[np.bool_] | None]:
+    """The values in a type that the library takes, and which of them that type cannot hold."""
     if isinstance(values, list | tuple | range):
         # Left to itself, NumPy makes floats of a list such as [1, 2**63].
-        numbers = [operator.index(value) for value in values]
-        values = np.array(numbers, np.uint64 if max(numbers, default=0) >= 2**63 else np.int64)
-    array = np.asarray(memoryview(values) if isinstance(values, bytes) else values)
-    array = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
-    if TYPES[_type_of(array)] in layout._dtypes():
-        return array
-    wide = np.dtype(f"{layout.dtype.kind}8")
-    limits = np.iinfo(wide)
-    if array.size and not limits.min <= int(array.min()) <= int(array.max()) <= limits.max:
-        raise ValueError(f"some values lie outside the layout's range, and outside {wide} too")
-    return array.astype(wide)
+        array = np.array([operator.index(value) for value in values], object)
+    else:
+        array = np.asarray(memoryview(values) if isinstance(values, bytes) else unmasked(values))
+        array = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
+        type_number(array)
+        if array.dtype in layout._compiled.dtypes:
+            return array, None
+    limits = np.iinfo(layout.dtype)
+    if not array.size or limits.min <= int(array.min()) <= int(array.max()) <= limits.max:
+        return array.astype(layout.dtype), None
+    # NumPy 1 compares int64 with uint64 as floats, so the limits get the values' own type.
+    own = limits if array.dtype.hasobject else np.iinfo(array.dtype)
+    low, high = np.array([max(limits.min, own.min), min(limits.max, own.max)], array.dtype)
+    outside = (array < low) | (array > high)
+    return np.where(outside, low, array).astype(layout.dtype), outside.ravel()
 
 
-def _fault_array(count: int, wanted: bool) -> NDArray[np.uint8]:
-    return np.empty(count if wanted else 0, np.uint8)
-
-
-def _result(out: Array, each: Array, wanted: bool, flagged: int, first: int) -> Array | WithFaults:
-    if wanted:
-        return out, each
-    if flagged:
-        message = f"{flagged} records were flagged, the first at index {first}"
-        warnings.warn(f"{message}; return_faults=True tells why", FaultWarning, stacklevel=3)
-    return out
+def _encode_all_but(
+    outside: NDArray[np.bool_], layout: Layout, values: Array, out: Array
+) -> Faults:
+    """Encodes as if the library had found a range fault wherever `outside` is true."""
+    records = np.array(out, order="C")
+    each = np.empty(values.size, np.uint8)
+    _convert(_core.encode_records, layout, values, records, each, type_number(values))
+    kept = np.repeat(outside, layout.record_size)[: out.nbytes]
+    np.copyto(
+        records.reshape(-1).view(np.uint8), np.frombuffer(out.tobytes(), np.uint8), where=kept
+    )
+    out[...] = records
+    each[outside] = Fault.RANGE
+    return each
 
 
 @overload
@@ -101,20 +109,25 @@ def decode_records(
     out: Array | None = None,
     return_faults: bool = False,
 ) -> Array | WithFaults:
-    """Check and decode the records in any contiguous buffer, without copying it.
+    """Check and decode the records in any buffer. Only a strided one is copied, in C order.
 
     The values go to `out`, or to a new array of `dtype`, by default `layout.dtype`. With
     `return_faults`, each record's `Fault` bits are returned too; without it, flagged records give
     a `FaultWarning`. A partial record, or a dtype too narrow for the layout, raises ValueError.
     """
-    count = _count(layout, records)
+    source = as_contiguous(records)
+    count = _core.count_records(layout._compiled.packed, source.nbytes)
     if out is None:
-        out = np.empty(count, layout.dtype if dtype is None else dtype)
+        out = target = np.empty(count, layout.dtype if dtype is None else dtype)
     elif dtype is not None and out.dtype != dtype:
         raise TypeError(f"out is {out.dtype}, but dtype is {np.dtype(dtype)}")
-    each = _fault_array(count, return_faults)
-    flagged, first, _ = _core.decode_records(layout._members(), records, out, each, _type_of(out))
-    return _result(out, each, return_faults, flagged, first)
+    else:
+        target = unmasked(out)
+    each = np.empty(count, np.uint8) if return_faults else None
+    flagged, first, _ = _convert(
+        _core.decode_records, layout, source, target, each, type_number(out)
+    )
+    return reported(out, each, flagged, first)
 
 
 @overload
@@ -146,13 +159,22 @@ def encode_records(
     the layout's range is a range fault, and its record stays as it was. Faults are reported as by
     `decode_records`.
     """
-    array = _encodable(layout, values)
+    array, outside = _encodable(layout, values)
     records = np.zeros(array.size * layout.record_size, np.uint8) if out is None else out
-    each = _fault_array(_count(layout, records), return_faults)
-    flagged, first, _ = _core.encode_records(
-        layout._members(), array, records, each, _type_of(array)
-    )
-    return _result(np.asanyarray(records), each, return_faults, flagged, first)
+    target = as_array(records)
+    if not target.flags.writeable:
+        raise TypeError("out must be a read-write buffer")
+    count = _core.count_records(layout._compiled.packed, target.nbytes)
+    if outside is None:
+        each = np.empty(count, np.uint8) if return_faults else None
+        flagged, first, _ = _convert(
+            _core.encode_records, layout, array, target, each, type_number(array)
+        )
+    else:
+        faults = _encode_all_but(outside, layout, array, target)
+        flagged, first = int(np.count_nonzero(faults)), int(np.argmax(faults != 0))
+        each = faults if return_faults else None
+    return reported(np.asanyarray(records), each, flagged, first)
 
 
 @dataclass
@@ -160,7 +182,7 @@ class Tracker:
     """Unwraps one stream of records into a continuous position, over any number of calls.
 
     Moves longer than `max_step` are flagged as jumps; 0 sets no limit. A pickled tracker goes on
-    where it stopped.
+    where it stopped. It serves one thread at a time.
     """
 
     layout: Layout
@@ -185,14 +207,17 @@ class Tracker:
         self, records: Records, *, out: Array | None = None, return_faults: bool = False
     ) -> Array | WithFaults:
         """The int64 positions of the next records. Faults are reported as by `decode_records`."""
-        count = _count(self.layout, records)
+        source = as_contiguous(records)
+        count = _core.count_records(self.layout._compiled.packed, source.nbytes)
         if out is None:
-            out = np.empty(count, np.int64)
+            out = target = np.empty(count, np.int64)
         elif out.dtype != np.int64:
             raise TypeError(f"positions are int64, not {out.dtype}")
-        each = _fault_array(count, return_faults)
-        tracker = (in_range("max_step", self.max_step, np.uint64), *self._state)
-        flagged, first, self._state = _core.track_records(
-            self.layout._members(), records, out, each, _type_of(out), tracker
+        else:
+            target = unmasked(out)
+        each = np.empty(count, np.uint8) if return_faults else None
+        max_step = in_range("max_step", self.max_step, UINT64)
+        flagged, first, self._state = _convert(
+            _core.track_records, self.layout, source, target, each, 0, max_step, *self._state
         )
-        return _result(out, each, return_faults, flagged, first)
+        return reported(out, each, flagged, first)

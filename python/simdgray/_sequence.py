@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _core
-from ._layout import in_range
+from ._arguments import UINT64, in_range
 
 
 def sequence(count: int, *, first: int = 0, dtype: DTypeLike = np.uint64) -> NDArray[Any]:
@@ -15,5 +15,5 @@ def sequence(count: int, *, first: int = 0, dtype: DTypeLike = np.uint64) -> NDA
     if wanted.kind not in "iu":
         raise TypeError(f"Gray codes are integers, not {wanted}")
     codes = np.empty(count, wanted.newbyteorder("="))
-    _core.sequence(in_range("first", first, np.uint64), codes, codes.itemsize)
+    _core.sequence(in_range("first", first, UINT64), codes, codes.itemsize)
     return codes.astype(wanted, copy=False)

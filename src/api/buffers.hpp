@@ -18,7 +18,8 @@ inline bool overlap(const void *a, std::size_t a_bytes, const void *b, std::size
 // A struct of a later header passes if the members that this one does not know are zero.
 template <class Struct>
 const char *struct_size_problem(const Struct *given) {
-  constexpr std::uint32_t largest = 4096; // more is surely uninitialised, and reading it could crash
+  constexpr std::uint32_t largest =
+      4096; // more is surely uninitialised, and reading it could crash
   if (given->struct_size == sizeof *given) [[likely]] {
     return nullptr;
   }
@@ -26,7 +27,8 @@ const char *struct_size_problem(const Struct *given) {
     return "struct_size must be the size of the struct";
   }
   const auto *const bytes = reinterpret_cast<const unsigned char *>(given);
-  return std::all_of(bytes + sizeof *given, bytes + given->struct_size, [](unsigned char byte) { return byte == 0; })
+  return std::all_of(bytes + sizeof *given, bytes + given->struct_size,
+                     [](unsigned char byte) { return byte == 0; })
              ? nullptr
              : "struct_size covers members that are set, and that this version does not know";
 }

@@ -8,8 +8,9 @@
 namespace simdgray::api {
 namespace {
 
-constexpr std::uint64_t known_flags =
-    SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BITS | SIMDGRAY_ODD_PARITY | SIMDGRAY_SIGNED | SIMDGRAY_WRAP | SIMDGRAY_FORWARD;
+constexpr std::uint64_t known_flags = SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BITS |
+                                      SIMDGRAY_ODD_PARITY | SIMDGRAY_SIGNED | SIMDGRAY_WRAP |
+                                      SIMDGRAY_FORWARD;
 
 simdgray::layout geometry(const simdgray_layout &layout) {
   return {layout.bits, layout.shift, layout.word_bytes, layout.word_offset, layout.stride};

@@ -15,7 +15,8 @@ simdgray_status decode_planes(const simdgray_planes *format, const Pixel *const 
   if (format == nullptr) {
     return SIMDGRAY_ERROR_NULL;
   }
-  if (struct_size_problem(format) != nullptr || format->bits < 1 || format->bits > kernels::most_planes) {
+  if (struct_size_problem(format) != nullptr || format->bits < 1 ||
+      format->bits > kernels::most_planes) {
     return SIMDGRAY_ERROR_LAYOUT;
   }
   if (pixels == 0) {
@@ -48,7 +49,8 @@ simdgray_status decode_planes(const simdgray_planes *format, const Pixel *const 
     if (images[k] == nullptr || references[k] == nullptr) {
       return SIMDGRAY_ERROR_NULL;
     }
-    if (is_written(images[k], pixels * sizeof(Pixel)) || is_written(references[k], pixels * sizeof(Pixel))) {
+    if (is_written(images[k], pixels * sizeof(Pixel)) ||
+        is_written(references[k], pixels * sizeof(Pixel))) {
       return SIMDGRAY_ERROR_OVERLAP;
     }
     planes.images[k] = reinterpret_cast<const kernels::Byte *>(images[k]);
@@ -57,7 +59,8 @@ simdgray_status decode_planes(const simdgray_planes *format, const Pixel *const 
   if (valid != nullptr && overlap(valid, pixels, coordinates, pixels * sizeof *coordinates)) {
     return SIMDGRAY_ERROR_OVERLAP;
   }
-  const kernels::Kernels &backend = pixels >= kernels::fewest_pixels ? dispatch::active() : kernels::scalar;
+  const kernels::Kernels &backend =
+      pixels >= kernels::fewest_pixels ? dispatch::active() : kernels::scalar;
   dispatch::decode_planes(backend.planes[sizeof(Pixel) - 1], planes, pixels, sizeof(Pixel));
   return SIMDGRAY_OK;
 }
@@ -65,13 +68,15 @@ simdgray_status decode_planes(const simdgray_planes *format, const Pixel *const 
 } // namespace
 } // namespace simdgray::api
 
-simdgray_status simdgray_decode_planes_u8(const simdgray_planes *planes, const uint8_t *const *images,
+simdgray_status simdgray_decode_planes_u8(const simdgray_planes *planes,
+                                          const uint8_t *const *images,
                                           const uint8_t *const *references, size_t pixels,
                                           uint16_t *coordinates, uint8_t *valid) {
   return simdgray::api::decode_planes(planes, images, references, pixels, coordinates, valid);
 }
 
-simdgray_status simdgray_decode_planes_u16(const simdgray_planes *planes, const uint16_t *const *images,
+simdgray_status simdgray_decode_planes_u16(const simdgray_planes *planes,
+                                           const uint16_t *const *images,
                                            const uint16_t *const *references, size_t pixels,
                                            uint16_t *coordinates, uint8_t *valid) {
   return simdgray::api::decode_planes(planes, images, references, pixels, coordinates, valid);

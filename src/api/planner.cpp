@@ -126,16 +126,15 @@ Place Planner::mirror(Place in, std::uint64_t item_bits, Place out) {
   return out;
 }
 
-Field Planner::word(std::uint32_t offset, unsigned bytes, bool big_endian,
-                           bool reversed_bits) {
+Field Planner::word(std::uint32_t offset, unsigned bytes, bool big_endian, bool reversed_bits) {
   const auto stride = static_cast<unsigned>(plan_.record_bits / 8);
   Field whole = stride > kernels::widest_gathered
                     ? pick(offset, bytes, big_endian, Use::word)
                     : Field{Place::records, big_endian, stride,
                             8 * (big_endian ? stride - offset - bytes : offset), 8 * bytes};
   if (reversed_bits) [[unlikely]] {
-    whole.place = mirror(whole.place, std::uint64_t{8} * whole.stride,
-                         strip(Use::mirrored, whole.stride));
+    whole.place =
+        mirror(whole.place, std::uint64_t{8} * whole.stride, strip(Use::mirrored, whole.stride));
   }
   return whole;
 }
@@ -164,7 +163,8 @@ void Planner::check_parity(const Field &word, std::uint64_t mask, bool odd) {
   Step &step = add_fed(first_row(Stage::parity) + variant(swapped ? Reach::dense : feed.reach),
                        feed.lane, field, feed, field.place);
   mask = mask >> std::countr_zero(mask) << feed.shift;
-  step.test = {swapped ? kernels::byte_swapped(mask) >> (64 - 8 * feed.lane) : mask, odd ? 1U : 0U, 0};
+  step.test = {swapped ? kernels::byte_swapped(mask) >> (64 - 8 * feed.lane) : mask, odd ? 1U : 0U,
+               0};
   step.marks = row_towards(faults(Fault::parity));
   merge(faults(Fault::parity), step.marks);
 }
@@ -184,7 +184,7 @@ MarkRow Planner::check_range(Place indices, unsigned lane, const Coding &coding,
 // ---- Columns ------------------------------------------------------------------------------------
 
 void Planner::extract(Field field, unsigned lane, bool gray, std::uint64_t invert,
-                             std::uint64_t bias, Place out, const StatusCheck *check) {
+                      std::uint64_t bias, Place out, const StatusCheck *check) {
   const unsigned row = !gray                  ? first_row(Stage::extract_plain)
                        : (invert | bias) != 0 ? first_row(Stage::extract_offset)
                                               : first_row(Stage::extract_gray);
@@ -193,8 +193,9 @@ void Planner::extract(Field field, unsigned lane, bool gray, std::uint64_t inver
     const Feed feed = feed_for(check->word, lane); // the whole item fits
     const unsigned shift = feed.shift + field.low - check->word.low;
     const bool bare = feed.reach == Reach::dense && shift == 0;
-    Step &step = add_fed(first_row(Stage::extract_checked) + (bare ? kernels::bare : variant(feed.reach)),
-                         lane, field, feed, out);
+    Step &step =
+        add_fed(first_row(Stage::extract_checked) + (bare ? kernels::bare : variant(feed.reach)),
+                lane, field, feed, out);
     step.shift = static_cast<Byte>(shift);
     step.mask = low_bits(field.width);
     step.test = shifted({check->mask, check->ok, 0}, feed.shift);
@@ -208,8 +209,8 @@ void Planner::extract(Field field, unsigned lane, bool gray, std::uint64_t inver
   Feed feed = feed_for(field, lane);
   const unsigned between = feed.reach == Reach::dense ? feed.lane / 4 : feed.lane / 2;
   const auto way_to = [&](unsigned to) {
-    return feed.lane == 4 * to   ? kernels::narrowed_twice
-           : feed.lane == 2 * to ? kernels::narrowed + variant(feed.reach)
+    return feed.lane == 4 * to                             ? kernels::narrowed_twice
+           : feed.lane == 2 * to                           ? kernels::narrowed + variant(feed.reach)
            : feed.reach == Reach::dense && feed.shift == 0 ? kernels::bare
                                                            : variant(feed.reach);
   };
@@ -249,8 +250,8 @@ void Planner::decode(const Field &field, const Coding &coding, const StatusCheck
   const unsigned size = value_bytes_;
   const unsigned least = lane_for(field.width);
   // Narrow lanes decode faster, but not always by enough to pay for widening them again.
-  const bool as_values = size > least && (coding.wrap || !coding.gray ||
-                                          (size == 2 * least && field.stride > least));
+  const bool as_values =
+      size > least && (coding.wrap || !coding.gray || (size == 2 * least && field.stride > least));
   const unsigned lane = as_values || size == field.stride ? size : least;
   const bool at_once = lane == size && !coding.wrap;
   const Place indices = at_once ? Place::column : strip(Use::index, lane);
@@ -319,7 +320,8 @@ void Planner::encode(const simdgray_layout &layout, unsigned word_bytes, const C
     test(Field::lanes(values, value_bytes_, 8U * value_bytes_), sound, faults(Fault::range));
   }
   if (value_bytes_ != lane) {
-    const std::uint64_t sign = signed_values && value_bytes_ < lane ? 1U << (8 * value_bytes_ - 1) : 0;
+    const std::uint64_t sign =
+        signed_values && value_bytes_ < lane ? 1U << (8 * value_bytes_ - 1) : 0;
     values = strip(Use::index, lane);
     resize(Place::column, value_bytes_, lane, sign, sign, values);
   }

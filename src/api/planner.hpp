@@ -120,7 +120,8 @@ protected:
   bool before_keep_ = false;
 
 private:
-  void widen(Place in, unsigned from, unsigned to, std::uint64_t invert, std::uint64_t bias, Place out);
+  void widen(Place in, unsigned from, unsigned to, std::uint64_t invert, std::uint64_t bias,
+             Place out);
   MarkRow check_range(Place indices, unsigned lane, const Coding &coding, std::uint64_t bias);
 
   Byte column_ = 0;

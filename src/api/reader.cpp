@@ -117,7 +117,8 @@ std::unique_ptr<T[], Free> allocate(std::size_t count) {
 
 // For `count` columns of `rows` rows, which is not 0.
 simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, std::size_t size,
-                              void *const *columns, const Byte *each, std::size_t rows, std::size_t count) {
+                              void *const *columns, const Byte *each, std::size_t rows,
+                              std::size_t count) {
   if (columns == nullptr) {
     return SIMDGRAY_ERROR_NULL;
   }
@@ -134,7 +135,7 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
       return SIMDGRAY_ERROR_NULL;
     }
     bool clash = overlap(columns[i], length(i), bytes, size) ||
-            (each != nullptr && overlap(columns[i], length(i), each, rows));
+                 (each != nullptr && overlap(columns[i], length(i), each, rows));
     const auto start = reinterpret_cast<std::uintptr_t>(columns[i]);
     for (std::size_t earlier = 0; start < highest_end && earlier < i; ++earlier) {
       clash = clash || overlap(columns[i], length(i), columns[earlier], length(earlier));
@@ -237,9 +238,10 @@ size_t simdgray_reader_pending(const simdgray_reader *reader) {
   return reader != nullptr ? reader->stream.pending() : 0;
 }
 
-[[gnu::hot, gnu::flatten]] simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes, size_t size,
-                              void *const *columns, size_t capacity, size_t *rows,
-                              simdgray_faults *faults) {
+[[gnu::hot, gnu::flatten]] simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes,
+                                                         size_t size, void *const *columns,
+                                                         size_t capacity, size_t *rows,
+                                                         simdgray_faults *faults) {
   using namespace simdgray;
   using kernels::Byte;
   if (reader == nullptr || rows == nullptr || (bytes == nullptr && size != 0)) [[unlikely]] {

@@ -34,8 +34,8 @@ simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t valu
   const std::size_t value_bytes = n * value_size;
   const bool in_place = records == values && stride == value_size;
   if ((!in_place && overlap(records, record_bytes, values, value_bytes)) ||
-      (each != nullptr &&
-       (overlap(each, n, records, record_bytes) || overlap(each, n, values, value_bytes)))) [[unlikely]] {
+      (each != nullptr && (overlap(each, n, records, record_bytes) ||
+                           overlap(each, n, values, value_bytes)))) [[unlikely]] {
     return SIMDGRAY_ERROR_OVERLAP;
   }
   return SIMDGRAY_OK;
@@ -143,7 +143,8 @@ bool is_usual(const simdgray_layout *layout, simdgray_type type) {
   if (layout == nullptr || layout->struct_size != sizeof *layout) {
     return false;
   }
-  const std::uint64_t size = simdgray::layout{layout->bits, layout->shift, layout->word_bytes}.word_size();
+  const std::uint64_t size =
+      simdgray::layout{layout->bits, layout->shift, layout->word_bytes}.word_size();
   return size == size_of(type) && (layout->stride == 0 || layout->stride == size) &&
          (layout->word_offset | layout->invert | layout->steps | layout->parity_mask |
           static_cast<std::uint64_t>(layout->zero) |
@@ -182,17 +183,20 @@ const char *simdgray_layout_problem(const simdgray_layout *layout) {
 simdgray_status simdgray_decode_records(const simdgray_layout *layout, const void *records,
                                         size_t n, void *values, simdgray_type type,
                                         simdgray_faults *faults) {
-  return api::convert_values<Operation::decode>(layout, {records, values, type, n, nullptr, faults});
+  return api::convert_values<Operation::decode>(layout,
+                                                {records, values, type, n, nullptr, faults});
 }
 
 simdgray_status simdgray_encode_records(const simdgray_layout *layout, const void *values,
                                         simdgray_type type, size_t n, void *records,
                                         simdgray_faults *faults) {
-  return api::convert_values<Operation::encode>(layout, {records, values, type, n, nullptr, faults});
+  return api::convert_values<Operation::encode>(layout,
+                                                {records, values, type, n, nullptr, faults});
 }
 
 simdgray_status simdgray_track_records(const simdgray_layout *layout, simdgray_tracker *tracker,
                                        const void *records, size_t n, int64_t *positions,
                                        simdgray_faults *faults) {
-  return api::convert_any<Operation::track>(layout, {records, positions, SIMDGRAY_I64, n, tracker, faults});
+  return api::convert_any<Operation::track>(layout,
+                                            {records, positions, SIMDGRAY_I64, n, tracker, faults});
 }

@@ -46,7 +46,8 @@ private:
   // ---- Tokens ----
 
   bool skip(std::string_view text) {
-    const bool found = rest_.size() >= text.size() && std::equal(text.begin(), text.end(), rest_.begin());
+    const bool found =
+        rest_.size() >= text.size() && std::equal(text.begin(), text.end(), rest_.begin());
     rest_.remove_prefix(found ? text.size() : 0);
     return found;
   }
@@ -54,7 +55,8 @@ private:
   bool at_end() {
     while (skip(" ") || skip("\t") || skip("\xC2\xA0")) { // data sheets have no-break spaces
     }
-    return rest_.empty() || std::string_view(";#\r\n").find(rest_.front()) != std::string_view::npos;
+    return rest_.empty() ||
+           std::string_view(";#\r\n").find(rest_.front()) != std::string_view::npos;
   }
 
   void next_statement() {
@@ -86,7 +88,8 @@ private:
     const int radix = prefix == 'x' ? 16 : prefix == 'b' ? 2 : 10;
     const char *const end = word.data() + word.size();
     std::uint64_t value = 0;
-    const auto [stop, error] = std::from_chars(word.data() + (radix != 10 ? 2 : 0), end, value, radix);
+    const auto [stop, error] =
+        std::from_chars(word.data() + (radix != 10 ? 2 : 0), end, value, radix);
     if (error == std::errc::result_out_of_range) {
       fail("%.*s is too large for 64 bits", shown(word), word.data());
     } else if (error != std::errc() || stop != end) {
@@ -98,7 +101,9 @@ private:
 
   // ---- Problems ----
 
-  static int shown(std::string_view word) { return static_cast<int>(std::min<std::size_t>(word.size(), 40)); }
+  static int shown(std::string_view word) {
+    return static_cast<int>(std::min<std::size_t>(word.size(), 40));
+  }
 
   void fail(const char *format, auto... arguments) {
     if (!failed_ && !problem_.empty()) {
@@ -162,7 +167,9 @@ private:
   void record() {
     once(has_record_, "record");
     const std::uint64_t size = number("the size of a record");
-    const unsigned unit = keyword("bytes") || keyword("byte") ? 8 : keyword("bits") || keyword("bit") ? 1 : 0;
+    const unsigned unit = keyword("bytes") || keyword("byte") ? 8
+                          : keyword("bits") || keyword("bit") ? 1
+                                                              : 0;
     if (unit == 0) {
       expected("bytes or bits");
     } else if (size == 0 || size > longest_record_bits / unit) {
@@ -192,7 +199,8 @@ private:
     Frame &frame = schema_.frame;
     frame = {number("the size of a frame in bytes"), after("offset"), after("count")};
     if (frame.count == 0 || frame.size > longest_frame) {
-      fail(frame.count == 0 ? "a frame must have a count of 1 or more" : "a frame may have at most 2^60 bytes");
+      fail(frame.count == 0 ? "a frame must have a count of 1 or more"
+                            : "a frame may have at most 2^60 bytes");
     }
   }
 
@@ -231,8 +239,10 @@ private:
       expected("=, !=, <, <=, > or >=");
     }
     made.operand = number("a number to compare with");
-    if (made.comparison <= unequal && made.list.count < 64 && made.operand >> made.list.count != 0) {
-      fail("%llu does not fit in the bits listed, of which there are %u", Wide{made.operand}, made.list.count);
+    if (made.comparison <= unequal && made.list.count < 64 &&
+        made.operand >> made.list.count != 0) {
+      fail("%llu does not fit in the bits listed, of which there are %u", Wide{made.operand},
+           made.list.count);
     }
   }
 
@@ -246,13 +256,15 @@ private:
 
   void column(Statement &made) {
     made.name = peek();
-    if (made.name.empty() || is_digit(made.name.front()) || !std::ranges::all_of(made.name, is_in_name)) {
+    if (made.name.empty() || is_digit(made.name.front()) ||
+        !std::ranges::all_of(made.name, is_in_name)) {
       expected("a name of letters, digits and _ that begins with no digit");
     }
     skip(made.name);
     for (const Statement &earlier : schema_.statements) {
       if (earlier.name == made.name) {
-        fail("the name '%.*s' is taken on line %u", shown(made.name), made.name.data(), earlier.line);
+        fail("the name '%.*s' is taken on line %u", shown(made.name), made.name.data(),
+             earlier.line);
       }
     }
     if (++schema_.columns > most_columns) {
@@ -336,12 +348,14 @@ private:
       const unsigned highest = *std::max_element(each.list.bits, std::end(each.list.bits));
       if (highest >= schema_.record_bits) {
         line_ = each.line;
-        fail("bit %u is beyond the record, whose bits are 0 to %u", highest, schema_.record_bits - 1);
+        fail("bit %u is beyond the record, whose bits are 0 to %u", highest,
+             schema_.record_bits - 1);
       }
     }
     const Frame &frame = schema_.frame;
     if (has_frame_ && !failed_ &&
-        (frame.offset > frame.size || (frame.size - frame.offset) * 8 / schema_.record_bits < frame.count)) {
+        (frame.offset > frame.size ||
+         (frame.size - frame.offset) * 8 / schema_.record_bits < frame.count)) {
       line_ = frame_line_;
       fail("a frame of %llu bytes is too short for %llu records of %u bits from byte %llu",
            Wide{frame.size}, Wide{frame.count}, schema_.record_bits, Wide{frame.offset});

@@ -56,7 +56,8 @@ SchemaPlanner::SchemaPlanner(const Schema &schema, const PlanRoom &room)
   using Kind = Statement::Kind;
   before_keep_ = true;
   if (schema.reversed_bits && !wide()) {
-    records_ = mirror(records_, schema.record_bits, strip(Use::mirrored, (schema.record_bits + 7) / 8));
+    records_ =
+        mirror(records_, schema.record_bits, strip(Use::mirrored, (schema.record_bits + 7) / 8));
   }
   keep();
   before_keep_ = false;
@@ -64,8 +65,7 @@ SchemaPlanner::SchemaPlanner(const Schema &schema, const PlanRoom &room)
     if (each.kind == Kind::check) {
       compare(each, faults(Fault::status));
     } else if (each.kind == Kind::parity) {
-      check_parity(assemble(bits_of(each), false), low_bits(each.list.count),
-                   each.operand != 0);
+      check_parity(assemble(bits_of(each), false), low_bits(each.list.count), each.operand != 0);
     }
   }
   std::size_t number = 0;
@@ -105,7 +105,8 @@ bool SchemaPlanner::only_word_is_that_of(Run run) const {
   const Run word = word_around(run);
   return std::ranges::all_of(schema_.statements, [&](const Statement &each) {
     return each.kind != Statement::Kind::index &&
-           std::ranges::all_of(bits_of(each), [&](unsigned bit) { return bit - word.low < word.width; });
+           std::ranges::all_of(bits_of(each),
+                               [&](unsigned bit) { return bit - word.low < word.width; });
   });
 }
 
@@ -137,7 +138,8 @@ void SchemaPlanner::column(const Statement &statement, std::size_t number) {
   }
   if (statement.unwrap) {
     track(field, coding);
-  } else if (by_tables && steps_of_last_look_up_ == 1 && statement.type == SIMDGRAY_U16 && as_it_is) {
+  } else if (by_tables && steps_of_last_look_up_ == 1 && statement.type == SIMDGRAY_U16 &&
+             as_it_is) {
     last().out = Place::column;
     last().delivers = true;
   } else {
@@ -204,7 +206,8 @@ Field SchemaPlanner::locate(Run run, const Statement *condition) {
     word->bits = word_around(run);
     word->field = fetch(word->bits, use);
     if (sifted_) {
-      word->field = compact(word->field, strip(use, feed_for(word->field, 4).lane), condition != nullptr);
+      word->field =
+          compact(word->field, strip(use, feed_for(word->field, 4).lane), condition != nullptr);
     }
     if (condition != nullptr) {
       last().test = shifted(interval_of(*condition), word->field.low + run.low - word->bits.low);
@@ -223,8 +226,8 @@ Field SchemaPlanner::fetch(Run word, Use use) {
   if (!wide()) {
     return {records_, schema_.big_endian, stride, word.low, word.width};
   }
-  const Field field =
-      pick(schema_.big_endian ? stride - 8 - word.low / 8 : word.low / 8, 8, schema_.big_endian, use);
+  const Field field = pick(schema_.big_endian ? stride - 8 - word.low / 8 : word.low / 8, 8,
+                           schema_.big_endian, use);
   if (schema_.reversed_bits) {
     mirror(field.place, 64, field.place);
   }
@@ -244,7 +247,7 @@ Field SchemaPlanner::unpack(Run word, bool gray, Place out) {
   const unsigned lane = unpacked_lane(word);
   const unsigned variant = (gray ? 2U : 0U) + (lane == 2 && bits <= 12 ? 0U : 1U);
   Step &step = wide() ? add<Stage::pick_bits>(lane, 0, records_, out)
-                    : add<Stage::unpack>(lane, variant, records_, out);
+                      : add<Stage::unpack>(lane, variant, records_, out);
   step.stride = bits;
   step.mask = low_bits(word.width);
   step.shift = static_cast<Byte>(word.width);
@@ -259,8 +262,10 @@ Field SchemaPlanner::unpack(Run word, bool gray, Place out) {
 
 Field SchemaPlanner::compact(const Field &field, Place out, bool sifts) {
   const Feed feed = feed_for(field, 4);
-  Step &step = add_fed((sifts ? kernels::first_row(Stage::sift) : kernels::first_row(Stage::compact)) + static_cast<unsigned>(feed.reach),
-                       feed.lane, field, feed, out);
+  Step &step =
+      add_fed((sifts ? kernels::first_row(Stage::sift) : kernels::first_row(Stage::compact)) +
+                  static_cast<unsigned>(feed.reach),
+              feed.lane, field, feed, out);
   step.marks = kept_;
   step.before_keep = true;
   return Field::lanes(out, feed.lane, 0).part(feed.shift, field.width);
@@ -281,7 +286,8 @@ Field SchemaPlanner::assemble(Bits bits, bool decoded) {
   for (bool first = true; !bits.empty(); first = false) {
     const Place out = first ? whole : strip(Use::part, lane);
     Run part = first_run(bits);
-    if (by_tables && (width <= looked_up_bits || part.width < std::min<std::size_t>(bits.size(), 8))) {
+    if (by_tables &&
+        (width <= looked_up_bits || part.width < std::min<std::size_t>(bits.size(), 8))) {
       part.width = std::min(looked_up_bits, static_cast<unsigned>(bits.size()));
       const Place narrow = lane == 2 ? out : strip(Use::index, 2);
       look_up(bits.first(part.width), decoded, narrow);
@@ -323,7 +329,8 @@ void SchemaPlanner::look_up(Bits bits, bool decoded, Place out) {
     unsigned nibbles = 0;
     for (std::size_t i = 0; i < bits.size(); ++i) {
       if (bits[i] - low < width) {
-        const unsigned at = (window.low + bits[i] - low) ^ (window.big_endian != host_is_big_endian ? 8 : 0);
+        const unsigned at =
+            (window.low + bits[i] - low) ^ (window.big_endian != host_is_big_endian ? 8 : 0);
         const unsigned bit = 1U << (bits.size() - 1 - i);
         entries[at] ^= static_cast<std::uint16_t>(decoded ? 2 * bit - 1 : bit);
         nibbles = std::max(nibbles, at / 4 + 1);
@@ -340,7 +347,8 @@ void SchemaPlanner::look_up(Bits bits, bool decoded, Place out) {
 
 // From what each single bit gives.
 const Byte *SchemaPlanner::make_tables(const std::uint16_t (&entries)[16], unsigned nibbles) {
-  const std::size_t start = std::exchange(table_bytes_, table_bytes_ + nibbles * kernels::nibble_table_bytes);
+  const std::size_t start =
+      std::exchange(table_bytes_, table_bytes_ + nibbles * kernels::nibble_table_bytes);
   if (table_bytes_ > parts_.tables.size()) {
     return nullptr;
   }

@@ -56,8 +56,8 @@ private:
   PlanRoom parts_;
   std::size_t table_bytes_ = 0;
   Place records_ = Place::records; // or their mirror image
-  MarkRow kept_ = 0; // until the rows are counted, it marks the others
-  bool sifted_ = false; // fields are wanted of the kept records only
+  MarkRow kept_ = 0;               // until the rows are counted, it marks the others
+  bool sifted_ = false;            // fields are wanted of the kept records only
   Word words_[most_words] = {};
   unsigned words_made_ = 0;
   unsigned steps_of_last_look_up_ = 0;

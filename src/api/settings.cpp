@@ -34,8 +34,9 @@ simdgray_status simdgray_set_backend(const char *name) {
 }
 
 void simdgray_set_threads(unsigned count) {
-  dispatch::thread_limit.store(count != 0 ? count : std::min(dispatch::usable_cpus(), dispatch::cpu_quota()),
-                               std::memory_order_relaxed);
+  dispatch::thread_limit.store(
+      count != 0 ? count : std::min(dispatch::usable_cpus(), dispatch::cpu_quota()),
+      std::memory_order_relaxed);
 }
 
 unsigned simdgray_threads() { return dispatch::thread_limit.load(std::memory_order_relaxed); }

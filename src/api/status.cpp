@@ -16,7 +16,8 @@ const char *simdgray_status_message(simdgray_status status) {
   case SIMDGRAY_ERROR_SIZE:
     return "a size overflows, or does not match its buffer";
   case SIMDGRAY_ERROR_LAYOUT:
-    return "the layout or the planes are impossible; for a layout, simdgray_layout_problem says why";
+    return "the layout or the planes are impossible; for a layout, simdgray_layout_problem says "
+           "why";
   case SIMDGRAY_ERROR_TYPE:
     return "the type is unknown, or cannot hold every value that bits, steps and zero allow";
   case SIMDGRAY_ERROR_BACKEND:

@@ -41,9 +41,10 @@ public:
     const std::uint64_t period = framed() ? frame_.size : bits_;
     const std::uint64_t each = framed() ? frame_.count : 8;
     const std::uint64_t end = in_frame_ + size % period;
-    const std::uint64_t rest = !framed()      ? (pending() + 8 * end) / bits_
-                               : end < period ? in_frame_by(end) - in_frame_by(in_frame_)
-                                              : each + in_frame_by(end - period) - in_frame_by(in_frame_);
+    const std::uint64_t rest = !framed() ? (pending() + 8 * end) / bits_
+                               : end < period
+                                   ? in_frame_by(end) - in_frame_by(in_frame_)
+                                   : each + in_frame_by(end - period) - in_frame_by(in_frame_);
     const bool too_many = rest > SIZE_MAX || size / period > (SIZE_MAX - rest) / each;
     return too_many ? SIZE_MAX : static_cast<std::size_t>(size / period * each + rest);
   }
@@ -66,7 +67,8 @@ public:
                                                             : frame_.size;
       length = static_cast<std::size_t>(std::min<std::uint64_t>(size, end - in_frame_));
       if (in_payload) {
-        const auto records = static_cast<std::size_t>(in_frame_by(in_frame_ + length) - in_frame_by(in_frame_));
+        const auto records =
+            static_cast<std::size_t>(in_frame_by(in_frame_ + length) - in_frame_by(in_frame_));
         if (length < shortest_direct && frame_.count * bits_ % 8 == 0) {
           collect(bytes, length, records, take);
         } else {
@@ -88,7 +90,9 @@ private:
   static constexpr std::size_t longest_record = 4096;
 
   [[nodiscard]] std::uint64_t in_frame_by(std::uint64_t end) const {
-    return end >= payload_end_ ? frame_.count : end <= frame_.offset ? 0 : (end - frame_.offset) * 8 / bits_;
+    return end >= payload_end_    ? frame_.count
+           : end <= frame_.offset ? 0
+                                  : (end - frame_.offset) * 8 / bits_;
   }
 
   void hold(const Byte *bytes, std::size_t size) {

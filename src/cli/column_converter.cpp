@@ -26,7 +26,8 @@ bool has_no_width(const layout &format) { return format.bits == 0 && format.word
 ColumnConverter::ColumnConverter(const Options &options, const std::string &source,
                                  const Notation &notation, std::size_t bit_count)
     : options_(options), source_(source), notation_(notation),
-      width_from_digits_(options.from == Format::bin && has_no_width(options.layout) && bit_count == 0),
+      width_from_digits_(options.from == Format::bin && has_no_width(options.layout) &&
+                         bit_count == 0),
       any_width_(width_from_digits_ && is_plain(options)),
       keeps_width_(any_width_ || (has_no_width(options.layout) && !width_from_digits_ &&
                                   options.to == Format::hex && bit_count == 0)),
@@ -56,16 +57,20 @@ Entry ColumnConverter::add(std::string_view cell, std::uint64_t line) {
       return {Entry::Kind::wide, 0};
     }
     if (parsed.problem != Problem::none) {
-      throw Failure(place(source_, line) + excerpt(cell) + " is wider than 64 bits, so --to must be bin or hex");
+      throw Failure(place(source_, line) + excerpt(cell) +
+                    " is wider than 64 bits, so --to must be bin or hex");
     }
   }
   if (parsed.problem == Problem::maybe_binary) { // the fault of the options, not of one cell
-    throw Failure(place(source_, line) + excerpt(cell) + " " + explain(parsed.problem, cell, notation_));
+    throw Failure(place(source_, line) + excerpt(cell) + " " +
+                  explain(parsed.problem, cell, notation_));
   }
   if (parsed.problem != Problem::none) {
     const bool many = !options_.is_table() && parsed.problem == Problem::not_a_number &&
                       cell.find_first_of("\t;, ") != npos;
-    return refuse(cell, line, explain(parsed.problem, cell, notation_) + (many ? "; for a table, give --column" : ""));
+    return refuse(cell, line,
+                  explain(parsed.problem, cell, notation_) +
+                      (many ? "; for a table, give --column" : ""));
   }
   // Where the width matters to the layout, the first number sets it for all.
   if (!converter_) {
@@ -77,7 +82,9 @@ Entry ColumnConverter::add(std::string_view cell, std::uint64_t line) {
           (options_.command == Command::encode ? options_.layout.shift : 0));
   }
   if (first_width_ != 0 && parsed.width != first_width_) {
-    return refuse(cell, line, "is not " + std::to_string(first_width_) + " bits wide, as the first number is; give --bits");
+    return refuse(cell, line,
+                  "is not " + std::to_string(first_width_) +
+                      " bits wide, as the first number is; give --bits");
   }
   note_digits(parsed, line);
   return add_number(parsed, cell, line);
@@ -88,7 +95,8 @@ Entry ColumnConverter::add_bits(const Cells &cells, std::uint64_t line) {
   for (const std::string_view cell : cells) {
     std::uint64_t bit = 2;
     if (!parse_plain_decimal(cell, bit)) {
-      const Parsed parsed = parse_number(number_in(cell), {.implied_mark = notation_.implied_mark, .seen_mark = notation_.seen_mark});
+      const Parsed parsed = parse_number(number_in(cell), {.implied_mark = notation_.implied_mark,
+                                                           .seen_mark = notation_.seen_mark});
       bit = parsed.problem == Problem::none ? parsed.number.bits() : 2;
     }
     if (bit > 1) {
@@ -104,25 +112,32 @@ Entry ColumnConverter::add_number(Parsed parsed, std::string_view cell, std::uin
   // Programs without unsigned types export the upper half of a word's codes so.
   const layout &format = converter.layout();
   const std::uint64_t highest = converter.highest_input();
-  if (parsed.number.negative && options_.command == Command::decode && !has_no_width(options_.layout) &&
-      format.shift + format.bits == 8 * format.word_size() && parsed.number.magnitude - 1 <= highest / 2) {
-    negative_word_.give(place(source_, line), excerpt(cell) + " is negative; such numbers are read as words in two's complement");
+  if (parsed.number.negative && options_.command == Command::decode &&
+      !has_no_width(options_.layout) && format.shift + format.bits == 8 * format.word_size() &&
+      parsed.number.magnitude - 1 <= highest / 2) {
+    negative_word_.give(place(source_, line),
+                        excerpt(cell) +
+                            " is negative; such numbers are read as words in two's complement");
     parsed.number = {.magnitude = parsed.number.bits() & highest};
   }
   if (!converter.takes(parsed.number)) {
     return refuse(cell, line, converter.misfit(parsed.number));
   }
   if ((parsed.number.magnitude & converter.stray_bits()) != 0 && !stray_bits_.given()) {
-    stray_bits_.give(place(source_, line), excerpt(cell) + " has bits set above the field, which are ignored; check --bits, or give them to --status-mask");
+    stray_bits_.give(place(source_, line),
+                     excerpt(cell) + " has bits set above the field, which are ignored; check "
+                                     "--bits, or give them to --status-mask");
   }
   NumberItem::put(parsed.number, next_item());
-  return {Entry::Kind::item, static_cast<std::uint8_t>(std::min<std::size_t>(64, keeps_width_ ? parsed.width : converter.output_width()))};
+  return {Entry::Kind::item, static_cast<std::uint8_t>(std::min<std::size_t>(
+                                 64, keeps_width_ ? parsed.width : converter.output_width()))};
 }
 
 void ColumnConverter::note_digits(const Parsed &parsed, std::uint64_t line) {
   if (may_be_binary_) {
     first_line_ = first_line_ != 0 ? first_line_ : line;
-    may_be_binary_ = parsed.radix == 10 && !parsed.digits.empty() && parsed.digits.find_first_not_of("01") == npos;
+    may_be_binary_ = parsed.radix == 10 && !parsed.digits.empty() &&
+                     parsed.digits.find_first_not_of("01") == npos;
     binary_digits_ += parsed.digits.size() > 1 ? parsed.digits.size() : 0;
     takes_plain_ = !may_be_binary_;
   }
@@ -131,18 +146,22 @@ void ColumnConverter::note_digits(const Parsed &parsed, std::uint64_t line) {
 void ColumnConverter::warn_if_binary() const {
   constexpr std::size_t too_many_for_chance = 6;
   if (may_be_binary_ && binary_digits_ >= too_many_for_chance) {
-    report(place(source_, first_line_) + "warning: every digit is 0 or 1, but decimal was assumed; give --from bin or --from dec");
+    report(
+        place(source_, first_line_) +
+        "warning: every digit is 0 or 1, but decimal was assumed; give --from bin or --from dec");
   }
 }
 
 std::string_view ColumnConverter::convert() {
   printed_ = 0;
   output_ = count_ != 0 ? converter_->convert(items_.data(), std::exchange(count_, 0)) : "";
-  batch_is_plain_ = options_.to == Format::dec && !options_.scale && converter_ && converter_->first_fault() == SIZE_MAX;
+  batch_is_plain_ = options_.to == Format::dec && !options_.scale && converter_ &&
+                    converter_->first_fault() == SIZE_MAX;
   return output_;
 }
 
-unsigned ColumnConverter::print(TextBuffer &out, Entry entry, std::string_view cell, char separator) {
+unsigned ColumnConverter::print(TextBuffer &out, Entry entry, std::string_view cell,
+                                char separator) {
   if (entry.kind != Entry::Kind::item) [[unlikely]] {
     entry.kind == Entry::Kind::wide ? print_wide(out, cell) : out.append(cell);
     return entry.kind == Entry::Kind::wide ? 0 : fault_number;
@@ -161,10 +180,14 @@ unsigned ColumnConverter::print(TextBuffer &out, Entry entry, std::string_view c
 }
 
 // A decimal comma in a comma-separated table needs quotes, unless the cell had them.
-void ColumnConverter::print_scaled(TextBuffer &out, Number number, std::string_view cell, char separator) const {
-  const char mark = notation_.seen_mark != 0 ? notation_.seen_mark : notation_.implied_mark != 0 ? notation_.implied_mark : '.';
+void ColumnConverter::print_scaled(TextBuffer &out, Number number, std::string_view cell,
+                                   char separator) const {
+  const char mark = notation_.seen_mark != 0      ? notation_.seen_mark
+                    : notation_.implied_mark != 0 ? notation_.implied_mark
+                                                  : '.';
   const std::string_view before = trim(out.view());
-  const std::string_view quote = mark == separator && (cell.empty() || !before.ends_with('"')) ? "\"" : "";
+  const std::string_view quote =
+      mark == separator && (cell.empty() || !before.ends_with('"')) ? "\"" : "";
   out.append(quote);
   options_.scale->print(out, number, mark);
   out.append(quote);
@@ -174,17 +197,21 @@ void ColumnConverter::print_scaled(TextBuffer &out, Number number, std::string_v
 void ColumnConverter::print_wide(TextBuffer &out, std::string_view cell) const {
   const Parsed parsed = parse_number(cell, notation_);
   std::vector<std::uint64_t> limbs = limbs_of(parsed);
-  const auto convert = options_.command == Command::encode ? simdgray_encode_wide : simdgray_decode_wide;
+  const auto convert =
+      options_.command == Command::encode ? simdgray_encode_wide : simdgray_decode_wide;
   convert(limbs.data(), limbs.data(), limbs.size());
   for (std::size_t i = limbs.size(); i-- != 0;) {
-    out.ends_at(print_number(out.room_for(longest_number), {.magnitude = limbs[i]}, options_.to, parsed.width - 64 * i));
+    out.ends_at(print_number(out.room_for(longest_number), {.magnitude = limbs[i]}, options_.to,
+                             parsed.width - 64 * i));
   }
 }
 
-Entry ColumnConverter::refuse(std::string_view cell, std::uint64_t line, const std::string &why) const {
+Entry ColumnConverter::refuse(std::string_view cell, std::uint64_t line,
+                              const std::string &why) const {
   if (!options_.keep_going) {
     const bool no_digit = cell.find_first_of("0123456789") == npos && why.find("--") == npos;
-    throw Failure(place(source_, line) + excerpt(cell) + " " + why + (no_digit ? "; --keep-going leaves such cells as they are" : ""));
+    throw Failure(place(source_, line) + excerpt(cell) + " " + why +
+                  (no_digit ? "; --keep-going leaves such cells as they are" : ""));
   }
   return {Entry::Kind::no_number, 0};
 }

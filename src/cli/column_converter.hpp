@@ -56,7 +56,8 @@ private:
   void note_digits(const Parsed &parsed, std::uint64_t line);
   void print_wide(TextBuffer &out, std::string_view cell) const;
   void print_scaled(TextBuffer &out, Number number, std::string_view cell, char separator) const;
-  [[nodiscard]] Entry refuse(std::string_view cell, std::uint64_t line, const std::string &why) const;
+  [[nodiscard]] Entry refuse(std::string_view cell, std::uint64_t line,
+                             const std::string &why) const;
 
   const Options &options_;
   const std::string &source_;

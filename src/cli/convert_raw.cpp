@@ -95,8 +95,11 @@ bool convert_raw(const Options &options, const Streams &streams) {
     const std::string_view items = converter.convert(input, count);
     for (std::size_t i = converter.first_fault(); i < count; ++i) {
       if (const unsigned faults = converter.faults_of(i)) {
-        log.add(faults, [&] { return std::to_string(done + i) + "," + offset_of(done + i); },
-                [&] { return "record " + std::to_string(done + i) + " (offset " + offset_of(done + i) + ")"; });
+        log.add(
+            faults, [&] { return std::to_string(done + i) + "," + offset_of(done + i); },
+            [&] {
+              return "record " + std::to_string(done + i) + " (offset " + offset_of(done + i) + ")";
+            });
       }
     }
     done += count;

@@ -12,9 +12,13 @@ namespace simdgray::cli {
 namespace {
 
 DialectOptions dialect_options(const Options &options) {
-  DialectOptions wanted{options.columns, options.separator, options.first_line,
-                        {.format = options.from, .assumed = options.from_assumed}, options.keep_going};
-  wanted.columns.insert(wanted.columns.end(), options.bit_columns.begin(), options.bit_columns.end());
+  DialectOptions wanted{options.columns,
+                        options.separator,
+                        options.first_line,
+                        {.format = options.from, .assumed = options.from_assumed},
+                        options.keep_going};
+  wanted.columns.insert(wanted.columns.end(), options.bit_columns.begin(),
+                        options.bit_columns.end());
   return wanted;
 }
 
@@ -22,8 +26,9 @@ class TextConversion {
 public:
   TextConversion(const Options &options, const Streams &streams)
       : options_(options), streams_(streams), name_(streams.source.name()), reader_(streams.source),
-        finder_(dialect_options(options), name_), dialect_(finder_.dialect()), check_(dialect_, name_),
-        log_(streams.faults, "line,column"), is_table_(options.is_table()) {
+        finder_(dialect_options(options), name_), dialect_(finder_.dialect()),
+        check_(dialect_, name_), log_(streams.faults, "line,column"),
+        is_table_(options.is_table()) {
     // Bad options are named before any input is waited for.
     const ColumnConverter trial(options, name_, dialect_.notation, options.bit_columns.size());
   }
@@ -79,7 +84,8 @@ private:
       const std::uint64_t line = reader_.line();
       Verdict verdict = finder_.read(row.text, line, std::nullopt);
       if (verdict == Verdict::undecided) {
-        verdict = finder_.read(row.text, line, reader_.look_past(row, finder_.scanner(line), DialectFinder::matters));
+        verdict = finder_.read(
+            row.text, line, reader_.look_past(row, finder_.scanner(line), DialectFinder::matters));
       }
       if (verdict != Verdict::above) {
         return verdict == Verdict::data && begin_data();
@@ -88,7 +94,8 @@ private:
         out_.append(row.text);
         out_.append('\n');
       }
-      if (!options_.bit_columns.empty() && (line == dialect_.header_line || !is_passed_over(row.text))) {
+      if (!options_.bit_columns.empty() &&
+          (line == dialect_.header_line || !is_passed_over(row.text))) {
         copy_to(row.text.data() + row.text.size());
         row_ends_.emplace_back(line, out_.view().size());
       }
@@ -98,7 +105,8 @@ private:
 
   bool begin_data() {
     scanner_.emplace(dialect_.separator);
-    std::vector<std::size_t> indices(dialect_.columns.begin(), dialect_.columns.begin() + std::ssize(options_.columns));
+    std::vector<std::size_t> indices(dialect_.columns.begin(),
+                                     dialect_.columns.begin() + std::ssize(options_.columns));
     std::ranges::sort(indices);
     if (const auto twice = std::ranges::adjacent_find(indices); twice != indices.end()) {
       throw BadUsage("--column names column " + std::to_string(*twice + 1) + " twice");
@@ -107,9 +115,12 @@ private:
       indices.push_back(is_table_ ? new_column : 0);
     }
     for (const std::size_t index : indices) {
-      columns_.push_back({index, {options_, name_, dialect_.notation, index == new_column ? options_.bit_columns.size() : 0}});
+      columns_.push_back({index,
+                          {options_, name_, dialect_.notation,
+                           index == new_column ? options_.bit_columns.size() : 0}});
     }
-    row_.first_cells.resize(is_table_ ? std::min(std::ranges::max(dialect_.columns), longest_record) + 1 : 1);
+    row_.first_cells.resize(
+        is_table_ ? std::min(std::ranges::max(dialect_.columns), longest_record) + 1 : 1);
     starts_.resize(dialect_.cells + 1);
     bits_.resize(options_.bit_columns.size());
     edits_.resize(ColumnConverter::largest_batch + columns_.size());
@@ -120,13 +131,17 @@ private:
   // The header gets its name, and the rows between that and the data an empty cell.
   void name_new_column() {
     const std::string separator(1, new_separator());
-    for (; !row_ends_.empty() && dialect_.header_line != 0 && row_ends_.back().first >= dialect_.header_line; row_ends_.pop_back()) {
+    for (; !row_ends_.empty() && dialect_.header_line != 0 &&
+           row_ends_.back().first >= dialect_.header_line;
+         row_ends_.pop_back()) {
       const auto [line, end] = row_ends_.back();
       out_.insert(end, line == dialect_.header_line ? separator + "value" : separator);
     }
   }
 
-  [[nodiscard]] char new_separator() const { return dialect_.separator != 0 ? dialect_.separator : ','; }
+  [[nodiscard]] char new_separator() const {
+    return dialect_.separator != 0 ? dialect_.separator : ',';
+  }
 
   // ---- The data ----
 
@@ -142,7 +157,8 @@ private:
         if (is_table_) {
           check_.check(row_, reader_.line());
         }
-        add_row(row_.text, reader_.line(), row_.cells, [&](std::size_t i) { return row_.first_cells[i]; });
+        add_row(row_.text, reader_.line(), row_.cells,
+                [&](std::size_t i) { return row_.first_cells[i]; });
       }
     }
   }
@@ -153,14 +169,15 @@ private:
     const auto text_of = [starts](std::size_t first, std::size_t end) {
       return std::string_view(starts[first], starts[end] - 1);
     };
-    reader_.consume_plain(dialect_.separator != 0 ? dialect_.separator : '"', starts, [&](std::uint64_t line) {
-      if (may_be_passed_over(starts[0]) && is_passed_over(text_of(0, cells))) {
-        return false;
-      }
-      bad_row_ = starts[0];
-      add_row(text_of(0, cells), line, cells, [&](std::size_t i) { return text_of(i, i + 1); });
-      return true;
-    });
+    reader_.consume_plain(
+        dialect_.separator != 0 ? dialect_.separator : '"', starts, [&](std::uint64_t line) {
+          if (may_be_passed_over(starts[0]) && is_passed_over(text_of(0, cells))) {
+            return false;
+          }
+          bad_row_ = starts[0];
+          add_row(text_of(0, cells), line, cells, [&](std::size_t i) { return text_of(i, i + 1); });
+          return true;
+        });
     bad_row_ = nullptr;
   }
 
@@ -177,7 +194,8 @@ private:
           }
           add_bits(column, text, line, cells);
         }
-      } else if (const std::string_view cell = cell_at(column.index); column.converter.add_if_plain(cell, entry)) [[likely]] {
+      } else if (const std::string_view cell = cell_at(column.index);
+                 column.converter.add_if_plain(cell, entry)) [[likely]] {
         edits_[edit_count_++] = {cell, line, &column, entry, 0};
       } else {
         add_any_cell(column, cell, line);
@@ -200,11 +218,14 @@ private:
     return is_blank(row) || dialect_.is_comment(row);
   }
 
-  [[gnu::noinline]] void add_bits(Column &column, std::string_view row, std::uint64_t line, std::size_t cells) {
+  [[gnu::noinline]] void add_bits(Column &column, std::string_view row, std::uint64_t line,
+                                  std::size_t cells) {
     std::ranges::transform(bits_, bits_.begin(), content_of);
     if (std::ranges::any_of(bits_, [](std::string_view cell) { return !cell.empty(); })) {
-      const auto lacking = static_cast<std::uint32_t>(dialect_.cells - std::min(dialect_.cells, cells));
-      edits_[edit_count_++] = {row.substr(row.size()), line, &column, column.converter.add_bits(bits_, line), 1 + lacking};
+      const auto lacking =
+          static_cast<std::uint32_t>(dialect_.cells - std::min(dialect_.cells, cells));
+      edits_[edit_count_++] = {row.substr(row.size()), line, &column,
+                               column.converter.add_bits(bits_, line), 1 + lacking};
     }
   }
 
@@ -217,7 +238,8 @@ private:
       }
     }
     const std::span edits = std::span(edits_).first(whole_rows_end_);
-    for (auto next = edits.begin(); (next = apply_plain(next, edits.end())) != edits.end(); ++next) {
+    for (auto next = edits.begin(); (next = apply_plain(next, edits.end())) != edits.end();
+         ++next) {
       const Edit &edit = *next;
       if (is_table_) {
         copy_to(edit.cell.data());
@@ -226,7 +248,8 @@ private:
           out_.append(new_separator());
         }
       }
-      const unsigned faults = edit.column->converter.print(out_, edit.entry, edit.cell, dialect_.separator);
+      const unsigned faults =
+          edit.column->converter.print(out_, edit.entry, edit.cell, dialect_.separator);
       if (!is_table_) {
         out_.append('\n');
       }
@@ -251,9 +274,10 @@ private:
     const char *from = copied_to_;
     const bool is_table = is_table_;
     const auto text_size = static_cast<std::size_t>(is_table ? (end - 1)->cell.data() - from : 0);
-    char *to = out_.room_for(text_size + static_cast<std::size_t>(end - edit) * 24 + longest_number);
-    for (; edit != end && edit->entry.kind == ColumnConverter::Entry::Kind::item && edit->separators == 0 &&
-           edit->column->converter.batch_is_plain();
+    char *to =
+        out_.room_for(text_size + static_cast<std::size_t>(end - edit) * 24 + longest_number);
+    for (; edit != end && edit->entry.kind == ColumnConverter::Entry::Kind::item &&
+           edit->separators == 0 && edit->column->converter.batch_is_plain();
          ++edit) {
       if (is_table) {
         const auto between = static_cast<std::size_t>(edit->cell.data() - from);
@@ -273,10 +297,12 @@ private:
   void log(const Edit &edit, unsigned faults) {
     const auto line = [&] { return std::to_string(edit.line); };
     const auto column = [&] {
-      return std::to_string((edit.column->index == new_column ? dialect_.cells : edit.column->index) + 1);
+      return std::to_string(
+          (edit.column->index == new_column ? dialect_.cells : edit.column->index) + 1);
     };
-    log_.add(faults, [&] { return line() + "," + column(); },
-             [&] { return "line " + line() + (columns_.size() > 1 ? ", column " + column() : ""); });
+    log_.add(
+        faults, [&] { return line() + "," + column(); },
+        [&] { return "line " + line() + (columns_.size() > 1 ? ", column " + column() : ""); });
   }
 
   // ---- The output ----
@@ -299,12 +325,14 @@ private:
       write_output();
     } else if (too_much && std::current_exception() == nullptr) {
       finder_.finish();
-      throw Failure(place(name_, reader_.line()) + "no data begins within the limit of " + longest_record_text);
+      throw Failure(place(name_, reader_.line()) + "no data begins within the limit of " +
+                    longest_record_text);
     }
   }
 
   void write_output() {
-    is_table_ ? reader_.write_back(out_.view(), streams_.sink) : streams_.sink.write(options_.to == Format::raw ? raw_ : out_.view());
+    is_table_ ? reader_.write_back(out_.view(), streams_.sink)
+              : streams_.sink.write(options_.to == Format::raw ? raw_ : out_.view());
     raw_.clear();
     out_.clear();
     log_.flush();
@@ -320,9 +348,10 @@ private:
   FaultLog log_;
   bool is_table_;
 
-  std::vector<std::pair<std::uint64_t, std::size_t>> row_ends_; // above the data: line, place in out_
-  std::optional<RowScanner> scanner_;                           // once the data has begun
-  std::vector<Column> columns_;                                 // from left to right
+  std::vector<std::pair<std::uint64_t, std::size_t>>
+      row_ends_;                      // above the data: line, place in out_
+  std::optional<RowScanner> scanner_; // once the data has begun
+  std::vector<Column> columns_;       // from left to right
   Row row_;
   std::vector<const char *> starts_;
   const char *bad_row_ = nullptr; // while plain rows are taken, the one that a Failure is about

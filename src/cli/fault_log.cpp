@@ -11,7 +11,8 @@ constexpr const char *kind_names[] = {"status", "parity", "range", "jump", "numb
 
 } // namespace
 
-FaultLog::FaultLog(Sink *list, const std::string &headings) : list_(list), lines_(headings + ",faults\n") {}
+FaultLog::FaultLog(Sink *list, const std::string &headings)
+    : list_(list), lines_(headings + ",faults\n") {}
 
 void FaultLog::list(const std::string &cells, unsigned kinds) {
   lines_ += cells;
@@ -42,7 +43,8 @@ bool FaultLog::sum_up(const std::string &source, const char *range_means) {
   for (std::size_t kind = 0; kind < std::size(tallies_); ++kind) {
     if (const std::uint64_t count = tallies_[kind].count) {
       report(source + ": " + std::to_string(count) + " " + kind_names[kind] +
-             (count == 1 ? " fault, at " : " faults, the first at ") + tallies_[kind].first + meanings[kind]);
+             (count == 1 ? " fault, at " : " faults, the first at ") + tallies_[kind].first +
+             meanings[kind]);
       any = true;
     }
   }

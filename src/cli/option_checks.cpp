@@ -11,7 +11,8 @@ namespace simdgray::cli {
 namespace {
 
 bool has_extension(std::string_view path, std::string_view extension) {
-  return path.size() >= extension.size() && same_ascii_letters(path.substr(path.size() - extension.size()), extension);
+  return path.size() >= extension.size() &&
+         same_ascii_letters(path.substr(path.size() - extension.size()), extension);
 }
 
 bool named_like_text(const std::string &path) {
@@ -33,36 +34,49 @@ void warn_if(bool idle, const std::string &message) {
 void check_conversion(const Options &options) {
   const bool raw = options.from == Format::raw;
   const std::string column = options.columns.empty() ? "--bit-columns" : "--column";
-  const auto advice = echo_advice(options.command == Command::decode ? "decode" : "encode", options.input);
+  const auto advice =
+      echo_advice(options.command == Command::decode ? "decode" : "encode", options.input);
   refuse_if(raw && options.is_table(), column + " needs text, not --from raw");
-  refuse_if(options.to == Format::raw && options.is_table(), column + " writes a table, so --to must be dec, hex or bin");
+  refuse_if(options.to == Format::raw && options.is_table(),
+            column + " writes a table, so --to must be dec, hex or bin");
   if (advice) {
     const std::string message = "there is no file " + excerpt(options.input) + *advice;
     refuse_if(raw && options.layout.bits == 0, message);
     throw Failure(message);
   }
-  refuse_if(raw && options.layout.bits == 0, "raw input needs --bits; for text, give --from dec, hex or bin");
-  refuse_if(options.unwrap && options.type && options.type != SIMDGRAY_I64, "with --unwrap, --type is always i64");
-  refuse_if(options.scale && options.to != Format::dec, "--scale is for decimal output; give --to dec");
-  refuse_if(options.separator && !options.is_table(), "--separator is for tables; give --column or --bit-columns");
+  refuse_if(raw && options.layout.bits == 0,
+            "raw input needs --bits; for text, give --from dec, hex or bin");
+  refuse_if(options.unwrap && options.type && options.type != SIMDGRAY_I64,
+            "with --unwrap, --type is always i64");
+  refuse_if(options.scale && options.to != Format::dec,
+            "--scale is for decimal output; give --to dec");
+  refuse_if(options.separator && !options.is_table(),
+            "--separator is for tables; give --column or --bit-columns");
   refuse_if(raw && (options.first_line != 0 || options.keep_going),
-            "--first-line and --keep-going are for text; give --from dec, hex or bin, or --skip for raw input");
-  refuse_if(options.keep_going && options.to == Format::raw, "--keep-going leaves text as it is, so --to cannot be raw");
+            "--first-line and --keep-going are for text; give --from dec, hex or bin, or --skip "
+            "for raw input");
+  refuse_if(options.keep_going && options.to == Format::raw,
+            "--keep-going leaves text as it is, so --to cannot be raw");
 }
 
 void warn_of_idle_options(const Options &options) {
   const layout &format = options.layout;
-  const bool words_are_text = (options.command == Command::encode ? options.to : options.from) != Format::raw;
+  const bool words_are_text =
+      (options.command == Command::encode ? options.to : options.from) != Format::raw;
   const auto raw_only = [&](bool given, const std::string &name) {
-    warn_if(words_are_text && given, name + " does nothing here: it is for raw records, and a number in text is a whole word");
+    warn_if(words_are_text && given,
+            name +
+                " does nothing here: it is for raw records, and a number in text is a whole word");
   };
   raw_only((format.flags & SIMDGRAY_BIG_ENDIAN) != 0, "--big-endian");
   raw_only(format.stride != 0, "--stride");
   raw_only(format.word_offset != 0, "--word-offset");
   const bool any_numbers = !options.columns.empty() || options.bit_columns.empty();
-  warn_if(options.unwrap && any_numbers && options.from != Format::bin && format.bits == 0 && format.word_bytes == 0,
+  warn_if(options.unwrap && any_numbers && options.from != Format::bin && format.bits == 0 &&
+              format.word_bytes == 0,
           "--unwrap does nothing without --bits, since a cycle is then 2^64 steps");
-  warn_if((format.flags & SIMDGRAY_FORWARD) != 0 && !options.unwrap, "--forward does nothing without --unwrap");
+  warn_if((format.flags & SIMDGRAY_FORWARD) != 0 && !options.unwrap,
+          "--forward does nothing without --unwrap");
 }
 
 // No more of it than shows that it is too long.
@@ -83,7 +97,8 @@ std::string read_schema(const std::string &path) {
 
 void settle_reading(Options &options, const Choices &choices) {
   refuse_if(!choices.schema_file && !choices.schema_text, "read needs --schema FILE or -e TEXT");
-  refuse_if(choices.schema_file == "-" && options.input == "-", "the schema and the input cannot both be standard input");
+  refuse_if(choices.schema_file == "-" && options.input == "-",
+            "the schema and the input cannot both be standard input");
   options.schema = choices.schema_file ? read_schema(*choices.schema_file) : *choices.schema_text;
   if (const reader trial(options.schema.c_str()); !trial) {
     throw BadUsage(choices.schema_file.value_or("the schema") + ", " + trial.problem());
@@ -104,7 +119,10 @@ std::optional<std::string> echo_advice(const std::string &command, const std::st
   }
   const bool binary = parsed.problem == Problem::maybe_binary || parsed.radix == 2;
   return "; to convert a number, run: echo " + input + " | simdgray " + command + " --from " +
-         (binary ? "bin" : parsed.radix == 16 ? "hex" : "dec") + (parsed.number.negative ? " --signed" : "");
+         (binary               ? "bin"
+          : parsed.radix == 16 ? "hex"
+                               : "dec") +
+         (parsed.number.negative ? " --signed" : "");
 }
 
 void settle(Options &options, const Choices &choices) {
@@ -121,14 +139,17 @@ void settle(Options &options, const Choices &choices) {
     settle_reading(options, choices);
     break;
   default:
-    options.from = choices.from.value_or(options.is_table() || named_like_text(options.input) ? Format::dec : Format::raw);
+    options.from = choices.from.value_or(
+        options.is_table() || named_like_text(options.input) ? Format::dec : Format::raw);
     options.to = choices.to.value_or(options.scale ? Format::dec : options.from);
     check_conversion(options);
     warn_of_idle_options(options);
     warn_if(!choices.to && options.to == Format::raw && named_like_text(options.output),
-            options.output + " gets raw bytes, as the input is; for text, give --to dec, hex or bin");
+            options.output +
+                " gets raw bytes, as the input is; for text, give --to dec, hex or bin");
   }
-  refuse_if(options.from != Format::raw && options.skip.value_or(0) != 0, "--skip is for raw input; for text, give --first-line");
+  refuse_if(options.from != Format::raw && options.skip.value_or(0) != 0,
+            "--skip is for raw input; for text, give --first-line");
 }
 
 } // namespace simdgray::cli

@@ -144,7 +144,8 @@ char separator_from(const std::string &text) {
   if (text == "space" || text == "tab" || text == "\\t") {
     return text == "space" ? blanks : '\t';
   }
-  if (text.size() != 1 || !(text == "\t" || text == " " || std::ispunct(text.front() & 0x7F) != 0) || text == "\"") {
+  if (text.size() != 1 ||
+      !(text == "\t" || text == " " || std::ispunct(text.front() & 0x7F) != 0) || text == "\"") {
     throw BadUsage("--separator needs one punctuation mark, tab or space, not " + excerpt(text));
   }
   return text.front();
@@ -152,13 +153,15 @@ char separator_from(const std::string &text) {
 
 void add_table(CLI::App &app, Options &options, bool decodes) {
   app.option_defaults()->group("Text and tables");
-  app.add_option("--column", options.columns, "Convert this column, and keep the rest; may be repeated")
+  app.add_option("--column", options.columns,
+                 "Convert this column, and keep the rest; may be repeated")
       ->type_name("NAME|N")
       ->expected(1)
       ->allow_extra_args(false)
       ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   if (decodes) {
-    add_text(app, "--bit-columns", "A,B,...", "Columns of 0 and 1, the highest bit first; adds the column 'value'",
+    add_text(app, "--bit-columns", "A,B,...",
+             "Columns of 0 and 1, the highest bit first; adds the column 'value'",
              [&](const std::string &list) {
                const Cells names = RowScanner(',').split(list);
                if (names.size() > 64) {
@@ -169,23 +172,31 @@ void add_table(CLI::App &app, Options &options, bool decodes) {
   }
   add_text(app, "--separator", "CHAR|tab|space", "By default found from the text",
            [&](const std::string &text) { options.separator = separator_from(text); });
-  add_text(app, "--first-line", "N", "The data begins on this line, from 1; those above pass through",
+  add_text(app, "--first-line", "N",
+           "The data begins on this line, from 1; those above pass through",
            [&](const std::string &text) {
              if ((options.first_line = integer_from<std::uint64_t>("--first-line", text)) == 0) {
                throw BadUsage("--first-line counts from 1");
              }
            });
-  app.add_flag("--keep-going", options.keep_going, "Flag a cell that is no number, and leave it as written");
+  app.add_flag("--keep-going", options.keep_going,
+               "Flag a cell that is no number, and leave it as written");
 }
 
 void add_decoding(CLI::App &app, Options &options) {
-  auto *const unwrap = app.add_flag("--unwrap", options.unwrap, "Follow the position across turns, as i64");
+  auto *const unwrap =
+      app.add_flag("--unwrap", options.unwrap, "Follow the position across turns, as i64");
   add_integer(app, "--max-step", options.max_step, "Flag longer moves")->needs(unwrap);
-  app.add_flag_callback("--forward", [&] { options.layout.flags |= SIMDGRAY_FORWARD; }, "Every move is forward, as a counter's is");
-  add_text(app, "--scale", "X", "Multiply decimal output by a number, or a fraction such as 360/8192",
+  app.add_flag_callback(
+      "--forward", [&] { options.layout.flags |= SIMDGRAY_FORWARD; },
+      "Every move is forward, as a counter's is");
+  add_text(app, "--scale", "X",
+           "Multiply decimal output by a number, or a fraction such as 360/8192",
            [&](const std::string &text) {
              if (!(options.scale = Scale::parse(text))) {
-               throw BadUsage("--scale needs a number other than 0, or a fraction of two, of up to 18 digits each, not " + excerpt(text));
+               throw BadUsage("--scale needs a number other than 0, or a fraction of two, of up to "
+                              "18 digits each, not " +
+                              excerpt(text));
              }
            });
 }
@@ -203,14 +214,16 @@ void refuse_leftovers(const CLI::App &app, const Options &options) {
   const std::string command = commands.empty() ? "" : commands.front()->get_name();
   const std::string help = "; see simdgray " + command + (command.empty() ? "" : " ") + "--help";
   for (const std::string &argument : left) {
-    if (argument.size() > 1 && argument != "--" && argument.starts_with('-') && std::isdigit(argument[1] & 0x7F) == 0) {
+    if (argument.size() > 1 && argument != "--" && argument.starts_with('-') &&
+        std::isdigit(argument[1] & 0x7F) == 0) {
       throw BadUsage("unknown option " + excerpt(argument.substr(0, argument.find('='))) + help);
     }
   }
   for (const std::string &argument : left) {
     if (argument != "--") {
       throw BadUsage(command.empty() ? "unknown command " + excerpt(argument) + help
-                                     : "one argument too many: " + excerpt(argument) + echo_advice(command, options.input).value_or(help));
+                                     : "one argument too many: " + excerpt(argument) +
+                                           echo_advice(command, options.input).value_or(help));
     }
   }
 }
@@ -227,16 +240,23 @@ Options parse_arguments(std::vector<std::string> arguments) {
   app.require_subcommand(0, 1);
   app.allow_extras();
   app.set_version_flag("--version", std::string("simdgray ") + simdgray_version());
-  const auto add_command = [&](Command command, const char *name, const char *help, const char *own_examples) {
+  const auto add_command = [&](Command command, const char *name, const char *help,
+                               const char *own_examples) {
     CLI::App *const added = app.add_subcommand(name, help);
     added->footer(own_examples);
-    return added->preparse_callback([&options, command](std::size_t) { options.command = command; });
+    return added->preparse_callback(
+        [&options, command](std::size_t) { options.command = command; });
   };
-  CLI::App *const decode = add_command(Command::decode, "decode", "Gray code to binary", decode_examples);
-  CLI::App *const encode = add_command(Command::encode, "encode", "Binary to Gray code", encode_examples);
-  CLI::App *const read = add_command(Command::read, "read", "Take columns from a stream of packets, by a schema", read_examples);
-  CLI::App *const sequence = add_command(Command::sequence, "sequence", "Print consecutive Gray codes", sequence_examples);
-  CLI::App *const backends = add_command(Command::backends, "backends", "List the kernels that this CPU can run", backends_examples);
+  CLI::App *const decode =
+      add_command(Command::decode, "decode", "Gray code to binary", decode_examples);
+  CLI::App *const encode =
+      add_command(Command::encode, "encode", "Binary to Gray code", encode_examples);
+  CLI::App *const read = add_command(
+      Command::read, "read", "Take columns from a stream of packets, by a schema", read_examples);
+  CLI::App *const sequence =
+      add_command(Command::sequence, "sequence", "Print consecutive Gray codes", sequence_examples);
+  CLI::App *const backends = add_command(
+      Command::backends, "backends", "List the kernels that this CPU can run", backends_examples);
 
   for (CLI::App *const command : {&app, decode, encode, read, sequence, backends}) {
     add_text(*command, "--backend", "NAME", "Use these kernels, as SIMDGRAY_BACKEND does",
@@ -255,16 +275,23 @@ Options parse_arguments(std::vector<std::string> arguments) {
   }
   add_decoding(*decode, options);
   for (CLI::App *const command : {decode, encode}) {
-    add_choice(*command, "--from", format_names, choices.from, "By default dec for .csv, .tsv, .txt and tables, else raw");
+    add_choice(*command, "--from", format_names, choices.from,
+               "By default dec for .csv, .tsv, .txt and tables, else raw");
     add_choice(*command, "--to", format_names, choices.to, "By default as --from");
-    add_choice(*command, "--type", type_names, options.type, "Of raw values, little-endian; by default the narrowest");
+    add_choice(*command, "--type", type_names, options.type,
+               "Of raw values, little-endian; by default the narrowest");
     add_table(*command, options, command == decode);
     add_layout(*command, options.layout);
   }
-  auto *const file = add_text(*read, "--schema", "FILE", "The schema", [&](const std::string &path) { choices.schema_file = path; });
-  add_text(*read, "-e", "TEXT", "Or the schema itself", [&](const std::string &text) { choices.schema_text = text; })->excludes(file);
-  add_choice(*read, "--from", read_format_names, read_from, "With hex or bin, each line is a record; by default raw");
-  add_choice(*read, "--to", table_format_names, choices.npy, "By default csv, unless the output is named .npy");
+  auto *const file = add_text(*read, "--schema", "FILE", "The schema",
+                              [&](const std::string &path) { choices.schema_file = path; });
+  add_text(*read, "-e", "TEXT", "Or the schema itself", [&](const std::string &text) {
+    choices.schema_text = text;
+  })->excludes(file);
+  add_choice(*read, "--from", read_format_names, read_from,
+             "With hex or bin, each line is a record; by default raw");
+  add_choice(*read, "--to", table_format_names, choices.npy,
+             "By default csv, unless the output is named .npy");
   add_choice(*sequence, "--to", format_names, choices.to, "By default bin");
   add_bits(*sequence, options.layout.bits, "Width of the codes")->required();
   add_integer(*sequence, "--first", options.first, "Index of the first code; by default 0");

@@ -49,7 +49,8 @@ struct Options {
   [[nodiscard]] bool is_table() const { return !columns.empty() || !bit_columns.empty(); }
 };
 
-// Takes the arguments after the program's name. Throws BadUsage, or Failure for a schema that cannot be read.
+// Takes the arguments after the program's name. Throws BadUsage, or Failure for a schema that
+// cannot be read.
 Options parse_arguments(std::vector<std::string> arguments);
 
 } // namespace simdgray::cli

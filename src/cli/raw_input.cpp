@@ -31,8 +31,10 @@ void refuse_unless_raw(const Options &options, const Source &source, std::string
     throw Failure(source.name() + ": " + *container + "; --from raw reads it as it is");
   }
   if (looks_like_text(start)) {
-    throw Failure(source.name() + ", line 1: this looks like text, but raw was assumed; give --from " +
-                  (options.command == Command::read ? "" : "dec, ") + "hex or bin, or --from raw if it is raw");
+    throw Failure(source.name() +
+                  ", line 1: this looks like text, but raw was assumed; give --from " +
+                  (options.command == Command::read ? "" : "dec, ") +
+                  "hex or bin, or --from raw if it is raw");
   }
 }
 

@@ -28,13 +28,15 @@ char *print_value(char *to, const void *column, std::size_t row) {
 
 // In the order of simdgray_type.
 constexpr decltype(&print_value<int>) printers[] = {
-    print_value<std::uint8_t>, print_value<std::uint16_t>, print_value<std::uint32_t>, print_value<std::uint64_t>,
-    print_value<std::int8_t>,  print_value<std::int16_t>,  print_value<std::int32_t>,  print_value<std::int64_t>};
+    print_value<std::uint8_t>,  print_value<std::uint16_t>, print_value<std::uint32_t>,
+    print_value<std::uint64_t>, print_value<std::int8_t>,   print_value<std::int16_t>,
+    print_value<std::int32_t>,  print_value<std::int64_t>};
 
 class PacketReader {
 public:
   PacketReader(const Options &options, const Streams &streams, const std::string &schema)
-      : streams_(streams), reader_(schema.c_str()), shown_(reader_.columns()), log_(streams.faults, options.from == Format::raw ? "row,record" : "row,line") {
+      : streams_(streams), reader_(schema.c_str()), shown_(reader_.columns()),
+        log_(streams.faults, options.from == Format::raw ? "row,record" : "row,line") {
     // A further column tells which record a flagged row was, unless the schema is at its limits.
     if (streams.faults != nullptr || options.from != Format::raw) {
       if (reader numbered((schema + "\nindex simdgray_record").c_str()); numbered) {
@@ -52,7 +54,8 @@ public:
     capacity_ = batch_bytes / row_bytes;
     each_.resize(capacity_);
     for (std::size_t i = 0; i < reader_.columns(); ++i) {
-      columns_.push_back(storage_.emplace_back(capacity_ * size_of(reader_.type(i)) / 8 + 1).data());
+      columns_.push_back(
+          storage_.emplace_back(capacity_ * size_of(reader_.type(i)) / 8 + 1).data());
     }
     if (options.npy) {
       npy_.emplace(streams.sink, fields);
@@ -70,7 +73,8 @@ public:
       records_ += reader_.capacity(size);
       std::size_t rows = 0;
       faults found{.count = 0, .first = 0, .each = each_.data()};
-      if (reader_.read(bytes.substr(0, size), columns_, capacity_, rows, &found) == SIMDGRAY_FAULTY) {
+      if (reader_.read(bytes.substr(0, size), columns_, capacity_, rows, &found) ==
+          SIMDGRAY_FAULTY) {
         log(found.first, rows, lines, first_record);
       }
       npy_ ? npy_->write(columns_.data(), rows) : print(rows);
@@ -101,17 +105,20 @@ private:
     text_.clear();
   }
 
-  void log(std::size_t first, std::size_t rows, std::span<const std::uint64_t> lines, std::uint64_t first_record) {
+  void log(std::size_t first, std::size_t rows, std::span<const std::uint64_t> lines,
+           std::uint64_t first_record) {
     const bool numbered = reader_.columns() > shown_;
     for (std::size_t i = first; i < rows; ++i) {
       const auto row = [&] { return std::to_string(rows_ + i); };
       const auto origin = [&] {
         const std::uint64_t record = storage_.back()[i];
-        return std::to_string(lines.empty() ? record : lines[static_cast<std::size_t>(record - first_record)]);
+        return std::to_string(
+            lines.empty() ? record : lines[static_cast<std::size_t>(record - first_record)]);
       };
       if (each_[i] != 0) {
-        log_.add(each_[i], [&] { return row() + "," + (numbered ? origin() : ""); },
-                 [&] { return numbered && !lines.empty() ? "line " + origin() : "row " + row(); });
+        log_.add(
+            each_[i], [&] { return row() + "," + (numbered ? origin() : ""); },
+            [&] { return numbered && !lines.empty() ? "line " + origin() : "row " + row(); });
       }
     }
   }
@@ -147,7 +154,8 @@ bool read_raw(const Options &options, const Streams &streams) {
   if (const std::size_t bits = packets.pending_bits(); bits >= 8) {
     throw Failure(streams.source.name() + ": ends inside the record at offset " +
                   std::to_string(options.skip.value_or(0) + size - (bits + 7) / 8) + ", after " +
-                  (bits % 8 == 0 ? std::to_string(bits / 8) + " of its bytes" : std::to_string(bits) + " of its bits"));
+                  (bits % 8 == 0 ? std::to_string(bits / 8) + " of its bytes"
+                                 : std::to_string(bits) + " of its bits"));
   }
   return flagged;
 }

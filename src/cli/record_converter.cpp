@@ -102,7 +102,8 @@ std::size_t RecordConverter::batch_size() const {
 }
 
 std::string_view RecordConverter::convert(char *input, std::size_t count) {
-  output_.resize(std::max(output_.size(), in_place_ ? 0 : count * output_size() + sizeof(std::uint64_t)));
+  output_.resize(
+      std::max(output_.size(), in_place_ ? 0 : count * output_size() + sizeof(std::uint64_t)));
   each_.resize(std::max(each_.size(), count));
   char *const output = in_place_ ? input : output_.data();
   const simdgray_layout format = layout_;
@@ -165,8 +166,9 @@ std::uint64_t RecordConverter::highest_input() const {
 }
 
 bool RecordConverter::takes(Number number) const {
-  return number.negative ? encoding_ && type_ >= SIMDGRAY_I8 && number.magnitude - 1 <= highest_input()
-                         : number.magnitude <= highest_input();
+  return number.negative
+             ? encoding_ && type_ >= SIMDGRAY_I8 && number.magnitude - 1 <= highest_input()
+             : number.magnitude <= highest_input();
 }
 
 std::string RecordConverter::misfit(Number number) const {

@@ -36,7 +36,8 @@ struct NumberItem {
 };
 
 inline const char *range_fault_means(const Options &options) {
-  return options.command == Command::encode ? "; such a value has no code, and was not encoded" : "";
+  return options.command == Command::encode ? "; such a value has no code, and was not encoded"
+                                            : "";
 }
 
 // Decoding takes records and gives values; encoding is the reverse. Values are little-endian. On a
@@ -52,11 +53,13 @@ public:
   // As many items as keep both sides small.
   [[nodiscard]] std::size_t batch_size() const;
 
-  // May overwrite `input`, which has room for `count` whole items and a word. The result lasts until
-  // the next call, as do its faults.
+  // May overwrite `input`, which has room for `count` whole items and a word. The result lasts
+  // until the next call, as do its faults.
   std::string_view convert(char *input, std::size_t count);
   [[nodiscard]] std::size_t first_fault() const { return first_fault_; }
-  [[nodiscard]] unsigned faults_of(std::size_t index) const { return index >= first_fault_ ? each_[index] : 0; }
+  [[nodiscard]] unsigned faults_of(std::size_t index) const {
+    return index >= first_fault_ ? each_[index] : 0;
+  }
 
   [[nodiscard]] bool takes(Number number) const;
   [[nodiscard]] std::uint64_t highest_input() const;

@@ -17,7 +17,8 @@ RecordLines::RecordLines(std::string schema, Format format, Source &source)
   for (std::size_t at = 0; at < schema_.size();) {
     std::size_t end = std::min(schema_.find_first_of(";#\r\n", at), schema_.size());
     rewritten += rewrite(schema_.substr(at, end - at)) + "\n";
-    at = 1 + (schema_[end] == '#' ? std::min(schema_.find_first_of("\r\n", end), schema_.size()) : end);
+    at = 1 +
+         (schema_[end] == '#' ? std::min(schema_.find_first_of("\r\n", end), schema_.size()) : end);
   }
   schema_ = rewritten;
 }
@@ -26,16 +27,21 @@ std::string RecordLines::rewrite(std::string statement) {
   // A sound statement has nothing beyond ASCII but no-break spaces and a byte-order mark.
   std::ranges::replace_if(statement, [](unsigned char c) { return c >= 0x80; }, ' ');
   const Cells words = RowScanner(blanks).split(statement);
-  const auto is = [&](std::size_t i, std::string_view word) { return i < words.size() && same_ascii_letters(words[i], word); };
+  const auto is = [&](std::size_t i, std::string_view word) {
+    return i < words.size() && same_ascii_letters(words[i], word);
+  };
   if (!is(0, "record")) {
     return is(0, "frame") ? "" : statement;
   }
   const bool reversed = is(3, "reversed-bits") || is(4, "reversed-bits");
-  record_bits_ = static_cast<std::size_t>(parse_number(words[1], {}).number.magnitude) * (is(2, "bits") || is(2, "bit") ? 1 : 8);
+  record_bits_ = static_cast<std::size_t>(parse_number(words[1], {}).number.magnitude) *
+                 (is(2, "bits") || is(2, "bit") ? 1 : 8);
   if (reversed && record_bits_ % 8 != 0) {
-    throw BadUsage("reversed-bits mirrors whole bytes, which a number of " + std::to_string(record_bits_) + " bits does not have");
+    throw BadUsage("reversed-bits mirrors whole bytes, which a number of " +
+                   std::to_string(record_bits_) + " bits does not have");
   }
-  return "record " + std::to_string((record_bits_ + 7) / 8) + (reversed ? " byte reversed-bits" : " byte");
+  return "record " + std::to_string((record_bits_ + 7) / 8) +
+         (reversed ? " byte reversed-bits" : " byte");
 }
 
 bool RecordLines::next() {
@@ -50,7 +56,8 @@ bool RecordLines::next() {
   const RowScanner scanner("");
   Row row;
   try {
-    for (; (more_rows_ = reader_.peek(scanner, row)) && bytes_.size() < chunk_bytes; reader_.consume(row)) {
+    for (; (more_rows_ = reader_.peek(scanner, row)) && bytes_.size() < chunk_bytes;
+         reader_.consume(row)) {
       if (DialectFinder::matters(row.text)) {
         add(number_in(Dialect::list_cell(row.text)));
       }
@@ -65,8 +72,11 @@ void RecordLines::add(std::string_view text) {
   std::string digits(text);
   std::erase(digits, ' '); // between the bytes of a dump
   const Parsed parsed = parse_number(digits, {.format = format_});
-  const auto fail = [&](const std::string &why) { throw Failure(place(name_, reader_.line()) + excerpt(text) + " " + why); };
-  if (parsed.problem == Problem::not_a_number || parsed.number.negative || (parsed.radix != 2 && parsed.radix != 16)) {
+  const auto fail = [&](const std::string &why) {
+    throw Failure(place(name_, reader_.line()) + excerpt(text) + " " + why);
+  };
+  if (parsed.problem == Problem::not_a_number || parsed.number.negative ||
+      (parsed.radix != 2 && parsed.radix != 16)) {
     fail(format_ == Format::hex ? "is not a hexadecimal number" : "is not a binary number");
   }
   std::vector<std::uint64_t> limbs = limbs_of(parsed);

@@ -30,7 +30,8 @@ void write_sequence(const Options &options, Sink &sink, bool show_progress) {
           bytes.append(static_cast<char>(code >> (8 * i)));
         }
       } else {
-        bytes.ends_at(print_number(bytes.room_for(longest_number), {.magnitude = code}, options.to, bits));
+        bytes.ends_at(
+            print_number(bytes.room_for(longest_number), {.magnitude = code}, options.to, bits));
         bytes.append('\n');
       }
     }

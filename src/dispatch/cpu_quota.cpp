@@ -39,15 +39,19 @@ unsigned quota_of(std::string_view group, bool unified) {
     return read_file(path, text);
   };
   char *rest = nullptr;
-  const long long quota = std::strtoll(read_setting(unified ? "cpu.max" : "cpu.cfs_quota_us"), &rest, 10);
-  const long long period = std::strtoll(unified ? rest : read_setting("cpu.cfs_period_us"), nullptr, 10);
-  return quota > 0 && period > 0 ? static_cast<unsigned>(std::min<long long>((quota - 1) / period + 1, UINT_MAX))
-                                 : UINT_MAX;
+  const long long quota =
+      std::strtoll(read_setting(unified ? "cpu.max" : "cpu.cfs_quota_us"), &rest, 10);
+  const long long period =
+      std::strtoll(unified ? rest : read_setting("cpu.cfs_period_us"), nullptr, 10);
+  return quota > 0 && period > 0
+             ? static_cast<unsigned>(std::min<long long>((quota - 1) / period + 1, UINT_MAX))
+             : UINT_MAX;
 }
 
 } // namespace
 
-// The limits of a group's parents hold for it too. A container may see only the innermost, at the root.
+// The limits of a group's parents hold for it too. A container may see only the innermost, at the
+// root.
 unsigned cpu_quota() {
   unsigned least = UINT_MAX;
   char text[4096];
@@ -58,7 +62,8 @@ unsigned cpu_quota() {
     const char *const path = std::strstr(line, ":/");
     const bool unified = std::strncmp(line, "0::", 3) == 0;
     const auto names = [line](const char *cpu) { return std::strstr(line, cpu) != nullptr; };
-    if (path == nullptr || !(unified || names(":cpu:") || names(":cpu,") || names(",cpu:") || names(",cpu,"))) {
+    if (path == nullptr ||
+        !(unified || names(":cpu:") || names(":cpu,") || names(",cpu:") || names(",cpu,"))) {
       continue;
     }
     for (std::string_view group(path + 1);; group = {group.data(), group.rfind('/')}) {

@@ -64,10 +64,13 @@ void convert_array(const kernels::ArrayKernels &kernel, const Byte *in, Byte *ou
 void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, std::size_t pixels,
                    std::size_t pixel_bytes) {
   share(pixels, std::max<std::size_t>(1, parts_for(pixels * pixel_bytes * 2 * planes.bits)),
-        [&](std::size_t /*part*/, std::size_t first, std::size_t length) { kernel(planes, first, length); });
+        [&](std::size_t /*part*/, std::size_t first, std::size_t length) {
+          kernel(planes, first, length);
+        });
 }
 
-kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job, std::size_t whole_count) {
+kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job,
+                       std::size_t whole_count) {
   const std::size_t both_sides = touched_bytes(plan) + plan.value_bytes;
   if (whole_count * both_sides / 2 < large_call) {
     return kernels::Pace::cached;
@@ -79,7 +82,8 @@ kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job, std::
 }
 
 [[gnu::noinline]] kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
-                                                      const kernels::Plan &plan, kernels::Job &&job) {
+                                                      const kernels::Plan &plan,
+                                                      kernels::Job &&job) {
   job.pace = pace_for(plan, job, job.count);
   const std::size_t parts =
       parts_for(job.count * std::max<std::size_t>(touched_bytes(plan), plan.value_bytes));

@@ -19,7 +19,8 @@ Lanes<Isa, Byte> convert_vector(Lanes<Isa, Byte> x) {
 // For a vector that is not the buffer's last.
 template <class Isa, class T, Direction D>
 Lanes<Isa, Byte> convert_inside(const Byte *at) {
-  if constexpr (D == Direction::decode && sizeof(T) > 1 && requires { Isa::template decode_at<T>(at); }) {
+  if constexpr (D == Direction::decode && sizeof(T) > 1 &&
+                requires { Isa::template decode_at<T>(at); }) {
     return as<Byte>(Isa::template decode_at<T>(at));
   } else {
     return convert_vector<Isa, T, D>(load_vector<Isa>(at));

@@ -34,7 +34,9 @@ public:
     const unsigned checked = planes_.checked_bits < end ? planes_.checked_bits : end;
     SIMDGRAY_NO_UNROLL
     for (; next_ < checked; ++next_) {
-      shift_in([&](Vector x, Vector y) { contrast = Isa::least(contrast, Isa::most(x, y) - Isa::least(x, y)); });
+      shift_in([&](Vector x, Vector y) {
+        contrast = Isa::least(contrast, Isa::most(x, y) - Isa::least(x, y));
+      });
     }
     SIMDGRAY_NO_UNROLL
     for (; next_ < end; ++next_) {
@@ -88,8 +90,11 @@ SIMDGRAY_KERNEL void decode_planes(const Planes &planes, std::size_t first, std:
       store_vector(low, stack.take(planes.bits));
       store_vector(contrast, stack.contrast);
       for (std::size_t lane = 0; lane < block; lane += Pairs::size) {
-        const auto wide = [lane](const Byte *bytes) { return Isa::template widen<Pair, Byte>(bytes + lane); };
-        flags[lane / Pairs::size] = finish(at + lane, (wide(high) << 8) | wide(low), wide(contrast));
+        const auto wide = [lane](const Byte *bytes) {
+          return Isa::template widen<Pair, Byte>(bytes + lane);
+        };
+        flags[lane / Pairs::size] =
+            finish(at + lane, (wide(high) << 8) | wide(low), wide(contrast));
       }
     } else {
       for (std::size_t lane = 0; lane < block; lane += Pairs::size) {

@@ -16,9 +16,8 @@ void emulate_affine(void *bytes, const void *matrices, std::size_t size) {
 }
 
 void emulate_permute(void *bytes, const void *indices) {
-  simde_mm512_storeu_si512(
-      bytes, simde_mm512_permutexvar_epi8(simde_mm512_loadu_si512(indices),
-                                                simde_mm512_loadu_si512(bytes)));
+  simde_mm512_storeu_si512(bytes, simde_mm512_permutexvar_epi8(simde_mm512_loadu_si512(indices),
+                                                               simde_mm512_loadu_si512(bytes)));
 }
 
 namespace simdgray::dispatch {

@@ -25,5 +25,5 @@ static Batch emulated_permute(Batch indices, Batch x) {
 #define _mm256_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
 #define _mm512_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
 #define _mm512_permutexvar_epi8 emulated_permute
-#define _mm512_mask_permutexvar_epi8(otherwise, mask, indices, x) \
+#define _mm512_mask_permutexvar_epi8(otherwise, mask, indices, x)                                  \
   _mm512_mask_mov_epi8(otherwise, mask, emulated_permute(indices, x))

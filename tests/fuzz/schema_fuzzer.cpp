@@ -1,7 +1,7 @@
 // libFuzzer target for schemas. The text ends at the first zero byte, and what follows is data.
 //
-// Beyond crashes it checks that a refusal gives a line, and that whatever is accepted reads the same
-// on the scalar backend at once as on another in pieces.
+// Beyond crashes it checks that a refusal gives a line, and that whatever is accepted reads the
+// same on the scalar backend at once as on another in pieces.
 #include <simdgray/simdgray.hpp>
 
 #include <algorithm>
@@ -60,7 +60,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   const std::size_t start = text.size() + 1 < size ? text.size() + 1 : 0;
   Bytes stream(size * 7 % 1500);
   for (std::size_t i = 0; i < stream.size(); ++i) {
-    stream[i] = static_cast<std::uint8_t>(data[start + i % (size - start)] + i / (size - start) * 37);
+    stream[i] =
+        static_cast<std::uint8_t>(data[start + i % (size - start)] + i / (size - start) * 37);
   }
   simdgray_set_backend("scalar");
   const std::vector<Bytes> whole = read(reader, stream, stream.size());

@@ -42,11 +42,12 @@ Options options_from(unsigned choice) {
   using Names = std::vector<std::string>;
   Options options;
   options.command = pick({Command::decode, Command::encode});
-  options.columns = pick({Names(), Names{"pos"}, Names{"1"}, Names{"2"}, Names{"\xC3\xA4"}, Names{"pos", "1"}});
+  options.columns =
+      pick({Names(), Names{"pos"}, Names{"1"}, Names{"2"}, Names{"\xC3\xA4"}, Names{"pos", "1"}});
   options.bit_columns = pick({Names(), Names(), Names(), Names{"t", "2"}});
   options.from = pick({Format::dec, Format::hex, Format::bin});
-  options.to =
-      pick({Format::dec, Format::hex, Format::bin, options.is_table() ? options.from : Format::raw});
+  options.to = pick(
+      {Format::dec, Format::hex, Format::bin, options.is_table() ? options.from : Format::raw});
   options.from_assumed = pick({false, true});
   options.unwrap = pick({false, options.command == Command::decode});
   options.layout = pick({simdgray::layout{}, simdgray::layout{.bits = 9, .steps = 360, .zero = 5},
@@ -55,7 +56,8 @@ Options options_from(unsigned choice) {
   options.first_line = pick({0U, 0U, 2U});
   options.separator = pick({std::optional<char>(), std::optional<char>(), std::optional(' ')});
   options.separator = options.is_table() ? options.separator : std::nullopt;
-  options.scale = pick({false, false, options.to == Format::dec}) ? Scale::parse("360/8191") : std::nullopt;
+  options.scale =
+      pick({false, false, options.to == Format::dec}) ? Scale::parse("360/8191") : std::nullopt;
   return options;
 }
 
@@ -98,7 +100,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   // So is a container.
   const bool contained = describe_container(text).has_value();
   if ((!unmarked && !contained && whole != in_pieces) ||
-      (whole && options.is_table() && options.bit_columns.empty() && !options.scale && without_numbers(*whole) != without_numbers(text))) {
+      (whole && options.is_table() && options.bit_columns.empty() && !options.scale &&
+       without_numbers(*whole) != without_numbers(text))) {
     std::abort();
   }
   return 0;

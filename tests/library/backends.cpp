@@ -74,7 +74,8 @@ TEST(Emulation, IsLoadedWhereItIsMeantToBe) {
   const char *const backend = std::getenv("SIMDGRAY_TEST_EMULATED");
   Dl_info library{};
   ASSERT_NE(dladdr(simdgray_version(), &library), 0);
-  ASSERT_EQ(std::strstr(library.dli_fname, "/emulated_gfni/") != nullptr, backend != nullptr) << library.dli_fname;
+  ASSERT_EQ(std::strstr(library.dli_fname, "/emulated_gfni/") != nullptr, backend != nullptr)
+      << library.dli_fname;
   if (backend != nullptr) {
     const std::string base(backend, std::strchr(backend, '_'));
     if (simdgray_backend_supported(base.c_str()) == 0) {

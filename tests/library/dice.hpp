@@ -39,12 +39,13 @@ inline Integer append(Bytes &values, simdgray_type type, Integer value) {
   return type >= SIMDGRAY_I8 && wrapped >= range / 2 ? wrapped - range : wrapped;
 }
 
-inline void expect_summary(simdgray_status status, const simdgray_faults &faults, const Bytes &expected) {
-    const auto flagged = [](std::uint8_t bits) { return bits != 0; };
-    const auto count = static_cast<std::size_t>(std::ranges::count_if(expected, flagged));
-    const auto first =
-        static_cast<std::size_t>(std::ranges::find_if(expected, flagged) - expected.begin());
-    EXPECT_EQ(status, count != 0 ? SIMDGRAY_FAULTY : SIMDGRAY_OK);
-    EXPECT_EQ(faults.count, count);
-    EXPECT_EQ(faults.first, count != 0 ? first : SIZE_MAX);
+inline void expect_summary(simdgray_status status, const simdgray_faults &faults,
+                           const Bytes &expected) {
+  const auto flagged = [](std::uint8_t bits) { return bits != 0; };
+  const auto count = static_cast<std::size_t>(std::ranges::count_if(expected, flagged));
+  const auto first =
+      static_cast<std::size_t>(std::ranges::find_if(expected, flagged) - expected.begin());
+  EXPECT_EQ(status, count != 0 ? SIMDGRAY_FAULTY : SIMDGRAY_OK);
+  EXPECT_EQ(faults.count, count);
+  EXPECT_EQ(faults.first, count != 0 ? first : SIZE_MAX);
 }

@@ -112,7 +112,9 @@ unsigned threads_for_zero() {
 }
 
 #ifndef __linux__
-TEST_F(Threads, ZeroMeansTheUsableCpus) { EXPECT_EQ(threads_for_zero(), std::thread::hardware_concurrency()); }
+TEST_F(Threads, ZeroMeansTheUsableCpus) {
+  EXPECT_EQ(threads_for_zero(), std::thread::hardware_concurrency());
+}
 #else
 TEST_F(Threads, ZeroMeansTheUsableCpus) {
   cpu_set_t all;
@@ -126,14 +128,17 @@ TEST_F(Threads, ZeroMeansTheUsableCpus) {
   sched_setaffinity(0, sizeof all, &all);
 }
 
-// A child sees these files in place of the system's own, in a mount namespace of its own. Returns its
-// number of threads, or 0 if it may not have one.
+// A child sees these files in place of the system's own, in a mount namespace of its own. Returns
+// its number of threads, or 0 if it may not have one.
 int threads_in_container(std::initializer_list<std::pair<const char *, const char *>> files) {
   const pid_t child = fork();
   if (child == 0) {
-    const auto cover = [](const char *folder) { return mount("none", folder, "tmpfs", 0, nullptr) == 0; };
-    if (unshare(CLONE_NEWNS) != 0 || mount("none", "/", "none", MS_REC | MS_PRIVATE, nullptr) != 0 ||
-        !cover("/sys/fs/cgroup") || !cover("/proc")) {
+    const auto cover = [](const char *folder) {
+      return mount("none", folder, "tmpfs", 0, nullptr) == 0;
+    };
+    if (unshare(CLONE_NEWNS) != 0 ||
+        mount("none", "/", "none", MS_REC | MS_PRIVATE, nullptr) != 0 || !cover("/sys/fs/cgroup") ||
+        !cover("/proc")) {
       _exit(0);
     }
     for (const auto &[path, text] : files) {
@@ -149,7 +154,8 @@ int threads_in_container(std::initializer_list<std::pair<const char *, const cha
 
 TEST_F(Threads, ZeroMindsAContainersQuota) {
   cpu_set_t all;
-  if (sched_getaffinity(0, sizeof all, &all) != 0 || CPU_COUNT(&all) < 2 || threads_in_container({}) == 0) {
+  if (sched_getaffinity(0, sizeof all, &all) != 0 || CPU_COUNT(&all) < 2 ||
+      threads_in_container({}) == 0) {
     GTEST_SKIP() << "this needs two CPUs, and the right to mount";
   }
   const std::pair unified{"/proc/self/cgroup", "0::/a/b\n"};
@@ -169,7 +175,9 @@ TEST_F(Threads, PlanesAreShared) {
   const Bytes image(threaded_bytes / 2);
   std::vector<std::uint16_t> coordinates(image.size(), 9);
   simdgray_set_threads(3);
-  ASSERT_EQ(simdgray::decode_planes({}, std::vector{image.data()}, std::vector{image.data()}, coordinates), SIMDGRAY_OK);
+  ASSERT_EQ(simdgray::decode_planes({}, std::vector{image.data()}, std::vector{image.data()},
+                                    coordinates),
+            SIMDGRAY_OK);
   EXPECT_EQ(std::ranges::max(coordinates), 0);
   EXPECT_EQ(threads_asked_for, 2);
 }
@@ -203,8 +211,8 @@ TEST_F(Threads, WorkAfterFork) {
 } // namespace
 
 // With glibc it is, and on macOS it is not.
-constexpr bool starting_is_noexcept =
-    noexcept(pthread_create(std::declval<pthread_t *>(), nullptr, std::declval<void *(*)(void *)>(), nullptr));
+constexpr bool starting_is_noexcept = noexcept(pthread_create(
+    std::declval<pthread_t *>(), nullptr, std::declval<void *(*)(void *)>(), nullptr));
 
 // Stands before the system's function, to count threads and to refuse them.
 extern "C" __attribute__((visibility("default"))) int

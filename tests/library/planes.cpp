@@ -16,7 +16,8 @@ template <class Pixel>
 std::vector<Pixel> near(const std::vector<Pixel> &image, std::uint32_t contrast, Dice &dice) {
   std::vector<Pixel> reference(image.size());
   for (std::size_t i = 0; i < image.size(); ++i) {
-    const std::uint64_t step = dice.of<std::uint64_t>({0, contrast - 1, contrast + 1, contrast, contrast, dice.any(), dice.any(), dice.any()});
+    const std::uint64_t step = dice.of<std::uint64_t>(
+        {0, contrast - 1, contrast + 1, contrast, contrast, dice.any(), dice.any(), dice.any()});
     reference[i] = static_cast<Pixel>(dice.one_in(2) ? image[i] + step : image[i] - step);
   }
   return reference;
@@ -34,7 +35,9 @@ void expect_as_the_model(Random &random, std::uint32_t bits, std::size_t pixels)
   std::vector<std::unique_ptr<Guarded>> memory;
   const auto place = [&](const std::vector<Pixel> &image) -> const Pixel * {
     memory.push_back(std::make_unique<Guarded>(pixels * sizeof(Pixel) + 1));
-    return memory.back()->place<Pixel>(bytes_of(image), dice.one_in(4) ? Guarded::Edge::low : Guarded::Edge::high, dice.of({0U, 0U, 1U}));
+    return memory.back()->place<Pixel>(bytes_of(image),
+                                       dice.one_in(4) ? Guarded::Edge::low : Guarded::Edge::high,
+                                       dice.of({0U, 0U, 1U}));
   };
   std::vector<const Pixel *> images;
   std::vector<const Pixel *> references;
@@ -55,7 +58,8 @@ void expect_as_the_model(Random &random, std::uint32_t bits, std::size_t pixels)
   }
   Coordinates expected(pixels);
   for (std::size_t i = 0; i < pixels; ++i) {
-    const std::int64_t coordinate = static_cast<std::int64_t>(reference::decode(code[i])) - format.offset;
+    const std::int64_t coordinate =
+        static_cast<std::int64_t>(reference::decode(code[i])) - format.offset;
     expected[i] = static_cast<std::uint16_t>(coordinate);
     if (coordinate < 0 || coordinate >= (format.size != 0 ? format.size : codes)) {
       expected_valid[i] = 0;
@@ -65,9 +69,12 @@ void expect_as_the_model(Random &random, std::uint32_t bits, std::size_t pixels)
   Guarded coordinates(2 * pixels);
   Guarded valid(pixels);
   const bool with_valid = !dice.one_in(5);
-  const std::span out(coordinates.place<std::uint16_t>(Bytes(2 * pixels), Guarded::Edge::high), pixels);
-  const std::span flags(valid.place(Bytes(pixels, 7), Guarded::Edge::high), with_valid ? pixels : 0);
-  SCOPED_TRACE(std::to_string(bits) + " images of " + std::to_string(pixels) + " pixels of " + std::to_string(sizeof(Pixel)));
+  const std::span out(coordinates.place<std::uint16_t>(Bytes(2 * pixels), Guarded::Edge::high),
+                      pixels);
+  const std::span flags(valid.place(Bytes(pixels, 7), Guarded::Edge::high),
+                        with_valid ? pixels : 0);
+  SCOPED_TRACE(std::to_string(bits) + " images of " + std::to_string(pixels) + " pixels of " +
+               std::to_string(sizeof(Pixel)));
   ASSERT_EQ(simdgray::decode_planes(format, images, references, out, flags), SIMDGRAY_OK);
   EXPECT_TRUE(coordinates.holds(bytes_of(expected)));
   EXPECT_TRUE(valid.holds(with_valid ? expected_valid : Bytes(pixels, 7)));
@@ -106,11 +113,17 @@ TEST_P(Planes, CaptureAsOpenCvDecodesIt) {
       images.push_back(&frames[(20 * axis + 2 * k) * pixels]);
       inverses.push_back(images.back() + pixels);
     }
-    ASSERT_EQ(simdgray::decode_planes({.min_contrast = 5, .size = axis == 0 ? 1024U : 768U}, images, inverses, axes[axis], valid[axis]), SIMDGRAY_OK);
+    ASSERT_EQ(simdgray::decode_planes({.min_contrast = 5, .size = axis == 0 ? 1024U : 768U}, images,
+                                      inverses, axes[axis], valid[axis]),
+              SIMDGRAY_OK);
   }
   for (std::size_t i = 0; i < pixels; ++i) {
-    const auto answer = [&](std::size_t k) { return answers[6 * i + 2 * k] + 256 * answers[6 * i + 2 * k + 1]; };
-    ASSERT_EQ((std::vector<int>{axes[0][i], axes[1][i], valid[0][i] & valid[1][i]}), (std::vector<int>{answer(0), answer(1), answer(2)})) << i;
+    const auto answer = [&](std::size_t k) {
+      return answers[6 * i + 2 * k] + 256 * answers[6 * i + 2 * k + 1];
+    };
+    ASSERT_EQ((std::vector<int>{axes[0][i], axes[1][i], valid[0][i] & valid[1][i]}),
+              (std::vector<int>{answer(0), answer(1), answer(2)}))
+        << i;
   }
 }
 
@@ -118,8 +131,10 @@ TEST(Arguments, BadPlanesAreRefusedUntouched) {
   Coordinates buffer(8, 9);
   const std::uint16_t *const image = buffer.data();
   std::uint16_t *const out = buffer.data() + 4;
-  const auto decode = [&](simdgray_planes format, const std::uint16_t *reference, std::uint16_t *to, void *valid = nullptr) {
-    return simdgray_decode_planes_u16(&format, &image, &reference, 2, to, static_cast<std::uint8_t *>(valid));
+  const auto decode = [&](simdgray_planes format, const std::uint16_t *reference, std::uint16_t *to,
+                          void *valid = nullptr) {
+    return simdgray_decode_planes_u16(&format, &image, &reference, 2, to,
+                                      static_cast<std::uint8_t *>(valid));
   };
   constexpr simdgray_planes one{sizeof one, 1, 0, 0, 0, 0};
   EXPECT_EQ(decode({0, 1, 0, 0, 0, 0}, image, out), SIMDGRAY_ERROR_LAYOUT);
@@ -130,7 +145,9 @@ TEST(Arguments, BadPlanesAreRefusedUntouched) {
   EXPECT_EQ(decode(one, image + 3, out), SIMDGRAY_ERROR_OVERLAP);
   EXPECT_EQ(decode(one, image, out, out + 1), SIMDGRAY_ERROR_OVERLAP);
   EXPECT_EQ(decode(one, image, out, buffer.data()), SIMDGRAY_ERROR_OVERLAP);
-  EXPECT_EQ(simdgray::decode_planes({}, std::vector{image}, std::vector{image, image}, std::span(out, 2)), SIMDGRAY_ERROR_SIZE);
+  EXPECT_EQ(
+      simdgray::decode_planes({}, std::vector{image}, std::vector{image, image}, std::span(out, 2)),
+      SIMDGRAY_ERROR_SIZE);
   EXPECT_EQ(buffer, Coordinates(8, 9));
 }
 

@@ -152,13 +152,17 @@ struct Tracker {
     const Integer steps = format.steps;
     const bool forward = format.has(SIMDGRAY_FORWARD);
     Integer move = started ? record.reading - previous : 0;
-    move += forward ? (move < 0 ? steps : 0) : move > steps / 2 ? -steps : move < -steps / 2 ? steps : 0;
+    move += forward             ? (move < 0 ? steps : 0)
+            : move > steps / 2  ? -steps
+            : move < -steps / 2 ? steps
+                                : 0;
     position = started ? position + move : format.value_of(record.reading);
     previous = record.reading;
     started = true;
     const Integer distance = move < 0 ? -move : move;
-    return (!forward && distance == steps / 2) || (max_step != 0 && distance > max_step) ? SIMDGRAY_FAULT_JUMP
-                                                                           : 0;
+    return (!forward && distance == steps / 2) || (max_step != 0 && distance > max_step)
+               ? SIMDGRAY_FAULT_JUMP
+               : 0;
   }
 };
 

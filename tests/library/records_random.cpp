@@ -60,8 +60,11 @@ std::string describe(const simdgray::layout &l, std::size_t n) {
 
 // Strips end with a group of 64, so many lengths lie on or beside such an edge.
 std::size_t random_length(Dice &dice) {
-  const std::uint32_t groups = 1 + dice.up_to(dice.one_in(60) ? most_records / 64 - 2 : dice.one_in(8) ? 40 : 6);
-  return dice.of({dice.up_to(40), 64 * groups, 64 * groups - 1 + dice.up_to(2), dice.up_to(64 * groups)});
+  const std::uint32_t groups = 1 + dice.up_to(dice.one_in(60)  ? most_records / 64 - 2
+                                              : dice.one_in(8) ? 40
+                                                               : 6);
+  return dice.of(
+      {dice.up_to(40), 64 * groups, 64 * groups - 1 + dice.up_to(2), dice.up_to(64 * groups)});
 }
 
 // A walk, with faults at any rate: alone, and in runs that can span groups.

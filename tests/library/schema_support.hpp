@@ -28,7 +28,8 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
     const std::size_t capacity = reader.capacity(size) + (dice.one_in(3) ? dice.up_to(99) : 0);
     std::vector<void *> columns;
     for (std::size_t i = 0; i < reader.columns(); ++i) {
-      columns.push_back(outputs[i]->place(Bytes(capacity * simdgray::size_of(reader.type(i))), edge));
+      columns.push_back(
+          outputs[i]->place(Bytes(capacity * simdgray::size_of(reader.type(i))), edge));
     }
     simdgray::faults faults{7, 7, each.place(Bytes(capacity, 0xEE), edge)};
     std::size_t rows = SIZE_MAX;

@@ -20,7 +20,8 @@ Rows rows_of(const std::string &schema, const Bytes &stream, std::size_t cut = S
   Rows rows(table.faults.size());
   for (std::size_t column = 0; column < reader.columns(); ++column) {
     for_each_width([&]<class T>(T value) {
-      for (std::size_t i = 0; simdgray::size_of(reader.type(column)) == sizeof value && i < rows.size(); ++i) {
+      for (std::size_t i = 0;
+           simdgray::size_of(reader.type(column)) == sizeof value && i < rows.size(); ++i) {
         std::memcpy(&value, &table.columns[column][i * sizeof value], sizeof value);
         rows[i].push_back(value);
       }
@@ -32,15 +33,25 @@ Rows rows_of(const std::string &schema, const Bytes &stream, std::size_t cut = S
 TEST_P(KnownSchemas, ShapesOfRealStreams) {
   const std::tuple<const char *, Bytes, Rows> cases[] = {
       {"record 6 bytes big-endian; keep 15 = 1; gray t 27:16",
-       {0, 0, 0, 0x05, 0x80, 0, 0, 0, 0, 0x07, 0, 0}, {{6}}},
+       {0, 0, 0, 0x05, 0x80, 0, 0, 0, 0, 0x07, 0, 0},
+       {{6}}},
       {"record 4 bytes; keep 31 = 1; gray a 15:6; gray b 5:0; index i",
-       {0x23, 0x01, 0x00, 0x20, 0xBD, 0xF8, 0x07, 0x86}, {{700, 41, 1}}},
-      {"record 10 bits big-endian; gray v 9:0", {0x00, 0x50, 0xE8, 0x00, 0x14}, {{1}, {500}, {1023}, {24}}},
-      {"record 8 bytes big-endian; gray t 11:8,63:54", {0xAF, 0, 0, 0x01, 0xB0, 0, 0x0C, 0}, {{9000}}},
+       {0x23, 0x01, 0x00, 0x20, 0xBD, 0xF8, 0x07, 0x86},
+       {{700, 41, 1}}},
+      {"record 10 bits big-endian; gray v 9:0",
+       {0x00, 0x50, 0xE8, 0x00, 0x14},
+       {{1}, {500}, {1023}, {24}}},
+      {"record 8 bytes big-endian; gray t 11:8,63:54",
+       {0xAF, 0, 0, 0x01, 0xB0, 0, 0x0C, 0},
+       {{9000}}},
       {"record 8 bytes; gray t 0,57:52", {0x0F, 0x0A, 0xF0, 0x46, 0x7C, 0x29, 0x60, 0x41}, {{100}}},
       {"record 1 bytes; gray v 0,2,1", {0x05}, {{4}}},
-      {"record 4 bytes big-endian; gray a 27,19,11,3; gray b 24,16,8,0", {0x08, 0x01, 0x09, 0x00}, {{12, 4}}},
-      {"\xEF\xBB\xBF# a; b\r\n\tGRAY  v 0b10 , 0x1 : 0 # c\rKeep 7<=0;;\r\nRecord 1 Byte", {0x05, 0x85}, {{6}}},
+      {"record 4 bytes big-endian; gray a 27,19,11,3; gray b 24,16,8,0",
+       {0x08, 0x01, 0x09, 0x00},
+       {{12, 4}}},
+      {"\xEF\xBB\xBF# a; b\r\n\tGRAY  v 0b10 , 0x1 : 0 # c\rKeep 7<=0;;\r\nRecord 1 Byte",
+       {0x05, 0x85},
+       {{6}}},
   };
   for (const auto &[schema, stream, rows] : cases) {
     EXPECT_EQ(rows_of(schema, stream), rows) << schema;
@@ -64,7 +75,8 @@ TEST_P(KnownSchemas, Vmm3Capture) {
   ASSERT_EQ(header, "chip,channel,adc,tdc,bcid");
   Rows expected;
   std::vector<std::uint64_t> row(5);
-  for (char comma = 0; answers >> row[0] >> comma >> row[1] >> comma >> row[2] >> comma >> row[3] >> comma >> row[4];) {
+  for (char comma = 0; answers >> row[0] >> comma >> row[1] >> comma >> row[2] >> comma >> row[3] >>
+                       comma >> row[4];) {
     expected.push_back(row);
   }
   ASSERT_EQ(expected.size(), 3864U);
@@ -82,9 +94,11 @@ TEST(Schemas, RefusalsGiveTheLineAndTheCause) {
   const std::pair<std::string, const char *> cases[] = {
       {"", "line 1: the schema has no record"},
       {"record 2 bytes", "line 1: the schema has no column"},
-      {"\ngray v 16:0\nrecord 2 bytes", "line 2: bit 16 is beyond the record, whose bits are 0 to 15"},
+      {"\ngray v 16:0\nrecord 2 bytes",
+       "line 2: bit 16 is beyond the record, whose bits are 0 to 15"},
       {"record 2 bytes\r\nplain v 99999", "line 2: bit 99999 is beyond"},
-      {"record 6 bytes\nindex i\nframe 100 offset 16 count 15", "line 3: a frame of 100 bytes is too short"},
+      {"record 6 bytes\nindex i\nframe 100 offset 16 count 15",
+       "line 3: a frame of 100 bytes is too short"},
       {"record 6 bytes; frame 0 offset 0 count 1", "too short"},
       {"record 6 bytes; frame 9 offset 0 count 0", "count of 1 or more"},
       {"record 6 bytes; frame 9 count 1", "expected offset, not 'count'"},
@@ -125,7 +139,8 @@ TEST(Schemas, RefusalsGiveTheLineAndTheCause) {
 TEST(Schemas, WorkAtTheirLimits) {
   std::string text = "record 4096 bytes big-endian";
   for (int i = 0; i < 256; ++i) {
-    text += "\nplain c" + std::to_string(i) + " " + std::to_string(32767 - 128 * i) + ":" + std::to_string(32760 - 128 * i);
+    text += "\nplain c" + std::to_string(i) + " " + std::to_string(32767 - 128 * i) + ":" +
+            std::to_string(32760 - 128 * i);
   }
   text.resize(65536, ' ');
   Random random(4);
@@ -159,8 +174,10 @@ TEST(Schemas, BadArgumentsLeaveTheReaderAsItWas) {
   EXPECT_EQ(reader.read(stream, std::tie(a), rows), SIMDGRAY_ERROR_SIZE);
   EXPECT_EQ(reader.read(stream, std::tie(b, a), rows), SIMDGRAY_ERROR_TYPE);
   EXPECT_EQ(reader.read(stream, std::tie(a, stream), rows), SIMDGRAY_ERROR_OVERLAP);
-  EXPECT_EQ(reader.read(stream, std::vector<void *>{a.data(), a.data()}, 2, rows), SIMDGRAY_ERROR_OVERLAP);
-  EXPECT_EQ(reader.read(stream, std::vector<void *>{a.data(), nullptr}, 2, rows), SIMDGRAY_ERROR_NULL);
+  EXPECT_EQ(reader.read(stream, std::vector<void *>{a.data(), a.data()}, 2, rows),
+            SIMDGRAY_ERROR_OVERLAP);
+  EXPECT_EQ(reader.read(stream, std::vector<void *>{a.data(), nullptr}, 2, rows),
+            SIMDGRAY_ERROR_NULL);
   EXPECT_TRUE(rows == 9 && reader.pending() == 0);
   EXPECT_EQ(reader.read(stream, std::tie(a, b), rows), SIMDGRAY_OK);
   EXPECT_TRUE(rows == 2 && reader.pending() == 8);

@@ -29,12 +29,14 @@ constexpr const char *comparisons[] = {"=", "!=", "<", "<=", ">", ">="};
 class RandomSchema {
 public:
   explicit RandomSchema(Dice &dice) : dice_(dice) {
-    bits_ = dice.of({8U, 16U, 32U, 64U, 8 + 8 * dice.up_to(15), 8 + 8 * dice.up_to(15), 1 + dice.up_to(15),
-                     1 + dice.up_to(130), 8 * (17 + dice.up_to(20)), 129 + dice.up_to(200)});
+    bits_ = dice.of({8U, 16U, 32U, 64U, 8 + 8 * dice.up_to(15), 8 + 8 * dice.up_to(15),
+                     1 + dice.up_to(15), 1 + dice.up_to(130), 8 * (17 + dice.up_to(20)),
+                     129 + dice.up_to(200)});
     big_endian_ = dice.one_in(2);
     reversed_ = dice.one_in(5);
     std::vector<std::string> others{"record " + std::to_string(bits_) + " bits" +
-                                    (big_endian_ ? " big-endian" : "") + (reversed_ ? " reversed-bits" : "")};
+                                    (big_endian_ ? " big-endian" : "") +
+                                    (reversed_ ? " reversed-bits" : "")};
     if (dice.one_in(3)) {
       offset_ = dice.of({0U, dice.up_to(40)});
       count_ = 1 + dice.up_to(dice.of({3U, 40U, 900U}));
@@ -66,7 +68,9 @@ public:
 
   [[nodiscard]] simdgray_type type(std::size_t number) const {
     const Column &column = columns_[number];
-    return column.kind == "index" ? SIMDGRAY_U64 : column.unwrap ? SIMDGRAY_I64 : *narrowest(column);
+    return column.kind == "index" ? SIMDGRAY_U64
+           : column.unwrap        ? SIMDGRAY_I64
+                                  : *narrowest(column);
   }
 
   // Sets `pending` to the bits of a last, unfinished record.
@@ -77,19 +81,23 @@ public:
       trackers.push_back({model::Records(column.options), column.max_step});
     }
     for (std::size_t index = 0;; ++index) {
-      const std::size_t start = frame_ == 0 ? index * bits_
-                                            : 8 * (index / count_ * frame_ + offset_) + index % count_ * bits_;
+      const std::size_t start =
+          frame_ == 0 ? index * bits_
+                      : 8 * (index / count_ * frame_ + offset_) + index % count_ * bits_;
       if (start + bits_ > 8 * stream.size()) {
         pending = 8 * stream.size() - std::min(start, 8 * stream.size());
         return table;
       }
-      const auto fails = [&](const Condition &each) { return !holds(each, field(stream, start, each.list)); };
+      const auto fails = [&](const Condition &each) {
+        return !holds(each, field(stream, start, each.list));
+      };
       if (std::ranges::any_of(keeps_, fails)) {
         continue;
       }
       std::uint8_t of_record = 0;
       for (const Condition &check : checks_) {
-        const std::uint8_t kind = check.comparison < 6 ? SIMDGRAY_FAULT_STATUS : SIMDGRAY_FAULT_PARITY;
+        const std::uint8_t kind =
+            check.comparison < 6 ? SIMDGRAY_FAULT_STATUS : SIMDGRAY_FAULT_PARITY;
         of_record |= fails(check) ? kind : std::uint8_t{0};
       }
       table.faults.push_back(of_record);
@@ -98,7 +106,8 @@ public:
         Integer value = index;
         if (column.kind != "index") {
           model::Tracker &tracker = trackers[i];
-          model::Reading reading = tracker.format.reading_in(field(stream, start, column.list), column.kind == "gray");
+          model::Reading reading =
+              tracker.format.reading_in(field(stream, start, column.list), column.kind == "gray");
           reading.faults |= of_record;
           table.faults.back() |= column.unwrap ? tracker.follow(reading) : reading.faults;
           value = column.unwrap ? tracker.position : tracker.format.value_of(reading.reading);
@@ -128,11 +137,13 @@ private:
     return outcomes[condition.comparison];
   }
 
-  [[nodiscard]] std::uint64_t field(const Bytes &stream, std::size_t start, const BitList &list) const {
+  [[nodiscard]] std::uint64_t field(const Bytes &stream, std::size_t start,
+                                    const BitList &list) const {
     std::uint64_t value = 0;
     for (const unsigned bit : list.bits) {
       const std::size_t at = start + (big_endian_ ? bits_ - 1 - bit : bit);
-      value = value << 1 | (stream[at / 8] >> (big_endian_ != reversed_ ? 7 - at % 8 : at % 8) & 1U);
+      value =
+          value << 1 | (stream[at / 8] >> (big_endian_ != reversed_ ? 7 - at % 8 : at % 8) & 1U);
     }
     return value;
   }
@@ -144,7 +155,8 @@ private:
     const unsigned base = dice_.up_to(bits_ - reach);
     for (unsigned i = 0; i < runs && list.bits.size() < 64; ++i) {
       const unsigned most = std::min(reach, 64 - static_cast<unsigned>(list.bits.size()));
-      const unsigned width = 1 + dice_.up_to(std::min(most, dice_.of({64U, 16U, runs > 3 ? 1U : 64U})) - 1);
+      const unsigned width =
+          1 + dice_.up_to(std::min(most, dice_.of({64U, 16U, runs > 3 ? 1U : 64U})) - 1);
       const unsigned low = base + dice_.up_to(reach - width);
       const bool rising = dice_.one_in(8);
       for (unsigned k = 0; k < width; ++k) {
@@ -159,7 +171,8 @@ private:
   std::string add_condition(std::vector<Condition> &conditions) {
     Condition made{random_list(), dice_.up_to(5), 0};
     const std::uint64_t highest = UINT64_MAX >> (64 - made.list.bits.size());
-    made.operand = dice_.of({dice_.any(), dice_.any(), dice_.any(), std::uint64_t{0}, highest}) & highest;
+    made.operand =
+        dice_.of({dice_.any(), dice_.any(), dice_.any(), std::uint64_t{0}, highest}) & highest;
     made.operand += made.comparison >= 2 && dice_.one_in(10) ? 1 : 0;
     conditions.push_back(made);
     return made.list.text + comparisons[made.comparison] + std::to_string(made.operand);
@@ -231,18 +244,23 @@ TEST_P(RandomSchemas, WholeOrCutAnywhere) {
   Dice dice(random);
   for (int round = layout_count(); round != 0 && !HasFailure(); --round) {
     const RandomSchema schema(dice);
-    const std::size_t records = dice.one_in(40) ? dice.up_to(9000) : dice.of({128U, dice.up_to(400)});
-    const Bytes stream = random_values(random, schema.bytes_for(records) + dice.of({0U, dice.up_to(9)}));
+    const std::size_t records =
+        dice.one_in(40) ? dice.up_to(9000) : dice.of({128U, dice.up_to(400)});
+    const Bytes stream =
+        random_values(random, schema.bytes_for(records) + dice.of({0U, dice.up_to(9)}));
     SCOPED_TRACE(schema.text + std::to_string(stream.size()) + " bytes");
     std::size_t pending = 0;
     const Table expected = schema.read(stream, pending);
     simdgray::reader reader(schema.text.c_str());
     ASSERT_TRUE(reader) << reader.problem();
-    for (const std::size_t longest : {SIZE_MAX, dice.of({stream.size() / 3 + 2, stream.size() / 30 + 2})}) {
-      const Table table = read_in_pieces(reader, stream, dice, [&] { return dice.any() % longest; });
+    for (const std::size_t longest :
+         {SIZE_MAX, dice.of({stream.size() / 3 + 2, stream.size() / 30 + 2})}) {
+      const Table table =
+          read_in_pieces(reader, stream, dice, [&] { return dice.any() % longest; });
       for (std::size_t i = 0; i < expected.columns.size(); ++i) {
         ASSERT_EQ(reader.type(i), schema.types[i]) << "column " << i;
-        ASSERT_TRUE(table.columns[i] == expected.columns[i]) << "column " << i << ", cut " << longest;
+        ASSERT_TRUE(table.columns[i] == expected.columns[i])
+            << "column " << i << ", cut " << longest;
       }
       ASSERT_TRUE(table.faults == expected.faults);
       ASSERT_EQ(reader.pending(), pending);

@@ -14,8 +14,8 @@ def test_the_readmes_transcripts(program, root, tmp_path):
     steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", transcripts, re.M)
     assert len(steps) >= 4
     # The script itself serves the build that it makes; any other build runs directly.
-    runner = (
-        shlex.join(program.command) if "SIMDGRAY_BUILD" in os.environ else str(root / "scripts/run")
+    runner = shlex.join(
+        program.command if "SIMDGRAY_BUILD" in os.environ else [str(root / "scripts/run")]
     )
     for command, expected in steps:
         shell = ["bash", "-o", "pipefail", "-c", command.replace("scripts/run", runner)]
@@ -32,6 +32,8 @@ def test_the_cookbook(program, root):
 
 def test_the_man_page_has_every_option(program, root):
     page = (root / "docs/simdgray.1").read_text().replace("\\-", "-")
-    helps = b"".join(program.output(f"{command} --help") for command in ("decode", "sequence"))
+    helps = b"".join(
+        program.output(f"{command} --help") for command in ("decode", "read", "sequence")
+    )
     options = set(re.findall(r"--[a-z-]+", helps.decode())) - {"--help"}
     assert set(re.findall(r"--[a-z-]+", page)) == options

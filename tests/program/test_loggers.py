@@ -216,7 +216,9 @@ def test_keep_going_and_the_list_of_faults(program, tmp_path):
     assert "of its own" in program.error("decode --bits 8", faults, "--faults", faults, status=2)
 
 
-@pytest.mark.parametrize("scale", ["360/8192", "1e-3", "-2.5", "1/7", "1.234567890123457e-9", "3e20"])
+@pytest.mark.parametrize(
+    "scale", ["360/8192", "1e-3", "-2.5", "1/7", "1.234567890123457e-9", "3e20"]
+)
 def test_scaled_values_against_fractions(program, scale):
     rng = random.Random(1)
     values = [rng.getrandbits(rng.randint(1, 64)) for _ in range(300)]

@@ -47,11 +47,16 @@ def test_the_packed_example_as_notepad_saves_it(program, root, tmp_path, encodin
 
 
 def test_each_line_is_a_record(program):
-    schema = "-e 'frame 99 offset 3 count 2 # record 1 byte\nRECORD 6 bytes big-endian;gray t 27:16'"
+    schema = (
+        "-e 'frame 99 offset 3 count 2 # record 1 byte\nRECORD 6 bytes big-endian;gray t 27:16'"
+    )
     text = "# hits\n000000058000\n\n0x70000\n00 00 00 04 00 00\r\n"
     assert program.words(f"read --from hex {schema}", data=text) == ["t", "6", "5", "7"]
     wide = "-e 'record 131 bits; gray top 130:128; plain low 1:0'"
-    assert program.words(f"read --from bin {wide}", data="101" + "0" * 127 + "1") == ["top,low", "6,1"]
+    assert program.words(f"read --from bin {wide}", data="101" + "0" * 127 + "1") == [
+        "top,low",
+        "6,1",
+    ]
     for text, cause in [("0\n1" + "0" * 131, "131 bits"), ("0\n2\n", "not a binary number")]:
         result = program.run(f"read --from bin {wide}", data=text)
         assert (result.returncode, result.stdout) == (1, b"top,low\n0,0\n")

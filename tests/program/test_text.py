@@ -114,9 +114,7 @@ def test_formats(program, tmp_path):
     assert program.words("decode --from hex", data="00ff\n0b11\n0xF\n") == ["00AA", "0DE1", "A"]
     assert program.words("decode --from bin --to dec", data="0110\n") == ["4"]
     assert program.words("decode --from dec --to bin", data="0110\n") == ["0" * 57 + "1001011"]
-    assert program.words("decode --from hex --bits 13 --shift 2", data="0014") == [
-        "0006"
-    ]
+    assert program.words("decode --from hex --bits 13 --shift 2", data="0014") == ["0006"]
     path = tmp_path / "LOG.TXT"
     path.write_text("5\n")
     assert program.words("decode", path) == ["6"]

@@ -24,6 +24,8 @@ from simdgray import Fault, FaultWarning, Layout, Tracker, decode_records, encod
         (Layout(8, invert=0xFF), "f8", 5, "u1"),
         (Layout(8, reversed_bits=True, word_offset=1, stride=3), "00a000", 6, "u1"),
         (Layout(8, parity_mask=0xFF, odd_parity=True), "04", 7, "u1"),
+        (Layout(7, zero=-1, wrap=True), "40", 0, "u1"),
+        (Layout(9, steps=360, zero=350, wrap=True), "6a01", 9, "u2"),
         (Layout(64), "0000000000000080", 2**64 - 1, "u8"),
     ],
 )
@@ -52,11 +54,14 @@ def test_bad_layouts(members, cause):
 
 
 def test_bad_buffers():
-    layout = Layout(16)
+    layout, masked = Layout(16), np.ma.array([1, 2], "u2", mask=[0, 1])
     for call, error, cause in [
         (lambda: decode_records(layout, bytes(5)), ValueError, "offset 4"),
         (lambda: Tracker(layout).track(bytes(5)), ValueError, "offset 4"),
-        (lambda: decode_records(layout, np.zeros(8, "u2")[::2]), ValueError, "contiguous"),
+        (lambda: decode_records(layout, masked), TypeError, "masked"),
+        (lambda: encode_records(layout, masked), TypeError, "masked"),
+        (lambda: Tracker(layout).track(masked), TypeError, "masked"),
+        (lambda: decode_records(layout, bytes(4), out=masked), TypeError, "masked"),
         (lambda: decode_records(layout, bytes(4), dtype="i2"), ValueError, "cannot hold"),
         (lambda: decode_records(layout, bytes(4), dtype="f4"), TypeError, "integers"),
         (lambda: decode_records(layout, bytes(4), out=np.zeros(1, "u2")), ValueError, "one item"),
@@ -65,7 +70,6 @@ def test_bad_buffers():
         (lambda: encode_records(layout, [1, 2], out=bytearray(2)), ValueError, "one item"),
         (lambda: encode_records(layout, [1], out=bytes(2)), TypeError, "read-write"),
         (lambda: encode_records(Layout(64), [1], out=np.empty(1, object)), TypeError, "objects"),
-        (lambda: encode_records(Layout(64), [-1]), ValueError, "outside"),
     ]:
         with pytest.raises(error, match=cause):
             call()
@@ -92,6 +96,50 @@ def test_encoding_keeps_other_bits_and_takes_any_integers():
         encode_records(Layout(4, shift=4), values, out=records)
         assert records == b"\x6f\x7f"
     assert encode_records(Layout(12), np.array([4], np.int8)).tolist() == [6, 0]
+
+
+@pytest.mark.parametrize(
+    ("layout", "values"),
+    [
+        (Layout(8), np.array([-1, 1], "i1")),
+        (Layout(64), np.array([-1, 1], "i8")),
+        (Layout(64), [2**64, 1]),
+        (Layout(64, signed=True), np.array([2**63, 1], "u8")),
+        (Layout(8, signed=True), np.array([128, 1], "u1")),
+    ],
+)
+def test_a_value_of_any_type_can_be_a_range_fault(layout, values):
+    size = layout.record_size
+    out = bytearray(b"\xaa" * 2 * size)
+    _, faults = encode_records(layout, values, out=out, return_faults=True)
+    assert (faults.tolist(), out) == (
+        [Fault.RANGE, 0],
+        b"\xaa" * size + (1).to_bytes(size, "little"),
+    )
+
+
+def test_a_list_that_no_dtype_holds():
+    with pytest.warns(FaultWarning, match="1 records .* index 0"):
+        assert encode_records(Layout(64), [-1, 2**63]).view("<u8").tolist() == [0, 3 << 62]
+
+
+def test_strided_views_are_taken_in_c_order():
+    packets = np.array([[9, 0, 1], [9, 3, 2]], np.uint8)
+    payloads = packets[:, 1:]
+    assert decode_records(Layout(2), payloads).tolist() == [0, 1, 2, 3]
+    assert Tracker(Layout(2)).track(np.asfortranarray(payloads)).tolist() == [0, 1, 2, 3]
+    assert decode_records(Layout(2), memoryview(b"\3\0\2")[::2]).tolist() == [2, 3]
+    encode_records(Layout(2), [3, 2, 1, 0], out=payloads)
+    assert packets.tolist() == [[9, 2, 3], [9, 1, 0]]
+    decode_records(Layout(8), b"\4\6", out=packets[:, 0])
+    assert packets.tolist() == [[7, 2, 3], [4, 1, 0]]
+
+
+def test_a_forward_counter_across_a_pickle():
+    layout = Layout(16, forward=True)
+    tracker = pickle.loads(pickle.dumps(Tracker(layout)))
+    assert tracker.track(bytes.fromhex("5600f6d29624")).tolist() == [100, 40100, 80100]
+    assert Layout(**vars(tracker.layout)) == layout
 
 
 def test_memory_maps_are_not_copied(tmp_path):
@@ -158,6 +206,8 @@ BIG = np.zeros(1 << 20, np.uint8)
         lambda: encode_records(Layout(8), BIG, out=BIG),
         lambda: Tracker(Layout(8)).track(BIG),
         lambda: simdgray.sequence(BIG.size),
+        lambda: simdgray.read("record 1 bytes; gray v 7:0", BIG),
+        lambda: simdgray.decode_planes([BIG[None]], BIG[None]),
     ],
 )
 def test_the_gil_is_released(work):

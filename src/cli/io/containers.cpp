@@ -20,7 +20,8 @@ constexpr Container containers[] = {
     {"\x28\xB5\x2F\xFD", "a zstd file; pipe it through zstd -dc"},
     {"\xFD\x37zXZ\0"sv, "an xz file; pipe it through xz -dc"},
     {"BZh?1AY&SY", "a bzip2 file; pipe it through bzip2 -dc"},
-    {"PK\3\4", "a zip archive, as .sr, .sal, .npz and .xlsx files are; export its samples as binary or CSV"},
+    {"PK\3\4",
+     "a zip archive, as .sr, .sal, .npz and .xlsx files are; export its samples as binary or CSV"},
     {"\xD4\xC3\xB2\xA1", pcap},
     {"\xA1\xB2\xC3\xD4", pcap},
     {"\x4D\x3C\xB2\xA1", pcap},
@@ -43,9 +44,12 @@ bool matches(std::string_view start, std::string_view signature) {
 
 std::optional<std::string> describe_container(std::string_view start) {
   if (matches(start, "\x93NUMPY????")) {
-    const auto byte = [&](std::size_t at) { return unsigned{static_cast<unsigned char>(start[at])}; };
+    const auto byte = [&](std::size_t at) {
+      return unsigned{static_cast<unsigned char>(start[at])};
+    };
     const unsigned header = (byte(6) == 1 ? 10 : 12) + byte(8) + 256 * byte(9);
-    return "this is a NumPy .npy file; --skip " + std::to_string(header) + " passes over its header";
+    return "this is a NumPy .npy file; --skip " + std::to_string(header) +
+           " passes over its header";
   }
   for (const Container &container : containers) {
     if (matches(start, container.signature)) {

@@ -28,7 +28,8 @@ Destination follow_links(fs::path path) {
                             folder == fs::canonical("/proc/self/fd", ignored))) {
       const std::string name = path.filename().string();
       int number = -1;
-      const bool whole = std::from_chars(name.data(), name.data() + name.size(), number).ptr == name.data() + name.size();
+      const bool whole = std::from_chars(name.data(), name.data() + name.size(), number).ptr ==
+                         name.data() + name.size();
       return {std::nullopt, whole ? number : -1};
     }
     if (!fs::is_symlink(path, ignored)) {
@@ -43,7 +44,8 @@ Destination follow_links(fs::path path) {
 }
 
 // Opening /dev/stdout anew would give it an offset of its own, and fails for a socket.
-int open_or_inherit(const std::string &path, const Destination &destination, system::Access access) {
+int open_or_inherit(const std::string &path, const Destination &destination,
+                    system::Access access) {
   return destination.descriptor >= 0 ? system::duplicate(destination.descriptor)
                                      : system::open(path_of(path), access);
 }
@@ -146,9 +148,12 @@ bool Output::is_same_as(int descriptor) const {
 
 bool Output::is_same_as(const Output &other) const {
   std::error_code ignored;
-  const auto resolved = [&](const fs::path &path) { return fs::weakly_canonical(fs::absolute(path, ignored), ignored); };
+  const auto resolved = [&](const fs::path &path) {
+    return fs::weakly_canonical(fs::absolute(path, ignored), ignored);
+  };
   return is_same_as(other.file_.get()) || other.is_same_as(file_.get()) ||
-         (!target_.empty() && !other.target_.empty() && resolved(target_) == resolved(other.target_));
+         (!target_.empty() && !other.target_.empty() &&
+          resolved(target_) == resolved(other.target_));
 }
 
 void Output::fail(const char *action) const {
@@ -158,8 +163,9 @@ void Output::fail(const char *action) const {
 
 Input::Input(const std::string &path)
     : name_(path == "-" ? "standard input" : path),
-      file_(path == "-" ? system::standard_input
-                        : open_or_inherit(path, follow_links(path_of(path)), system::Access::read)) {
+      file_(path == "-"
+                ? system::standard_input
+                : open_or_inherit(path, follow_links(path_of(path)), system::Access::read)) {
   if (file_.get() < 0) {
     throw Failure("cannot open " + name_ + ": " + std::strerror(errno));
   }

@@ -27,7 +27,9 @@ std::size_t printable_length(std::string_view text) {
     }
     point = point << 6 | (static_cast<unsigned char>(next) & 0x3FU);
   }
-  const auto within = [point](unsigned first, unsigned last) { return point - first <= last - first; };
+  const auto within = [point](unsigned first, unsigned last) {
+    return point - first <= last - first;
+  };
   const unsigned least = length == 2 ? 0xA0 : length == 3 ? 0x800 : 0x10000; // above C1
   const bool bidirectional =
       point == 0x61C || within(0x200E, 0x200F) || within(0x2028, 0x202E) || within(0x2066, 0x2069);

@@ -45,7 +45,8 @@ std::string NpyWriter::header() const {
             (field.is_signed ? "i" : "u") + std::to_string(field.size) + "'), ";
   }
   const std::string rows = std::to_string(rows_);
-  text += "], 'fortran_order': False, 'shape': (" + rows + ",)}" + std::string(20 - rows.size(), ' ');
+  text +=
+      "], 'fortran_order': False, 'shape': (" + rows + ",)}" + std::string(20 - rows.size(), ' ');
   const bool short_form = text.size() + 64 <= UINT16_MAX;
   std::string start = std::string("\x93NUMPY") + (short_form ? '\1' : '\2') + '\0';
   const std::size_t length_bytes = short_form ? 2 : 4;
@@ -61,7 +62,8 @@ void NpyWriter::write(void *const *columns, std::size_t rows) {
   char *to = bytes_.data();
   for (std::size_t i = 0; i < fields_.size() && rows != 0; to += fields_[i++].size) {
     constexpr decltype(&spread<1>) by_size[] = {spread<1>, spread<2>, spread<4>, spread<8>};
-    by_size[std::countr_zero(fields_[i].size)](to, row_size_, static_cast<const char *>(columns[i]), rows);
+    by_size[std::countr_zero(fields_[i].size)](to, row_size_, static_cast<const char *>(columns[i]),
+                                               rows);
   }
   rows_ += rows;
   if (!waiting_) {

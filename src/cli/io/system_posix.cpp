@@ -23,12 +23,13 @@ namespace {
 
 // Whether it ends the program by default.
 bool is_fatal(int signal) {
-  constexpr int harmless[] = {SIGCHLD, SIGCONT, SIGURG, SIGWINCH, SIGTSTP, SIGTTIN, SIGTTOU,
+  constexpr int harmless[] = {
+      SIGCHLD, SIGCONT, SIGURG, SIGWINCH, SIGTSTP, SIGTTIN, SIGTTOU,
 #ifndef __linux__
-                              SIGIO,
+      SIGIO,
 #endif
 #ifdef SIGINFO
-                              SIGINFO,
+      SIGINFO,
 #endif
   };
   return std::ranges::find(harmless, signal) == std::end(harmless);
@@ -141,10 +142,7 @@ int copy_permissions(int from, int to) {
   }
 #endif
   // File systems without permissions, such as FAT, refuse.
-  return fchmod(to, mode) == 0 || errno == EPERM ||
-                 errno == ENOTSUP
-             ? 0
-             : -1;
+  return fchmod(to, mode) == 0 || errno == EPERM || errno == ENOTSUP ? 0 : -1;
 }
 
 bool is_terminal(int file) { return isatty(file) != 0; }

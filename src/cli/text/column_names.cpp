@@ -47,7 +47,8 @@ bool same_ascii_letters(std::string_view a, std::string_view b) {
   return std::ranges::equal(a, b, {}, lower, lower);
 }
 
-std::optional<std::size_t> find_name(const Cells &cells, std::string_view name, const std::string &where) {
+std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
+                                     const std::string &where) {
   name = trim(name);
   for (const bool exactly : {true, false}) {
     std::optional<std::size_t> found;

@@ -13,7 +13,8 @@ bool same_ascii_letters(std::string_view a, std::string_view b);
 
 // An exact match goes before one in another case. Throws Failure, which begins with `where`, if two
 // cells have the name.
-std::optional<std::size_t> find_name(const Cells &cells, std::string_view name, const std::string &where);
+std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
+                                     const std::string &where);
 
 // 1 't', 2 'pos'
 std::string list_names(const Cells &cells);

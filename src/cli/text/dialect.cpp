@@ -59,7 +59,8 @@ bool may_be_title(std::string_view text) {
     return true;
   }
   const bool hexadecimal = parse_number(text, {.format = Format::hex}).problem == Problem::none;
-  return has_letter && !is_digit(text.front()) && !(hexadecimal && (has_digit(text) || text.size() != 3));
+  return has_letter && !is_digit(text.front()) &&
+         !(hexadecimal && (has_digit(text) || text.size() != 3));
 }
 
 // A spreadsheet's errors, such as #N/A, are no comments. Nor is a row of a semicolon table whose
@@ -67,9 +68,11 @@ bool may_be_title(std::string_view text) {
 bool begins_as_comment(std::string_view row, char separator) {
   row = trim(row);
   if (row.starts_with(';') || row.starts_with('%')) {
-    return separator != 0 && separator != row.front() && row.size() > 1 && (row[1] == ' ' || is_letter(row[1]));
+    return separator != 0 && separator != row.front() && row.size() > 1 &&
+           (row[1] == ' ' || is_letter(row[1]));
   }
-  for (const std::string_view error : {"#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#DIV/0!"}) {
+  for (const std::string_view error :
+       {"#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#DIV/0!"}) {
     if (row.starts_with(error)) {
       return false;
     }
@@ -82,7 +85,8 @@ bool begins_as_comment(std::string_view row, char separator) {
 // Of such rows, one like #12,5 may be data with a label. It is, if the column holds a number.
 bool may_be_labelled(std::string_view row) {
   row = trim(row);
-  return !row.starts_with('/') && !row.substr(std::min<std::size_t>(1, row.size())).starts_with(' ');
+  return !row.starts_with('/') &&
+         !row.substr(std::min<std::size_t>(1, row.size())).starts_with(' ');
 }
 
 std::size_t count_filled(const Cells &cells) {
@@ -112,7 +116,8 @@ char decimal_mark_in(std::string_view cell) {
 // A decimal comma does not count.
 bool has_strong_separator(std::string_view row, std::string_view separators = strong_separators) {
   for (std::size_t at = 0; (at = row.find_first_of(separators, at)) != npos; ++at) {
-    if (row[at] != ',' || at == 0 || at + 1 == row.size() || !is_digit(row[at - 1]) || !is_digit(row[at + 1])) {
+    if (row[at] != ',' || at == 0 || at + 1 == row.size() || !is_digit(row[at - 1]) ||
+        !is_digit(row[at + 1])) {
       return true;
     }
   }
@@ -140,7 +145,8 @@ bool Dialect::is_comment(std::string_view row) const {
   }
   const Cells all = may_be_labelled(row) ? RowScanner(separator).split(row) : Cells();
   return std::ranges::none_of(columns, [&](std::size_t column) {
-    return column < all.size() && parse_number(all[column], notation).problem != Problem::not_a_number;
+    return column < all.size() &&
+           parse_number(all[column], notation).problem != Problem::not_a_number;
   });
 }
 
@@ -154,7 +160,8 @@ std::string_view Dialect::list_cell(std::string_view row) {
 
 DialectFinder::DialectFinder(DialectOptions options, const std::string &source)
     : options_(std::move(options)), source_(source),
-      separators_(options_.separator ? std::string(1, *options_.separator) : std::string(strong_separators)),
+      separators_(options_.separator ? std::string(1, *options_.separator)
+                                     : std::string(strong_separators)),
       scanner_(separators_) {
   dialect_.notation = options_.notation;
   for (const std::string &column : options_.columns) {
@@ -164,23 +171,28 @@ DialectFinder::DialectFinder(DialectOptions options, const std::string &source)
   }
 }
 
-bool DialectFinder::matters(std::string_view row) { return !is_blank(row) && !begins_as_comment(row, 0); }
+bool DialectFinder::matters(std::string_view row) {
+  return !is_blank(row) && !begins_as_comment(row, 0);
+}
 
-bool DialectFinder::is_promising() const { return found_ && !weak_header_ && (!by_name_ || headings_[0].complaint.empty()); }
+bool DialectFinder::is_promising() const {
+  return found_ && !weak_header_ && (!by_name_ || headings_[0].complaint.empty());
+}
 
 Verdict DialectFinder::read(std::string_view row, std::uint64_t line, NextRow next) {
   if (is_blank(row)) {
     return Verdict::above;
   }
   // Spreadsheets take the separator from such a first line.
-  if (line == 1 && !options_.separator && content_of(row).size() >= 5 && content_of(row).starts_with("sep=")) {
+  if (line == 1 && !options_.separator && content_of(row).size() >= 5 &&
+      content_of(row).starts_with("sep=")) {
     separators_.insert(0, 1, content_of(row)[4]);
     scanner_ = RowScanner(separators_);
     return Verdict::above;
   }
   Verdict verdict = Verdict::above;
   if (line < options_.first_line) {
-    by_name_ && take_header(row, line);
+    by_name_ &&take_header(row, line);
   } else {
     verdict = options_.columns.empty() ? read_list(row, line)
               : by_name_               ? read_by_name(row, line, next)
@@ -190,7 +202,9 @@ Verdict DialectFinder::read(std::string_view row, std::uint64_t line, NextRow ne
     note_names(row, line);
   }
   if (rows_ > most_rows_above_data) {
-    fail(first_number_ != 0 ? "" : "; no data begins within the limit of 1000 rows, so give --first-line if it begins later");
+    fail(first_number_ != 0 ? ""
+                            : "; no data begins within the limit of 1000 rows, so give "
+                              "--first-line if it begins later");
   }
   return verdict;
 }
@@ -219,7 +233,8 @@ Verdict DialectFinder::read_list(std::string_view row, std::uint64_t line) {
   if (rows_ != 0) {
     report(place(source_, line) + "warning: the numbers begin here; the text above is left out");
   } else if (like_title && !has_digit(first) && options_.first_line == 0) {
-    report(place(source_, line) + "warning: " + excerpt(first) + " is read as a number; if it is a title, give --first-line " + std::to_string(line + 1));
+    report(place(source_, line) + "warning: " + excerpt(first) +
+           " is read as a number; if it is a title, give --first-line " + std::to_string(line + 1));
   }
   return Verdict::data;
 }
@@ -228,14 +243,18 @@ Verdict DialectFinder::read_list(std::string_view row, std::uint64_t line) {
 Verdict DialectFinder::read_by_number(std::string_view row, std::uint64_t line, NextRow next) {
   const std::size_t last = std::ranges::max(dialect_.columns);
   // Under a header of one cell, the comma of 12,5 separates nothing, nor the space of 1 234.
-  const bool one_cell = last == 0 && headings_[0].cells == 1 && headings_[1].line != headings_[0].line;
+  const bool one_cell =
+      last == 0 && headings_[0].cells == 1 && headings_[1].line != headings_[0].line;
   std::optional<Split> as_heading[2];
   for (Split &split : splits(row)) {
     const Cells &cells = split.cells;
     Heading &heading = headings_[split.weak ? 1 : 0];
-    const bool labelled = found_ && split.separator == dialect_.separator && cells.size() == dialect_.cells && may_be_labelled(row);
-    if (last >= cells.size() || (begins_as_comment(row, split.separator) && !(labelled && holds_data(cells))) ||
-        (split.separator != 0 && last == 0 && headings_[0].cells == 1 && (split.weak ? one_cell : is_numeric(trim(row))))) {
+    const bool labelled = found_ && split.separator == dialect_.separator &&
+                          cells.size() == dialect_.cells && may_be_labelled(row);
+    if (last >= cells.size() ||
+        (begins_as_comment(row, split.separator) && !(labelled && holds_data(cells))) ||
+        (split.separator != 0 && last == 0 && headings_[0].cells == 1 &&
+         (split.weak ? one_cell : is_numeric(trim(row))))) {
       continue;
     }
     const Verdict verdict = judge(split, row, line, next, heading.like_data ? 0 : heading.cells);
@@ -272,7 +291,9 @@ Verdict DialectFinder::read_by_number(std::string_view row, std::uint64_t line, 
     }
     const Cells wanted = wanted_in(split->cells);
     // Text beside numbers is a bad first row rather than a header.
-    const bool like_data = split->cells.size() > 1 && std::ranges::any_of(split->cells, is_like_data) && (!split->weak || is_like_data(split->cells.front()));
+    const bool like_data = split->cells.size() > 1 &&
+                           std::ranges::any_of(split->cells, is_like_data) &&
+                           (!split->weak || is_like_data(split->cells.front()));
     if (wanted.empty()) {
       first_empty_ = first_empty_ == 0 && like_data ? line : first_empty_;
       continue;
@@ -280,7 +301,8 @@ Verdict DialectFinder::read_by_number(std::string_view row, std::uint64_t line, 
     counts = true;
     Heading &heading = headings_[split->weak ? 1 : 0];
     const bool is_radix = take_radix(split->cells, line);
-    heading.complaint = (rows_ != 0 || like_data) && !is_radix ? complain(wanted.front(), line) : "";
+    heading.complaint =
+        (rows_ != 0 || like_data) && !is_radix ? complain(wanted.front(), line) : "";
     heading.like_data = like_data;
     heading.line = heading.cells != split->cells.size() ? line : heading.line;
     heading.cells = split->cells.size();
@@ -300,23 +322,28 @@ Verdict DialectFinder::read_by_number(std::string_view row, std::uint64_t line, 
 Verdict DialectFinder::read_by_name(std::string_view row, std::uint64_t line, NextRow next) {
   Heading &heading = headings_[0];
   const bool under_header = found_ && !dialect_.is_comment(row);
-  Split split{dialect_.separator, under_header ? RowScanner(dialect_.separator).split(row) : Cells(), weak_header_};
+  Split split{dialect_.separator,
+              under_header ? RowScanner(dialect_.separator).split(row) : Cells(), weak_header_};
   const Cells &cells = split.cells;
-  if (under_header && begins_as_comment(row, dialect_.separator) && cells.size() != dialect_.cells) {
+  if (under_header && begins_as_comment(row, dialect_.separator) &&
+      cells.size() != dialect_.cells) {
     return Verdict::above;
   }
   // R gives the labels of its rows no name.
-  const bool unnamed_labels = cells.size() == dialect_.cells + 1 && trim(row).starts_with('"') && !cells.back().empty();
+  const bool unnamed_labels =
+      cells.size() == dialect_.cells + 1 && trim(row).starts_with('"') && !cells.back().empty();
   if (unnamed_labels) {
     split.cells.erase(split.cells.begin());
   }
-  const Verdict verdict = under_header ? judge(split, row, line, next, dialect_.cells) : Verdict::above;
+  const Verdict verdict =
+      under_header ? judge(split, row, line, next, dialect_.cells) : Verdict::above;
   if (verdict == Verdict::undecided) {
     return verdict;
   }
   if (verdict == Verdict::data) {
     // Rows of settings begin with their names.
-    const bool settings = !unnamed_labels && !is_like_data(cells.front()) && !cells.front().empty() && !is_numeric(cells.front());
+    const bool settings = !unnamed_labels && !is_like_data(cells.front()) &&
+                          !cells.front().empty() && !is_numeric(cells.front());
     if (heading.complaint.empty() && settings) {
       heading.complaint = bare_units_;
     }
@@ -349,7 +376,8 @@ void DialectFinder::read_under_header(const Cells &cells, std::uint64_t line) {
   const bool like_data = std::ranges::any_of(cells, is_like_data);
   if (wanted.empty()) {
     first_empty_ = first_empty_ == 0 ? line : first_empty_;
-    if (first_unlike_ == 0 && like_data && (cells.size() < dialect_.filled_cells || without_empty_end(cells) > dialect_.cells)) {
+    if (first_unlike_ == 0 && like_data &&
+        (cells.size() < dialect_.filled_cells || without_empty_end(cells) > dialect_.cells)) {
       first_unlike_ = line;
     }
     return;
@@ -358,12 +386,14 @@ void DialectFinder::read_under_header(const Cells &cells, std::uint64_t line) {
       !heading.complaint.empty() || (weak_header_ && cells.size() != dialect_.cells)) {
     return;
   }
-  if (bare_units_.empty() && !like_data && cells.size() > 1 && std::ranges::none_of(wanted, is_missing_value) &&
+  if (bare_units_.empty() && !like_data && cells.size() > 1 &&
+      std::ranges::none_of(wanted, is_missing_value) &&
       std::ranges::none_of(wanted, is_placeholder)) {
     bare_units_ = complain(wanted.front(), line);
     return;
   }
-  heading.complaint = !bare_units_.empty() && !like_data ? bare_units_ : complain(wanted.front(), line);
+  heading.complaint =
+      !bare_units_.empty() && !like_data ? bare_units_ : complain(wanted.front(), line);
   heading.like_data = like_data || is_missing_value(wanted.front());
 }
 
@@ -380,7 +410,9 @@ bool DialectFinder::take_header(std::string_view row, std::uint64_t line) {
     for (const std::string &column : options_.columns) {
       std::optional<std::size_t> index = column_number(column);
       // A word may well stand twice in a title.
-      const bool twice = split.weak && std::ranges::count_if(cells, [&](auto cell) { return same_ascii_letters(cell, column); }) > 1;
+      const bool twice = split.weak && std::ranges::count_if(cells, [&](auto cell) {
+                                         return same_ascii_letters(cell, column);
+                                       }) > 1;
       if (!index && (twice || !(index = find_name(cells, column, place(source_, line))))) {
         names_.missing = !columns.empty() || names_.missing.empty() ? column : names_.missing;
         break;
@@ -388,7 +420,8 @@ bool DialectFinder::take_header(std::string_view row, std::uint64_t line) {
       columns.push_back(*index);
     }
     if (columns.size() == options_.columns.size()) {
-      dialect_ = {split.separator, columns, cells.size(), without_empty_end(cells), line, options_.notation};
+      dialect_ = {split.separator,          columns, cells.size(),
+                  without_empty_end(cells), line,    options_.notation};
       found_ = true;
       weak_header_ = split.weak;
       headings_[0] = {};
@@ -409,8 +442,11 @@ bool DialectFinder::take_radix(const Cells &cells, std::uint64_t line) const {
   for (std::string_view radix : wanted_in(cells)) {
     radix.remove_prefix(radix.starts_with(label) ? label.size() : 0);
     if (options_.notation.assumed && radix != "UNSIGNED" && radix != "SIGNED") {
-      throw Failure(place(source_, line) + "the column's radix is " + excerpt(radix) + ", but decimal was assumed; " +
-                    (radix == "HEX" ? "give --from hex" : radix == "BINARY" ? "give --from bin" : "export it in another"));
+      throw Failure(place(source_, line) + "the column's radix is " + excerpt(radix) +
+                    ", but decimal was assumed; " +
+                    (radix == "HEX"      ? "give --from hex"
+                     : radix == "BINARY" ? "give --from bin"
+                                         : "export it in another"));
     }
   }
   return true;
@@ -423,12 +459,14 @@ Verdict DialectFinder::judge(const Split &split, std::string_view row, std::uint
   if (!holds_data(cells)) {
     return Verdict::above;
   }
-  const bool like_samples = is_like_data(cells.front()) && std::ranges::count_if(cells, is_like_data) > 1;
+  const bool like_samples =
+      is_like_data(cells.front()) && std::ranges::count_if(cells, is_like_data) > 1;
   if (split.weak && !like_samples && cells.size() != cells_above) {
     return Verdict::above;
   }
   const bool may_be_names = options_.notation.format == Format::hex && cells.size() > 1 &&
-                            options_.first_line == 0 && first_empty_ == 0 && std::ranges::none_of(cells, is_like_data);
+                            options_.first_line == 0 && first_empty_ == 0 &&
+                            std::ranges::none_of(cells, is_like_data);
   if (!split.weak && !may_be_names) {
     return Verdict::data;
   }
@@ -437,13 +475,17 @@ Verdict DialectFinder::judge(const Split &split, std::string_view row, std::uint
   }
   const Cells below = RowScanner(split.separator).split(*next);
   const bool alike = below.size() == cells.size() && is_like_data(below.front()); // if with tabs
-  if (split.weak && !next->empty() && (below.size() < 2 || (!like_samples && below.size() != cells.size()) || has_strong_separator(*next, alike ? ";," : strong_separators))) {
+  if (split.weak && !next->empty() &&
+      (below.size() < 2 || (!like_samples && below.size() != cells.size()) ||
+       has_strong_separator(*next, alike ? ";," : strong_separators))) {
     return Verdict::above; // a title over another kind of table
   }
   for (std::size_t i = 0; may_be_names && i < std::min(cells.size(), below.size()); ++i) {
     if (!cells[i].empty() && !is_numeric(cells[i]) && is_like_data(below[i])) {
       if (cells.size() == cells_above) {
-        report(place(source_, line) + "warning: taken as units; if it is hexadecimal, give --first-line " + std::to_string(line));
+        report(place(source_, line) +
+               "warning: taken as units; if it is hexadecimal, give --first-line " +
+               std::to_string(line));
       }
       return Verdict::above;
     }
@@ -451,8 +493,11 @@ Verdict DialectFinder::judge(const Split &split, std::string_view row, std::uint
   if (may_be_names && !by_name_ && rows_ == 0) {
     const bool header = !has_digit(row);
     if (header || std::ranges::all_of(cells, [&](auto cell) { return is_numeric(cell); })) {
-      report(place(source_, line) + (header ? "warning: taken as the header; if it is hexadecimal, give --first-line " + std::to_string(line)
-                                            : "warning: taken as hexadecimal; if it is the header, give --first-line " + std::to_string(line + 1)));
+      report(place(source_, line) +
+             (header ? "warning: taken as the header; if it is hexadecimal, give --first-line " +
+                           std::to_string(line)
+                     : "warning: taken as hexadecimal; if it is the header, give --first-line " +
+                           std::to_string(line + 1)));
     }
     return header ? Verdict::above : Verdict::data;
   }
@@ -461,7 +506,8 @@ Verdict DialectFinder::judge(const Split &split, std::string_view row, std::uint
 
 Verdict DialectFinder::begin_data(const Cells &cells) {
   if (first_unlike_ != 0) {
-    report(place(source_, first_unlike_) + "warning: the row has other cells than the header, and is left as it is");
+    report(place(source_, first_unlike_) +
+           "warning: the row has other cells than the header, and is left as it is");
   }
   Notation &notation = dialect_.notation;
   notation.implied_mark = dialect_.separator == ',' ? '.' : dialect_.separator == ';' ? ',' : '\0';
@@ -481,7 +527,8 @@ std::vector<DialectFinder::Split> DialectFinder::splits(std::string_view row) co
   std::vector<Split> ways;
   const auto add = [&](std::string_view separators, bool weak) {
     for (const char separator : separators) {
-      if (Cells cells = RowScanner(separator).split(row); cells.size() > (options_.separator ? 0 : 1)) {
+      if (Cells cells = RowScanner(separator).split(row);
+          cells.size() > (options_.separator ? 0 : 1)) {
         ways.push_back({separator, std::move(cells), weak});
       }
     }
@@ -518,7 +565,8 @@ bool DialectFinder::holds_data(const Cells &cells) const {
 }
 
 std::string DialectFinder::complain(std::string_view cell, std::uint64_t line) const {
-  return place(source_, line) + excerpt(cell) + " " + explain(Problem::not_a_number, cell, options_.notation);
+  return place(source_, line) + excerpt(cell) + " " +
+         explain(Problem::not_a_number, cell, options_.notation);
 }
 
 // The header is likeliest to be the widest row, and of those the last before any numbers.
@@ -529,9 +577,11 @@ void DialectFinder::note_names(std::string_view row, std::uint64_t line) {
   }
   const Cells &cells = ways.front().cells;
   const bool numbers =
-      std::ranges::any_of(cells, [&](auto cell) { return has_digit(cell) && is_numeric(cell); }) || is_like_data(cells.front());
+      std::ranges::any_of(cells, [&](auto cell) { return has_digit(cell) && is_numeric(cell); }) ||
+      is_like_data(cells.front());
   const std::size_t count = numbers ? 0 : count_filled(cells);
-  if (names_.list.empty() || count > names_.count || (count == names_.count && !numbers && !names_.numbers_seen)) {
+  if (names_.list.empty() || count > names_.count ||
+      (count == names_.count && !numbers && !names_.numbers_seen)) {
     names_.list = list_names(cells);
     names_.count = count;
     names_.line = line;
@@ -548,19 +598,31 @@ void DialectFinder::finish() const {
 
 void DialectFinder::fail(const std::string &addition) const {
   const Heading &heading = headings_[0];
-  if (const std::string &complaint = !heading.complaint.empty() ? heading.complaint : bare_units_; !complaint.empty()) {
-    throw Failure(complaint + (heading.like_data    ? "; --keep-going leaves such cells as they are"
-                               : first_number_ != 0 ? "; if the data begins on line " + std::to_string(first_number_) +
-                                                          ", give --first-line " + std::to_string(first_number_)
-                                                    : "") + addition);
+  if (const std::string &complaint = !heading.complaint.empty() ? heading.complaint : bare_units_;
+      !complaint.empty()) {
+    throw Failure(complaint +
+                  (heading.like_data ? "; --keep-going leaves such cells as they are"
+                   : first_number_ != 0
+                       ? "; if the data begins on line " + std::to_string(first_number_) +
+                             ", give --first-line " + std::to_string(first_number_)
+                       : "") +
+                  addition);
   }
   if (found_ && !weak_header_) {
     throw Failure(place(source_, first_empty_ != 0 ? first_empty_ : dialect_.header_line) +
-                  "no row has a number in the column; do the rows have the header's cells, and its separator? --separator names another" + addition);
+                  "no row has a number in the column; do the rows have the header's cells, and its "
+                  "separator? --separator names another" +
+                  addition);
   }
-  const std::string &missing = by_name_ && !names_.missing.empty() ? names_.missing : options_.columns[static_cast<std::size_t>(std::ranges::max_element(dialect_.columns) - dialect_.columns.begin())];
-  throw Failure(place(source_, names_.line) + "there is no column " + excerpt(missing) +
-                (names_.list.empty() ? "; the table is empty" : "; the columns are " + names_.list) + addition);
+  const std::string &missing =
+      by_name_ && !names_.missing.empty()
+          ? names_.missing
+          : options_.columns[static_cast<std::size_t>(std::ranges::max_element(dialect_.columns) -
+                                                      dialect_.columns.begin())];
+  throw Failure(
+      place(source_, names_.line) + "there is no column " + excerpt(missing) +
+      (names_.list.empty() ? "; the table is empty" : "; the columns are " + names_.list) +
+      addition);
 }
 
 } // namespace simdgray::cli

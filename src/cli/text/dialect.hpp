@@ -99,9 +99,9 @@ private:
   Dialect dialect_;
   bool found_ = false; // the columns of dialect_
   bool weak_header_ = false;
-  Heading headings_[2]; // the second by weak separators
-  std::size_t rows_ = 0;        // of text, which count towards the limit
-  std::string bare_units_;      // the complaint, if the data does not bear out that they are units
+  Heading headings_[2];    // the second by weak separators
+  std::size_t rows_ = 0;   // of text, which count towards the limit
+  std::string bare_units_; // the complaint, if the data does not bear out that they are units
   std::uint64_t first_number_ = 0; // its line, after a complaint
   std::uint64_t first_empty_ = 0;  // the line of a row of data that has nothing in the columns
   std::uint64_t first_unlike_ = 0; // and of one that has other cells than the header

@@ -25,7 +25,8 @@ Parsed parse_digits(std::string_view digits, unsigned radix, bool prefixed = fal
   std::uint64_t &value = parsed.number.magnitude;
   std::size_t count = 0;
   for (std::size_t i = 0; i < digits.size(); ++i) {
-    if (((digits[i] == '_' && i != 0) || (digits[i] == ' ' && prefixed)) && i + 1 != digits.size()) {
+    if (((digits[i] == '_' && i != 0) || (digits[i] == ' ' && prefixed)) &&
+        i + 1 != digits.size()) {
       continue;
     }
     const unsigned digit = digit_value(digits[i]);
@@ -86,10 +87,15 @@ Parsed parse_verilog(std::string_view text) {
   const std::string_view size = take_digits(text);
   take(text, "'");
   take(text, "sS");
-  const unsigned radix = take(text, "hH") ? 16 : take(text, "bB") ? 2 : take(text, "dD") ? 10 : take(text, "oO") ? 8 : 0;
+  const unsigned radix = take(text, "hH")   ? 16
+                         : take(text, "bB") ? 2
+                         : take(text, "dD") ? 10
+                         : take(text, "oO") ? 8
+                                            : 0;
   Parsed parsed = parse_digits(text, radix);
   std::uint64_t width = 0;
-  if (parsed.problem == Problem::none && parse_plain_decimal(size, width) && width != 0 && width <= 64) {
+  if (parsed.problem == Problem::none && parse_plain_decimal(size, width) && width != 0 &&
+      width <= 64) {
     parsed.width = static_cast<std::size_t>(width);
     return width < 64 && parsed.number.magnitude >> width != 0 ? Parsed{} : parsed;
   }
@@ -112,12 +118,16 @@ std::optional<Parsed> parse_grouped(std::string_view text, const Notation &notat
     }
     digits += group;
   }
-  const bool zero_fraction = take(text, mark == ',' ? "." : ",") && !text.empty() && text.find_first_not_of('0') == npos;
-  const bool sure = groups > 1 || zero_fraction || (notation.seen_mark != 0 && !notation.is_decimal_mark(mark));
+  const bool zero_fraction =
+      take(text, mark == ',' ? "." : ",") && !text.empty() && text.find_first_not_of('0') == npos;
+  const bool sure =
+      groups > 1 || zero_fraction || (notation.seen_mark != 0 && !notation.is_decimal_mark(mark));
   if (groups == 0 || !sure || !(text.empty() || zero_fraction)) {
     return std::nullopt;
   }
-  return Parsed{.problem = parse_digits(digits, 10).problem, .number = parse_digits(digits, 10).number, .digits = {}};
+  return Parsed{.problem = parse_digits(digits, 10).problem,
+                .number = parse_digits(digits, 10).number,
+                .digits = {}};
 }
 
 Parsed with_problem(Problem problem) { return {.problem = problem, .number = {}, .digits = {}}; }

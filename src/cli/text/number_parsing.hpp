@@ -26,7 +26,9 @@ struct Notation {
   char implied_mark = 0;       // the decimal mark that goes with the table's separator
   char seen_mark = 0;          // and the one in its first row; any other then groups thousands
 
-  [[nodiscard]] bool is_decimal_mark(char mark) const { return mark == implied_mark || mark == seen_mark; }
+  [[nodiscard]] bool is_decimal_mark(char mark) const {
+    return mark == implied_mark || mark == seen_mark;
+  }
 };
 
 enum class Problem : std::uint8_t {

@@ -21,7 +21,9 @@ public:
   }
   void ends_at(const char *end) { size_ = static_cast<std::size_t>(end - storage_.data()); }
 
-  void append(std::string_view text) { ends_at(std::ranges::copy(text, room_for(text.size())).out); }
+  void append(std::string_view text) {
+    ends_at(std::ranges::copy(text, room_for(text.size())).out);
+  }
   void append(char c) { append({&c, 1}); }
   void insert(std::size_t at, std::string_view text) {
     storage_.insert(at, text);
@@ -51,7 +53,8 @@ inline char *print_decimal(char *to, std::uint64_t value) {
   const std::uint64_t tens = twos * 103 >> 10 & 0x000F000F000F000F;
   const std::uint64_t digits = tens | (twos - 10 * tens) << 8;
   // Not from the digits, so that what is written next need not wait for them.
-  static constexpr std::uint32_t powers[] = {0, 10, 100, 1000, 10'000, 100'000, 1'000'000, 10'000'000, 100'000'000};
+  static constexpr std::uint32_t powers[] = {0,       10,        100,        1000,       10'000,
+                                             100'000, 1'000'000, 10'000'000, 100'000'000};
   const auto fewest = static_cast<unsigned>(std::bit_width(value | 1)) * 1233 >> 12;
   const unsigned length = fewest + (value >= powers[fewest] ? 1 : 0);
   const std::uint64_t text = (digits | 0x3030303030303030) >> (64 - 8 * length);

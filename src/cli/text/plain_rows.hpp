@@ -20,7 +20,8 @@ public:
 
   // A block past the end of the text may be read.
   Delimiters(std::string_view text, char separator)
-      : block_(text.data()), end_(text.data() + text.size()), separator_(separator), found_(find()) {}
+      : block_(text.data()), end_(text.data() + text.size()), separator_(separator),
+        found_(find()) {}
 
   // At or past the end if there is none.
   const char *next() {
@@ -42,8 +43,11 @@ private:
 #ifdef __SSE2__
     for (std::size_t at = 0; at < block; at += 16) {
       const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i *>(block_ + at));
-      const auto any_of = [bytes](auto... wanted) { return (_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted)) | ...); };
-      found |= std::uint64_t{unsigned(_mm_movemask_epi8(any_of(separator_, '\n', '\r', '"')))} << at;
+      const auto any_of = [bytes](auto... wanted) {
+        return (_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted)) | ...);
+      };
+      found |= std::uint64_t{unsigned(_mm_movemask_epi8(any_of(separator_, '\n', '\r', '"')))}
+               << at;
     }
 #else
     for (std::size_t at = 0; at < block; ++at) {
@@ -65,10 +69,11 @@ struct RowsTaken {
   std::size_t bytes = 0;
 };
 
-// Calls take(the number of rows before) for each of the first rows that has `starts.size() - 1` cells
-// and ends with LF or CRLF, until it returns false. Cell i then begins at starts[i], and ends one byte
-// before starts[i + 1]. Zero bytes follow the text.
-RowsTaken take_plain_rows(std::string_view text, char separator, std::span<const char *> starts, auto take) {
+// Calls take(the number of rows before) for each of the first rows that has `starts.size() - 1`
+// cells and ends with LF or CRLF, until it returns false. Cell i then begins at starts[i], and ends
+// one byte before starts[i + 1]. Zero bytes follow the text.
+RowsTaken take_plain_rows(std::string_view text, char separator, std::span<const char *> starts,
+                          auto take) {
   Delimiters delimiters(text, separator);
   const std::size_t cells = starts.size() - 1;
   const char *start = text.data();

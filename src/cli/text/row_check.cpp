@@ -21,17 +21,21 @@ void RowCheck::look_closer(const Row &row, std::uint64_t line) {
 void RowCheck::check_cells(const Row &row, std::uint64_t line) {
   const bool shorter = row.cells < dialect_.cells;
   Warning &warning = shorter ? short_row_ : long_row_;
-  if (warning.given() || (shorter && row.cells >= dialect_.filled_cells && row.cells > std::ranges::max(dialect_.columns))) {
+  if (warning.given() || (shorter && row.cells >= dialect_.filled_cells &&
+                          row.cells > std::ranges::max(dialect_.columns))) {
     return;
   }
   const Cells cells = RowScanner(dialect_.separator).split(row.text);
-  if (!shorter && std::all_of(cells.begin() + static_cast<std::ptrdiff_t>(std::min(cells.size(), dialect_.cells)), cells.end(), [](auto cell) { return cell.empty(); })) {
+  if (!shorter && std::all_of(cells.begin() + static_cast<std::ptrdiff_t>(
+                                                  std::min(cells.size(), dialect_.cells)),
+                              cells.end(), [](auto cell) { return cell.empty(); })) {
     return;
   }
   warning.give(place(source_, line),
-               "the row has " + std::to_string(row.cells) + (row.cells == 1 ? " cell" : " cells") + " where those above have " +
-                   std::to_string(dialect_.cells) +
-                   (shorter ? "; a column that it lacks is not converted" : "; is a separator part of a cell, or has a column no name?"));
+               "the row has " + std::to_string(row.cells) + (row.cells == 1 ? " cell" : " cells") +
+                   " where those above have " + std::to_string(dialect_.cells) +
+                   (shorter ? "; a column that it lacks is not converted"
+                            : "; is a separator part of a cell, or has a column no name?"));
 }
 
 // A quoted cell may hold line breaks. But if its first and last line are whole rows by themselves,
@@ -40,9 +44,12 @@ void RowCheck::check_quotes(const Row &row, std::uint64_t line) {
   const RowScanner without_quotes(dialect_.separator, false);
   const std::string_view first = row.text.substr(0, row.text.find_first_of("\r\n"));
   const std::string_view last = row.text.substr(row.text.find_last_of("\r\n") + 1);
-  if (without_quotes.split(first).size() == dialect_.cells && without_quotes.split(last).size() == dialect_.cells) {
-    stray_quote_.give(place(source_, line), "a quote opens here and closes on line " + std::to_string(line + row.inner_breaks) +
-                                                ", so these lines are one row; if it is stray, remove it");
+  if (without_quotes.split(first).size() == dialect_.cells &&
+      without_quotes.split(last).size() == dialect_.cells) {
+    stray_quote_.give(place(source_, line),
+                      "a quote opens here and closes on line " +
+                          std::to_string(line + row.inner_breaks) +
+                          ", so these lines are one row; if it is stray, remove it");
   }
 }
 
@@ -50,10 +57,14 @@ void RowCheck::check_quotes(const Row &row, std::uint64_t line) {
 void RowCheck::check_label(const Row &row, std::uint64_t line) {
   constexpr std::size_t most_settings = 1000;
   const std::string_view first = trim(row.first_cells.front());
-  const bool is_label = !first.empty() && (first.front() | 0x20) >= 'a' && (first.front() | 0x20) <= 'z' &&
+  const bool is_label = !first.empty() && (first.front() | 0x20) >= 'a' &&
+                        (first.front() | 0x20) <= 'z' &&
                         parse_number(first, dialect_.notation).problem == Problem::not_a_number;
   if (!is_label && labels_ != 0 && !first.empty() && first.front() >= '0' && first.front() <= '9') {
-    report(place(source_, line) + "warning: the rows above begin with text, and were converted too; if they are settings, give --first-line " + std::to_string(line));
+    report(place(source_, line) +
+           "warning: the rows above begin with text, and were converted too; if they are settings, "
+           "give --first-line " +
+           std::to_string(line));
   }
   only_labels_ = is_label && ++labels_ < most_settings && std::ranges::min(dialect_.columns) != 0;
 }

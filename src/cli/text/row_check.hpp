@@ -9,7 +9,8 @@ namespace simdgray::cli {
 // A row that is unlike the header may have its numbers in other columns, so it gets a warning.
 class RowCheck {
 public:
-  RowCheck(const Dialect &dialect, const std::string &source) : dialect_(dialect), source_(source) {}
+  RowCheck(const Dialect &dialect, const std::string &source)
+      : dialect_(dialect), source_(source) {}
 
   // Then a row with the header's cells, on one line, needs no check.
   [[nodiscard]] bool is_settled() const { return !only_labels_; }

@@ -45,8 +45,9 @@ public:
   // As take_plain_rows, but `take` gets the line. The rows that it takes are consumed.
   void consume_plain(char separator, std::span<const char *> starts, auto take) {
     if (!after_return_ && end_ - at_ <= longest_record) {
-      const RowsTaken taken = take_plain_rows({position(), end_ - at_}, separator, starts,
-                                              [&, first = line_](std::size_t rows) { return take(first + rows); });
+      const RowsTaken taken =
+          take_plain_rows({position(), end_ - at_}, separator, starts,
+                          [&, first = line_](std::size_t rows) { return take(first + rows); });
       at_ += taken.bytes;
       line_ += taken.rows;
     }
@@ -54,7 +55,8 @@ public:
 
   // The first row after this one that is `wanted`: empty if there is none, and nothing if more must
   // come to tell.
-  std::optional<std::string_view> look_past(const Row &row, const RowScanner &scanner, auto wanted) const {
+  std::optional<std::string_view> look_past(const Row &row, const RowScanner &scanner,
+                                            auto wanted) const {
     Row next;
     for (std::size_t at = at_ + row.length; at < end_; at += next.length) {
       if (!scanner.scan({&text_[at], end_ - at}, at_end_, next)) {

@@ -39,7 +39,8 @@ public:
 
 private:
   [[nodiscard]] std::size_t cell_start(std::string_view text, std::size_t at) const;
-  [[nodiscard]] std::size_t cell_end(std::string_view text, std::size_t at, std::size_t &breaks) const;
+  [[nodiscard]] std::size_t cell_end(std::string_view text, std::size_t at,
+                                     std::size_t &breaks) const;
 
   bool ends_cell_[256]{};
   bool by_blanks_;

@@ -48,7 +48,8 @@ std::optional<Decimal> parse_decimal(std::string_view text) {
 std::optional<Scale> Scale::parse(std::string_view text) {
   const std::size_t bar = text.find('/');
   const std::optional<Decimal> above = parse_decimal(trim(text.substr(0, bar)));
-  const std::optional<Decimal> below = parse_decimal(bar != npos ? trim(text.substr(bar + 1)) : "1");
+  const std::optional<Decimal> below =
+      parse_decimal(bar != npos ? trim(text.substr(bar + 1)) : "1");
   if (!above || !below) {
     return std::nullopt;
   }
@@ -78,8 +79,9 @@ std::string Scale::long_product(std::uint64_t magnitude) const {
     digits[i] = static_cast<char>('0' + carry % 10);
   }
   const std::size_t places = std::to_string(denominator_).size() + most_digits;
-  digits = std::string(static_cast<std::size_t>(std::max(0, -exponent_)), '0') + std::to_string(carry) +
-           digits + std::string(places + static_cast<std::size_t>(std::max(0, exponent_)), '0');
+  digits = std::string(static_cast<std::size_t>(std::max(0, -exponent_)), '0') +
+           std::to_string(carry) + digits +
+           std::string(places + static_cast<std::size_t>(std::max(0, exponent_)), '0');
   std::uint64_t remainder = 0;
   for (char &digit : digits) {
     remainder = remainder * 10 + static_cast<std::uint64_t>(digit - '0');
@@ -101,8 +103,10 @@ void Scale::print(TextBuffer &out, Number number, char decimal_mark) const {
                     number.magnitude <= exact_in_double / 4 / numerator_;
   if (fits) {
     char *const start = out.room_for(longest_number);
-    const double value = static_cast<double>(number.magnitude * numerator_) / static_cast<double>(denominator_);
-    char *const end = std::to_chars(start, start + longest_number, value, std::chars_format::fixed).ptr;
+    const double value =
+        static_cast<double>(number.magnitude * numerator_) / static_cast<double>(denominator_);
+    char *const end =
+        std::to_chars(start, start + longest_number, value, std::chars_format::fixed).ptr;
     std::replace(start, end, '.', decimal_mark);
     out.ends_at(end);
   } else {

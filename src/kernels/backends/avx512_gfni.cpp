@@ -30,6 +30,7 @@ struct Avx512Gfni : Avx512 {
 
 } // namespace
 
-constinit const Kernels avx512_gfni = vector_kernels<WithGfni<Avx512Gfni>, Own::decoding_and_gathering, &avx512>;
+constinit const Kernels avx512_gfni =
+    vector_kernels<WithGfni<Avx512Gfni>, Own::decoding_and_gathering, &avx512>;
 
 } // namespace simdgray::kernels

@@ -98,7 +98,7 @@ struct OneLane {
     return static_cast<std::make_signed_t<T>>(a.data) > static_cast<std::make_signed_t<T>>(b.data);
   }
   static bool above(auto a, auto b) { return a.data > b.data; }
-  
+
   // The bits of a mask of where a & b is 0.
   static unsigned disjoint(auto a, auto b) { return (a & b).data == 0 ? 1 : 0; }
 
@@ -136,7 +136,8 @@ struct OneLane {
   // 16 bytes come from no more than Windows times that.
   template <class T, int Windows>
   struct Gather {
-    Gather(std::size_t /*stride_bits*/, unsigned first_bit, bool swapped) : inset(first_bit / 8), swap(swapped) {}
+    Gather(std::size_t /*stride_bits*/, unsigned first_bit, bool swapped)
+        : inset(first_bit / 8), swap(swapped) {}
     Batch<T> operator()(const Byte *from) const {
       const T word = read<T>(from + inset);
       return Batch<T>(swap ? byte_swapped(word) : word);

@@ -36,7 +36,8 @@ public:
     if constexpr (Isa::window < Isa::size) {
       starts -= (constant<Isa, Pair, window_of>() * all(step_)) & all(0 - Isa::window_grain);
     }
-    const auto order = constant<Isa, Byte, byte_in_lane>() ^ repeat<Isa, Byte>(swap * (sizeof(T) - 1));
+    const auto order =
+        constant<Isa, Byte, byte_in_lane>() ^ repeat<Isa, Byte>(swap * (sizeof(T) - 1));
     indices_ = as<Byte>(starts | (starts << 8)) + order;
   }
 
@@ -97,7 +98,8 @@ private:
   Lanes<Isa, Byte> high_;
 };
 
-// Where part `i` of a compressed vector comes from, if each lane has `parts` and `kept` has its bit.
+// Where part `i` of a compressed vector comes from, if each lane has `parts` and `kept` has its
+// bit.
 constexpr std::size_t compressed_source(std::size_t kept, std::size_t parts, std::size_t i) {
   for (std::size_t lane = 0, before = i / parts; kept >> lane != 0; ++lane) {
     if ((kept >> lane & 1) != 0 && before-- == 0) {

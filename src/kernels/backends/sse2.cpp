@@ -57,11 +57,11 @@ struct Sse2 : X86<xsimd::sse2> {
 
   template <class T>
   static unsigned bits_of_mask(Batch<T> mask) {
-    return static_cast<unsigned>(
-        sizeof(T) == 1   ? _mm_movemask_epi8(mask)
-        : sizeof(T) == 2 ? _mm_movemask_epi8(_mm_packs_epi16(mask, _mm_setzero_si128()))
-        : sizeof(T) == 4 ? _mm_movemask_ps(_mm_castsi128_ps(mask))
-                         : _mm_movemask_pd(_mm_castsi128_pd(mask)));
+    return static_cast<unsigned>(sizeof(T) == 1 ? _mm_movemask_epi8(mask)
+                                 : sizeof(T) == 2
+                                     ? _mm_movemask_epi8(_mm_packs_epi16(mask, _mm_setzero_si128()))
+                                 : sizeof(T) == 4 ? _mm_movemask_ps(_mm_castsi128_ps(mask))
+                                                  : _mm_movemask_pd(_mm_castsi128_pd(mask)));
   }
 
   template <class T>
@@ -153,7 +153,8 @@ struct Sse2 : X86<xsimd::sse2> {
   public:
     explicit NibbleTable(const Byte *table) {
       for (std::size_t bit = 0; bit < 4; ++bit) {
-        entries_[bit] = repeat<Sse2, std::uint16_t>(table[1U << bit] + 256U * table[16 + (1U << bit)]);
+        entries_[bit] =
+            repeat<Sse2, std::uint16_t>(table[1U << bit] + 256U * table[16 + (1U << bit)]);
       }
     }
     Pairs operator()(Pairs x) const {

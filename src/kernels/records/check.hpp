@@ -16,7 +16,9 @@ SIMDGRAY_KERNEL void test(const Step &step, Byte *in, Byte * /*out*/, std::size_
   const auto mask = repeat<Isa, T>(step.test.mask);
   const auto low = repeat<Isa, T>(step.test.low);
   const auto span = repeat<Isa, T>(step.test.span);
-  const auto prefetch = [&, ahead = context.in_ahead] { words.template prefetch<lines_to_check<Isa, T>>(ahead); };
+  const auto prefetch = [&, ahead = context.in_ahead] {
+    words.template prefetch<lines_to_check<Isa, T>>(ahead);
+  };
   mark_each<Isa, T, lines_to_check<Isa, T>>(row_of(context, step.marks), count, prefetch, [&] {
     return Isa::template bits_of_mask<T>(Isa::above((words.next() & mask) - low, span));
   });
@@ -27,7 +29,9 @@ SIMDGRAY_KERNEL void parity(const Step &step, Byte *in, Byte * /*out*/, std::siz
                             Context &context) {
   Words<Isa, T, R> words(step, in);
   const auto mask = repeat<Isa, T>(step.test.mask);
-  const auto prefetch = [&, ahead = context.in_ahead] { words.template prefetch<lines_to_check<Isa, T>>(ahead); };
+  const auto prefetch = [&, ahead = context.in_ahead] {
+    words.template prefetch<lines_to_check<Isa, T>>(ahead);
+  };
   mark_each<Isa, T, lines_to_check<Isa, T>>(row_of(context, step.marks), count, prefetch, [&] {
     return Isa::disjoint(Isa::parity(words.next() & mask), repeat<Isa, T>(1));
   });

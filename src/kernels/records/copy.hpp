@@ -28,7 +28,9 @@ void copy_items(Byte *to, std::size_t to_stride, const Byte *from, std::size_t f
 }
 
 template <std::size_t Size>
-constexpr std::size_t lane_for = Size <= 2 ? Size : Size <= 4 ? 4 : 8;
+constexpr std::size_t lane_for = Size <= 2   ? Size
+                                 : Size <= 4 ? 4
+                                             : 8;
 
 template <class Isa, std::size_t Size>
 void pick(const Step &step, Byte *in, Byte *out, std::size_t count, Context &context) {
@@ -53,7 +55,8 @@ inline void pick_bits(const Step &step, Byte *in, Byte *out, std::size_t count, 
       word |= std::uint64_t{in[(start + bit) / 8]} << (big_endian ? 56 - bit : bit);
     }
     if (step.invert != 0) {
-      word = reverse_bits_of_bytes(word, [](std::uint64_t byte) { return byte * 0x0101010101010101; });
+      word =
+          reverse_bits_of_bytes(word, [](std::uint64_t byte) { return byte * 0x0101010101010101; });
     }
     write(out + i * sizeof word, word >> (big_endian ? 64 - end : start % 8));
   }
@@ -65,7 +68,7 @@ SIMDGRAY_KERNEL void mirror(const Step &step, Byte *in, Byte *out, std::size_t c
                             Context &context) {
   Words<Isa, Byte, Reach::dense> bytes(step, in);
   store_each<Isa, Byte>(out, (context.first_bit + count * step.stride + 7) / 8, bytes, context,
-                               [&] { return Isa::reverse_bits(bytes.next()); });
+                        [&] { return Isa::reverse_bits(bytes.next()); });
 }
 
 template <class Isa>

@@ -26,8 +26,14 @@ public:
       : backend_(backend), plan_(plan), job_(job), strips_(scratch.strips + line),
         pitch_(plan.strips == 0 ? scratch.bytes
                                 : unsigned(scratch.bytes) / (plan.strips + 1U) / line * line),
-        context_{marks_, mark_words >> std::bit_width(plan.mark_rows - (plan.mark_rows != 0 ? 1U : 0U)),
-                 job.trackers, 0, 0, 0, 0, job.pace == Pace::prefetching ? far_ahead : near_ahead},
+        context_{marks_,
+                 mark_words >> std::bit_width(plan.mark_rows - (plan.mark_rows != 0 ? 1U : 0U)),
+                 job.trackers,
+                 0,
+                 0,
+                 0,
+                 0,
+                 job.pace == Pace::prefetching ? far_ahead : near_ahead},
         in_ahead_(job.pace == Pace::cached ? near_ahead : far_ahead), row_(job.first_row) {
     for (std::size_t strip = 0; strip < plan.strips; ++strip) {
       places_[static_cast<unsigned>(Place::first_strip) + strip] = strips_ + (strip + 1) * pitch_;
@@ -173,7 +179,8 @@ private:
 
 } // namespace
 
-[[gnu::noinline, gnu::flatten]] Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch) {
+[[gnu::noinline, gnu::flatten]] Outcome run_plan(const RecordKernels &backend, const Plan &plan,
+                                                 const Job &job, Scratch scratch) {
   return Driver(backend, plan, job, scratch).run();
 }
 

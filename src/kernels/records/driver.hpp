@@ -44,7 +44,8 @@ inline StageKernel stage_of(const RecordKernels &backend, const Step &step) {
 inline void report(const RecordKernels &backend, const Plan &plan, Context &context, Byte *each,
                    std::size_t row, Tally &total) {
   if (std::bit_cast<std::uint32_t>(plan.faults) != 0 && !context.all_sound) {
-    const Tally found = backend.report(plan.faults, context, each != nullptr ? each + row : nullptr);
+    const Tally found =
+        backend.report(plan.faults, context, each != nullptr ? each + row : nullptr);
     add(total, {found.count, found.count != 0 ? row + found.first : SIZE_MAX});
   } else if (each != nullptr) {
     std::memset(each + row, 0, context.rows);
@@ -63,15 +64,15 @@ struct Scratch {
 
 Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch);
 
-// Runs a plan of one step on a short, whole call, or declines. A packet takes less time to convert than
-// run_plan takes to prepare. The records that fill no group go first, and what that writes past
-// them is written again, so nothing needs copying.
+// Runs a plan of one step on a short, whole call, or declines. A packet takes less time to convert
+// than run_plan takes to prepare. The records that fill no group go first, and what that writes
+// past them is written again, so nothing needs copying.
 inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Job &job,
                         Tally &faults) {
   constexpr std::size_t most = 4096;
   const std::size_t head = job.count % group;
-  if (plan.step_count != 1 || plan.overhang != 0 || plan.drops || job.count - group > most - group ||
-      job.count * plan.record_bits / 8 > job.bytes ||
+  if (plan.step_count != 1 || plan.overhang != 0 || plan.drops ||
+      job.count - group > most - group || job.count * plan.record_bits / 8 > job.bytes ||
       (head != 0 && job.columns[0] == job.records)) {
     return false;
   }
@@ -83,8 +84,8 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
     Byte *const column = static_cast<Byte *>(job.columns[0]) + first * step.value_bytes;
     context.rows = count;
     context.first_record = job.first_record + first;
-    stage_of(backend, step)(step, plan.encodes ? column : records,
-                                plan.encodes ? records : column, count, context);
+    stage_of(backend, step)(step, plan.encodes ? column : records, plan.encodes ? records : column,
+                            count, context);
     report(backend, plan, context, job.each, first, faults);
   };
   if (head != 0) {

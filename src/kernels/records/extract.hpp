@@ -81,7 +81,9 @@ SIMDGRAY_KERNEL void extract(const Step &step, Byte *in, Byte *out, std::size_t 
   Source fields(step, in);
   constexpr std::size_t lines =
       Source::light && sizeof(Vector) == cache_line && sizeof(T) > 1 ? 2 : 1;
-  const auto store = [&](auto next) { store_each<Isa, T, lines>(out, count, fields, context, next); };
+  const auto store = [&](auto next) {
+    store_each<Isa, T, lines>(out, count, fields, context, next);
+  };
   const Vector invert = repeat<Isa, T>(step.invert);
   const Vector bias = repeat<Isa, T>(step.bias);
   if constexpr (S == Stage::extract_plain) {

@@ -69,7 +69,8 @@ public:
 
   // For an index that fits the field, which is not inverted.
   void put(Vector index) {
-    records_.rewrite([&](Vector old) { return (old & ~field_) | in_file_order(Isa::encode(index)); });
+    records_.rewrite(
+        [&](Vector old) { return (old & ~field_) | in_file_order(Isa::encode(index)); });
   }
 
   void put_unless(auto faulty, Vector index) {
@@ -137,12 +138,14 @@ SIMDGRAY_KERNEL void insert(const Step &step, Byte *in, Byte *out, std::size_t c
         all_sound = false;
         clear_marks<Isa>(row_of(context, step.marks), count);
       }
-      mark_each<Isa, T>(marks + first / 8, block, [] {}, [&] {
-        const Vector value = again.next();
-        const auto faulty = Isa::above(value - low, span);
-        records.put_unless(faulty, value + bias);
-        return Isa::template bits_of_mask<T>(faulty);
-      });
+      mark_each<Isa, T>(
+          marks + first / 8, block, [] {},
+          [&] {
+            const Vector value = again.next();
+            const auto faulty = Isa::above(value - low, span);
+            records.put_unless(faulty, value + bias);
+            return Isa::template bits_of_mask<T>(faulty);
+          });
     }
   }
   context.all_sound = all_sound;

@@ -32,7 +32,8 @@ SIMDGRAY_KERNEL void compact(const Step &step, Byte *in, Byte *out, std::size_t 
   }
 }
 
-// `test`, `count_rows` and `compact` in one, without marks, for an interval that is not the whole lane.
+// `test`, `count_rows` and `compact` in one, without marks, for an interval that is not the whole
+// lane.
 template <class Isa, class T, Reach R>
 SIMDGRAY_KERNEL void sift(const Step &step, Byte *in, Byte *out, std::size_t count,
                           Context &context) {
@@ -58,7 +59,8 @@ SIMDGRAY_KERNEL void sift(const Step &step, Byte *in, Byte *out, std::size_t cou
     for (std::size_t i = 0; i < vectors; ++i) {
       marks |= latest[i] << (i * lanes);
     }
-    const std::size_t too_many = done != count ? count_ones(marks >> (count % (vectors * lanes))) : 0;
+    const std::size_t too_many =
+        done != count ? count_ones(marks >> (count % (vectors * lanes))) : 0;
     context.rows = static_cast<std::size_t>(to - out) / sizeof(T) - too_many;
   };
 

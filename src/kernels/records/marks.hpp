@@ -76,7 +76,8 @@ std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
     if (constexpr std::size_t at_once = group * Counts::size; count >= 4 * at_once) {
       Counts sums(std::uint64_t{0});
       for (; first + at_once <= count; first += at_once) {
-        sums += Isa::count_ones(load_vector<Isa>(reinterpret_cast<const Byte *>(marks) + first / 8));
+        sums +=
+            Isa::count_ones(load_vector<Isa>(reinterpret_cast<const Byte *>(marks) + first / 8));
       }
       std::uint64_t lanes[Counts::size];
       store_vector(reinterpret_cast<Byte *>(lanes), sums);
@@ -132,7 +133,8 @@ void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
     SIMDGRAY_NO_UNROLL
     do {
       prefetch();
-      for (std::size_t done = 0; done < X::size * vectors_at_once<Isa, Lines>; done += bits_of<Chunk>) {
+      for (std::size_t done = 0; done < X::size * vectors_at_once<Isa, Lines>;
+           done += bits_of<Chunk>) {
         auto chunk = static_cast<Chunk>(next());
         for (std::size_t lane = X::size; lane < bits_of<Chunk>; lane += X::size) {
           chunk |= static_cast<Chunk>(next() << lane);
@@ -147,7 +149,7 @@ void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
 // Adds the marks of `faults` to `marks`, or with a mask of 0 replaces those.
 template <class Isa>
 void merge_marks(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
-                        Context &context) {
+                 Context &context) {
   std::uint64_t *const into = row_of(context, step.marks);
   if (step.mask == 0) {
     clear_marks<Isa>(into, count);

@@ -44,31 +44,32 @@ struct Interval {
 
 // How items of `stride` bytes come into lanes.
 enum class Reach : Byte {
-  dense,     // the stride is the lane, and the byte order the host's
-  swapped,   // the same in the other order
-  close,     // less than a lane
-  far,       // up to two lanes
+  dense,   // the stride is the lane, and the byte order the host's
+  swapped, // the same in the other order
+  close,   // less than a lane
+  far,     // up to two lanes
 };
 constexpr unsigned reaches = 4;
 
 // The variants of the extracting stages: a Reach, a Reach into lanes twice as wide, and two more.
 constexpr unsigned narrowed = reaches;
 constexpr unsigned narrowed_twice = 2 * reaches; // dense, into lanes four times as wide
-constexpr unsigned bare = narrowed_twice + 1; // dense, and no shift
+constexpr unsigned bare = narrowed_twice + 1;    // dense, and no shift
 
 enum class Stage : Byte {
   extract_plain,   // field
   extract_gray,    // from_gray(field)
   extract_offset,  // from_gray(field ^ invert) - bias
-  extract_checked, // from_gray(field); marks where word & test.mask is 0, if test.low is not, or the reverse
+  extract_checked, // from_gray(field); marks where word & test.mask is 0, if test.low is not, or
+                   // the reverse
   test,            // marks what fails `test`; variants: Reach
   parity,          // marks where the parity of word & test.mask is not test.low; variants: Reach
   sift,            // keeps what passes `test`; variants: Reach
   compact,         // keeps the marked items; variants: Reach
   unpack,          // items of `stride` bits; variants: 2 * gray + windows - 1
   look_up,         // XORs an entry for each nibble; variants: the nibbles, less one
-  widen,           // (item ^ invert) - bias, in lanes no narrower; variants: log2 of the item's size
-  insert,          // encodes into a word, unless `test` fails, which it marks; variants: 2 * close + swap
+  widen,  // (item ^ invert) - bias, in lanes no narrower; variants: log2 of the item's size
+  insert, // encodes into a word, unless `test` fails, which it marks; variants: 2 * close + swap
   insert_unmarked, // the same, unless it is marked already
   pick,            // copies words out of wide records; variants: their size, less one
   put,             // and back
@@ -119,8 +120,8 @@ struct Step {
   bool before_keep; // works on all records, rather than on the rows that are kept
   bool delivers;    // the last step of its column
   Byte column;
-  Byte value_bytes; // of that column
-  Byte inset; // bytes into an item, added by the gather, so that loads stay aligned
+  Byte value_bytes;     // of that column
+  Byte inset;           // bytes into an item, added by the gather, so that loads stay aligned
   std::uint32_t offset; // the same, added to `in`
   std::uint64_t stride;
   std::uint64_t mask;
@@ -150,10 +151,10 @@ struct Plan {
   const Step *steps;
   std::size_t step_count;
   std::uint64_t record_bits;
-  unsigned overhang;     // bytes that the steps may read past a group of records
-  Byte strips;           // of scratch memory
-  Byte strip_item_log2;  // of the widest item that one holds
-  Byte value_bytes;      // of the widest column
+  unsigned overhang;    // bytes that the steps may read past a group of records
+  Byte strips;          // of scratch memory
+  Byte strip_item_log2; // of the widest item that one holds
+  Byte value_bytes;     // of the widest column
   Byte mark_rows;
   FaultRows faults;
   bool encodes; // the column is read, and the records are rewritten
@@ -167,7 +168,7 @@ constexpr std::size_t far_ahead = 4096;
 // What the steps of one strip share.
 struct Context {
   std::uint64_t *marks;
-  std::size_t mark_words; // in a row
+  std::size_t mark_words;     // in a row
   simdgray_tracker *trackers; // one for each column
   std::uint64_t first_record;
   unsigned first_bit; // where the strip begins in its first byte

@@ -30,11 +30,13 @@ template <class Isa, Own Owned = Own::all>
 class StageTable : public RecordKernels {
   static constexpr bool owns_all = Owned == Own::all;
   template <Reach R>
-  static constexpr bool owns = owns_all || (Owned == Own::decoding_and_gathering && R >= Reach::close);
+  static constexpr bool owns =
+      owns_all || (Owned == Own::decoding_and_gathering && R >= Reach::close);
 
 public:
   consteval explicit StageTable(const RecordKernels *extended = nullptr)
-      : RecordKernels{{}, extended, kernels::report<Isa>, kernels::stream<Isa>, Isa::finish_streaming} {
+      : RecordKernels{
+            {}, extended, kernels::report<Isa>, kernels::stream<Isa>, Isa::finish_streaming} {
     for_each_below<lane_widths>([&]<unsigned Log2> { add_lane<Unsigned<1U << Log2>>(); });
     add<Stage::mirror, Byte>(mirror<Isa>);
     if constexpr (owns_all) {
@@ -42,9 +44,8 @@ public:
         add<Stage::pick, Byte>(pick<Isa, Last + 1>, Last);
         add<Stage::put, Byte>(put<Isa, Last + 1>, Last);
       });
-      for_each_below<4>([&]<unsigned Last> {
-        add<Stage::look_up, std::uint16_t>(look_up<Isa, Last + 1>, Last);
-      });
+      for_each_below<4>(
+          [&]<unsigned Last> { add<Stage::look_up, std::uint16_t>(look_up<Isa, Last + 1>, Last); });
       add<Stage::pick_bits, std::uint64_t>(pick_bits);
       add<Stage::count_up, std::uint64_t>(count_up<Isa>);
       add<Stage::merge_marks, Byte>(merge_marks<Isa>);
@@ -103,8 +104,9 @@ private:
     for_each_below<(sizeof(T) < 4 ? sizeof(T) : 4)>([&]<unsigned Variant> {
       constexpr Reach reach = Variant >= 2 ? Reach::close : Reach::dense;
       if constexpr (owns<reach>) {
-        add<Stage::insert, T>(insert<Isa, T, reach, Variant % 2 != 0>, Variant);
-        add<Stage::insert_unmarked, T>(insert_unmarked<Isa, T, reach, Variant % 2 != 0>, Variant);
+        add<Stage::insert, T>(insert < Isa, T, reach, Variant % 2 != 0 >, Variant);
+        add<Stage::insert_unmarked, T>(insert_unmarked < Isa, T, reach, Variant % 2 != 0 >,
+                                       Variant);
       }
     });
     for_each_below<sizeof(T) == 1 ? 0 : 4>([&]<unsigned Variant> {
@@ -114,9 +116,8 @@ private:
       }
     });
     if constexpr (owns_all) {
-      for_each_below<std::bit_width(sizeof(T))>([&]<unsigned Log2> {
-        add<Stage::widen, T>(widen<Isa, T, Unsigned<1U << Log2>>, Log2);
-      });
+      for_each_below<std::bit_width(sizeof(T))>(
+          [&]<unsigned Log2> { add<Stage::widen, T>(widen<Isa, T, Unsigned<1U << Log2>>, Log2); });
       add<Stage::append, T>(append<Isa, T>);
       add<Stage::wrap, T>(wrap<Isa, T>);
       add<Stage::unwrap, T>(unwrap<Isa, T>);

@@ -53,24 +53,28 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
   for (std::size_t first = 0; first < count; first += group) {
     alignas(Vector) Byte sums[group * sizeof(T)];
     Byte *sum = sums;
-    mark_each<Isa, T>(jumps + first / group, group, [] {}, [&] {
-      const Vector now = load_vector<Isa, T>(indices);
-      const Vector before = load_vector<Isa, T>(indices - sizeof(T));
-      indices += sizeof(Vector);
-      const auto fell = exceeds(before, now);
-      const Vector ahead = Isa::add_where(fell, now - before, steps);
-      // Exactly half a cycle goes the way of the plain difference.
-      const Vector turning_point = Isa::add_where(fell, half, repeat<Isa, T>(UINT64_MAX));
-      const Vector move = Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps);
-      store_vector(sum, window(move) ^ repeat<Isa, T>(raise));
-      sum += sizeof(Vector);
-      return Isa::template bits_of_mask<T>(Isa::above(move + back, sound));
-    });
+    mark_each<Isa, T>(
+        jumps + first / group, group, [] {},
+        [&] {
+          const Vector now = load_vector<Isa, T>(indices);
+          const Vector before = load_vector<Isa, T>(indices - sizeof(T));
+          indices += sizeof(Vector);
+          const auto fell = exceeds(before, now);
+          const Vector ahead = Isa::add_where(fell, now - before, steps);
+          // Exactly half a cycle goes the way of the plain difference.
+          const Vector turning_point = Isa::add_where(fell, half, repeat<Isa, T>(UINT64_MAX));
+          const Vector move = Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps);
+          store_vector(sum, window(move) ^ repeat<Isa, T>(raise));
+          sum += sizeof(Vector);
+          return Isa::template bits_of_mask<T>(Isa::above(move + back, sound));
+        });
     SIMDGRAY_NO_UNROLL
     for (std::size_t line = 0; line < group; line += cache_line / sizeof tracker.position) {
       prefetch_lines<Isa>(out + ahead_of_out);
-      for (std::size_t lane = 0; lane < cache_line / sizeof tracker.position; lane += Positions::size) {
-        const Positions moves = Isa::template widen<std::uint64_t, T>(sums + (line + lane) * sizeof(T));
+      for (std::size_t lane = 0; lane < cache_line / sizeof tracker.position;
+           lane += Positions::size) {
+        const Positions moves =
+            Isa::template widen<std::uint64_t, T>(sums + (line + lane) * sizeof(T));
         positions = positions + (moves - Positions(raise));
         store_vector(out, positions);
         out += sizeof(Positions);
@@ -103,7 +107,8 @@ SIMDGRAY_KERNEL void unwrap(const Step &step, Byte *in, Byte *out, std::size_t c
   if (faults != nullptr) {
     hold<Isa, T>(in, faults, count);
   }
-  sum_moves<Isa, T>(coding, tracker, in, out, count, row_of(context, step.marks), context.out_ahead);
+  sum_moves<Isa, T>(coding, tracker, in, out, count, row_of(context, step.marks),
+                    context.out_ahead);
   if (unknown != 0) {
     std::memset(out, 0, unknown * sizeof tracker.position);
   }

@@ -15,7 +15,8 @@ template <class Isa>
 constexpr bool prefetches = 2 * sizeof(Lanes<Isa, Byte>) >= cache_line;
 
 template <class Isa, std::size_t Lines>
-constexpr std::size_t vectors_at_once = prefetches<Isa> ? Lines * cache_line / sizeof(Lanes<Isa, Byte>) : 1;
+constexpr std::size_t vectors_at_once =
+    prefetches<Isa> ? Lines * cache_line / sizeof(Lanes<Isa, Byte>) : 1;
 
 template <class Isa, std::size_t Lines = 1>
 void prefetch_lines(const Byte *first) {

@@ -1,0 +1,17 @@
+# macOS on SIMDGRAY_CROSS, x86_64 or arm64, with the compiler of the program SIMDGRAY_ZIG.
+list(APPEND CMAKE_TRY_COMPILE_PLATFORM_VARIABLES SIMDGRAY_CROSS SIMDGRAY_ZIG)
+string(REPLACE arm64 aarch64 zig_architecture ${SIMDGRAY_CROSS})
+set(CMAKE_SYSTEM_NAME Darwin)
+set(CMAKE_SYSTEM_VERSION 22)
+set(CMAKE_SYSTEM_PROCESSOR ${SIMDGRAY_CROSS})
+set(CMAKE_C_COMPILER ${SIMDGRAY_ZIG} cc -target ${zig_architecture}-macos)
+set(CMAKE_CXX_COMPILER ${SIMDGRAY_ZIG} c++ -target ${zig_architecture}-macos)
+set(CMAKE_INSTALL_NAME_TOOL true) # nothing is installed
+foreach(language C CXX)
+  set(CMAKE_${language}_ARCHIVE_CREATE "\"${SIMDGRAY_ZIG}\" ar rcs <TARGET> <OBJECTS>")
+  set(CMAKE_${language}_ARCHIVE_FINISH "")
+endforeach()
+set(CMAKE_FIND_ROOT_PATH /nowhere)
+set(CMAKE_FIND_ROOT_PATH_MODE_LIBRARY ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_INCLUDE ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY)

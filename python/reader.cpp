@@ -1,0 +1,115 @@
+// A schema's reader, in a capsule.
+#include "binding.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace {
+
+constexpr const char *capsule_name = "simdgray.reader";
+constexpr std::size_t most_columns = 256;
+
+simdgray_reader *reader_in(PyObject *capsule) {
+  return static_cast<simdgray_reader *>(PyCapsule_GetPointer(capsule, capsule_name));
+}
+
+int to_reader(PyObject *capsule, void *result) {
+  simdgray_reader *const reader = reader_in(capsule);
+  *static_cast<simdgray_reader **>(result) = reader;
+  return reader != nullptr ? 1 : 0;
+}
+
+PyObject *new_reader(PyObject * /*module*/, PyObject *arguments) {
+  const char *schema = nullptr;
+  if (PyArg_ParseTuple(arguments, "s:Reader", &schema) == 0) {
+    return nullptr;
+  }
+  simdgray_reader *reader = nullptr;
+  char problem[256];
+  const simdgray_status status = simdgray_reader_new(schema, &reader, problem, sizeof problem);
+  if (status != SIMDGRAY_OK) {
+    // Through a format, which replaces a character that a quotation has cut in two.
+    return status == SIMDGRAY_ERROR_SCHEMA ? PyErr_Format(PyExc_ValueError, "%s", problem)
+                                           : PyErr_NoMemory();
+  }
+  PyObject *const capsule = PyCapsule_New(
+      reader, capsule_name, [](PyObject *owner) { simdgray_reader_free(reader_in(owner)); });
+  if (capsule == nullptr) {
+    simdgray_reader_free(reader);
+  }
+  return capsule;
+}
+
+// A column's name and type, or None past the last.
+PyObject *reader_column(PyObject * /*module*/, PyObject *arguments) {
+  simdgray_reader *reader = nullptr;
+  unsigned column = 0;
+  if (PyArg_ParseTuple(arguments, "O&I", to_reader, &reader, &column) == 0) {
+    return nullptr;
+  }
+  if (const char *const name = simdgray_reader_name(reader, column)) {
+    return Py_BuildValue("si", name, simdgray_reader_type(reader, column));
+  }
+  Py_RETURN_NONE;
+}
+
+// The capacity for so many bytes, and the bits pending.
+PyObject *reader_room(PyObject * /*module*/, PyObject *arguments) {
+  simdgray_reader *reader = nullptr;
+  Py_ssize_t size = 0;
+  if (PyArg_ParseTuple(arguments, "O&n", to_reader, &reader, &size) == 0) {
+    return nullptr;
+  }
+  return Py_BuildValue("nn", simdgray_reader_capacity(reader, static_cast<std::size_t>(size)),
+                       simdgray_reader_pending(reader));
+}
+
+PyObject *reset_reader(PyObject * /*module*/, PyObject *capsule) {
+  simdgray_reader *const reader = reader_in(capsule);
+  if (reader == nullptr) {
+    return nullptr;
+  }
+  simdgray_reader_reset(reader);
+  Py_RETURN_NONE;
+}
+
+// Returns the number of rows, the number flagged, and the first of those.
+PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
+  simdgray_reader *reader = nullptr;
+  Buffer in;
+  PyObject *arrays = nullptr;
+  Buffer each;
+  if (PyArg_ParseTuple(arguments, "O&O&OO&", to_reader, &reader, to_input, &in, &arrays, to_output,
+                       &each) == 0) {
+    return nullptr;
+  }
+  std::array<void *, most_columns> columns{};
+  std::size_t capacity = each.data != nullptr ? each.size : SIZE_MAX;
+  for (std::size_t i = 0; i < simdgray_reader_columns(reader); ++i) {
+    Buffer column;
+    PyObject *const array = PyTuple_GetItem(arrays, static_cast<Py_ssize_t>(i));
+    if (array == nullptr || to_output(array, &column) == 0) {
+      return nullptr;
+    }
+    columns[i] = column.data;
+    capacity = std::min(capacity, column.size / simdgray::size_of(simdgray_reader_type(reader, i)));
+  }
+  std::size_t rows = 0;
+  simdgray_faults faults{0, 0, each.as<std::uint8_t>().data()};
+  const simdgray_status status = without_gil([&] {
+    return simdgray_read(reader, in.data, in.size, columns.data(), capacity, &rows, &faults);
+  });
+  return status < 0 ? value_error(simdgray_status_message(status))
+                    : Py_BuildValue("nnn", rows, faults.count, faults.first);
+}
+
+} // namespace
+
+PyMethodDef reader_methods[] = {
+    {"new_reader", new_reader, METH_VARARGS, nullptr},
+    {"reader_column", reader_column, METH_VARARGS, nullptr},
+    {"reader_room", reader_room, METH_VARARGS, nullptr},
+    {"reset_reader", reset_reader, METH_O, nullptr},
+    {"read", read_rows, METH_VARARGS, nullptr},
+    {},
+};

@@ -1,0 +1,64 @@
+"""Checks of the users' arguments, and their conversion to what the library takes."""
+
+import operator
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+Array: TypeAlias = NDArray[Any]
+Records: TypeAlias = "Buffer | NDArray[Any]"
+T = TypeVar("T")
+
+UINT32, UINT64, INT64 = range(2**32), range(2**64), range(-(2**63), 2**63)
+
+# In the order of simdgray_type.
+TYPES: list[np.dtype[Any]] = [np.dtype(f"{kind}{size}") for kind in "ui" for size in (1, 2, 4, 8)]
+_NUMBERS = {dtype: number for number, dtype in enumerate(TYPES)}
+
+
+def in_range(name: str, value: int, allowed: range) -> int:
+    """The value as an int."""
+    number = operator.index(value)
+    if not allowed.start <= number < allowed.stop:
+        raise ValueError(f"{name} must be from {allowed.start} to {allowed.stop - 1}, not {value}")
+    return number
+
+
+def type_number(values: Array) -> int:
+    try:
+        return _NUMBERS[values.dtype]
+    except KeyError:
+        raise TypeError(
+            f"values must be integers in native byte order, not {values.dtype}"
+        ) from None
+
+
+def unmasked(data: T) -> T:
+    """Refuses masked items, whose mask would be lost."""
+    if type(data) is not np.ndarray and isinstance(data, np.ndarray):  # spares importing numpy.ma
+        mask = np.asarray(np.ma.getmask(data))
+        if b"\1" in mask.tobytes():  # any() does not take a structured mask
+            raise TypeError("masked items cannot be converted; use filled() or compressed() first")
+    return data
+
+
+def as_array(records: Records) -> Array:
+    """A view of any buffer."""
+    if isinstance(records, np.ndarray):
+        if records.dtype.hasobject:
+            raise TypeError("records must be plain bytes, not Python objects")
+        array = records if type(records) is np.ndarray else np.asarray(unmasked(records))
+        # Copies of a structured array would leave out the bytes between its fields.
+        return array if array.dtype.names is None else array.view((np.void, array.itemsize))
+    if isinstance(records, (bytes, bytearray)) or memoryview(records).c_contiguous:
+        return np.frombuffer(records, np.uint8)
+    return as_array(np.asarray(memoryview(records)))
+
+
+def as_contiguous(records: Records) -> Array:
+    """A view of any buffer or, if that is strided, a copy in C order."""
+    return np.ascontiguousarray(as_array(records))

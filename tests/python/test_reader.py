@@ -1,0 +1,91 @@
+"""Reader and read."""
+
+import importlib
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from simdgray import Fault, FaultWarning, Reader, read
+
+PACKED = "record 10 bits big-endian; gray v 9:0"
+
+
+def test_columns_come_in_order_with_their_types():
+    schema = "record 4 bytes; keep 31 = 1; gray a 15:6; gray b 5:0; index i"
+    columns = read(schema, bytes.fromhex("23010020bdf80786"))
+    found = [(name, array.dtype, array.tolist()) for name, array in columns.items()]
+    assert found == [("a", "u2", [700]), ("b", "u1", [41]), ("i", "u8", [1])]
+    assert Reader(schema).dtypes == {"a": "u2", "b": "u1", "i": "u8"}
+    assert read(schema, b"")["a"].size == 0
+
+
+def test_a_stream_in_pieces():
+    reader = Reader(PACKED)
+    pieces = [reader.read(bytes([byte]))["v"].tolist() for byte in bytes.fromhex("0050e800")]
+    assert (pieces, reader.pending) == ([[], [1], [500], [1023]], 2)
+    reader.reset()
+    assert reader.read(bytes.fromhex("0050e80014"))["v"].tolist() == [1, 500, 1023, 24]
+
+
+def test_errors_name_their_cause():
+    with pytest.raises(ValueError, match=r"line 2.*bit 8"):
+        Reader("record 1 bytes\ngray v 8:0")
+    with pytest.raises(ValueError, match="line 1"):
+        Reader("x" + "é" * 300)
+    with pytest.raises(ValueError, match="offset 6"):
+        read("record 3 bytes; gray v 7:0", bytes(8))
+    with pytest.raises(TypeError, match="masked"):
+        read(PACKED, np.ma.array([1, 2], mask=[0, 1]))
+
+
+def test_faults_are_returned_or_warned_of():
+    schema, data = "record 1 bytes; keep 7 = 0; check 6 = 0; gray v 3:0", b"\x04\x80\x46"
+    columns, faults = read(schema, data, return_faults=True)
+    assert (columns["v"].tolist(), faults.tolist()) == ([7, 4], [0, Fault.STATUS])
+    for call in (lambda: read(schema, data), lambda: Reader(schema).read(data)):
+        with pytest.warns(FaultWarning, match="1 records .* index 1") as caught:
+            call()
+        assert caught[0].filename == __file__
+
+
+def test_dropped_records_take_no_memory():
+    data = np.arange(1 << 22).astype(np.uint8)
+    tracemalloc.start()
+    columns, faults = read("record 1 bytes; keep 7:0 = 3; index i", data, return_faults=True)
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert_array_equal(columns["i"], np.arange(3, data.size, 256))
+    assert held < 1.5 * (columns["i"].nbytes + faults.nbytes)
+
+
+def test_threads_take_turns_at_one_reader():
+    reader, block = Reader("record 1 bytes; index i"), bytes(100_000)
+    with ThreadPoolExecutor(4) as pool:
+        parts = [columns["i"] for columns in pool.map(reader.read, [block] * 20)]
+    assert_array_equal(np.sort(np.concatenate(parts)), np.arange(20 * len(block)))
+
+
+def test_vmm3_hits_are_their_authors(root, vmm3):
+    pandas = pytest.importorskip("pandas")
+    path, answers = vmm3
+    hits = pandas.DataFrame(read(root / "examples/schemas/vmm3.schema", np.memmap(path, mode="r")))
+    expected = pandas.read_csv(answers)
+    assert_array_equal(hits[hits.chip == 5][expected.columns], expected)
+    assert len(hits) == 3864 + 251
+
+
+def test_heartbeats_extend_the_times_of_hits(root, monkeypatch):
+    monkeypatch.syspath_prepend(root / "examples")
+    rng = np.random.default_rng(1)
+    is_hit = np.arange(5000) % 20 != 7
+    # Hits come a little out of order, so some are earlier than the heartbeat before them.
+    times = (
+        2**40 + np.cumsum(rng.integers(1000, size=5000)) - is_hit * rng.integers(3000, size=5000)
+    )
+    short = times & 0xFFFF
+    hits = rng.integers(224, size=5000) << 55 | (short ^ short >> 1) << 30
+    capture = np.where(is_hit, hits, 224 << 55 | times).astype("<u8")
+    assert_array_equal(importlib.import_module("extend_times").whole_times(capture), times[is_hit])
