@@ -34,9 +34,10 @@ public:
   Contest(std::string name, std::size_t bytes, std::span<std::uint8_t> output);
 
   template <class Work>
-  void add(const std::string &contestant, Work work, Settings settings = {}) {
+  void add(const std::string &contestant, const Work &work, Settings settings = {}) {
     contestants_.push_back({contestant, settings, work, [work](benchmark::State &state) {
-                              const Work local = work;
+                              // A copy, which can stay in registers across the clobber.
+                              const auto local = Work(work);
                               for ([[maybe_unused]] auto _ : state) {
                                 local();
                                 benchmark::ClobberMemory();
@@ -45,7 +46,7 @@ public:
   }
 
   // Adds the active backend as "simdgray", and each supported one by its name.
-  void add_backends(auto work) {
+  void add_backends(const auto &work) {
     add("simdgray", work);
     for (const char *const backend : other_backends()) {
       add(std::string("simdgray:") + backend, work, {.backend = backend});

@@ -17,9 +17,9 @@ void enter(const Peers &peers, const std::string &name, SchemaWays SchemaLoops::
   // Not a multiple of a page, so that the columns do not crowd one set of the cache.
   const std::size_t pitch =
       (n * simdgray::size_of(reader->type(reader->columns() - 1)) + 63) / 64 * 64 + 320;
-  std::vector<void *> columns;
-  for (std::size_t i = 0; i < reader->columns(); ++i) {
-    columns.push_back(out + i * pitch);
+  std::vector<void *> columns(reader->columns());
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    columns[i] = out + i * pitch;
   }
   auto *const rows = reinterpret_cast<std::size_t *>(out + columns.size() * pitch);
   Contest contest("records/schema-" + name + "/" + std::to_string(bytes) + "/" +

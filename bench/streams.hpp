@@ -24,14 +24,16 @@ Input generated(auto make) {
   auto state = std::make_shared<std::tuple<decltype(make), std::mt19937_64, std::size_t>>(
       make, std::mt19937_64(2), 0);
   return {words, [words, state](std::size_t count) {
-            for (auto &[next, random, done] = *state; done < count; ++done) {
-              words[done] = static_cast<T>(next(random));
+            auto &[next, random, done] = *state;
+            for (std::size_t i = done; i < count; ++i) {
+              words[i] = static_cast<T>(next(random));
             }
+            done = std::max(done, count);
           }};
 }
 
 // Every backend and every peer meet at the usual size; elsewhere, the best of each.
-inline void add_ours(Contest &contest, std::size_t n, auto work) {
+inline void add_ours(Contest &contest, std::size_t n, const auto &work) {
   if (n == usual_records) {
     contest.add_backends(work);
   } else {

@@ -26,7 +26,8 @@ def ball_before_a_wall() -> Scene:
     row, column = np.mgrid[:240, :320]
 
     def ball(centre: int) -> NDArray[Any]:
-        return np.sqrt(np.maximum(1 - ((column - centre) ** 2 + (row - 120) ** 2) / 75**2, 0))
+        distance = np.hypot(column - centre, row - 120) / 75
+        return np.asarray(np.sqrt(np.maximum(1 - distance**2, 0)))
 
     # The projector stands to the right, so what is nearer meets other columns, and casts a shadow.
     height = ball(170)

@@ -54,9 +54,8 @@ def as_array(records: Records) -> Array:
         array = records if type(records) is np.ndarray else np.asarray(unmasked(records))
         # Copies of a structured array would leave out the bytes between its fields.
         return array if array.dtype.names is None else array.view((np.void, array.itemsize))
-    if isinstance(records, (bytes, bytearray)) or memoryview(records).c_contiguous:
-        return np.frombuffer(records, np.uint8)
-    return as_array(np.asarray(memoryview(records)))
+    view = memoryview(records)
+    return np.frombuffer(view, np.uint8) if view.c_contiguous else as_array(np.asarray(view))
 
 
 def as_contiguous(records: Records) -> Array:

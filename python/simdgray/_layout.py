@@ -10,7 +10,7 @@ from ._arguments import INT64, TYPES, UINT32, UINT64, in_range
 
 
 class Compiled(NamedTuple):
-    """What the library makes of a layout. It is worked out once, as short calls cannot afford it."""
+    """What the library makes of a layout. Short calls cannot afford to work it out anew."""
 
     packed: bytes
     record_size: int

@@ -25,17 +25,17 @@ def as_images(
             raise TypeError(f"{name}[{number}] is {image.dtype}; expected uint8 or uint16")
         if image.ndim != 2:
             raise ValueError(
-                f"{name}[{number}] has shape {image.shape}; expected a grey image of (height, width)"
+                f"{name}[{number}] has shape {image.shape}; expected a grey image, in 2-D"
             )
-        image = np.require(image, native, "CA")
+        image = np.require(image, native, ("C", "ALIGNED"))
         like = image if like is None else like
         if image.shape != like.shape:
             raise ValueError(
-                f"{name}[{number}] has shape {image.shape}; expected {like.shape}, as the first image has"
+                f"{name}[{number}] has shape {image.shape}; expected {like.shape} like the first"
             )
         if image.dtype != like.dtype:
             raise TypeError(
-                f"{name}[{number}] is {image.dtype}; expected {like.dtype}, as the first image is"
+                f"{name}[{number}] is {image.dtype}; expected {like.dtype} like the first"
             )
         result.append(image)
     return tuple(result)

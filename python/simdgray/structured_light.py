@@ -20,7 +20,7 @@ def _bits(width: int, height: int) -> tuple[int, int]:
 
 
 def patterns(width: int, height: int) -> NDArray[np.uint8]:
-    """The images to project: the columns', then the rows', coarsest first, each before its inverse."""
+    """The columns' images, then the rows', coarsest first, each followed by its inverse."""
     x_bits, y_bits = _bits(width, height)
     columns, rows = sequence(width, dtype=np.uint16), sequence(height, dtype=np.uint16)[:, None]
     stripes = [
@@ -60,7 +60,8 @@ def decode(
         raise ValueError("a projector of one pixel has no patterns")
     if len(stack) != expected:
         raise ValueError(
-            f"expected {expected} frames for a projector of {width} x {height}, without white and black; got {len(stack)}"
+            f"expected {expected} frames for a projector of {width} x {height}, "
+            f"without white and black; got {len(stack)}"
         )
     if (white is None) != (black is None):
         raise ValueError("expected both white and black, or neither")

@@ -179,7 +179,8 @@ private:
     for (bool ordered = false; !at_end();) {
       if (keyword("reversed-bits")) {
         once(schema_.reversed_bits, "reversed-bits");
-      } else if ((schema_.big_endian = keyword("big-endian")) || keyword("little-endian")) {
+      } else if (const bool big = keyword("big-endian"); big || keyword("little-endian")) {
+        schema_.big_endian = big;
         once(ordered, "the byte order");
       } else {
         expected("big-endian, little-endian or reversed-bits");

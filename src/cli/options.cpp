@@ -175,7 +175,8 @@ void add_table(CLI::App &app, Options &options, bool decodes) {
   add_text(app, "--first-line", "N",
            "The data begins on this line, from 1; those above pass through",
            [&](const std::string &text) {
-             if ((options.first_line = integer_from<std::uint64_t>("--first-line", text)) == 0) {
+             options.first_line = integer_from<std::uint64_t>("--first-line", text);
+             if (options.first_line == 0) {
                throw BadUsage("--first-line counts from 1");
              }
            });
@@ -193,7 +194,8 @@ void add_decoding(CLI::App &app, Options &options) {
   add_text(app, "--scale", "X",
            "Multiply decimal output by a number, or a fraction such as 360/8192",
            [&](const std::string &text) {
-             if (!(options.scale = Scale::parse(text))) {
+             options.scale = Scale::parse(text);
+             if (!options.scale) {
                throw BadUsage("--scale needs a number other than 0, or a fraction of two, of up to "
                               "18 digits each, not " +
                               excerpt(text));

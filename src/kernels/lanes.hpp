@@ -124,7 +124,7 @@ struct Portable {
   }
 
   static void prefetch(const Byte * /*line*/) {}
-  static void stream(Byte *aligned, Bytes x) { store_vector(aligned, x); }
+  static void stream(Byte *aligned, auto x) { store_vector(aligned, x); }
   static void finish_streaming() {}
 
 private:

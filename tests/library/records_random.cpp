@@ -159,6 +159,7 @@ TEST_P(RandomRecords, Decode) {
   for_each_stream(random, [](const Stream &stream, Buffers &buffers, Dice &dice) {
     const simdgray_layout layout = stream.layout;
     std::vector<model::Reading> readings;
+    readings.reserve(period);
     Bytes faults;
     for (std::size_t i = 0; i < stream.n; ++i) {
       readings.push_back(stream.format.decode(stream.records, i));
@@ -190,6 +191,7 @@ TEST_P(RandomRecords, EncodeThenDecode) {
     for_each_type(stream, [&](simdgray_type type) {
       Bytes values;
       std::vector<Integer> readings;
+      readings.reserve(period);
       for (std::size_t i = 0; i < stream.n; ++i) {
         const Integer step =
             dice.one_in(stream.fault_odds)
@@ -297,6 +299,7 @@ TEST_P(LargeRecords, Track) {
   const Stream stream(dice, format, period, 50);
   model::Tracker model{stream.format, 100};
   std::vector<model::Reading> readings;
+  readings.reserve(period);
   for (std::size_t i = 0; i < period; ++i) {
     readings.push_back(stream.format.decode(stream.records, i));
   }

@@ -18,6 +18,7 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
   Guarded input(stream.size());
   Guarded each(most_rows);
   std::vector<std::unique_ptr<Guarded>> outputs;
+  outputs.reserve(reader.columns());
   for (std::size_t i = 0; i < reader.columns(); ++i) {
     outputs.push_back(std::make_unique<Guarded>(8 * most_rows));
   }
@@ -27,6 +28,7 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
     const std::span piece(input.place({stream.data() + at, stream.data() + at + size}, edge), size);
     const std::size_t capacity = reader.capacity(size) + (dice.one_in(3) ? dice.up_to(99) : 0);
     std::vector<void *> columns;
+    columns.reserve(reader.columns());
     for (std::size_t i = 0; i < reader.columns(); ++i) {
       columns.push_back(
           outputs[i]->place(Bytes(capacity * simdgray::size_of(reader.type(i))), edge));

@@ -77,6 +77,7 @@ public:
   Table read(const Bytes &stream, std::size_t &pending) const {
     Table table{std::vector<Bytes>(columns_.size()), {}};
     std::vector<model::Tracker> trackers;
+    trackers.reserve(columns_.size());
     for (const Column &column : columns_) {
       trackers.push_back({model::Records(column.options), column.max_step});
     }

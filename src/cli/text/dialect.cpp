@@ -413,7 +413,10 @@ bool DialectFinder::take_header(std::string_view row, std::uint64_t line) {
       const bool twice = split.weak && std::ranges::count_if(cells, [&](auto cell) {
                                          return same_ascii_letters(cell, column);
                                        }) > 1;
-      if (!index && (twice || !(index = find_name(cells, column, place(source_, line))))) {
+      if (!index && !twice) {
+        index = find_name(cells, column, place(source_, line));
+      }
+      if (!index) {
         names_.missing = !columns.empty() || names_.missing.empty() ? column : names_.missing;
         break;
       }
