@@ -6,6 +6,9 @@ set(CMAKE_SYSTEM_VERSION 22)
 set(CMAKE_SYSTEM_PROCESSOR ${SIMDGRAY_CROSS})
 set(CMAKE_C_COMPILER ${SIMDGRAY_ZIG} cc -target ${zig_architecture}-macos)
 set(CMAKE_CXX_COMPILER ${SIMDGRAY_ZIG} c++ -target ${zig_architecture}-macos)
+if(SIMDGRAY_CROSS STREQUAL x86_64)
+  set(CMAKE_CXX_FLAGS_INIT -mevex512) # zig turns it off, and -mavx512f does not turn it on again
+endif()
 set(CMAKE_INSTALL_NAME_TOOL true) # nothing is installed
 foreach(language C CXX)
   set(CMAKE_${language}_ARCHIVE_CREATE "\"${SIMDGRAY_ZIG}\" ar rcs <TARGET> <OBJECTS>")

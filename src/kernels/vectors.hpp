@@ -12,17 +12,18 @@
 #ifdef __GNUC__
 #define SIMDGRAY_KERNEL __attribute__((flatten, noinline))
 #define SIMDGRAY_NO_UNROLL _Pragma("GCC unroll 1")
-#define SIMDGRAY_UNROLL_4 _Pragma("GCC unroll 4")
 #else
 #define SIMDGRAY_KERNEL
 #define SIMDGRAY_NO_UNROLL
-#define SIMDGRAY_UNROLL_4
 #endif
 
-// For the loops of the scalar backend, in which no pass reads what an earlier one wrote.
+// SIMDGRAY_INDEPENDENT is for the scalar backend's loops, in which no pass reads what an earlier
+// one wrote. Clang needs neither hint.
 #if defined(__GNUC__) && !defined(__clang__)
+#define SIMDGRAY_UNROLL_4 _Pragma("GCC unroll 4")
 #define SIMDGRAY_INDEPENDENT _Pragma("GCC ivdep") SIMDGRAY_NO_UNROLL
 #else
+#define SIMDGRAY_UNROLL_4
 #define SIMDGRAY_INDEPENDENT SIMDGRAY_NO_UNROLL
 #endif
 

@@ -159,7 +159,6 @@ TEST_P(RandomRecords, Decode) {
   for_each_stream(random, [](const Stream &stream, Buffers &buffers, Dice &dice) {
     const simdgray_layout layout = stream.layout;
     std::vector<model::Reading> readings;
-    readings.reserve(period);
     Bytes faults;
     for (std::size_t i = 0; i < stream.n; ++i) {
       readings.push_back(stream.format.decode(stream.records, i));
@@ -191,7 +190,6 @@ TEST_P(RandomRecords, EncodeThenDecode) {
     for_each_type(stream, [&](simdgray_type type) {
       Bytes values;
       std::vector<Integer> readings;
-      readings.reserve(period);
       for (std::size_t i = 0; i < stream.n; ++i) {
         const Integer step =
             dice.one_in(stream.fault_odds)
