@@ -5,14 +5,15 @@ import re
 import shlex
 import subprocess
 
+import pytest
 
-def test_the_readmes_transcripts(program, root, tmp_path):
+
+@pytest.mark.parametrize("page", ["README.md", "docs/program.md", "docs/schemas.md"])
+def test_the_transcripts(program, root, tmp_path, page):
     (tmp_path / "examples").symlink_to(root / "examples")
-    transcripts = "".join(
-        re.findall(r"```console\n(.*?)```", (root / "README.md").read_text(), re.S)
-    )
+    transcripts = "".join(re.findall(r"```console\n(.*?)```", (root / page).read_text(), re.S))
     steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", transcripts, re.M)
-    assert len(steps) >= 4
+    assert steps
     # The script itself serves the build that it makes; any other build runs directly.
     runner = shlex.join(
         program.command if "SIMDGRAY_BUILD" in os.environ else [str(root / "scripts/run")]
