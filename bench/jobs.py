@@ -15,8 +15,8 @@ JOBS = {
     "keep half of the packets, 4 columns": f"records/schema-packets/{RECORDS}",
     "decode 3-byte records": f"records/decode-be24/{RECORDS}",
     "decode 4-byte records": f"records/decode-be32/{RECORDS}",
-    "the same, with 1% flagged": f"records/decode-status-100/{RECORDS}",
-    "the same, 64 at a call": r"records/decode-be32/\d+/64",
+    "4-byte records, 64 at a call": r"records/decode-be32/\d+/64",
+    "4-byte records, 1% flagged": f"records/decode-status-100/{RECORDS}",
     "decode a field of 8-byte packets": f"records/decode-packet64/{RECORDS}",
     "encode 4-byte records": f"records/encode-be32/{RECORDS}",
     "decode 16 KiB of u32": f"decode/u32/{16 * KIB}/apart",
@@ -41,7 +41,7 @@ def outcomes(results: Results) -> list[Outcome]:
     found = []
     for job, pattern in JOBS.items():
         for case, rounds in results.items():
-            if case.matches(pattern) and (rival := best_rival(rounds)):
+            if case.matches(pattern) and (rival := best_rival(rounds, ".*native.*")):
                 ratio, name = rival
                 found.append(Outcome(job, speed(rounds, OURS), speed(rounds, name), ratio))
     return found

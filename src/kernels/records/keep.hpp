@@ -49,9 +49,12 @@ SIMDGRAY_KERNEL void sift(const Step &step, Byte *in, Byte *out, std::size_t cou
       if (R >= Reach::close || ahead > near_ahead) {
         words.template prefetch<vectors * lanes * sizeof(T) / cache_line>(ahead);
       }
-      for (std::uint64_t &bits : latest) {
-        const auto word = Isa::in_register(words.next());
-        bits = put_kept<Isa, T>(to, word, kept(word));
+      // Loaded first, as the addresses of the stores come late.
+      const auto next = [&] { return Isa::in_register(words.next()); };
+      const Lanes<Isa, T> held[vectors] = {next(), next(), next(), next()};
+      SIMDGRAY_UNROLL_4
+      for (std::size_t i = 0; i < vectors; ++i) {
+        latest[i] = put_kept<Isa, T>(to, held[i], kept(held[i]));
       }
       done += vectors * lanes;
     } while (done < count);
