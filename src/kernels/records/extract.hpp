@@ -100,17 +100,28 @@ SIMDGRAY_KERNEL void extract(const Step &step, Byte *in, Byte *out, std::size_t 
       fields.template prefetch<lines>(in_ahead);
       prefetch_lines<Isa, lines>(out + out_ahead);
     };
-    with_decoder<Isa, T>(step.mask, [&](auto decode) {
-      mark_each<Isa, T, lines>(marks, count, prefetch, [&] {
-        const Vector word = fields.words.next();
-        store_vector(out, decode(fields.of(word)));
-        out += sizeof(Vector);
-        return Isa::disjoint(word, status);
+    const auto loop = [&](auto marks_of, bool flipped) {
+      with_decoder<Isa, T>(step.mask, [&](auto decode) {
+        mark_each<Isa, T, lines>(marks, count, prefetch, [&] {
+          const Vector word = fields.words.next();
+          store_vector(out, decode(fields.of(word)));
+          out += sizeof(Vector);
+          return marks_of(word);
+        });
       });
-    });
-    if (step.test.low == 0) {
-      flip_marks<Isa>(marks, count);
+      if (flipped) {
+        flip_marks<Isa>(marks, count);
+      }
+    };
+    // Without mask registers, a single bit is an operation cheaper to find by a shift.
+    if constexpr (Source::light && sizeof(T) >= 4 && sizeof(Vector) < cache_line &&
+                  requires { Isa::top_bits(status); }) {
+      if (count_ones(step.test.mask) == 1) {
+        loop(single_bit<Isa, T>(step.test.mask), step.test.low != 0);
+        return;
+      }
     }
+    loop([&](Vector word) { return Isa::disjoint(word, status); }, step.test.low == 0);
   }
 }
 

@@ -72,8 +72,7 @@ SIMDGRAY_KERNEL void sift(const Step &step, Byte *in, Byte *out, std::size_t cou
     // The usual test is whether one bit is set. This way spares the port that compresses.
     const Interval &test = step.test;
     if (test.low == test.mask && test.span == 0 && count_ones(test.mask) == 1) {
-      const int up = bits_of<T> - 1 - static_cast<int>(count_ones(test.mask - 1));
-      loop([up](auto word) { return Isa::top_bits(Isa::shift_left(word, up)); });
+      loop(single_bit<Isa, T>(test.mask));
       return;
     }
   }

@@ -67,6 +67,13 @@ inline std::size_t count_ones(std::uint64_t x) {
 #endif
 }
 
+// A function that marks the lanes in which the mask's one bit is set.
+template <class Isa, class T>
+auto single_bit(std::uint64_t mask) {
+  const int up = bits_of<T> - 1 - static_cast<int>(count_ones(mask - 1));
+  return [up](Lanes<Isa, T> word) { return Isa::top_bits(Isa::shift_left(word, up)); };
+}
+
 template <class Isa>
 std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
   using Counts = Lanes<Isa, std::uint64_t>;
