@@ -48,6 +48,21 @@ PyObject *count_records(PyObject * /*module*/, PyObject *arguments) {
                       bytes / size * size, bytes % size, size);
 }
 
+int to_max_step(PyObject *number, void *result) {
+  PyObject *const integer = PyNumber_Index(number);
+  if (integer == nullptr) {
+    return 0;
+  }
+  *static_cast<std::uint64_t *>(result) = PyLong_AsUnsignedLongLong(integer);
+  Py_DECREF(integer);
+  if (PyErr_Occurred() != nullptr) {
+    PyErr_Clear();
+    PyErr_Format(PyExc_ValueError, "max_step must be from 0 to 2**64 - 1, not %S", number);
+    return 0;
+  }
+  return 1;
+}
+
 // The arguments of every conversion of records.
 struct Call {
   layout format;
@@ -58,8 +73,14 @@ struct Call {
   simdgray_tracker tracker{};
 
   bool parse(PyObject *arguments) {
-    return PyArg_ParseTuple(arguments, "O&O&O&O&I|KLKK", to_layout, &format, to_input, &in,
-                            to_output, &out, to_output, &each, &type, &tracker.max_step,
+    return PyArg_ParseTuple(arguments, "O&O&O&O&I", to_layout, &format, to_input, &in, to_output,
+                            &out, to_output, &each, &type) != 0;
+  }
+
+  bool parse_tracking(PyObject *arguments) {
+    type = SIMDGRAY_I64;
+    return PyArg_ParseTuple(arguments, "O&O&O&O&O&(LKK)", to_layout, &format, to_input, &in,
+                            to_output, &out, to_output, &each, to_max_step, &tracker.max_step,
                             &tracker.position, &tracker.reading, &tracker.started) != 0;
   }
 
@@ -102,10 +123,9 @@ PyObject *encode_records(PyObject * /*module*/, PyObject *arguments) {
 
 PyObject *track_records(PyObject * /*module*/, PyObject *arguments) {
   Call call;
-  if (!call.parse(arguments)) {
+  if (!call.parse_tracking(arguments)) {
     return nullptr;
   }
-  call.type = SIMDGRAY_I64;
   return call.run(call.in, call.out, [&](auto format, auto /*type*/, auto n, auto faults) {
     return simdgray_track_records(format, &call.tracker, call.in.data, n,
                                   call.out.as<std::int64_t>().data(), faults);

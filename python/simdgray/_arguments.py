@@ -60,4 +60,6 @@ def as_array(records: Records) -> Array:
 
 def as_contiguous(records: Records) -> Array:
     """A view of any buffer or, if that is strided, a copy in C order."""
+    if type(records) is np.ndarray and records.dtype in _NUMBERS:  # the usual case, made short
+        return np.ascontiguousarray(records)
     return np.ascontiguousarray(as_array(records))

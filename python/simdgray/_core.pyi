@@ -12,7 +12,7 @@ version: str
 encode: np.ufunc
 decode: np.ufunc
 
-# Each takes a packed layout, input, output, fault bytes, type and, to track, the tracker's members.
+# Each takes a packed layout, input, output, fault bytes, and the type or the max_step and state.
 decode_records: Callable[..., Outcome]
 encode_records: Callable[..., Outcome]
 track_records: Callable[..., Outcome]

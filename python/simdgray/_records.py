@@ -10,12 +10,10 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _core
 from ._arguments import (
-    UINT64,
     Array,
     Records,
     as_array,
     as_contiguous,
-    in_range,
     type_number,
     unmasked,
 )
@@ -28,18 +26,18 @@ if TYPE_CHECKING:
 WithFaults: TypeAlias = tuple[Array, Faults]
 
 
-def _convert(
+def _into(
     function: "Callable[..., _core.Outcome]",
-    layout: Layout,
+    packed: bytes,
     source: Array,
     out: Array,
     *more: object,
 ) -> "_core.Outcome":
-    """Calls the library, which writes to a copy of `out` if that is strided."""
-    if out.flags.c_contiguous or not out.flags.writeable:
-        return function(layout._compiled.packed, source, out, *more)
+    """Calls the library with the caller's own `out` or, if that is strided, with a copy."""
+    if unmasked(out).flags.c_contiguous or not out.flags.writeable:
+        return function(packed, source, out, *more)
     copy = np.ascontiguousarray(out)
-    outcome = function(layout._compiled.packed, source, copy, *more)
+    outcome = function(packed, source, copy, *more)
     out[...] = copy
     return outcome
 
@@ -73,7 +71,7 @@ def _encode_all_but(
     """Encodes as if the library had found a range fault wherever `outside` is true."""
     records = np.array(out, order="C")
     each = np.empty(values.size, np.uint8)
-    _convert(_core.encode_records, layout, values, records, each, type_number(values))
+    _into(_core.encode_records, layout._compiled.packed, values, records, each, type_number(values))
     kept = np.repeat(outside, layout.record_size)[: out.nbytes]
     np.copyto(
         records.reshape(-1).view(np.uint8), np.frombuffer(out.tobytes(), np.uint8), where=kept
@@ -115,19 +113,17 @@ def decode_records(
     `return_faults`, each record's `Fault` bits are returned too; without it, flagged records give
     a `FaultWarning`. A partial record, or a dtype too narrow for the layout, raises ValueError.
     """
-    source = as_contiguous(records)
-    count = _core.count_records(layout._compiled.packed, source.nbytes)
+    source, (packed, _, dtypes) = as_contiguous(records), layout._compiled
+    count = _core.count_records(packed, source.nbytes)
+    each = np.empty(count, np.uint8) if return_faults else None
     if out is None:
-        out = target = np.empty(count, layout.dtype if dtype is None else dtype)
+        out = np.empty(count, dtype if dtype is not None else dtypes[0] if dtypes else layout.dtype)
+        flagged, first, _ = _core.decode_records(packed, source, out, each, type_number(out))
     elif dtype is not None and out.dtype != dtype:
         raise TypeError(f"out is {out.dtype}, but dtype is {np.dtype(dtype)}")
     else:
-        target = unmasked(out)
-    each = np.empty(count, np.uint8) if return_faults else None
-    flagged, first, _ = _convert(
-        _core.decode_records, layout, source, target, each, type_number(out)
-    )
-    return reported(out, each, flagged, first)
+        flagged, first, _ = _into(_core.decode_records, packed, source, out, each, type_number(out))
+    return reported(out, each, flagged, first) if flagged or return_faults else out
 
 
 @overload
@@ -167,8 +163,8 @@ def encode_records(
     count = _core.count_records(layout._compiled.packed, target.nbytes)
     if outside is None:
         each = np.empty(count, np.uint8) if return_faults else None
-        flagged, first, _ = _convert(
-            _core.encode_records, layout, array, target, each, type_number(array)
+        flagged, first, _ = _into(
+            _core.encode_records, layout._compiled.packed, array, target, each, type_number(array)
         )
     else:
         faults = _encode_all_but(outside, layout, array, target)
@@ -207,17 +203,17 @@ class Tracker:
         self, records: Records, *, out: Array | None = None, return_faults: bool = False
     ) -> Array | WithFaults:
         """The int64 positions of the next records. Faults are reported as by `decode_records`."""
-        source = as_contiguous(records)
-        count = _core.count_records(self.layout._compiled.packed, source.nbytes)
+        source, packed = as_contiguous(records), self.layout._compiled.packed
+        count = _core.count_records(packed, source.nbytes)
+        each = np.empty(count, np.uint8) if return_faults else None
         if out is None:
-            out = target = np.empty(count, np.int64)
+            out = np.empty(count, np.int64)
+            outcome = _core.track_records(packed, source, out, each, self.max_step, self._state)
         elif out.dtype != np.int64:
             raise TypeError(f"positions are int64, not {out.dtype}")
         else:
-            target = unmasked(out)
-        each = np.empty(count, np.uint8) if return_faults else None
-        max_step = in_range("max_step", self.max_step, UINT64)
-        flagged, first, self._state = _convert(
-            _core.track_records, self.layout, source, target, each, 0, max_step, *self._state
-        )
-        return reported(out, each, flagged, first)
+            outcome = _into(
+                _core.track_records, packed, source, out, each, self.max_step, self._state
+            )
+        flagged, first, self._state = outcome
+        return reported(out, each, flagged, first) if flagged or return_faults else out

@@ -12,7 +12,7 @@ import pytest
 def test_the_transcripts(program, root, tmp_path, page):
     (tmp_path / "examples").symlink_to(root / "examples")
     transcripts = "".join(re.findall(r"```console\n(.*?)```", (root / page).read_text(), re.S))
-    steps = re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", transcripts, re.M)
+    steps = re.findall(r"^\$ (.*(?:\n    .*)*)\n((?:[^$].*\n)*)", transcripts, re.M)
     assert steps
     # The script itself serves the build that it makes; any other build runs directly.
     runner = shlex.join(

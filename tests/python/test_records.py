@@ -66,6 +66,7 @@ def test_bad_buffers():
         (lambda: decode_records(layout, bytes(4), dtype="f4"), TypeError, "integers"),
         (lambda: decode_records(layout, bytes(4), out=np.zeros(1, "u2")), ValueError, "one item"),
         (lambda: Tracker(layout).track(bytes(4), out=np.zeros(2)), TypeError, "int64"),
+        (lambda: Tracker(layout, -1).track(bytes(4)), ValueError, "max_step"),
         (lambda: encode_records(layout, np.ones(2)), TypeError, "integers"),
         (lambda: encode_records(layout, [1, 2], out=bytearray(2)), ValueError, "one item"),
         (lambda: encode_records(layout, [1], out=bytes(2)), TypeError, "read-write"),
