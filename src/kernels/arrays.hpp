@@ -8,9 +8,9 @@ namespace {
 
 template <class Isa, class T, Direction D>
 Lanes<Isa, Byte> convert_vector(Lanes<Isa, Byte> x) {
+  x = Isa::in_register(x); // or GCC loads it anew for each use, and the loads delay the stores
   if constexpr (D == Direction::encode) {
-    // GCC would load it for each of its two uses, and the loads then delay the stores.
-    return as<Byte>(Isa::encode(as<T>(Isa::in_register(x))));
+    return as<Byte>(Isa::encode(as<T>(x)));
   } else {
     return as<Byte>(Isa::decode(as<T>(x)));
   }
