@@ -44,7 +44,7 @@ int convert(const Options &options) {
   if (options.faults) {
     faults.emplace(*options.faults);
   }
-  const std::unique_ptr<Input> input = opening.get();
+  std::unique_ptr<Input> input = opening.get();
   if (system::same_regular_file(input->descriptor(), output.descriptor())) {
     throw Failure(input->name() + " is the output too; use -o to convert a file in place");
   }
@@ -58,6 +58,7 @@ int convert(const Options &options) {
                        : options.from == Format::raw    ? convert_raw
                                                         : convert_text;
   const bool flagged = command(options, {*input, output, faults ? &*faults : nullptr});
+  input.reset(); // Windows cannot replace a file that is open
   if (faults) {
     faults->commit();
   }
