@@ -217,8 +217,8 @@ SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layou
  *   check  14 = 0                      # a status fault where this is false
  *   parity even 13:0                   # a parity fault otherwise
  *   gray   bcid 27:16                  # bits and ranges, most significant first: 0,57:52
- *   plain  adc  37:28 zero 512         # invert, zero, signed, wrap, steps, unwrap, forward,
- * max-step index  i                           # the record's number in the stream
+ *   plain  adc  37:28 zero 512         # also invert, steps, signed, wrap and unwrap
+ *   index  i                           # the record's number in the stream
  *
  * docs/schemas.md has the rules. A reader follows one stream, on one thread at a time. */
 typedef struct simdgray_reader simdgray_reader;
@@ -232,8 +232,7 @@ SIMDGRAY_API void simdgray_reader_free(simdgray_reader *reader); /* NULL does no
 /* Starts a fresh stream. */
 SIMDGRAY_API void simdgray_reader_reset(simdgray_reader *reader);
 
-/* The columns, in the order written. A name lasts as long as its reader, and is NULL past the end.
- */
+/* The columns, as written. A name lasts as long as its reader, and is NULL past the end. */
 SIMDGRAY_API size_t simdgray_reader_columns(const simdgray_reader *reader);
 SIMDGRAY_API const char *simdgray_reader_name(const simdgray_reader *reader, size_t column);
 SIMDGRAY_API simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column);

@@ -18,8 +18,8 @@ inline bool overlap(const void *a, std::size_t a_bytes, const void *b, std::size
 // A struct of a later header passes if the members that this one does not know are zero.
 template <class Struct>
 const char *struct_size_problem(const Struct *given) {
-  constexpr std::uint32_t largest =
-      4096; // more is surely uninitialised, and reading it could crash
+  // More is surely uninitialised, and reading it could crash.
+  constexpr std::uint32_t largest = 4096;
   if (given->struct_size == sizeof *given) [[likely]] {
     return nullptr;
   }
