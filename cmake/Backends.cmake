@@ -45,10 +45,6 @@ set_target_properties(simdgray_backends PROPERTIES INTERPROCEDURAL_OPTIMIZATION 
 if(NOT MSVC)
   target_compile_options(simdgray_backends PRIVATE $<IF:$<CONFIG:Debug>,-O1,-O3> -fno-lto)
 endif()
-if(UNIX AND NOT APPLE)
-  # Kernels are many and small, and nothing unwinds through them: the tables were a twelfth of the size.
-  target_compile_options(simdgray_backends PRIVATE -fno-asynchronous-unwind-tables -fno-unwind-tables)
-endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # Its own AVX-512 header sets these off.
   target_compile_options(simdgray_backends PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)

@@ -4,11 +4,11 @@ simdgray_enable_warnings()
 add_executable(library_tests
   library/arrays.cpp library/backends.cpp library/large.cpp library/planes.cpp library/records_arguments.cpp
   library/records_known.cpp library/records_random.cpp library/schemas_known.cpp
-  library/schemas_random.cpp library/sequences.cpp)
+  library/schemas_random.cpp library/sequences.cpp library/stack_traces.cpp)
 target_compile_definitions(library_tests PRIVATE ${data_folders})
 target_link_libraries(library_tests PRIVATE simdgray::simdgray GTest::gtest_main ${CMAKE_DL_LIBS})
 # One lightly optimised unit builds several times faster, and CI builds it for many targets.
-set_target_properties(library_tests PROPERTIES ENABLE_EXPORTS ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5)
+set_target_properties(library_tests PROPERTIES ENABLE_EXPORTS ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
 target_compile_options(library_tests PRIVATE -O1)
 
 add_executable(first_calls_test library/first_calls.cpp)
