@@ -29,47 +29,87 @@ char *read_file(const char *path, std::span<char> text) {
   return text.data();
 }
 
-// "max" and -1 stand for no quota.
-unsigned quota_of(std::string_view group, bool unified) {
-  char path[1024];
-  char text[64];
-  const auto read_setting = [&](const char *name) {
-    std::snprintf(path, sizeof path, "/sys/fs/cgroup%s%.*s/%s", unified ? "" : "/cpu",
-                  static_cast<int>(group.size()), group.data(), name);
-    return read_file(path, text);
-  };
-  char *rest = nullptr;
-  const long long quota =
-      std::strtoll(read_setting(unified ? "cpu.max" : "cpu.cfs_quota_us"), &rest, 10);
-  const long long period =
-      std::strtoll(unified ? rest : read_setting("cpu.cfs_period_us"), nullptr, 10);
-  return quota > 0 && period > 0
-             ? static_cast<unsigned>(std::min<long long>((quota - 1) / period + 1, UINT_MAX))
-             : UINT_MAX;
+// The folders of one hierarchy of groups.
+class Hierarchy {
+public:
+  explicit Hierarchy(const char *controllers) : controllers_(controllers) {}
+
+  // The limits of a group's parents hold for it too.
+  unsigned least_quota(std::string_view group) {
+    group = visible_part(group);
+    unsigned least = quota_of(group);
+    while (!group.empty()) {
+      group = {group.data(), group.rfind('/')};
+      least = std::min(least, quota_of(group));
+    }
+    return least;
+  }
+
+private:
+  // A container has its own group at the root, though the path may still name the host's above it.
+  std::string_view visible_part(std::string_view group) {
+    while (!group.empty()) {
+      const std::string_view outermost(group.data(), std::min(group.find('/', 1), group.size()));
+      if (access(path_of(outermost, ""), F_OK) == 0) {
+        break;
+      }
+      group.remove_prefix(outermost.size());
+    }
+    return group;
+  }
+
+  // "max" and -1 stand for no quota.
+  unsigned quota_of(std::string_view group) {
+    const bool unified = *controllers_ == '\0';
+    char text[64];
+    const auto setting = [&](const char *name) { return read_file(path_of(group, name), text); };
+    char *rest = nullptr;
+    const long long quota =
+        std::strtoll(setting(unified ? "cpu.max" : "cpu.cfs_quota_us"), &rest, 10);
+    const long long period =
+        std::strtoll(unified ? rest : setting("cpu.cfs_period_us"), nullptr, 10);
+    return quota > 0 && period > 0
+               ? static_cast<unsigned>(std::min<long long>((quota - 1) / period + 1, UINT_MAX))
+               : UINT_MAX;
+  }
+
+  const char *path_of(std::string_view group, const char *file) {
+    std::snprintf(path_, sizeof path_, "/sys/fs/cgroup/%s%.*s/%s", controllers_,
+                  static_cast<int>(group.size()), group.data(), file);
+    return path_;
+  }
+
+  const char *controllers_;
+  char path_[1024] = {};
+};
+
+bool includes_cpu(std::string_view controllers) {
+  return controllers == "cpu" || controllers.starts_with("cpu,") || controllers.ends_with(",cpu") ||
+         controllers.find(",cpu,") != std::string_view::npos;
 }
 
 } // namespace
 
-// The limits of a group's parents hold for it too. A container may see only the innermost, at the
-// root.
 unsigned cpu_quota() {
   unsigned least = UINT_MAX;
   char text[4096];
   char *position = nullptr;
   // Each line is number:controllers:path, and version 2 names no controllers.
-  for (const char *line = strtok_r(read_file("/proc/self/cgroup", text), "\n", &position);
+  for (char *line = strtok_r(read_file("/proc/self/cgroup", text), "\n", &position);
        line != nullptr; line = strtok_r(nullptr, "\n", &position)) {
-    const char *const path = std::strstr(line, ":/");
-    const bool unified = std::strncmp(line, "0::", 3) == 0;
-    const auto names = [line](const char *cpu) { return std::strstr(line, cpu) != nullptr; };
-    if (path == nullptr ||
-        !(unified || names(":cpu:") || names(":cpu,") || names(",cpu:") || names(",cpu,"))) {
+    char *const end = std::strstr(line, ":/");
+    const char *const start = std::strchr(line, ':');
+    if (end == nullptr || end == start) {
       continue;
     }
-    for (std::string_view group(path + 1);; group = {group.data(), group.rfind('/')}) {
-      least = std::min(least, quota_of(group, unified));
-      if (group.empty()) {
-        break;
+    *end = '\0';
+    const char *const controllers = start + 1;
+    if (*controllers == '\0') {
+      least = std::min(least, Hierarchy("").least_quota(end + 1));
+    } else if (includes_cpu(controllers)) {
+      // Systems differ in what they call the folder, and in the links to it.
+      for (const char *const folder : {controllers, "cpu,cpuacct", "cpu"}) {
+        least = std::min(least, Hierarchy(folder).least_quota(end + 1));
       }
     }
   }

@@ -149,7 +149,8 @@ int threads_in_container(std::initializer_list<std::pair<const char *, const cha
   }
   int status = -1;
   waitpid(child, &status, 0);
-  return WEXITSTATUS(status);
+  EXPECT_TRUE(WIFEXITED(status)) << "the child died of signal " << WTERMSIG(status);
+  return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
 }
 
 TEST_F(Threads, ZeroMindsAContainersQuota) {
@@ -168,6 +169,18 @@ TEST_F(Threads, ZeroMindsAContainersQuota) {
                                     {"/sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n"}}),
               threads);
   }
+  for (const char *const groups : {"4:cpu,cpuacct:/docker/1/sub\n", "4:cpuacct,cpu:/sub\n"}) {
+    EXPECT_EQ(
+        threads_in_container({{"/proc/self/cgroup", groups},
+                              {"/sys/fs/cgroup/cpu,cpuacct/sub/cpu.cfs_quota_us", "100000\n"},
+                              {"/sys/fs/cgroup/cpu,cpuacct/sub/cpu.cfs_period_us", "100000\n"}}),
+        1);
+  }
+  // A group of the same name elsewhere is not ours.
+  EXPECT_EQ(threads_in_container({unified,
+                                  {"/sys/fs/cgroup/a/b/cpu.max", "max 100000\n"},
+                                  {"/sys/fs/cgroup/b/cpu.max", "50000 100000\n"}}),
+            2);
 }
 #endif
 
