@@ -46,6 +46,9 @@ public:
     return print_number(to, number, Format::dec, 0);
   }
 
+  // None while the width is still to come from the first number.
+  [[nodiscard]] const std::optional<RecordConverter> &records() const { return converter_; }
+
   // For the end of the input.
   void warn_if_binary() const;
 

@@ -79,11 +79,14 @@ private:
 
 } // namespace
 
-bool convert_raw(const Options &options, const Streams &streams) {
+Outcome convert_raw(const Options &options, const Streams &streams) {
   Source &source = streams.source;
   RecordConverter converter(options);
   FaultLog log(streams.faults, "record,offset");
   const std::size_t size = converter.input_size();
+  if (streams.npy != nullptr) {
+    streams.npy->begin(converter.output_npy_type(), converter.output_size());
+  }
   skip_header(options, source);
 
   std::uint64_t done = 0;
@@ -125,7 +128,7 @@ bool convert_raw(const Options &options, const Streams &streams) {
     throw Failure(source.name() + ": ends inside the record at offset " + offset_of(done) +
                   ", after " + std::to_string(held) + " of its " + std::to_string(size) + " bytes");
   }
-  return flagged;
+  return {done != 0, flagged};
 }
 
 } // namespace simdgray::cli

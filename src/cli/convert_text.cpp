@@ -3,6 +3,7 @@
 #include "commands.hpp"
 #include "fault_log.hpp"
 #include "io/failure.hpp"
+#include "passed_over.hpp"
 #include "text/row_check.hpp"
 #include "text/row_reader.hpp"
 
@@ -31,9 +32,10 @@ public:
         is_table_(options.is_table()) {
     // Bad options are named before any input is waited for.
     const ColumnConverter trial(options, name_, dialect_.notation, options.bit_columns.size());
+    describe_npy(trial);
   }
 
-  bool run() {
+  Outcome run() {
     while (reader_.fill()) {
       copied_to_ = reader_.position();
       try {
@@ -56,7 +58,11 @@ public:
     for (const Column &column : columns_) {
       column.converter.warn_if_binary();
     }
-    return log_.sum_up(name_, range_fault_means(options_));
+    // A header with nothing under it is a sound table.
+    if (dialect_.header_line == 0 || reader_.line() > dialect_.header_line + 1) {
+      passed_over_.warn(name_, has_values_, streams_.in_place && !is_table_);
+    }
+    return {has_values_, log_.sum_up(name_, range_fault_means(options_))};
   }
 
 private:
@@ -90,7 +96,9 @@ private:
       if (verdict != Verdict::above) {
         return verdict == Verdict::data && begin_data();
       }
-      if (!is_table_ && line < options_.first_line && options_.to != Format::raw) {
+      const bool copied = !is_table_ && line < options_.first_line && options_.to != Format::raw;
+      passed_over_.add_row(row.text, line, copied);
+      if (copied) {
         out_.append(row.text);
         out_.append('\n');
       }
@@ -159,6 +167,8 @@ private:
         }
         add_row(row_.text, reader_.line(), row_.cells,
                 [&](std::size_t i) { return row_.first_cells[i]; });
+      } else {
+        passed_over_.add_row(row_.text, reader_.line(), false);
       }
     }
   }
@@ -208,6 +218,7 @@ private:
   }
 
   [[gnu::noinline]] void add_any_cell(Column &column, std::string_view cell, std::uint64_t line) {
+    passed_over_.add_remark_in(cell, line);
     cell = number_in(is_table_ ? content_of(cell) : Dialect::list_cell(cell));
     if (!cell.empty()) {
       edits_[edit_count_++] = {cell, line, &column, column.converter.add(cell, line), 0};
@@ -231,6 +242,10 @@ private:
 
   [[gnu::noinline, gnu::hot]] void convert_batch() {
     in_batch_ = true;
+    if (!has_values_ && whole_rows_end_ != 0) {
+      has_values_ = true;
+      describe_npy(columns_.front().converter);
+    }
     for (Column &column : columns_) {
       const std::string_view raw = column.converter.convert();
       if (options_.to == Format::raw) {
@@ -307,6 +322,12 @@ private:
 
   // ---- The output ----
 
+  void describe_npy(const ColumnConverter &column) const {
+    if (streams_.npy != nullptr && column.records()) {
+      streams_.npy->begin(column.records()->output_npy_type(), column.records()->output_size());
+    }
+  }
+
   // In a table, what lies between the cells stays as it is.
   void copy_to(const char *end) {
     out_.append({copied_to_, end});
@@ -347,6 +368,8 @@ private:
   RowCheck check_;
   FaultLog log_;
   bool is_table_;
+  PassedOver passed_over_;
+  bool has_values_ = false;
 
   std::vector<std::pair<std::uint64_t, std::size_t>>
       row_ends_;                      // above the data: line, place in out_
@@ -367,7 +390,7 @@ private:
 
 } // namespace
 
-bool convert_text(const Options &options, const Streams &streams) {
+Outcome convert_text(const Options &options, const Streams &streams) {
   return TextConversion(options, streams).run();
 }
 

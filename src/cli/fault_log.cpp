@@ -1,6 +1,7 @@
 // The summary of faults by kind, and their list as CSV.
 #include "fault_log.hpp"
 
+#include "io/failure.hpp"
 #include "io/messages.hpp"
 
 namespace simdgray::cli {
@@ -30,10 +31,14 @@ void FaultLog::list(const std::string &cells, unsigned kinds) {
 }
 
 void FaultLog::flush() {
-  if (list_ != nullptr) {
-    list_->write(lines_);
-    lines_.clear();
+  try {
+    if (list_ != nullptr) {
+      list_->write(lines_);
+    }
+  } catch (const ClosedPipe &) {
+    list_ = nullptr; // its reader has seen enough, but the conversion is still wanted
   }
+  lines_.clear();
 }
 
 bool FaultLog::sum_up(const std::string &source, const char *range_means) {

@@ -32,8 +32,27 @@ bool may_reach_terminal(const Output &output) {
 void refuse_raw_on_terminal(const Options &options, const Output &output) {
   if (system::is_terminal(output.descriptor()) && (options.to == Format::raw || options.npy)) {
     throw BadUsage(std::string("raw bytes are not written to a terminal; give -o FILE, or --to ") +
-                   (options.npy ? "csv" : "dec, hex or bin"));
+                   (options.command == Command::read ? "csv" : "dec, hex or bin"));
   }
+}
+
+Outcome run_command(const Options &options, const Streams &streams, Output &output) {
+  const auto command = options.command == Command::read ? read_packets
+                       : options.from == Format::raw    ? convert_raw
+                                                        : convert_text;
+  if (!options.npy) {
+    return command(options, streams);
+  }
+  NpyFile npy(output);
+  Outcome outcome{};
+  try {
+    outcome = command(options, {streams.source, npy, streams.faults, &npy, streams.in_place});
+  } catch (const Failure &) {
+    npy.finish_after_error();
+    throw;
+  }
+  npy.finish();
+  return outcome;
 }
 
 int convert(const Options &options) {
@@ -54,16 +73,21 @@ int convert(const Options &options) {
   if (!may_reach_terminal(output) && !(faults && may_reach_terminal(*faults))) {
     input->show_progress();
   }
-  const auto command = options.command == Command::read ? read_packets
-                       : options.from == Format::raw    ? convert_raw
-                                                        : convert_text;
-  const bool flagged = command(options, {*input, output, faults ? &*faults : nullptr});
+  const bool in_place = output.is_same_as(input->descriptor());
+  const Outcome outcome = run_command(
+      options, {*input, output, faults ? &*faults : nullptr, nullptr, in_place}, output);
+  // A table keeps all its text, so only that and an empty file are their own result.
+  if (in_place && !outcome.has_values && !options.is_table() && input->file_size() != 0) {
+    throw Failure(input->name() + " is left as it was, because the result holds no value");
+  }
   input.reset(); // Windows cannot replace a file that is open
   if (faults) {
     faults->commit();
   }
-  output.commit();
-  return flagged ? exit_flagged : exit_done;
+  if (outcome.has_values || !in_place) {
+    output.commit();
+  }
+  return outcome.flagged ? exit_flagged : exit_done;
 }
 
 int run(const Options &options) {
@@ -81,7 +105,15 @@ int run(const Options &options) {
   }
   Output output(options.output);
   refuse_raw_on_terminal(options, output);
-  write_sequence(options, output, !may_reach_terminal(output));
+  if (options.npy) {
+    NpyFile npy(output);
+    const std::size_t size = options.layout.word_size();
+    npy.begin(npy_type(size, false, false), size);
+    write_sequence(options, npy, !may_reach_terminal(output));
+    npy.finish();
+  } else {
+    write_sequence(options, output, !may_reach_terminal(output));
+  }
   output.commit();
   return exit_done;
 }

@@ -56,7 +56,7 @@ void check_conversion(const Options &options) {
             "--first-line and --keep-going are for text; give --from dec, hex or bin, or --skip "
             "for raw input");
   refuse_if(options.keep_going && options.to == Format::raw,
-            "--keep-going leaves text as it is, so --to cannot be raw");
+            "--keep-going leaves text as it is, so --to must be dec, hex or bin");
 }
 
 void warn_of_idle_options(const Options &options) {
@@ -105,7 +105,6 @@ void settle_reading(Options &options, const Choices &choices) {
   }
   options.from = choices.from.value_or(Format::raw);
   options.to = Format::dec;
-  options.npy = choices.npy.value_or(has_extension(options.output, ".npy"));
 }
 
 } // namespace
@@ -127,13 +126,14 @@ std::optional<std::string> echo_advice(const std::string &command, const std::st
 
 void settle(Options &options, const Choices &choices) {
   options.from_assumed = !choices.from;
+  options.npy = choices.npy.value_or(has_extension(options.output, ".npy"));
   switch (options.command) {
   case Command::print:
     throw BadUsage("give a command: decode, encode, read, sequence or backends; see --help");
   case Command::backends:
     return;
   case Command::sequence:
-    options.to = choices.to.value_or(Format::bin);
+    options.to = options.npy ? Format::raw : choices.to.value_or(Format::bin);
     return;
   case Command::read:
     settle_reading(options, choices);
@@ -141,7 +141,8 @@ void settle(Options &options, const Choices &choices) {
   default:
     options.from = choices.from.value_or(
         options.is_table() || named_like_text(options.input) ? Format::dec : Format::raw);
-    options.to = choices.to.value_or(options.scale ? Format::dec : options.from);
+    options.to =
+        options.npy ? Format::raw : choices.to.value_or(options.scale ? Format::dec : options.from);
     check_conversion(options);
     warn_of_idle_options(options);
     warn_if(!choices.to && options.to == Format::raw && named_like_text(options.output),

@@ -15,7 +15,9 @@
 namespace simdgray::cli {
 namespace {
 
+// In the order of Format; npy is raw, with a header.
 constexpr const char *format_names[] = {"raw", "dec", "hex", "bin"};
+constexpr const char *output_format_names[] = {"raw", "dec", "hex", "bin", "npy"};
 
 constexpr const char *read_format_names[] = {"raw", "hex", "bin"};
 constexpr const char *table_format_names[] = {"csv", "npy"};
@@ -236,6 +238,7 @@ Options parse_arguments(std::vector<std::string> arguments) {
   Options options;
   Choices choices;
   std::optional<int> read_from;
+  std::optional<std::size_t> to;
 
   CLI::App app("Converts captures, logs and numbers to and from Gray code.", "simdgray");
   app.footer(examples);
@@ -279,7 +282,8 @@ Options parse_arguments(std::vector<std::string> arguments) {
   for (CLI::App *const command : {decode, encode}) {
     add_choice(*command, "--from", format_names, choices.from,
                "By default dec for .csv, .tsv, .txt and tables, else raw");
-    add_choice(*command, "--to", format_names, choices.to, "By default as --from");
+    add_choice(*command, "--to", output_format_names, to,
+               "By default as --from, unless the output is named .npy");
     add_choice(*command, "--type", type_names, options.type,
                "Of raw values, little-endian; by default the narrowest");
     add_table(*command, options, command == decode);
@@ -294,7 +298,8 @@ Options parse_arguments(std::vector<std::string> arguments) {
              "With hex or bin, each line is a record; by default raw");
   add_choice(*read, "--to", table_format_names, choices.npy,
              "By default csv, unless the output is named .npy");
-  add_choice(*sequence, "--to", format_names, choices.to, "By default bin");
+  add_choice(*sequence, "--to", output_format_names, to,
+             "By default bin, unless the output is named .npy");
   add_bits(*sequence, options.layout.bits, "Width of the codes")->required();
   add_integer(*sequence, "--first", options.first, "Index of the first code; by default 0");
   add_integer(*sequence, "--count", options.count, "How many; by default up to the cycle's end");
@@ -311,6 +316,10 @@ Options parse_arguments(std::vector<std::string> arguments) {
     throw BadUsage(std::string(error.what()) + "; see --help");
   }
   refuse_leftovers(app, options);
+  if (to) {
+    choices.npy = *to == std::size(format_names);
+    choices.to = *choices.npy ? Format::raw : static_cast<Format>(*to);
+  }
   if (read_from) {
     choices.from = *read_from == 0 ? Format::raw : *read_from == 1 ? Format::hex : Format::bin;
   }

@@ -3,7 +3,6 @@
 #include "fault_log.hpp"
 #include "io/failure.hpp"
 #include "io/messages.hpp"
-#include "io/npy.hpp"
 #include "io/read_ahead.hpp"
 #include "raw_input.hpp"
 #include "record_lines.hpp"
@@ -32,6 +31,13 @@ constexpr decltype(&print_value<int>) printers[] = {
     print_value<std::uint64_t>, print_value<std::int8_t>,   print_value<std::int16_t>,
     print_value<std::int32_t>,  print_value<std::int64_t>};
 
+template <std::size_t Size>
+void spread(char *to, std::size_t stride, const void *column, std::size_t rows) {
+  for (std::size_t i = 0; i < rows; ++i) {
+    std::memcpy(to + i * stride, static_cast<const char *>(column) + i * Size, Size);
+  }
+}
+
 class PacketReader {
 public:
   PacketReader(const Options &options, const Streams &streams, const std::string &schema)
@@ -43,22 +49,27 @@ public:
         reader_ = std::move(numbered);
       }
     }
-    std::size_t row_bytes = 0;
-    std::vector<NpyField> fields;
+    std::string fields;
     for (std::size_t i = 0; i < shown_; ++i) {
-      fields.push_back({reader_.name(i), reader_.type(i) >= SIMDGRAY_I8, size_of(reader_.type(i))});
-      printers_.push_back(printers[reader_.type(i)]);
-      row_bytes += fields.back().size;
-      text_.append(fields.back().name + (i + 1 < shown_ ? "," : "\n"));
+      const std::string name = reader_.name(i);
+      const simdgray_type type = reader_.type(i);
+      fields +=
+          "('" + name + "', " +
+          npy_type(size_of(type), type >= SIMDGRAY_I8, std::endian::native == std::endian::big) +
+          "), ";
+      printers_.push_back(printers[type]);
+      row_bytes_ += size_of(type);
+      text_.append(name + (i + 1 < shown_ ? "," : "\n"));
     }
-    capacity_ = batch_bytes / row_bytes;
+    capacity_ = batch_bytes / row_bytes_;
     each_.resize(capacity_);
     for (std::size_t i = 0; i < reader_.columns(); ++i) {
       columns_.push_back(
           storage_.emplace_back(capacity_ * size_of(reader_.type(i)) / 8 + 1).data());
     }
-    if (options.npy) {
-      npy_.emplace(streams.sink, fields);
+    if (streams.npy != nullptr) {
+      text_.clear();
+      streams.npy->begin("[" + fields + "]", row_bytes_);
     }
   }
 
@@ -77,7 +88,7 @@ public:
           SIMDGRAY_FAULTY) {
         log(found.first, rows, lines, first_record);
       }
-      npy_ ? npy_->write(columns_.data(), rows) : print(rows);
+      streams_.npy != nullptr ? interleave(rows) : print(rows);
       rows_ += rows;
     }
     log_.flush();
@@ -85,12 +96,25 @@ public:
 
   [[nodiscard]] std::size_t pending_bits() const { return reader_.pending(); }
 
-  bool finish() {
-    npy_ ? npy_->finish() : print(0);
-    return log_.sum_up(streams_.source.name());
+  [[nodiscard]] bool has_records() const { return records_ != 0; }
+
+  Outcome finish() {
+    print(0);
+    return {rows_ != 0, log_.sum_up(streams_.source.name())};
   }
 
 private:
+  void interleave(std::size_t rows) {
+    constexpr decltype(&spread<1>) by_size[] = {spread<1>, spread<2>, spread<4>, spread<8>};
+    char *const first = text_.room_for(rows * row_bytes_);
+    for (std::size_t i = 0, offset = 0; i < shown_; ++i) {
+      const std::size_t size = size_of(reader_.type(i));
+      by_size[std::countr_zero(size)](first + offset, row_bytes_, columns_[i], rows);
+      offset += size;
+    }
+    streams_.sink.write({first, rows * row_bytes_});
+  }
+
   void print(std::size_t rows) {
     for (std::size_t row = 0; row < rows; ++row) {
       char *to = text_.room_for(shown_ * longest_number);
@@ -132,13 +156,13 @@ private:
   std::vector<void *> columns_;
   std::vector<std::uint8_t> each_;
   std::vector<decltype(&print_value<int>)> printers_;
-  std::optional<NpyWriter> npy_;
+  std::size_t row_bytes_ = 0;
   TextBuffer text_;
   std::uint64_t records_ = 0;
   std::uint64_t rows_ = 0;
 };
 
-bool read_raw(const Options &options, const Streams &streams) {
+Outcome read_raw(const Options &options, const Streams &streams) {
   PacketReader packets(options, streams, options.schema);
   skip_header(options, streams.source);
   ChunkReader chunks(streams.source, 1);
@@ -150,28 +174,29 @@ bool read_raw(const Options &options, const Streams &streams) {
     }
     packets.read(bytes);
   }
-  const bool flagged = packets.finish();
+  const Outcome outcome = packets.finish();
   if (const std::size_t bits = packets.pending_bits(); bits >= 8) {
     throw Failure(streams.source.name() + ": ends inside the record at offset " +
                   std::to_string(options.skip.value_or(0) + size - (bits + 7) / 8) + ", after " +
                   (bits % 8 == 0 ? std::to_string(bits / 8) + " of its bytes"
                                  : std::to_string(bits) + " of its bits"));
   }
-  return flagged;
+  return outcome;
 }
 
-bool read_lines(const Options &options, const Streams &streams) {
+Outcome read_lines(const Options &options, const Streams &streams) {
   RecordLines lines(options.schema, options.from, streams.source);
   PacketReader packets(options, streams, lines.schema());
   while (lines.next()) {
     packets.read(lines.bytes(), lines.lines());
   }
+  lines.passed_over().warn(streams.source.name(), packets.has_records(), streams.in_place);
   return packets.finish();
 }
 
 } // namespace
 
-bool read_packets(const Options &options, const Streams &streams) {
+Outcome read_packets(const Options &options, const Streams &streams) {
   return options.from == Format::raw ? read_raw(options, streams) : read_lines(options, streams);
 }
 

@@ -2,7 +2,7 @@
 #include "record_converter.hpp"
 
 #include "io/failure.hpp"
-#include "io/streams.hpp"
+#include "io/npy.hpp"
 
 #include <algorithm>
 
@@ -159,6 +159,11 @@ void RecordConverter::flip_bits(char *records, std::size_t index, std::uint64_t 
     byte = static_cast<char>(
         byte ^ 1 << ((layout_.flags & SIMDGRAY_REVERSED_BITS) != 0 ? 7 - bit % 8 : bit % 8));
   }
+}
+
+std::string RecordConverter::output_npy_type() const {
+  return npy_type(output_size(), output_item_.sign != 0,
+                  encoding_ && (layout_.flags & SIMDGRAY_BIG_ENDIAN) != 0);
 }
 
 std::uint64_t RecordConverter::highest_input() const {

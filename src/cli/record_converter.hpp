@@ -67,6 +67,7 @@ public:
   // The bits of a word above the field that no mask accounts for.
   [[nodiscard]] std::uint64_t stray_bits() const { return stray_bits_; }
 
+  [[nodiscard]] std::string output_npy_type() const;
   [[nodiscard]] NumberItem output_item() const { return output_item_; }
   [[nodiscard]] std::size_t output_width() const { return output_width_; }
 

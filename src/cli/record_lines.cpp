@@ -59,7 +59,10 @@ bool RecordLines::next() {
     for (; (more_rows_ = reader_.peek(scanner, row)) && bytes_.size() < chunk_bytes;
          reader_.consume(row)) {
       if (DialectFinder::matters(row.text)) {
+        passed_over_.add_remark_in(row.text, reader_.line());
         add(number_in(Dialect::list_cell(row.text)));
+      } else {
+        passed_over_.add_row(row.text, reader_.line(), false);
       }
     }
   } catch (const Failure &) {

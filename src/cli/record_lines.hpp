@@ -1,6 +1,7 @@
 // For `read --from hex` and `bin`: turns lines that are each one number into a stream of records.
 #pragma once
 
+#include "passed_over.hpp"
 #include "text/number_parsing.hpp"
 #include "text/row_reader.hpp"
 
@@ -20,6 +21,7 @@ public:
   bool next();
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
   [[nodiscard]] std::span<const std::uint64_t> lines() const { return lines_; }
+  [[nodiscard]] const PassedOver &passed_over() const { return passed_over_; }
 
 private:
   std::string rewrite(std::string statement);
@@ -29,6 +31,7 @@ private:
   Format format_;
   const std::string &name_;
   RowReader reader_;
+  PassedOver passed_over_;
   std::size_t record_bits_ = 0;
   bool more_rows_ = false;
   std::exception_ptr bad_line_; // thrown once the records before it are out

@@ -50,6 +50,28 @@ int open_or_inherit(const std::string &path, const Destination &destination,
                                      : system::open(path_of(path), access);
 }
 
+fs::path unused_name() {
+  std::random_device random;
+  return ".simdgray-" + std::to_string(random()) + std::to_string(random());
+}
+
+// False, with errno set, on failure.
+bool write_all(int file, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const std::ptrdiff_t written = system::write(file, bytes);
+    if (written <= 0) {
+      return false;
+    }
+    bytes.remove_prefix(static_cast<std::size_t>(written));
+  }
+  return true;
+}
+
+[[noreturn]] void fail_scratch(const std::string &cause = std::strerror(errno)) {
+  throw Failure("cannot keep the output in the temporary folder: " + cause +
+                "; TMPDIR (TMP on Windows) names another, and -o FILE needs none");
+}
+
 } // namespace
 
 fs::path path_of(const std::string &utf8) { return std::u8string(utf8.begin(), utf8.end()); }
@@ -82,9 +104,7 @@ Output::Output(const std::string &path) : name_(path == "-" ? "standard output" 
 }
 
 void Output::create_temporary() {
-  std::random_device random;
-  temporary_ =
-      target_.parent_path() / (".simdgray-" + std::to_string(random()) + std::to_string(random()));
+  temporary_ = target_.parent_path() / unused_name();
   system::remove_on_interrupt(temporary_, true);
   file_.reset(system::open(temporary_, replaced_.get() >= 0 ? system::Access::create_private
                                                             : system::Access::create));
@@ -104,23 +124,27 @@ Output::~Output() {
 }
 
 void Output::write(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const std::ptrdiff_t written = system::write(file_.get(), bytes);
-    if (written < 0 && errno == EPIPE) {
-      throw ClosedPipe();
-    }
-    if (written <= 0) {
-      fail("write to");
-    }
-    bytes.remove_prefix(static_cast<std::size_t>(written));
+  if (write_all(file_.get(), bytes)) {
+    return;
   }
+  if (errno == EPIPE) {
+    throw ClosedPipe();
+  }
+  fail("write to");
 }
 
-void Output::rewrite_start(std::string_view bytes) {
-  if (system::rewind(file_.get()) != 0) {
+std::optional<std::int64_t> Output::offset() const {
+  const std::int64_t here = system::write_offset(file_.get());
+  return here >= 0 ? std::optional(here) : std::nullopt;
+}
+
+// Whoever shares the descriptor goes on writing at the end.
+void Output::overwrite(std::int64_t at, std::string_view bytes) {
+  const std::int64_t end = system::write_offset(file_.get());
+  if (system::seek(file_.get(), at) != 0 || !write_all(file_.get(), bytes) ||
+      system::seek(file_.get(), end) != 0) {
     fail("write to");
   }
-  write(bytes);
 }
 
 void Output::commit() {
@@ -159,6 +183,37 @@ bool Output::is_same_as(const Output &other) const {
 void Output::fail(const char *action) const {
   const std::string cause = std::strerror(errno);
   throw Failure(std::string("cannot ") + action + " " + name_ + ": " + cause);
+}
+
+ScratchFile::ScratchFile() {
+  std::error_code error;
+  const fs::path folder = fs::temp_directory_path(error);
+  if (error) {
+    fail_scratch(error.message());
+  }
+  file_.reset(system::open(folder / unused_name(), system::Access::scratch));
+  if (file_.get() < 0) {
+    fail_scratch();
+  }
+}
+
+void ScratchFile::write(std::string_view bytes) {
+  if (!write_all(file_.get(), bytes)) {
+    fail_scratch();
+  }
+}
+
+void ScratchFile::copy_to(Sink &sink) {
+  if (system::seek(file_.get(), 0) != 0) {
+    fail_scratch();
+  }
+  std::vector<char> buffer(chunk_bytes);
+  while (const std::ptrdiff_t count = system::read(file_.get(), buffer)) {
+    if (count < 0) {
+      fail_scratch();
+    }
+    sink.write({buffer.data(), static_cast<std::size_t>(count)});
+  }
 }
 
 Input::Input(const std::string &path)

@@ -37,8 +37,9 @@ public:
   Output &operator=(const Output &) = delete;
 
   void write(std::string_view bytes) override;
-  [[nodiscard]] bool can_rewrite() const override { return !temporary_.empty(); }
-  void rewrite_start(std::string_view bytes) override;
+  // Where the next byte goes, if it can be overwritten later.
+  [[nodiscard]] std::optional<std::int64_t> offset() const;
+  void overwrite(std::int64_t at, std::string_view bytes);
   void commit();
   [[nodiscard]] int descriptor() const { return file_.get(); }
   // Whether writing this would overwrite or replace the other.
@@ -54,6 +55,18 @@ private:
   Descriptor replaced_;
   std::filesystem::path target_;
   std::filesystem::path temporary_;
+};
+
+// Bytes that wait in the user's temporary folder, in a file that cannot outlive the program.
+class ScratchFile final : public Sink {
+public:
+  ScratchFile();
+
+  void write(std::string_view bytes) override;
+  void copy_to(Sink &sink);
+
+private:
+  Descriptor file_;
 };
 
 class Input final : public Source {

@@ -1,94 +1,99 @@
-// The .npy format: a Python dict that describes the array, padded to 64 bytes, and then its rows.
+// The .npy format: a signature, a version, the length of a Python dict that describes the array,
+// that dict, padded to 64 bytes, and then the items.
 #include "npy.hpp"
 
-#include "failure.hpp"
+#include "messages.hpp"
 
 #include <bit>
-#include <cerrno>
-#include <cstring>
 #include <utility>
 
 namespace simdgray::cli {
 namespace {
 
-[[noreturn]] void fail_waiting() {
-  throw Failure(std::string("cannot keep the rows in a temporary file: ") + std::strerror(errno) +
-                "; -o FILE needs none");
-}
+constexpr std::size_t version_at = 6;
+constexpr std::size_t length_at = 8;
+constexpr std::size_t alignment = 64;
 
-template <std::size_t Size>
-void spread(char *to, std::size_t stride, const char *from, std::size_t count) {
-  for (std::size_t i = 0; i < count; ++i) {
-    std::memcpy(to + i * stride, from + i * Size, Size);
-  }
-}
+std::size_t length_bytes(char version) { return version == 1 ? 2 : 4; }
 
 } // namespace
 
-NpyWriter::NpyWriter(Sink &sink, std::vector<NpyField> fields)
-    : sink_(sink), fields_(std::move(fields)) {
-  for (const NpyField &field : fields_) {
-    row_size_ += field.size;
+std::uint64_t npy_header_size(std::string_view start) {
+  const std::size_t bytes = length_bytes(start[version_at]);
+  std::uint64_t size = length_at + bytes;
+  for (std::size_t i = 0; i < bytes && length_at + i < start.size(); ++i) {
+    size += std::uint64_t{static_cast<unsigned char>(start[length_at + i])} << (8 * i);
   }
-  if (sink_.can_rewrite()) {
-    sink_.write(header());
-  } else if (waiting_.reset(std::tmpfile()); !waiting_) {
-    fail_waiting();
+  return size;
+}
+
+std::string npy_type(std::size_t size, bool is_signed, bool big_endian) {
+  const bool is_integer = size <= 8 && std::has_single_bit(size);
+  const std::string kind =
+      is_integer ? std::string{big_endian ? '>' : '<', is_signed ? 'i' : 'u'} : "|V";
+  return "'" + kind + std::to_string(size) + "'";
+}
+
+void NpyFile::begin(std::string type, std::size_t item_size) {
+  type_ = std::move(type);
+  item_size_ = item_size;
+  constexpr std::size_t numpy_accepts = 10000;
+  if (const std::size_t size = header().size(); size > numpy_accepts) {
+    report("warning: with these names, the .npy header is longer than numpy.load accepts by "
+           "default; give it max_header_size=" +
+           std::to_string(size));
   }
 }
 
-// Its length does not depend on the number of rows.
-std::string NpyWriter::header() const {
-  std::string text = "{'descr': [";
-  for (const NpyField &field : fields_) {
-    text += "('" + field.name + "', '" + (std::endian::native == std::endian::little ? "<" : ">") +
-            (field.is_signed ? "i" : "u") + std::to_string(field.size) + "'), ";
+// Its length does not depend on the number of items.
+std::string NpyFile::header() const {
+  constexpr std::size_t most_digits = 20;
+  const std::string count = std::to_string(bytes_ / item_size_);
+  std::string dict = "{'descr': " + type_ + ", 'fortran_order': False, 'shape': (" + count + ",)}" +
+                     std::string(most_digits - count.size(), ' ');
+  const char version = dict.size() + alignment <= UINT16_MAX ? 1 : 2;
+  const std::size_t unpadded = length_at + length_bytes(version) + dict.size();
+  dict += std::string(alignment - 1 - unpadded % alignment, ' ') + '\n';
+  std::string start = std::string("\x93NUMPY") + version + '\0';
+  for (std::size_t i = 0; i < length_bytes(version); ++i) {
+    start += static_cast<char>(dict.size() >> (8 * i));
   }
-  const std::string rows = std::to_string(rows_);
-  text +=
-      "], 'fortran_order': False, 'shape': (" + rows + ",)}" + std::string(20 - rows.size(), ' ');
-  const bool short_form = text.size() + 64 <= UINT16_MAX;
-  std::string start = std::string("\x93NUMPY") + (short_form ? '\1' : '\2') + '\0';
-  const std::size_t length_bytes = short_form ? 2 : 4;
-  text += std::string(63 - (start.size() + length_bytes + text.size()) % 64, ' ') + '\n';
-  for (std::size_t i = 0; i < length_bytes; ++i) {
-    start += static_cast<char>(text.size() >> (8 * i));
-  }
-  return start + text;
+  return start + dict;
 }
 
-void NpyWriter::write(void *const *columns, std::size_t rows) {
-  bytes_.resize(rows * row_size_);
-  char *to = bytes_.data();
-  for (std::size_t i = 0; i < fields_.size() && rows != 0; to += fields_[i++].size) {
-    constexpr decltype(&spread<1>) by_size[] = {spread<1>, spread<2>, spread<4>, spread<8>};
-    by_size[std::countr_zero(fields_[i].size)](to, row_size_, static_cast<const char *>(columns[i]),
-                                               rows);
-  }
-  rows_ += rows;
-  if (!waiting_) {
-    sink_.write(bytes_);
-  } else if (std::fwrite(bytes_.data(), 1, bytes_.size(), waiting_.get()) != bytes_.size()) {
-    fail_waiting();
-  }
-}
-
-void NpyWriter::finish() {
-  if (!waiting_) {
-    sink_.rewrite_start(header());
+void NpyFile::write(std::string_view bytes) {
+  if (bytes.empty()) {
     return;
   }
-  if (std::fseek(waiting_.get(), 0, SEEK_SET) != 0) {
-    fail_waiting();
-  }
-  sink_.write(header());
-  bytes_.resize(chunk_bytes);
-  while (std::feof(waiting_.get()) == 0) {
-    const std::size_t count = std::fread(bytes_.data(), 1, bytes_.size(), waiting_.get());
-    if (std::ferror(waiting_.get()) != 0) {
-      fail_waiting();
+  if (bytes_ == 0) {
+    header_offset_ = output_.offset();
+    if (header_offset_) {
+      output_.write(header());
+    } else {
+      waiting_.emplace();
     }
-    sink_.write({bytes_.data(), count});
+  }
+  waiting_ ? waiting_->write(bytes) : output_.write(bytes);
+  bytes_ += bytes.size();
+}
+
+void NpyFile::finish() {
+  if (header_offset_) {
+    output_.overwrite(*header_offset_, header());
+    return;
+  }
+  output_.write(header());
+  if (waiting_) {
+    waiting_->copy_to(output_);
+  }
+}
+
+void NpyFile::finish_after_error() noexcept {
+  try {
+    if (bytes_ != 0) {
+      finish();
+    }
+  } catch (const std::exception &) { // NOLINT(bugprone-empty-catch): the first error is reported
   }
 }
 

@@ -1,42 +1,40 @@
-// Writes a structured array in NumPy's .npy format, whose header holds the number of rows.
+// NumPy's .npy format, whose header holds the number of items.
 #pragma once
 
-#include "streams.hpp"
+#include "files.hpp"
 
-#include <cstdio>
-#include <memory>
-#include <vector>
+#include <optional>
 
 namespace simdgray::cli {
 
-struct NpyField {
-  std::string name; // an identifier
-  bool is_signed;
-  std::size_t size;
-};
+// For the first bytes of such a file.
+std::uint64_t npy_header_size(std::string_view start);
 
-// Where the header cannot be rewritten at the end, as in a pipe, the rows wait in a temporary file.
-class NpyWriter {
+// NumPy's name for an integer, in quotes. Other sizes than 1, 2, 4 and 8 are plain bytes.
+std::string npy_type(std::size_t size, bool is_signed, bool big_endian);
+
+// Makes an array of the bytes that it is given. Where the output cannot go back to the header, as
+// in a pipe, they wait in a temporary file.
+class NpyFile final : public Sink {
 public:
-  NpyWriter(Sink &sink, std::vector<NpyField> fields);
+  explicit NpyFile(Output &output) : output_(output) {}
 
-  // Columns in the host's byte order.
-  void write(void *const *columns, std::size_t rows);
+  // Comes before any item. `type` is a Python expression for NumPy's dtype.
+  void begin(std::string type, std::size_t item_size);
+  void write(std::string_view bytes) override;
   void finish();
+  // A pipe gets the items so far, as in any other format.
+  void finish_after_error() noexcept;
 
 private:
   [[nodiscard]] std::string header() const;
 
-  struct Close {
-    void operator()(std::FILE *file) const { std::fclose(file); }
-  };
-
-  Sink &sink_;
-  std::vector<NpyField> fields_;
-  std::size_t row_size_ = 0;
-  std::uint64_t rows_ = 0;
-  std::string bytes_;
-  std::unique_ptr<std::FILE, Close> waiting_;
+  Output &output_;
+  std::string type_ = "'|u1'";
+  std::size_t item_size_ = 1;
+  std::uint64_t bytes_ = 0;
+  std::optional<std::int64_t> header_offset_; // once a header is there to be corrected
+  std::optional<ScratchFile> waiting_;
 };
 
 } // namespace simdgray::cli

@@ -29,9 +29,6 @@ class Sink {
 public:
   virtual ~Sink() = default;
   virtual void write(std::string_view bytes) = 0;
-  // Whether the first bytes can be written again, as the last thing.
-  [[nodiscard]] virtual bool can_rewrite() const { return false; }
-  virtual void rewrite_start(std::string_view /*bytes*/) {}
 };
 
 } // namespace simdgray::cli

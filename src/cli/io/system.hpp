@@ -18,14 +18,17 @@ constexpr int standard_error = 2;
 // Prepares the standard streams and signals. Returns the arguments after the name, in UTF-8.
 std::vector<std::string> start(int argc, char **argv);
 
-enum class Access : std::uint8_t { read, append, create, create_private };
+enum class Access : std::uint8_t { read, append, create, create_private, scratch };
 
-// These return -1 on failure. `create` fails if the file exists.
+// These return -1 on failure. `create` fails if the file exists. A `scratch` file is private, can
+// be read back, and is gone when it is closed.
 int open(const std::filesystem::path &path, Access access);
 std::ptrdiff_t read(int file, std::span<char> buffer);
 std::ptrdiff_t write(int file, std::string_view bytes);
 int duplicate(int file);
-int rewind(int file);
+// Fails too where what is written cannot be overwritten, as in a pipe or when appending.
+std::int64_t write_offset(int file);
+int seek(int file, std::int64_t offset);
 int sync(int file);
 int close(int file);
 int copy_permissions(int from, int to);

@@ -98,6 +98,10 @@ std::vector<std::string> start(int argc, char **argv) {
 }
 
 int open(const std::filesystem::path &path, Access access) {
+  if (access == Access::scratch) {
+    const int file = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL, 0600);
+    return file >= 0 && unlink(path.c_str()) == 0 ? file : -1;
+  }
   const int flags = access == Access::read     ? O_RDONLY
                     : access == Access::append ? O_WRONLY | O_APPEND
                                                : O_WRONLY | O_CREAT | O_EXCL;
@@ -112,8 +116,13 @@ std::ptrdiff_t write(int file, std::string_view bytes) {
   return patiently(file, POLLOUT, [&] { return ::write(file, bytes.data(), bytes.size()); });
 }
 
+std::int64_t write_offset(int file) {
+  const bool appends = regular_file(file) && (fcntl(file, F_GETFL) & O_APPEND) != 0;
+  return appends ? -1 : lseek(file, 0, SEEK_CUR);
+}
+
 int duplicate(int file) { return dup(file); }
-int rewind(int file) { return lseek(file, 0, SEEK_SET) == 0 ? 0 : -1; }
+int seek(int file, std::int64_t offset) { return lseek(file, offset, SEEK_SET) < 0 ? -1 : 0; }
 int sync(int file) { return fsync(file) == 0 || errno == EINVAL ? 0 : -1; }
 int close(int file) { return ::close(file); }
 

@@ -54,9 +54,14 @@ std::vector<std::string> start(int /*argc*/, char ** /*argv*/) {
 // The C runtime's own open would forbid deleting the file while it is open.
 int open(const std::filesystem::path &path, Access access) {
   const bool exists = access == Access::read || access == Access::append;
-  HANDLE file = CreateFileW(path.c_str(), access == Access::read ? GENERIC_READ : GENERIC_WRITE,
-                            FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE, nullptr,
-                            exists ? OPEN_EXISTING : CREATE_NEW, FILE_ATTRIBUTE_NORMAL, nullptr);
+  const bool scratch = access == Access::scratch;
+  const DWORD rights = access == Access::read ? GENERIC_READ
+                       : scratch              ? GENERIC_READ | GENERIC_WRITE
+                                              : GENERIC_WRITE;
+  HANDLE file =
+      CreateFileW(path.c_str(), rights, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
+                  nullptr, exists ? OPEN_EXISTING : CREATE_NEW,
+                  scratch ? FILE_FLAG_DELETE_ON_CLOSE : FILE_ATTRIBUTE_NORMAL, nullptr);
   if (file == INVALID_HANDLE_VALUE) {
     const DWORD error = GetLastError();
     errno = error == ERROR_FILE_NOT_FOUND || error == ERROR_PATH_NOT_FOUND ? ENOENT
@@ -88,7 +93,8 @@ std::ptrdiff_t write(int file, std::string_view bytes) {
 }
 
 int duplicate(int file) { return _dup(file); }
-int rewind(int file) { return _lseek(file, 0, SEEK_SET) == 0 ? 0 : -1; }
+std::int64_t write_offset(int file) { return regular_file(file) ? _telli64(file) : -1; }
+int seek(int file, std::int64_t offset) { return _lseeki64(file, offset, SEEK_SET) < 0 ? -1 : 0; }
 int sync(int file) { return _commit(file); }
 int close(int file) { return _close(file); }
 

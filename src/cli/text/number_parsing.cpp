@@ -251,8 +251,12 @@ std::vector<std::uint64_t> limbs_of(const Parsed &parsed) {
   return limbs;
 }
 
+std::size_t remark_in(std::string_view cell) {
+  return std::min({cell.find("//"), cell.find(" #"), cell.find("\t#")});
+}
+
 std::string_view number_in(std::string_view cell) {
-  const std::size_t remark = std::min({cell.find("//"), cell.find(" #"), cell.find("\t#")});
+  const std::size_t remark = remark_in(cell);
   cell = remark != 0 ? trim(cell.substr(0, remark)) : cell;
   const bool in_quotes = cell.size() > 2 && cell.front() == '\'' && cell.back() == '\'';
   return in_quotes ? cell.substr(1, cell.size() - 2) : cell;

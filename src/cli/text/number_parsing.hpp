@@ -83,5 +83,7 @@ std::vector<std::uint64_t> limbs_of(const Parsed &parsed);
 
 // A cell without a remark after its number, or single quotes around it.
 std::string_view number_in(std::string_view cell);
+// Where a remark begins, or npos.
+std::size_t remark_in(std::string_view cell);
 
 } // namespace simdgray::cli
