@@ -2,8 +2,15 @@
 // makes: Python 3.10's stable ABI has no buffers.
 #pragma once
 
-#define PY_SSIZE_T_CLEAN
 #include <Python.h>
+
+// One wheel serves every Python, whichever one's headers built it. Those of 3.12 let these macros
+// leave out a reference that older ones need. Those of 3.13 break the formats with # for them.
+#undef Py_RETURN_NONE
+#undef Py_RETURN_TRUE
+#undef Py_RETURN_FALSE
+#undef Py_RETURN_NOTIMPLEMENTED
+#undef Py_RETURN_RICHCOMPARE
 
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
 #define PY_ARRAY_UNIQUE_SYMBOL simdgray_numpy_api

@@ -20,7 +20,7 @@ PyObject *sequence(PyObject * /*module*/, PyObject *arguments) {
            : size == 4 ? fill(std::uint32_t{})
                        : fill(std::uint64_t{});
   });
-  Py_RETURN_NONE;
+  return Py_NewRef(Py_None);
 }
 
 PyObject *backends(PyObject * /*module*/, PyObject * /*none*/) {
@@ -48,7 +48,7 @@ PyObject *set_backend(PyObject * /*module*/, PyObject *arguments) {
   if (const simdgray_status status = simdgray_set_backend(name); status != SIMDGRAY_OK) {
     return PyErr_Format(PyExc_ValueError, "'%s': %s", name, simdgray_status_message(status));
   }
-  Py_RETURN_NONE;
+  return Py_NewRef(Py_None);
 }
 
 PyObject *threads(PyObject * /*module*/, PyObject * /*none*/) {
@@ -64,7 +64,7 @@ PyObject *set_threads(PyObject * /*module*/, PyObject *arguments) {
     return value_error("the number of threads cannot be negative");
   }
   simdgray_set_threads(static_cast<unsigned>(count));
-  Py_RETURN_NONE;
+  return Py_NewRef(Py_None);
 }
 
 PyMethodDef methods[] = {

@@ -1,5 +1,6 @@
 // A schema's reader, in a capsule.
 #include "binding.hpp"
+#include "cli/io/containers.hpp"
 
 #include <algorithm>
 #include <array>
@@ -50,7 +51,7 @@ PyObject *reader_column(PyObject * /*module*/, PyObject *arguments) {
   if (const char *const name = simdgray_reader_name(reader, column)) {
     return Py_BuildValue("si", name, simdgray_reader_type(reader, column));
   }
-  Py_RETURN_NONE;
+  return Py_NewRef(Py_None);
 }
 
 // The capacity for so many bytes, and the bits pending.
@@ -70,7 +71,7 @@ PyObject *reset_reader(PyObject * /*module*/, PyObject *capsule) {
     return nullptr;
   }
   simdgray_reader_reset(reader);
-  Py_RETURN_NONE;
+  return Py_NewRef(Py_None);
 }
 
 // Returns the number of rows, the number flagged, and the first of those.
@@ -103,6 +104,29 @@ PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
                     : Py_BuildValue("nnn", rows, faults.count, faults.first);
 }
 
+// Gives back the end of an array that nobody else has seen. A view would hold on to it, and a copy
+// takes as long as the reading did.
+PyObject *shorten(PyObject * /*module*/, PyObject *arguments) {
+  PyArrayObject *array = nullptr;
+  Py_ssize_t length = 0;
+  if (PyArg_ParseTuple(arguments, "O!n", &PyArray_Type, &array, &length) == 0) {
+    return nullptr;
+  }
+  npy_intp items = length;
+  PyArray_Dims shape{&items, 1};
+  return PyArray_Resize(array, &shape, 0, NPY_CORDER);
+}
+
+// The name of the container that these bytes begin, or None.
+PyObject *container_name(PyObject * /*module*/, PyObject *array) {
+  Buffer in;
+  if (to_input(array, &in) == 0) {
+    return nullptr;
+  }
+  const auto *const found = simdgray::cli::find_container({in.as<char>().data(), in.size});
+  return Py_BuildValue("z", found != nullptr ? found->name : nullptr);
+}
+
 } // namespace
 
 PyMethodDef reader_methods[] = {
@@ -111,5 +135,7 @@ PyMethodDef reader_methods[] = {
     {"reader_room", reader_room, METH_VARARGS, nullptr},
     {"reset_reader", reset_reader, METH_O, nullptr},
     {"read", read_rows, METH_VARARGS, nullptr},
+    {"shorten", shorten, METH_VARARGS, nullptr},
+    {"container_name", container_name, METH_O, nullptr},
     {},
 };

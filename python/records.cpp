@@ -22,7 +22,8 @@ PyObject *compile_layout(PyObject * /*module*/, PyObject *members) {
   for (int type = SIMDGRAY_U8; type <= SIMDGRAY_I64; ++type) {
     types |= l.fits(static_cast<simdgray_type>(type)) ? 1U << type : 0;
   }
-  return Py_BuildValue("y#KI", &l, Py_ssize_t{sizeof l}, l.record_size(), types);
+  PyObject *const packed = PyBytes_FromStringAndSize(reinterpret_cast<const char *>(&l), sizeof l);
+  return Py_BuildValue("NKI", packed, l.record_size(), types);
 }
 
 int to_layout(PyObject *compiled, void *result) {

@@ -1,6 +1,9 @@
 """Reader and read."""
 
+import copy
+import gzip
 import importlib
+import pickle
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -49,6 +52,44 @@ def test_faults_are_returned_or_warned_of():
         with pytest.warns(FaultWarning, match="1 records .* index 1") as caught:
             call()
         assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("data", "name"),
+    [(bytes.fromhex("0a0d0d0a 1c000000 4d3c2b1a"), "pcap"), (gzip.compress(b"abc"), "gzip")],
+)
+def test_a_container_gets_a_warning(data, name):
+    with pytest.warns(UserWarning, match=name) as caught:
+        assert read("record 1 byte; plain v 7:0", data)["v"].tobytes() == data
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "clone", [copy.copy, copy.deepcopy, lambda r: pickle.loads(pickle.dumps(r))]
+)
+def test_only_a_fresh_reader_is_copied(clone):
+    reader = Reader("record 1 byte; index i")
+    twin = clone(reader)
+    assert reader.read(b"ab")["i"].tolist() == twin.read(b"ab")["i"].tolist() == [0, 1]
+    with pytest.raises(TypeError, match="has begun a stream"):
+        clone(reader)
+    reader.reset()
+    assert clone(reader).read(b"a")["i"].tolist() == [0]
+
+
+def test_a_pickle_of_the_first_format_opens():
+    stored = b"csimdgray\nReader\n(Vrecord 1 byte; gray v 7:0\ntR."
+    assert pickle.loads(stored).read(b"\6")["v"].tolist() == [4]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_a_schema_file_in_any_encoding(tmp_path, encoding):
+    path = tmp_path / "schema"
+    path.write_bytes("record 1 byte # 5 µs\r\ngray v 7:0".encode(encoding))
+    assert read(path, b"\6")["v"].tolist() == [4]
+    path.write_bytes("record 1 byte; gray v 7:0".encode("utf-32"))
+    with pytest.raises(ValueError, match="not the text of a schema"):
+        Reader(path)
 
 
 def test_dropped_records_take_no_memory():
