@@ -13,6 +13,8 @@
 #undef Py_RETURN_RICHCOMPARE
 
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+// Each NumPy has its own idea of the oldest that a build should serve. 1.24 added nothing.
+#define NPY_TARGET_VERSION NPY_1_23_API_VERSION
 #define PY_ARRAY_UNIQUE_SYMBOL simdgray_numpy_api
 #ifndef SIMDGRAY_IMPORTS_NUMPY
 #define NO_IMPORT_ARRAY
