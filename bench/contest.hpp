@@ -45,11 +45,13 @@ public:
                             }});
   }
 
-  // Adds the active backend as "simdgray", and each supported one by its name.
-  void add_backends(const auto &work) {
+  // Adds the active backend as "simdgray", and by their names each supported one, or `only` that.
+  void add_backends(const auto &work, const char *only = nullptr) {
     add("simdgray", work);
     for (const char *const backend : other_backends()) {
-      add(std::string("simdgray:") + backend, work, {.backend = backend});
+      if (only == nullptr || std::string(backend) == only) {
+        add(std::string("simdgray:") + backend, work, {.backend = backend});
+      }
     }
   }
 
@@ -83,6 +85,8 @@ using Peers = std::vector<const Peer *>;
 inline bool is_native(const Peer *peer) {
   return std::string(peer->name).find("native") != std::string::npos;
 }
+
+inline bool is_for_avx2(const Peer *peer) { return std::string(peer->name).ends_with("-avx2"); }
 
 void enter_arrays(const Peers &peers);
 void enter_records(const Peers &peers);

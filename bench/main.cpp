@@ -53,7 +53,7 @@ void exercise(const Peer &peer) {
     using AllSchemaLoops = std::array<SchemaLoop, sizeof peer.schemas / sizeof(SchemaLoop)>;
     for (const SchemaLoop loop : std::bit_cast<AllSchemaLoops>(peer.schemas)) {
       if (loop != nullptr) {
-        loop(in.data(), out.data(), 16 * kib, n);
+        loop(in.data(), out.data(), 17 * kib, n);
       }
     }
   }

@@ -10,6 +10,8 @@
 constexpr std::size_t usual_records = 32768;
 constexpr std::size_t most_records = std::size_t{1} << 24;
 constexpr std::size_t record_counts[] = {64, 1024, usual_records, most_records};
+// The same for formats of many columns.
+constexpr std::size_t format_counts[] = {16384, std::size_t{1} << 23};
 
 // Records that are made only as far as a case needs them.
 struct Input {
@@ -32,17 +34,13 @@ Input generated(auto make) {
           }};
 }
 
-// Every backend and every peer meet at the usual size; elsewhere, the best of each.
+// Every backend and every peer meet at the usual size; elsewhere, those of this CPU and of AVX2.
 inline void add_ours(Contest &contest, std::size_t n, const auto &work) {
-  if (n == usual_records) {
-    contest.add_backends(work);
-  } else {
-    contest.add("simdgray", work);
-  }
+  contest.add_backends(work, n == usual_records ? nullptr : "avx2");
 }
 
 inline bool takes_part(const Peer *peer, std::size_t n) {
-  return n == usual_records || is_native(peer);
+  return n == usual_records || is_native(peer) || is_for_avx2(peer);
 }
 
-inline int rounds_for(std::size_t n) { return n == most_records ? 5 : 11; }
+inline int rounds_for(std::size_t n) { return n >= format_counts[1] ? 5 : 11; }

@@ -29,10 +29,11 @@ struct RecordLoops {
 
 // Returns the number of rows. There may be several ways to do one job.
 using SchemaLoop = std::size_t (*)(const void *in, void *out, std::size_t pitch, std::size_t n);
-using SchemaWays = std::array<SchemaLoop, 3>;
+using SchemaWays = std::array<SchemaLoop, 4>;
 
 struct SchemaLoops {
   SchemaWays packets, vmm3, packed, scrambled, layout;
+  SchemaWays timepix3, timepix4, skiroc, hardroc, packed_ssi, tdc, two_axes, gimbal, mirrored;
 };
 
 // For 1,000 columns and a least contrast of 5.

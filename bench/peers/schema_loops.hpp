@@ -1,9 +1,17 @@
 // A loop for each schema. Column k begins k * pitch bytes into the output. Each returns its rows.
 #pragma once
 
-#include "record_loops.hpp"
+#include "formats.hpp"
 
 #include <algorithm>
+
+// The columns are apart, which no compiler can know from a pitch.
+#ifdef __clang__
+#define COLUMNS_ARE_APART _Pragma("clang loop vectorize(assume_safety)")
+#pragma clang diagnostic ignored "-Wpass-failed"
+#else
+#define COLUMNS_ARE_APART _Pragma("GCC ivdep")
+#endif
 
 namespace {
 
@@ -12,100 +20,129 @@ T *column(void *out, size_t pitch, size_t number) {
   return reinterpret_cast<T *>(static_cast<uint8_t *>(out) + number * pitch);
 }
 
-struct Packets {
-  uint16_t *__restrict time, *__restrict a, *__restrict b, *__restrict c;
+template <class Format>
+struct Table {
+  using Word = typename Format::Word;
+  using Row = decltype(Format::row(0));
+  static constexpr size_t width = std::tuple_size_v<Row>;
+  static constexpr bool drops = requires { Format::kept(0); };
+  static constexpr bool numbered = requires { Format::numbered; };
 
-  Packets(void *out, size_t pitch)
-      : time(column<uint16_t>(out, pitch, 0)), a(column<uint16_t>(out, pitch, 1)),
-        b(column<uint16_t>(out, pitch, 2)), c(column<uint16_t>(out, pitch, 3)) {}
+  void *__restrict out;
+  size_t pitch;
 
-  static void for_each(const void *in, size_t first, size_t n, auto visit) {
-    for (size_t i = first; i < first + n; ++i) {
-      const auto word = load<uint64_t>(in, 8 * i);
-      visit(word, word >> 63);
+  static void for_each_column(auto visit) {
+    [&]<size_t... K>(std::index_sequence<K...>) {
+      (visit(std::integral_constant<size_t, K>()), ...);
+    }(std::make_index_sequence<width>());
+  }
+
+  // Calls visit(word, its record's number, whether it is kept) for one batch.
+  static void for_each_word(const void *in, size_t first, size_t n, auto visit) {
+    for (size_t i = 0; i < std::min(Format::batch, n - first); i += Format::period) {
+      [&]<size_t... K>(std::index_sequence<K...>) {
+        const auto take = [&](Word word, size_t record) {
+          if constexpr (drops) {
+            visit(word, record, Format::kept(word));
+          } else {
+            visit(word, record, true);
+          }
+        };
+        (take(Format::word(in, first, i, K), first + i + K), ...);
+      }(std::make_index_sequence<Format::period>());
     }
   }
-  static constexpr size_t batch = 1024;
 
-  void put(size_t row, uint64_t word) const {
-    time[row] = from_gray(uint16_t(word >> 30));
-    a[row] = uint16_t(word >> 46);
-    b[row] = uint16_t(word >> 14);
-    c[row] = uint16_t(word);
+  template <size_t K>
+  void put(std::integral_constant<size_t, K> /*number*/, size_t row, Word word) const {
+    column<std::tuple_element_t<K, Row>>(out, pitch, K)[row] = std::get<K>(Format::row(word));
+  }
+
+  void number(size_t row, size_t record) const {
+    if constexpr (numbered) {
+      column<uint64_t>(out, pitch, width)[row] = record;
+    }
+  }
+
+  template <bool ByColumn>
+  void put_all(size_t first_row, size_t count, auto word_at) const {
+    if constexpr (ByColumn) {
+      for_each_column([&](auto k) {
+        COLUMNS_ARE_APART
+        for (size_t i = 0; i < count; ++i) {
+          put(k, first_row + i, word_at(i));
+        }
+      });
+    } else {
+      COLUMNS_ARE_APART
+      for (size_t i = 0; i < count; ++i) {
+        const Word word = word_at(i);
+        for_each_column([&](auto k) { put(k, first_row + i, word); });
+      }
+    }
   }
 };
 
-struct Vmm3 {
-  uint8_t *__restrict chip, *__restrict channel, *__restrict tdc;
-  uint16_t *__restrict adc, *__restrict bcid;
-
-  Vmm3(void *out, size_t pitch)
-      : chip(column<uint8_t>(out, pitch, 0)), channel(column<uint8_t>(out, pitch, 1)),
-        tdc(column<uint8_t>(out, pitch, 3)), adc(column<uint16_t>(out, pitch, 2)),
-        bcid(column<uint16_t>(out, pitch, 4)) {}
-
-  // Eight bytes that end with the record: before the first there is the header.
-  static void for_each(const void *in, size_t first, size_t n, auto visit) {
-    const size_t start = first / batch * 8968 + 16;
-    for (size_t i = 0; i < n; ++i) {
-      const uint64_t word = __builtin_bswap64(load<uint64_t>(in, start + 6 * i - 2));
-      visit(word, word >> 15 & 1);
-    }
-  }
-  static constexpr size_t batch = 1492;
-
-  void put(size_t row, uint64_t word) const {
-    chip[row] = word >> 38 & 31;
-    channel[row] = word >> 8 & 63;
-    adc[row] = word >> 28 & 1023;
-    tdc[row] = uint8_t(word);
-    bcid[row] = from_gray(uint16_t(word >> 16 & 4095));
-  }
-};
-
-template <class Columns, bool Branching>
-size_t in_one_pass(const void *__restrict in, void *__restrict out, size_t pitch, size_t n) {
-  const Columns columns(out, pitch);
+template <class Format, bool Branching>
+[[gnu::flatten]] size_t in_one_pass(const void *__restrict in, void *__restrict out, size_t pitch,
+                                    size_t n) {
+  const Table<Format> table{out, pitch};
   size_t rows = 0;
-  for (size_t first = 0; first < n; first += Columns::batch) {
-    Columns::for_each(in, first, std::min(Columns::batch, n - first),
-                      [&](uint64_t word, size_t kept) {
-                        if (!Branching || kept != 0) {
-                          columns.put(rows, word);
-                          rows += kept;
-                        }
-                      });
+  for (size_t first = 0; first < n; first += Format::batch) {
+    table.for_each_word(in, first, n, [&](auto word, size_t record, bool kept) {
+      if (!Branching || kept) {
+        table.for_each_column([&](auto k) { table.put(k, rows, word); });
+        table.number(rows, record);
+        rows += kept ? 1 : 0;
+      }
+    });
   }
   return rows;
 }
 
-// By value, or GCC forgets that the columns are apart.
-template <class Columns>
-void put_all(const Columns columns, size_t rows, const uint64_t *__restrict words, size_t count) {
-#ifndef __clang__
-#pragma GCC ivdep
-#endif
-  for (size_t i = 0; i < count; ++i) {
-    columns.put(rows + i, words[i]);
-  }
-}
-
-// Compacts a batch that stays in the cache, then converts it in a loop that vectorises.
-template <class Columns>
-size_t in_two_passes(const void *__restrict in, void *__restrict out, size_t pitch, size_t n) {
+// Collects the words of a batch that stays in the cache, then converts them in loops that
+// vectorise.
+template <class Format, bool ByColumn>
+[[gnu::flatten]] size_t in_two_passes(const void *__restrict in, void *__restrict out, size_t pitch,
+                                      size_t n) {
+  const Table<Format> table{out, pitch};
   size_t rows = 0;
-  for (size_t first = 0; first < n; first += Columns::batch) {
-    alignas(64) uint64_t words[Columns::batch];
+  for (size_t first = 0; first < n; first += Format::batch) {
+    alignas(64) typename Format::Word words[Format::batch];
     size_t count = 0;
-    Columns::for_each(in, first, std::min(Columns::batch, n - first),
-                      [&](uint64_t word, size_t kept) {
-                        words[count] = word;
-                        count += kept;
-                      });
-    put_all(Columns(out, pitch), rows, words, count);
+    table.for_each_word(in, first, n, [&](auto word, size_t record, bool kept) {
+      words[count] = word;
+      table.number(rows + count, record);
+      count += kept ? 1 : 0;
+    });
+    table.template put_all<ByColumn>(rows, count, [&](size_t i) { return words[i]; });
     rows += count;
   }
   return rows;
+}
+
+// Where every record is a row, the loops vectorise as they are.
+template <class Format, bool ByColumn>
+[[gnu::flatten]] size_t without_dropping(const void *__restrict in, void *__restrict out,
+                                         size_t pitch, size_t n) {
+  const Table<Format> table{out, pitch};
+  const size_t batch = ByColumn ? Format::batch : n;
+  for (size_t first = 0; first < n; first += batch) {
+    table.template put_all<ByColumn>(first, std::min(batch, n - first),
+                                     [&](size_t i) { return Format::word(in, first, i, 0); });
+  }
+  return n;
+}
+
+template <class Format>
+constexpr SchemaWays ways() {
+  if constexpr (Table<Format>::drops || Format::period != 1) {
+    return {in_one_pass<Format, false>, in_two_passes<Format, false>, in_two_passes<Format, true>,
+            Table<Format>::drops ? in_one_pass<Format, true> : nullptr};
+  } else {
+    return {without_dropping<Format, false>, in_two_passes<Format, false>,
+            without_dropping<Format, true>};
+  }
 }
 
 // Four values to five bytes.
@@ -160,11 +197,19 @@ size_t one_layout(const void *__restrict in, void *__restrict out, size_t /*pitc
   return n;
 }
 
-constexpr SchemaLoops schema_loops = {
-    .packets = {in_one_pass<Packets, false>, in_two_passes<Packets>},
-    .vmm3 = {in_one_pass<Vmm3, false>, in_two_passes<Vmm3>, in_one_pass<Vmm3, true>},
-    .packed = {unpack_bytewise, unpack_by_words},
-    .scrambled = {unscramble},
-    .layout = {one_layout}};
+constexpr SchemaLoops schema_loops = {.packets = ways<Packets>(),
+                                      .vmm3 = ways<Vmm3>(),
+                                      .packed = {unpack_bytewise, unpack_by_words},
+                                      .scrambled = {unscramble},
+                                      .layout = {one_layout},
+                                      .timepix3 = ways<Timepix3>(),
+                                      .timepix4 = ways<Timepix4>(),
+                                      .skiroc = ways<Skiroc>(),
+                                      .hardroc = ways<Hardroc>(),
+                                      .packed_ssi = ways<PackedSsi>(),
+                                      .tdc = ways<Tdc>(),
+                                      .two_axes = ways<TwoAxes>(),
+                                      .gimbal = ways<Gimbal>(),
+                                      .mirrored = ways<Mirrored>()};
 
 } // namespace
