@@ -1,4 +1,5 @@
 # The backends of the target architecture, and the flags that each one's file alone receives.
+include(CheckCXXCompilerFlag)
 include(CheckCXXSourceCompiles)
 
 # The compiler knows its target better than CMAKE_SYSTEM_PROCESSOR does, as with -m32.
@@ -48,6 +49,17 @@ endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # Its own AVX-512 header sets these off.
   target_compile_options(simdgray_backends PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
+endif()
+if(SIMDGRAY_X86_64)
+  # From Skylake to Comet Lake, a loop with a jump across 32 bytes is decoded anew on each pass.
+  foreach(flag -mbranches-within-32B-boundaries -Wa,-mbranches-within-32B-boundaries)
+    string(MAKE_C_IDENTIFIER SIMDGRAY${flag} supported)
+    check_cxx_compiler_flag(${flag} ${supported})
+    if(${supported})
+      target_compile_options(simdgray_backends PRIVATE ${flag})
+      break()
+    endif()
+  endforeach()
 endif()
 if(vector_backends)
   simdgray_need_xsimd()

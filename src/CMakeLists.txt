@@ -12,13 +12,16 @@ endif()
 include(../cmake/Backends.cmake)
 
 add_library(simdgray_core OBJECT
-  api/arrays.cpp api/layout.cpp api/planes.cpp api/planner.cpp api/reader.cpp api/records.cpp
-  api/schema.cpp api/schema_planner.cpp api/settings.cpp api/status.cpp
+  api/arrays.cpp api/planes.cpp api/reader.cpp api/records.cpp api/settings.cpp api/status.cpp
+  schema/layout.cpp schema/parser.cpp
+  plan/assembly.cpp plan/fields.cpp plan/keeping.cpp plan/layout_plan.cpp plan/schema_plan.cpp
+  plan/words.cpp
   dispatch/backends.cpp dispatch/cpu.cpp dispatch/cpu_quota.cpp dispatch/large.cpp dispatch/threads.cpp
   kernels/records/driver.cpp)
 if(NOT MSVC)
   # They run once for each reader.
-  set_source_files_properties(api/schema.cpp api/schema_planner.cpp PROPERTIES
+  set_source_files_properties(schema/parser.cpp plan/assembly.cpp plan/schema_plan.cpp plan/keeping.cpp plan/words.cpp
+    PROPERTIES
     COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-Os>)
 endif()
 # As one unit, the checks and set-up of a call are inlined into each other.

@@ -1,118 +1,23 @@
-// Entry points for schemas. A reader and all that it needs are one block of memory.
+// Entry points for schemas.
+#include "reader.hpp"
+
 #include "buffers.hpp"
 #include "dispatch/backends.hpp"
 #include "dispatch/large.hpp"
-#include "schema_planner.hpp"
-#include "stream.hpp"
 
 #include <simdgray/simdgray.hpp>
-
-#include <cstdlib>
-#include <memory>
-#include <new>
-
-struct simdgray_reader {
-  struct Column {
-    const char *name;
-    simdgray_type type;
-  };
-
-  simdgray::kernels::Plan plan;
-  simdgray::kernels::Scratch scratch;
-  std::span<Column> columns;
-  simdgray_tracker *trackers;
-  std::uint64_t records_read;
-  simdgray::api::Stream stream;
-};
 
 namespace simdgray::api {
 namespace {
 
-// Long enough to repay starting each step. Most items are narrow, so a few still share the cache.
-constexpr std::size_t strip_bytes = 16384 + 128;
+using kernels::Byte;
 
-// Hands out the parts of a block. Without a block, it adds up their sizes.
-class Arena {
-public:
-  explicit Arena(void *block = nullptr) : block_(static_cast<Byte *>(block)) {}
-
-  template <class T>
-  T *take(std::size_t count) {
-    constexpr std::size_t line = 64;
-    const std::size_t gap = (0 - reinterpret_cast<std::uintptr_t>(block_) - used) % line;
-    const std::size_t start = used + (block_ == nullptr ? line : used == 0 ? 0 : gap);
-    used = start + count * sizeof(T);
-    return block_ != nullptr ? reinterpret_cast<T *>(block_ + start) : nullptr;
+std::size_t name_bytes(const schema::Schema &schema) {
+  std::size_t bytes = 0;
+  for (const schema::Statement &each : schema.statements) {
+    bytes += each.name.size() + 1;
   }
-
-  std::size_t used = 0;
-
-private:
-  Byte *block_;
-};
-
-struct Parts {
-  simdgray_reader *reader;
-  PlanRoom room;
-  simdgray_reader::Column *columns;
-  simdgray_tracker *trackers;
-  char *names;
-  kernels::Scratch scratch;
-};
-
-Parts take_parts(Arena &arena, const Schema &schema, const SchemaPlanner &counted) {
-  const auto span_of = [&]<class T>(T, std::size_t count) {
-    T *const first = arena.take<T>(count);
-    return std::span(first, first != nullptr ? count : 0);
-  };
-  std::size_t name_bytes = 0;
-  for (const Statement &each : schema.statements) {
-    name_bytes += each.name.size() + 1;
-  }
-  const std::size_t scratch_bytes = (counted.plan().strips + 1U) * strip_bytes;
-  return {arena.take<simdgray_reader>(1),
-          {span_of(Step{}, counted.plan().step_count), span_of(Byte{}, counted.table_bytes()),
-           arena.take<Coding>(schema.columns)},
-          arena.take<simdgray_reader::Column>(schema.columns),
-          arena.take<simdgray_tracker>(schema.columns),
-          arena.take<char>(name_bytes),
-          {arena.take<Byte>(scratch_bytes + kernels::scratch_slack), scratch_bytes}};
-}
-
-// Null if there is no memory. The steps are planned twice: first to count them.
-simdgray_reader *make_reader(const Schema &schema, Coding *spare_codings) {
-  const SchemaPlanner counted(schema, {{}, {}, spare_codings});
-  Arena measure;
-  take_parts(measure, schema, counted);
-  void *const block = std::calloc(1, measure.used);
-  if (block == nullptr) {
-    return nullptr;
-  }
-  Arena arena(block);
-  Parts parts = take_parts(arena, schema, counted);
-  std::size_t number = 0;
-  for (const Statement &each : schema.statements) {
-    if (each.is_column()) {
-      parts.trackers[number].max_step = each.max_step;
-      parts.columns[number++] = {parts.names, each.type};
-      parts.names = std::ranges::copy(each.name, parts.names).out + 1;
-    }
-  }
-  return new (parts.reader) simdgray_reader{SchemaPlanner(schema, parts.room).plan(),
-                                            parts.scratch,
-                                            {parts.columns, schema.columns},
-                                            parts.trackers,
-                                            0,
-                                            Stream(schema.record_bits, schema.frame)};
-}
-
-struct Free {
-  void operator()(void *block) const { std::free(block); }
-};
-
-template <class T>
-std::unique_ptr<T[], Free> allocate(std::size_t count) {
-  return std::unique_ptr<T[], Free>(static_cast<T *>(std::malloc(count * sizeof(T))));
+  return bytes;
 }
 
 // For `count` columns of `rows` rows, which is not 0.
@@ -152,7 +57,7 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
 [[gnu::noinline]] kernels::Outcome read_pieces(simdgray_reader &reader, const kernels::Job &whole) {
   const kernels::RecordKernels &backend = dispatch::active().records;
   kernels::Outcome total{0, {}};
-  const auto take = [&](const Records &records) {
+  const auto take = [&](const schema::Records &records) {
     kernels::Job job = whole;
     job.records = const_cast<Byte *>(records.first);
     job.bytes = records.readable;
@@ -160,8 +65,9 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
     job.first_row = total.rows;
     job.first_record = reader.records_read;
     job.first_bit = records.first_bit;
-    job.pace = dispatch::pace_for(reader.plan, job, whole.count);
-    const kernels::Outcome outcome = kernels::run_plan(backend, reader.plan, job, reader.scratch);
+    job.pace = dispatch::pace_for(reader.rows.plan, job, whole.count);
+    const kernels::Outcome outcome =
+        kernels::run_plan(backend, reader.rows.plan, job, reader.scratch.data());
     reader.records_read += records.count;
     total.rows += outcome.rows;
     add(total.faults, outcome.faults);
@@ -175,9 +81,25 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
 } // namespace
 } // namespace simdgray::api
 
+simdgray_reader::simdgray_reader(const simdgray::schema::Schema &schema)
+    : rows(simdgray::plan::plan_schema(schema)),
+      scratch(simdgray::kernels::scratch_bytes(rows.plan)),
+      names(simdgray::api::name_bytes(schema)), columns(schema.columns), trackers(schema.columns),
+      stream(schema.record_bits, schema.frame) {
+  char *name = names.data();
+  std::size_t number = 0;
+  for (const simdgray::schema::Statement &each : schema.statements) {
+    if (each.is_column() && is_whole()) {
+      trackers[number].max_step = each.max_step;
+      columns[number++] = {name, each.type};
+      name = std::ranges::copy(each.name, name).out + 1;
+    }
+  }
+}
+
 simdgray_status simdgray_reader_new(const char *schema, simdgray_reader **reader, char *problem,
                                     size_t problem_size) {
-  using namespace simdgray::api;
+  using namespace simdgray::schema;
   const std::span<char> sentence(problem, problem != nullptr ? problem_size : 0);
   if (!sentence.empty()) {
     sentence[0] = '\0';
@@ -193,26 +115,36 @@ simdgray_status simdgray_reader_new(const char *schema, simdgray_reader **reader
     ++length;
   }
   const std::string_view text(schema, length);
-  const auto statements = allocate<Statement>(most_statements(text));
-  const auto codings = allocate<Coding>(most_statements(text));
-  if (!statements || !codings) {
+  const simdgray::Array<Statement> statements(most_statements(text));
+  if (!statements) {
     return SIMDGRAY_ERROR_MEMORY;
   }
   Schema parsed;
-  if (!parse_schema(text, statements.get(), parsed, sentence)) {
+  if (!parse_schema(text, statements.data(), parsed, sentence)) {
     return SIMDGRAY_ERROR_SCHEMA;
   }
-  *reader = make_reader(parsed, codings.get());
-  return *reader != nullptr ? SIMDGRAY_OK : SIMDGRAY_ERROR_MEMORY;
+  void *const memory = std::malloc(sizeof(simdgray_reader));
+  simdgray_reader *const made = memory != nullptr ? new (memory) simdgray_reader(parsed) : nullptr;
+  if (made == nullptr || !made->is_whole()) {
+    simdgray_reader_free(made);
+    return SIMDGRAY_ERROR_MEMORY;
+  }
+  *reader = made;
+  return SIMDGRAY_OK;
 }
 
-void simdgray_reader_free(simdgray_reader *reader) { std::free(reader); }
+void simdgray_reader_free(simdgray_reader *reader) {
+  if (reader != nullptr) {
+    reader->~simdgray_reader();
+    std::free(reader);
+  }
+}
 
 void simdgray_reader_reset(simdgray_reader *reader) {
   if (reader != nullptr) {
     reader->stream.reset();
     reader->records_read = 0;
-    for (simdgray_tracker &tracker : std::span(reader->trackers, reader->columns.size())) {
+    for (simdgray_tracker &tracker : reader->trackers) {
       tracker = {tracker.max_step, 0, 0, 0};
     }
   }
@@ -268,11 +200,11 @@ size_t simdgray_reader_pending(const simdgray_reader *reader) {
                          .columns = columns,
                          .capacity = capacity,
                          .each = each,
-                         .trackers = reader->trackers,
+                         .trackers = reader->trackers.data(),
                          .first_record = reader->records_read};
   kernels::Outcome total{count, {}};
   if (reader->stream.are_just(size, count) &&
-      kernels::run_at_once(dispatch::active().records, reader->plan, job, total.faults)) {
+      kernels::run_at_once(dispatch::active().records, reader->rows.plan, job, total.faults)) {
     reader->records_read += count;
   } else {
     total = api::read_pieces(*reader, kernels::Job(job));

@@ -2,18 +2,25 @@
 #include "buffers.hpp"
 #include "dispatch/backends.hpp"
 #include "dispatch/large.hpp"
-#include "layout.hpp"
-#include "planner.hpp"
+#include "plan/layout_plan.hpp"
+#include "schema/layout.hpp"
 
 #include <simdgray/simdgray.hpp>
 
 namespace simdgray::api {
 namespace {
 
+using kernels::Byte;
+
 enum class Operation : Byte { decode, encode, track };
 
-// Picking, mirroring, three checks and their merges, narrowing twice over, and the rest.
-constexpr std::size_t most_steps = 16;
+const char *find_problem(const simdgray_layout *layout) {
+  if (layout == nullptr) [[unlikely]] {
+    return "layout is NULL";
+  }
+  const char *const problem = struct_size_problem(layout);
+  return problem != nullptr ? problem : schema::find_problem(*layout);
+}
 
 // For n above 0. Sets `record_bytes`.
 simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t value_size,
@@ -41,30 +48,6 @@ simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t valu
   return SIMDGRAY_OK;
 }
 
-// A layout is a schema of one column.
-template <Operation O>
-void plan_layout(Planner &planner, const simdgray_layout &layout, unsigned word_bytes,
-                 const Coding &coding, simdgray_type type) {
-  planner.begin_column(0, static_cast<unsigned>(size_of(type)));
-  if constexpr (O == Operation::encode) {
-    planner.encode(layout, word_bytes, coding, type >= SIMDGRAY_I8);
-    return;
-  }
-  const Field word =
-      planner.word(layout.word_offset, word_bytes, (layout.flags & SIMDGRAY_BIG_ENDIAN) != 0,
-                   (layout.flags & SIMDGRAY_REVERSED_BITS) != 0);
-  if (layout.parity_mask != 0) {
-    planner.check_parity(word, layout.parity_mask, (layout.flags & SIMDGRAY_ODD_PARITY) != 0);
-  }
-  const StatusCheck status{word, layout.status_mask, layout.status_ok};
-  const StatusCheck *const check = layout.status_mask != 0 ? &status : nullptr;
-  if constexpr (O == Operation::track) {
-    planner.track(word.part(layout.shift, layout.bits), coding, check);
-  } else {
-    planner.decode(word.part(layout.shift, layout.bits), coding, check);
-  }
-}
-
 struct Call {
   const void *records;
   const void *values;
@@ -83,14 +66,13 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
   if (find_problem(layout) != nullptr) [[unlikely]] {
     return SIMDGRAY_ERROR_LAYOUT;
   }
-  if (O != Operation::track && !type_holds_values(type, *layout)) [[unlikely]] {
+  if (O != Operation::track && !schema::type_holds_values(type, *layout)) [[unlikely]] {
     return SIMDGRAY_ERROR_TYPE;
   }
 
   kernels::Tally tally;
   if (n != 0) [[likely]] {
-    const simdgray::layout geometry{layout->bits, layout->shift, layout->word_bytes,
-                                    layout->word_offset, layout->stride};
+    const simdgray::layout geometry = schema::geometry_of(*layout);
     Byte *const each = faults != nullptr ? faults->each : nullptr;
     std::size_t bytes = 0;
     const simdgray_status status =
@@ -99,13 +81,18 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
       return status;
     }
     const kernels::RecordKernels &backend = dispatch::active().records;
-    const Coding coding = coding_of(*layout);
-    Step steps[most_steps];
-    Planner planner(steps, 8 * geometry.record_size());
-    plan_layout<O>(planner, *layout, geometry.word_size(), coding, type);
+    kernels::Step room[plan::most_layout_steps];
+    plan::Builder steps(room, 8 * geometry.record_size());
+    if constexpr (O == Operation::decode) {
+      plan::plan_decoding(steps, *layout, type);
+    } else if constexpr (O == Operation::encode) {
+      plan::plan_encoding(steps, *layout, type);
+    } else {
+      plan::plan_tracking(steps, *layout);
+    }
     // One job type serves both directions; it writes only the buffer that came as writable.
     void *const column = const_cast<void *>(values);
-    tally = dispatch::convert_records(backend, planner.plan(),
+    tally = dispatch::convert_records(backend, steps.plan,
                                       {.records = static_cast<Byte *>(const_cast<void *>(records)),
                                        .bytes = bytes,
                                        .count = n,

@@ -76,7 +76,8 @@ kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job,
     return kernels::Pace::cached;
   }
   // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
-  const bool streaming = !plan.encodes && !plan.drops && job.columns[0] != job.records &&
+  const bool streaming = !plan.encodes && plan.keeping_steps == 0 && plan.column_count == 1 &&
+                         job.columns[0] != job.records &&
                          job.count * both_sides / 2 >= streaming_threshold();
   return streaming ? kernels::Pace::streaming : kernels::Pace::prefetching;
 }
@@ -87,7 +88,7 @@ kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job,
   job.pace = pace_for(plan, job, job.count);
   const std::size_t parts =
       parts_for(job.count * std::max<std::size_t>(touched_bytes(plan), plan.value_bytes));
-  if (parts < 2 || job.trackers != nullptr) {
+  if (parts < 2 || plan.carries_state) {
     return kernels::run_plan(backend, plan, job).faults;
   }
   const auto stride = static_cast<std::size_t>(plan.record_bits / 8);

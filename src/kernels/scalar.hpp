@@ -41,6 +41,10 @@ constexpr X reverse_bits_of_bytes(X x, auto bytes) {
   return ((x >> 1) & bytes(0x55)) | ((x & bytes(0x55)) << 1);
 }
 
+constexpr std::uint64_t mirror_bytes(std::uint64_t x) {
+  return reverse_bits_of_bytes(x, [](std::uint64_t byte) { return byte * 0x0101010101010101; });
+}
+
 // Compilers turn this into one instruction.
 template <class T>
 T byte_swapped(T x) {
@@ -51,6 +55,21 @@ T byte_swapped(T x) {
   } else {
     return sizeof(T) == 2 ? static_cast<T>(x << 8 | x >> 8) : x;
   }
+}
+
+// Among the lowest bits, if only those can be set.
+template <std::size_t Bits = 64>
+std::size_t count_ones(std::uint64_t x) {
+  if constexpr (Bits <= 2) {
+    return static_cast<std::size_t>(x - x / 2);
+  }
+#if defined(__POPCNT__) || defined(__aarch64__)
+  return static_cast<std::size_t>(__builtin_popcountll(x));
+#else
+  x -= x >> 1 & 0x5555555555555555;
+  x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
+  return static_cast<std::size_t>(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56);
+#endif
 }
 
 // Through memcpy, because a buffer may lie at any address.

@@ -3,7 +3,7 @@
 
 #include "arrays.hpp"
 #include "planes.hpp"
-#include "records/stages.hpp"
+#include "records/stage_table.hpp"
 #include "sequences.hpp"
 #include "wide.hpp"
 

@@ -20,10 +20,10 @@
 // SIMDGRAY_INDEPENDENT is for the scalar backend's loops, in which no pass reads what an earlier
 // one wrote. Clang needs neither hint.
 #if defined(__GNUC__) && !defined(__clang__)
-#define SIMDGRAY_UNROLL_4 _Pragma("GCC unroll 4")
+#define SIMDGRAY_UNROLL _Pragma("GCC unroll 8")
 #define SIMDGRAY_INDEPENDENT _Pragma("GCC ivdep") SIMDGRAY_NO_UNROLL
 #else
-#define SIMDGRAY_UNROLL_4
+#define SIMDGRAY_UNROLL
 #define SIMDGRAY_INDEPENDENT SIMDGRAY_NO_UNROLL
 #endif
 
@@ -79,6 +79,16 @@ Lanes<Isa, T> constant() {
 }
 
 constexpr std::size_t lane_number(std::size_t lane) { return lane; }
+
+// The lane that comes to place `to`, when those whose bits are set move to the front.
+constexpr std::size_t kept_lane(std::size_t kept, std::size_t to) {
+  for (std::size_t lane = 0, before = to; kept >> lane != 0; ++lane) {
+    if ((kept >> lane & 1) != 0 && before-- == 0) {
+      return lane;
+    }
+  }
+  return to;
+}
 
 } // namespace
 } // namespace simdgray::kernels

@@ -1,29 +1,12 @@
-// Turns fields and checks into the steps of a plan. A layout is planned anew on every call, so the
-// usual paths here are short.
+// The steps from a field to its checks and its values, which layouts and schemas share.
 #pragma once
 
-#include "kernels/records/plan.hpp"
+#include "builder.hpp"
 
-#include <bit>
-#include <span>
-
-namespace simdgray::api {
-
-using kernels::Byte;
-using kernels::Coding;
-using kernels::Interval;
-using kernels::MarkRow;
-using kernels::Place;
-using kernels::Stage;
-using kernels::Step;
-
-constexpr bool host_is_big_endian = std::endian::native == std::endian::big;
+namespace simdgray::plan {
 
 // For 1 to 64 bits.
-constexpr std::uint64_t low_bits(std::size_t bits) { return UINT64_MAX >> (64 - bits); }
-
-// The size of the narrowest lane that holds 1 to 64 bits.
-constexpr unsigned lane_for(unsigned bits) { return 0x88884421U >> ((bits - 1) / 8 * 4) & 15; }
+constexpr unsigned lane_bytes_for(unsigned bits) { return bytes_of(lane_of((bits + 7) / 8)); }
 
 constexpr Interval shifted(const Interval &interval, unsigned bits) {
   return {interval.mask << bits, interval.low << bits, interval.span << bits};
@@ -40,9 +23,16 @@ struct Field {
   [[nodiscard]] Field part(unsigned from, unsigned bits) const {
     return {place, big_endian, stride, low + from, bits};
   }
-  static Field lanes(Place strip, unsigned lane, unsigned bits) {
-    return {strip, host_is_big_endian, lane, 0, bits};
+  // The lowest bits of items in the host's order.
+  static Field lanes(Place place, unsigned lane_bytes, unsigned bits) {
+    return {place, host_is_big_endian, lane_bytes, 0, bits};
   }
+};
+
+// Where the values of a column go.
+struct Target {
+  Place place;
+  unsigned value_bytes;
 };
 
 // Sound where (word & mask) == ok.
@@ -52,84 +42,40 @@ struct StatusCheck {
   std::uint64_t ok;
 };
 
-// What a strip is used for. Each gets its memory when it is first asked for.
-enum class Use : Byte { index, narrowing, mirrored, assembled, part, window, word };
-constexpr unsigned most_words = kernels::most_strips - static_cast<unsigned>(Use::word);
+// For a layout without a problem.
+Coding coding_of(const simdgray_layout &layout, bool gray = true);
 
-enum class Fault : Byte { status, parity, range, jump };
+// ---- Words ----
 
-class Planner {
-public:
-  // Steps beyond the room are only counted.
-  Planner(std::span<Step> room, std::uint64_t record_bits)
-      : room_(room), plan_{room.data(), 0, record_bits, 0, 0, 0, 0, 0, {}, false, false} {}
+// So many bytes from byte `offset` of each record on, in a strip of their own.
+Field pick(Builder &steps, Place records, std::uint32_t offset, unsigned bytes, bool big_endian);
+// The items with each byte mirrored, in `out`.
+Place mirror(Builder &steps, Place items, unsigned item_bits, Place out);
 
-  [[nodiscard]] const kernels::Plan &plan() const { return plan_; }
+// ---- Checks. Masks and bounds count from the field's lowest bit. ----
 
-  // The word of `bytes` bytes from byte `offset` of each record on.
-  Field word(std::uint32_t offset, unsigned bytes, bool big_endian, bool reversed_bits);
+void test(Builder &steps, const Field &field, const Interval &sound, MarkRow failed);
+void check_status(Builder &steps, const StatusCheck &check);
+void check_parity(Builder &steps, const Field &word, std::uint64_t mask, bool odd);
 
-  // These add their marks to `total`. Masks and bounds count from the field's lowest bit.
-  void test(const Field &field, const Interval &sound, MarkRow &total);
-  void check_status(const StatusCheck &check);
-  void check_parity(const Field &word, std::uint64_t mask, bool odd);
+// ---- Values ----
 
-  // The steps from here on make this column. Its coding must outlive the plan.
-  void begin_column(std::size_t number, unsigned value_bytes);
-  // These do the check too, if there is one.
-  void decode(const Field &field, const Coding &coding, const StatusCheck *check = nullptr);
-  void track(const Field &field, const Coding &coding, const StatusCheck *check = nullptr);
-  // For the field that begins `shift` bits into a word as above.
-  void encode(const simdgray_layout &layout, unsigned word_bytes, const Coding &coding,
-              bool signed_values);
-
-protected:
-  struct Feed {
-    unsigned lane;
-    kernels::Reach reach;
-    unsigned inset;
-    unsigned shift;
-  };
-  static Feed feed_for(const Field &field, unsigned least_lane);
-
-  template <Stage S>
-  Step &add(unsigned lane, unsigned variant, Place in, Place out) {
-    return add_kernel(kernels::first_row(S) + variant, lane, in, out);
-  }
-  Step &add_kernel(unsigned row, unsigned lane, Place in, Place out);
-  Step &add_fed(unsigned row, unsigned lane, const Field &field, const Feed &feed, Place out);
-  Step &last() { return plan_.step_count <= room_.size() ? room_[plan_.step_count - 1] : ignored_; }
-
-  Place strip(Use use, unsigned item_bytes);
-  MarkRow &faults(Fault kind) { return plan_.faults.of[static_cast<unsigned>(kind)]; }
-  // A step marks the first of these rows, and the second adds it to the total.
-  MarkRow row_towards(MarkRow &total);
-  void merge(MarkRow total, MarkRow row, bool replace = false);
-
-  void extract(Field field, unsigned lane, bool gray, std::uint64_t invert, std::uint64_t bias,
-               Place out, const StatusCheck *check = nullptr);
-  // (item ^ invert) - bias, in lanes of another size.
-  void resize(Place in, unsigned from, unsigned to, std::uint64_t invert, std::uint64_t bias,
-              Place out);
-  Field pick(std::uint32_t offset, unsigned bytes, bool big_endian, Use use);
-  Place mirror(Place in, std::uint64_t item_bits, Place out);
-  void reads_past_groups(unsigned bytes);
-
-  std::span<Step> room_;
-  kernels::Plan plan_;
-  bool before_keep_ = false;
-
-private:
-  void widen(Place in, unsigned from, unsigned to, std::uint64_t invert, std::uint64_t bias,
-             Place out);
-  MarkRow check_range(Place indices, unsigned lane, const Coding &coding, std::uint64_t bias);
-
-  Byte column_ = 0;
-  Byte value_bytes_ = 0;
-  MarkRow spare_row_ = 0;
-  MarkRow held_row_ = 0;
-  Place strips_[kernels::most_strips] = {}; // `records` until assigned
-  Step ignored_;
+// (field ^ invert, decoded if it is gray) - bias, in lanes that may be of any size that holds it.
+struct Conversion {
+  bool gray = false;
+  std::uint64_t invert = 0;
+  std::uint64_t bias = 0;
 };
+void extract(Builder &steps, Field field, const Conversion &conversion, const Target &target);
 
-} // namespace simdgray::api
+// The same for whole items of a strip or column, which may be narrower than the values.
+void resize(Builder &steps, const Target &items, const Conversion &conversion,
+            const Target &target);
+
+// These make the check too, if there is one.
+void decode(Builder &steps, const Field &field, const Coding &coding, const Target &target,
+            const StatusCheck *check = nullptr);
+void track(Builder &steps, const Field &field, const Coding &coding, unsigned tracker, Place out,
+           const StatusCheck *check = nullptr);
+
+} // namespace simdgray::plan

@@ -1,38 +1,14 @@
 #include "layout.hpp"
 
-#include "buffers.hpp"
-#include "planner.hpp"
-
-#include <simdgray/simdgray.hpp>
-
-namespace simdgray::api {
+namespace simdgray::schema {
 namespace {
 
 constexpr std::uint64_t known_flags = SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BITS |
                                       SIMDGRAY_ODD_PARITY | SIMDGRAY_SIGNED | SIMDGRAY_WRAP |
                                       SIMDGRAY_FORWARD;
 
-simdgray::layout geometry(const simdgray_layout &layout) {
-  return {layout.bits, layout.shift, layout.word_bytes, layout.word_offset, layout.stride};
-}
-
-std::uint64_t span(const simdgray_layout &layout) {
-  return layout.steps != 0 ? layout.steps - 1 : low_bits(layout.bits);
-}
-
+std::uint64_t highest_of(std::size_t bits) { return UINT64_MAX >> (64 - bits); }
 bool wraps(const simdgray_layout &layout) { return (layout.flags & SIMDGRAY_WRAP) != 0; }
-
-std::uint64_t zero_modulo_steps(const simdgray_layout &layout) {
-  const auto zero = static_cast<std::uint64_t>(layout.zero);
-  return layout.steps == 0  ? zero & span(layout)
-         : layout.zero >= 0 ? zero % layout.steps
-                            : span(layout) - ~zero % layout.steps;
-}
-
-// How far the lowest reading lies below 0.
-std::uint64_t negative_readings(const simdgray_layout &layout) {
-  return (layout.flags & SIMDGRAY_SIGNED) != 0 ? std::uint64_t{1} << (layout.bits - 1) : 0;
-}
 
 const char *geometry_problem(const simdgray_layout &layout) {
   if (layout.bits < 1 || layout.bits > 64) [[unlikely]] {
@@ -44,7 +20,7 @@ const char *geometry_problem(const simdgray_layout &layout) {
   if (layout.word_bytes > 8) [[unlikely]] {
     return "word_bytes must be at most 8";
   }
-  const std::uint32_t word_bytes = geometry(layout).word_size();
+  const std::uint32_t word_bytes = geometry_of(layout).word_size();
   if (layout.shift + layout.bits > 8 * word_bytes) [[unlikely]] {
     return "shift + bits reaches past a word of word_bytes";
   }
@@ -52,21 +28,21 @@ const char *geometry_problem(const simdgray_layout &layout) {
   if (word_end > UINT32_MAX) [[unlikely]] {
     return "word_offset + word_bytes must be below 2^32";
   }
-  if (geometry(layout).record_size() < word_end) [[unlikely]] {
+  if (geometry_of(layout).record_size() < word_end) [[unlikely]] {
     return "stride is shorter than word_offset + word_bytes";
   }
   return nullptr;
 }
 
 const char *meaning_problem(const simdgray_layout &layout) {
-  const std::uint64_t word = low_bits(std::size_t{8} * geometry(layout).word_size());
+  const std::uint64_t word = highest_of(std::size_t{8} * geometry_of(layout).word_size());
   if ((layout.flags & ~known_flags) != 0) [[unlikely]] {
     return "flags holds an unknown flag";
   }
   if (layout.steps % 2 != 0) [[unlikely]] {
     return "steps must be even";
   }
-  if (span(layout) > low_bits(layout.bits)) [[unlikely]] {
+  if (span_of(layout) > highest_of(layout.bits)) [[unlikely]] {
     return "steps must be at most 2^bits";
   }
   if (layout.steps != 0 && (layout.flags & SIMDGRAY_SIGNED) != 0) [[unlikely]] {
@@ -89,30 +65,24 @@ const char *meaning_problem(const simdgray_layout &layout) {
 
 } // namespace
 
-const char *find_problem(const simdgray_layout *layout) {
-  if (layout == nullptr) [[unlikely]] {
-    return "layout is NULL";
-  }
-  const char *problem = struct_size_problem(layout);
-  problem = problem != nullptr ? problem : geometry_problem(*layout);
-  return problem != nullptr ? problem : meaning_problem(*layout);
+const char *find_problem(const simdgray_layout &layout) {
+  const char *const problem = geometry_problem(layout);
+  return problem != nullptr ? problem : meaning_problem(layout);
 }
 
-kernels::Coding coding_of(const simdgray_layout &layout, bool gray) {
-  const std::uint64_t mask = low_bits(layout.bits);
-  const std::uint64_t excess = (mask - span(layout)) / 2;
-  const std::uint64_t sign = negative_readings(layout);
-  return {
-      .invert = (layout.invert ^ (gray ? simdgray_to_gray(sign) : sign)) & mask,
-      .lowest = excess,
-      .span = span(layout),
-      .origin = excess + sign,
-      .bias = excess + sign + static_cast<std::uint64_t>(layout.zero),
-      .home = wraps(layout) ? zero_modulo_steps(layout) : 0,
-      .gray = gray,
-      .wrap = wraps(layout),
-      .forward = (layout.flags & SIMDGRAY_FORWARD) != 0,
-  };
+std::uint64_t span_of(const simdgray_layout &layout) {
+  return layout.steps != 0 ? layout.steps - 1 : highest_of(layout.bits);
+}
+
+std::uint64_t negative_readings(const simdgray_layout &layout) {
+  return (layout.flags & SIMDGRAY_SIGNED) != 0 ? std::uint64_t{1} << (layout.bits - 1) : 0;
+}
+
+std::uint64_t zero_modulo_steps(const simdgray_layout &layout) {
+  const auto zero = static_cast<std::uint64_t>(layout.zero);
+  return layout.steps == 0  ? zero & span_of(layout)
+         : layout.zero >= 0 ? zero % layout.steps
+                            : span_of(layout) - ~zero % layout.steps;
 }
 
 // Values can lie anywhere from -2^64 to 2^65, so the lowest is kept as a sign and a magnitude.
@@ -121,18 +91,18 @@ bool type_holds_values(simdgray_type type, const simdgray_layout &layout) {
     return false;
   }
   const bool is_signed = type >= SIMDGRAY_I8;
-  const std::uint64_t highest = low_bits(8 * size_of(type) - (is_signed ? 1 : 0));
+  const std::uint64_t highest = highest_of(8 * size_of(type) - (is_signed ? 1 : 0));
   if (wraps(layout)) {
-    return span(layout) <= highest;
+    return span_of(layout) <= highest;
   }
   const std::uint64_t lowest_reading = 0 - negative_readings(layout);
   const auto zero = static_cast<std::uint64_t>(layout.zero);
   if (static_cast<std::int64_t>(lowest_reading) >= layout.zero) {
     const std::uint64_t above_zero = lowest_reading - zero;
-    return above_zero <= highest && span(layout) <= highest - above_zero;
+    return above_zero <= highest && span_of(layout) <= highest - above_zero;
   }
   const std::uint64_t below_zero = zero - lowest_reading;
-  return is_signed && below_zero <= highest + 1 && span(layout) <= highest + below_zero;
+  return is_signed && below_zero <= highest + 1 && span_of(layout) <= highest + below_zero;
 }
 
-} // namespace simdgray::api
+} // namespace simdgray::schema

@@ -1,14 +1,24 @@
-// Checks a caller's layout, and works out what its field means.
+// The rules of a layout, which are those of a schema's column too.
 #pragma once
 
-#include "kernels/records/plan.hpp"
+#include <simdgray/simdgray.hpp>
 
-namespace simdgray::api {
+namespace simdgray::schema {
 
-const char *find_problem(const simdgray_layout *layout);
+// Null, or a sentence that names the member at fault.
+const char *find_problem(const simdgray_layout &layout);
+
+// Only the members that say where the field lies, for its sizes.
+inline simdgray::layout geometry_of(const simdgray_layout &layout) {
+  return {layout.bits, layout.shift, layout.word_bytes, layout.word_offset, layout.stride};
+}
 
 // These take a layout without a problem.
-kernels::Coding coding_of(const simdgray_layout &layout, bool gray = true);
 bool type_holds_values(simdgray_type type, const simdgray_layout &layout);
+// The highest reading less the lowest.
+std::uint64_t span_of(const simdgray_layout &layout);
+// How far the lowest reading lies below 0.
+std::uint64_t negative_readings(const simdgray_layout &layout);
+std::uint64_t zero_modulo_steps(const simdgray_layout &layout);
 
-} // namespace simdgray::api
+} // namespace simdgray::schema

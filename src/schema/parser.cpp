@@ -7,7 +7,7 @@
 #include <charconv>
 #include <cstdio>
 
-namespace simdgray::api {
+namespace simdgray::schema {
 namespace {
 
 using Kind = Statement::Kind;
@@ -157,7 +157,9 @@ private:
     Statement made{};
     made.kind = static_cast<Kind>(name - names);
     made.line = line_;
-    made.is_column() ? column(made) : made.kind == Kind::parity ? parity(made) : condition(made);
+    made.is_column()            ? column(made)
+    : made.kind == Kind::parity ? parity(made)
+                                : condition(made.condition);
     if (!failed_) {
       room[schema_.statements.size()] = made;
       schema_.statements = {room, schema_.statements.size() + 1};
@@ -227,7 +229,7 @@ private:
     } while (symbol(","));
   }
 
-  void condition(Statement &made) {
+  void condition(Condition &made) {
     bits(made.list);
     using enum Comparison;
     made.comparison = symbol("!=")   ? unequal
@@ -248,11 +250,11 @@ private:
   }
 
   void parity(Statement &made) {
-    made.operand = keyword("odd") ? 1 : 0;
-    if (made.operand == 0 && !keyword("even")) {
+    made.odd = keyword("odd");
+    if (!made.odd && !keyword("even")) {
       expected("even or odd");
     }
-    bits(made.list);
+    bits(made.field);
   }
 
   void column(Statement &made) {
@@ -273,7 +275,7 @@ private:
     }
     made.type = SIMDGRAY_U64;
     if (made.kind != Kind::index) {
-      bits(made.list);
+      bits(made.field);
       options(made);
       settle_type(made);
     }
@@ -282,7 +284,7 @@ private:
   void options(Statement &made) {
     simdgray_layout &layout = made.options;
     layout.struct_size = sizeof layout;
-    layout.bits = made.list.count;
+    layout.bits = made.field.count;
     bool seen[8] = {};
     const auto option = [&](std::size_t place, const char *name) {
       return keyword(name) && (once(seen[place], name), true);
@@ -325,14 +327,14 @@ private:
   }
 
   void settle_type(Statement &made) {
-    if (const char *const problem = find_problem(&made.options)) {
+    if (const char *const problem = find_problem(made.options)) {
       fail(problem);
       return;
     }
     int type = made.unwrap ? SIMDGRAY_I64 : SIMDGRAY_U8;
     while (!made.unwrap && !type_holds_values(static_cast<simdgray_type>(type), made.options)) {
       if (++type > SIMDGRAY_I64) {
-        fail("no type holds every value of %u bits less this zero", made.list.count);
+        fail("no type holds every value of %u bits less this zero", made.field.count);
         return;
       }
     }
@@ -346,7 +348,8 @@ private:
       fail("the schema has no record statement, such as 'record 4 bytes'");
     }
     for (const Statement &each : schema_.statements) {
-      const unsigned highest = *std::max_element(each.list.bits, std::end(each.list.bits));
+      const unsigned highest =
+          std::max(std::ranges::max(each.field.bits), std::ranges::max(each.condition.list.bits));
       if (highest >= schema_.record_bits) {
         line_ = each.line;
         fail("bit %u is beyond the record, whose bits are 0 to %u", highest,
@@ -387,4 +390,4 @@ bool parse_schema(std::string_view text, Statement *room, Schema &schema, std::s
   return Parser(text, schema, problem).parse(room);
 }
 
-} // namespace simdgray::api
+} // namespace simdgray::schema

@@ -8,17 +8,27 @@
 #include <span>
 #include <string_view>
 
-namespace simdgray::api {
+namespace simdgray::schema {
 
 constexpr std::size_t longest_schema = 65536;
 
 // Bit numbers of a record, the most significant first.
+using Bits = std::span<const std::uint16_t>;
+
 struct BitList {
   std::uint16_t bits[64];
   unsigned count;
+
+  [[nodiscard]] Bits view() const { return {bits, count}; }
 };
 
 enum class Comparison : std::uint8_t { equal, unequal, less, at_most, greater, at_least };
+
+struct Condition {
+  BitList list;
+  Comparison comparison;
+  std::uint64_t operand;
+};
 
 // One that names bits or a column.
 struct Statement {
@@ -26,9 +36,9 @@ struct Statement {
 
   Kind kind;
   unsigned line;
-  BitList list;
-  Comparison comparison;
-  std::uint64_t operand; // of a comparison; for parity, 1 if it is odd
+  BitList field;       // of a column, or for parity
+  Condition condition; // to keep or check
+  bool odd;            // for parity
   std::string_view name;
   simdgray_layout options; // without those that say where the field lies
   bool unwrap;
@@ -59,4 +69,4 @@ std::size_t most_statements(std::string_view text);
 // `room` holds that many. On failure, `problem` gets the line and the cause, if it is not empty.
 bool parse_schema(std::string_view text, Statement *room, Schema &schema, std::span<char> problem);
 
-} // namespace simdgray::api
+} // namespace simdgray::schema

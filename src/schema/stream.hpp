@@ -2,23 +2,22 @@
 // and holds an unfinished record until the rest of it comes.
 #pragma once
 
-#include "kernels/records/plan.hpp"
 #include "schema.hpp"
 
 #include <algorithm>
 #include <cstring>
 
-namespace simdgray::api {
+namespace simdgray::schema {
 
 struct Records {
-  const kernels::Byte *first;
+  const std::uint8_t *first;
   std::size_t readable; // bytes from there on
   unsigned first_bit;
   std::size_t count;
 };
 
 class Stream {
-  using Byte = kernels::Byte;
+  using Byte = std::uint8_t;
 
 public:
   Stream(unsigned record_bits, const Frame &frame)
@@ -157,4 +156,4 @@ private:
   Byte held_[collected_bytes + shortest_direct + longest_record + 1];
 };
 
-} // namespace simdgray::api
+} // namespace simdgray::schema

@@ -9,8 +9,8 @@ namespace {
 struct Avx2 : X86<xsimd::avx2> {
   static constexpr std::size_t window = 16;
   static constexpr std::size_t window_grain = 1;
-  static constexpr std::size_t least_lane_shift = 4;
   using NibbleTable = ShuffleNibbleTable<Avx2>;
+  using SliceCompressor = ShuffleSliceCompressor<Avx2>;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm256_shuffle_epi8(x, indices); }
   static Bytes permute(Bytes x, Bytes indices) { return shuffle(x, indices); }
@@ -19,16 +19,38 @@ struct Avx2 : X86<xsimd::avx2> {
     return shuffle(low, indices + Bytes(Byte{0x70})) | shuffle(high, indices - Bytes(Byte{16}));
   }
 
-  template <int Windows>
-  static Bytes load_windows(const Byte *from, std::size_t step, std::size_t index) {
-    from += index * window;
-    return _mm256_inserti128_si256(_mm256_castsi128_si256(load_128(from)), load_128(from + step),
-                                   1);
+  static Bytes load_two(const Byte *low, const Byte *high) {
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(load_128(low)), load_128(high), 1);
   }
 
-  static void store_windows(Byte *to, std::size_t step, Bytes x) {
-    store_128(to, _mm256_castsi256_si128(x));
-    store_128(to + step, _mm256_extracti128_si256(x, 1));
+  template <int Windows>
+  static Bytes load_windows(const Byte *from, std::size_t step, std::size_t index) {
+    return load_two(from + index * window, from + index * window + step);
+  }
+
+  // Zips stay within a window, so the second one begins half way.
+  template <Reach R, std::size_t Loads>
+  static Bytes load_for_zips(const Byte *from, std::size_t bytes, std::size_t number) {
+    return load_two(from + number * bytes, from + (Loads + number) * bytes);
+  }
+
+  template <class T>
+  static Bytes zip_low(Bytes a, Bytes b) {
+    return sizeof(T) == 4 ? _mm256_unpacklo_epi32(a, b) : _mm256_unpacklo_epi64(a, b);
+  }
+  template <class T>
+  static Bytes zip_high(Bytes a, Bytes b) {
+    return sizeof(T) == 4 ? _mm256_unpackhi_epi32(a, b) : _mm256_unpackhi_epi64(a, b);
+  }
+
+  static void store_two(Byte *low, Byte *high, Bytes x) {
+    store_128(low, _mm256_castsi256_si128(x));
+    store_128(high, _mm256_extracti128_si256(x, 1));
+  }
+  static void store_windows(Byte *to, std::size_t step, Bytes x) { store_two(to, to + step, x); }
+
+  static Bytes narrow_masks(Batch<Slice> first, Batch<Slice> second) {
+    return _mm256_permute4x64_epi64(_mm256_packs_epi16(first, second), 0xD8);
   }
 
   template <std::size_t Offset, class X>
@@ -96,10 +118,9 @@ struct Avx2 : X86<xsimd::avx2> {
 
   template <class T>
   static Batch<T> compress(Batch<T> x, unsigned kept) {
-    static constexpr Table<Byte, (8U << Batch<T>::size)> sources(
+    static constexpr Table<std::uint32_t, (8U << Batch<T>::size)> sources(
         [](std::size_t i) { return compressed_source(i / 8, sizeof(T) / 4, i % 8); });
-    return _mm256_permutevar8x32_epi32(
-        x, widen<std::uint32_t, Byte>(sources.bytes() + std::size_t{8} * kept));
+    return _mm256_permutevar8x32_epi32(x, load_vector<Avx2>(sources.bytes() + size * kept));
   }
 
   template <class T>

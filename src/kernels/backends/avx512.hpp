@@ -23,13 +23,44 @@ namespace {
 struct Avx512 : X86<xsimd::avx512bw> {
   static constexpr std::size_t window = 16;
   static constexpr std::size_t window_grain = 4;
-  static constexpr std::size_t least_lane_shift = 2;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm512_shuffle_epi8(x, indices); }
   static Bytes permute(Bytes x, Bytes indices) { return shuffle(x, indices); }
   static Bytes permute(Bytes low, Bytes high, Bytes indices) {
     const __mmask64 in_high = _mm512_test_epi8_mask(indices, Bytes(Byte{window}));
     return _mm512_mask_shuffle_epi8(shuffle(low, indices), in_high, high, indices);
+  }
+
+  template <Reach R, std::size_t Loads>
+  static Bytes load_for_zips(const Byte *from, std::size_t bytes, std::size_t number) {
+    from += 4 * number * bytes;
+    if constexpr (R == Reach::dense) {
+      return load_vector<Avx512>(from);
+    } else {
+      __m512i x = _mm512_castsi128_si512(load_128(from));
+      x = _mm512_inserti32x4(x, load_128(from + bytes), 1);
+      x = _mm512_inserti32x4(x, load_128(from + 2 * bytes), 2);
+      return _mm512_inserti32x4(x, load_128(from + 3 * bytes), 3);
+    }
+  }
+
+  // Each 16 bytes come from two that are neighbours in `a` followed by `b`.
+  template <class T, std::size_t Half>
+  static Bytes zip(Bytes a, Bytes b) {
+    constexpr auto source = [](std::size_t quad) {
+      constexpr std::size_t quads = sizeof(T) / 4;
+      const std::size_t lane = quad % 4 / quads;
+      return quad / 4 * 8 + lane % 2 * 4 + 2 * Half + lane / 2 + quad % quads;
+    };
+    return _mm512_permutex2var_epi32(a, constant<Avx512, std::uint32_t, source>(), b);
+  }
+  template <class T>
+  static Bytes zip_low(Bytes a, Bytes b) {
+    return zip<T, 0>(a, b);
+  }
+  template <class T>
+  static Bytes zip_high(Bytes a, Bytes b) {
+    return zip<T, 1>(a, b);
   }
 
   template <int Windows>

@@ -14,6 +14,34 @@ struct Neon : Portable<xsimd::neon64> {
   template <class T>
   using Scatter = ShuffleScatter<Neon, T>;
   using NibbleTable = ShuffleNibbleTable<Neon>;
+  template <class Word, Reach R, std::size_t Count>
+  using Splitter = ShuffleSplitter<Neon, Word, R, Count>;
+  using SliceCompressor = ShuffleSliceCompressor<Neon>;
+  static constexpr std::size_t window_grain = 1;
+
+  static Bytes shuffle(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }
+  static Bytes narrow_masks(Batch<Slice> first, Batch<Slice> second) {
+    return narrow(first, second);
+  }
+  static void store_two(Byte *low, Byte * /*high*/, Bytes x) { vst1q_u8(low, x); }
+  static Bytes load_two(const Byte *low, const Byte * /*high*/) { return vld1q_u8(low); }
+  template <Reach R, std::size_t Loads>
+  static Bytes load_for_zips(const Byte *from, std::size_t bytes, std::size_t number) {
+    return vld1q_u8(from + number * bytes);
+  }
+
+  template <class T>
+  static Bytes zip_low(Bytes a, Bytes b) {
+    return sizeof(T) == 4
+               ? vreinterpretq_u8_u32(vzip1q_u32(as<std::uint32_t>(a), as<std::uint32_t>(b)))
+               : vreinterpretq_u8_u64(vzip1q_u64(as<std::uint64_t>(a), as<std::uint64_t>(b)));
+  }
+  template <class T>
+  static Bytes zip_high(Bytes a, Bytes b) {
+    return sizeof(T) == 4
+               ? vreinterpretq_u8_u32(vzip2q_u32(as<std::uint32_t>(a), as<std::uint32_t>(b)))
+               : vreinterpretq_u8_u64(vzip2q_u64(as<std::uint64_t>(a), as<std::uint64_t>(b)));
+  }
 
   static Bytes permute(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }
   static Bytes permute(Bytes low, Bytes high, Bytes indices) {

@@ -72,6 +72,7 @@ struct OneLane {
     return Batch<T>(byte_swapped(x.data));
   }
 
+  // In lanes of less than 32 bits, these may bring in bits of the neighbouring lane.
   static auto shift_right(auto x, int count) { return x >> count; }
   static auto shift_left(auto x, int count) { return x << count; }
 
@@ -144,6 +145,19 @@ struct OneLane {
     }
     std::size_t inset;
     bool swap;
+  };
+
+  // A vector of each of the stage's slices, from items that fit a Word.
+  template <class Word, Reach R, std::size_t Count>
+  struct Splitter {
+    explicit Splitter(const Split &split) : stage(split) {}
+    void operator()(const Byte *from, Batch<Slice> (&slices)[Count]) const {
+      for (std::size_t i = 0; i < Count; ++i) {
+        const auto slice = read<Slice>(from + stage.offsets[i]);
+        slices[i] = Batch<Slice>(stage.swap ? byte_swapped(slice) : slice);
+      }
+    }
+    Split stage;
   };
 
   // Stores the first `stride` bytes of each lane, and may write a vector's worth in all.

@@ -1,6 +1,6 @@
 // Any CPU, in either byte order.
 #include "kernels/planes.hpp"
-#include "kernels/records/stages.hpp"
+#include "kernels/records/stage_table.hpp"
 #include "one_lane.hpp"
 
 namespace simdgray::kernels {

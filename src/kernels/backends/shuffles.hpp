@@ -9,6 +9,13 @@
 //   store_windows(to, step, x)          the reverse, in rising order
 //   permute(x, indices)                 within each window
 //   permute(low, high, indices)         within each pair of windows
+//
+// and, to make slices, these for each 16 bytes of a vector, whatever its windows are:
+//
+//   shuffle(x, indices)
+//   load_for_zips<R, Loads>(from, size, i)  vector i of so many, which has `size` bytes in each 16
+//   zip_low<T>(a, b), zip_high<T>(a, b)     the lanes of one half, in turn, of 16 bytes and those
+//                                           that were loaded from behind them
 #pragma once
 
 #include "kernels/lanes.hpp"
@@ -26,6 +33,15 @@ class ShuffleGather {
   using Pair = std::uint16_t; // the narrowest lane that can be multiplied
 
 public:
+  // Whether the items of a window lie within it, wherever in a byte the first begins. Windows
+  // begin at a whole byte, and then at a whole grain, and so a little early.
+  static constexpr bool reaches(std::size_t stride_bits) {
+    constexpr std::size_t items = Isa::window / sizeof(T);
+    const std::size_t early_bits = (Isa::size / Isa::window - 1) * (items * stride_bits % 8) +
+                                   (Isa::window < Isa::size ? 8 * (Isa::window_grain - 1) : 0);
+    return (7 + early_bits + (items - 1) * stride_bits) / 8 + sizeof(T) <= Windows * Isa::window;
+  }
+
   ShuffleGather(std::size_t stride_bits, unsigned first_bit, bool swap)
       : step_(Isa::window / sizeof(T) * stride_bits / 8) {
     const auto all = repeat<Isa, Pair>;
@@ -98,16 +114,89 @@ private:
   Lanes<Isa, Byte> high_;
 };
 
-// Where part `i` of a compressed vector comes from, if each lane has `parts` and `kept` has its
-// bit.
-constexpr std::size_t compressed_source(std::size_t kept, std::size_t parts, std::size_t i) {
-  for (std::size_t lane = 0, before = i / parts; kept >> lane != 0; ++lane) {
-    if ((kept >> lane & 1) != 0 && before-- == 0) {
-      return lane * parts + i % parts;
+// Each 16 bytes of a slice come from eight items, in as many loads as a Word has slices. A shuffle
+// sorts each load by slice, and zips bring the parts of each slice together.
+template <class Isa, class Word, Reach R, std::size_t Count>
+class ShuffleSplitter {
+  static constexpr std::size_t items = 16 / sizeof(Word); // in a load
+
+public:
+  explicit ShuffleSplitter(const Split &stage) : stride_(stage.stride) {
+    using Pair = std::uint16_t;
+    constexpr auto slice_of = [](std::size_t byte) { return byte % 16 / (2 * items); };
+    constexpr auto item_of = [](std::size_t pair) { return pair % items * 0x0101; };
+    const auto offsets = as<Byte>(repeat<Isa, std::uint32_t>(read<std::uint32_t>(stage.offsets)));
+    const auto starts = constant<Isa, Pair, item_of>() * repeat<Isa, Pair>(stride_) +
+                        repeat<Isa, Pair>(stage.swap ? 0x0001 : 0x0100);
+    indices_ = Isa::shuffle(offsets, constant<Isa, Byte, slice_of>()) + as<Byte>(starts);
+  }
+
+  void operator()(const Byte *from, Lanes<Isa, Slice> (&slices)[Count]) const {
+    using std::uint32_t;
+    using std::uint64_t;
+    const auto load = [&](std::size_t number) {
+      const std::size_t size = R == Reach::dense ? 16 : items * stride_;
+      return Isa::shuffle(Isa::template load_for_zips<R, 8 / items>(from, size, number), indices_);
+    };
+    // The two slices from `first` on, as far as they are wanted.
+    const auto zip = [&](std::size_t first, auto early, auto late) {
+      if (first < Count) {
+        slices[first] = as<Slice>(Isa::template zip_low<uint64_t>(early, late));
+      }
+      if (first + 1 < Count) {
+        slices[first + 1] = as<Slice>(Isa::template zip_high<uint64_t>(early, late));
+      }
+    };
+    if constexpr (sizeof(Word) == 2) {
+      slices[0] = as<Slice>(load(0));
+    } else if constexpr (sizeof(Word) == 4) {
+      zip(0, load(0), load(1));
+    } else {
+      const auto a = load(0), b = load(1), c = load(2), d = load(3);
+      zip(0, Isa::template zip_low<uint32_t>(a, b), Isa::template zip_low<uint32_t>(c, d));
+      zip(2, Isa::template zip_high<uint32_t>(a, b), Isa::template zip_high<uint32_t>(c, d));
     }
   }
-  return i;
+
+private:
+  Lanes<Isa, Byte> indices_;
+  std::size_t stride_;
+};
+
+// Where part `i` of a compressed vector comes from, if each lane has so many.
+constexpr std::size_t compressed_source(std::size_t kept, std::size_t parts, std::size_t i) {
+  return kept_lane(kept, i / parts) * parts + i % parts;
 }
+
+// Stores the lanes of a slice whose bits are set, from a row on. For one or two windows of 16
+// bytes.
+template <class Isa>
+class ShuffleSliceCompressor {
+public:
+  ShuffleSliceCompressor(std::size_t kept, std::size_t row) {
+    static constexpr Table<Byte, 256 * 16> sources(
+        [](std::size_t i) { return compressed_source(i / 16, sizeof(Slice), i % 16); });
+    const std::size_t in_first = kept & 0xFF;
+    const std::size_t in_second = kept >> 8;
+    indices_ = Isa::load_two(sources.bytes() + 16 * in_first, sources.bytes() + 16 * in_second);
+    first_ = row;
+    second_ = first_ + count_ones(in_first);
+    end_ = second_ + count_ones(in_second);
+  }
+
+  void operator()(Byte *slice, Lanes<Isa, Slice> x) const {
+    Isa::store_two(slice + sizeof(Slice) * first_, slice + sizeof(Slice) * second_,
+                   Isa::shuffle(as<Byte>(x), indices_));
+  }
+
+  [[nodiscard]] std::size_t end() const { return end_; }
+
+private:
+  Lanes<Isa, Byte> indices_;
+  std::size_t first_;
+  std::size_t second_;
+  std::size_t end_;
+};
 
 } // namespace
 } // namespace simdgray::kernels

@@ -136,6 +136,41 @@ struct Sse2 : X86<xsimd::sse2> {
     bool swap_;
   };
 
+  // Three rounds of interleaves sort eight words by slice, all of which are made.
+  template <class Word, Reach R, std::size_t Count>
+  class Splitter {
+    static constexpr std::size_t vectors = sizeof(Word) / sizeof(Slice);
+
+  public:
+    explicit Splitter(const Split &stage) : stage_(stage), gather_(8U * stage.stride, 0, false) {}
+
+    void operator()(const Byte *from, Pairs (&slices)[Count]) const {
+      __m128i all[vectors];
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < vectors; ++i, from += Batch<Word>::size * stage_.stride) {
+        all[i] = R == Reach::dense ? load_vector<Sse2, Word>(from) : gather_(from);
+      }
+      SIMDGRAY_UNROLL
+      for (int round = 0; round < 3 && vectors > 1; ++round) {
+        __m128i next[vectors];
+        for (std::size_t i = 0; i < vectors / 2; ++i) {
+          next[2 * i] = _mm_unpacklo_epi16(all[i], all[i + vectors / 2]);
+          next[2 * i + 1] = _mm_unpackhi_epi16(all[i], all[i + vectors / 2]);
+        }
+        std::memcpy(all, next, sizeof all);
+      }
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < Count; ++i) {
+        const Pairs slice = all[stage_.offsets[i] / sizeof(Slice)];
+        slices[i] = stage_.swap ? swap_bytes(slice) : slice;
+      }
+    }
+
+  private:
+    Split stage_;
+    Gather<Word, 1> gather_;
+  };
+
   template <class T>
   struct Scatter {
     explicit Scatter(std::size_t item_bytes) : stride(item_bytes) {}

@@ -26,6 +26,22 @@ __m128i load_low(const Byte *from) {
   }
 }
 
+// A word of each item, for AVX2 and later. Broadcasts and blends leave the shuffle port free, as
+// inserts would not.
+template <class T, std::size_t First = 0, std::size_t Count = 32 / sizeof(T)>
+auto pick_256(const Byte *from, std::size_t stride) {
+  if constexpr (Count == 1) {
+    const auto word = read<std::make_signed_t<T>>(from + First * stride);
+    return sizeof(T) == 4 ? _mm256_set1_epi32(static_cast<int>(word)) : _mm256_set1_epi64x(word);
+  } else {
+    constexpr std::size_t middle = First + Count / 2;
+    constexpr int from_middle_on = 0xFF << (middle * sizeof(T) / 4) & 0xFF;
+    const auto low = pick_256<T, First, Count / 2>(from, stride);
+    const auto high = pick_256<T, middle, Count / 2>(from, stride);
+    return _mm256_blend_epi32(low, high, from_middle_on);
+  }
+}
+
 // Keeps the compiler from reasoning about a vector.
 template <class X>
 X opaque(X x) {
@@ -75,6 +91,15 @@ struct WithShuffles : Base {
   using Gather = ShuffleGather<Base, T, Windows>;
   template <class T>
   using Scatter = ShuffleScatter<Base, T>;
+  template <class Word, Reach R, std::size_t Count>
+  using Splitter = ShuffleSplitter<Base, Word, R, Count>;
+
+  // Copies 32 bytes: a word of each item.
+  template <class T>
+    requires(sizeof(T) >= 4)
+  static void pick(Byte *to, const Byte *from, std::size_t stride) {
+    _mm256_storeu_si256(reinterpret_cast<__m256i *>(to), pick_256<T>(from, stride));
+  }
 
   // x86 cannot shift bytes, and xsimd 8 splits the vector in halves to do so.
   template <int Count>
@@ -147,34 +172,28 @@ struct WithShuffles : Base {
                            look_up_nibbles<ones, 0>(shift_bytes_right<4>(x)));
   }
 
-  static constexpr std::uint64_t reversed(std::uint64_t byte) {
-    return reverse_bits_of_bytes(byte, [](std::uint64_t mask) { return mask; });
-  }
-  static Bytes reverse_bits(Bytes x) { return by_nibbles<reversed>(x); }
+  static Bytes reverse_bits(Bytes x) { return by_nibbles<mirror_bytes>(x); }
 
   template <class T>
   static Batch<T> swap_bytes(Batch<T> x) {
     return as<T>(Base::shuffle(as<Byte>(x), constant<Base, Byte, swapped_byte<T>>()));
   }
 
-  // On Intel, a count for each lane takes one micro-operation and a count for all takes two.
+  // On Intel, a count for each lane takes one micro-operation and a count for all takes two. AVX2
+  // has the former from 32 bits on.
   template <class T>
-  static auto counts(int count) {
-    if constexpr (sizeof(T) < Base::least_lane_shift) {
-      return count;
-    } else {
-      return opaque(Batch<T>(static_cast<T>(count)));
-    }
-  }
+  using Shifted = Unsigned<sizeof(T) <= 4 ? 4 : 8>;
 
   template <class T>
   static Batch<T> shift_right(Batch<T> x, int count) {
-    return as<T>(Base::right(as<Shiftable<T>>(x), counts<Shiftable<T>>(count)));
+    const auto counts = opaque(Batch<Shifted<T>>(static_cast<Shifted<T>>(count)));
+    return as<T>(Base::right(as<Shifted<T>>(x), counts));
   }
 
   template <class T>
   static Batch<T> shift_left(Batch<T> x, int count) {
-    return as<T>(Base::left(as<Shiftable<T>>(x), counts<Shiftable<T>>(count)));
+    const auto counts = opaque(Batch<Shifted<T>>(static_cast<Shifted<T>>(count)));
+    return as<T>(Base::left(as<Shifted<T>>(x), counts));
   }
 
   template <class T>

@@ -6,37 +6,36 @@
 namespace simdgray::kernels {
 namespace {
 
-template <class Isa, class T>
-constexpr std::size_t lines_to_check = sizeof(T) > 1 && sizeof(Lanes<Isa, T>) == cache_line ? 2 : 1;
+template <class Isa, class T, Reach R>
+void mark_words(const Items &items, MarkRow row, const Pass &pass, auto marks_of) {
+  constexpr std::size_t lines = sizeof(T) > 1 && sizeof(Lanes<Isa, T>) == cache_line ? 2 : 1;
+  Words<Isa, T, R> words(pass.in, items);
+  const auto prefetch = [&, ahead = pass.context.in_ahead] {
+    words.template prefetch<lines>(ahead);
+  };
+  mark_each<Isa, T, lines>(row_of(pass.context, row), pass.count, prefetch,
+                           [&] { return marks_of(words.next()); });
+}
 
 template <class Isa, class T, Reach R>
-SIMDGRAY_KERNEL void test(const Step &step, Byte *in, Byte * /*out*/, std::size_t count,
-                          Context &context) {
-  Words<Isa, T, R> words(step, in);
-  const auto mask = repeat<Isa, T>(step.test.mask);
-  const auto low = repeat<Isa, T>(step.test.low);
-  const auto span = repeat<Isa, T>(step.test.span);
-  const auto prefetch = [&, ahead = context.in_ahead] {
-    words.template prefetch<lines_to_check<Isa, T>>(ahead);
-  };
-  mark_each<Isa, T, lines_to_check<Isa, T>>(row_of(context, step.marks), count, prefetch, [&] {
-    return Isa::template bits_of_mask<T>(Isa::above((words.next() & mask) - low, span));
+void test(const Test &stage, const Pass &pass) {
+  const auto mask = repeat<Isa, T>(stage.sound.mask);
+  const auto low = repeat<Isa, T>(stage.sound.low);
+  const auto span = repeat<Isa, T>(stage.sound.span);
+  mark_words<Isa, T, R>(stage.items, stage.failed, pass, [&](auto word) {
+    return Isa::template bits_of_mask<T>(Isa::above((word & mask) - low, span));
   });
 }
 
 template <class Isa, class T, Reach R>
-SIMDGRAY_KERNEL void parity(const Step &step, Byte *in, Byte * /*out*/, std::size_t count,
-                            Context &context) {
-  Words<Isa, T, R> words(step, in);
-  const auto mask = repeat<Isa, T>(step.test.mask);
-  const auto prefetch = [&, ahead = context.in_ahead] {
-    words.template prefetch<lines_to_check<Isa, T>>(ahead);
-  };
-  mark_each<Isa, T, lines_to_check<Isa, T>>(row_of(context, step.marks), count, prefetch, [&] {
-    return Isa::disjoint(Isa::parity(words.next() & mask), repeat<Isa, T>(1));
+void parity(const Parity &stage, const Pass &pass) {
+  const auto mask = repeat<Isa, T>(stage.mask);
+  mark_words<Isa, T, R>(stage.items, stage.failed, pass, [&](auto word) {
+    return Isa::disjoint(Isa::parity(word & mask), repeat<Isa, T>(1));
   });
-  if (step.test.low == 0) {
-    flip_marks<Isa>(row_of(context, step.marks), count);
+  if (!stage.odd) {
+    std::uint64_t *const marks = row_of(pass.context, stage.failed);
+    flip_marks<Isa>(marks, marks, pass.count);
   }
 }
 

@@ -27,47 +27,40 @@ void copy_items(Byte *to, std::size_t to_stride, const Byte *from, std::size_t f
   }
 }
 
-template <std::size_t Size>
-constexpr std::size_t lane_for = Size <= 2   ? Size
-                                 : Size <= 4 ? 4
-                                             : 8;
-
 template <class Isa, std::size_t Size>
-void pick(const Step &step, Byte *in, Byte *out, std::size_t count, Context &context) {
-  copy_items<Isa, Size>(out, lane_for<Size>, in, step.stride, count,
-                        context.in_ahead / (cache_line / 2));
-}
-
-template <class Isa, std::size_t Size>
-void put(const Step &step, Byte *in, Byte *out, std::size_t count, Context & /*context*/) {
-  copy_items<Isa, Size>(out + step.test.low, step.stride, in, lane_for<Size>, count, 0);
-}
-
-// As `unpack` does, into 64-bit lanes. Unless `invert` is 0, each byte is mirrored first.
-inline void pick_bits(const Step &step, Byte *in, Byte *out, std::size_t count, Context &context) {
-  const bool big_endian = step.swap == (std::endian::native == std::endian::little);
-  for (std::size_t i = 0; i < count; ++i) {
-    const std::size_t start = context.first_bit + step.test.low + i * step.stride;
-    const std::size_t end = start % 8 + step.shift;
-    std::uint64_t word = 0;
+void pick(const Pick &stage, const Pass &pass) {
+  constexpr std::size_t lane = bytes_of(lane_of(Size));
+  const auto stride = static_cast<std::size_t>(stage.stride);
+  const std::size_t ahead = pass.context.in_ahead;
+  const Byte *from = pass.in + stage.offset;
+  std::size_t done = 0;
+  if constexpr (Size == lane &&
+                requires { Isa::template pick<Unsigned<lane>>(pass.out, from, stride); }) {
+    constexpr std::size_t lanes = 32 / lane;
+    // With a line or more for each record, only the cache's speed counts.
+    const std::size_t in_vectors = stride <= cache_line / 2 ? pass.count / lanes * lanes : 0;
     SIMDGRAY_NO_UNROLL
-    for (std::size_t bit = 0; bit < end; bit += 8) {
-      word |= std::uint64_t{in[(start + bit) / 8]} << (big_endian ? 56 - bit : bit);
+    for (; done < in_vectors; done += lanes) {
+      prefetch_lines<Isa, lanes / 2>(from + ahead);
+      Isa::template pick<Unsigned<lane>>(pass.out + done * lane, from, stride);
+      from += lanes * stride;
     }
-    if (step.invert != 0) {
-      word =
-          reverse_bits_of_bytes(word, [](std::uint64_t byte) { return byte * 0x0101010101010101; });
-    }
-    write(out + i * sizeof word, word >> (big_endian ? 64 - end : start % 8));
   }
+  copy_items<Isa, Size>(pass.out + done * lane, lane, from, stride, pass.count - done,
+                        ahead / (cache_line / 2));
 }
 
-// For items of `stride` bits.
+template <class Isa, std::size_t Size>
+void put(const Put &stage, const Pass &pass) {
+  copy_items<Isa, Size>(pass.out + stage.offset, static_cast<std::size_t>(stage.stride), pass.in,
+                        bytes_of(lane_of(Size)), pass.count, 0);
+}
+
 template <class Isa>
-SIMDGRAY_KERNEL void mirror(const Step &step, Byte *in, Byte *out, std::size_t count,
-                            Context &context) {
-  Words<Isa, Byte, Reach::dense> bytes(step, in);
-  store_each<Isa, Byte>(out, (context.first_bit + count * step.stride + 7) / 8, bytes, context,
+void mirror(const Mirror &stage, const Pass &pass) {
+  Words<Isa, Byte> bytes(pass.in);
+  const std::size_t count = (pass.context.first_bit + pass.count * stage.item_bits + 7) / 8;
+  store_each<Isa, Byte>({pass.in, pass.out, count, pass.context}, bytes,
                         [&] { return Isa::reverse_bits(bytes.next()); });
 }
 

@@ -4,7 +4,6 @@
 
 #include <bit>
 #include <cstring>
-#include <span>
 
 namespace simdgray::kernels {
 namespace {
@@ -12,36 +11,43 @@ namespace {
 constexpr std::size_t line = 64;
 // A stage may write a vector before a strip, and another after it.
 constexpr std::size_t strip_margin = 2 * line;
-constexpr std::size_t staged_bytes = group * widest_gathered;
-// The steps of a plan read a strip of records in turn, so it has to stay in the first-level cache.
-constexpr std::size_t longest_strip_bits = std::size_t{8} * 16384;
+// Room to align the strips, and to read past the last one, or past records that were copied.
+constexpr std::size_t slack = 5 * line;
+// The steps read the same records and strips in turn, so those have to stay in the first-level
+// cache. A strip must also be long enough to repay starting each step.
+constexpr unsigned cached_record_bytes = 16384;
+constexpr unsigned cached_strip_bytes = 24576;
+constexpr std::size_t shortest_strip = 256;
+constexpr std::size_t longest_strip = 2048;
+// In memory, shorter strips let the reads of one overlap the writes of the one before.
+constexpr unsigned prefetched_record_bytes = 4096;
+constexpr unsigned streamed_strip_bytes = 2048;
+// Rows of marks share these, so a plan that needs few of them gets long ones.
+constexpr std::size_t mark_words = 256;
 // Shorter calls do not repay the extra strip that aligns their stores.
 constexpr std::size_t fewest_to_align = 4096;
-// Short strips let the reads of one overlap the streaming stores of the one before.
-constexpr std::size_t streamed_strip_bytes = 2048;
+
+std::size_t pitch_for(const Plan &plan) {
+  const std::size_t fitting = whole_groups(cached_strip_bytes / std::max(plan.strip_places, 1U));
+  return std::clamp(fitting, shortest_strip, longest_strip) + strip_margin;
+}
 
 class Driver {
 public:
-  Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Scratch scratch)
-      : backend_(backend), plan_(plan), job_(job), strips_(scratch.strips + line),
-        pitch_(plan.strips == 0 ? scratch.bytes
-                                : unsigned(scratch.bytes) / (plan.strips + 1U) / line * line),
-        context_{marks_,
-                 mark_words >> std::bit_width(plan.mark_rows - (plan.mark_rows != 0 ? 1U : 0U)),
-                 job.trackers,
-                 0,
-                 0,
-                 0,
-                 0,
-                 job.pace == Pace::prefetching ? far_ahead : near_ahead},
+  Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *strips,
+         std::size_t pitch)
+      : backend_(backend), plan_(plan), job_(job),
         in_ahead_(job.pace == Pace::cached ? near_ahead : far_ahead), row_(job.first_row) {
-    for (std::size_t strip = 0; strip < plan.strips; ++strip) {
-      places_[static_cast<unsigned>(Place::first_strip) + strip] = strips_ + (strip + 1) * pitch_;
-    }
+    context_.strips = strips;
+    context_.pitch = pitch;
+    context_.marks = marks_;
+    context_.mark_words = mark_words / std::bit_ceil(unsigned{plan.mark_rows});
+    context_.trackers = job.trackers;
+    context_.out_ahead = job.pace == Pace::prefetching ? far_ahead : near_ahead;
   }
 
   Outcome run() {
-    const std::size_t longest = longest_strip();
+    const std::size_t longest = strip_length();
     std::size_t length = job_.count >= fewest_to_align ? aligning_strip(longest) : longest;
     for (std::size_t done = 0; done < job_.count; length = longest) {
       done += run_strip(done, std::min(length, job_.count - done));
@@ -55,25 +61,25 @@ public:
 private:
   [[nodiscard]] bool wide() const { return plan_.record_bits > 8 * widest_gathered; }
 
-  [[nodiscard]] std::size_t staged_rows() const {
-    return whole_groups((pitch_ - strip_margin) >> std::countr_zero(plan_.value_bytes));
-  }
-
-  [[nodiscard]] std::size_t longest_strip() const {
+  [[nodiscard]] std::size_t strip_length() const {
     std::size_t longest = plan_.mark_rows != 0 ? group * context_.mark_words : SIZE_MAX;
     if (job_.count <= group) {
       return longest;
     }
-    if (plan_.strips != 0) {
-      longest = std::min(longest, whole_groups((pitch_ - strip_margin) >> plan_.strip_item_log2));
+    if (plan_.strip_places != 0) {
+      longest = std::min(longest, context_.pitch - strip_margin);
     }
-    const std::uint64_t touched = std::min<std::uint64_t>(plan_.record_bits, 8 * line);
+    // Of a long record, only a cache line is touched.
+    const auto touched_bits =
+        static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * line));
     if (plan_.step_count > 1 || job_.each != nullptr) {
-      longest = std::min(longest, padded(unsigned(longest_strip_bits) / unsigned(touched)));
+      const bool many_streams = job_.pace != Pace::cached && plan_.column_count > 1;
+      const unsigned bytes = many_streams ? prefetched_record_bytes : cached_record_bytes;
+      longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
     }
     if (job_.pace == Pace::streaming) {
-      const std::size_t widest = std::max<std::size_t>(touched, std::size_t{8} * plan_.value_bytes);
-      longest = std::min({longest, staged_rows(), padded(8 * streamed_strip_bytes / widest)});
+      const unsigned widest_bits = std::max(touched_bits, 8U * plan_.value_bytes);
+      longest = std::min(longest, padded(8 * streamed_strip_bytes / widest_bits));
     }
     return longest;
   }
@@ -81,7 +87,7 @@ private:
   // A first strip that ends where a cache line of the first column does. What it writes past its
   // end is written again, which would not do in place.
   [[nodiscard]] std::size_t aligning_strip(std::size_t longest) const {
-    if (plan_.encodes || plan_.drops || job_.columns[0] == job_.records) {
+    if (plan_.encodes || plan_.keeping_steps != 0 || job_.columns[0] == job_.records) {
       return longest;
     }
     const std::size_t size = plan_.value_bytes;
@@ -118,10 +124,10 @@ private:
     if (stage_records) [[unlikely]] {
       const std::size_t bytes =
           std::min<std::size_t>(left, (start % 8 + count * plan_.record_bits + 7) / 8);
-      std::memcpy(staged_, records, bytes);
-      run_steps(staged_, count, stage_columns);
+      std::memcpy(staged_records_, records, bytes);
+      run_steps(staged_records_, count, stage_columns);
       if (plan_.encodes) {
-        std::memcpy(records, staged_, bytes);
+        std::memcpy(records, staged_records_, bytes);
       }
     } else {
       run_steps(records, count, stage_columns);
@@ -132,19 +138,25 @@ private:
   }
 
   void run_steps(Byte *records, std::size_t count, bool stage_columns) {
-    places_[static_cast<unsigned>(Place::records)] = records;
+    context_.records = records;
     if (stage_columns && plan_.encodes) [[unlikely]] {
-      std::memcpy(strips_, column_of(plan_.steps[0]), count * plan_.value_bytes);
+      std::memcpy(staged_column_, column_of(plan_.steps[0]), count * plan_.value_bytes);
     }
-    for (const Step &step : std::span(plan_.steps, plan_.step_count)) {
-      const std::size_t length = step.before_keep ? count : context_.rows;
-      if (length == 0) [[unlikely]] {
+    for (std::size_t next = 0; next < plan_.step_count;) {
+      const Step &step = plan_.steps[next++];
+      const StageKernel kernel = kernel_of(backend_, step);
+      const std::size_t items = step.each == Each::record ? count : context_.rows;
+      if (items == 0 || kernel == nullptr) {
         continue;
       }
-      places_[static_cast<unsigned>(Place::column)] = stage_columns ? strips_ : column_of(step);
+      const auto address = [&](Place place) {
+        return place != Place::column ? address_of(context_, place)
+               : stage_columns        ? staged_column_
+                                      : column_of(step);
+      };
       context_.in_ahead = step.in < Place::first_strip ? in_ahead_ : 0;
-      stage_of(backend_, step)(step, places_[static_cast<unsigned>(step.in)] + step.offset,
-                               places_[static_cast<unsigned>(step.out)], length, context_);
+      kernel(step, address(step.in), address(step.out), items, context_);
+      next += step.stands_for;
       if (stage_columns && step.delivers) [[unlikely]] {
         deliver(column_of(step), context_.rows * step.value_bytes);
       }
@@ -157,37 +169,42 @@ private:
 
   void deliver(Byte *to, std::size_t bytes) {
     if (job_.pace == Pace::streaming) {
-      backend_.stream(to, strips_, bytes);
+      backend_.stream(to, staged_column_, bytes);
     } else {
-      std::memcpy(to, strips_, bytes);
+      std::memcpy(to, staged_column_, bytes);
     }
   }
 
   const RecordKernels &backend_;
   const Plan &plan_;
   const Job &job_;
-  Byte *strips_;
-  std::size_t pitch_;
   Context context_;
   std::size_t in_ahead_;
   std::size_t row_;
   Tally faults_;
-  Byte *places_[static_cast<unsigned>(Place::first_strip) + most_strips];
   alignas(line) std::uint64_t marks_[mark_words];
-  alignas(line) Byte staged_[staged_bytes + scratch_slack];
+  alignas(line) Byte staged_records_[group * widest_gathered + slack];
+  alignas(line) Byte staged_column_[streamed_strip_bytes + slack];
 };
+
+[[gnu::noinline, gnu::flatten]] Outcome drive(const RecordKernels &backend, const Plan &plan,
+                                              const Job &job, Byte *scratch, std::size_t pitch) {
+  Byte *const second_line = scratch + 2 * line - reinterpret_cast<std::uintptr_t>(scratch) % line;
+  return Driver(backend, plan, job, second_line, pitch).run();
+}
 
 } // namespace
 
-[[gnu::noinline, gnu::flatten]] Outcome run_plan(const RecordKernels &backend, const Plan &plan,
-                                                 const Job &job, Scratch scratch) {
-  return Driver(backend, plan, job, scratch).run();
+std::size_t scratch_bytes(const Plan &plan) { return plan.strip_places * pitch_for(plan) + slack; }
+
+Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch) {
+  return drive(backend, plan, job, scratch, pitch_for(plan));
 }
 
 [[gnu::noinline]] Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job) {
-  constexpr std::size_t bytes = 8192;
-  alignas(line) Byte strips[bytes + scratch_slack];
-  return run_plan(backend, plan, job, {strips, bytes});
+  constexpr unsigned bytes = 8192;
+  Byte scratch[bytes + slack];
+  return drive(backend, plan, job, scratch, whole_groups(bytes / std::max(plan.strip_places, 1U)));
 }
 
 } // namespace simdgray::kernels

@@ -10,7 +10,7 @@ namespace {
 template <class Isa, class T>
 class DenseRecords {
 public:
-  DenseRecords(const Step & /*step*/, Byte *first, std::size_t /*count*/) : next(first) {}
+  DenseRecords(std::size_t /*stride*/, Byte *first, std::size_t /*count*/) : next(first) {}
 
   void rewrite(auto change) {
     store_vector(next, change(Isa::in_register(load_vector<Isa, T>(next))));
@@ -27,10 +27,10 @@ class CloseRecords {
   using Vector = Lanes<Isa, T>;
 
 public:
-  CloseRecords(const Step &step, Byte *first, std::size_t count)
-      : next(first), gather_(8 * step.stride, 0, false), scatter_(step.stride),
-        advance_(Vector::size * step.stride), loaded_(gather_(first)),
-        beyond_(load_vector<Isa, T>(first + padded(count) * step.stride)) {}
+  CloseRecords(std::size_t stride, Byte *first, std::size_t count)
+      : next(first), gather_(8 * stride, 0, false), scatter_(stride),
+        advance_(Vector::size * stride), loaded_(gather_(first)),
+        beyond_(load_vector<Isa, T>(first + padded(count) * stride)) {}
   ~CloseRecords() { store_vector(next, beyond_); }
   CloseRecords(const CloseRecords &) = delete;
   CloseRecords &operator=(const CloseRecords &) = delete;
@@ -53,14 +53,15 @@ private:
 };
 
 // Rewrites the field of whole groups of records, a vector at a time.
-template <class Isa, class T, Reach R, bool Swap>
+template <class Isa, class T, Reach R, Order O>
 class Rewriter {
   using Vector = Lanes<Isa, T>;
 
 public:
-  Rewriter(const Step &step, Byte *records, std::size_t count)
-      : records_(step, records, count), shift_(step.shift),
-        field_(in_file_order(repeat<Isa, T>(step.mask))), invert_(repeat<Isa, T>(step.invert)) {}
+  Rewriter(const Encoding &encoding, const Pass &pass)
+      : records_(encoding.stride, pass.out, pass.count), shift_(encoding.shift),
+        field_(in_file_order(repeat<Isa, T>(encoding.mask))),
+        invert_(repeat<Isa, T>(encoding.invert)) {}
 
   template <std::size_t Lines>
   void prefetch(std::size_t distance) const {
@@ -81,7 +82,7 @@ public:
 
 private:
   [[nodiscard]] Vector in_file_order(Vector field) const {
-    if constexpr (Swap) {
+    if constexpr (O == Order::swapped) {
       return Isa::swap_bytes(Isa::shift_left(field, shift_));
     } else {
       return Isa::shift_left(field, shift_);
@@ -96,50 +97,51 @@ private:
 
 // A record stays as it was if its value fails the test. Most blocks of most layouts are values that
 // fit their field as they are, which one OR for each vector shows.
-template <class Isa, class T, Reach R, bool Swap>
-SIMDGRAY_KERNEL void insert(const Step &step, Byte *in, Byte *out, std::size_t count,
-                            Context &context) {
+template <class Isa, class T, Reach R, Order O>
+void insert(const Insert &stage, const Pass &pass) {
   using Vector = Lanes<Isa, T>;
   // As many as stay in registers, or as fill a word of marks.
   constexpr std::size_t block =
       Vector::size == 1 || 4 * Vector::size > group ? group : 4 * Vector::size;
   constexpr std::size_t lines = block * sizeof(T) / cache_line;
-  Words<Isa, T, Reach::dense> values(step, in);
-  Rewriter<Isa, T, R, Swap> records(step, out, count);
-  const bool as_they_are = (step.invert | step.bias) == 0 && step.test.span == step.mask;
-  const Vector beyond = repeat<Isa, T>(~step.mask);
-  const Vector bias = repeat<Isa, T>(step.bias);
-  const Vector low = repeat<Isa, T>(step.test.low);
-  const Vector span = repeat<Isa, T>(step.test.span);
-  const std::size_t ahead = context.out_ahead;
-  const std::size_t end = padded(count);
-  auto *const marks = reinterpret_cast<Byte *>(row_of(context, step.marks));
+  const Encoding &encoding = stage.encoding;
+  Words<Isa, T> values(pass.in);
+  Rewriter<Isa, T, R, O> records(encoding, pass);
+  const bool as_they_are =
+      encoding.invert == 0 && encoding.bias == 0 && stage.span == encoding.mask;
+  const Vector beyond = repeat<Isa, T>(~encoding.mask);
+  const Vector bias = repeat<Isa, T>(encoding.bias);
+  const Vector low = repeat<Isa, T>(stage.lowest);
+  const Vector span = repeat<Isa, T>(stage.span);
+  const std::size_t ahead = pass.context.out_ahead;
+  const std::size_t end = padded(pass.count);
+  std::uint64_t *const marks = row_of(pass.context, stage.failed);
   bool all_sound = true;
   for (std::size_t first = 0; first < end; first += block) {
-    Words<Isa, T, Reach::dense> again = values;
+    Words<Isa, T> again = values;
     if (ahead != near_ahead) { // the loads bring in each line before it is written
       values.template prefetch<lines>(ahead);
       records.template prefetch<lines>(ahead);
     }
     Vector held[block / Vector::size];
     Vector seen(T{0});
-    SIMDGRAY_UNROLL_4
+    SIMDGRAY_UNROLL
     for (Vector &value : held) {
       value = Isa::in_register(values.next());
       seen = seen | value;
     }
     if (as_they_are && Isa::disjoint(seen, beyond) == all_lanes<Vector>) [[likely]] {
-      SIMDGRAY_UNROLL_4
+      SIMDGRAY_UNROLL
       for (const Vector &value : held) {
         records.put(value);
       }
     } else {
       if (all_sound) {
         all_sound = false;
-        clear_marks<Isa>(row_of(context, step.marks), count);
+        clear_marks<Isa>(marks, pass.count);
       }
       mark_each<Isa, T>(
-          marks + first / 8, block, [] {},
+          reinterpret_cast<Byte *>(marks) + first / 8, block, [] {},
           [&] {
             const Vector value = again.next();
             const auto faulty = Isa::above(value - low, span);
@@ -148,23 +150,22 @@ SIMDGRAY_KERNEL void insert(const Step &step, Byte *in, Byte *out, std::size_t c
           });
     }
   }
-  context.all_sound = all_sound;
+  pass.context.all_sound = all_sound;
 }
 
-template <class Isa, class T, Reach R, bool Swap>
-SIMDGRAY_KERNEL void insert_unmarked(const Step &step, Byte *in, Byte *out, std::size_t count,
-                                     Context &context) {
+template <class Isa, class T, Reach R, Order O>
+void insert_unmarked(const InsertUnmarked &stage, const Pass &pass) {
   using Vector = Lanes<Isa, T>;
-  Words<Isa, T, Reach::dense> values(step, in);
-  Rewriter<Isa, T, R, Swap> records(step, out, count);
-  const Vector bias = repeat<Isa, T>(step.bias);
-  const std::size_t ahead = context.out_ahead;
-  const std::uint64_t *const marks = row_of(context, step.marks);
-  const std::size_t end = padded(count);
+  Words<Isa, T> values(pass.in);
+  Rewriter<Isa, T, R, O> records(stage.encoding, pass);
+  const Vector bias = repeat<Isa, T>(stage.encoding.bias);
+  const std::size_t ahead = pass.context.out_ahead;
+  const std::uint64_t *const marks = row_of(pass.context, stage.left_alone);
+  const std::size_t end = padded(pass.count);
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < end; first += Vector::size) {
     records.template prefetch<1>(ahead);
-    records.put_unless(Isa::template mask_of<T>(vector_marks<Vector>(marks, first)),
+    records.put_unless(Isa::template mask_of<T>(marks_from<Vector::size>(marks, first)),
                        values.next() + bias);
   }
 }

@@ -19,52 +19,48 @@ inline std::uint64_t group_marks(const std::uint64_t *marks, std::size_t first, 
 template <class X>
 constexpr std::uint64_t all_lanes = UINT64_MAX >> (64 - X::size);
 
-// Replaces each vector of a row of marks with change(it, its offset). Rows are whole lines.
+// Sets each vector of a row of marks to make(those of the other rows). Rows are whole lines.
 template <class Isa>
-void change_marks(std::uint64_t *marks, std::size_t count, auto change) {
-  Byte *const bytes = reinterpret_cast<Byte *>(marks);
+void set_marks(std::uint64_t *row, std::size_t count, auto make, const auto *...others) {
   for (std::size_t at = 0; at < padded(count) / 8; at += sizeof(Lanes<Isa, std::uint64_t>)) {
-    store_vector(bytes + at, change(load_vector<Isa, std::uint64_t>(bytes + at), at));
+    store_vector(
+        reinterpret_cast<Byte *>(row) + at,
+        make(load_vector<Isa, std::uint64_t>(reinterpret_cast<const Byte *>(others) + at)...));
   }
 }
 
 template <class Isa>
-void flip_marks(std::uint64_t *marks, std::size_t count) {
-  change_marks<Isa>(marks, count, [](auto x, std::size_t /*at*/) { return ~x; });
+void flip_marks(std::uint64_t *row, const std::uint64_t *from, std::size_t count) {
+  set_marks<Isa>(row, count, [](auto x) { return ~x; }, from);
 }
 
 template <class Isa>
-void clear_marks(std::uint64_t *marks, std::size_t count) {
-  change_marks<Isa>(marks, count, [](auto x, std::size_t /*at*/) {
-    return Isa::in_register(decltype(x)(std::uint64_t{0})); // or it becomes a call of memset
-  });
+void clear_marks(std::uint64_t *row, std::size_t count) {
+  // In a register, or it becomes a call of memset.
+  set_marks<Isa>(row, count, [] { return Isa::in_register(repeat<Isa, std::uint64_t>(0)); });
 }
 
 template <class Isa>
-void merge_rows(std::uint64_t *into, const std::uint64_t *from, std::size_t count) {
-  change_marks<Isa>(into, count, [from](auto x, std::size_t at) {
-    return x | load_vector<Isa, std::uint64_t>(reinterpret_cast<const Byte *>(from) + at);
-  });
+void merge_rows(std::uint64_t *row, const std::uint64_t *first, const std::uint64_t *second,
+                std::size_t count) {
+  set_marks<Isa>(row, count, [](auto a, auto b) { return a | b; }, first, second);
 }
 
-// The marks of one vector of type X.
-template <class X>
-std::uint64_t vector_marks(const std::uint64_t *marks, std::size_t first) {
-  if constexpr (X::size >= 8) { // vector backends are little-endian
-    return read<Unsigned<X::size / 8>>(reinterpret_cast<const Byte *>(marks) + first / 8);
+// So many marks, from a multiple of that on.
+template <std::size_t Count>
+std::uint64_t marks_from(const std::uint64_t *marks, std::size_t first) {
+  if constexpr (Count >= 8 && !host_is_big_endian) {
+    return read<Unsigned<Count / 8>>(reinterpret_cast<const Byte *>(marks) + first / 8);
   } else {
-    return marks[first / group] >> (first % group) & ((1U << X::size) - 1);
+    return marks[first / group] >> (first % group) & low_bits(Count);
   }
 }
 
-inline std::size_t count_ones(std::uint64_t x) {
-#if defined(__POPCNT__) || defined(__aarch64__)
-  return static_cast<std::size_t>(__builtin_popcountll(x));
-#else
-  x -= x >> 1 & 0x5555555555555555;
-  x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
-  return static_cast<std::size_t>(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56);
-#endif
+template <std::size_t Count>
+void put_marks(std::uint64_t *marks, std::size_t first, std::uint64_t bits) {
+  static_assert(Count == 8 || !host_is_big_endian);
+  const std::size_t byte = host_is_big_endian ? first / 8 ^ 7 : first / 8;
+  write(reinterpret_cast<Byte *>(marks) + byte, static_cast<Unsigned<Count / 8>>(bits));
 }
 
 // A function that marks the lanes in which the mask's one bit is set.
@@ -153,15 +149,10 @@ void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
   }
 }
 
-// Adds the marks of `faults` to `marks`, or with a mask of 0 replaces those.
 template <class Isa>
-void merge_marks(const Step &step, Byte * /*in*/, Byte * /*out*/, std::size_t count,
-                 Context &context) {
-  std::uint64_t *const into = row_of(context, step.marks);
-  if (step.mask == 0) {
-    clear_marks<Isa>(into, count);
-  }
-  merge_rows<Isa>(into, row_of(context, step.faults), count);
+void merge_marks(const MergeMarks &stage, const Pass &pass) {
+  merge_rows<Isa>(row_of(pass.context, stage.either), row_of(pass.context, stage.first),
+                  row_of(pass.context, stage.second), pass.count);
 }
 
 template <class Isa>
@@ -172,7 +163,7 @@ void write_fault_bytes(const std::uint64_t *const *rows, const Byte *bits, std::
     Bytes faults(0);
     SIMDGRAY_NO_UNROLL
     for (std::size_t kind = 0; kind < kinds; ++kind) {
-      const auto marked = Isa::template mask_of<Byte>(vector_marks<Bytes>(rows[kind], at));
+      const auto marked = Isa::template mask_of<Byte>(marks_from<Bytes::size>(rows[kind], at));
       faults = Isa::add_where(marked, faults, Bytes(bits[kind]));
     }
     return faults;
@@ -204,7 +195,7 @@ SIMDGRAY_KERNEL Tally report(FaultRows faults, Context &context, Byte *each) {
     write_fault_bytes<Isa>(rows, bits, kinds, count, each);
   }
   for (std::size_t kind = 1; kind < kinds; ++kind) {
-    merge_rows<Isa>(rows[0], rows[kind], count);
+    merge_rows<Isa>(rows[0], rows[0], rows[kind], count);
   }
   const std::size_t flagged = count_marks<Isa>(rows[0], count);
   return {flagged, flagged != 0 ? find_mark(rows[0], count, true) : SIZE_MAX};

@@ -1,4 +1,4 @@
-// Every stage, instantiated for one backend.
+// Every variant of every stage that a plan can ask for, compiled for one backend.
 #pragma once
 
 #include "assemble.hpp"
@@ -7,6 +7,7 @@
 #include "extract.hpp"
 #include "insert.hpp"
 #include "keep.hpp"
+#include "split.hpp"
 #include "unpack.hpp"
 #include "unwrap.hpp"
 #include "values.hpp"
@@ -14,113 +15,169 @@
 namespace simdgray::kernels {
 namespace {
 
-// Calls visit.operator()<0>() to visit.operator()<Count - 1>().
-template <unsigned Count>
-constexpr void for_each_below(auto visit) {
-  [&]<unsigned... I>(std::integer_sequence<unsigned, I...>) {
-    (visit.template operator()<I>(), ...);
-  }(std::make_integer_sequence<unsigned, Count>());
+// Calls visit.operator()<Value>() for each.
+template <auto... Values>
+constexpr void for_each(auto visit) {
+  (visit.template operator()<Values>(), ...);
+}
+
+template <class Stage>
+using StageFunction = void (*)(const Stage &, const Pass &);
+
+template <class Stage, StageFunction<Stage> Function>
+SIMDGRAY_KERNEL void kernel(const Step &step, Byte *in, Byte *out, std::size_t count,
+                            Context &context) {
+  Function(*reinterpret_cast<const Stage *>(step.constants), {in, out, count, context});
 }
 
 // What a backend has stages of its own for. One that extends another leaves the rest to that.
 enum class Own : Byte { decoding, decoding_and_gathering, all };
 
-// A kernel that no plan can ask for is left null too.
 template <class Isa, Own Owned = Own::all>
 class StageTable : public RecordKernels {
-  static constexpr bool owns_all = Owned == Own::all;
-  template <Reach R>
-  static constexpr bool owns =
-      owns_all || (Owned == Own::decoding_and_gathering && R >= Reach::close);
+  using enum Decoding;
 
 public:
   consteval explicit StageTable(const RecordKernels *extended = nullptr)
       : RecordKernels{
             {}, extended, kernels::report<Isa>, kernels::stream<Isa>, Isa::finish_streaming} {
-    for_each_below<lane_widths>([&]<unsigned Log2> { add_lane<Unsigned<1U << Log2>>(); });
-    add<Stage::mirror, Byte>(mirror<Isa>);
+    for_each<1U, 2U, 4U, 8U>([&]<unsigned Size> { add_lane<Unsigned<Size>>(); });
+    add_assembling<gray>();
+    add<Mirror, mirror<Isa>>({});
     if constexpr (owns_all) {
-      for_each_below<8>([&]<unsigned Last> {
-        add<Stage::pick, Byte>(pick<Isa, Last + 1>, Last);
-        add<Stage::put, Byte>(put<Isa, Last + 1>, Last);
+      add_assembling<plain>();
+      add_slicing();
+      for_each<1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U>([&]<unsigned Size> {
+        add<Pick, pick<Isa, Size>>({Size});
+        add<Put, put<Isa, Size>>({Size});
       });
-      for_each_below<4>(
-          [&]<unsigned Last> { add<Stage::look_up, std::uint16_t>(look_up<Isa, Last + 1>, Last); });
-      add<Stage::pick_bits, std::uint64_t>(pick_bits);
-      add<Stage::count_up, std::uint64_t>(count_up<Isa>);
-      add<Stage::merge_marks, Byte>(merge_marks<Isa>);
-      add<Stage::count_rows, Byte>(count_rows<Isa>);
+      add<PickBits, pick_bits>({});
+      for_each<Among::all, Among::marked>([&]<Among A> { add<Number, number<Isa, A>>({A}); });
+      add<MergeMarks, merge_marks<Isa>>({});
+      add<CountRows, count_rows<Isa>>({});
     }
   }
 
 private:
-  template <Stage S, class T>
-  constexpr void add(StageKernel kernel, unsigned variant = 0) {
-    stages[lane_widths * (first_row(S) + variant) + std::countr_zero(sizeof(T))] = kernel;
+  static constexpr bool owns_all = Owned == Own::all;
+  template <Reach R>
+  static constexpr bool owns =
+      owns_all || (Owned == Own::decoding_and_gathering && R >= Reach::close);
+  template <class T>
+  static constexpr Lane lane = lane_of(sizeof(T));
+
+  template <class Stage, StageFunction<Stage> Function>
+  constexpr void add(typename Stage::Variant variant) {
+    stages[kernel_number<Stage>(variant)] = kernel<Stage, Function>;
   }
 
-  template <class T, class Wide, Reach R, bool Checked, bool Shifted = true>
-  constexpr void add_extracting(unsigned variant) {
-    using Source = Fields<Isa, T, Wide, R, Shifted>;
-    if constexpr (owns<R>) {
-      add<Stage::extract_plain, T>(extract<Isa, T, Source, Stage::extract_plain>, variant);
-    }
-    add<Stage::extract_gray, T>(extract<Isa, T, Source, Stage::extract_gray>, variant);
-    add<Stage::extract_offset, T>(extract<Isa, T, Source, Stage::extract_offset>, variant);
-    if constexpr (Checked) {
-      add<Stage::extract_checked, T>(extract<Isa, T, Source, Stage::extract_checked>, variant);
+  template <class Word, Reach R, std::size_t Count>
+  constexpr void add_splitting() {
+    add<Split, split<Isa, Word, R, Count>>({lane<Word>, R, Count});
+    if constexpr (requires { typename Isa::SliceCompressor; }) {
+      add<SiftSlices, sift_slices<Isa, Word, R, Count, 1>>({lane<Word>, R, Count, 1});
+      add<SiftSlices, sift_slices<Isa, Word, R, Count, 2>>({lane<Word>, R, Count, 2});
     }
   }
 
-  template <class T, Reach Wanted>
+  constexpr void add_slicing() {
+    for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
+      for_each<2U, 4U, 8U>([&]<unsigned Size> {
+        if constexpr (2 * Count <= Size) {
+          add_splitting<Unsigned<Size>, Reach::dense, Count>();
+          add_splitting<Unsigned<Size>, Reach::close, Count>();
+        }
+      });
+      for_each<Combine::replace, Combine::exclusive_or>(
+          [&]<Combine C> { add<LookUp, look_up<Isa, Count, C>>({Count, C}); });
+    });
+  }
+
+  template <Decoding D>
+  constexpr void add_assembling() {
+    for_each<2U, 3U, 4U>([&]<unsigned Count> {
+      add<Compose, compose<Isa, std::uint8_t, Count, D>>({Lane::u8, Count, D});
+      add<Compose, compose<Isa, std::uint16_t, Count, D>>({Lane::u16, Count, D});
+      using Joined = Unsigned<Count == 2 ? 4 : 8>;
+      add<Join, join<Isa, Joined, Count, D>>({lane<Joined>, Count, D});
+    });
+  }
+
+  // Where a gather from one window is no cheaper than from two, one kernel serves for both.
+  static constexpr Reach compiled(Reach reach) {
+    return reach == Reach::far && !Isa::has_windows ? Reach::close : reach;
+  }
+
+  template <class T, Reach R, Narrowing N, Shift S = Shift::shifted>
+  constexpr void add_extracting() {
+    using Wide = Unsigned<sizeof(T) << static_cast<unsigned>(N)>;
+    using Source = Fields<Isa, T, Wide, compiled(R), S>;
+    for_each<plain, gray, offset>([&]<Decoding D> {
+      if constexpr (D != plain || owns<R>) {
+        add<Extract, extract<Isa, T, Source, D>>({lane<T>, R, N, S, D});
+      }
+    });
+    if constexpr (N == Narrowing::none && R != Reach::far) {
+      add<ExtractChecked, extract_checked<Isa, T, Source>>({lane<T>, R, S});
+    }
+  }
+
+  template <class T, Reach R>
   constexpr void add_reach() {
-    constexpr auto variant = static_cast<unsigned>(Wanted);
-    constexpr Reach R = Wanted == Reach::far && !Isa::has_windows ? Reach::close : Wanted;
     if constexpr (R == Reach::dense || sizeof(T) > 1) {
-      add_extracting<T, T, R, Wanted != Reach::far>(variant);
+      add_extracting<T, R, Narrowing::none>();
       if constexpr (R != Reach::swapped) { // the mask is swapped instead
-        add<Stage::parity, T>(parity<Isa, T, R>, variant);
+        add<Parity, parity<Isa, T, compiled(R)>>({lane<T>, R});
       }
       if constexpr (owns<R>) {
-        add<Stage::test, T>(test<Isa, T, R>, variant);
+        add<Test, test<Isa, T, compiled(R)>>({lane<T>, R});
       }
-      if constexpr (owns<R> && sizeof(T) >= 4) {
-        add<Stage::sift, T>(sift<Isa, T, R>, variant);
-        add<Stage::compact, T>(compact<Isa, T, R>, variant);
+      if constexpr (owns<R> && sizeof(T) >= 4 && R != Reach::far) {
+        add<Sift, sift<Isa, T, R, 1>>({lane<T>, R, 1});
+        add<Sift, sift<Isa, T, R, 2>>({lane<T>, R, 2});
+        add<Compact, compact<Isa, T, R>>({lane<T>, R});
       }
     }
     if constexpr (sizeof(T) < 8) {
-      add_extracting<T, Twice<T>, R, false>(narrowed + variant);
+      add_extracting<T, R, Narrowing::half>();
     }
+  }
+
+  template <class T, Reach R>
+  constexpr void add_inserting() {
+    for_each<Order::host, Order::swapped>([&]<Order O> {
+      if constexpr (owns<R> && (O == Order::host || sizeof(T) > 1)) {
+        add<Insert, insert<Isa, T, R, O>>({lane<T>, R, O});
+        add<InsertUnmarked, insert_unmarked<Isa, T, R, O>>({lane<T>, R, O});
+      }
+    });
   }
 
   template <class T>
   constexpr void add_lane() {
-    for_each_below<reaches>([&]<unsigned R> { add_reach<T, static_cast<Reach>(R)>(); });
-    add_extracting<T, T, Reach::dense, true, false>(bare);
+    for_each<Reach::dense, Reach::swapped, Reach::close, Reach::far>(
+        [&]<Reach R> { add_reach<T, R>(); });
+    add_extracting<T, Reach::dense, Narrowing::none, Shift::unshifted>();
+    add_inserting<T, Reach::dense>();
     if constexpr (sizeof(T) <= 2) {
-      add_extracting<T, Twice<Twice<T>>, Reach::dense, false>(narrowed_twice);
+      add_extracting<T, Reach::dense, Narrowing::quarter>();
+    } else {
+      add_inserting<T, Reach::close>();
     }
-    for_each_below<(sizeof(T) < 4 ? sizeof(T) : 4)>([&]<unsigned Variant> {
-      constexpr Reach reach = Variant >= 2 ? Reach::close : Reach::dense;
-      if constexpr (owns<reach>) {
-        add<Stage::insert, T>(insert < Isa, T, reach, Variant % 2 != 0 >, Variant);
-        add<Stage::insert_unmarked, T>(insert_unmarked < Isa, T, reach, Variant % 2 != 0 >,
-                                       Variant);
+    if constexpr (sizeof(T) > 1) {
+      add<Unpack, unpack<Isa, T, gray>>({lane<T>, gray});
+      if constexpr (owns<Reach::close>) {
+        add<Unpack, unpack<Isa, T, plain>>({lane<T>, plain});
       }
-    });
-    for_each_below<sizeof(T) == 1 ? 0 : 4>([&]<unsigned Variant> {
-      constexpr int windows = sizeof(T) == 2 && Isa::has_windows && Variant % 2 == 0 ? 1 : 2;
-      if constexpr (owns<Reach::close> || Variant >= 2) {
-        add<Stage::unpack, T>(unpack<Isa, T, windows, Variant >= 2>, Variant);
-      }
-    });
+    }
     if constexpr (owns_all) {
-      for_each_below<std::bit_width(sizeof(T))>(
-          [&]<unsigned Log2> { add<Stage::widen, T>(widen<Isa, T, Unsigned<1U << Log2>>, Log2); });
-      add<Stage::append, T>(append<Isa, T>);
-      add<Stage::wrap, T>(wrap<Isa, T>);
-      add<Stage::unwrap, T>(unwrap<Isa, T>);
+      for_each<1U, 2U, 4U, 8U>([&]<unsigned From> {
+        if constexpr (From <= sizeof(T)) {
+          add<Widen, widen<Isa, T, Unsigned<From>>>({lane<T>, lane_of(From)});
+        }
+      });
+      add<Wrap, wrap<Isa, T>>({lane<T>});
+      add<Unwrap, unwrap<Isa, T>>({lane<T>});
     }
   }
 };

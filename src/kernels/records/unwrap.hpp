@@ -91,11 +91,11 @@ inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
 
 // `in` is a strip, which has room for an index before its first.
 template <class Isa, class T>
-SIMDGRAY_KERNEL void unwrap(const Step &step, Byte *in, Byte *out, std::size_t count,
-                            Context &context) {
-  const Coding &coding = *step.coding;
-  const std::uint64_t *const faults = step.faults != 0 ? row_of(context, step.faults) : nullptr;
-  simdgray_tracker tracker = context.trackers[step.column];
+void unwrap(const Unwrap &stage, const Pass &pass) {
+  const auto [in, out, count, context] = pass;
+  const Coding &coding = stage.coding;
+  const std::uint64_t *const faults = stage.held != 0 ? row_of(context, stage.held) : nullptr;
+  simdgray_tracker tracker = context.trackers[stage.tracker];
   std::size_t unknown = 0; // positions before the stream's first sound record
   if (tracker.started == 0) {
     unknown = faults != nullptr ? find_mark(faults, count, false) : 0;
@@ -107,7 +107,7 @@ SIMDGRAY_KERNEL void unwrap(const Step &step, Byte *in, Byte *out, std::size_t c
   if (faults != nullptr) {
     hold<Isa, T>(in, faults, count);
   }
-  sum_moves<Isa, T>(coding, tracker, in, out, count, row_of(context, step.marks),
+  sum_moves<Isa, T>(coding, tracker, in, out, count, row_of(context, stage.jumps),
                     context.out_ahead);
   if (unknown != 0) {
     std::memset(out, 0, unknown * sizeof tracker.position);
@@ -116,7 +116,7 @@ SIMDGRAY_KERNEL void unwrap(const Step &step, Byte *in, Byte *out, std::size_t c
     tracker.position = read<std::int64_t>(out + (count - 1) * sizeof tracker.position);
     tracker.reading = read<T>(in + (count - 1) * sizeof(T)) - coding.origin;
     tracker.started = 1;
-    context.trackers[step.column] = tracker;
+    context.trackers[stage.tracker] = tracker;
   }
 }
 

@@ -6,6 +6,14 @@
 namespace simdgray::kernels {
 namespace {
 
+// One step's work on one strip.
+struct Pass {
+  Byte *in;
+  Byte *out;
+  std::size_t count; // not 0
+  Context &context;
+};
+
 constexpr std::size_t cache_line = 64;
 
 // Even from the second-level cache, stores that miss are slow to retire, and so are loads across
@@ -28,7 +36,7 @@ void prefetch_lines(const Byte *first) {
 }
 
 // Each lane gets sizeof(T) bytes of its item, as a number.
-template <class Isa, class T, Reach R>
+template <class Isa, class T, Reach R = Reach::dense>
 class Words {
   using Vector = Lanes<Isa, T>;
   static constexpr bool gathered = R == Reach::close || R == Reach::far;
@@ -40,9 +48,9 @@ class Words {
   using Gather = std::conditional_t<gathered, typename Isa::template Gather<T, windows>, Direct>;
 
 public:
-  Words(const Step &step, const Byte *from)
-      : gather_(8 * step.stride, 8U * step.inset, step.swap), from_(from),
-        advance_(gathered ? Vector::size * step.stride : sizeof(Vector)) {}
+  explicit Words(const Byte *from, const Items &items = {})
+      : gather_(8U * items.stride, 8U * items.inset, items.swap), from_(from),
+        advance_(gathered ? Vector::size * items.stride : sizeof(Vector)) {}
 
   // Asks for as much as will fill this many lines of lanes.
   template <std::size_t Lines = 1>
@@ -68,6 +76,18 @@ private:
   std::size_t advance_;
 };
 
+// Each lane gets a narrower item.
+template <class Isa, class T, class Item>
+struct Widened {
+  const Byte *from;
+
+  Lanes<Isa, T> next() {
+    const auto items = Isa::template widen<T, Item>(from);
+    from += Lanes<Isa, T>::size * sizeof(Item);
+    return items;
+  }
+};
+
 // For a stage that reads no more than a strip.
 struct NoPrefetch {
   template <std::size_t Lines>
@@ -76,11 +96,11 @@ struct NoPrefetch {
 
 // Calls `next` for each vector, and stores what it returns. It is `source` that `next` reads.
 template <class Isa, class T, std::size_t Lines = 1>
-void store_each(Byte *out, std::size_t count, const auto &source, const Context &context,
-                auto next) {
+void store_each(const Pass &pass, const auto &source, auto next) {
   using Vector = Lanes<Isa, T>;
+  Byte *out = pass.out;
   if constexpr (Vector::size == 1) {
-    const std::size_t length = (count + 15) & ~std::size_t{15}; // leaves no tail to compile
+    const std::size_t length = (pass.count + 15) & ~std::size_t{15}; // leaves no tail to compile
     SIMDGRAY_INDEPENDENT
     for (std::size_t i = 0; i < length; ++i) {
       store_vector(out + i * sizeof(T), next());
@@ -88,9 +108,9 @@ void store_each(Byte *out, std::size_t count, const auto &source, const Context 
   } else {
     // The hardware keeps up with a loop that reads no more from the cache than it writes.
     constexpr std::size_t least_ahead = Lines > 1 ? near_ahead : 0;
-    const std::size_t in_ahead = context.in_ahead;
-    const std::size_t out_ahead = context.out_ahead;
-    const Byte *const end = out + count * sizeof(T);
+    const std::size_t in_ahead = pass.context.in_ahead;
+    const std::size_t out_ahead = pass.context.out_ahead;
+    const Byte *const end = out + pass.count * sizeof(T);
     SIMDGRAY_NO_UNROLL
     do {
       if (in_ahead > least_ahead) {

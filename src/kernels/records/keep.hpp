@@ -1,0 +1,150 @@
+// The stages of a schema that drops records: closing the gaps, and numbering the records before.
+#pragma once
+
+#include "marks.hpp"
+
+namespace simdgray::kernels {
+namespace {
+
+// Stores the kept lanes of a vector at `out`, which it moves past them. Returns their bits.
+template <class Isa, class T>
+std::uint64_t put_kept(Byte *&out, Lanes<Isa, T> x, auto kept) {
+  const std::uint64_t bits = kept;
+  store_vector(out, Isa::compress(x, kept));
+  out += sizeof(T) * count_ones<Lanes<Isa, T>::size>(bits);
+  return bits;
+}
+
+// A function that gives the mask of the lanes that pass a test, which not all values do.
+template <class Isa, class T>
+auto within(const Interval &test) {
+  return [mask = repeat<Isa, T>(test.mask), low = repeat<Isa, T>(test.low),
+          limit = repeat<Isa, T>(test.span + 1)](Lanes<Isa, T> word) {
+    return Isa::above(limit, (word & mask) - low);
+  };
+}
+
+// A loop that takes so many records at once may have kept some after the last.
+inline std::size_t kept_beyond(std::size_t count, std::uint64_t last_marks, std::size_t at_once) {
+  return count % at_once != 0 ? count_ones(last_marks >> count % at_once) : 0;
+}
+
+// Vectors that are loaded before any is stored, as the addresses of the stores come late.
+template <class X>
+constexpr std::size_t vectors_to_sift = X::size == 1 ? 8 : 4;
+
+// `passes` gives the marks of a vector.
+template <class Isa, class T, Reach R>
+void sift_by(const Sift &stage, const Pass &pass, auto passes) {
+  using Vector = Lanes<Isa, T>;
+  constexpr std::size_t vectors = vectors_to_sift<Vector>;
+  constexpr std::size_t at_once = vectors * Vector::size;
+  Words<Isa, T, R> words(pass.in, stage.items);
+  std::uint64_t *const row = stage.kept != 0 ? row_of(pass.context, stage.kept) : nullptr;
+  const std::size_t ahead = pass.context.in_ahead;
+  Byte *to = pass.out;
+  std::size_t done = 0;
+  std::uint64_t latest[vectors];
+  const auto latest_marks = [&] {
+    std::uint64_t marks = 0;
+    SIMDGRAY_UNROLL
+    for (std::size_t i = 0; i < vectors; ++i) {
+      marks |= latest[i] << (i * Vector::size);
+    }
+    return marks;
+  };
+  const std::size_t count = pass.count;
+  SIMDGRAY_NO_UNROLL
+  do {
+    if (R == Reach::close || ahead > near_ahead) {
+      words.template prefetch<at_once * sizeof(T) / cache_line>(ahead);
+    }
+    Vector held[vectors];
+    SIMDGRAY_UNROLL
+    for (Vector &word : held) {
+      word = Isa::in_register(words.next());
+    }
+    SIMDGRAY_UNROLL
+    for (std::size_t i = 0; i < vectors; ++i) {
+      latest[i] = put_kept<Isa, T>(to, held[i], passes(held[i]));
+    }
+    if (row != nullptr) {
+      put_marks<at_once>(row, done, latest_marks());
+    }
+    done += at_once;
+  } while (done < count);
+  pass.context.rows = static_cast<std::size_t>(to - pass.out) / sizeof(T) -
+                      kept_beyond(count, latest_marks(), at_once);
+}
+
+template <class Isa, class T, Reach R, std::size_t Tests>
+void sift(const Sift &stage, const Pass &pass) {
+  using Vector = Lanes<Isa, T>;
+  const Interval &first = stage.tests[0];
+  if constexpr (Tests == 1 && requires(Vector x) { Isa::top_bits(x); }) {
+    // The usual test is whether one bit is set. This way spares the port that compresses.
+    if (first.low == first.mask && first.span == 0 && count_ones(first.mask) == 1) {
+      sift_by<Isa, T, R>(stage, pass, single_bit<Isa, T>(first.mask));
+      return;
+    }
+  }
+  sift_by<Isa, T, R>(
+      stage, pass, [a = within<Isa, T>(first), b = within<Isa, T>(stage.tests[1])](Vector word) {
+        using Mask = decltype(a(word));
+        return Isa::template bits_of_mask<T>(Tests == 1 ? a(word) : Mask(a(word) & b(word)));
+      });
+}
+
+template <class Isa>
+void count_rows(const CountRows &stage, const Pass &pass) {
+  std::uint64_t *const kept = row_of(pass.context, stage.kept);
+  flip_marks<Isa>(kept, row_of(pass.context, stage.dropped), pass.count);
+  pass.context.rows = count_marks<Isa>(kept, pass.count);
+}
+
+template <class Isa, class T, Reach R>
+void compact(const Compact &stage, const Pass &pass) {
+  using Vector = Lanes<Isa, T>;
+  constexpr std::size_t at_once = vectors_to_sift<Vector> * Vector::size;
+  Words<Isa, T, R> words(pass.in, stage.items);
+  const std::uint64_t *const row = row_of(pass.context, stage.kept);
+  Byte *to = pass.out;
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t first = 0, count = pass.count; first < count; first += at_once) {
+    const std::uint64_t marks = marks_from<at_once>(row, first);
+    SIMDGRAY_UNROLL
+    for (std::size_t lane = 0; lane < at_once; lane += Vector::size) {
+      put_kept<Isa, T>(to, words.next(), unsigned(marks >> lane & all_lanes<Vector>));
+    }
+  }
+}
+
+// Eight records at a time. A table tells which of them are kept.
+template <class Isa, Among A>
+void number(const Number &stage, const Pass &pass) {
+  using Vector = Lanes<Isa, std::uint64_t>;
+  static constexpr Table<Byte, 256 * 8> kept_lanes(
+      [](std::size_t i) { return kept_lane(i / 8, i % 8); });
+  const std::uint64_t *const row = A == Among::marked ? row_of(pass.context, stage.kept) : nullptr;
+  const std::size_t ahead = pass.context.out_ahead;
+  Vector base(pass.context.first_record);
+  Byte *to = pass.out;
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t first = 0, count = pass.count; first < count; first += group) {
+    std::uint64_t marks = A == Among::marked ? row[first / group] : UINT64_MAX;
+    SIMDGRAY_UNROLL
+    for (std::size_t done = 0; done < group; done += 8, marks >>= 8) {
+      Widened<Isa, std::uint64_t, Byte> lanes{kept_lanes.bytes() + 8 * (marks & 0xFF)};
+      prefetch_lines<Isa>(to + ahead);
+      SIMDGRAY_UNROLL
+      for (std::size_t at = 0; at < 8 * sizeof(std::uint64_t); at += sizeof(Vector)) {
+        store_vector(to + at, base + lanes.next());
+      }
+      to += sizeof(std::uint64_t) * count_ones(marks & 0xFF);
+      base = base + Vector(std::uint64_t{8});
+    }
+  }
+}
+
+} // namespace
+} // namespace simdgray::kernels

@@ -1,0 +1,39 @@
+// An array on the heap. std::vector would tie C programs to the C++ runtime, and cannot fail
+// quietly.
+#pragma once
+
+#include <cstdlib>
+#include <memory>
+#include <span>
+#include <type_traits>
+
+namespace simdgray {
+
+// Its items begin as zero bytes. It is false, and empty, if there was no memory.
+template <class T>
+class Array {
+  static_assert(std::is_trivially_destructible_v<T>);
+
+public:
+  Array() = default;
+  explicit Array(std::size_t count)
+      : items_(static_cast<T *>(std::calloc(count != 0 ? count : 1, sizeof(T)))),
+        size_(items_ ? count : 0) {}
+
+  explicit operator bool() const { return items_ != nullptr; }
+  [[nodiscard]] T *data() const { return items_.get(); }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] T *begin() const { return data(); }
+  [[nodiscard]] T *end() const { return data() + size_; }
+  T &operator[](std::size_t index) const { return data()[index]; }
+
+private:
+  struct Free {
+    void operator()(T *items) const { std::free(items); }
+  };
+
+  std::unique_ptr<T, Free> items_;
+  std::size_t size_ = 0;
+};
+
+} // namespace simdgray
