@@ -1,7 +1,8 @@
 simdgray_need_benchmark()
 simdgray_enable_warnings()
 
-add_executable(simdgray_bench arrays.cpp contest.cpp main.cpp planes.cpp records.cpp schemas.cpp)
+add_executable(simdgray_bench
+  arrays.cpp captures.cpp contest.cpp main.cpp planes.cpp records.cpp schema_contest.cpp schemas.cpp)
 target_compile_definitions(simdgray_bench PRIVATE ${data_folders})
 target_include_directories(simdgray_bench PRIVATE . ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(simdgray_bench PRIVATE simdgray::simdgray benchmark::benchmark)

@@ -91,6 +91,7 @@ inline bool is_for_avx2(const Peer *peer) { return std::string(peer->name).ends_
 void enter_arrays(const Peers &peers);
 void enter_records(const Peers &peers);
 void enter_schemas(const Peers &peers);
+void enter_captures(const Peers &peers);
 void enter_planes(const Peers &peers);
 void enter_sequences(const Peers &peers);
 

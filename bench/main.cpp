@@ -50,12 +50,16 @@ void exercise(const Peer &peer) {
     for (const RecordLoop loop : std::bit_cast<AllRecordLoops>(peer.records)) {
       run(loop);
     }
-    using AllSchemaLoops = std::array<SchemaLoop, sizeof peer.schemas / sizeof(SchemaLoop)>;
-    for (const SchemaLoop loop : std::bit_cast<AllSchemaLoops>(peer.schemas)) {
-      if (loop != nullptr) {
-        loop(in.data(), out.data(), 17 * kib, n);
+    const auto run_ways = [&](const auto &loops) {
+      for (const SchemaLoop loop :
+           std::bit_cast<std::array<SchemaLoop, sizeof loops / sizeof(SchemaLoop)>>(loops)) {
+        if (loop != nullptr) {
+          loop(in.data(), out.data(), 17 * kib, n);
+        }
       }
-    }
+    };
+    run_ways(peer.schemas);
+    run_ways(peer.captures);
   }
   const std::vector images(plane_pairs, reinterpret_cast<const std::uint8_t *>(in.data()));
   for (const PlaneLoop loop : peer.planes) {
@@ -122,6 +126,7 @@ int main(int argc, char **argv) {
   enter_arrays(peers);
   enter_records(peers);
   enter_schemas(peers);
+  enter_captures(peers);
   enter_planes(peers);
   enter_sequences(peers);
   register_contests();

@@ -1,5 +1,5 @@
 // Schemas, against the loops that people write for each stream.
-#include "streams.hpp"
+#include "schema_contest.hpp"
 
 #include <simdgray/simdgray.hpp>
 
@@ -12,48 +12,9 @@ namespace {
 void enter(const Peers &peers, const std::string &name, SchemaWays SchemaLoops::*theirs,
            const std::string &schema, const Input &input, std::size_t bytes,
            std::size_t size_class) {
-  const void *const in = input.records;
-  const auto reader = std::make_shared<simdgray::reader>(schema.c_str());
-  const std::size_t n = reader->capacity(bytes);
-  std::uint8_t *const out = output_buffer();
-  std::size_t widest = 0;
-  for (std::size_t i = 0; i < reader->columns(); ++i) {
-    widest = std::max(widest, simdgray::size_of(reader->type(i)));
-  }
-  // Not a multiple of a page, so that the columns do not crowd one set of the cache.
-  const std::size_t pitch = (n * widest + 63) / 64 * 64 + 320;
-  std::vector<void *> columns(reader->columns());
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    columns[i] = out + i * pitch;
-  }
-  auto *const rows = reinterpret_cast<std::size_t *>(out + columns.size() * pitch);
-  Contest contest("records/schema-" + name + "/" + std::to_string(bytes) + "/" +
-                      std::to_string(size_class),
-                  bytes, {out, columns.size() * pitch + sizeof *rows});
-  contest.prepare = [=] { input.prepare(n); };
-  contest.tidy = [=] {
-    for (std::size_t i = 0; i < columns.size(); ++i) {
-      const std::size_t used = *rows * simdgray::size_of(reader->type(i));
-      std::memset(out + i * pitch + used, 0, pitch - used);
-    }
-  };
-  const bool numbered = schema.find("index") != std::string::npos;
-  add_ours(contest, size_class, [=, handle = reader->get()] {
-    if (numbered) {
-      simdgray_reader_reset(handle);
-    }
-    simdgray_read(handle, in, bytes, columns.data(), n, rows, nullptr);
-  });
-  for (const Peer *const peer : peers) {
-    const SchemaWays &ways = peer->schemas.*theirs;
-    for (std::size_t way = 0; way < ways.size() && ways[way] != nullptr; ++way) {
-      if (takes_part(peer, size_class)) {
-        contest.add("way" + std::to_string(way + 1) + "-" + peer->name,
-                    [=, loop = ways[way]] { *rows = loop(in, out, pitch, n); });
-      }
-    }
-  }
-  contest.enter(rounds_for(n));
+  const std::size_t records = simdgray::reader(schema.c_str()).capacity(bytes);
+  enter_schema(peers, {name, schema, input, bytes, size_class, records},
+               [theirs](const Peer &peer) { return peer.schemas.*theirs; });
 }
 
 std::string contents(const std::string &path) {
@@ -122,8 +83,10 @@ void enter_schemas(const Peers &peers) {
   }
   // Its 29,840 records count as the usual size.
   static const std::string capture = contents(SIMDGRAY_TEST_DATA "/packets/vmm3.bin");
-  const std::string schema = contents(SIMDGRAY_EXAMPLES "/schemas/vmm3.schema");
-  if (capture.empty() || schema.empty()) {
+  const char *const schema =
+      "frame 8968 offset 16 count 1492; record 6 bytes big-endian; keep 15 = 1; plain chip 42:38;"
+      "plain channel 13:8; plain adc 37:28; plain tdc 7:0; gray bcid 27:16";
+  if (capture.empty()) {
     std::fputs("the VMM3 capture is absent, so its case is left out\n", stderr);
     return;
   }

@@ -1,7 +1,15 @@
 """Read a packet capture by a schema, block by block on a Dask cluster.
 
-Each block is a stream of its own, so an index column counts from its start; dask_unwrap.py shows
-how to carry a position across blocks. Every worker must see the file at the same path.
+Each block is a stream of its own, so this suits only a schema whose records lie at fixed places
+and do not depend on each other:
+
+- It has no frame, or one of a fixed SIZE. With a stated `length` or an open frame, nothing tells
+  where a block's first frame begins. With `sync`, the file must be undamaged; a block that skips
+  bytes raises an error here.
+- No column has `from` or `unwrap`, which would begin anew in each block; dask_unwrap.py shows how
+  to carry a position across. An `index` counts from the start of its block.
+
+Every worker must see the file at the same path.
 
 Usage: python dask_packets.py CAPTURE SCHEMA FRAME_BYTES [SCHEDULER]
 """
@@ -20,7 +28,11 @@ import simdgray
 
 
 def read_block(path: str, schema: str, start: int, end: int) -> pd.DataFrame:
-    return pd.DataFrame(simdgray.read(schema, np.memmap(path, mode="r")[start:end]), copy=False)
+    reader = simdgray.Reader(schema)
+    columns = reader.read(np.memmap(path, mode="r")[start:end])
+    if reader.skipped or reader.end_frame():
+        raise ValueError(f"the block at offset {start} is not whole frames; read the file at once")
+    return pd.DataFrame(columns, copy=False)
 
 
 def read_blocks(

@@ -74,34 +74,96 @@ PyObject *reset_reader(PyObject * /*module*/, PyObject *capsule) {
   return Py_NewRef(Py_None);
 }
 
-// Returns the number of rows, the number flagged, and the first of those.
-PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
+PyObject *end_frame(PyObject * /*module*/, PyObject *capsule) {
+  simdgray_reader *const reader = reader_in(capsule);
+  return reader != nullptr ? PyBool_FromLong(simdgray_reader_end_frame(reader)) : nullptr;
+}
+
+// The members of a `Stream`.
+PyObject *describe_stream(PyObject * /*module*/, PyObject *capsule) {
+  simdgray_reader *const reader = reader_in(capsule);
+  simdgray_stream stream{sizeof stream, 0, 0, 0, 0, 0, 0};
+  if (simdgray_reader_describe(reader, &stream) != SIMDGRAY_OK) {
+    return nullptr;
+  }
+  return Py_BuildValue("IIKKKK", stream.record_bits, (stream.flags & SIMDGRAY_SYNC) != 0 ? 1U : 0U,
+                       simdgray_reader_skipped(reader), stream.first_skipped, stream.cut,
+                       stream.cut_offset);
+}
+
+// Columns that several reads fill, one after the other.
+struct Table {
   simdgray_reader *reader = nullptr;
+  std::array<void *, most_columns> columns{};
+  std::uint8_t *each = nullptr;
+  std::size_t capacity = SIZE_MAX;
+  std::size_t rows = 0;
+  std::size_t flagged = 0;
+  std::size_t first_flagged = SIZE_MAX;
+
+  [[nodiscard]] std::size_t size_of(std::size_t column) const {
+    return simdgray::size_of(simdgray_reader_type(reader, column));
+  }
+
+  // False, with an exception set, on failure.
+  bool take(PyObject *arrays, const Buffer &faults) {
+    each = faults.as<std::uint8_t>().data();
+    capacity = each != nullptr ? faults.size : capacity;
+    for (std::size_t i = 0; i < simdgray_reader_columns(reader); ++i) {
+      Buffer column;
+      PyObject *const array = PyTuple_GetItem(arrays, static_cast<Py_ssize_t>(i));
+      if (array == nullptr || to_output(array, &column) == 0) {
+        return false;
+      }
+      columns[i] = column.data;
+      capacity = std::min(capacity, column.size / size_of(i));
+    }
+    return true;
+  }
+
+  simdgray_status read(std::span<const char> bytes) {
+    std::size_t added = 0;
+    simdgray_faults faults{0, SIZE_MAX, each != nullptr ? each + rows : nullptr};
+    const simdgray_status status = simdgray_read(reader, bytes.data(), bytes.size(), columns.data(),
+                                                 capacity - rows, &added, &faults);
+    for (std::size_t i = 0; i < simdgray_reader_columns(reader); ++i) {
+      columns[i] = static_cast<char *>(columns[i]) + added * size_of(i);
+    }
+    first_flagged = flagged == 0 ? rows + faults.first : first_flagged;
+    flagged += faults.count;
+    rows += added;
+    return status;
+  }
+};
+
+// Returns the number of rows, the number flagged, and the first of those. The bytes may be frames
+// of given lengths; those that are cut short are then marked.
+PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
+  Table table;
   Buffer in;
   PyObject *arrays = nullptr;
   Buffer each;
-  if (PyArg_ParseTuple(arguments, "O&O&OO&", to_reader, &reader, to_input, &in, &arrays, to_output,
-                       &each) == 0) {
+  Buffer lengths;
+  Buffer cut;
+  if (PyArg_ParseTuple(arguments, "O&O&OO&|O&O&", to_reader, &table.reader, to_input, &in, &arrays,
+                       to_output, &each, to_input, &lengths, to_output, &cut) == 0 ||
+      !table.take(arrays, each)) {
     return nullptr;
   }
-  std::array<void *, most_columns> columns{};
-  std::size_t capacity = each.data != nullptr ? each.size : SIZE_MAX;
-  for (std::size_t i = 0; i < simdgray_reader_columns(reader); ++i) {
-    Buffer column;
-    PyObject *const array = PyTuple_GetItem(arrays, static_cast<Py_ssize_t>(i));
-    if (array == nullptr || to_output(array, &column) == 0) {
-      return nullptr;
-    }
-    columns[i] = column.data;
-    capacity = std::min(capacity, column.size / simdgray::size_of(simdgray_reader_type(reader, i)));
-  }
-  std::size_t rows = 0;
-  simdgray_faults faults{0, 0, each.as<std::uint8_t>().data()};
   const simdgray_status status = without_gil([&] {
-    return simdgray_read(reader, in.data, in.size, columns.data(), capacity, &rows, &faults);
+    std::span<const char> bytes = in.as<const char>();
+    simdgray_status latest = lengths.data == nullptr ? table.read(bytes) : SIMDGRAY_OK;
+    for (std::size_t i = 0; i < std::min(lengths.as<std::size_t>().size(), cut.size) && latest >= 0;
+         ++i) {
+      const std::size_t length = std::min(lengths.as<std::size_t>()[i], bytes.size());
+      latest = table.read(bytes.first(length));
+      cut.as<bool>()[i] = simdgray_reader_end_frame(table.reader) != 0;
+      bytes = bytes.subspan(length);
+    }
+    return latest;
   });
   return status < 0 ? value_error(simdgray_status_message(status))
-                    : Py_BuildValue("nnn", rows, faults.count, faults.first);
+                    : Py_BuildValue("nnn", table.rows, table.flagged, table.first_flagged);
 }
 
 // Gives back the end of an array that nobody else has seen. A view would hold on to it, and a copy
@@ -134,6 +196,8 @@ PyMethodDef reader_methods[] = {
     {"reader_column", reader_column, METH_VARARGS, nullptr},
     {"reader_room", reader_room, METH_VARARGS, nullptr},
     {"reset_reader", reset_reader, METH_O, nullptr},
+    {"end_frame", end_frame, METH_O, nullptr},
+    {"describe_stream", describe_stream, METH_O, nullptr},
     {"read", read_rows, METH_VARARGS, nullptr},
     {"shorten", shorten, METH_VARARGS, nullptr},
     {"container_name", container_name, METH_O, nullptr},

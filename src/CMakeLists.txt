@@ -11,23 +11,20 @@ endif()
 
 include(../cmake/Backends.cmake)
 
-add_library(simdgray_core OBJECT
-  api/arrays.cpp api/planes.cpp api/reader.cpp api/records.cpp api/settings.cpp api/status.cpp
-  schema/layout.cpp schema/parser.cpp
-  plan/assembly.cpp plan/fields.cpp plan/keeping.cpp plan/layout_plan.cpp plan/schema_plan.cpp
-  plan/words.cpp
-  dispatch/backends.cpp dispatch/cpu.cpp dispatch/cpu_quota.cpp dispatch/large.cpp dispatch/threads.cpp
-  kernels/records/driver.cpp)
-if(NOT MSVC)
-  # They run once for each reader.
-  set_source_files_properties(schema/parser.cpp plan/assembly.cpp plan/schema_plan.cpp plan/keeping.cpp plan/words.cpp
-    PROPERTIES
-    COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-Os>)
-endif()
 # As one unit, the checks and set-up of a call are inlined into each other.
-set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON)
+set(every_call
+  api/arrays.cpp api/planes.cpp api/reader.cpp api/records.cpp api/settings.cpp schema/framer.cpp
+  schema/layout.cpp plan/fields.cpp plan/layout_plan.cpp reader/reading.cpp dispatch/cpu.cpp
+  dispatch/large.cpp kernels/records/driver.cpp)
+# As another, these are quick to compile.
+set(once_for_a_reader
+  schema/framing.cpp schema/parser.cpp plan/assembly.cpp plan/keeping.cpp plan/references.cpp
+  plan/schema_plan.cpp plan/words.cpp reader/reader.cpp)
+add_library(simdgray_core OBJECT ${every_call} ${once_for_a_reader}
+  api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
+set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${every_call} PROPERTIES UNITY_GROUP every_call)
+set_source_files_properties(${once_for_a_reader} PROPERTIES UNITY_GROUP once_for_a_reader)
 set_source_files_properties(api/status.cpp PROPERTIES
   COMPILE_DEFINITIONS SIMDGRAY_VERSION_TEXT="${PROJECT_VERSION}")
 

@@ -2,7 +2,7 @@ simdgray_need_googletest()
 simdgray_enable_warnings()
 
 add_executable(library_tests
-  library/arrays.cpp library/backends.cpp library/large.cpp library/planes.cpp library/records_arguments.cpp
+  library/arrays.cpp library/backends.cpp library/frames_known.cpp library/large.cpp library/planes.cpp library/records_arguments.cpp
   library/records_known.cpp library/records_random.cpp library/schemas_known.cpp
   library/schemas_random.cpp library/sequences.cpp library/stack_traces.cpp)
 target_compile_definitions(library_tests PRIVATE ${data_folders})
@@ -17,6 +17,12 @@ target_link_libraries(first_calls_test PRIVATE simdgray::simdgray GTest::gtest_m
 include(GoogleTest)
 gtest_discover_tests(library_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 add_test(NAME FirstCalls COMMAND first_calls_test)
+
+add_executable(show_plan show_plan.cpp ../src/plan/describe.cpp
+  $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_backends>)
+target_include_directories(show_plan PRIVATE ../src ../include)
+target_compile_options(show_plan PRIVATE -O0)
+target_link_libraries(show_plan PRIVATE -pthread)
 
 add_executable(from_c library/from_c.c)
 target_link_libraries(from_c PRIVATE simdgray::simdgray)

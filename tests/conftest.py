@@ -88,3 +88,28 @@ def vmm3():
 def light():
     """A structured-light capture, and OpenCV's answers."""
     return shared("light")
+
+
+@pytest.fixture
+def two_boards():
+    """A pcapng capture of VMM3 datagrams, and a check of the columns and faults read from it."""
+
+    def check(hits, missing):
+        assert [(hits["board"] == board).sum() for board in (1, 2)] == [74_590, 74_590]
+        assert (hits["chip"].sum(), hits["bcid"].sum()) == (78_770, 304_439_040)
+        assert (missing, hits["marker"].sum()) == (28_009, 15_410_979_927_896_064)
+        last = [hits[name][-1] for name in ("board", "chip", "bcid", "marker")]
+        assert last == [2, 1, 3255, 127_183_884_288]
+
+    return shared("packets/vmm3-two-boards.pcapng"), check
+
+
+@pytest.fixture
+def chunks():
+    """A Timepix3 file, and a check of the columns read from it."""
+
+    def check(hits):
+        assert [(hits["chip"] == chip).sum() for chip in range(4)] == [5, 21, 8, 0]
+        assert (hits["x"].sum(), hits["y"].sum()) == (4189, 5427)
+
+    return shared("packets/chunks.tpx3"), check

@@ -1,5 +1,6 @@
 // The shift-and-XOR loops that a careful user would write.
 // Compiled once for each compiler and set of flags.
+#include "capture_loops.hpp"
 #include "formulas.hpp"
 #include "peers.hpp"
 #include "plane_loops.hpp"
@@ -59,4 +60,4 @@ void decode_wide(const uint64_t *__restrict in, uint64_t *__restrict out, size_t
 
 extern const Peer PEER = {PEER_NAME,       loops<uint8_t>, loops<uint16_t>, loops<uint32_t>,
                           loops<uint64_t>, transitions,    encode_wide,     decode_wide,
-                          record_loops,    schema_loops,   plane_loops};
+                          record_loops,    schema_loops,   capture_loops,   plane_loops};

@@ -36,6 +36,10 @@ struct SchemaLoops {
   SchemaWays timepix3, timepix4, skiroc, hardroc, packed_ssi, tdc, two_axes, gimbal, mirrored;
 };
 
+struct CaptureLoops {
+  SchemaWays times, chunks, markers, serial;
+};
+
 // For 1,000 columns and a least contrast of 5.
 constexpr std::size_t plane_pairs = 10;
 using PlaneLoop = void (*)(const std::uint8_t *const *images, const std::uint8_t *const *inverses,
@@ -53,5 +57,6 @@ struct Peer {
   Loop<std::uint64_t> decode_wide = nullptr;
   RecordLoops records = {};
   SchemaLoops schemas = {};
+  CaptureLoops captures = {};
   PlaneWays planes = {};
 };

@@ -1,7 +1,7 @@
 /* simdgray: fast conversion to and from Gray code.  SPDX-License-Identifier: MIT
  *
  * Every function may be called from any thread, at any time. None prints, aborts or throws. Only
- * simdgray_reader_new allocates, unless simdgray_set_threads allows more than one thread. Buffers
+ * making a reader allocates, unless simdgray_set_threads allows more than one thread. Buffers
  * may have any length and any address; no byte outside them is read or written. A call needs less
  * than 24 KiB of stack.
  */
@@ -12,7 +12,7 @@
 #include <stdint.h>
 
 #define SIMDGRAY_VERSION_MAJOR 0
-#define SIMDGRAY_VERSION_MINOR 2
+#define SIMDGRAY_VERSION_MINOR 3
 #define SIMDGRAY_VERSION_PATCH 0
 
 /* Define SIMDGRAY_STATIC to link the static library on Windows. CMake and pkg-config do so. */
@@ -97,11 +97,12 @@ SIMDGRAY_API const char *simdgray_active_backend(void);
  * backend they began with. Returns SIMDGRAY_OK or SIMDGRAY_ERROR_BACKEND. */
 SIMDGRAY_API simdgray_status simdgray_set_backend(const char *name);
 
-/* The most threads, the caller's included, that one call may use for an array, for bit planes, or
- * to decode or encode records. The default is 1; 0 means as many CPUs as this process and its
- * container may use. Only calls of several megabytes start threads, and they join them before
- * returning, so fork and dlclose are safe. The caller does the work of a thread that cannot start.
- * Results never depend on it. */
+/* The most threads, the caller's included, that one call may use for an array, for bit planes, to
+ * decode or encode records, or to read by a schema that has no unwrap, from, sync, or frames of
+ * varying length. The default is 1; 0 means as many CPUs as this process and its container may use.
+ * Only calls of several megabytes start threads, and they join them before returning, so fork and
+ * dlclose are safe. The caller does the work of a thread that cannot start. Results never depend on
+ * it. */
 SIMDGRAY_API void simdgray_set_threads(unsigned count);
 SIMDGRAY_API unsigned simdgray_threads(void); /* never 0 */
 
@@ -158,7 +159,8 @@ enum {
   SIMDGRAY_FAULT_STATUS = 1, /* the status bits differ from status_ok */
   SIMDGRAY_FAULT_PARITY = 2,
   SIMDGRAY_FAULT_RANGE = 4, /* a code outside the Gray-excess range, or a value that has no code */
-  SIMDGRAY_FAULT_JUMP = 8   /* a tracked move of half a cycle, or of more than max_step */
+  SIMDGRAY_FAULT_JUMP = 8,  /* a tracked move of half a cycle, or of more than max_step */
+  SIMDGRAY_FAULT_MISSING = 16 /* no record has yet passed the test of a column's `from` */
 };
 
 typedef struct simdgray_faults {
@@ -220,6 +222,13 @@ SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layou
  *   plain  adc  37:28 zero 512         # also invert, steps, signed, wrap and unwrap
  *   index  i                           # the record's number in the stream
  *
+ * Frames may also state their length, or end with their datagram, and columns may refer to others:
+ *
+ *   frame  offset 8 length h63:48      # h marks the bits of the header
+ *   sync   h31:0 = 0x34585054          # bytes are skipped until this holds
+ *   plain  beat 47:0 from 62:55 = 224 hidden   # of the latest such record
+ *   gray   time 45:30 near beat        # made whole
+ *
  * docs/schemas.md has the rules. A reader follows one stream, on one thread at a time. */
 typedef struct simdgray_reader simdgray_reader;
 
@@ -227,21 +236,68 @@ typedef struct simdgray_reader simdgray_reader;
  * With the last, `problem` gets the line and the cause; 256 bytes hold any. It may be NULL. */
 SIMDGRAY_API simdgray_status simdgray_reader_new(const char *schema, simdgray_reader **reader,
                                                  char *problem, size_t problem_size);
+
+/* The same for records that come as numbers, as from lines of text. Each takes whole bytes, the
+ * lowest first. The schema's byte order and frames do not apply, so it is refused if its rows need
+ * a header. A record that is out of sync has a status fault. */
+SIMDGRAY_API simdgray_status simdgray_reader_new_for_numbers(const char *schema,
+                                                             simdgray_reader **reader,
+                                                             char *problem, size_t problem_size);
+
 SIMDGRAY_API void simdgray_reader_free(simdgray_reader *reader); /* NULL does nothing */
 
 /* Starts a fresh stream. */
 SIMDGRAY_API void simdgray_reader_reset(simdgray_reader *reader);
 
-/* The columns, as written. A name lasts as long as its reader, and is NULL past the end. */
+/* The columns that are not hidden, as written. A name lasts as long as its reader, and is NULL past
+ * the end. */
 SIMDGRAY_API size_t simdgray_reader_columns(const simdgray_reader *reader);
 SIMDGRAY_API const char *simdgray_reader_name(const simdgray_reader *reader, size_t column);
 SIMDGRAY_API simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column);
 
-/* The number of records, kept or not, that the next `size` bytes complete. */
+/* The number of records, kept or not, that the next `size` bytes complete. With sync, or frames of
+ * varying length, it is an upper bound. */
 SIMDGRAY_API size_t simdgray_reader_capacity(const simdgray_reader *reader, size_t size);
 
 /* The bits held of an unfinished record. At the end of a file, fewer than 8 are padding. */
 SIMDGRAY_API size_t simdgray_reader_pending(const simdgray_reader *reader);
+
+/* Ends the frame here, as a datagram does, so that the next byte begins a header. Trackers and
+ * references go on. Returns 1 if that cut short a record, a header or a stated length, else 0.
+ * What was held is dropped. */
+SIMDGRAY_API int simdgray_reader_end_frame(simdgray_reader *reader);
+
+/* The bytes at which no frame or record could begin, since the last reset. */
+SIMDGRAY_API uint64_t simdgray_reader_skipped(const simdgray_reader *reader);
+
+typedef enum simdgray_cut SIMDGRAY_ENUM_BASE {
+  SIMDGRAY_CUT_NONE,
+  SIMDGRAY_CUT_RECORD,
+  SIMDGRAY_CUT_HEADER, /* never that of a fixed frame, unless the schema reads it */
+  SIMDGRAY_CUT_LENGTH  /* the bytes that a header has stated */
+} simdgray_cut;
+
+enum {
+  SIMDGRAY_OPEN_FRAMES = 64, /* the caller ends each frame */
+  SIMDGRAY_SYNC = 128
+};
+
+/* What a program needs to feed a reader, and to tell where a stream went wrong. Offsets count bytes
+ * from the last reset. */
+typedef struct simdgray_stream {
+  uint32_t
+      struct_size; /* in: sizeof(simdgray_stream); members unknown to the library must be zero */
+  uint32_t record_bits;
+  uint64_t flags;   /* the two above, SIMDGRAY_BIG_ENDIAN and _REVERSED_BITS, as in the schema */
+  uint64_t records; /* found so far, kept or not */
+  uint64_t first_skipped; /* its offset; UINT64_MAX if none was */
+  uint64_t cut;           /* the simdgray_cut that the end of a file would make here */
+  uint64_t cut_offset;    /* of that record, or of that frame's header */
+} simdgray_stream;
+
+/* Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL or _SIZE. */
+SIMDGRAY_API simdgray_status simdgray_reader_describe(const simdgray_reader *reader,
+                                                      simdgray_stream *stream);
 
 /* Takes every byte, and keeps an unfinished record for the next call, so how a stream is cut never
  * changes the result. Each column, and faults->each, has room for `capacity` rows; less than

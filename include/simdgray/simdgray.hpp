@@ -276,6 +276,13 @@ public:
   explicit reader(const char *schema) noexcept {
     status_ = simdgray_reader_new(schema, &handle_, problem_, sizeof problem_);
   }
+  // As simdgray_reader_new_for_numbers.
+  static reader for_numbers(const char *schema) noexcept {
+    reader made(nullptr);
+    made.status_ =
+        simdgray_reader_new_for_numbers(schema, &made.handle_, made.problem_, sizeof made.problem_);
+    return made;
+  }
   reader(reader &&other) noexcept { swap(other); }
   reader &operator=(reader &&other) noexcept {
     swap(other);
@@ -303,6 +310,14 @@ public:
     return simdgray_reader_capacity(handle_, size);
   }
   [[nodiscard]] std::size_t pending() const noexcept { return simdgray_reader_pending(handle_); }
+  [[nodiscard]] std::uint64_t skipped() const noexcept { return simdgray_reader_skipped(handle_); }
+  [[nodiscard]] simdgray_stream describe() const noexcept {
+    simdgray_stream stream{sizeof stream, 0, 0, 0, 0, 0, 0};
+    simdgray_reader_describe(handle_, &stream);
+    return stream;
+  }
+  // True if that cut something short.
+  bool end_frame() noexcept { return simdgray_reader_end_frame(handle_) != 0; }
   void reset() noexcept { simdgray_reader_reset(handle_); }
 
   // For columns that are known only at run time.

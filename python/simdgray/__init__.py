@@ -3,12 +3,13 @@
 import contextlib as _contextlib
 
 from . import structured_light
+from ._captures import read, read_frames
 from ._core import active_backend, backends, decode, encode, set_backend, set_threads, threads
 from ._core import version as __version__
 from ._faults import Fault, FaultWarning
 from ._layout import Layout
 from ._planes import decode_planes
-from ._reader import Reader, read
+from ._reader import Reader
 from ._records import Tracker, decode_records, encode_records
 from ._sequence import sequence
 
@@ -27,6 +28,7 @@ __all__ = [
     "encode",
     "encode_records",
     "read",
+    "read_frames",
     "sequence",
     "set_backend",
     "set_threads",

@@ -18,6 +18,7 @@ class Fault(enum.IntFlag):
     PARITY = 2
     RANGE = 4
     JUMP = 8
+    MISSING = 16
 
 
 class FaultWarning(UserWarning):

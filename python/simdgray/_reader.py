@@ -1,12 +1,12 @@
 """Reading packet streams by a schema."""
 
 import codecs
+import enum
 import itertools
 import os
 import threading
-import warnings
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, overload
+from typing import Any, Literal, NamedTuple, TypeAlias, overload
 
 import numpy as np
 
@@ -16,6 +16,26 @@ from ._faults import Faults, reported
 
 Columns: TypeAlias = dict[str, Array]
 Schema: TypeAlias = str | os.PathLike[str]
+
+
+class Cut(enum.IntEnum):
+    """What the end of a file would cut short."""
+
+    NONE = 0
+    RECORD = 1
+    HEADER = 2
+    LENGTH = 3
+
+
+class Stream(NamedTuple):
+    """What the library tells of a reader's stream."""
+
+    record_bits: int
+    has_sync: int
+    skipped: int
+    first_skipped: int
+    cut: int
+    cut_offset: int
 
 
 def _text_of(path: os.PathLike[str]) -> str:
@@ -70,6 +90,19 @@ class Reader:
         with self._lock:
             return _core.reader_room(self._reader, 0)[1]
 
+    @property
+    def skipped(self) -> int:
+        """The bytes at which no frame or record could begin, since the last reset."""
+        return self._stream().skipped
+
+    def end_frame(self) -> bool:
+        """End the frame here, as a datagram does. True if that cut something short.
+
+        That is a record, a header or a stated length. What was held of it is dropped.
+        """
+        with self._lock:
+            return _core.end_frame(self._reader)
+
     def reset(self) -> None:
         """Start a fresh stream."""
         with self._lock:
@@ -86,36 +119,22 @@ class Reader:
         """The rows that these bytes complete. Faults are reported as by `decode_records`."""
         return reported(*self._read(as_contiguous(buffer), return_faults))
 
-    def _read(self, data: Array, return_faults: bool) -> tuple[Columns, Faults | None, int, int]:
+    def _stream(self) -> Stream:
         with self._lock:
-            capacity = _core.reader_room(self._reader, data.nbytes)[0]
+            return Stream(*_core.describe_stream(self._reader))
+
+    def _read(
+        self, data: Array, return_faults: bool, *frames: Array
+    ) -> tuple[Columns, Faults | None, int, int]:
+        """`frames` is nothing, or their lengths and a flag to set for each that is cut short."""
+        # A frame that is ended early has fewer bytes between its records.
+        most = 8 * data.nbytes // self._stream().record_bits if frames else 0
+        with self._lock:
+            capacity = max(most, _core.reader_room(self._reader, data.nbytes)[0])
             arrays = tuple(np.empty(capacity, dtype) for dtype in self.dtypes.values())
             each = np.empty(capacity, np.uint8) if return_faults else None
-            rows, flagged, first = _core.read(self._reader, data, arrays, each)
+            rows, flagged, first = _core.read(self._reader, data, arrays, each, *frames)
             self._fresh &= not data.nbytes
         for array in arrays if each is None else (*arrays, each):
             _core.shorten(array, rows)
         return dict(zip(self.dtypes, arrays, strict=True)), each, flagged, first
-
-
-@overload
-def read(schema: Schema, buffer: Records, *, return_faults: Literal[False] = False) -> Columns: ...
-@overload
-def read(
-    schema: Schema, buffer: Records, *, return_faults: Literal[True]
-) -> tuple[Columns, Faults]: ...
-def read(
-    schema: Schema, buffer: Records, *, return_faults: bool = False
-) -> Columns | tuple[Columns, Faults]:
-    """The columns of a whole capture. One that ends inside a record raises ValueError."""
-    reader, data = Reader(schema), as_contiguous(buffer)
-    if container := _core.container_name(data):
-        message = f"the data looks like {container}, but is read as records; unpack it first"
-        warnings.warn(message, stacklevel=2)
-    result = reader._read(data, return_faults)
-    if (bits := reader.pending) >= 8:
-        offset = (8 * data.nbytes - bits) // 8
-        raise ValueError(
-            f"partial record at offset {offset}: the data ends after {bits} of its bits"
-        )
-    return reported(*result)

@@ -1,29 +1,41 @@
 // Entry points for schemas.
-#include "reader.hpp"
+#include "reader/reader.hpp"
 
 #include "buffers.hpp"
-#include "dispatch/backends.hpp"
-#include "dispatch/large.hpp"
 
 #include <simdgray/simdgray.hpp>
 
 namespace simdgray::api {
 namespace {
 
-using kernels::Byte;
-
-std::size_t name_bytes(const schema::Schema &schema) {
-  std::size_t bytes = 0;
-  for (const schema::Statement &each : schema.statements) {
-    bytes += each.name.size() + 1;
+simdgray_status new_reader(const char *text, schema::Input input, simdgray_reader **reader,
+                           char *problem, std::size_t problem_size) {
+  const std::span<char> sentence(problem, problem != nullptr ? problem_size : 0);
+  if (!sentence.empty()) {
+    sentence[0] = '\0';
   }
-  return bytes;
+  if (reader != nullptr) {
+    *reader = nullptr;
+  }
+  if (text == nullptr || reader == nullptr) {
+    return SIMDGRAY_ERROR_NULL;
+  }
+  std::size_t length = 0;
+  while (length <= schema::longest_schema && text[length] != '\0') {
+    ++length;
+  }
+  schema::Schema parsed;
+  const simdgray_status status = parse({text, length}, input, parsed, sentence);
+  if (status != SIMDGRAY_OK) {
+    return status;
+  }
+  *reader = simdgray_reader::make(parsed);
+  return *reader != nullptr ? SIMDGRAY_OK : SIMDGRAY_ERROR_MEMORY;
 }
 
-// For `count` columns of `rows` rows, which is not 0.
+// For `rows` rows, which is not 0.
 simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, std::size_t size,
-                              void *const *columns, const Byte *each, std::size_t rows,
-                              std::size_t count) {
+                              void *const *columns, const void *each, std::size_t rows) {
   if (columns == nullptr) {
     return SIMDGRAY_ERROR_NULL;
   }
@@ -35,7 +47,7 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
     return SIMDGRAY_ERROR_OVERLAP;
   }
   std::uintptr_t highest_end = 0;
-  for (std::size_t i = 0; i < count; ++i) {
+  for (std::size_t i = 0; i < reader.columns.size(); ++i) {
     if (columns[i] == nullptr) {
       return SIMDGRAY_ERROR_NULL;
     }
@@ -53,100 +65,26 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
   return SIMDGRAY_OK;
 }
 
-// For the job of a whole call, whose records are yet to be found.
-[[gnu::noinline]] kernels::Outcome read_pieces(simdgray_reader &reader, const kernels::Job &whole) {
-  const kernels::RecordKernels &backend = dispatch::active().records;
-  kernels::Outcome total{0, {}};
-  const auto take = [&](const schema::Records &records) {
-    kernels::Job job = whole;
-    job.records = const_cast<Byte *>(records.first);
-    job.bytes = records.readable;
-    job.count = records.count;
-    job.first_row = total.rows;
-    job.first_record = reader.records_read;
-    job.first_bit = records.first_bit;
-    job.pace = dispatch::pace_for(reader.rows.plan, job, whole.count);
-    const kernels::Outcome outcome =
-        kernels::run_plan(backend, reader.rows.plan, job, reader.scratch.data());
-    reader.records_read += records.count;
-    total.rows += outcome.rows;
-    add(total.faults, outcome.faults);
-  };
-  if (whole.bytes != 0) {
-    reader.stream.feed(whole.records, whole.bytes, whole.count, take);
-  }
-  return total;
-}
-
 } // namespace
 } // namespace simdgray::api
 
-simdgray_reader::simdgray_reader(const simdgray::schema::Schema &schema)
-    : rows(simdgray::plan::plan_schema(schema)),
-      scratch(simdgray::kernels::scratch_bytes(rows.plan)),
-      names(simdgray::api::name_bytes(schema)), columns(schema.columns), trackers(schema.columns),
-      stream(schema.record_bits, schema.frame) {
-  char *name = names.data();
-  std::size_t number = 0;
-  for (const simdgray::schema::Statement &each : schema.statements) {
-    if (each.is_column() && is_whole()) {
-      trackers[number].max_step = each.max_step;
-      columns[number++] = {name, each.type};
-      name = std::ranges::copy(each.name, name).out + 1;
-    }
-  }
-}
-
 simdgray_status simdgray_reader_new(const char *schema, simdgray_reader **reader, char *problem,
                                     size_t problem_size) {
-  using namespace simdgray::schema;
-  const std::span<char> sentence(problem, problem != nullptr ? problem_size : 0);
-  if (!sentence.empty()) {
-    sentence[0] = '\0';
-  }
-  if (reader != nullptr) {
-    *reader = nullptr;
-  }
-  if (schema == nullptr || reader == nullptr) {
-    return SIMDGRAY_ERROR_NULL;
-  }
-  std::size_t length = 0;
-  while (length <= longest_schema && schema[length] != '\0') {
-    ++length;
-  }
-  const std::string_view text(schema, length);
-  const simdgray::Array<Statement> statements(most_statements(text));
-  if (!statements) {
-    return SIMDGRAY_ERROR_MEMORY;
-  }
-  Schema parsed;
-  if (!parse_schema(text, statements.data(), parsed, sentence)) {
-    return SIMDGRAY_ERROR_SCHEMA;
-  }
-  void *const memory = std::malloc(sizeof(simdgray_reader));
-  simdgray_reader *const made = memory != nullptr ? new (memory) simdgray_reader(parsed) : nullptr;
-  if (made == nullptr || !made->is_whole()) {
-    simdgray_reader_free(made);
-    return SIMDGRAY_ERROR_MEMORY;
-  }
-  *reader = made;
-  return SIMDGRAY_OK;
+  return simdgray::api::new_reader(schema, simdgray::schema::Input::stream, reader, problem,
+                                   problem_size);
 }
 
-void simdgray_reader_free(simdgray_reader *reader) {
-  if (reader != nullptr) {
-    reader->~simdgray_reader();
-    std::free(reader);
-  }
+simdgray_status simdgray_reader_new_for_numbers(const char *schema, simdgray_reader **reader,
+                                                char *problem, size_t problem_size) {
+  return simdgray::api::new_reader(schema, simdgray::schema::Input::numbers, reader, problem,
+                                   problem_size);
 }
+
+void simdgray_reader_free(simdgray_reader *reader) { simdgray_reader::destroy(reader); }
 
 void simdgray_reader_reset(simdgray_reader *reader) {
   if (reader != nullptr) {
-    reader->stream.reset();
-    reader->records_read = 0;
-    for (simdgray_tracker &tracker : reader->trackers) {
-      tracker = {tracker.max_step, 0, 0, 0};
-    }
+    reader->reset();
   }
 }
 
@@ -163,11 +101,35 @@ simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column)
 }
 
 size_t simdgray_reader_capacity(const simdgray_reader *reader, size_t size) {
-  return reader != nullptr ? reader->stream.completed_by(size) : 0;
+  return reader != nullptr ? reader->framer.capacity(size) : 0;
 }
 
 size_t simdgray_reader_pending(const simdgray_reader *reader) {
-  return reader != nullptr ? reader->stream.pending() : 0;
+  return reader != nullptr ? reader->framer.pending() : 0;
+}
+
+uint64_t simdgray_reader_skipped(const simdgray_reader *reader) {
+  return reader != nullptr ? reader->framer.skipped() : 0;
+}
+
+int simdgray_reader_end_frame(simdgray_reader *reader) {
+  if (reader == nullptr) {
+    return 0;
+  }
+  const bool cut_short = reader->framer.cut().what != SIMDGRAY_CUT_NONE;
+  reader->framer.end_frame();
+  return cut_short ? 1 : 0;
+}
+
+simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray_stream *stream) {
+  if (reader == nullptr || stream == nullptr) {
+    return SIMDGRAY_ERROR_NULL;
+  }
+  if (simdgray::api::struct_size_problem(stream) != nullptr) {
+    return SIMDGRAY_ERROR_SIZE;
+  }
+  reader->describe(*stream);
+  return SIMDGRAY_OK;
 }
 
 [[gnu::hot, gnu::flatten]] simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes,
@@ -179,36 +141,26 @@ size_t simdgray_reader_pending(const simdgray_reader *reader) {
   if (reader == nullptr || rows == nullptr || (bytes == nullptr && size != 0)) [[unlikely]] {
     return SIMDGRAY_ERROR_NULL;
   }
-  const std::size_t count = reader->stream.completed_by(size);
+  const std::size_t count = reader->framer.capacity(size);
   if (size > api::max_bytes || capacity < count) [[unlikely]] {
     return SIMDGRAY_ERROR_SIZE;
   }
   capacity = count + std::min(capacity - count, kernels::group); // more is never touched
   Byte *const each = faults != nullptr ? faults->each : nullptr;
-  const std::size_t width = reader->columns.size();
   const simdgray_status status =
-      count == 0   ? SIMDGRAY_OK
-      : width == 1 ? api::check_columns(*reader, bytes, size, columns, each, capacity, 1) // no loop
-                   : api::check_columns(*reader, bytes, size, columns, each, capacity, width);
+      count != 0 ? api::check_columns(*reader, bytes, size, columns, each, capacity) : SIMDGRAY_OK;
   if (status != SIMDGRAY_OK) [[unlikely]] {
     return status;
   }
-
-  const kernels::Job job{.records = static_cast<Byte *>(const_cast<void *>(bytes)),
-                         .bytes = size,
-                         .count = count,
-                         .columns = columns,
-                         .capacity = capacity,
-                         .each = each,
-                         .trackers = reader->trackers.data(),
-                         .first_record = reader->records_read};
-  kernels::Outcome total{count, {}};
-  if (reader->stream.are_just(size, count) &&
-      kernels::run_at_once(dispatch::active().records, reader->rows.plan, job, total.faults)) {
-    reader->records_read += count;
-  } else {
-    total = api::read_pieces(*reader, kernels::Job(job));
-  }
-  *rows = total.rows;
-  return api::report_faults(total.faults, faults);
+  const kernels::Outcome outcome =
+      reader->read({.records = static_cast<Byte *>(const_cast<void *>(bytes)),
+                    .bytes = size,
+                    .count = count,
+                    .columns = columns,
+                    .capacity = capacity,
+                    .each = each,
+                    .state = {reader->trackers.data(), reader->memory.data()},
+                    .first_record = reader->records_read});
+  *rows = outcome.rows;
+  return api::report_faults(outcome.faults, faults);
 }

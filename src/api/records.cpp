@@ -99,7 +99,7 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
                                        .columns = &column,
                                        .capacity = n,
                                        .each = each,
-                                       .trackers = tracker});
+                                       .state = {tracker, nullptr}});
   }
   return report_faults(tally, faults);
 }

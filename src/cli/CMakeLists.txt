@@ -3,8 +3,9 @@ simdgray_enable_warnings()
 
 # All but the command line, for the fuzzer to link too.
 add_library(simdgray_cli_core OBJECT
-  column_converter.cpp convert_raw.cpp convert_text.cpp fault_log.cpp passed_over.cpp raw_input.cpp
-  read.cpp record_converter.cpp record_lines.cpp sequence.cpp
+  commands/convert_raw.cpp commands/convert_text.cpp commands/read.cpp commands/sequence.cpp
+  convert/column_converter.cpp convert/dump_lines.cpp convert/fault_log.cpp convert/number_lines.cpp
+  convert/packet_table.cpp convert/passed_over.cpp convert/raw_input.cpp convert/record_converter.cpp
   io/containers.cpp io/files.cpp io/messages.cpp io/npy.cpp io/progress.cpp io/read_ahead.cpp
   text/column_names.cpp text/dialect.cpp text/encoding.cpp text/number_parsing.cpp
   text/row_check.cpp text/row_reader.cpp text/row_scanner.cpp text/scale.cpp)
@@ -26,7 +27,7 @@ if(SIMDGRAY_FUZZER)
   target_compile_options(simdgray_cli_core PRIVATE -fsanitize=fuzzer-no-link)
 endif()
 
-add_executable(simdgray_cli backends.cpp main.cpp option_checks.cpp options.cpp)
+add_executable(simdgray_cli commands/backends.cpp main.cpp option_checks.cpp options.cpp)
 target_include_directories(simdgray_cli SYSTEM PRIVATE ${cli11_headers})
 target_link_libraries(simdgray_cli PRIVATE simdgray_cli_core)
 set_target_properties(simdgray_cli PROPERTIES OUTPUT_NAME simdgray PDB_NAME simdgray_cli)

@@ -1,5 +1,5 @@
 // Opens the files, runs the command, and turns how it ended into an exit status.
-#include "commands.hpp"
+#include "commands/commands.hpp"
 #include "io/failure.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"

@@ -1,6 +1,7 @@
 // The rules between options.
 #include "option_checks.hpp"
 
+#include "convert/packet_table.hpp"
 #include "io/failure.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"
@@ -100,10 +101,12 @@ void settle_reading(Options &options, const Choices &choices) {
   refuse_if(choices.schema_file == "-" && options.input == "-",
             "the schema and the input cannot both be standard input");
   options.schema = choices.schema_file ? read_schema(*choices.schema_file) : *choices.schema_text;
-  if (const reader trial(options.schema.c_str()); !trial) {
-    throw BadUsage(choices.schema_file.value_or("the schema") + ", " + trial.problem());
-  }
   options.from = choices.from.value_or(Format::raw);
+  if (const reader trial = reader_for(options); !trial) {
+    throw BadUsage(
+        choices.schema_file.value_or("the schema") + ", " + trial.problem() +
+        (reader(options.schema.c_str()) ? "; for the bytes of a stream, give --from dump" : ""));
+  }
   options.to = Format::dec;
 }
 

@@ -19,7 +19,7 @@ namespace {
 constexpr const char *format_names[] = {"raw", "dec", "hex", "bin"};
 constexpr const char *output_format_names[] = {"raw", "dec", "hex", "bin", "npy"};
 
-constexpr const char *read_format_names[] = {"raw", "hex", "bin"};
+constexpr const char *read_format_names[] = {"raw", "dec", "hex", "bin", "dump"};
 constexpr const char *table_format_names[] = {"csv", "npy"};
 
 constexpr const char *examples = R"(Examples:
@@ -49,7 +49,8 @@ constexpr const char *encode_examples = R"(Examples:
 constexpr const char *read_examples = R"(Examples:
   simdgray read -e 'record 10 bits big-endian; gray v 9:0' samples.bin
   simdgray read --schema vmm3.schema capture.bin -o hits.npy
-  echo 8607F8BD | simdgray read --from hex -e 'record 4 bytes; keep 31 = 1; gray a 15:6')";
+  echo 8607F8BD | simdgray read --from hex -e 'record 4 bytes; keep 31 = 1; gray a 15:6'
+  tshark -r run.pcapng -Y 'udp && !icmp' -T fields -e udp.payload | simdgray read --from dump --schema vmm3-datagrams.schema)";
 
 constexpr const char *sequence_examples = R"(Examples:
   simdgray sequence --bits 3
@@ -237,7 +238,7 @@ void refuse_leftovers(const CLI::App &app, const Options &options) {
 Options parse_arguments(std::vector<std::string> arguments) {
   Options options;
   Choices choices;
-  std::optional<int> read_from;
+  std::optional<std::size_t> read_from;
   std::optional<std::size_t> to;
 
   CLI::App app("Converts captures, logs and numbers to and from Gray code.", "simdgray");
@@ -295,7 +296,10 @@ Options parse_arguments(std::vector<std::string> arguments) {
     choices.schema_text = text;
   })->excludes(file);
   add_choice(*read, "--from", read_format_names, read_from,
-             "With hex or bin, each line is a record; by default raw");
+             "By default raw. With dec, hex or bin, each line is a record as a number. A dump "
+             "is the stream's bytes in hexadecimal, and for open frames a line is a frame");
+  read->add_flag("--keep-going", options.keep_going,
+                 "If the input is cut short, keep the rows before that, and exit with 3");
   add_choice(*read, "--to", table_format_names, choices.npy,
              "By default csv, unless the output is named .npy");
   add_choice(*sequence, "--to", output_format_names, to,
@@ -321,7 +325,8 @@ Options parse_arguments(std::vector<std::string> arguments) {
     choices.to = *choices.npy ? Format::raw : static_cast<Format>(*to);
   }
   if (read_from) {
-    choices.from = *read_from == 0 ? Format::raw : *read_from == 1 ? Format::hex : Format::bin;
+    options.dump = *read_from == std::size(format_names);
+    choices.from = options.dump ? Format::hex : static_cast<Format>(*read_from);
   }
   settle(options, choices);
   return options;

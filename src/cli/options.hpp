@@ -41,6 +41,7 @@ struct Options {
   bool keep_going = false;
 
   std::string schema; // its text, which is sound
+  bool dump = false;  // hexadecimal text holds the bytes of a stream, rather than numbers
   bool npy = false;
 
   std::uint64_t first = 0;

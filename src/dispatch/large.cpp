@@ -31,13 +31,10 @@ std::size_t touched_bytes(const kernels::Plan &plan) {
 
 // Calls work(part, first, length) for `parts` runs of the items, side by side.
 void share(std::size_t items, std::size_t parts, auto work) {
-  auto task = [&](std::size_t part) {
+  run_tasks(parts, [&](std::size_t part) {
     const std::size_t first = items / parts * part;
     work(part, first, part + 1 < parts ? items / parts : items - first);
-  };
-  run_tasks(
-      parts, [](void *self, std::size_t part) { (*static_cast<decltype(task) *>(self))(part); },
-      &task);
+  });
 }
 
 } // namespace
@@ -69,26 +66,30 @@ void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, s
         });
 }
 
-kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job,
-                       std::size_t whole_count) {
+kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &call, std::size_t series) {
   const std::size_t both_sides = touched_bytes(plan) + plan.value_bytes;
-  if (whole_count * both_sides / 2 < large_call) {
+  if (call.count * both_sides / 2 < large_call) {
     return kernels::Pace::cached;
   }
   // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
+  // Several columns go faster through the cache.
   const bool streaming = !plan.encodes && plan.keeping_steps == 0 && plan.column_count == 1 &&
-                         job.columns[0] != job.records &&
-                         job.count * both_sides / 2 >= streaming_threshold();
+                         call.columns[0] != call.records &&
+                         series * both_sides / 2 >= streaming_threshold();
   return streaming ? kernels::Pace::streaming : kernels::Pace::prefetching;
+}
+
+std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {
+  const std::size_t widest = std::max<std::size_t>(touched_bytes(plan), plan.value_bytes);
+  return plan.carries_state ? 1 : parts_for(records * widest);
 }
 
 [[gnu::noinline]] kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
                                                       const kernels::Plan &plan,
                                                       kernels::Job &&job) {
   job.pace = pace_for(plan, job, job.count);
-  const std::size_t parts =
-      parts_for(job.count * std::max<std::size_t>(touched_bytes(plan), plan.value_bytes));
-  if (parts < 2 || plan.carries_state) {
+  const std::size_t parts = threads_for(plan, job.count);
+  if (parts < 2) {
     return kernels::run_plan(backend, plan, job).faults;
   }
   const auto stride = static_cast<std::size_t>(plan.record_bits / 8);

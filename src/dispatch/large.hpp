@@ -19,8 +19,11 @@ void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in,
 void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, std::size_t pixels,
                    std::size_t pixel_bytes);
 
-// For a job that is part of a call of `whole_count` records.
-kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &job, std::size_t whole_count);
+// For a series of so many records of a call. Only a long one can be streamed.
+kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &call, std::size_t series);
+
+// For a call of so many records; 0 or 1 if it is not to be shared.
+std::size_t threads_for(const kernels::Plan &plan, std::size_t records);
 
 kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
                                     const kernels::Plan &plan, kernels::Job &&job);

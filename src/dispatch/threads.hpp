@@ -13,4 +13,10 @@ unsigned usable_cpus();
 // The caller runs the first, and any whose thread cannot start.
 void run_tasks(std::size_t count, void (*task)(void *context, std::size_t index), void *context);
 
+template <class Task>
+void run_tasks(std::size_t count, Task task) {
+  run_tasks(
+      count, [](void *self, std::size_t index) { (*static_cast<Task *>(self))(index); }, &task);
+}
+
 } // namespace simdgray::dispatch

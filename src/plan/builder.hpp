@@ -56,10 +56,9 @@ public:
 
   // ---- Columns ----
 
-  // Between these, Place::column is that column.
-  void begin_column(std::size_t number, unsigned value_bytes) {
-    ++plan.column_count;
-    column_ = static_cast<Byte>(number);
+  // Between these, Place::column is the next column.
+  void begin_column(unsigned value_bytes) {
+    column_ = static_cast<Byte>(plan.column_count++);
     value_bytes_ = static_cast<Byte>(value_bytes);
     plan.value_bytes = std::max(plan.value_bytes, value_bytes_);
   }
@@ -103,6 +102,13 @@ public:
   MarkRow mark(Fault kind, auto add_step) {
     plan.can_fault = true;
     return mark(plan.faults.of[static_cast<unsigned>(kind)], add_step);
+  }
+
+  void add_marks(Fault kind, MarkRow row) {
+    MarkRow &total = plan.faults.of[static_cast<unsigned>(kind)];
+    const MarkRow so_far = total != 0 ? total : row;
+    add(MergeMarks{so_far, row, made_once(total)}, {});
+    plan.can_fault = true;
   }
 
   // A row with the marks of both, until the next call. Each may be none.

@@ -224,17 +224,18 @@ void decode(Builder &steps, const Field &field, const Coding &coding, const Targ
   }
 }
 
-void track(Builder &steps, const Field &field, const Coding &coding, unsigned tracker, Place out,
-           const StatusCheck *check) {
+void track(Builder &steps, const Field &field, const Coding &coding, const Tracking &tracking,
+           Place out, const StatusCheck *check) {
   constexpr unsigned spare_bits = 3; // see unwrap.hpp
   const unsigned lane = lane_bytes_for(std::min(field.width + spare_bits, 64U));
   const Target indices{steps.strip(lane), lane};
   extract_and_check(steps, field, {coding.gray, coding.invert}, indices, check);
   MarkRow held = check_range(steps, indices, coding, 0);
+  held = steps.either(held, tracking.also_held);
   held = steps.either(held, steps.faults(Fault::status));
   held = steps.either(held, steps.faults(Fault::parity));
   steps.mark(Fault::jump, [&](MarkRow jumps) {
-    steps.add(Unwrap{coding, tracker, held, jumps}, {lane_of(lane)}, indices.place, out);
+    steps.add(Unwrap{coding, tracking.tracker, held, jumps}, {lane_of(lane)}, indices.place, out);
   });
   steps.plan.carries_state = true;
 }

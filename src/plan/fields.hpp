@@ -66,16 +66,28 @@ struct Conversion {
   std::uint64_t invert = 0;
   std::uint64_t bias = 0;
 };
+
+// That of signed items of so many bytes into wider lanes.
+constexpr Conversion extending_sign(unsigned item_bytes) {
+  const std::uint64_t sign = std::uint64_t{1} << (8 * item_bytes - 1);
+  return {.invert = sign, .bias = sign};
+}
+
 void extract(Builder &steps, Field field, const Conversion &conversion, const Target &target);
 
 // The same for whole items of a strip or column, which may be narrower than the values.
 void resize(Builder &steps, const Target &items, const Conversion &conversion,
             const Target &target);
 
+struct Tracking {
+  unsigned tracker = 0;
+  MarkRow also_held = 0; // beside the faulty items
+};
+
 // These make the check too, if there is one.
 void decode(Builder &steps, const Field &field, const Coding &coding, const Target &target,
             const StatusCheck *check = nullptr);
-void track(Builder &steps, const Field &field, const Coding &coding, unsigned tracker, Place out,
-           const StatusCheck *check = nullptr);
+void track(Builder &steps, const Field &field, const Coding &coding, const Tracking &tracking,
+           Place out, const StatusCheck *check = nullptr);
 
 } // namespace simdgray::plan

@@ -7,11 +7,6 @@
 namespace simdgray::plan {
 namespace {
 
-// An item is at the start of its lane, which in a big-endian one is the top.
-unsigned low_in_kept_lane(const Field &items) {
-  return items.low + (items.big_endian ? 8 * (kept_lane_bytes(items) - items.stride) : 0);
-}
-
 // By a Sift or a Compact, whole words go to the lanes of a strip, in the host's order.
 template <class Stage>
 void copy_to_rows(Builder &steps, Word &word, Stage stage, auto... variant) {
@@ -50,7 +45,7 @@ Sieve sieve_for(const Words &words, const schema::Schema &schema) {
     const Bits bits = statement.condition.list.view();
     Word *const word = &words.place_of(bits.back()).word;
     if (sieve.count == std::size(sieve.conditions) || !words.is_run_of_one_word(bits) ||
-        (sieve.count != 0 && word != sieve.word)) {
+        word->is_of_header || (sieve.count != 0 && word != sieve.word)) {
       return {};
     }
     sieve.word = word;
@@ -121,24 +116,9 @@ void mark_kept(Builder &steps, const Words &words, const schema::Schema &schema,
 } // namespace
 
 Interval interval_of(const Condition &condition) {
-  using schema::Comparison;
-  const std::uint64_t n = condition.operand;
-  const std::uint64_t highest = low_bits(condition.list.count);
-  const Interval never{0, 1, 0};
-  switch (condition.comparison) {
-  case Comparison::equal:
-    return {highest, n, 0};
-  case Comparison::unequal:
-    return {highest, n + 1, UINT64_MAX - 1};
-  case Comparison::less:
-    return n == 0 ? never : Interval{highest, 0, std::min(n - 1, highest)};
-  case Comparison::at_most:
-    return {highest, 0, std::min(n, highest)};
-  case Comparison::greater:
-    return n >= highest ? never : Interval{highest, n + 1, highest - n - 1};
-  default:
-    return n > highest ? never : Interval{highest, n, highest - n};
-  }
+  const auto [low, span] = range_of(condition);
+  return never_holds(condition) ? Interval{0, 1, 0}
+                                : Interval{low_bits(condition.list.count), low, span};
 }
 
 bool drops_records(const schema::Statement &statement) {
@@ -183,7 +163,9 @@ MarkRow keep(Builder &steps, Words &words, const schema::Schema &schema, bool ma
   }
   for (Word &word : words.all()) {
     if (needs_marks(word)) {
-      if (kept != 0) {
+      if (word.is_of_header) {
+        words.fetch_header(word, Each::row, kept);
+      } else if (kept != 0) {
         copy_to_rows(steps, word, Compact{{}, kept});
       }
       split_rows(steps, words, word);

@@ -29,7 +29,7 @@ Field as_sent(Builder &steps, const simdgray_layout &layout, Field word) {
 // `convert` gets the field, and the check of the status or null.
 void plan_reading(Builder &steps, const simdgray_layout &layout, unsigned value_bytes,
                   auto convert) {
-  steps.begin_column(0, value_bytes);
+  steps.begin_column(value_bytes);
   const Field word = as_sent(steps, layout, word_of(steps, layout, widest_gathered));
   if (layout.parity_mask != 0) {
     check_parity(steps, word, layout.parity_mask, has(layout, SIMDGRAY_ODD_PARITY));
@@ -48,8 +48,9 @@ Place prepare_values(Builder &steps, const Coding &coding, const Interval &sound
   });
   const Place values = steps.strip(lane);
   if (size != lane) {
-    const std::uint64_t sign = type >= SIMDGRAY_I8 && size < lane ? 1U << (8 * size - 1) : 0;
-    resize(steps, {Place::column, size}, {.invert = sign, .bias = sign}, {values, lane});
+    const bool extends = type >= SIMDGRAY_I8 && size < lane;
+    resize(steps, {Place::column, size}, extends ? extending_sign(size) : Conversion{},
+           {values, lane});
   }
   if (coding.wrap) {
     const std::uint64_t rotation = coding.home != 0 ? coding.span + 1 - coding.home : 0;
@@ -72,14 +73,14 @@ void plan_decoding(Builder &steps, const simdgray_layout &layout, simdgray_type 
 void plan_tracking(Builder &steps, const simdgray_layout &layout) {
   plan_reading(steps, layout, sizeof(std::int64_t),
                [&](const Field &field, const StatusCheck *check) {
-                 track(steps, field, coding_of(layout), 0, Place::column, check);
+                 track(steps, field, coding_of(layout), {}, Place::column, check);
                });
 }
 
 // The words of records that no lane holds are taken to a strip and back.
 void plan_encoding(Builder &steps, const simdgray_layout &layout, simdgray_type type) {
   steps.plan.encodes = true;
-  steps.begin_column(0, static_cast<unsigned>(size_of(type)));
+  steps.begin_column(static_cast<unsigned>(size_of(type)));
   const Field stored = word_of(steps, layout, sizeof(std::uint64_t));
   const Field word = as_sent(steps, layout, stored);
   const unsigned lane = bytes_of(lane_of(word.stride));

@@ -2,8 +2,11 @@
 
 #include "assembly.hpp"
 #include "keeping.hpp"
+#include "references.hpp"
 
 #include <simdgray/simdgray.hpp>
+
+#include <utility>
 
 namespace simdgray::plan {
 namespace {
@@ -11,63 +14,115 @@ namespace {
 using schema::Statement;
 using Kind = Statement::Kind;
 
-// Whether a column's values are its field, or that decoded.
-bool has_no_options(const Statement &column, const Coding &coding) {
-  return !column.unwrap && coding.invert == 0 && coding.bias == 0 && coding.lowest == 0;
+unsigned value_bytes_of(const Statement &column) {
+  return static_cast<unsigned>(size_of(column.type));
+}
+Coding coding_of(const Statement &column) {
+  return plan::coding_of(column.options, column.kind == Kind::gray);
 }
 
-class SchemaPlanner {
-public:
-  SchemaPlanner(const schema::Schema &schema, std::span<Step> room)
-      : schema_(schema), steps_(room, schema.record_bits),
-        words_(steps_, schema, dropping_of(schema)) {}
+// Whether a column's values are its field, or that decoded.
+bool has_no_options(const Statement &column) {
+  const Coding coding = coding_of(column);
+  return !column.unwrap && column.near_to == nullptr && column.zero == nullptr &&
+         coding.invert == 0 && coding.bias == 0 && coding.lowest == 0;
+}
 
-  // It has no steps if there was no memory.
-  Plan make() {
-    if (!words_ || unpack_alone()) {
-      return steps_.plan;
+// What both plans begin with.
+class Planner {
+public:
+  Planner(const schema::Schema &schema, std::span<Step> room, Dropping dropping)
+      : steps(room, schema.record_bits), words(steps, schema, dropping) {}
+
+  Builder steps;
+  Words words;
+  std::size_t memory_bytes = 0;
+
+protected:
+  void check(const Condition &condition) {
+    steps.mark(Fault::status, [&](MarkRow failed) { test(steps, words, condition, failed); });
+  }
+};
+
+class SyncPlanner : public Planner {
+public:
+  SyncPlanner(const schema::Schema &schema, std::span<Step> room)
+      : Planner(schema, room, Dropping::none), schema_(schema) {}
+
+  bool make() {
+    if (!words) {
+      return false;
     }
-    steps_.each = Each::record;
-    words_.fetch([this](auto visit) { for_each_list(visit); });
-    const bool numbered =
-        std::ranges::count(schema_.statements, Kind::index, &Statement::kind) != 0;
-    kept_ = keep(steps_, words_, schema_, numbered);
-    steps_.each = Each::row;
-    for_each_statement([&](const Statement &statement) { check(statement); });
-    unsigned number = 0;
-    for_each_statement([&](const Statement &statement) {
-      if (statement.is_column()) {
-        column(statement, number++);
-      }
+    steps.each = Each::record;
+    words.fetch([this](auto visit) {
+      for_each_sync(
+          [&](const Condition &condition) { visit(condition.list.view(), Each::record); });
     });
-    return steps_.plan;
+    for_each_sync([this](const Condition &condition) { check(condition); });
+    return true;
   }
 
 private:
-  void for_each_statement(auto plan) {
+  void for_each_sync(auto visit) const {
     for (const Statement &statement : schema_.statements) {
-      steps_.with_passing_strips([&] { plan(statement); });
+      if (statement.kind == Kind::sync && schema_.frame.kind == schema::Frame::Kind::none) {
+        visit(statement.condition);
+      }
     }
   }
 
+  const schema::Schema &schema_;
+};
+
+class RowPlanner : public Planner {
+public:
+  RowPlanner(const schema::Schema &schema, std::span<Step> room)
+      : Planner(schema, room, dropping_of(schema)), schema_(schema),
+        named_(schema.statements.size()) {}
+
+  // False if there was no memory.
+  bool make() {
+    if (!words || !named_) {
+      return false;
+    }
+    if (unpack_alone()) {
+      return true;
+    }
+    steps.each = Each::record;
+    words.fetch([this](auto visit) { for_each_list(visit); });
+    const auto needs_marks = [](const Statement &each) {
+      return each.kind == Kind::index || each.has_source();
+    };
+    kept_ = keep(steps, words, schema_, std::ranges::any_of(schema_.statements, needs_marks));
+    steps.each = Each::row;
+    for (const Statement &statement : schema_.statements) {
+      steps.with_passing_strips([&] { check_rows(statement); });
+      reserve(statement.near_to);
+      reserve(statement.zero);
+    }
+    for (const Statement &statement : schema_.statements) {
+      if (statement.is_column()) {
+        steps.with_passing_strips([&] { make_column(statement); });
+      }
+    }
+    return true;
+  }
+
+private:
   // Packed samples, and nothing else, are one step from the stream to the column.
   bool unpack_alone() {
     const Statement &only = schema_.statements.front();
     const Bits bits = only.field.view();
-    if (schema_.statements.size() != 1 || bits.empty() || !is_one_run(bits) ||
+    if (schema_.statements.size() != 1 || bits.empty() || !is_one_run(bits) || only.has_source() ||
         schema_.record_bits % 8 == 0 || schema_.record_bits > longest_unpacked ||
-        schema_.reversed_bits) {
+        schema_.reversed_bits || schema_.reads_header || !has_no_options(only) ||
+        unpacked_bytes(schema_, only.field.count) != value_bytes_of(only)) {
       return false;
     }
-    const Coding coding = coding_of(only.options, only.kind == Kind::gray);
-    const unsigned lane = unpacked_bytes(schema_, only.field.count);
-    if (!has_no_options(only, coding) || lane != size_of(only.type)) {
-      return false;
-    }
-    steps_.begin_column(0, lane);
-    unpack(steps_, schema_, Place::records, bits.back(), only.field.count,
-           coding.gray ? Decoding::gray : Decoding::plain, Place::column);
-    steps_.end_column();
+    steps.begin_column(value_bytes_of(only));
+    unpack(steps, schema_, Place::records, bits.back(), only.field.count,
+           only.kind == Kind::gray ? Decoding::gray : Decoding::plain, Place::column);
+    steps.end_column();
     return true;
   }
 
@@ -75,63 +130,155 @@ private:
     for (const Statement &statement : schema_.statements) {
       if (drops_records(statement)) {
         visit(statement.condition.list.view(), Each::record);
-      } else if (statement.kind != Kind::keep) {
+      } else if (statement.has_source()) {
+        visit(statement.condition.list.view(), Each::record);
+        visit(statement.field.view(), Each::source);
+        visit(statement.source_key.view(), Each::source);
+        visit(statement.row_key.view(), Each::row);
+      } else if (statement.kind != Kind::keep && statement.kind != Kind::sync) {
         visit(statement.field.view(), Each::row);
         visit(statement.condition.list.view(), Each::row);
       }
     }
   }
 
-  void check(const Statement &statement) {
+  void check_rows(const Statement &statement) {
     if (statement.kind == Kind::check) {
-      steps_.mark(Fault::status,
-                  [&](MarkRow failed) { test(steps_, words_, statement.condition, failed); });
+      check(statement.condition);
     } else if (statement.kind == Kind::parity) {
-      check_parity(steps_, locate(steps_, words_, statement.field.view()),
+      check_parity(steps, locate(steps, words, statement.field.view()),
                    low_bits(statement.field.count), statement.odd);
     }
   }
 
-  void column(const Statement &column, unsigned number) {
-    const Target target{Place::column, static_cast<unsigned>(size_of(column.type))};
-    steps_.begin_column(number, target.value_bytes);
-    make_values(column, number, target);
-    steps_.end_column();
+  // ---- Columns ----
+
+  Values &values_of(const Statement &column) {
+    return named_[static_cast<std::size_t>(&column - schema_.statements.data())];
   }
 
-  void make_values(const Statement &column, unsigned number, const Target &target) {
+  // A column that another names is made in a strip that lasts.
+  void reserve(const Statement *column) {
+    if (column != nullptr && values_of(*column).strip.value_bytes == 0) {
+      const unsigned size = value_bytes_of(*column);
+      values_of(*column) = {{steps.strip(size), size}, column->type >= SIMDGRAY_I8};
+    }
+  }
+
+  void make_column(const Statement &column) {
+    const unsigned size = value_bytes_of(column);
+    const Target named = values_of(column).strip;
+    const Target target = named.value_bytes != 0 ? named
+                          : column.hidden        ? Target{steps.strip(size), size}
+                                                 : Target{Place::column, size};
+    if (column.is_delivered()) {
+      steps.begin_column(size);
+    }
     if (column.kind == Kind::index) {
-      steps_.each = Each::record;
-      steps_.add(Number{kept_}, {kept_ != 0 ? Among::marked : Among::all}, target.place,
-                 target.place);
-      steps_.each = Each::row;
+      steps.each = Each::record;
+      steps.add(Number{kept_}, {kept_ != 0 ? Among::marked : Among::all}, target.place,
+                target.place);
+      steps.each = Each::row;
+    } else if (column.has_source()) {
+      make_from_source(column, target);
+    } else if (const Bits bits = column.field.view();
+               has_no_options(column) && !is_one_field(steps, words, bits)) {
+      assemble(steps, words, bits, column.kind == Kind::gray, target.place);
+    } else {
+      apply_options(column, locate(steps, words, bits), 0, target);
+    }
+    if (column.is_delivered()) {
+      if (target.place != Place::column) {
+        resize(steps, target, {}, {Place::column, size});
+      }
+      steps.end_column();
+    }
+  }
+
+  void make_from_source(const Statement &column, const Target &target) {
+    if (others_ == 0) {
+      others_ = steps.new_row();
+      missing_ = steps.new_row();
+    }
+    const bool as_it_is = has_no_options(column);
+    const Coding coding = coding_of(column);
+    // A field in range, which is no further fault.
+    const std::uint64_t stand_in = simdgray_to_gray(coding.lowest) ^ coding.invert;
+    const unsigned lane = lane_bytes_for(column.field.count);
+    // Recalling may write further past the last row than a column has room for.
+    const Place fields =
+        as_it_is && target.place != Place::column ? target.place : steps.strip(lane);
+    recall(steps, words, column,
+           {as_it_is && coding.gray, stand_in, kept_, others_, missing_, memory_bytes}, fields);
+    memory_bytes += memory_for(column);
+    if (!as_it_is) {
+      apply_options(column, Field::lanes(fields, lane, column.field.count), missing_, target);
+    } else if (fields != target.place) {
+      resize(steps, {fields, lane}, {}, target);
+    }
+  }
+
+  // The rows that are marked as `missing` get 0, or hold their position.
+  void apply_options(const Statement &column, const Field &field, MarkRow missing,
+                     const Target &target) {
+    const Coding coding = coding_of(column);
+    if (column.unwrap) {
+      track(steps, field, coding, {trackers_++, missing}, target.place);
       return;
     }
-    const Bits bits = column.field.view();
-    const Coding coding = coding_of(column.options, column.kind == Kind::gray);
-    if (column.unwrap) {
-      track(steps_, locate(steps_, words_, bits), coding, number, target.place);
-    } else if (has_no_options(column, coding) && !is_one_field(steps_, words_, bits)) {
-      assemble(steps_, words_, bits, coding.gray, target.place);
+    if (column.near_to == nullptr && column.zero == nullptr) {
+      decode(steps, field, coding, target);
     } else {
-      decode(steps_, locate(steps_, words_, bits), coding, target);
+      relate(column, field, coding, target);
+    }
+    if (missing != 0) {
+      steps.add(Blank{missing}, {lane_of(target.value_bytes)}, target.place, target.place);
+    }
+  }
+
+  void relate(const Statement &column, const Field &field, Coding coding, const Target &target) {
+    const bool wraps = std::exchange(coding.wrap, false);
+    const unsigned lane =
+        column.near_to != nullptr ? lane_bytes_for(field.width) : target.value_bytes;
+    const Target values{steps.strip(lane), lane};
+    decode(steps, field, coding, values);
+    if (column.zero != nullptr) {
+      subtract(steps, values.place, values_of(*column.zero), wraps ? coding.span : UINT64_MAX,
+               column.near_to != nullptr ? values : target);
+    }
+    if (column.near_to != nullptr) {
+      bring_near(steps, values.place, field.width, values_of(*column.near_to), coding.forward,
+                 target.place);
     }
   }
 
   const schema::Schema &schema_;
-  Builder steps_;
-  Words words_;
+  Array<Values> named_; // for each statement; of no size unless another names it
+  unsigned trackers_ = 0;
   MarkRow kept_ = 0; // none if all records are
+  MarkRow others_ = 0;
+  MarkRow missing_ = 0;
 };
+
+// The steps are planned twice: first to count them.
+template <class AnyPlanner>
+SchemaPlan plan_by(const schema::Schema &schema) {
+  AnyPlanner counting(schema, {});
+  if (!counting.make()) {
+    return {};
+  }
+  Array<Step> room(counting.steps.plan.step_count);
+  AnyPlanner planner(schema, room);
+  if (!planner.make()) {
+    return {};
+  }
+  return {planner.steps.plan, std::move(room), planner.words.header_offsets(),
+          planner.memory_bytes};
+}
 
 } // namespace
 
-// The steps are planned twice: first to count them.
-SchemaPlan plan_schema(const schema::Schema &schema) {
-  Array<Step> steps(SchemaPlanner(schema, {}).make().step_count);
-  const Plan plan = SchemaPlanner(schema, steps).make();
-  const bool is_whole = plan.step_count != 0 && plan.step_count == steps.size();
-  return {is_whole ? std::move(steps) : Array<Step>(), plan};
-}
+SchemaPlan plan_rows(const schema::Schema &schema) { return plan_by<RowPlanner>(schema); }
+SchemaPlan plan_sync(const schema::Schema &schema) { return plan_by<SyncPlanner>(schema); }
 
 } // namespace simdgray::plan

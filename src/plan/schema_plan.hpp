@@ -2,17 +2,24 @@
 #pragma once
 
 #include "builder.hpp"
-#include "schema/array.hpp"
 #include "schema/schema.hpp"
 
 namespace simdgray::plan {
 
 struct SchemaPlan {
-  Array<Step> steps; // false if there was no memory
+  // False if there was no memory.
+  explicit operator bool() const { return steps && header_words; }
+
   Plan plan;
+  Array<Step> steps;
+  Array<std::uint16_t> header_words; // where each that the steps read begins in a header
+  std::size_t memory_bytes = 0;      // of the stream's state, beside its trackers
 };
 
-// Column i is the schema's column i, and has tracker i.
-SchemaPlan plan_schema(const schema::Schema &schema);
+// The delivered columns are numbered as written, and so are the trackers of the unwrapped ones.
+SchemaPlan plan_rows(const schema::Schema &schema);
+
+// Gives a status fault to each record that is out of sync. It has no step if there are frames.
+SchemaPlan plan_sync(const schema::Schema &schema);
 
 } // namespace simdgray::plan

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "fields.hpp"
-#include "schema/array.hpp"
 #include "schema/schema.hpp"
 
 namespace simdgray::plan {
@@ -16,9 +15,15 @@ bool is_one_run(Bits bits);
 // Only lanes of 32 and 64 bits can be compressed.
 inline unsigned kept_lane_bytes(const Field &items) { return items.stride <= 4 ? 4 : 8; }
 
-// A word of each record, or of each row.
+// An item is at the start of its lane, which in a big-endian one is the top.
+inline unsigned low_in_kept_lane(const Field &items) {
+  return items.low + (items.big_endian ? 8 * (kept_lane_bytes(items) - items.stride) : 0);
+}
+
+// A word of each record, row or source.
 struct WordStrip {
-  Field items;          // its first slice begins at `low`
+  Field items; // its first slice begins at `low`
+  bool has_list;
   unsigned narrow_runs; // in lists of up to 16 bits
   bool has_narrow_list[most_slices];
   bool has_wide_list;
@@ -34,6 +39,8 @@ struct WordStrip {
 struct Word {
   unsigned first_slice;
   unsigned slice_count;
+  bool is_of_header;
+  HeaderWord header;
   WordStrip strips[static_cast<std::size_t>(Each::end)];
 
   WordStrip &of(Each each) { return strips[static_cast<std::size_t>(each)]; }
@@ -59,36 +66,48 @@ public:
   // the steps that give the records their words and slices.
   void fetch(auto for_each_list) {
     for_each_list([this](Bits bits, Each /*each*/) { mark_used(bits); });
-    fetch_used();
+    fetch_records();
+    find_header_words();
     for_each_list([this](Bits bits, Each each) { survey(bits, each); });
-    for_each_list([this](Bits bits, Each each) { need(bits, each); });
-    for (Word &word : all()) {
-      split(word.of(Each::record));
-    }
+    for_each_list([this](Bits bits, Each each) {
+      if (each != Each::source) { // those differ from column to column
+        need(bits, each);
+      }
+    });
+    split_records();
   }
+
+  // Adds the step that gives the records, or the marked ones, a word of their header.
+  void fetch_header(Word &word, Each each, MarkRow kept);
+  // False if there is no memory.
+  [[nodiscard]] Array<std::uint16_t> header_offsets() const;
 
   [[nodiscard]] std::span<Word> all() const { return {words_.data(), word_count_}; }
   [[nodiscard]] BitPlace place_of(unsigned bit) const;
   [[nodiscard]] bool is_run_of_one_word(Bits bits) const;
   [[nodiscard]] bool is_read_whole(Bits bits, Each each) const;
 
+  // Notes that a list will be looked for.
+  void need(Bits bits, Each each);
   // Adds the step that makes the slices that a strip needs.
   void split(WordStrip &strip);
 
 private:
-  [[nodiscard]] unsigned slice_of(unsigned bit) const { return (bit + padding_) / slice_bits; }
+  [[nodiscard]] unsigned position_of(unsigned bit) const;
+  void form_words(unsigned first, unsigned end, auto most_from, auto make);
   void mark_used(Bits bits);
-  void fetch_used();
+  void fetch_records();
+  void find_header_words();
+  void split_records();
   Field fetch_word(const Word &word, Place records);
   void survey(Bits bits, Each each);
   [[nodiscard]] bool splitting_pays(Word &word) const;
-  void need(Bits bits, Each each);
 
   Builder &steps_;
   const schema::Schema &schema_;
   Dropping dropping_;
-  // Slices begin at even bytes of the stream, so the lowest may reach below a big-endian record.
-  unsigned padding_;
+  // The slices of the record, and then those of the header.
+  unsigned record_slices_;
   Array<Word *> word_of_slice_; // null for one that is not used
   Array<Word> words_;
   std::size_t word_count_ = 0;

@@ -5,15 +5,13 @@
 #include <cstdlib>
 #include <memory>
 #include <span>
-#include <type_traits>
 
 namespace simdgray {
 
-// Its items begin as zero bytes. It is false, and empty, if there was no memory.
+// Its items begin as zero bytes, and are not destroyed. It is false, and empty, if there was no
+// memory.
 template <class T>
 class Array {
-  static_assert(std::is_trivially_destructible_v<T>);
-
 public:
   Array() = default;
   explicit Array(std::size_t count)

@@ -1,11 +1,8 @@
-// The parser of schemas. The first problem sticks and ends the text, so no rule checks for one.
+// The grammar of schemas, and the rules between their statements.
 #include "schema.hpp"
 
 #include "layout.hpp"
-
-#include <algorithm>
-#include <charconv>
-#include <cstdio>
+#include "tokens.hpp"
 
 namespace simdgray::schema {
 namespace {
@@ -13,133 +10,67 @@ namespace {
 using Kind = Statement::Kind;
 using Wide = unsigned long long; // as printf knows it
 
-constexpr std::uint64_t longest_record_bits = std::uint64_t{8} * 4096;
+constexpr std::uint64_t longest_record_bits = std::uint64_t{8} * longest_record;
 constexpr std::uint64_t longest_frame = std::uint64_t{1} << 60;
 constexpr std::size_t most_columns = 256;
+constexpr unsigned most_key_bits = 12;
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_in_name(char c) { return is_digit(c) || c == '_' || ((c | 32) >= 'a' && (c | 32) <= 'z'); }
+// No text has more.
+std::size_t most_statements(std::string_view text) {
+  const auto ends =
+      std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
+  return std::min(static_cast<std::size_t>(ends),
+                  text.size() / std::string_view("index a").size()) +
+         1;
+}
 
-class Parser {
+// A header's bits can be placed only once its size and order are known, and statements come in any
+// order. So a text with such bits is parsed twice.
+struct KnownHeader {
+  Frame frame;
+  bool big_endian;
+};
+
+class Parser : Tokens {
 public:
-  Parser(std::string_view text, Schema &schema, std::span<char> problem)
-      : rest_(text), schema_(schema), problem_(problem) {}
+  Parser(std::string_view text, Schema &schema, const KnownHeader *known, std::span<char> problem)
+      : Tokens(text, problem), schema_(schema), known_(known) {
+    static_cast<Format &>(schema_) = {};
+    schema_.frame = {};
+    schema_.statements = {};
+    if (text.size() > longest_schema) {
+      line += static_cast<unsigned>(std::ranges::count(text, '\n'));
+      fail("the schema is longer than the limit of 64 KiB");
+    }
+  }
 
-  bool parse(Statement *room) {
-    const bool too_long = rest_.size() > longest_schema;
-    skip("\xEF\xBB\xBF");
-    while (!too_long && !rest_.empty()) {
+  bool parse(Input input) {
+    while (!is_done()) {
       if (!at_end()) {
-        statement(room);
+        statement();
       }
       next_statement();
     }
-    if (too_long) {
-      line_ += static_cast<unsigned>(std::ranges::count(rest_, '\n'));
-      fail("the schema is longer than the limit of 64 KiB");
+    line = 1;
+    if (!has_record_) {
+      fail("the schema has no record statement, such as 'record 4 bytes'");
     }
-    check_whole();
-    return !failed_;
+    for (const Statement &each : schema_.statements) {
+      check_bits(each, input);
+    }
+    check_frame();
+    line = 1;
+    if (delivered_ == 0) {
+      fail(hidden_ == 0 ? "the schema has no column; add a gray, plain or index statement"
+                        : "every column is hidden");
+    }
+    return !failed();
   }
 
 private:
-  // ---- Tokens ----
-
-  bool skip(std::string_view text) {
-    const bool found =
-        rest_.size() >= text.size() && std::equal(text.begin(), text.end(), rest_.begin());
-    rest_.remove_prefix(found ? text.size() : 0);
-    return found;
-  }
-
-  bool at_end() {
-    while (skip(" ") || skip("\t") || skip("\xC2\xA0")) { // data sheets have no-break spaces
-    }
-    return rest_.empty() ||
-           std::string_view(";#\r\n").find(rest_.front()) != std::string_view::npos;
-  }
-
-  void next_statement() {
-    if (!at_end()) {
-      expected("the end of the statement");
-    } else if (!skip(";")) {
-      rest_.remove_prefix(std::min(rest_.find_first_of("\r\n"), rest_.size()));
-      line_ += skip("\r\n") || skip("\r") || skip("\n") ? 1U : 0U;
-    }
-  }
-
-  // The next word or number, which is left in place.
-  std::string_view peek() {
-    const auto ends = [](char c) { return !is_in_name(c) && c != '-'; };
-    return at_end() ? "" : std::string_view(rest_.begin(), std::ranges::find_if(rest_, ends));
-  }
-
-  bool keyword(std::string_view wanted) {
-    const std::string_view word = peek();
-    const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? char(c | 32) : c; };
-    return std::ranges::equal(word, wanted, {}, lower) && skip(word);
-  }
-
-  bool symbol(std::string_view wanted) { return !at_end() && skip(wanted); }
-
-  std::uint64_t number(const char *what) {
-    const std::string_view word = peek();
-    const int prefix = word.size() > 2 && word[0] == '0' ? word[1] | 32 : 0;
-    const int radix = prefix == 'x' ? 16 : prefix == 'b' ? 2 : 10;
-    const char *const end = word.data() + word.size();
-    std::uint64_t value = 0;
-    const auto [stop, error] =
-        std::from_chars(word.data() + (radix != 10 ? 2 : 0), end, value, radix);
-    if (error == std::errc::result_out_of_range) {
-      fail("%.*s is too large for 64 bits", shown(word), word.data());
-    } else if (error != std::errc() || stop != end) {
-      expected(what);
-    }
-    skip(word);
-    return value;
-  }
-
-  // ---- Problems ----
-
-  static int shown(std::string_view word) {
-    return static_cast<int>(std::min<std::size_t>(word.size(), 40));
-  }
-
-  void fail(const char *format, auto... arguments) {
-    if (!failed_ && !problem_.empty()) {
-      char cause[200];
-      if constexpr (sizeof...(arguments) == 0) {
-        std::snprintf(cause, sizeof cause, "%s", format);
-      } else {
-        std::snprintf(cause, sizeof cause, format, arguments...);
-      }
-      std::snprintf(problem_.data(), problem_.size(), "line %u: %s", line_, cause);
-    }
-    failed_ = true;
-    rest_ = {};
-  }
-
-  void expected(const char *what) {
-    const std::string_view word = peek();
-    if (at_end()) {
-      fail("expected %s, but the statement ends", what);
-    } else if (!word.empty() || (rest_.front() > ' ' && rest_.front() < 0x7F)) {
-      fail("expected %s, not '%.*s'", what, std::max(1, shown(word)), rest_.data());
-    } else {
-      fail("expected %s, not the byte 0x%02X", what, static_cast<unsigned char>(rest_.front()));
-    }
-  }
-
-  void once(bool &seen, const char *what) {
-    if (seen) {
-      fail("%s is given twice", what);
-    }
-    seen = true;
-  }
-
   // ---- Statements ----
 
-  void statement(Statement *room) {
+  void statement() {
     if (keyword("record")) {
       record();
       return;
@@ -148,21 +79,25 @@ private:
       frame();
       return;
     }
-    constexpr const char *names[] = {"keep", "check", "parity", "gray", "plain", "index"};
+    constexpr const char *names[] = {"keep", "check", "sync", "parity", "gray", "plain", "index"};
     const auto *const name = std::ranges::find_if(names, [&](auto each) { return keyword(each); });
     if (name == std::end(names)) {
-      expected("record, frame, keep, check, parity, gray, plain or index");
+      expected("record, frame, sync, keep, check, parity, gray, plain or index");
       return;
     }
     Statement made{};
     made.kind = static_cast<Kind>(name - names);
-    made.line = line_;
-    made.is_column()            ? column(made)
-    : made.kind == Kind::parity ? parity(made)
-                                : condition(made.condition);
-    if (!failed_) {
-      room[schema_.statements.size()] = made;
-      schema_.statements = {room, schema_.statements.size() + 1};
+    made.line = line;
+    if (made.is_column()) {
+      column(made);
+    } else if (made.kind == Kind::parity) {
+      parity(made);
+    } else {
+      condition(made.condition);
+    }
+    if (!failed()) {
+      schema_.room[schema_.statements.size()] = made;
+      schema_.statements = {schema_.room.data(), schema_.statements.size() + 1};
     }
   }
 
@@ -192,7 +127,7 @@ private:
 
   void frame() {
     once(has_frame_, "frame");
-    frame_line_ = line_;
+    frame_line_ = line;
     const auto after = [&](const char *word) {
       if (!keyword(word)) {
         expected(word);
@@ -200,33 +135,114 @@ private:
       return number("a number");
     };
     Frame &frame = schema_.frame;
-    frame = {number("the size of a frame in bytes"), after("offset"), after("count")};
-    if (frame.count == 0 || frame.size > longest_frame) {
-      fail(frame.count == 0 ? "a frame must have a count of 1 or more"
-                            : "a frame may have at most 2^60 bytes");
+    if (!at_name()) {
+      frame.kind = Frame::Kind::fixed;
+      frame.size = number("the size of a frame in bytes, or offset");
+      frame.header_bytes = after("offset");
+      frame.count = after("count");
+      if (frame.count == 0) {
+        fail("a frame must have a count of 1 or more");
+      }
+    } else {
+      frame.header_bytes = after("offset");
+      frame.kind = keyword("length") ? Frame::Kind::stated : Frame::Kind::open;
+      if (frame.kind == Frame::Kind::stated) {
+        length(frame);
+      } else if (!at_end()) {
+        expected("length, or the end of an open frame's statement");
+      }
+    }
+    if (std::max({frame.size, frame.header_bytes, frame.trailer_bytes}) > longest_frame) {
+      fail("a frame may have at most 2^60 bytes");
     }
   }
 
-  void bits(BitList &list) {
-    const auto bit = [&] {
-      const std::uint64_t value = number("a bit number");
-      if (value >= longest_record_bits) {
-        fail("bit %llu is beyond the record", Wide{value});
+  void length(Frame &frame) {
+    bits(frame.length);
+    if (!std::ranges::all_of(frame.length.view(), is_of_header)) {
+      fail("length takes only bits of the header, such as h15:0");
+    }
+    frame.times = 1;
+    for (bool has_times = false, has_plus = false, has_trailer = false; !at_end();) {
+      if (option("times", has_times)) {
+        frame.times = number("the bytes for each unit of the length");
+      } else if (option("plus", has_plus)) {
+        frame.plus = signed_number("the bytes to add", "plus");
+      } else if (option("trailer", has_trailer)) {
+        frame.trailer_bytes = number("the bytes of the trailer");
+      } else {
+        expected("times, plus or trailer");
       }
-      return static_cast<int>(value % longest_record_bits);
-    };
+    }
+    if (frame.times == 0) {
+      fail("times must be 1 or more");
+    }
+  }
+
+  bool option(const char *word, bool &seen) {
+    if (!keyword(word)) {
+      return false;
+    }
+    once(seen, word);
+    return true;
+  }
+
+  // ---- Bits ----
+
+  bool header_prefix() { return symbol("h") || symbol("H"); }
+
+  void bits(BitList &list) {
     do {
-      const int first = bit();
-      const int last = symbol(":") ? bit() : first;
-      const int step = last < first ? -1 : 1;
-      for (int at = first; at != last + step; at += step) {
-        if (list.count == std::size(list.bits)) {
-          fail("the list has more than the limit of 64 bits");
-          return;
+      const bool of_header = header_prefix();
+      const std::uint64_t first = bit_number(of_header);
+      std::uint64_t last = first;
+      if (symbol(":")) {
+        if (of_header) {
+          header_prefix(); // which may be repeated
         }
-        list.bits[list.count++] = static_cast<std::uint16_t>(at);
+        last = bit_number(of_header);
+      }
+      for (std::uint64_t at = first; add_bit(list, of_header, at) && at != last;) {
+        at = last < first ? at - 1 : at + 1;
       }
     } while (symbol(","));
+  }
+
+  std::uint64_t bit_number(bool of_header) {
+    const std::uint64_t bit = number("a bit number");
+    if (!of_header && bit >= longest_record_bits) {
+      fail("bit %llu is beyond the record", Wide{bit});
+    }
+    return bit;
+  }
+
+  bool add_bit(BitList &list, bool of_header, std::uint64_t bit) {
+    if (list.count == std::size(list.bits)) {
+      fail("the list has more than the limit of 64 bits");
+      return false;
+    }
+    schema_.reads_header = schema_.reads_header || of_header;
+    list.bits[list.count++] =
+        static_cast<std::uint16_t>(of_header ? first_header_bit + bit_of_head(bit) : bit);
+    return true;
+  }
+
+  std::uint64_t bit_of_head(std::uint64_t bit) {
+    if (known_ == nullptr) {
+      return 0;
+    }
+    const Frame &frame = known_->frame;
+    const std::uint64_t lowest =
+        known_->big_endian ? 8 * (frame.header_bytes - frame.head_bytes()) : 0;
+    if (frame.kind == Frame::Kind::none) {
+      fail("h%llu is a bit of a header, but there is no frame statement", Wide{bit});
+    } else if (bit >= 8 * frame.header_bytes) {
+      fail("bit h%llu is beyond the header, which has %llu bits", Wide{bit},
+           Wide{8 * frame.header_bytes});
+    } else if (bit < lowest || bit >= lowest + longest_record_bits) {
+      fail("bit h%llu is not in the first 4096 bytes of the header", Wide{bit});
+    }
+    return bit - lowest;
   }
 
   void condition(Condition &made) {
@@ -257,73 +273,108 @@ private:
     bits(made.field);
   }
 
+  // ---- Columns ----
+
+  const Statement *column_named(std::string_view wanted) {
+    const auto found = std::ranges::find(schema_.statements, wanted, &Statement::name);
+    return found != schema_.statements.end() ? &*found : nullptr;
+  }
+
+  const Statement *earlier_column() {
+    const std::string_view wanted = name();
+    const Statement *const found = column_named(wanted);
+    if (found == nullptr) {
+      fail("no earlier column is named '%.*s'", shown(wanted), wanted.data());
+    }
+    return found;
+  }
+
   void column(Statement &made) {
-    made.name = peek();
-    if (made.name.empty() || is_digit(made.name.front()) ||
-        !std::ranges::all_of(made.name, is_in_name)) {
-      expected("a name of letters, digits and _ that begins with no digit");
+    made.name = name();
+    if (const Statement *const earlier = column_named(made.name)) {
+      fail("the name '%.*s' is taken on line %u", shown(made.name), made.name.data(),
+           earlier->line);
     }
-    skip(made.name);
-    for (const Statement &earlier : schema_.statements) {
-      if (earlier.name == made.name) {
-        fail("the name '%.*s' is taken on line %u", shown(made.name), made.name.data(),
-             earlier.line);
-      }
-    }
-    if (++schema_.columns > most_columns) {
-      fail("there are more than the limit of 256 columns");
-    }
-    made.type = SIMDGRAY_U64;
-    if (made.kind != Kind::index) {
+    if (made.kind == Kind::index) {
+      made.type = SIMDGRAY_U64;
+      made.hidden = keyword("hidden");
+    } else {
       bits(made.field);
       options(made);
       settle_type(made);
     }
+    if (++(made.hidden ? hidden_ : delivered_) > most_columns) {
+      fail("there are more than the limit of 256 %scolumns", made.hidden ? "hidden " : "");
+    }
   }
+
+  struct Given {
+    bool invert, zero, steps, max_step, is_signed, wrap, forward, from, where, near_to;
+  };
 
   void options(Statement &made) {
     simdgray_layout &layout = made.options;
-    layout.struct_size = sizeof layout;
     layout.bits = made.field.count;
-    bool seen[8] = {};
-    const auto option = [&](std::size_t place, const char *name) {
-      return keyword(name) && (once(seen[place], name), true);
-    };
+    Given given{};
     while (!at_end()) {
-      if (option(0, "invert")) {
+      if (option("invert", given.invert)) {
         layout.invert = number("the bits to invert");
-      } else if (option(1, "zero")) {
-        layout.zero = zero();
-      } else if (option(2, "steps")) {
+      } else if (option("zero", given.zero)) {
+        made.zero = at_name() ? earlier_column() : nullptr;
+        layout.zero = made.zero == nullptr ? signed_number("the zero", "zero") : 0;
+      } else if (option("steps", given.steps)) {
         layout.steps = number("the number of steps");
-      } else if (option(3, "max-step")) {
+      } else if (option("max-step", given.max_step)) {
         made.max_step = number("the longest move");
-      } else if (option(4, "signed")) {
+      } else if (option("signed", given.is_signed)) {
         layout.flags |= SIMDGRAY_SIGNED;
-      } else if (option(5, "wrap")) {
+      } else if (option("wrap", given.wrap)) {
         layout.flags |= SIMDGRAY_WRAP;
-      } else if (option(6, "forward")) {
+      } else if (option("forward", given.forward)) {
         layout.flags |= SIMDGRAY_FORWARD;
-      } else if (option(7, "unwrap")) {
-        made.unwrap = true;
-      } else {
-        expected("invert, zero, signed, wrap, steps, unwrap, forward or max-step");
+      } else if (option("from", given.from)) {
+        condition(made.condition);
+      } else if (option("where", given.where)) {
+        keys(made);
+      } else if (option("near", given.near_to)) {
+        made.near_to = earlier_column();
+      } else if (!option("unwrap", made.unwrap) && !option("hidden", made.hidden)) {
+        expected("invert, zero, signed, wrap, steps, unwrap, forward, max-step, from, where, near "
+                 "or hidden");
       }
     }
-    if (seen[2] && made.kind != Kind::gray) {
-      fail("steps is only for a gray column");
-    } else if ((seen[3] || seen[6]) && !made.unwrap) {
-      fail("%s needs unwrap", seen[6] ? "forward" : "max-step");
+    check_options(made, given);
+  }
+
+  void keys(Statement &made) {
+    bits(made.source_key);
+    if (!symbol("=")) {
+      expected("=");
+    }
+    bits(made.row_key);
+    if (made.source_key.count != made.row_key.count) {
+      fail("the two sides of where must be equally wide, but have %u and %u bits",
+           made.source_key.count, made.row_key.count);
+    } else if (made.row_key.count > most_key_bits) {
+      fail("where compares at most 12 bits, not %u", made.row_key.count);
     }
   }
 
-  std::int64_t zero() {
-    const bool negative = symbol("-");
-    const std::uint64_t magnitude = number("the zero");
-    if (magnitude > std::uint64_t{INT64_MAX} + (negative ? 1 : 0)) {
-      fail("zero must fit in a signed 64-bit number");
+  void check_options(const Statement &made, const Given &given) {
+    if (given.steps && made.kind != Kind::gray) {
+      fail("steps is only for a gray column");
+    } else if (given.forward && !made.unwrap && !given.near_to) {
+      fail("forward needs unwrap or near");
+    } else if (given.max_step && !made.unwrap) {
+      fail("max-step needs unwrap");
+    } else if (given.where && !given.from) {
+      fail("where needs from");
+    } else if ((given.near_to || made.zero != nullptr) && (given.steps || made.unwrap)) {
+      fail("%s cannot be combined with %s", given.near_to ? "near" : "zero NAME",
+           given.steps ? "steps" : "unwrap");
+    } else if (given.near_to && (given.is_signed || given.wrap)) {
+      fail("near cannot be combined with %s", given.wrap ? "wrap" : "signed");
     }
-    return static_cast<std::int64_t>(negative ? 0 - magnitude : magnitude);
   }
 
   void settle_type(Statement &made) {
@@ -331,63 +382,102 @@ private:
       fail(problem);
       return;
     }
-    int type = made.unwrap ? SIMDGRAY_I64 : SIMDGRAY_U8;
-    while (!made.unwrap && !type_holds_values(static_cast<simdgray_type>(type), made.options)) {
-      if (++type > SIMDGRAY_I64) {
-        fail("no type holds every value of %u bits less this zero", made.field.count);
+    const bool wraps = (made.options.flags & SIMDGRAY_WRAP) != 0;
+    if (made.unwrap || made.near_to != nullptr || (made.zero != nullptr && !wraps)) {
+      made.type = SIMDGRAY_I64;
+      return;
+    }
+    for (int type = SIMDGRAY_U8; type <= SIMDGRAY_I64; ++type) {
+      made.type = static_cast<simdgray_type>(type);
+      if (type_holds_values(made.type, made.options)) {
         return;
       }
     }
-    made.type = static_cast<simdgray_type>(type);
+    fail("no type holds every value of %u bits less this zero", made.field.count);
   }
 
-  // What only the whole can show, since statements come in any order.
-  void check_whole() {
-    line_ = 1;
-    if (!has_record_) {
-      fail("the schema has no record statement, such as 'record 4 bytes'");
-    }
-    for (const Statement &each : schema_.statements) {
-      const unsigned highest =
-          std::max(std::ranges::max(each.field.bits), std::ranges::max(each.condition.list.bits));
-      if (highest >= schema_.record_bits) {
-        line_ = each.line;
-        fail("bit %u is beyond the record, whose bits are 0 to %u", highest,
-             schema_.record_bits - 1);
+  // ---- What only the whole can show ----
+
+  void check_bits(const Statement &each, Input input) {
+    line = each.line;
+    const bool is_sync = each.kind == Kind::sync;
+    for (const BitList *list :
+         {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
+      for (const unsigned bit : list->view()) {
+        if (is_of_header(bit)) {
+          if (input == Input::numbers && !is_sync && known_ != nullptr) {
+            fail("this needs a frame's header, which records given as numbers do not have");
+          }
+        } else if (is_sync && has_frame_) {
+          fail("with a frame, sync takes only bits of the header, such as h15:0");
+        } else if (bit >= schema_.record_bits) {
+          fail("bit %u is beyond the record, whose bits are 0 to %u", bit, schema_.record_bits - 1);
+        }
       }
     }
-    const Frame &frame = schema_.frame;
-    if (has_frame_ && !failed_ &&
-        (frame.offset > frame.size ||
-         (frame.size - frame.offset) * 8 / schema_.record_bits < frame.count)) {
-      line_ = frame_line_;
-      fail("a frame of %llu bytes is too short for %llu records of %u bits from byte %llu",
-           Wide{frame.size}, Wide{frame.count}, schema_.record_bits, Wide{frame.offset});
-    }
-    if (schema_.columns == 0) {
-      fail("the schema has no column; add a gray, plain or index statement");
+    if (is_sync && !has_frame_ && schema_.record_bits % 8 != 0) {
+      fail("without a frame, sync needs a record of whole bytes");
     }
   }
 
-  std::string_view rest_;
+  void check_frame() {
+    Frame &frame = schema_.frame;
+    if (frame.kind != Frame::Kind::fixed || failed()) {
+      return;
+    }
+    line = frame_line_;
+    if (frame.header_bytes > frame.size ||
+        (frame.size - frame.header_bytes) * 8 / schema_.record_bits < frame.count) {
+      fail("a frame of %llu bytes is too short for %llu records of %u bits from byte %llu",
+           Wide{frame.size}, Wide{frame.count}, schema_.record_bits, Wide{frame.header_bytes});
+    }
+    frame.trailer_bytes =
+        frame.size - frame.header_bytes - (frame.count * schema_.record_bits + 7) / 8;
+  }
+
   Schema &schema_;
-  std::span<char> problem_;
-  unsigned line_ = 1;
+  const KnownHeader *known_;
   unsigned frame_line_ = 0;
+  std::size_t delivered_ = 0;
+  std::size_t hidden_ = 0;
   bool has_record_ = false;
   bool has_frame_ = false;
-  bool failed_ = false;
 };
+
+// No frame has to be found, and a record that is out of sync is faulty.
+void take_as_numbers(Schema &schema) {
+  for (Statement &each : schema.statements) {
+    if (each.kind == Kind::sync) {
+      const Condition always{{{0}, 1}, Comparison::at_least, 0};
+      each.kind = Kind::check;
+      each.condition = schema.frame.kind == Frame::Kind::none ? each.condition : always;
+    }
+  }
+  schema.record_bits = (schema.record_bits + 7) / 8 * 8;
+  schema.big_endian = schema.reads_header = false;
+  schema.frame = {};
+}
 
 } // namespace
 
-std::size_t most_statements(std::string_view text) {
-  return text.size() / std::string_view("index a").size() + 1;
-}
-
-bool parse_schema(std::string_view text, Statement *room, Schema &schema, std::span<char> problem) {
-  schema = {};
-  return Parser(text, schema, problem).parse(room);
+simdgray_status parse(std::string_view text, Input input, Schema &schema, std::span<char> problem) {
+  schema.room = Array<Statement>(most_statements(text));
+  schema.reads_header = false;
+  if (!schema.room) {
+    return SIMDGRAY_ERROR_MEMORY;
+  }
+  if (!Parser(text, schema, nullptr, problem).parse(input)) {
+    return SIMDGRAY_ERROR_SCHEMA;
+  }
+  const KnownHeader known{schema.frame, schema.big_endian};
+  if (schema.reads_header && !Parser(text, schema, &known, problem).parse(input)) {
+    return SIMDGRAY_ERROR_SCHEMA;
+  }
+  schema.written = schema;
+  if (input == Input::numbers) {
+    take_as_numbers(schema);
+  }
+  return SIMDGRAY_OK;
 }
 
 } // namespace simdgray::schema

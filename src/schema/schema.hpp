@@ -1,8 +1,11 @@
 // Schema text as statements, each of them checked.
 #pragma once
 
+#include "array.hpp"
+
 #include <simdgray/simdgray.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -11,8 +14,13 @@
 namespace simdgray::schema {
 
 constexpr std::size_t longest_schema = 65536;
+constexpr unsigned longest_record = 4096; // in bytes
 
-// Bit numbers of a record, the most significant first.
+// A header's *head* is as many of its first bytes as a record may have, taken as one number. Its
+// bits are numbered after those of the longest record.
+constexpr unsigned first_header_bit = 8 * longest_record;
+
+// Bit numbers, the most significant first.
 using Bits = std::span<const std::uint16_t>;
 
 struct BitList {
@@ -22,51 +30,124 @@ struct BitList {
   [[nodiscard]] Bits view() const { return {bits, count}; }
 };
 
+constexpr bool is_of_header(unsigned bit) { return bit >= first_header_bit; }
+
 enum class Comparison : std::uint8_t { equal, unequal, less, at_most, greater, at_least };
 
 struct Condition {
-  BitList list;
+  BitList list; // empty if there is no condition
   Comparison comparison;
   std::uint64_t operand;
 };
 
+// x passes if x - low <= span, modulo 2^64. Any comparison with a constant is such a range.
+struct Range {
+  std::uint64_t low;
+  std::uint64_t span;
+
+  [[nodiscard]] bool holds(std::uint64_t x) const { return x - low <= span; }
+};
+
 // One that names bits or a column.
 struct Statement {
-  enum class Kind : std::uint8_t { keep, check, parity, gray, plain, index };
+  enum class Kind : std::uint8_t { keep, check, sync, parity, gray, plain, index };
 
   Kind kind;
   unsigned line;
+  Condition condition; // to keep, check or sync by; of a column, its `from`
   BitList field;       // of a column, or for parity
-  Condition condition; // to keep or check
   bool odd;            // for parity
+
+  // The rest is for columns.
   std::string_view name;
+  simdgray_type type;
   simdgray_layout options; // without those that say where the field lies
   bool unwrap;
   std::uint64_t max_step;
-  simdgray_type type;
+  BitList source_key; // `where` this equals the row's key
+  BitList row_key;
+  const Statement *near_to;
+  const Statement *zero;
+  bool hidden;
 
   [[nodiscard]] bool is_column() const { return kind >= Kind::gray; }
+  [[nodiscard]] bool is_delivered() const { return is_column() && !hidden; }
+  [[nodiscard]] bool has_source() const { return is_column() && condition.list.count != 0; }
 };
 
 struct Frame {
-  std::uint64_t size; // 0 if there are no frames
-  std::uint64_t offset;
+  enum class Kind : std::uint8_t { none, fixed, stated, open };
+
+  Kind kind;
+  std::uint64_t header_bytes;
+  std::uint64_t trailer_bytes;
+  // Of a fixed frame.
+  std::uint64_t size;
   std::uint64_t count;
+  // The records of a stated one have length * times + plus bytes.
+  BitList length;
+  std::uint64_t times;
+  std::int64_t plus;
+
+  [[nodiscard]] unsigned head_bytes() const {
+    return static_cast<unsigned>(std::min<std::uint64_t>(header_bytes, longest_record));
+  }
 };
 
-struct Schema {
+struct Format {
   unsigned record_bits;
   bool big_endian;
   bool reversed_bits;
-  Frame frame;
-  std::span<Statement> statements;
-  std::size_t columns;
 };
 
-// No text has more statements than this.
-std::size_t most_statements(std::string_view text);
+struct Schema : Format {
+  Format written; // which differs if the input is numbers
+  Frame frame;
+  Array<Statement> room;
+  std::span<Statement> statements;
+  bool reads_header; // some list has a bit of it
 
-// `room` holds that many. On failure, `problem` gets the line and the cause, if it is not empty.
-bool parse_schema(std::string_view text, Statement *room, Schema &schema, std::span<char> problem);
+  [[nodiscard]] std::size_t count(Statement::Kind kind) const {
+    return static_cast<std::size_t>(std::ranges::count(statements, kind, &Statement::kind));
+  }
+};
+
+// What a reader is given.
+enum class Input : std::uint8_t {
+  stream,
+  numbers // each record as a little-endian number of whole bytes, in no frame
+};
+
+// Returns SIMDGRAY_OK, or SIMDGRAY_ERROR_MEMORY or _SCHEMA. With the last, `problem` gets the line
+// and the cause, if it is not empty. Names point into the text.
+simdgray_status parse(std::string_view text, Input input, Schema &schema, std::span<char> problem);
+
+inline Range range_of(const Condition &condition) {
+  const std::uint64_t n = condition.operand;
+  const std::uint64_t highest = UINT64_MAX >> (64 - condition.list.count);
+  switch (condition.comparison) {
+  case Comparison::equal:
+    return {n, 0};
+  case Comparison::unequal:
+    return {n + 1, UINT64_MAX - 1};
+  case Comparison::less:
+    return {0, std::min(n - 1, highest)};
+  case Comparison::at_most:
+    return {0, std::min(n, highest)};
+  case Comparison::greater:
+    return {n + 1, highest - n - 1};
+  default:
+    return {n, highest - n};
+  }
+}
+
+// Such a condition has no range.
+inline bool never_holds(const Condition &condition) {
+  const std::uint64_t n = condition.operand;
+  const std::uint64_t highest = UINT64_MAX >> (64 - condition.list.count);
+  return (condition.comparison == Comparison::less && n == 0) ||
+         (condition.comparison == Comparison::greater && n >= highest) ||
+         (condition.comparison == Comparison::at_least && n > highest);
+}
 
 } // namespace simdgray::schema

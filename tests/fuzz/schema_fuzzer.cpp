@@ -19,10 +19,9 @@ void require(bool condition) {
   }
 }
 
-// Each column, and last the faults. Every buffer has its exact size, for the sanitizer to guard.
-std::vector<Bytes> read(simdgray::reader &reader, const Bytes &stream, std::size_t piece) {
-  std::vector<Bytes> table(reader.columns() + 1);
-  reader.reset();
+// Every buffer has its exact size, for the sanitizer to guard.
+void read_frame(simdgray::reader &reader, const Bytes &stream, std::size_t piece,
+                std::vector<Bytes> &table) {
   for (std::size_t at = 0; at < stream.size(); at += piece) {
     const Bytes bytes(&stream[at], &stream[at] + std::min(piece, stream.size() - at));
     const std::size_t capacity = reader.capacity(bytes.size());
@@ -44,6 +43,20 @@ std::vector<Bytes> read(simdgray::reader &reader, const Bytes &stream, std::size
       table[i].insert(table[i].end(), parts[i].data(), parts[i].data() + rows * size_of(i));
     }
   }
+}
+
+// The stream twice, as two frames. Gives each column, and last the faults and what was lost.
+std::vector<Bytes> read(simdgray::reader &reader, const Bytes &stream, std::size_t piece) {
+  std::vector<Bytes> table(reader.columns() + 1);
+  reader.reset();
+  for (int frame = 0; frame < 2; ++frame) {
+    read_frame(reader, stream, piece, table);
+    const simdgray_stream state = reader.describe();
+    for (const std::uint64_t fact : {reader.skipped(), state.records, state.first_skipped,
+                                     state.cut, std::uint64_t{reader.end_frame()}}) {
+      table.back().push_back(static_cast<std::uint8_t>(fact));
+    }
+  }
   return table;
 }
 
@@ -51,7 +64,8 @@ std::vector<Bytes> read(simdgray::reader &reader, const Bytes &stream, std::size
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
   const std::string text(data, std::find(data, data + size, 0));
-  simdgray::reader reader(text.c_str());
+  auto reader =
+      size % 16 == 0 ? simdgray::reader::for_numbers(text.c_str()) : simdgray::reader(text.c_str());
   if (!reader) {
     require(std::string(reader.problem()).starts_with("line "));
     return 0;

@@ -2,7 +2,7 @@
 //
 // Beyond crashes it checks that the size of the reads changes nothing, and that a converted table
 // differs from its input only in characters that numbers are written with.
-#include "commands.hpp"
+#include "commands/commands.hpp"
 #include "io/containers.hpp"
 #include "io/failure.hpp"
 

@@ -195,6 +195,23 @@ TEST_F(Threads, PlanesAreShared) {
   EXPECT_EQ(threads_asked_for, 2);
 }
 
+TEST_F(Threads, SchemasAreSharedUnlessTheyCarryState) {
+  const Bytes stream(threaded_bytes);
+  std::vector<std::int64_t> column(stream.size() / 8);
+  simdgray_set_threads(3);
+  for (const auto &[rest, threads] :
+       {std::pair("gray t 9:0 zero 0x100000000", 2),
+        {"keep 0 = 0; gray t 9:0 zero 0x100000000", 4}, // counted first
+        {"gray t 9:0 unwrap", 0}}) {
+    simdgray::reader reader((std::string("record 8 bytes;") + rest).c_str());
+    std::size_t rows = 0;
+    threads_asked_for = 0;
+    EXPECT_EQ(reader.read(stream, std::tie(column), rows), SIMDGRAY_OK);
+    EXPECT_EQ(rows, column.size());
+    EXPECT_EQ(threads_asked_for, threads) << rest;
+  }
+}
+
 TEST_F(Threads, SmallCallsStartNone) {
   simdgray_set_threads(UINT32_MAX);
   expect_large<std::uint32_t>(random, 2 << 20, 0);

@@ -50,3 +50,16 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
   }
   return table;
 }
+
+// For a column that is unsigned, or not negative.
+inline std::uint64_t value_in(const Table &table, const simdgray::reader &reader,
+                              std::size_t column, std::size_t row) {
+  std::uint64_t found = 0;
+  for_each_width([&](auto value) {
+    if (simdgray::size_of(reader.type(column)) == sizeof value) {
+      std::memcpy(&value, &table.columns[column][row * sizeof value], sizeof value);
+      found = value;
+    }
+  });
+  return found;
+}

@@ -19,13 +19,9 @@ Rows rows_of(const std::string &schema, const Bytes &stream, std::size_t cut = S
   const Table table = read_in_pieces(reader, stream, dice, [cut] { return cut; });
   Rows rows(table.faults.size());
   for (std::size_t column = 0; column < reader.columns(); ++column) {
-    for_each_width([&]<class T>(T value) {
-      for (std::size_t i = 0;
-           simdgray::size_of(reader.type(column)) == sizeof value && i < rows.size(); ++i) {
-        std::memcpy(&value, &table.columns[column][i * sizeof value], sizeof value);
-        rows[i].push_back(value);
-      }
-    });
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      rows[i].push_back(value_in(table, reader, column, i));
+    }
   }
   return rows;
 }
@@ -126,6 +122,30 @@ TEST(Schemas, RefusalsGiveTheLineAndTheCause) {
       {"record 2 bytes; gray v 8:0 zero 1 zero 2", "zero is given twice"},
       {"record 2 bytes; gray v 8:0 zero 0x8000000000000000", "zero must fit"},
       {"record 8 bytes; gray v 63:0 zero 1", "no type holds"},
+      {"record 1 byte; frame", "the size of a frame in bytes, or offset"},
+      {"record 1 byte; frame offset 2 count 1", "expected length"},
+      {"record 1 byte; frame offset 2 length 7:0", "only bits of the header"},
+      {"record 1 byte; frame offset 2 length h7:0 times 0", "times must be 1 or more"},
+      {"record 1 byte; frame offset 2 length h7:0 plus 1 plus 2", "plus is given twice"},
+      {"record 1 byte\nplain v h3", "line 2: h3 is a bit of a header, but there is no frame"},
+      {"plain v h16\nrecord 1 byte; frame offset 2", "line 1: bit h16 is beyond the header"},
+      {"record 1 byte; frame offset 4097; plain v h32768", "not in the first 4096 bytes"},
+      {"record 1 byte big-endian; frame offset 4097; plain v h7", "not in the first 4096 bytes"},
+      {"record 1 byte; frame offset 1; index i\nsync 7 = 1", "line 2: with a frame, sync takes"},
+      {"record 9 bits; index i\nsync 7 = 1",
+       "line 2: without a frame, sync needs a record of whole"},
+      {"record 1 byte; gray v 3:0 near v", "no earlier column is named 'v'"},
+      {"record 1 byte; gray v 3:0 zero w; plain w 7:4", "no earlier column is named 'w'"},
+      {"record 1 byte; index i; gray v 3:0 near i unwrap", "near cannot be combined with unwrap"},
+      {"record 1 byte; index i; gray v 3:0 near i signed", "near cannot be combined with signed"},
+      {"record 1 byte; index i; gray v 3:0 wrap near i", "near cannot be combined with wrap"},
+      {"record 1 byte; index i; gray v 3:0 zero i steps 10",
+       "zero NAME cannot be combined with steps"},
+      {"record 1 byte; gray v 3:0 where 1 = 2", "where needs from"},
+      {"record 1 byte; gray v 3:0 from 7 = 1 where 1:0 = 2", "equally wide"},
+      {"record 2 bytes; gray v 3:0 from 7 = 1 where 12:0 = 12:0", "at most 12 bits"},
+      {"record 1 byte; gray v 3:0 from 8 = 1", "bit 8 is beyond"},
+      {"record 1 byte; gray v 3:0 hidden", "every column is hidden"},
       {many_columns, "line 258: there are more than the limit of 256 columns"},
       {"record 1 bytes\nindex i" + std::string(65536, ' '), "line 2: the schema is longer"},
   };

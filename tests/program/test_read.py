@@ -91,7 +91,7 @@ def test_a_file_that_ends_inside_a_record(program, tmp_path):
         ("read -e 'record 1 byte\ngray v 8'", "line 2: bit 8 is beyond"),
         ("read -e x --schema y", "excludes"),
         ("read --schema /dev/zero", "not the text of a schema"),
-        (f"read {TWO_FIELDS} --from dec", "raw|hex|bin"),
+        (f"read {TWO_FIELDS} --from oct", "raw|dec|hex|bin|dump"),
         (f"read {TWO_FIELDS} --from hex --skip 1", "--skip"),
     ],
 )

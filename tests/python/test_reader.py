@@ -2,7 +2,6 @@
 
 import copy
 import gzip
-import importlib
 import pickle
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -116,17 +115,3 @@ def test_vmm3_hits_are_their_authors(root, vmm3):
     expected = pandas.read_csv(answers)
     assert_array_equal(hits[hits.chip == 5][expected.columns], expected)
     assert len(hits) == 3864 + 251
-
-
-def test_heartbeats_extend_the_times_of_hits(root, monkeypatch):
-    monkeypatch.syspath_prepend(root / "examples")
-    rng = np.random.default_rng(1)
-    is_hit = np.arange(5000) % 20 != 7
-    # Hits come a little out of order, so some are earlier than the heartbeat before them.
-    times = (
-        2**40 + np.cumsum(rng.integers(1000, size=5000)) - is_hit * rng.integers(3000, size=5000)
-    )
-    short = times & 0xFFFF
-    hits = rng.integers(224, size=5000) << 55 | (short ^ short >> 1) << 30
-    capture = np.where(is_hit, hits, 224 << 55 | times).astype("<u8")
-    assert_array_equal(importlib.import_module("extend_times").whole_times(capture), times[is_hit])

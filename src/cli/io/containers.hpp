@@ -21,7 +21,9 @@ inline constexpr std::string_view npy_signature = "\x93NUMPY????";
 inline const Container *find_container(std::string_view start) {
   using namespace std::string_view_literals;
   constexpr const char *pcap = "a pcap capture";
-  constexpr const char *payloads = "take out its payloads first, as tshark can";
+  constexpr const char *payloads =
+      "take out its payloads first: tshark -r FILE -Y 'udp && !icmp' -T fields -e udp.payload | "
+      "simdgray read --from dump --schema SCHEMA";
   static constexpr Container containers[] = {
       {npy_signature, "a NumPy .npy file", "passes over its header"},
       {"\x1F\x8B\x08", "a gzip file", "pipe it through gzip -dc"},

@@ -26,6 +26,8 @@ constexpr unsigned streamed_strip_bytes = 2048;
 constexpr std::size_t mark_words = 256;
 // Shorter calls do not repay the extra strip that aligns their stores.
 constexpr std::size_t fewest_to_align = 4096;
+// They fit the staged column, with what a stage writes past them.
+constexpr std::size_t most_staged_rows = streamed_strip_bytes / sizeof(std::uint64_t) - group;
 
 std::size_t pitch_for(const Plan &plan) {
   const std::size_t fitting = whole_groups(cached_strip_bytes / std::max(plan.strip_places, 1U));
@@ -42,7 +44,8 @@ public:
     context_.pitch = pitch;
     context_.marks = marks_;
     context_.mark_words = mark_words / std::bit_ceil(unsigned{plan.mark_rows});
-    context_.trackers = job.trackers;
+    context_.state = job.state;
+    context_.headers = job.headers;
     context_.out_ahead = job.pace == Pace::prefetching ? far_ahead : near_ahead;
   }
 
@@ -87,7 +90,8 @@ private:
   // A first strip that ends where a cache line of the first column does. What it writes past its
   // end is written again, which would not do in place.
   [[nodiscard]] std::size_t aligning_strip(std::size_t longest) const {
-    if (plan_.encodes || plan_.keeping_steps != 0 || job_.columns[0] == job_.records) {
+    if (plan_.encodes || plan_.keeping_steps != 0 || plan_.column_count == 0 ||
+        job_.columns[0] == job_.records) {
       return longest;
     }
     const std::size_t size = plan_.value_bytes;
@@ -102,23 +106,27 @@ private:
     Byte *const records = job_.records + start / 8;
     const auto left = static_cast<std::size_t>(job_.bytes - start / 8);
     const auto readable = [&](std::size_t n) {
-      return n * plan_.record_bits / 8 + plan_.overhang <= left;
+      return wide() || n * plan_.record_bits / 8 + plan_.overhang <= left;
     };
-    const auto writable = [&](std::size_t n) { return n <= job_.capacity - row_; };
-
-    bool stage_records = false;
-    bool stage_columns = job_.pace == Pace::streaming;
-    if (!(writable(padded(count)) && (wide() || readable(padded(count))))) [[unlikely]] {
+    // There is less room than records only if it is known that enough of them are dropped.
+    const std::size_t room = plan_.column_count != 0 ? job_.capacity - row_ : SIZE_MAX;
+    const bool few_rows_left = count > room && room <= most_staged_rows;
+    count = few_rows_left ? count : std::min(count, room);
+    const auto fits = [&](std::size_t n) { return readable(n) && (few_rows_left || n <= room); };
+    if (!fits(padded(count))) [[unlikely]] {
       std::size_t direct = whole_groups(count);
-      while (direct != 0 && !wide() && !readable(direct)) {
+      while (direct != 0 && !fits(direct)) {
         direct -= group;
       }
       count = direct != 0 ? direct : std::min(count, group);
-      stage_records = !wide() && !readable(padded(count));
-      stage_columns = stage_columns || !writable(padded(count));
     }
+    const bool stage_records = !readable(padded(count));
+    const bool stage_columns = job_.pace == Pace::streaming || padded(count) > room;
 
     context_.first_record = job_.first_record + first;
+    if (job_.headers.words != nullptr) {
+      context_.headers.words = job_.headers.words + first;
+    }
     context_.first_bit = start % 8;
     context_.rows = count;
     if (stage_records) [[unlikely]] {
@@ -145,7 +153,9 @@ private:
     for (std::size_t next = 0; next < plan_.step_count;) {
       const Step &step = plan_.steps[next++];
       const StageKernel kernel = kernel_of(backend_, step);
-      const std::size_t items = step.each == Each::record ? count : context_.rows;
+      const std::size_t items = step.each == Each::row      ? context_.rows
+                                : step.each == Each::record ? count
+                                                            : context_.sources;
       if (items == 0 || kernel == nullptr) {
         continue;
       }

@@ -17,7 +17,8 @@ struct Job {
   void *const *columns; // written unless encoding
   std::size_t capacity; // rows before this one may be touched
   Byte *each;           // null, or a fault byte for each row
-  simdgray_tracker *trackers;
+  State state = {};
+  Headers headers = {};
   std::size_t first_row = 0;
   std::uint64_t first_record = 0; // its number in the stream
   unsigned first_bit = 0;
@@ -79,7 +80,7 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   }
   const Step &step = plan.steps[0];
   std::uint64_t marks[most / group];
-  Context context; // without strips or trackers, a step reads no more than this
+  Context context; // without strips or state, a step reads no more than this
   context.marks = marks;
   context.mark_words = most / group;
   context.first_bit = 0;

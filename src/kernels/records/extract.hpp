@@ -84,11 +84,11 @@ void with_decoder(std::uint64_t mask, auto loop) {
   }
 }
 
-template <class Isa, class T, class Source, Decoding D>
+template <class Isa, class T, class Reader, Decoding D>
 void extract(const Extract &stage, const Pass &pass) {
-  Source fields(stage, pass.in);
+  Reader fields(stage, pass.in);
   const auto store = [&](auto decode) {
-    store_each<Isa, T, Source::lines_at_once>(pass, fields, [&] { return decode(fields.next()); });
+    store_each<Isa, T, Reader::lines_at_once>(pass, fields, [&] { return decode(fields.next()); });
   };
   if constexpr (D == Decoding::offset) {
     const auto invert = repeat<Isa, T>(stage.invert);
@@ -99,11 +99,11 @@ void extract(const Extract &stage, const Pass &pass) {
   }
 }
 
-template <class Isa, class T, class Source>
+template <class Isa, class T, class Reader>
 void extract_checked(const ExtractChecked &stage, const Pass &pass) {
   using Vector = Lanes<Isa, T>;
-  constexpr std::size_t lines = Source::lines_at_once;
-  Source fields(stage, pass.in);
+  constexpr std::size_t lines = Reader::lines_at_once;
+  Reader fields(stage, pass.in);
   Byte *out = pass.out;
   std::uint64_t *const marks = row_of(pass.context, stage.failed);
   const auto prefetch = [&, in_ahead = pass.context.in_ahead, out_ahead = pass.context.out_ahead] {
@@ -125,7 +125,7 @@ void extract_checked(const ExtractChecked &stage, const Pass &pass) {
   };
   const Vector status = repeat<Isa, T>(stage.status_bits);
   // Without mask registers, a single bit is an operation cheaper to find by a shift.
-  if constexpr (Source::light && sizeof(T) >= 4 && sizeof(Vector) < cache_line &&
+  if constexpr (Reader::light && sizeof(T) >= 4 && sizeof(Vector) < cache_line &&
                 requires { Isa::top_bits(status); }) {
     if (count_ones(stage.status_bits) == 1) {
       loop(single_bit<Isa, T>(stage.status_bits), stage.sound_if_any_set);

@@ -119,6 +119,26 @@ void compact(const Compact &stage, const Pass &pass) {
   }
 }
 
+template <class Isa, Among A>
+void header_word(const HeaderWord &stage, const Pass &pass) {
+  using T = std::uint32_t;
+  const Headers &headers = pass.context.headers;
+  if (headers.shared != nullptr) {
+    const auto word = repeat<Isa, T>(read<T>(headers.shared + stage.offset));
+    const std::size_t count = A == Among::marked ? pass.context.rows : pass.count;
+    store_each<Isa, T>({pass.in, pass.out, count, pass.context}, NoPrefetch{},
+                       [word] { return word; });
+    return;
+  }
+  auto *const words =
+      reinterpret_cast<Byte *>(const_cast<T *>(headers.words + stage.number * headers.pitch));
+  if constexpr (A == Among::marked) {
+    compact<Isa, T, Reach::dense>({{}, stage.kept}, {words, pass.out, pass.count, pass.context});
+  } else {
+    std::memcpy(pass.out, words, pass.count * sizeof(T));
+  }
+}
+
 // Eight records at a time. A table tells which of them are kept.
 template <class Isa, Among A>
 void number(const Number &stage, const Pass &pass) {

@@ -32,7 +32,7 @@ static constexpr std::uint16_t kernel_number(typename Stage::Variant variant) {
 }
 
 // What a step has an item for.
-enum class Each : Byte { record, row, end };
+enum class Each : Byte { record, row, source, end };
 
 struct Step {
   std::uint16_t kernel;
@@ -51,7 +51,7 @@ struct Step {
 constexpr std::size_t widest_gathered = 16;
 
 // In the order of their bits.
-enum class Fault : Byte { status, parity, range, jump, end };
+enum class Fault : Byte { status, parity, range, jump, missing, end };
 constexpr unsigned fault_kinds = static_cast<unsigned>(Fault::end);
 
 struct FaultRows {
@@ -79,6 +79,20 @@ struct Plan {
 constexpr std::size_t near_ahead = 512;
 constexpr std::size_t far_ahead = 4096;
 
+// What a stream carries from strip to strip.
+struct State {
+  simdgray_tracker *trackers;
+  Byte *memory;
+};
+
+// The header that all records share or, if that is null, a row of each header word with an item for
+// each record.
+struct Headers {
+  const Byte *shared;
+  const std::uint32_t *words;
+  std::size_t pitch;
+};
+
 // What the steps of one strip share.
 struct Context {
   Byte *records;
@@ -86,10 +100,12 @@ struct Context {
   std::size_t pitch; // from one place to the next
   std::uint64_t *marks;
   std::size_t mark_words; // in a row
-  simdgray_tracker *trackers;
+  State state;
+  Headers headers;
   std::uint64_t first_record;
   unsigned first_bit; // where the strip begins in its first byte
   std::size_t rows;
+  std::size_t sources;
   std::size_t in_ahead; // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
   bool all_sound = false; // set by a stage that knows, in place of writing its marks

@@ -7,6 +7,7 @@
 #include "extract.hpp"
 #include "insert.hpp"
 #include "keep.hpp"
+#include "references.hpp"
 #include "split.hpp"
 #include "unpack.hpp"
 #include "unwrap.hpp"
@@ -52,7 +53,11 @@ public:
         add<Put, put<Isa, Size>>({Size});
       });
       add<PickBits, pick_bits>({});
-      for_each<Among::all, Among::marked>([&]<Among A> { add<Number, number<Isa, A>>({A}); });
+      for_each<Among::all, Among::marked>([&]<Among A> {
+        add<Number, number<Isa, A>>({A});
+        add<HeaderWord, header_word<Isa, A>>({A});
+      });
+      add<FindSources, find_sources>({});
       add<MergeMarks, merge_marks<Isa>>({});
       add<CountRows, count_rows<Isa>>({});
     }
@@ -111,14 +116,14 @@ private:
   template <class T, Reach R, Narrowing N, Shift S = Shift::shifted>
   constexpr void add_extracting() {
     using Wide = Unsigned<sizeof(T) << static_cast<unsigned>(N)>;
-    using Source = Fields<Isa, T, Wide, compiled(R), S>;
+    using Reader = Fields<Isa, T, Wide, compiled(R), S>;
     for_each<plain, gray, offset>([&]<Decoding D> {
       if constexpr (D != plain || owns<R>) {
-        add<Extract, extract<Isa, T, Source, D>>({lane<T>, R, N, S, D});
+        add<Extract, extract<Isa, T, Reader, D>>({lane<T>, R, N, S, D});
       }
     });
     if constexpr (N == Narrowing::none && R != Reach::far) {
-      add<ExtractChecked, extract_checked<Isa, T, Source>>({lane<T>, R, S});
+      add<ExtractChecked, extract_checked<Isa, T, Reader>>({lane<T>, R, S});
     }
   }
 
@@ -154,6 +159,18 @@ private:
   }
 
   template <class T>
+  constexpr void add_referring() {
+    if constexpr (sizeof(T) >= 4) {
+      add<TakeSources, take_sources<T>>({lane<T>});
+    }
+    add<Recall, recall<Isa, T>>({lane<T>, Finding::latest});
+    add<Recall, recall_by_key<T>>({lane<T>, Finding::by_key});
+    add<Blank, blank<Isa, T>>({lane<T>});
+    add<Subtract, subtract<Isa, T>>({lane<T>});
+    add<Near, bring_near<Isa, T>>({lane<T>});
+  }
+
+  template <class T>
   constexpr void add_lane() {
     for_each<Reach::dense, Reach::swapped, Reach::close, Reach::far>(
         [&]<Reach R> { add_reach<T, R>(); });
@@ -178,6 +195,7 @@ private:
       });
       add<Wrap, wrap<Isa, T>>({lane<T>});
       add<Unwrap, unwrap<Isa, T>>({lane<T>});
+      add_referring<T>();
     }
   }
 };

@@ -120,6 +120,14 @@ struct Number {
   MarkRow kept;
 };
 
+// Four bytes of its frame's header for each record, or for each marked one.
+struct HeaderWord {
+  using Variant = OneOf<Among>;
+  std::uint16_t offset;
+  std::uint16_t number; // among the plan's
+  MarkRow kept;
+};
+
 // ---- Words to slices, and slices to fields: split.hpp, assemble.hpp ----------------------------
 
 // A slice is a strip with 16 bits of each record.
@@ -220,6 +228,61 @@ struct Unwrap {
   MarkRow jumps;
 };
 
+// ---- References: references.hpp -----------------------------------------------------------------
+
+// A record that passes the test of a column's `from`.
+struct Source {
+  std::uint16_t record;
+  std::uint16_t first_row; // that it can serve
+};
+
+// Lists and counts the sources.
+struct FindSources {
+  using Variant = OneOf<>;
+  MarkRow others;
+  MarkRow kept; // none if all records are
+};
+
+// Copies a lane's worth of the item of each source.
+struct TakeSources {
+  using Variant = OneOf<Lane>;
+  Place sources;
+  Byte stride;
+};
+
+// From the values of the sources to those of the rows.
+struct Recall {
+  using Variant = OneOf<Lane, Finding>;
+  Place sources;
+  Place source_keys; // slices
+  Place row_keys;
+  Place known;            // gets a byte for each row: 0 if it has no source
+  std::uint64_t stand_in; // the value of such a row
+  std::size_t memory;     // where the stream keeps a value for each key, and then a `known` byte
+  std::size_t keys;
+};
+
+// Sets the marked values to 0.
+struct Blank {
+  using Variant = OneOf<Lane>;
+  MarkRow marks;
+};
+
+// (value - zero) & mask
+struct Subtract {
+  using Variant = OneOf<Lane>;
+  Place zeros;
+  std::uint64_t mask;
+};
+
+// The first 64-bit number from `farthest_back` before the reference on that has the value's bits.
+struct Near {
+  using Variant = OneOf<Lane>; // of the values
+  Place references;
+  std::uint64_t mask;
+  std::uint64_t farthest_back;
+};
+
 // ---- Marks: check.hpp, marks.hpp ----------------------------------------------------------------
 
 struct Test {
@@ -275,8 +338,10 @@ struct InsertUnmarked {
 template <class... Stages>
 struct StageList {};
 
-using AllStages = StageList<Pick, Put, Mirror, Unpack, PickBits, Sift, CountRows, Compact, Number,
-                            Split, SiftSlices, Compose, Join, LookUp, Extract, ExtractChecked,
-                            Widen, Wrap, Unwrap, Test, Parity, MergeMarks, Insert, InsertUnmarked>;
+using AllStages =
+    StageList<Pick, Put, Mirror, Unpack, PickBits, Sift, CountRows, Compact, Number, HeaderWord,
+              Split, SiftSlices, Compose, Join, LookUp, Extract, ExtractChecked, Widen, Wrap,
+              Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near, Test, Parity,
+              MergeMarks, Insert, InsertUnmarked>;
 
 } // namespace simdgray::kernels

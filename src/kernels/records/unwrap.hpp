@@ -95,7 +95,7 @@ void unwrap(const Unwrap &stage, const Pass &pass) {
   const auto [in, out, count, context] = pass;
   const Coding &coding = stage.coding;
   const std::uint64_t *const faults = stage.held != 0 ? row_of(context, stage.held) : nullptr;
-  simdgray_tracker tracker = context.trackers[stage.tracker];
+  simdgray_tracker tracker = context.state.trackers[stage.tracker];
   std::size_t unknown = 0; // positions before the stream's first sound record
   if (tracker.started == 0) {
     unknown = faults != nullptr ? find_mark(faults, count, false) : 0;
@@ -116,7 +116,7 @@ void unwrap(const Unwrap &stage, const Pass &pass) {
     tracker.position = read<std::int64_t>(out + (count - 1) * sizeof tracker.position);
     tracker.reading = read<T>(in + (count - 1) * sizeof(T)) - coding.origin;
     tracker.started = 1;
-    context.trackers[stage.tracker] = tracker;
+    context.state.trackers[stage.tracker] = tracker;
   }
 }
 

@@ -28,6 +28,7 @@ enum class Narrowing : Byte { none, half, quarter, end };
 enum class Shift : Byte { unshifted, shifted, end };
 enum class Order : Byte { host, swapped, end };
 enum class Among : Byte { all, marked, end };
+enum class Finding : Byte { latest, by_key, end };
 enum class Combine : Byte { replace, exclusive_or, end };
 
 enum class Decoding : Byte {

@@ -33,7 +33,7 @@ void refuse_unless_raw(const Options &options, const Source &source, std::string
   if (looks_like_text(start)) {
     throw Failure(source.name() +
                   ", line 1: this looks like text, but raw was assumed; give --from " +
-                  (options.command == Command::read ? "" : "dec, ") +
+                  (options.command == Command::read ? "dump, dec, " : "dec, ") +
                   "hex or bin, or --from raw if it is raw");
   }
 }

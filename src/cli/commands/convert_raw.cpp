@@ -1,10 +1,10 @@
 // `decode` and `encode` for raw records or values.
 #include "commands.hpp"
-#include "fault_log.hpp"
+#include "convert/fault_log.hpp"
+#include "convert/raw_input.hpp"
+#include "convert/record_converter.hpp"
 #include "io/failure.hpp"
 #include "io/read_ahead.hpp"
-#include "raw_input.hpp"
-#include "record_converter.hpp"
 
 #include <algorithm>
 #include <array>

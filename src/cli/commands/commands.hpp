@@ -1,23 +1,10 @@
 // The program's jobs.
 #pragma once
 
-#include "io/npy.hpp"
+#include "convert/streams.hpp"
 #include "options.hpp"
 
 namespace simdgray::cli {
-
-struct Streams {
-  Source &source;
-  Sink &sink;
-  Sink *faults = nullptr;
-  NpyFile *npy = nullptr; // the sink, if it is such a file
-  bool in_place = false;  // the output will replace the input
-};
-
-struct Outcome {
-  bool has_values;
-  bool flagged;
-};
 
 Outcome convert_raw(const Options &options, const Streams &streams);
 Outcome convert_text(const Options &options, const Streams &streams);

@@ -8,7 +8,7 @@
 namespace simdgray::cli {
 
 // After the library's fault bits: a cell that --keep-going left as it was.
-constexpr unsigned fault_number = 16;
+constexpr unsigned fault_number = 32;
 
 class FaultLog {
 public:
@@ -42,7 +42,7 @@ private:
 
   Sink *list_;
   std::string lines_;
-  Tally tallies_[5];
+  Tally tallies_[6];
 };
 
 } // namespace simdgray::cli

@@ -1,9 +1,9 @@
 // `decode` and `encode` for a list of numbers, or for columns of a table.
-#include "column_converter.hpp"
 #include "commands.hpp"
-#include "fault_log.hpp"
+#include "convert/column_converter.hpp"
+#include "convert/fault_log.hpp"
+#include "convert/passed_over.hpp"
 #include "io/failure.hpp"
-#include "passed_over.hpp"
 #include "text/row_check.hpp"
 #include "text/row_reader.hpp"
 

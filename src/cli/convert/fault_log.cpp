@@ -8,7 +8,7 @@ namespace simdgray::cli {
 namespace {
 
 // In the order of their bits.
-constexpr const char *kind_names[] = {"status", "parity", "range", "jump", "number"};
+constexpr const char *kind_names[] = {"status", "parity", "range", "jump", "missing", "number"};
 
 } // namespace
 
@@ -43,7 +43,12 @@ void FaultLog::flush() {
 
 bool FaultLog::sum_up(const std::string &source, const char *range_means) {
   flush();
-  const char *const meanings[] = {"", "", range_means, "", "; such a cell was left as it was"};
+  const char *const meanings[] = {"",
+                                  "",
+                                  range_means,
+                                  "",
+                                  "; no record had yet passed a column's from",
+                                  "; such a cell was left as it was"};
   bool any = false;
   for (std::size_t kind = 0; kind < std::size(tallies_); ++kind) {
     if (const std::uint64_t count = tallies_[kind].count) {

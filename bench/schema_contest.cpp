@@ -1,0 +1,57 @@
+#include "schema_contest.hpp"
+
+#include <simdgray/simdgray.hpp>
+
+void enter_schema(const Peers &peers, const SchemaJob &job,
+                  const std::function<SchemaWays(const Peer &)> &ways_of) {
+  const void *const in = job.input.records;
+  const std::size_t bytes = job.bytes;
+  const auto reader = std::make_shared<simdgray::reader>(job.schema.c_str());
+  const std::size_t n = reader->capacity(bytes);
+  std::uint8_t *const out = output_buffer();
+  std::size_t widest = 0;
+  for (std::size_t i = 0; i < reader->columns(); ++i) {
+    widest = std::max(widest, simdgray::size_of(reader->type(i)));
+  }
+  // Not a multiple of a page, so that the columns do not crowd one set of the cache.
+  const std::size_t pitch = (n * widest + 63) / 64 * 64 + 320;
+  std::vector<void *> columns(reader->columns());
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    columns[i] = out + i * pitch;
+  }
+  auto *const rows = reinterpret_cast<std::size_t *>(out + columns.size() * pitch);
+  Contest contest("records/schema-" + job.name + "/" + std::to_string(bytes) + "/" +
+                      std::to_string(job.size_class),
+                  bytes, {out, columns.size() * pitch + sizeof *rows});
+  contest.prepare = [=] { job.input.prepare(n); };
+  contest.tidy = [=] {
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const std::size_t used = *rows * simdgray::size_of(reader->type(i));
+      std::memset(out + i * pitch + used, 0, pitch - used);
+    }
+  };
+  const bool has_state =
+      job.schema.find("index") != std::string::npos || job.schema.find("from") != std::string::npos;
+  const auto ours = [=, handle = reader->get()] {
+    if (has_state) {
+      simdgray_reader_reset(handle);
+    }
+    simdgray_read(handle, in, bytes, columns.data(), n, rows, nullptr);
+  };
+  add_ours(contest, job.size_class, ours);
+  if (job.size_class >= format_counts[1]) {
+    contest.add("simdgray:2threads", ours, {.threads = 2});
+  }
+  for (const Peer *const peer : peers) {
+    const SchemaWays ways = ways_of(*peer);
+    for (std::size_t way = 0; way < ways.size() && ways[way] != nullptr; ++way) {
+      if (takes_part(peer, job.size_class)) {
+        contest.add("way" + std::to_string(way + 1) + "-" + peer->name,
+                    [=, loop = ways[way], length = job.peers_length] {
+                      *rows = loop(in, out, pitch, length);
+                    });
+      }
+    }
+  }
+  contest.enter(rounds_for(job.size_class));
+}

@@ -1,0 +1,165 @@
+// `read`: a stream of packets, as a schema describes it, to CSV or .npy.
+#include "commands.hpp"
+#include "convert/dump_lines.hpp"
+#include "convert/number_lines.hpp"
+#include "convert/packet_table.hpp"
+#include "convert/raw_input.hpp"
+#include "io/failure.hpp"
+#include "io/messages.hpp"
+#include "io/read_ahead.hpp"
+
+#include <deque>
+
+namespace simdgray::cli {
+namespace {
+
+std::string counted(std::uint64_t count, const std::string &thing) {
+  return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
+}
+
+// "the record at offset 8, after 2 of its bytes"
+std::string describe_cut(const reader &packets, std::uint64_t skip) {
+  const simdgray_stream stream = packets.describe();
+  const std::string offset = " at offset " + std::to_string(skip + stream.cut_offset);
+  if (stream.cut != SIMDGRAY_CUT_RECORD) {
+    return (stream.cut == SIMDGRAY_CUT_HEADER ? "the header" : "the stated length of the frame") +
+           offset;
+  }
+  const std::size_t bits = packets.pending();
+  return "the record" + offset + ", after " +
+         (bits % 8 == 0 ? std::to_string(bits / 8) + " of its bytes"
+                        : std::to_string(bits) + " of its bits");
+}
+
+// Accounts for the bytes that gave no record, of `size` in all. `place_of` names where one lies.
+Outcome end_stream(const Options &options, const std::string &source, PacketTable &table,
+                   std::uint64_t size, auto place_of) {
+  Outcome outcome = table.finish();
+  const simdgray_stream stream = table.stream().describe();
+  const bool is_cut = stream.cut != SIMDGRAY_CUT_NONE;
+  // What is left of a stream with sync may as well be noise.
+  const bool is_excused =
+      is_cut && (stream.flags & SIMDGRAY_SYNC) != 0 && stream.cut != SIMDGRAY_CUT_LENGTH;
+  if (const std::uint64_t skipped =
+          table.stream().skipped() + (is_excused ? size - stream.cut_offset : 0)) {
+    const std::string what = "skipped " + counted(skipped, "byte") +
+                             " at which no frame or record begins, the first at " +
+                             place_of(std::min(stream.first_skipped, stream.cut_offset));
+    if (stream.records == 0 && table.stream().skipped() != 0) {
+      throw Failure(source + ": found no record, and " + what +
+                    "; is the schema that of this stream?");
+    }
+    report(source + ": warning: " + what);
+  }
+  if (is_cut && !is_excused) {
+    const std::string what =
+        source + ": ends inside " + describe_cut(table.stream(), options.skip.value_or(0));
+    if (!options.keep_going) {
+      throw Failure(what + "; --keep-going keeps the rows before it");
+    }
+    report(what);
+    outcome.flagged = true;
+  }
+  return outcome;
+}
+
+Outcome read_raw(const Options &options, const Streams &streams, PacketTable &table) {
+  skip_header(options, streams.source);
+  ChunkReader chunks(streams.source, 1);
+  std::uint64_t size = 0;
+  for (Chunk chunk; (chunk = chunks.next()).items != 0; size += chunk.items) {
+    const std::string_view bytes(chunk.bytes.data(), chunk.items);
+    if (size == 0) {
+      refuse_unless_raw(options, streams.source, bytes);
+    }
+    table.read(bytes);
+    table.flush();
+  }
+  return end_stream(options, streams.source.name(), table, size, [&](std::uint64_t offset) {
+    return "offset " + std::to_string(options.skip.value_or(0) + offset);
+  });
+}
+
+// The lines that the latest bytes came from, as far back as a reader may hold any.
+class RecentLines {
+public:
+  void add(std::uint64_t line, std::uint64_t offset) {
+    constexpr std::uint64_t most_held = 4096;
+    starts_.emplace_back(offset, line);
+    while (starts_.size() > 1 && starts_[1].first + most_held <= offset) {
+      starts_.pop_front();
+    }
+  }
+
+  [[nodiscard]] std::string place_of(std::uint64_t offset) const {
+    const auto after = std::ranges::upper_bound(starts_, offset, {}, &Start::first);
+    return "line " + std::to_string((after == starts_.begin() ? after : after - 1)->second) +
+           " (offset " + std::to_string(offset) + ")";
+  }
+
+private:
+  using Start = std::pair<std::uint64_t, std::uint64_t>; // offset, line
+  std::deque<Start> starts_;
+};
+
+Outcome read_dumped(const Options &options, const Streams &streams, PacketTable &table,
+                    PassedOver &passed_over) {
+  reader &packets = table.stream();
+  const bool line_is_frame = (packets.describe().flags & SIMDGRAY_OPEN_FRAMES) != 0;
+  std::uint64_t size = 0;
+  std::uint64_t cut_datagrams = 0;
+  std::uint64_t first_cut_line = 0;
+  RecentLines lines;
+  const auto take = [&](std::string_view bytes, std::uint64_t line) {
+    if (packets.skipped() == 0) { // else those around the first skipped byte are to stay
+      lines.add(line, size);
+    }
+    size += bytes.size();
+    table.read(bytes, [line](std::uint64_t /*record*/) { return line; });
+    if (line_is_frame && packets.end_frame() && cut_datagrams++ == 0) {
+      first_cut_line = line;
+    }
+  };
+  try {
+    read_dump(streams.source, passed_over, take, [&] { table.flush(); });
+  } catch (const Failure &) {
+    table.flush();
+    throw;
+  }
+  if (cut_datagrams != 0) {
+    report(streams.source.name() + ": warning: " + counted(cut_datagrams, "datagram") +
+           " cut short inside a header or a record, the first at line " +
+           std::to_string(first_cut_line));
+  }
+  passed_over.warn(streams.source.name(), size != 0, streams.in_place);
+  return end_stream(options, streams.source.name(), table, size,
+                    [&](std::uint64_t offset) { return lines.place_of(offset); });
+}
+
+Outcome read_lines(const Options &options, const Streams &streams, PacketTable &table,
+                   PassedOver &passed_over) {
+  std::uint64_t records = 0;
+  read_numbers(streams.source, options.from, table.stream().describe(), passed_over,
+               [&](std::string_view bytes, std::span<const std::uint64_t> lines) {
+                 table.read(bytes, [&](std::uint64_t record) {
+                   return lines[static_cast<std::size_t>(record - records)];
+                 });
+                 table.flush();
+                 records += lines.size();
+               });
+  passed_over.warn(streams.source.name(), records != 0, streams.in_place);
+  return table.finish();
+}
+
+} // namespace
+
+Outcome read_packets(const Options &options, const Streams &streams) {
+  PacketTable table(options, streams);
+  if (options.from == Format::raw) {
+    return read_raw(options, streams, table);
+  }
+  PassedOver passed_over;
+  return (options.dump ? read_dumped : read_lines)(options, streams, table, passed_over);
+}
+
+} // namespace simdgray::cli

@@ -1,0 +1,106 @@
+// Making a reader. This is all that allocates, on one thread.
+#include "reader.hpp"
+
+#include "gatherer.hpp"
+
+#include <new>
+
+namespace simdgray::reading {
+namespace {
+
+std::size_t name_bytes(const schema::Schema &schema) {
+  std::size_t bytes = 0;
+  for (const schema::Statement &each : schema.statements) {
+    bytes += each.name.size() + 1;
+  }
+  return bytes;
+}
+
+std::size_t count_where(const schema::Schema &schema, auto predicate) {
+  return static_cast<std::size_t>(std::ranges::count_if(schema.statements, predicate));
+}
+
+} // namespace
+
+Workspace::Workspace(const simdgray_reader &reader)
+    : strips(std::max(kernels::scratch_bytes(reader.rows.plan),
+                      kernels::scratch_bytes(reader.sync.plan))),
+      records(gathered_bytes + gathering_slack) {
+  const std::size_t words = reader.rows.header_words.size();
+  most_gathered = 8 * gathered_bytes / reader.framing.format.record_bits;
+  if (words != 0) {
+    most_gathered = std::min(most_gathered, gathered_header_words / words);
+  }
+  header_pitch = kernels::padded(most_gathered) + 2 * kernels::group;
+  header_words = Array<std::uint32_t>(words * header_pitch);
+}
+
+} // namespace simdgray::reading
+
+using simdgray::schema::Schema;
+using simdgray::schema::Statement;
+
+simdgray_reader::simdgray_reader(const Schema &schema)
+    : framing(schema), rows(simdgray::plan::plan_rows(schema)),
+      sync(simdgray::plan::plan_sync(schema)), names(simdgray::reading::name_bytes(schema)),
+      columns(simdgray::reading::count_where(schema, &Statement::is_delivered)),
+      written(schema.written), framer(framing),
+      trackers(simdgray::reading::count_where(schema, &Statement::unwrap)),
+      memory(rows.memory_bytes), workspace(*this) {}
+
+simdgray_reader *simdgray_reader::make(const Schema &schema) {
+  void *const block = std::malloc(sizeof(simdgray_reader));
+  auto *const made = block != nullptr ? new (block) simdgray_reader(schema) : nullptr;
+  if (made == nullptr || !(made->framing && made->rows && made->sync && made->names &&
+                           made->columns && made->trackers && made->memory && made->workspace)) {
+    destroy(made);
+    return nullptr;
+  }
+  char *name = made->names.data();
+  simdgray::reading::Column *column = made->columns.data();
+  simdgray_tracker *tracker = made->trackers.data();
+  for (const Statement &each : schema.statements) {
+    if (each.is_delivered()) {
+      *column++ = {name, each.type};
+      name = std::ranges::copy(each.name, name).out + 1;
+    }
+    if (each.unwrap) {
+      tracker++->max_step = each.max_step;
+    }
+  }
+  return made;
+}
+
+void simdgray_reader::destroy(simdgray_reader *reader) {
+  if (reader != nullptr) {
+    reader->~simdgray_reader();
+    std::free(reader);
+  }
+}
+
+void simdgray_reader::reset() {
+  framer.reset();
+  records_read = 0;
+  for (simdgray_tracker &tracker : trackers) {
+    tracker = {tracker.max_step, 0, 0, 0};
+  }
+  std::ranges::fill(memory, 0);
+}
+
+void simdgray_reader::describe(simdgray_stream &stream) const {
+  using Kind = simdgray::schema::Frame::Kind;
+  const auto flag_if = [](bool set, std::uint64_t flag) { return set ? flag : 0; };
+  const auto [cut, cut_offset] = framer.cut();
+  // A schema that only passes over the headers of fixed frames has lost nothing with one.
+  const bool is_excused =
+      cut == SIMDGRAY_CUT_HEADER && framing.frame.kind == Kind::fixed && !framing.reads_header;
+  stream.record_bits = written.record_bits;
+  stream.flags = flag_if(written.big_endian, SIMDGRAY_BIG_ENDIAN) |
+                 flag_if(written.reversed_bits, SIMDGRAY_REVERSED_BITS) |
+                 flag_if(framing.frame.kind == Kind::open, SIMDGRAY_OPEN_FRAMES) |
+                 flag_if(framing.has_sync, SIMDGRAY_SYNC);
+  stream.records = records_read;
+  stream.first_skipped = framer.first_skipped();
+  stream.cut = static_cast<std::uint64_t>(is_excused ? SIMDGRAY_CUT_NONE : cut);
+  stream.cut_offset = cut_offset;
+}

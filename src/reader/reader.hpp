@@ -1,0 +1,58 @@
+// What a reader is made of: all that a schema settles, and the state of one stream.
+#pragma once
+
+#include "kernels/records/driver.hpp"
+#include "plan/schema_plan.hpp"
+#include "schema/framer.hpp"
+
+namespace simdgray::reading {
+
+using kernels::Byte;
+
+struct Column {
+  const char *name;
+  simdgray_type type;
+};
+
+// What one thread works in.
+struct Workspace {
+  Workspace() = default;
+  explicit Workspace(const simdgray_reader &reader);
+  explicit operator bool() const { return strips && records && header_words; }
+
+  Array<Byte> strips;
+  // Short series of records are gathered here, with each header word of each record beside them.
+  Array<Byte> records;
+  Array<std::uint32_t> header_words;
+  std::size_t most_gathered = 0;
+  std::size_t header_pitch = 0;
+};
+
+} // namespace simdgray::reading
+
+struct simdgray_reader {
+  // Null if there is no memory.
+  static simdgray_reader *make(const simdgray::schema::Schema &schema);
+  static void destroy(simdgray_reader *reader);
+  void reset();
+  void describe(simdgray_stream &stream) const;
+
+  // For a job whose `count` is the framer's capacity for its bytes.
+  simdgray::kernels::Outcome read(const simdgray::kernels::Job &job);
+
+  simdgray::schema::Framing framing;
+  simdgray::plan::SchemaPlan rows;
+  simdgray::plan::SchemaPlan sync; // flags the records that are out of sync, if they have no frame
+  simdgray::Array<char> names;
+  simdgray::Array<simdgray::reading::Column> columns;
+  simdgray::schema::Format written;
+
+  simdgray::schema::Framer framer;
+  std::uint64_t records_read = 0;
+  simdgray::Array<simdgray_tracker> trackers;
+  simdgray::Array<simdgray::reading::Byte> memory; // of the references
+  simdgray::reading::Workspace workspace;
+
+private:
+  explicit simdgray_reader(const simdgray::schema::Schema &schema);
+};

@@ -1,0 +1,146 @@
+// One call's worth of a stream, on one thread or on several.
+#include "dispatch/backends.hpp"
+#include "dispatch/threads.hpp"
+#include "gatherer.hpp"
+
+#include <new>
+#include <optional>
+
+namespace simdgray::reading {
+namespace {
+
+using kernels::Job;
+using Total = Gatherer::Total;
+
+[[gnu::noinline, gnu::flatten]] Total read_bytes(const kernels::RecordKernels &backend,
+                                                 const simdgray_reader &reader,
+                                                 const kernels::Plan &plan, const Workspace &space,
+                                                 schema::Framer &framer, const Job &job,
+                                                 std::span<const Byte> bytes) {
+  Gatherer gatherer(backend, reader, plan, space, job);
+  framer.feed(bytes.data(), bytes.size(), gatherer);
+  return gatherer.finish();
+}
+
+// A stream may be cut anywhere, so each thread takes an equal part of the bytes, with a framer that
+// has passed over those before. Where records are dropped, the rows are counted first.
+class SharedRead {
+public:
+  SharedRead(const kernels::RecordKernels &backend, simdgray_reader &reader, const Job &job,
+             std::size_t threads)
+      : backend_(backend), reader_(reader), job_(job), parts_(threads) {
+    for (Part &part : parts_) {
+      new (&part) Part{Workspace(reader), reader.framer, {}, 0, {}};
+    }
+  }
+  ~SharedRead() { std::ranges::destroy(parts_); }
+  SharedRead(const SharedRead &) = delete;
+  SharedRead &operator=(const SharedRead &) = delete;
+
+  // Nothing if there is no memory.
+  std::optional<Total> read() {
+    if (!parts_ ||
+        !std::ranges::all_of(parts_, [](const Part &part) { return bool(part.space); })) {
+      return std::nullopt;
+    }
+    find_first_rows();
+    dispatch::run_tasks(parts_.size(), [this](std::size_t thread) { read_part(thread); });
+    Total total;
+    for (const Part &part : parts_) {
+      add(total, part.total);
+      total.records += part.total.records;
+    }
+    reader_.framer = parts_[parts_.size() - 1].framer;
+    return total;
+  }
+
+private:
+  struct Part {
+    Workspace space;
+    schema::Framer framer;
+    std::atomic<std::size_t> rows;
+    std::size_t first_row;
+    Total total;
+  };
+
+  // Where a piece of a part begins. Each part has one for each thread.
+  [[nodiscard]] std::size_t start_of(std::size_t part, std::size_t piece = 0) const {
+    const std::size_t threads = parts_.size();
+    return part == threads ? job_.bytes
+                           : job_.bytes / (threads * threads) * (part * threads + piece);
+  }
+
+  Total read_range(Part &own, const kernels::Plan &plan, const Job &job, std::size_t start,
+                   std::size_t end) const {
+    own.framer = reader_.framer;
+    own.framer.pass_over(job_.records, start);
+    return read_bytes(backend_, reader_, plan, own.space, own.framer, job,
+                      {job_.records + start, end - start});
+  }
+
+  void find_first_rows() {
+    const bool drops = reader_.rows.plan.keeping_steps != 0;
+    if (drops) {
+      dispatch::run_tasks(parts_.size(), [this](std::size_t thread) { count_rows(thread); });
+    }
+    for (std::size_t i = 1; i < parts_.size(); ++i) {
+      parts_[i].first_row = drops ? parts_[i - 1].first_row + parts_[i - 1].rows
+                                  : reader_.framer.capacity(start_of(i));
+    }
+  }
+
+  // The last part needs no count, so all threads share each of the others.
+  void count_rows(std::size_t thread) {
+    kernels::Plan keeping = reader_.rows.plan;
+    keeping.step_count = keeping.keeping_steps;
+    keeping.column_count = 0;
+    keeping.can_fault = false;
+    Job job = job_;
+    job.each = nullptr;
+    for (std::size_t i = 0; i + 1 < parts_.size(); ++i) {
+      parts_[i].rows +=
+          read_range(parts_[thread], keeping, job, start_of(i, thread), start_of(i, thread + 1))
+              .rows;
+    }
+  }
+
+  void read_part(std::size_t i) {
+    Job job = job_;
+    job.first_row = parts_[i].first_row;
+    job.first_record += reader_.framer.capacity(start_of(i));
+    job.capacity = i + 1 < parts_.size() ? parts_[i + 1].first_row : job_.capacity;
+    parts_[i].total = read_range(parts_[i], reader_.rows.plan, job, start_of(i), start_of(i + 1));
+  }
+
+  const kernels::RecordKernels &backend_;
+  simdgray_reader &reader_;
+  const Job &job_;
+  Array<Part> parts_;
+};
+
+[[gnu::noinline]] Total read_pieces(const kernels::RecordKernels &backend, simdgray_reader &reader,
+                                    const Job &job) {
+  const std::size_t threads = dispatch::threads_for(reader.rows.plan, job.count);
+  if (threads > 1 && reader.framer.is_regular()) {
+    if (const std::optional<Total> total = SharedRead(backend, reader, job, threads).read()) {
+      return *total;
+    }
+  }
+  return read_bytes(backend, reader, reader.rows.plan, reader.workspace, reader.framer, job,
+                    {job.records, job.bytes});
+}
+
+} // namespace
+} // namespace simdgray::reading
+
+simdgray::kernels::Outcome simdgray_reader::read(const simdgray::kernels::Job &job) {
+  using namespace simdgray;
+  const kernels::RecordKernels &backend = dispatch::active().records;
+  reading::Total total{{job.count, {}}, job.count};
+  const auto at_once = [&] { return kernels::run_at_once(backend, rows.plan, job, total.faults); };
+  if (!framer.takes_whole(job.bytes, job.count, at_once)) {
+    total = reading::read_pieces(backend, *this, kernels::Job(job));
+  }
+  records_read += total.records;
+  return total;
+}

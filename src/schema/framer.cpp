@@ -1,0 +1,58 @@
+#include "framer.hpp"
+
+namespace simdgray::schema {
+namespace {
+
+struct Nowhere {
+  static void take(const Records & /*series*/) {}
+  static std::size_t count_in_sync(const Records &series) { return series.count; }
+};
+
+} // namespace
+
+Framer::Cut Framer::cut() const {
+  if (frame().kind == Frame::Kind::stated && phase_ == Phase::payload) {
+    return {SIMDGRAY_CUT_LENGTH, frame_offset_};
+  }
+  if (pending() >= 8) { // fewer bits are padding
+    return {SIMDGRAY_CUT_RECORD, offset_ - held_};
+  }
+  if (phase_ == Phase::rest_of_header) {
+    return {SIMDGRAY_CUT_HEADER, frame_offset_};
+  }
+  return {phase_ == Phase::head && held_ != 0 ? SIMDGRAY_CUT_HEADER : SIMDGRAY_CUT_NONE,
+          offset_ - held_};
+}
+
+// By whole periods of the stream, and then the rest, so that nothing overflows.
+std::size_t Framer::long_capacity(std::size_t size) const {
+  const bool is_fixed = is_regular() && frame().kind == Frame::Kind::fixed;
+  const std::uint64_t period = is_fixed ? frame().size : record_bits();
+  const std::uint64_t each = is_fixed ? frame().count : 8;
+  std::uint64_t rest = framing_->records_in(pending() + 8 * (size % period));
+  if (is_fixed) {
+    const auto before = [&](std::uint64_t at) {
+      const std::uint64_t payload = at % period - std::min(at % period, frame().header_bytes);
+      return at / period * each + std::min(each, framing_->records_in(8 * payload));
+    };
+    const std::uint64_t in_frame = offset_ - frame_offset_;
+    rest = before(in_frame + size % period) - before(in_frame);
+  }
+  const bool too_many = rest > SIZE_MAX || size / period > (SIZE_MAX - rest) / each;
+  return too_many ? SIZE_MAX : static_cast<std::size_t>(size / period * each + rest);
+}
+
+void Framer::pass_over(const Byte *bytes, std::size_t size) {
+  const std::uint64_t end = offset_ - frame_offset_ + size; // from the start of this frame
+  if (frame().kind == Frame::Kind::fixed && end >= frame().size) {
+    const std::size_t to_last_frame = size - static_cast<std::size_t>(end % frame().size);
+    bytes += to_last_frame;
+    size -= to_last_frame;
+    offset_ += to_last_frame;
+    end_frame();
+  }
+  Nowhere nowhere;
+  feed(bytes, size, nowhere);
+}
+
+} // namespace simdgray::schema

@@ -1,0 +1,295 @@
+// Finds the records in a stream that is cut anywhere. It follows frames, skips what is out of sync,
+// and holds an unfinished head or record until the rest comes, and never more than that.
+#pragma once
+
+#include "framing.hpp"
+
+#include <cstring>
+
+namespace simdgray::schema {
+
+// A series of records of one frame.
+struct Records {
+  const Byte *first;
+  std::size_t readable; // bytes from there on
+  unsigned first_bit;
+  std::size_t count;
+  const Byte *head; // of their frame, with its slack
+};
+
+// A Sink has take(Records), and count_in_sync(Records), which tells how many of the first ones are.
+class Framer {
+public:
+  explicit Framer(const Framing &framing) : framing_(&framing) { reset(); }
+
+  void reset() {
+    offset_ = skipped_ = in_sync_ = 0;
+    first_skipped_ = UINT64_MAX;
+    end_frame();
+  }
+
+  void end_frame() {
+    held_ = held_from_ = held_first_bit_ = 0;
+    phase_ = Phase::head;
+    frame_offset_ = offset_;
+    if (frame().kind == Frame::Kind::none && !framing_->has_sync) {
+      begin_payload(Framing::endless);
+    }
+  }
+
+  [[nodiscard]] std::uint64_t skipped() const { return skipped_; }
+  [[nodiscard]] std::uint64_t first_skipped() const { return first_skipped_; }
+
+  // The bits held of an unfinished record.
+  [[nodiscard]] std::size_t pending() const {
+    const bool is_record = phase_ == Phase::payload || frame().kind == Frame::Kind::none;
+    return is_record ? 8 * held_ - held_first_bit_ : 0;
+  }
+
+  // What would be cut short if the frame ended here, and where in the stream that begins.
+  struct Cut {
+    simdgray_cut what;
+    std::uint64_t offset;
+  };
+  [[nodiscard]] Cut cut() const;
+
+  // Whether the bytes have no say in where the records lie. Then `capacity` is exact.
+  [[nodiscard]] bool is_regular() const {
+    return !framing_->has_sync && frame().kind <= Frame::Kind::fixed;
+  }
+
+  // The most records that so many bytes complete, or SIZE_MAX if they are more.
+  [[nodiscard]] std::size_t capacity(std::size_t size) const {
+    if (frame().kind != Frame::Kind::fixed && size < std::size_t{1} << 28) [[likely]] {
+      return static_cast<std::size_t>(framing_->records_in(pending() + 8 * std::uint64_t{size}));
+    }
+    return long_capacity(size);
+  }
+
+  // Takes these bytes if they are just `count` records of a plain stream, which need no finding.
+  bool takes_whole(std::size_t size, std::size_t count, auto convert) {
+    const bool taken = frame().kind == Frame::Kind::none && !framing_->has_sync && held_ == 0 &&
+                       count * record_bits() == 8 * size && convert();
+    offset_ += taken ? size : 0;
+    return taken;
+  }
+
+  template <class Sink>
+  void feed(const Byte *bytes, std::size_t size, Sink &sink) {
+    while (size != 0) {
+      const std::size_t used = phase_ == Phase::head      ? seek(bytes, size, sink)
+                               : phase_ == Phase::payload ? take_payload(bytes, size, sink)
+                                                          : pass(size);
+      bytes += used;
+      size -= used;
+      offset_ += used;
+      leave_finished_phases();
+    }
+  }
+
+  // For a regular stream: as `feed`, but without the records, and in constant time.
+  void pass_over(const Byte *bytes, std::size_t size);
+
+private:
+  enum class Phase : Byte { head, rest_of_header, payload, trailer };
+
+  [[nodiscard]] const Frame &frame() const { return framing_->frame; }
+  [[nodiscard]] std::size_t record_bits() const { return framing_->format.record_bits; }
+  [[nodiscard]] std::size_t long_capacity(std::size_t size) const;
+
+  // ---- Phases ----
+
+  [[nodiscard]] std::uint64_t records_of(std::uint64_t payload_bytes) const {
+    return frame().kind == Frame::Kind::fixed ? frame().count
+                                              : framing_->records_in(8 * payload_bytes);
+  }
+
+  void begin_frame(const Byte *head, std::uint64_t offset, std::uint64_t payload_bytes) {
+    if (framing_->reads_header) {
+      std::memcpy(head_, head, framing_->head_bytes);
+    }
+    held_ = held_from_ = 0;
+    frame_offset_ = offset;
+    payload_bytes_ = payload_bytes;
+    phase_ = Phase::rest_of_header;
+    bytes_left_ = frame().header_bytes - framing_->head_bytes;
+  }
+
+  void begin_payload(std::uint64_t bytes) {
+    phase_ = Phase::payload;
+    bytes_left_ = bytes;
+    records_left_ = bytes == Framing::endless ? UINT64_MAX : records_of(bytes);
+  }
+
+  void leave_finished_phases() {
+    if (phase_ == Phase::rest_of_header && bytes_left_ == 0) {
+      begin_payload(payload_bytes_);
+    }
+    if (phase_ == Phase::payload && bytes_left_ == 0) {
+      phase_ = Phase::trailer;
+      bytes_left_ = frame().trailer_bytes;
+    }
+    if (phase_ == Phase::trailer && bytes_left_ == 0) {
+      end_frame();
+    }
+  }
+
+  std::size_t pass(std::size_t size) {
+    size = static_cast<std::size_t>(std::min<std::uint64_t>(size, bytes_left_));
+    bytes_left_ -= size;
+    return size;
+  }
+
+  // ---- Heads. These return the bytes that they have used. ----
+
+  void skip(std::uint64_t offset) {
+    first_skipped_ = std::min(first_skipped_, offset);
+    ++skipped_;
+    in_sync_ = 0;
+  }
+
+  std::size_t seek(const Byte *bytes, std::size_t size, auto &sink) {
+    if (held_ != 0 || size < framing_->head_bytes + head_slack) {
+      return seek_in_held(bytes, size, sink);
+    }
+    return frame().kind == Frame::Kind::none ? seek_records(bytes, size, sink)
+                                             : seek_frames(bytes, size, sink);
+  }
+
+  // Takes whole frames as they come, and begins the first that is not whole.
+  std::size_t seek_frames(const Byte *bytes, std::size_t size, auto &sink) {
+    const Framing &framing = *framing_;
+    const std::size_t last = size - framing.head_bytes - head_slack;
+    const std::uint64_t header_bytes = frame().header_bytes;
+    const std::uint64_t around = header_bytes + frame().trailer_bytes;
+    std::size_t at = 0;
+    while (at <= last) {
+      const Byte *const head = bytes + at;
+      const auto payload = framing.is_in_sync(head) ? framing.payload_bytes(head) : std::nullopt;
+      if (!payload) [[unlikely]] {
+        skip(offset_ + at++);
+      } else if (around + *payload > size - at) [[unlikely]] {
+        begin_frame(head, offset_ + at, *payload);
+        return at + framing.head_bytes;
+      } else {
+        sink.take({head + header_bytes, static_cast<std::size_t>(size - at - header_bytes), 0,
+                   static_cast<std::size_t>(records_of(*payload)), head});
+        at += static_cast<std::size_t>(around + *payload);
+      }
+    }
+    frame_offset_ = offset_ + at;
+    return at;
+  }
+
+  // Records are tested one by one until many are in sync, and then by vectors. Those look at no
+  // more than a few times as many as have passed, so damage cannot make the time quadratic.
+  std::size_t seek_records(const Byte *bytes, std::size_t size, auto &sink) {
+    constexpr std::size_t enough_for_vectors = 32;
+    constexpr std::size_t cached_bytes = 16384;
+    const std::size_t stride = framing_->head_bytes;
+    std::size_t at = 0;
+    while (at + stride + head_slack <= size) {
+      Records series{bytes + at, size - at, 0, 1, nullptr};
+      if (in_sync_ >= enough_for_vectors) {
+        const auto wanted = static_cast<std::size_t>(std::min<std::uint64_t>(
+            4 * in_sync_, framing_->records_in(8 * std::min(size - at, cached_bytes))));
+        series.count = wanted;
+        series.count = sink.count_in_sync(series);
+        in_sync_ = series.count == wanted ? in_sync_ + wanted : 0;
+      } else if (framing_->is_in_sync(series.first)) {
+        ++in_sync_;
+      } else {
+        skip(offset_ + at++);
+        continue;
+      }
+      sink.take(series);
+      at += series.count * stride;
+    }
+    return at;
+  }
+
+  // For a head that is cut, or too near the end of its buffer.
+  std::size_t seek_in_held(const Byte *bytes, std::size_t size, auto &sink) {
+    const std::size_t used = std::min(size, framing_->head_bytes - held_);
+    hold(bytes, used);
+    if (held_ != framing_->head_bytes) {
+      return used;
+    }
+    const Byte *const head = hold_ + held_from_;
+    const std::uint64_t offset = offset_ + used - held_;
+    const auto payload = framing_->is_in_sync(head) ? framing_->payload_bytes(head) : std::nullopt;
+    if (!payload) {
+      skip(offset);
+      drop_first_held();
+      return used;
+    }
+    if (frame().kind == Frame::Kind::none) {
+      sink.take({head, sizeof hold_ - held_from_, 0, 1, nullptr});
+      held_ = held_from_ = 0;
+    } else {
+      begin_frame(head, offset, *payload);
+    }
+    return used;
+  }
+
+  // ---- Records ----
+
+  std::size_t take_payload(const Byte *bytes, std::size_t readable, auto &sink) {
+    constexpr std::size_t most_at_once = SIZE_MAX / 16; // whose bits can be counted
+    const std::size_t size = pass(std::min(readable, most_at_once));
+    std::size_t used_bits = 0;
+    if (held_ != 0) {
+      used_bits = record_bits() - pending();
+      hold(bytes, std::min(size, (used_bits + 7) / 8));
+      if (used_bits > 8 * size) {
+        return size;
+      }
+      sink.take({hold_, sizeof hold_, held_first_bit_, 1, head_});
+      --records_left_;
+    }
+    const auto count = static_cast<std::size_t>(
+        std::min(records_left_, framing_->records_in(8 * size - used_bits)));
+    sink.take({bytes + used_bits / 8, readable - used_bits / 8,
+               static_cast<unsigned>(used_bits % 8), count, head_});
+    records_left_ -= count;
+    used_bits += count * record_bits();
+    held_ = held_first_bit_ = 0;
+    if (records_left_ != 0 && used_bits != 8 * size) {
+      hold(bytes + used_bits / 8, size - used_bits / 8);
+      held_first_bit_ = used_bits % 8;
+    }
+    return size;
+  }
+
+  void hold(const Byte *bytes, std::size_t size) {
+    std::memcpy(hold_ + held_from_ + held_, bytes, size);
+    held_ += size;
+  }
+
+  // The rest moves only now and then, so that skipping a byte takes constant time.
+  void drop_first_held() {
+    --held_;
+    if (++held_from_ == longest_record) {
+      std::memmove(hold_, hold_ + held_from_, held_);
+      held_from_ = 0;
+    }
+  }
+
+  const Framing *framing_;
+  std::uint64_t offset_;       // in the stream, of the bytes that are being fed
+  std::uint64_t frame_offset_; // of the frame's header
+  std::uint64_t skipped_;
+  std::uint64_t first_skipped_;
+  std::uint64_t in_sync_; // the latest records without a frame, in a row
+  Phase phase_;
+  std::uint64_t bytes_left_ = 0; // of the phase
+  std::uint64_t payload_bytes_ = 0;
+  std::uint64_t records_left_ = 0;
+  std::size_t held_;
+  std::size_t held_from_;
+  unsigned held_first_bit_;
+  Byte hold_[2 * longest_record + head_slack] = {};
+  Byte head_[longest_record + head_slack] = {};
+};
+
+} // namespace simdgray::schema

@@ -1,0 +1,246 @@
+// A seeded schema as text and as the model knows it, and streams that suit it.
+#pragma once
+
+#include "schema_model.hpp"
+
+class RandomSchema : public model::Schema {
+  using BitList = model::BitList;
+  using Condition = model::Condition;
+  using Framed = model::Framed;
+
+public:
+  // One that is not `stateful` has nothing that keeps a call on one thread.
+  RandomSchema(Dice &dice, bool stateful) : dice_(dice), stateful_(stateful) {
+    bits = dice.of({8U, 16U, 32U, 64U, 64U, 8 + 8 * dice.up_to(7), 8 + 8 * dice.up_to(15),
+                    1 + dice.up_to(15), 1 + dice.up_to(130), 8 * (17 + dice.up_to(20)),
+                    129 + dice.up_to(200)});
+    big_endian = dice.one_in(2);
+    reversed = dice.one_in(5);
+    std::vector<std::string> others{"record " + std::to_string(bits) + " bits" +
+                                    (big_endian ? " big-endian" : "") +
+                                    (reversed ? " reversed-bits" : "")};
+    if (dice.one_in(2)) {
+      others.push_back("frame " + add_frame());
+    }
+    const bool can_sync = stateful && (framed == Framed::no ? bits % 8 == 0 : header != 0);
+    for (int n = can_sync ? dice.of({0, 0, 1, 2}) : 0; n != 0; --n) {
+      others.push_back("sync " + add_condition(syncs, random_list(framed == Framed::no ? 0 : 1)));
+    }
+    for (int n = dice.of({0, 0, 1, 1, 1, 2, 3}); n != 0; --n) {
+      others.push_back("keep " + add_condition(keeps, random_list()));
+    }
+    for (int n = dice.of({0, 0, 0, 1, 2}); n != 0; --n) {
+      others.push_back("check " + add_condition(checks, random_list()));
+    }
+    for (int n = dice.of({0, 0, 0, 0, 1, 2}); n != 0; --n) {
+      const bool odd = dice.one_in(2);
+      checks.push_back({random_list(), odd ? model::odd : model::even, 0});
+      others.push_back((odd ? "parity odd " : "parity even ") + checks.back().list.text);
+    }
+    for (int n = dice.one_in(30) ? 40 : dice.of({1, 1, 2, 4, 6, 9}); n != 0; --n) {
+      text += add_column(n > 1) + "\n";
+    }
+    for (const std::string &statement : others) {
+      text = dice.one_in(2) ? text + statement + "\n" : statement + ";" + text;
+    }
+  }
+
+  // Frames, or records, that are mostly in sync. Now and then a byte is lost, or noise comes in.
+  Bytes stream(Random &random, std::size_t records) {
+    Bytes whole;
+    const std::uint64_t damage_odds = dice_.of({5U, 100U, 100'000U});
+    const std::size_t usual = dice_.of({2U, 40U, 900U});
+    while (8 * whole.size() < records * bits) {
+      Bytes part = next_frame(random, framed == Framed::open ? records : dice_.up_to(usual));
+      if (dice_.one_in(damage_odds)) {
+        part.resize(dice_.up_to(part.size() + 9), static_cast<std::uint8_t>(dice_.any()));
+      }
+      whole.insert(whole.end(), part.begin(), part.end());
+    }
+    return whole;
+  }
+
+  std::string text;
+
+private:
+  void set(Bytes &bytes, const BitList &list, std::uint64_t value) const {
+    for (auto bit = list.bits.rbegin(); bit != list.bits.rend(); ++bit, value >>= 1) {
+      const auto [byte, weight] = find_bit(*this, {0, 0}, *bit);
+      bytes[byte] = static_cast<std::uint8_t>((value & 1) != 0 ? bytes[byte] | weight
+                                                               : bytes[byte] & ~weight);
+    }
+  }
+
+  Bytes next_frame(Random &random, std::size_t records) const {
+    Integer payload = ((framed == Framed::no      ? 1
+                        : framed == Framed::fixed ? count
+                                                  : records) *
+                           bits +
+                       7) /
+                      8;
+    const std::uint64_t stated =
+        static_cast<std::uint64_t>(std::max<Integer>(payload - plus, 0) / times) %
+        (1U << std::min<std::size_t>(20, length.bits.size()));
+    payload = framed == Framed::stated ? std::max<Integer>(stated * times + plus, 0) : payload;
+    Bytes bytes = random_values(random, header + static_cast<std::size_t>(payload) + trailer);
+    set(bytes, length, stated);
+    for (const Condition &sync : syncs) {
+      const int nudges[] = {0, 1, -1, 0, 1, 0};
+      set(bytes, sync.list, sync.operand + static_cast<std::uint64_t>(nudges[sync.comparison]));
+    }
+    return bytes;
+  }
+
+  std::string add_frame() {
+    framed = stateful_ ? dice_.of({Framed::fixed, Framed::stated, Framed::stated, Framed::open})
+                       : Framed::fixed;
+    header = dice_.of({0U, dice_.up_to(8), dice_.up_to(40)}) + (framed == Framed::stated ? 1 : 0);
+    const std::string offset = "offset " + std::to_string(header);
+    if (framed == Framed::open) {
+      return offset;
+    }
+    trailer = dice_.of({0U, dice_.up_to(9)});
+    if (framed == Framed::fixed) {
+      count = 1 + dice_.up_to(dice_.of({3U, 40U, 900U}));
+      return std::to_string(header + (count * bits + 7) / 8 + trailer) + " " + offset + " count " +
+             std::to_string(count);
+    }
+    length = random_list(1, dice_.of({4U, 12U, 64U}));
+    times = dice_.of({1U, 1 + dice_.up_to(8)});
+    plus = dice_.of({0, static_cast<int>(dice_.up_to(20)) - 10});
+    return offset + " length " + length.text + " times " + std::to_string(static_cast<int>(times)) +
+           " plus " + std::to_string(static_cast<int>(plus)) + " trailer " +
+           std::to_string(trailer);
+  }
+
+  // One run in `header_odds` is of the header, if there is one; with 0, none is.
+  BitList random_list(unsigned header_odds = 5, unsigned longest = 64) {
+    BitList list;
+    const unsigned runs = dice_.of({1U, 1U, 1U, 1U, 2U, 3U, 12U});
+    const bool close_together = dice_.one_in(2);
+    const std::uint64_t where = dice_.any();
+    for (unsigned i = 0; i < runs && list.bits.size() < longest; ++i) {
+      const bool of_header = header != 0 && header_odds != 0 && dice_.one_in(header_odds);
+      const std::size_t size = of_header ? 8 * header : bits;
+      const std::size_t reach = close_together ? std::min<std::size_t>(size, 16) : size;
+      const std::size_t most = std::min<std::size_t>(reach, longest - list.bits.size());
+      const std::size_t width =
+          1 +
+          dice_.up_to(std::min<std::size_t>(most, dice_.of({64U, 16U, runs > 3 ? 1U : 8U})) - 1);
+      const std::size_t low = where % (size - reach + 1) + dice_.up_to(reach - width);
+      const bool rising = dice_.one_in(8);
+      for (std::size_t k = 0; k < width; ++k) {
+        list.bits.push_back({rising ? low + k : low + width - 1 - k, of_header});
+      }
+      list.text += std::string(i != 0 ? "," : "") + (of_header ? "h" : "") +
+                   std::to_string(list.bits[list.bits.size() - width].number) +
+                   (width > 1 ? ":" + std::to_string(list.bits.back().number) : "");
+    }
+    return list;
+  }
+
+  std::string add_condition(std::vector<Condition> &conditions, const BitList &list) {
+    Condition made{list, dice_.up_to(5), 0};
+    const std::uint64_t highest = UINT64_MAX >> (64 - list.bits.size());
+    made.operand =
+        dice_.of({dice_.any(), dice_.any(), dice_.any(), highest / 50, std::uint64_t{0}, highest}) &
+        highest;
+    made.operand += made.comparison >= 2 && dice_.one_in(10) ? 1 : 0;
+    conditions.push_back(made);
+    return list.text + model::comparisons[made.comparison] + std::to_string(made.operand);
+  }
+
+  std::string add_column(bool may_hide) {
+    model::Column column;
+    column.kind = dice_.of({"gray", "gray", "gray", "plain", "plain", "index"});
+    std::string statement = column.kind + " c" + std::to_string(columns.size());
+    if (column.kind != "index") {
+      column.list = random_list();
+      column.options.bits = static_cast<std::uint32_t>(column.list.bits.size());
+      statement += " " + column.list.text;
+      statement += stateful_ && dice_.one_in(5) ? random_source(column) : "";
+      statement += !columns.empty() && dice_.one_in(5) ? random_relation(column)
+                   : dice_.one_in(2)                   ? random_options(column)
+                                                       : "";
+    }
+    column.hidden = may_hide && dice_.one_in(6);
+    columns.push_back(column);
+    return statement + (column.hidden ? " hidden" : "");
+  }
+
+  std::string random_source(model::Column &column) {
+    std::vector<Condition> made;
+    const std::string from = " from " + add_condition(made, random_list(5, dice_.of({3U, 64U})));
+    column.from = made.front();
+    if (dice_.one_in(2)) {
+      return from;
+    }
+    column.source_key = random_list(5, dice_.of({2U, 12U}));
+    do {
+      column.row_key = random_list(5, static_cast<unsigned>(column.source_key.bits.size()));
+    } while (column.row_key.bits.size() != column.source_key.bits.size() && !dice_.one_in(20));
+    if (column.row_key.bits.size() != column.source_key.bits.size()) {
+      column.row_key = column.source_key;
+    }
+    return from + " where " + column.source_key.text + " = " + column.row_key.text;
+  }
+
+  std::string flag_if(bool wanted, model::Column &column, unsigned bit, const char *name) {
+    column.options.flags |= wanted ? bit : 0;
+    return wanted ? name : "";
+  }
+
+  std::string random_relation(model::Column &column) {
+    std::string options;
+    const auto name = [&](std::optional<std::size_t> &other, const char *word) {
+      other = dice_.up_to(columns.size() - 1);
+      options += word + std::to_string(*other);
+    };
+    if (dice_.one_in(2)) {
+      name(column.near, " near c");
+      options += flag_if(dice_.one_in(3), column, SIMDGRAY_FORWARD, " forward");
+    } else {
+      options += dice_.one_in(2) ? flag_if(dice_.one_in(2), column, SIMDGRAY_SIGNED, " signed")
+                                 : flag_if(true, column, SIMDGRAY_WRAP, " wrap");
+    }
+    if (!column.near || dice_.one_in(4)) {
+      name(column.zero, " zero c");
+    } else if (dice_.one_in(3)) {
+      column.options.zero = std::int64_t{dice_.up_to(600)} - 300;
+      options += " zero " + std::to_string(column.options.zero);
+    }
+    return options;
+  }
+
+  std::string random_options(model::Column &column) {
+    simdgray::layout &layout = column.options;
+    column.unwrap = stateful_ && dice_.one_in(2);
+    std::string options = column.unwrap ? " unwrap" : "";
+    if (dice_.one_in(4)) {
+      options += flag_if(true, column, SIMDGRAY_SIGNED, " signed");
+    } else {
+      options += flag_if(dice_.one_in(3), column, SIMDGRAY_WRAP, " wrap");
+      if (column.kind == "gray" && dice_.one_in(2)) {
+        layout.steps = 2 * (1 + dice_.any() % (UINT64_MAX >> (64 - layout.bits) >> 1 | 1));
+        layout.steps = layout.bits == 1 ? 2 : layout.steps;
+        options += " steps " + std::to_string(layout.steps);
+      }
+    }
+    if (dice_.one_in(3)) {
+      layout.invert = dice_.any();
+      options += " invert " + std::to_string(layout.invert);
+    }
+    layout.zero = dice_.one_in(2) ? 0 : std::int64_t{dice_.up_to(600)} - 300;
+    layout.zero = column.type() ? layout.zero : 0;
+    options += " zero " + std::to_string(layout.zero);
+    options += flag_if(column.unwrap && dice_.one_in(3), column, SIMDGRAY_FORWARD, " forward");
+    if (column.unwrap && dice_.one_in(2)) {
+      column.max_step = dice_.any() >> (64 - layout.bits);
+      options += " max-step " + std::to_string(column.max_step);
+    }
+    return options;
+  }
+
+  Dice &dice_;
+  bool stateful_;
+};

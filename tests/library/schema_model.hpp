@@ -1,0 +1,258 @@
+// What a schema means, one bit at a time, and with the whole stream in view.
+#pragma once
+
+#include "schema_support.hpp"
+
+#include <map>
+
+namespace model {
+
+struct Bit {
+  std::size_t number;
+  bool of_header;
+};
+
+struct BitList {
+  std::vector<Bit> bits;
+  std::string text;
+};
+
+constexpr const char *comparisons[] = {"=", "!=", "<", "<=", ">", ">="};
+constexpr std::size_t even = 6;
+constexpr std::size_t odd = 7;
+
+struct Condition {
+  BitList list;
+  std::size_t comparison; // one of the above
+  std::uint64_t operand;
+};
+
+struct Column {
+  std::string kind;
+  BitList list;
+  simdgray::layout options{.bits = 64};
+  bool unwrap = false;
+  std::uint64_t max_step = 0;
+  std::optional<Condition> from;
+  BitList source_key;
+  BitList row_key;
+  std::optional<std::size_t> near;
+  std::optional<std::size_t> zero;
+  bool hidden = false;
+
+  [[nodiscard]] bool has(unsigned flag) const { return (options.flags & flag) != 0; }
+
+  [[nodiscard]] std::optional<simdgray_type> type() const {
+    if (kind == "index" || unwrap || near || (zero && !has(SIMDGRAY_WRAP))) {
+      return kind == "index" ? SIMDGRAY_U64 : SIMDGRAY_I64;
+    }
+    for (int each = SIMDGRAY_U8; each <= SIMDGRAY_I64; ++each) {
+      if (Records(options).holds(static_cast<simdgray_type>(each))) {
+        return static_cast<simdgray_type>(each);
+      }
+    }
+    return std::nullopt;
+  }
+};
+
+enum class Framed : std::uint8_t { no, fixed, stated, open };
+
+struct Schema {
+  std::size_t bits = 0;
+  bool big_endian = false;
+  bool reversed = false;
+  Framed framed = Framed::no;
+  std::size_t header = 0;
+  std::size_t trailer = 0;
+  std::size_t count = 0;
+  BitList length;
+  Integer times = 1;
+  Integer plus = 0;
+  std::vector<Condition> syncs;
+  std::vector<Condition> keeps;
+  std::vector<Condition> checks;
+  std::vector<Column> columns;
+};
+
+// A record and its header, by their first bits in the stream.
+struct Place {
+  std::size_t record;
+  std::size_t header;
+};
+
+// The byte of the stream that holds a bit, and its weight there.
+inline std::pair<std::size_t, std::uint8_t> find_bit(const Schema &schema, Place place, Bit bit) {
+  const std::size_t size = bit.of_header ? 8 * schema.header : schema.bits;
+  const std::size_t at = (bit.of_header ? place.header : place.record) +
+                         (schema.big_endian ? size - 1 - bit.number : bit.number);
+  return {at / 8, 1U << (schema.big_endian != schema.reversed ? 7 - at % 8 : at % 8)};
+}
+
+class Reader {
+public:
+  explicit Reader(const Schema &schema) : schema_(schema), sources_(schema.columns.size()) {
+    for (const Column &column : schema.columns) {
+      trackers_.push_back({Records(column.options), column.max_step});
+      table.columns.resize(table.columns.size() + (column.hidden ? 0 : 1));
+    }
+  }
+
+  // Reads bytes after which the frame is ended.
+  void read(const Bytes &bytes) {
+    bytes_ = &bytes;
+    pending = 0;
+    cut_short = false;
+    if (schema_.framed == Framed::no && schema_.syncs.empty()) {
+      read_payload(0, 0, bytes.size(), SIZE_MAX);
+      return;
+    }
+    for (std::size_t at = 0; at < bytes.size();) {
+      at = schema_.framed == Framed::no ? seek_record(at) : seek_frame(at);
+    }
+  }
+
+  Table table;
+  std::uint64_t skipped = 0;
+  std::size_t pending = 0;
+  bool cut_short = false;
+
+private:
+  [[nodiscard]] std::uint64_t field(Place place, const BitList &list) const {
+    std::uint64_t value = 0;
+    for (const Bit bit : list.bits) {
+      const auto [byte, weight] = find_bit(schema_, place, bit);
+      value = value << 1 | (((*bytes_)[byte] & weight) != 0 ? 1 : 0);
+    }
+    return value;
+  }
+
+  [[nodiscard]] bool holds(Place place, const Condition &condition) const {
+    const std::uint64_t x = field(place, condition.list);
+    const std::uint64_t n = condition.operand;
+    const bool is_odd = std::popcount(x) % 2 != 0;
+    const bool outcomes[] = {x == n, x != n, (x < n), x <= n, (x > n), x >= n, !is_odd, is_odd};
+    return outcomes[condition.comparison];
+  }
+
+  [[nodiscard]] bool all_hold(Place place, const std::vector<Condition> &conditions) const {
+    return std::ranges::all_of(conditions,
+                               [&](const Condition &each) { return holds(place, each); });
+  }
+
+  // These return where to go on.
+  std::size_t seek_record(std::size_t at) {
+    if (at + schema_.bits / 8 > bytes_->size()) {
+      pending = 8 * (bytes_->size() - at);
+      cut_short = true;
+      return SIZE_MAX;
+    }
+    if (!all_hold({8 * at, 0}, schema_.syncs)) {
+      ++skipped;
+      return at + 1;
+    }
+    take({8 * at, 0});
+    return at + schema_.bits / 8;
+  }
+
+  std::size_t seek_frame(std::size_t at) {
+    const std::size_t start = at + schema_.header;
+    if (start > bytes_->size()) {
+      cut_short = true;
+      return SIZE_MAX;
+    }
+    const std::size_t left = bytes_->size() - start;
+    const Integer length = schema_.framed == Framed::open ? left
+                           : schema_.framed == Framed::fixed
+                               ? (schema_.count * schema_.bits + 7) / 8
+                               : field({0, 8 * at}, schema_.length) * schema_.times + schema_.plus;
+    if (length < 0 || !all_hold({0, 8 * at}, schema_.syncs)) {
+      ++skipped;
+      return at + 1;
+    }
+    const auto present = static_cast<std::size_t>(std::min<Integer>(length, left));
+    const Integer count = schema_.framed == Framed::open    ? SIZE_MAX
+                          : schema_.framed == Framed::fixed ? schema_.count
+                                                            : length * 8 / schema_.bits;
+    read_payload(at, start, start + present, count);
+    cut_short = cut_short || (schema_.framed == Framed::stated && length > left);
+    return start + present + schema_.trailer;
+  }
+
+  void read_payload(std::size_t header, std::size_t start, std::size_t end, Integer count) {
+    std::size_t bit = 8 * start;
+    for (; count != 0 && bit + schema_.bits <= 8 * end; --count, bit += schema_.bits) {
+      take({bit, 8 * header});
+    }
+    pending = count != 0 ? 8 * end - bit : 0;
+    cut_short = pending >= 8;
+  }
+
+  void take(Place place) {
+    for (std::size_t i = 0; i < schema_.columns.size(); ++i) {
+      if (const Column &column = schema_.columns[i]; column.from && holds(place, *column.from)) {
+        sources_[i][field(place, column.source_key)] = field(place, column.list);
+      }
+    }
+    if (all_hold(place, schema_.keeps)) {
+      add_row(place);
+    }
+    ++index_;
+  }
+
+  void add_row(Place place) {
+    std::uint8_t of_record = 0;
+    for (const Condition &check : schema_.checks) {
+      const std::uint8_t kind =
+          check.comparison < even ? SIMDGRAY_FAULT_STATUS : SIMDGRAY_FAULT_PARITY;
+      of_record |= holds(place, check) ? std::uint8_t{0} : kind;
+    }
+    table.faults.push_back(of_record);
+    std::vector<Integer> row;
+    auto delivered = table.columns.begin();
+    for (const Column &column : schema_.columns) {
+      Bytes unseen;
+      const Integer value = column.kind == "index" ? index_ : value_of(place, row, of_record);
+      row.push_back(append(column.hidden ? unseen : *delivered++, *column.type(), value));
+    }
+  }
+
+  // Of the column after those in the row.
+  Integer value_of(Place place, const std::vector<Integer> &row, std::uint8_t of_record) {
+    const Column &column = schema_.columns[row.size()];
+    Tracker &tracker = trackers_[row.size()];
+    const auto &sources = sources_[row.size()];
+    const auto source = sources.find(field(place, column.row_key));
+    if (column.from && source == sources.end()) {
+      table.faults.back() |= SIMDGRAY_FAULT_MISSING;
+      return column.unwrap ? tracker.position : 0;
+    }
+    Reading reading = tracker.format.reading_in(
+        column.from ? source->second : field(place, column.list), column.kind == "gray");
+    reading.faults |= of_record;
+    table.faults.back() |= column.unwrap ? tracker.follow(reading) : reading.faults;
+    if (column.unwrap) {
+      return tracker.position;
+    }
+    const Integer cycle = Integer{1} << column.options.bits;
+    const auto modulo = [cycle](Integer x) { return (x % cycle + cycle) % cycle; };
+    Integer value = tracker.format.value_of(reading.reading);
+    if (column.zero) {
+      value =
+          column.has(SIMDGRAY_WRAP) ? modulo(value - row[*column.zero]) : value - row[*column.zero];
+    }
+    if (column.near) {
+      const Integer ahead = modulo(value - row[*column.near]);
+      value = row[*column.near] +
+              (column.has(SIMDGRAY_FORWARD) || ahead < cycle / 2 ? ahead : ahead - cycle);
+    }
+    return value;
+  }
+
+  const Schema &schema_;
+  const Bytes *bytes_ = nullptr;
+  std::uint64_t index_ = 0;
+  std::vector<Tracker> trackers_;
+  std::vector<std::map<std::uint64_t, std::uint64_t>> sources_;
+};
+
+} // namespace model
