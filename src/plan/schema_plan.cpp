@@ -21,11 +21,11 @@ Coding coding_of(const Statement &column) {
   return plan::coding_of(column.options, column.kind == Kind::gray);
 }
 
-// Whether a column's values are its field, or that decoded.
+// Whether the values are the field, or that decoded.
+bool is_bare(const Coding &coding) { return coding.invert == 0 && coding.bias == 0 && coding.lowest == 0; }
+
 bool has_no_options(const Statement &column) {
-  const Coding coding = coding_of(column);
-  return !column.unwrap && column.near_to == nullptr && column.zero == nullptr &&
-         coding.invert == 0 && coding.bias == 0 && coding.lowest == 0;
+  return !column.unwrap && column.near_to == nullptr && column.zero == nullptr && is_bare(coding_of(column));
 }
 
 // What both plans begin with.
@@ -181,11 +181,16 @@ private:
       steps.each = Each::row;
     } else if (column.has_source()) {
       make_from_source(column, target);
-    } else if (const Bits bits = column.field.view();
-               has_no_options(column) && !is_one_field(steps, words, bits)) {
-      assemble(steps, words, bits, column.kind == Kind::gray, target.place);
+    } else if (const Bits bits = column.field.view(); column.unwrap) {
+      track(steps, locate(steps, words, bits), coding_of(column), {trackers_++}, target.place);
     } else {
-      apply_options(column, locate(steps, words, bits), 0, target);
+      relate(column, target, [&](const Coding &coding, const Target &to) {
+        if (is_bare(coding) && to.value_bytes == lane_bytes_for(column.field.count) && !is_one_field(steps, words, bits)) {
+          assemble(steps, words, bits, coding.gray, to.place);
+        } else {
+          decode(steps, locate(steps, words, bits), coding, to);
+        }
+      });
     }
     if (column.is_delivered()) {
       if (target.place != Place::column) {
@@ -211,44 +216,35 @@ private:
     recall(steps, words, column,
            {as_it_is && coding.gray, stand_in, kept_, others_, missing_, memory_bytes}, fields);
     memory_bytes += memory_for(column);
-    if (!as_it_is) {
-      apply_options(column, Field::lanes(fields, lane, column.field.count), missing_, target);
+    const Field field = Field::lanes(fields, lane, column.field.count);
+    if (column.unwrap) {
+      track(steps, field, coding, {trackers_++, missing_}, target.place);
+    } else if (!as_it_is) {
+      relate(column, target, [&](const Coding &own, const Target &to) { decode(steps, field, own, to); });
+      steps.add(Blank{missing_}, {lane_of(target.value_bytes)}, target.place, target.place);
     } else if (fields != target.place) {
       resize(steps, {fields, lane}, {}, target);
     }
   }
 
-  // The rows that are marked as `missing` get 0, or hold their position.
-  void apply_options(const Statement &column, const Field &field, MarkRow missing,
-                     const Target &target) {
-    const Coding coding = coding_of(column);
-    if (column.unwrap) {
-      track(steps, field, coding, {trackers_++, missing}, target.place);
+  // Holds the values that `decode_to` makes against the columns that this one names, if any.
+  void relate(const Statement &column, const Target &target, auto decode_to) {
+    Coding coding = coding_of(column);
+    if (column.near_to == nullptr && column.zero == nullptr) {
+      decode_to(coding, target);
       return;
     }
-    if (column.near_to == nullptr && column.zero == nullptr) {
-      decode(steps, field, coding, target);
-    } else {
-      relate(column, field, coding, target);
-    }
-    if (missing != 0) {
-      steps.add(Blank{missing}, {lane_of(target.value_bytes)}, target.place, target.place);
-    }
-  }
-
-  void relate(const Statement &column, const Field &field, Coding coding, const Target &target) {
     const bool wraps = std::exchange(coding.wrap, false);
-    const unsigned lane =
-        column.near_to != nullptr ? lane_bytes_for(field.width) : target.value_bytes;
+    const unsigned bits = column.field.count;
+    const unsigned lane = column.near_to != nullptr ? lane_bytes_for(bits) : target.value_bytes;
     const Target values{steps.strip(lane), lane};
-    decode(steps, field, coding, values);
+    decode_to(coding, values);
     if (column.zero != nullptr) {
       subtract(steps, values.place, values_of(*column.zero), wraps ? coding.span : UINT64_MAX,
                column.near_to != nullptr ? values : target);
     }
     if (column.near_to != nullptr) {
-      bring_near(steps, values.place, field.width, values_of(*column.near_to), coding.forward,
-                 target.place);
+      bring_near(steps, values.place, bits, values_of(*column.near_to), coding.forward, target.place);
     }
   }
 

@@ -34,7 +34,30 @@ public:
     if (gathered_ + series.count > space_.most_gathered) [[unlikely]] {
       flush();
     }
-    gather(series, bits / 8);
+    room().put(gathered_, series.first, bits / 8, series.head, series.count, series.readable);
+    gathered_ += series.count;
+  }
+
+  void take(const schema::ShortFrames &frames) {
+    const Room to = room();
+    const schema::Framing &framing = reader_.framing;
+    const schema::Divisor by_record = framing.by_record;
+    const auto header_bytes = static_cast<std::size_t>(framing.frame.header_bytes);
+    const auto around = header_bytes + static_cast<std::size_t>(framing.frame.trailer_bytes);
+    const std::size_t most = space_.most_gathered;
+    const Byte *head = frames.first;
+    std::size_t gathered = gathered_;
+    for (const std::size_t bytes : frames.payload_bytes) {
+      const auto count = static_cast<std::size_t>(by_record.divide_small(8 * bytes));
+      if (gathered + count > most) [[unlikely]] {
+        gathered_ = std::exchange(gathered, 0);
+        flush();
+      }
+      to.put(gathered, head + header_bytes, bytes, head, count, schema::head_slack);
+      gathered += count;
+      head += around + bytes;
+    }
+    gathered_ = gathered;
   }
 
   std::size_t count_in_sync(const schema::Records &series) {
@@ -59,27 +82,38 @@ public:
   }
 
 private:
-  // Most frames that are this short have a record or two, so copies of a fixed size spare a branch
-  // that could not be foreseen.
-  void gather(const schema::Records &series, std::size_t bytes) {
-    constexpr std::size_t bytes_at_once = 32;
-    constexpr std::size_t words_at_once = 4;
-    Byte *const to = space_.records.data() + gathered_ * plan_.record_bits / 8;
-    if (bytes <= bytes_at_once && bytes_at_once <= series.readable) {
-      std::memcpy(to, series.first, bytes_at_once);
-    } else {
-      std::memcpy(to, series.first, bytes);
+  struct Room {
+    Byte *records;
+    std::size_t record_bits;
+    std::uint32_t *header_words;
+    std::size_t header_pitch;
+    std::span<const std::uint16_t> header_offsets;
+
+    // Most frames that are this short have a record or two, so copies of a fixed size spare a
+    // branch that could not be foreseen.
+    void put(std::size_t first, const Byte *payload, std::size_t bytes, const Byte *head,
+             std::size_t count, std::size_t readable) const {
+      constexpr std::size_t bytes_at_once = schema::head_slack;
+      constexpr std::size_t words_at_once = 4;
+      if (bytes <= bytes_at_once && bytes_at_once <= readable) [[likely]] {
+        std::memcpy(records + first * record_bits / 8, payload, bytes_at_once);
+      } else {
+        std::memcpy(records + first * record_bits / 8, payload, bytes);
+      }
+      std::uint32_t *words = header_words + first;
+      for (const unsigned offset : header_offsets) {
+        const auto word = kernels::read<std::uint32_t>(head + offset);
+        std::fill_n(words, words_at_once, word);
+        if (count > words_at_once) {
+          std::fill_n(words, count, word);
+        }
+        words += header_pitch;
+      }
     }
-    std::uint32_t *words = space_.header_words.data() + gathered_;
-    for (const unsigned offset : reader_.rows.header_words) {
-      const auto word = kernels::read<std::uint32_t>(series.head + offset);
-      std::size_t done = 0;
-      do {
-        std::fill_n(words + done, words_at_once, word);
-      } while ((done += words_at_once) < series.count);
-      words += space_.header_pitch;
-    }
-    gathered_ += series.count;
+  };
+
+  [[nodiscard]] Room room() const {
+    return {space_.records.data(), static_cast<std::size_t>(plan_.record_bits), space_.header_words.data(), space_.header_pitch, reader_.rows.header_words};
   }
 
   void flush() {

@@ -17,7 +17,15 @@ struct Records {
   const Byte *head; // of their frame, with its slack
 };
 
-// A Sink has take(Records), and count_in_sync(Records), which tells how many of the first ones are.
+// Whole frames that follow each other, with records of whole bytes. Each head has its slack, and so
+// has each payload.
+struct ShortFrames {
+  static constexpr std::size_t longest_payload = 256;
+  const Byte *first;
+  std::span<const std::uint16_t> payload_bytes;
+};
+
+// A Sink takes both, and has count_in_sync(Records), which tells how many of the first ones are.
 class Framer {
 public:
   explicit Framer(const Framing &framing) : framing_(&framing) { reset(); }
@@ -159,25 +167,48 @@ private:
   // Takes whole frames as they come, and begins the first that is not whole.
   std::size_t seek_frames(const Byte *bytes, std::size_t size, auto &sink) {
     const Framing &framing = *framing_;
-    const std::size_t last = size - framing.head_bytes - head_slack;
     const std::uint64_t header_bytes = frame().header_bytes;
     const std::uint64_t around = header_bytes + frame().trailer_bytes;
     std::size_t at = 0;
-    while (at <= last) {
+    while (at + framing.head_bytes + head_slack <= size) {
       const Byte *const head = bytes + at;
-      const auto payload = framing.is_in_sync(head) ? framing.payload_bytes(head) : std::nullopt;
-      if (!payload) [[unlikely]] {
+      const std::uint64_t payload = framing.payload_bytes(head);
+      if (payload == no_frame) {
         skip(offset_ + at++);
-      } else if (around + *payload > size - at) [[unlikely]] {
-        begin_frame(head, offset_ + at, *payload);
+      } else if (around + payload > size - at) {
+        begin_frame(head, offset_ + at, payload);
         return at + framing.head_bytes;
       } else {
-        sink.take({head + header_bytes, static_cast<std::size_t>(size - at - header_bytes), 0,
-                   static_cast<std::size_t>(records_of(*payload)), head});
-        at += static_cast<std::size_t>(around + *payload);
+        sink.take(Records{head + header_bytes, static_cast<std::size_t>(size - at - header_bytes), 0,
+                   static_cast<std::size_t>(records_of(payload)), head});
+        at += static_cast<std::size_t>(around + payload);
+        if (payload <= ShortFrames::longest_payload && record_bits() % 8 == 0) {
+          at += framing.usual ? take_short_frames(UsualHeader(*framing.usual), bytes + at, size - at, sink)
+                              : take_short_frames(framing, bytes + at, size - at, sink);
+        }
       }
     }
     frame_offset_ = offset_ + at;
+    return at;
+  }
+
+  // Where one frame is short, the next ones tend to be. A loop that does nothing but follow their
+  // lengths keeps all that it needs in registers.
+  [[gnu::noinline]] std::size_t take_short_frames(const auto &header, const Byte *bytes, std::size_t size, auto &sink) {
+    const std::uint64_t around = frame().header_bytes + frame().trailer_bytes;
+    const std::uint64_t room = around + ShortFrames::longest_payload + head_slack;
+    std::uint16_t payloads[256];
+    std::size_t count = 0;
+    std::size_t at = 0;
+    for (; count < std::size(payloads) && at + room <= size; ++count) {
+      const std::uint64_t payload = header.payload_bytes(bytes + at);
+      if (payload > ShortFrames::longest_payload) {
+        break;
+      }
+      payloads[count] = static_cast<std::uint16_t>(payload);
+      at += static_cast<std::size_t>(around + payload);
+    }
+    sink.take(ShortFrames{bytes, {payloads, count}});
     return at;
   }
 
@@ -217,17 +248,17 @@ private:
     }
     const Byte *const head = hold_ + held_from_;
     const std::uint64_t offset = offset_ + used - held_;
-    const auto payload = framing_->is_in_sync(head) ? framing_->payload_bytes(head) : std::nullopt;
-    if (!payload) {
+    const std::uint64_t payload = framing_->payload_bytes(head);
+    if (payload == no_frame) {
       skip(offset);
       drop_first_held();
       return used;
     }
     if (frame().kind == Frame::Kind::none) {
-      sink.take({head, sizeof hold_ - held_from_, 0, 1, nullptr});
+      sink.take(Records{head, sizeof hold_ - held_from_, 0, 1, nullptr});
       held_ = held_from_ = 0;
     } else {
-      begin_frame(head, offset, *payload);
+      begin_frame(head, offset, payload);
     }
     return used;
   }
@@ -244,12 +275,12 @@ private:
       if (used_bits > 8 * size) {
         return size;
       }
-      sink.take({hold_, sizeof hold_, held_first_bit_, 1, head_});
+      sink.take(Records{hold_, sizeof hold_, held_first_bit_, 1, head_});
       --records_left_;
     }
     const auto count = static_cast<std::size_t>(
         std::min(records_left_, framing_->records_in(8 * size - used_bits)));
-    sink.take({bytes + used_bits / 8, readable - used_bits / 8,
+    sink.take(Records{bytes + used_bits / 8, readable - used_bits / 8,
                static_cast<unsigned>(used_bits % 8), count, head_});
     records_left_ -= count;
     used_bits += count * record_bits();

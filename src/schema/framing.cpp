@@ -3,7 +3,7 @@
 namespace simdgray::schema {
 
 Framing::Framing(const Schema &schema)
-    : format(schema), frame(schema.frame), reads_header(schema.reads_header),
+    : format(schema), by_record(format.record_bits), frame(schema.frame), reads_header(schema.reads_header),
       has_sync(schema.count(Statement::Kind::sync) != 0),
       head_bytes(frame.kind == Frame::Kind::none && has_sync ? format.record_bits / 8
                                                              : frame.head_bytes()),
@@ -11,8 +11,7 @@ Framing::Framing(const Schema &schema)
       tests_(schema.count(Statement::Kind::sync)),
       unstated_payload_(frame.kind == Frame::Kind::fixed
                             ? frame.size - frame.header_bytes - frame.trailer_bytes
-                            : endless),
-      reciprocal_((std::uint64_t{1} << reciprocal_shift) / format.record_bits + 1) {
+                            : endless) {
   if (!*this) {
     return;
   }
@@ -28,6 +27,7 @@ Framing::Framing(const Schema &schema)
     length_ = add_runs(frame.length.view());
     bound_length();
   }
+  usual = as_usual();
 }
 
 Framing::Runs Framing::add_runs(Bits bits) {
@@ -59,6 +59,36 @@ void Framing::bound_length() {
   } else {
     most_length_ = (endless - plus) / frame.times;
   }
+}
+
+std::optional<UsualHeader> Framing::as_usual() const {
+  constexpr unsigned small_bits = 30; // so that no length overflows
+  const bool swap = format.big_endian != kernels::host_is_big_endian;
+  UsualHeader header{0, 0, 0, 0, swap, 0, 0, 0, unstated_payload_};
+  if (format.reversed_bits || tests_.size() > 1 || length_.size() > 1) {
+    return std::nullopt;
+  }
+  for (const Test &test : tests_) {
+    const Run &run = test.runs.front();
+    if (test.runs.size() != 1 || test.range.span != 0 || test.range.low > kernels::low_bits(run.width)) {
+      return std::nullopt;
+    }
+    const auto as_it_lies = [&](std::uint64_t bits) { return swap ? kernels::byte_swapped(bits << run.low) : bits << run.low; };
+    header.sync_offset = run.offset;
+    header.sync_mask = as_it_lies(kernels::low_bits(run.width));
+    header.sync_value = as_it_lies(test.range.low);
+  }
+  for (const Run &run : length_) {
+    if (run.width > 62 - small_bits || frame.times >> small_bits != 0) {
+      return std::nullopt;
+    }
+    header.length_offset = run.offset;
+    header.length_low = run.low;
+    header.length_mask = kernels::low_bits(run.width);
+    header.times = frame.times;
+    header.plus = static_cast<std::uint64_t>(frame.plus);
+  }
+  return header;
 }
 
 } // namespace simdgray::schema

@@ -13,6 +13,48 @@ using kernels::Byte;
 // So many bytes after a head may be read with it.
 constexpr std::size_t head_slack = 32;
 
+// A short frame, or a short call, takes less time than a division does.
+class Divisor {
+public:
+  // Up to 2^15.
+  explicit Divisor(unsigned divisor) : divisor_(divisor), reciprocal_((std::uint64_t{1} << shift) / divisor + 1) {}
+
+  [[nodiscard]] std::uint64_t divide(std::uint64_t x) const { return x < small ? divide_small(x) : x / divisor_; }
+  [[nodiscard]] std::uint64_t divide_small(std::uint64_t x) const { return x * reciprocal_ >> shift; }
+
+private:
+  static constexpr std::uint64_t small = 1U << 22; // below which the product is exact
+  static constexpr unsigned shift = 40;
+  unsigned divisor_;
+  std::uint64_t reciprocal_;
+};
+
+// In place of a payload's size, where no frame begins.
+constexpr std::uint64_t no_frame = UINT64_MAX;
+
+// Most headers have a few fixed bits and a length, which take a dozen instructions this way. That
+// matters where a frame has a record or two.
+struct UsualHeader {
+  std::size_t sync_offset;
+  std::uint64_t sync_mask; // of the bytes as they lie
+  std::uint64_t sync_value;
+  std::size_t length_offset;
+  bool swap;
+  unsigned length_low;
+  std::uint64_t length_mask;
+  std::uint64_t times;
+  std::uint64_t plus;
+
+  // A negative one comes out too large for any frame.
+  [[nodiscard]] std::uint64_t payload_bytes(const Byte *head) const {
+    if ((kernels::read<std::uint64_t>(head + sync_offset) & sync_mask) != sync_value) {
+      return no_frame;
+    }
+    const auto word = kernels::read<std::uint64_t>(head + length_offset);
+    return ((swap ? kernels::byte_swapped(word) : word) >> length_low & length_mask) * times + plus;
+  }
+};
+
 class Framing {
 public:
   explicit Framing(const Schema &schema);
@@ -20,11 +62,13 @@ public:
   explicit operator bool() const { return runs_ && tests_; }
 
   Format format;
+  Divisor by_record; // of bits
   Frame frame;
   bool reads_header;
   bool has_sync;
   // What is held against `sync`: the start of a header or, without frames, a record.
   std::size_t head_bytes;
+  std::optional<UsualHeader> usual;
 
   [[nodiscard]] bool is_in_sync(const Byte *head) const {
     for (const Test &test : tests_) {
@@ -38,23 +82,23 @@ public:
   // An open frame's payload, and a length that no stream has.
   static constexpr std::uint64_t endless = UINT64_MAX / 8;
 
-  // Nothing if that is negative.
-  [[nodiscard]] std::optional<std::uint64_t> payload_bytes(const Byte *head) const {
+  // `no_frame` if the head is out of sync, or the length negative.
+  [[nodiscard]] std::uint64_t payload_bytes(const Byte *head) const {
+    if (!is_in_sync(head)) {
+      return no_frame;
+    }
     if (frame.kind != Frame::Kind::stated) {
       return unstated_payload_;
     }
     const std::uint64_t length = value_of(length_, head);
     if (length < least_length_) {
-      return std::nullopt;
+      return no_frame;
     }
     return length <= most_length_ ? length * frame.times + static_cast<std::uint64_t>(frame.plus)
                                   : endless;
   }
 
-  [[nodiscard]] std::uint64_t records_in(std::uint64_t bits) const {
-    // A short frame takes less time than a division. The product is exact for so few bits.
-    return bits < 1U << 22 ? bits * reciprocal_ >> reciprocal_shift : bits / format.record_bits;
-  }
+  [[nodiscard]] std::uint64_t records_in(std::uint64_t bits) const { return by_record.divide(bits); }
 
 private:
   // Bits that lie side by side in eight bytes from `offset` on.
@@ -68,10 +112,10 @@ private:
     Runs runs;
     Range range;
   };
-  static constexpr unsigned reciprocal_shift = 40;
 
   Runs add_runs(Bits bits);
   void bound_length();
+  [[nodiscard]] std::optional<UsualHeader> as_usual() const;
 
   [[nodiscard]] std::uint64_t value_of(Runs runs, const Byte *head) const {
     const auto bits_of = [&](const Run &run) {
@@ -97,7 +141,6 @@ private:
   std::uint64_t least_length_ = 0;
   std::uint64_t most_length_ = 0;
   std::uint64_t unstated_payload_;
-  std::uint64_t reciprocal_;
 };
 
 } // namespace simdgray::schema

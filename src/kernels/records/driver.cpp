@@ -29,9 +29,11 @@ constexpr std::size_t fewest_to_align = 4096;
 // They fit the staged column, with what a stage writes past them.
 constexpr std::size_t most_staged_rows = streamed_strip_bytes / sizeof(std::uint64_t) - group;
 
+// Few of a large plan's strips are in use at a time, so only a huge one gets short strips.
 std::size_t pitch_for(const Plan &plan) {
-  const std::size_t fitting = whole_groups(cached_strip_bytes / std::max(plan.strip_places, 1U));
-  return std::clamp(fitting, shortest_strip, longest_strip) + strip_margin;
+  const unsigned places = std::max(plan.strip_places, 1U);
+  const std::size_t least = places <= 256 ? longest_strip / 2 : shortest_strip;
+  return std::clamp(whole_groups(cached_strip_bytes / places), least, longest_strip) + strip_margin;
 }
 
 class Driver {
