@@ -51,17 +51,14 @@ void enter_size(const Peers &peers, const Operation<T> &operation, std::size_t b
   const bool everyone = bytes == 8 * kib || bytes == 16 * kib;
   Contest contest(case_name<T>(operation.name, bytes, "apart"), bytes, {out, bytes});
   contest.add("memcpy", [=] { std::memcpy(out, in, bytes); }, {.converts = false});
-  if (everyone) {
-    contest.add_backends(ours);
-  } else {
-    contest.add("simdgray", ours);
-  }
+  contest.add_backends(ours, everyone ? nullptr : "avx2");
   if (bytes == largest_buffer) {
     contest.add("simdgray:2threads", ours, {.threads = 2});
   }
   add_peers(contest, peers, operation, in, out, bytes, [&](const Peer *peer) {
     const std::string name = peer->name;
-    return everyone || (bytes == largest_buffer ? name.ends_with("native") : is_native(peer));
+    return everyone || is_for_avx2(peer) ||
+           (bytes == largest_buffer ? name.ends_with("native") : is_native(peer));
   });
   contest.enter(rounds);
 }

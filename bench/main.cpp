@@ -61,8 +61,10 @@ void exercise(const Peer &peer) {
     run_ways(peer.schemas);
     run_ways(peer.captures);
   }
-  const std::vector images(plane_pairs, reinterpret_cast<const std::uint8_t *>(in.data()));
-  for (const PlaneLoop loop : peer.planes) {
+  const std::vector<const void *> images(plane_pairs, in.data());
+  for (const PlaneLoop loop :
+       std::bit_cast<std::array<PlaneLoop, sizeof peer.planes / (sizeof(PlaneLoop))>>(
+           peer.planes)) {
     if (loop != nullptr) {
       loop(images.data(), images.data(), 4 * kib, reinterpret_cast<std::uint16_t *>(out.data()),
            reinterpret_cast<std::uint8_t *>(&out[4 * kib]));

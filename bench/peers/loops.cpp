@@ -58,6 +58,8 @@ void decode_wide(const uint64_t *__restrict in, uint64_t *__restrict out, size_t
 
 } // namespace
 
-extern const Peer PEER = {PEER_NAME,       loops<uint8_t>, loops<uint16_t>, loops<uint32_t>,
-                          loops<uint64_t>, transitions,    encode_wide,     decode_wide,
-                          record_loops,    schema_loops,   capture_loops,   plane_loops};
+extern const Peer PEER = {
+    PEER_NAME,       loops<uint8_t>,  loops<uint16_t>,
+    loops<uint32_t>, loops<uint64_t>, transitions,
+    encode_wide,     decode_wide,     record_loops,
+    schema_loops,    capture_loops,   {plane_loops<uint8_t>, plane_loops<uint16_t>}};

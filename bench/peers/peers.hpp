@@ -42,7 +42,7 @@ struct CaptureLoops {
 
 // For 1,000 columns and a least contrast of 5.
 constexpr std::size_t plane_pairs = 10;
-using PlaneLoop = void (*)(const std::uint8_t *const *images, const std::uint8_t *const *inverses,
+using PlaneLoop = void (*)(const void *const *images, const void *const *inverses,
                            std::size_t pixels, std::uint16_t *coordinates, std::uint8_t *valid);
 using PlaneWays = std::array<PlaneLoop, 2>;
 
@@ -58,5 +58,5 @@ struct Peer {
   RecordLoops records = {};
   SchemaLoops schemas = {};
   CaptureLoops captures = {};
-  PlaneWays planes = {};
+  PlaneWays planes[2] = {}; // for pixels of 1 and 2 bytes
 };

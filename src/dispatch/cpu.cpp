@@ -91,6 +91,9 @@ std::size_t detect_cache() {
   return largest;
 }
 
+// The first four letters of its name tell the maker.
+std::uint32_t detect_maker() { return cpuid(0).ebx; }
+
 // CPUID traps to the hypervisor in a virtual machine. Threads that race store the same answer.
 template <auto Detect>
 auto remembered() {
@@ -108,6 +111,10 @@ auto remembered() {
 } // namespace
 
 Features cpu_features() { return remembered<detect_features>(); }
+bool is_made_by_amd() {
+  constexpr std::uint32_t authentic = 0x68747541; // "Auth"
+  return remembered<detect_maker>() == authentic;
+}
 std::size_t last_level_cache() { return remembered<detect_cache>(); }
 
 } // namespace simdgray::dispatch
@@ -115,6 +122,7 @@ std::size_t last_level_cache() { return remembered<detect_cache>(); }
 #else
 
 simdgray::dispatch::Features simdgray::dispatch::cpu_features() { return baseline; }
+bool simdgray::dispatch::is_made_by_amd() { return false; }
 std::size_t simdgray::dispatch::last_level_cache() { return 0; }
 
 #endif

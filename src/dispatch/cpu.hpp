@@ -14,6 +14,8 @@ constexpr Features has_gfni = 8;
 
 Features cpu_features();
 
+bool is_made_by_amd();
+
 // In bytes; 0 if unknown.
 std::size_t last_level_cache();
 

@@ -19,6 +19,19 @@ std::size_t streaming_threshold() {
   return cache != 0 ? std::min(cache / 2, limit) : limit;
 }
 
+// How many bytes ahead it pays to ask for them; 0 if it does not.
+struct Prefetching {
+  std::size_t cached_output;
+  std::size_t records; // in memory
+  std::size_t images;
+};
+
+// The one choice that goes by the maker. A Zen 3 does best with little prefetching, but on a
+// Skylake Xeon its distances cost a tenth, a tenth and a fifth.
+Prefetching prefetching() {
+  return is_made_by_amd() ? Prefetching{0, 2048, 0} : Prefetching{kernels::near_ahead, 4096, 1024};
+}
+
 std::size_t parts_for(std::size_t bytes) {
   const std::size_t allowed = thread_limit.load(std::memory_order_relaxed);
   return std::min({allowed, max_tasks, bytes / least_bytes_per_thread});
@@ -58,8 +71,9 @@ void convert_array(const kernels::ArrayKernels &kernel, const Byte *in, Byte *ou
         });
 }
 
-void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, std::size_t pixels,
+void decode_planes(kernels::PlaneKernel kernel, kernels::Planes &planes, std::size_t pixels,
                    std::size_t pixel_bytes) {
+  planes.ahead = prefetching().images;
   share(pixels, std::max<std::size_t>(1, parts_for(pixels * pixel_bytes * 2 * planes.bits)),
         [&](std::size_t /*part*/, std::size_t first, std::size_t length) {
           kernel(planes, first, length);
@@ -69,14 +83,15 @@ void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, s
 kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &call, std::size_t series) {
   const std::size_t both_sides = touched_bytes(plan) + plan.value_bytes;
   if (call.count * both_sides / 2 < large_call) {
-    return kernels::Pace::cached;
+    return {.out_ahead = prefetching().cached_output};
   }
   // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
   // Several columns go faster through the cache.
   const bool streaming = !plan.encodes && plan.keeping_steps == 0 && plan.column_count == 1 &&
                          call.columns[0] != call.records &&
                          series * both_sides / 2 >= streaming_threshold();
-  return streaming ? kernels::Pace::streaming : kernels::Pace::prefetching;
+  const Prefetching ahead = prefetching();
+  return {true, streaming, ahead.records, streaming ? ahead.cached_output : ahead.records};
 }
 
 std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {

@@ -16,7 +16,7 @@ extern constinit std::atomic<unsigned> thread_limit;
 void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in, kernels::Byte *out,
                    std::size_t count, std::size_t element_bytes);
 
-void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, std::size_t pixels,
+void decode_planes(kernels::PlaneKernel kernel, kernels::Planes &planes, std::size_t pixels,
                    std::size_t pixel_bytes);
 
 // For a series of so many records of a call. Only a long one can be streamed.

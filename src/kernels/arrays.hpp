@@ -52,38 +52,23 @@ SIMDGRAY_KERNEL simdgray_status convert_cached(const Byte *in, Byte *out, std::s
 }
 
 // Beyond the caches, a core's speed is the number of lines that it has in flight. The hardware
-// prefetches within a page only, so these kernels either ask ahead or work on several pages at
-// once. Streaming needs `out` to be aligned to T.
+// prefetches within a page only, so these kernels ask ahead. Streaming needs `out` to be aligned to
+// T.
 template <class Isa, class T, Direction D, bool Streaming>
 SIMDGRAY_KERNEL simdgray_status convert_large(const Byte *in, Byte *out, std::size_t bytes) {
   constexpr std::size_t line = 64;
-  constexpr std::size_t page = 4096;
-  constexpr std::size_t pages = Streaming ? 4 : 1;
-  constexpr std::size_t run = 4 * line;
   constexpr std::size_t ahead = 2048;
-
-  const auto convert_line = [=](std::size_t at) {
+  std::size_t done = line - (reinterpret_cast<std::uintptr_t>(out) & (line - sizeof(T)));
+  convert_cached<Isa, T, D>(in, out, done);
+  SIMDGRAY_NO_UNROLL
+  for (; done + ahead < bytes; done += line) {
+    Isa::prefetch(in + done + ahead);
     if constexpr (!Streaming) {
-      Isa::prefetch(in + at + ahead);
-      Isa::prefetch(out + at + ahead);
+      Isa::prefetch(out + done + ahead);
     }
     for (std::size_t part = 0; part < line; part += Isa::size) {
-      const auto x = convert_inside<Isa, T, D>(in + at + part);
-      Streaming ? Isa::stream(out + at + part, x) : store_vector(out + at + part, x);
-    }
-  };
-
-  std::size_t done = page - (reinterpret_cast<std::uintptr_t>(out) & (page - sizeof(T)));
-  convert_cached<Isa, T, D>(in, out, done);
-  for (; done + pages * page + ahead < bytes; done += pages * page) {
-    for (std::size_t first = done; first < done + page; first += run) {
-      SIMDGRAY_NO_UNROLL
-      for (std::size_t start = first; start < first + pages * page; start += page) {
-        SIMDGRAY_NO_UNROLL
-        for (std::size_t at = 0; at < run; at += line) {
-          convert_line(start + at);
-        }
-      }
+      const auto x = convert_inside<Isa, T, D>(in + done + part);
+      Streaming ? Isa::stream(out + done + part, x) : store_vector(out + done + part, x);
     }
   }
   if constexpr (Streaming) {

@@ -6,111 +6,130 @@
 namespace simdgray::kernels {
 namespace {
 
-constexpr std::size_t planes_ahead = 384; // bytes
-
-// The codes of one vector of pixels, and the least contrast of each. Both stay in registers across
-// the images.
+// Some thousand pixels, whose codes and least contrasts stay in the first-level cache while the
+// images pass through, a few at a time: CPUs follow only so many streams.
 template <class Isa, class Pixel>
-class Stack {
+class Tile {
   using Vector = Lanes<Isa, Pixel>;
-
-public:
-  Stack(const Planes &planes, std::size_t offset) : planes_(planes), offset_(offset) {}
-
-  // Takes the next images, as far as `end`, into a code of their own.
-  Vector take(unsigned end) {
-    Vector code(Pixel{0});
-    const auto shift_in = [&](auto with_pair) {
-      const Byte *const image = planes_.images[next_] + offset_;
-      const Byte *const reference = planes_.references[next_] + offset_;
-      // There are more streams than the hardware follows.
-      Isa::prefetch(image + planes_ahead);
-      Isa::prefetch(reference + planes_ahead);
-      const Vector x = Isa::in_register(load_vector<Isa, Pixel>(image));
-      const Vector y = Isa::in_register(load_vector<Isa, Pixel>(reference));
-      code = Isa::add_where(Isa::above(x, y), code + code, Vector(Pixel{1}));
-      with_pair(x, y);
-    };
-    const unsigned checked = planes_.checked_bits < end ? planes_.checked_bits : end;
-    SIMDGRAY_NO_UNROLL
-    for (; next_ < checked; ++next_) {
-      shift_in([&](Vector x, Vector y) {
-        contrast = Isa::least(contrast, Isa::most(x, y) - Isa::least(x, y));
-      });
-    }
-    SIMDGRAY_NO_UNROLL
-    for (; next_ < end; ++next_) {
-      shift_in([](Vector, Vector) {});
-    }
-    return code;
-  }
-
-  Vector contrast = repeat<Isa, Pixel>(UINT64_MAX);
-
-private:
-  const Planes &planes_;
-  std::size_t offset_;
-  unsigned next_ = 0;
-};
-
-// For at least a vector of bytes' worth of pixels. The last block overlaps the one before.
-template <class Isa, class Pixel>
-SIMDGRAY_KERNEL void decode_planes(const Planes &planes, std::size_t first, std::size_t count) {
   using Pair = std::uint16_t;
   using Pairs = Lanes<Isa, Pair>;
-  constexpr std::size_t block = Lanes<Isa, Byte>::size;
-  const Pairs offset(planes.offset);
-  const Pairs span(planes.span);
-  const Pairs min_contrast(planes.min_contrast);
-  const Pairs if_valid(planes.any_valid ? Pair{1} : Pair{0});
-  const Pairs zero(Pair{0});
-  Byte *const coordinates = planes.coordinates;
-  Byte *const valid = planes.valid;
 
-  const auto finish = [&](std::size_t at, Pairs code, Pairs contrast) {
-    const Pairs coordinate = Isa::decode(code) - offset;
-    store_vector(coordinates + at * sizeof(Pair), coordinate);
-    return Isa::select(Isa::above(coordinate, span), zero,
-                       Isa::select(Isa::above(min_contrast, contrast), zero, if_valid));
-  };
-  for (std::size_t done = 0; done < count; done += block) {
-    const std::size_t at = first + (done + block <= count ? done : count - block);
-    Isa::prefetch(coordinates + (at + planes_ahead) * sizeof(Pair));
-    Isa::prefetch(coordinates + (at + planes_ahead) * sizeof(Pair) + block);
-    if (valid != nullptr) {
-      Isa::prefetch(valid + at + planes_ahead);
-    }
-    Pairs flags[block / Pairs::size];
+public:
+  static constexpr std::size_t bytes = 4096;                   // of each image
+  static constexpr std::size_t block = Lanes<Isa, Byte>::size; // in pixels
+
+  explicit Tile(const Planes &planes) : planes_(planes) {}
+
+  // For whole blocks.
+  void decode(std::size_t first, std::size_t count) {
+    // In bytes, the code is built as its last eight bits and those before.
+    const unsigned early = sizeof(Pixel) == 1 && planes_.bits > 8 ? planes_.bits - 8 : 0;
+    std::memset(contrast_, 0xFF, count * sizeof(Pixel));
     if constexpr (sizeof(Pixel) == 1) {
-      Stack<Isa, Byte> stack(planes, at);
-      Byte high[block];
-      Byte low[block];
-      Byte contrast[block];
-      store_vector(high, stack.take(planes.bits > 8 ? planes.bits - 8 : 0));
-      store_vector(low, stack.take(planes.bits));
-      store_vector(contrast, stack.contrast);
-      for (std::size_t lane = 0; lane < block; lane += Pairs::size) {
-        const auto wide = [lane](const Byte *bytes) {
-          return Isa::template widen<Pair, Byte>(bytes + lane);
-        };
-        flags[lane / Pairs::size] =
-            finish(at + lane, (wide(high) << 8) | wide(low), wide(contrast));
+      take(0, early, early_code_, first, count);
+    }
+    take(early, planes_.bits, code_, first, count);
+    finish(first, count);
+  }
+
+private:
+  void take(unsigned image, unsigned end, Byte *code, std::size_t first, std::size_t count) {
+    std::memset(code, 0, count * sizeof(Pixel));
+    for (; image + 2 <= end; image += 2) {
+      take_pairs<2>(image, code, first, count);
+    }
+    if (image != end) {
+      take_pairs<1>(image, code, first, count);
+    }
+  }
+
+  template <unsigned Count>
+  void take_pairs(unsigned image, Byte *code, std::size_t first, std::size_t count) {
+    const Byte *images[Count];
+    const Byte *references[Count];
+    Vector excused[Count]; // all ones for an image that needs no contrast
+    for (unsigned k = 0; k < Count; ++k) {
+      images[k] = planes_.images[image + k] + first * sizeof(Pixel);
+      references[k] = planes_.references[image + k] + first * sizeof(Pixel);
+      excused[k] = repeat<Isa, Pixel>(image + k < planes_.checked_bits ? 0 : UINT64_MAX);
+    }
+    const std::size_t ahead = planes_.ahead;
+    SIMDGRAY_INDEPENDENT
+    for (std::size_t at = 0; at < count * sizeof(Pixel); at += sizeof(Vector)) {
+      if (ahead != 0) {
+        for (unsigned k = 0; k < Count; ++k) {
+          Isa::prefetch(images[k] + at + ahead);
+          Isa::prefetch(references[k] + at + ahead);
+        }
       }
-    } else {
-      for (std::size_t lane = 0; lane < block; lane += Pairs::size) {
-        Stack<Isa, Pair> stack(planes, (at + lane) * sizeof(Pair));
-        const Pairs code = stack.take(planes.bits);
-        flags[lane / Pairs::size] = finish(at + lane, code, stack.contrast);
+      Vector bits = load_vector<Isa, Pixel>(code + at);
+      Vector contrast = load_vector<Isa, Pixel>(contrast_ + at);
+      SIMDGRAY_UNROLL
+      for (unsigned k = 0; k < Count; ++k) {
+        const Vector x = Isa::in_register(load_vector<Isa, Pixel>(images[k] + at));
+        const Vector y = Isa::in_register(load_vector<Isa, Pixel>(references[k] + at));
+        const Vector higher = Isa::most(x, y);
+        bits = bits + bits + Isa::least(higher - y, Vector(Pixel{1}));
+        contrast = Isa::least(contrast, (higher - Isa::least(x, y)) | excused[k]);
+      }
+      store_vector(code + at, bits);
+      store_vector(contrast_ + at, contrast);
+    }
+  }
+
+  void finish(std::size_t first, std::size_t count) const {
+    const Pairs offset(planes_.offset);
+    const Pairs span(planes_.span);
+    const Pairs min_contrast(planes_.min_contrast);
+    const Pairs if_valid(planes_.any_valid ? Pair{1} : Pair{0});
+    const Pairs zero(Pair{0});
+    Byte *const coordinates = planes_.coordinates + first * sizeof(Pair);
+    Byte *const valid = planes_.valid != nullptr ? planes_.valid + first : nullptr;
+    const auto flags_at = [&](std::size_t at) {
+      const auto wide = [at](const Byte *pixels) {
+        return Isa::template widen<Pair, Pixel>(pixels + at * sizeof(Pixel));
+      };
+      const Pairs code = sizeof(Pixel) == 1 ? wide(early_code_) << 8 | wide(code_) : wide(code_);
+      const Pairs coordinate = Isa::decode(code) - offset;
+      store_vector(coordinates + at * sizeof(Pair), coordinate);
+      return Isa::select(Isa::above(coordinate, span), zero,
+                         Isa::select(Isa::above(min_contrast, wide(contrast_)), zero, if_valid));
+    };
+    const bool prefetches = planes_.ahead != 0;
+    for (std::size_t at = 0; at < count; at += block) {
+      if (prefetches) { // for the next tile
+        Isa::prefetch(coordinates + (at + count) * sizeof(Pair));
+        Isa::prefetch(coordinates + (at + count) * sizeof(Pair) + block);
+        Isa::prefetch(valid != nullptr ? valid + at + count : coordinates);
+      }
+      const Pairs flags = flags_at(at);
+      Lanes<Isa, Byte> narrowed;
+      if constexpr (block == 1) {
+        narrowed = repeat<Isa, Byte>(flags.data);
+      } else {
+        narrowed = Isa::narrow(flags, flags_at(at + Pairs::size));
+      }
+      if (valid != nullptr) {
+        store_vector(valid + at, narrowed);
       }
     }
-    if (valid == nullptr) {
-      continue;
-    }
-    if constexpr (block == 1) {
-      valid[at] = static_cast<Byte>(flags[0].data);
-    } else {
-      store_vector(valid + at, Isa::narrow(flags[0], flags[1]));
-    }
+  }
+
+  const Planes &planes_;
+  alignas(64) Byte early_code_[sizeof(Pixel) == 1 ? bytes : 1];
+  alignas(64) Byte code_[bytes];
+  alignas(64) Byte contrast_[bytes];
+};
+
+// For at least a block of pixels. The last block overlaps the one before.
+template <class Isa, class Pixel>
+SIMDGRAY_KERNEL void decode_planes(const Planes &planes, std::size_t first, std::size_t count) {
+  Tile<Isa, Pixel> tile(planes);
+  constexpr std::size_t most = tile.bytes / sizeof(Pixel);
+  for (std::size_t done = 0, length = 0; done < count; done += length) {
+    done = count - done < tile.block ? count - tile.block : done;
+    length = count - done < most ? (count - done) / tile.block * tile.block : most;
+    tile.decode(first + done, length);
   }
 }
 

@@ -22,10 +22,13 @@ Coding coding_of(const Statement &column) {
 }
 
 // Whether the values are the field, or that decoded.
-bool is_bare(const Coding &coding) { return coding.invert == 0 && coding.bias == 0 && coding.lowest == 0; }
+bool is_bare(const Coding &coding) {
+  return coding.invert == 0 && coding.bias == 0 && coding.lowest == 0;
+}
 
 bool has_no_options(const Statement &column) {
-  return !column.unwrap && column.near_to == nullptr && column.zero == nullptr && is_bare(coding_of(column));
+  return !column.unwrap && column.near_to == nullptr && column.zero == nullptr &&
+         is_bare(coding_of(column));
 }
 
 // What both plans begin with.
@@ -185,7 +188,8 @@ private:
       track(steps, locate(steps, words, bits), coding_of(column), {trackers_++}, target.place);
     } else {
       relate(column, target, [&](const Coding &coding, const Target &to) {
-        if (is_bare(coding) && to.value_bytes == lane_bytes_for(column.field.count) && !is_one_field(steps, words, bits)) {
+        if (is_bare(coding) && to.value_bytes == lane_bytes_for(column.field.count) &&
+            !is_one_field(steps, words, bits)) {
           assemble(steps, words, bits, coding.gray, to.place);
         } else {
           decode(steps, locate(steps, words, bits), coding, to);
@@ -220,7 +224,8 @@ private:
     if (column.unwrap) {
       track(steps, field, coding, {trackers_++, missing_}, target.place);
     } else if (!as_it_is) {
-      relate(column, target, [&](const Coding &own, const Target &to) { decode(steps, field, own, to); });
+      relate(column, target,
+             [&](const Coding &own, const Target &to) { decode(steps, field, own, to); });
       steps.add(Blank{missing_}, {lane_of(target.value_bytes)}, target.place, target.place);
     } else if (fields != target.place) {
       resize(steps, {fields, lane}, {}, target);
@@ -244,7 +249,8 @@ private:
                column.near_to != nullptr ? values : target);
     }
     if (column.near_to != nullptr) {
-      bring_near(steps, values.place, bits, values_of(*column.near_to), coding.forward, target.place);
+      bring_near(steps, values.place, bits, values_of(*column.near_to), coding.forward,
+                 target.place);
     }
   }
 

@@ -113,7 +113,8 @@ private:
   };
 
   [[nodiscard]] Room room() const {
-    return {space_.records.data(), static_cast<std::size_t>(plan_.record_bits), space_.header_words.data(), space_.header_pitch, reader_.rows.header_words};
+    return {space_.records.data(), static_cast<std::size_t>(plan_.record_bits),
+            space_.header_words.data(), space_.header_pitch, reader_.rows.header_words};
   }
 
   void flush() {

@@ -29,7 +29,8 @@ Workspace::Workspace(const simdgray_reader &reader)
   const std::size_t words = reader.rows.header_words.size();
   most_gathered = 8 * gathered_bytes / reader.framing.format.record_bits;
   if (words != 0) {
-    most_gathered = std::min(most_gathered, std::max(gathered_header_words / words, schema::ShortFrames::longest_payload));
+    most_gathered = std::min(most_gathered, std::max(gathered_header_words / words,
+                                                     schema::ShortFrames::longest_payload));
   }
   header_pitch = kernels::padded(most_gathered) + 2 * kernels::group;
   header_words = Array<std::uint32_t>(words * header_pitch);

@@ -179,12 +179,13 @@ private:
         begin_frame(head, offset_ + at, payload);
         return at + framing.head_bytes;
       } else {
-        sink.take(Records{head + header_bytes, static_cast<std::size_t>(size - at - header_bytes), 0,
-                   static_cast<std::size_t>(records_of(payload)), head});
+        sink.take(Records{head + header_bytes, static_cast<std::size_t>(size - at - header_bytes),
+                          0, static_cast<std::size_t>(records_of(payload)), head});
         at += static_cast<std::size_t>(around + payload);
         if (payload <= ShortFrames::longest_payload && record_bits() % 8 == 0) {
-          at += framing.usual ? take_short_frames(UsualHeader(*framing.usual), bytes + at, size - at, sink)
-                              : take_short_frames(framing, bytes + at, size - at, sink);
+          at += framing.usual
+                    ? take_short_frames(*framing.usual, bytes + at, size - at, sink)
+                    : take_short_frames<const Framing &>(framing, bytes + at, size - at, sink);
         }
       }
     }
@@ -194,22 +195,31 @@ private:
 
   // Where one frame is short, the next ones tend to be. A loop that does nothing but follow their
   // lengths keeps all that it needs in registers.
-  [[gnu::noinline]] std::size_t take_short_frames(const auto &header, const Byte *bytes, std::size_t size, auto &sink) {
+  template <class Header>
+  [[gnu::noinline]] std::size_t take_short_frames(Header header, const Byte *bytes,
+                                                  std::size_t size, auto &sink) {
     const std::uint64_t around = frame().header_bytes + frame().trailer_bytes;
     const std::uint64_t room = around + ShortFrames::longest_payload + head_slack;
+    if (room > size) {
+      return 0;
+    }
+    const Byte *const last = bytes + (size - room);
     std::uint16_t payloads[256];
     std::size_t count = 0;
-    std::size_t at = 0;
-    for (; count < std::size(payloads) && at + room <= size; ++count) {
-      const std::uint64_t payload = header.payload_bytes(bytes + at);
+    const Byte *head = bytes;
+    for (; count < std::size(payloads) && head <= last; ++count) {
+#ifdef __GNUC__
+      __builtin_prefetch(head + 1024); // each load waits for the one before
+#endif
+      const std::uint64_t payload = header.payload_bytes(head);
       if (payload > ShortFrames::longest_payload) {
         break;
       }
       payloads[count] = static_cast<std::uint16_t>(payload);
-      at += static_cast<std::size_t>(around + payload);
+      head += around + payload;
     }
     sink.take(ShortFrames{bytes, {payloads, count}});
-    return at;
+    return static_cast<std::size_t>(head - bytes);
   }
 
   // Records are tested one by one until many are in sync, and then by vectors. Those look at no
@@ -281,7 +291,7 @@ private:
     const auto count = static_cast<std::size_t>(
         std::min(records_left_, framing_->records_in(8 * size - used_bits)));
     sink.take(Records{bytes + used_bits / 8, readable - used_bits / 8,
-               static_cast<unsigned>(used_bits % 8), count, head_});
+                      static_cast<unsigned>(used_bits % 8), count, head_});
     records_left_ -= count;
     used_bits += count * record_bits();
     held_ = held_first_bit_ = 0;

@@ -3,8 +3,8 @@
 namespace simdgray::schema {
 
 Framing::Framing(const Schema &schema)
-    : format(schema), by_record(format.record_bits), frame(schema.frame), reads_header(schema.reads_header),
-      has_sync(schema.count(Statement::Kind::sync) != 0),
+    : format(schema), by_record(format.record_bits), frame(schema.frame),
+      reads_header(schema.reads_header), has_sync(schema.count(Statement::Kind::sync) != 0),
       head_bytes(frame.kind == Frame::Kind::none && has_sync ? format.record_bits / 8
                                                              : frame.head_bytes()),
       runs_((schema.count(Statement::Kind::sync) + 1) * std::size(frame.length.bits)),
@@ -70,10 +70,13 @@ std::optional<UsualHeader> Framing::as_usual() const {
   }
   for (const Test &test : tests_) {
     const Run &run = test.runs.front();
-    if (test.runs.size() != 1 || test.range.span != 0 || test.range.low > kernels::low_bits(run.width)) {
+    if (test.runs.size() != 1 || test.range.span != 0 ||
+        test.range.low > kernels::low_bits(run.width)) {
       return std::nullopt;
     }
-    const auto as_it_lies = [&](std::uint64_t bits) { return swap ? kernels::byte_swapped(bits << run.low) : bits << run.low; };
+    const auto as_it_lies = [&](std::uint64_t bits) {
+      return swap ? kernels::byte_swapped(bits << run.low) : bits << run.low;
+    };
     header.sync_offset = run.offset;
     header.sync_mask = as_it_lies(kernels::low_bits(run.width));
     header.sync_value = as_it_lies(test.range.low);

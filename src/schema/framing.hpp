@@ -17,10 +17,15 @@ constexpr std::size_t head_slack = 32;
 class Divisor {
 public:
   // Up to 2^15.
-  explicit Divisor(unsigned divisor) : divisor_(divisor), reciprocal_((std::uint64_t{1} << shift) / divisor + 1) {}
+  explicit Divisor(unsigned divisor)
+      : divisor_(divisor), reciprocal_((std::uint64_t{1} << shift) / divisor + 1) {}
 
-  [[nodiscard]] std::uint64_t divide(std::uint64_t x) const { return x < small ? divide_small(x) : x / divisor_; }
-  [[nodiscard]] std::uint64_t divide_small(std::uint64_t x) const { return x * reciprocal_ >> shift; }
+  [[nodiscard]] std::uint64_t divide(std::uint64_t x) const {
+    return x < small ? divide_small(x) : x / divisor_;
+  }
+  [[nodiscard]] std::uint64_t divide_small(std::uint64_t x) const {
+    return x * reciprocal_ >> shift;
+  }
 
 private:
   static constexpr std::uint64_t small = 1U << 22; // below which the product is exact
@@ -98,7 +103,9 @@ public:
                                   : endless;
   }
 
-  [[nodiscard]] std::uint64_t records_in(std::uint64_t bits) const { return by_record.divide(bits); }
+  [[nodiscard]] std::uint64_t records_in(std::uint64_t bits) const {
+    return by_record.divide(bits);
+  }
 
 private:
   // Bits that lie side by side in eight bytes from `offset` on.

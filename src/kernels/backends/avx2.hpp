@@ -98,6 +98,8 @@ struct Avx2 : X86<xsimd::avx2> {
   // For lanes of 32 or 64 bits.
   static unsigned top_bits(auto x) { return bits_of_mask(x); }
 
+  static bool all_disjoint(auto a, auto b) { return _mm256_testz_si256(a, b) != 0; }
+
   template <class T>
   static unsigned disjoint(Batch<T> a, Batch<T> b) {
     return bits_of_mask(equal(a & b, Batch<T>(T{0})));

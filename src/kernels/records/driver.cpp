@@ -40,15 +40,14 @@ class Driver {
 public:
   Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *strips,
          std::size_t pitch)
-      : backend_(backend), plan_(plan), job_(job),
-        in_ahead_(job.pace == Pace::cached ? near_ahead : far_ahead), row_(job.first_row) {
+      : backend_(backend), plan_(plan), job_(job), row_(job.first_row) {
     context_.strips = strips;
     context_.pitch = pitch;
     context_.marks = marks_;
     context_.mark_words = mark_words / std::bit_ceil(unsigned{plan.mark_rows});
     context_.state = job.state;
     context_.headers = job.headers;
-    context_.out_ahead = job.pace == Pace::prefetching ? far_ahead : near_ahead;
+    context_.out_ahead = job.pace.out_ahead;
   }
 
   Outcome run() {
@@ -57,7 +56,7 @@ public:
     for (std::size_t done = 0; done < job_.count; length = longest) {
       done += run_strip(done, std::min(length, job_.count - done));
     }
-    if (job_.pace == Pace::streaming) {
+    if (job_.pace.streams) {
       backend_.finish_streaming();
     }
     return {row_ - job_.first_row, faults_};
@@ -78,11 +77,11 @@ private:
     const auto touched_bits =
         static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * line));
     if (plan_.step_count > 1 || job_.each != nullptr) {
-      const bool many_streams = job_.pace != Pace::cached && plan_.column_count > 1;
+      const bool many_streams = job_.pace.in_memory && plan_.column_count > 1;
       const unsigned bytes = many_streams ? prefetched_record_bytes : cached_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
     }
-    if (job_.pace == Pace::streaming) {
+    if (job_.pace.streams) {
       const unsigned widest_bits = std::max(touched_bits, 8U * plan_.value_bytes);
       longest = std::min(longest, padded(8 * streamed_strip_bytes / widest_bits));
     }
@@ -123,7 +122,7 @@ private:
       count = direct != 0 ? direct : std::min(count, group);
     }
     const bool stage_records = !readable(padded(count));
-    const bool stage_columns = job_.pace == Pace::streaming || padded(count) > room;
+    const bool stage_columns = job_.pace.streams || padded(count) > room;
 
     context_.first_record = job_.first_record + first;
     if (job_.headers.words != nullptr) {
@@ -131,6 +130,7 @@ private:
     }
     context_.first_bit = start % 8;
     context_.rows = count;
+    context_.wanted = wanted_of(plan_, job_, faults_);
     if (stage_records) [[unlikely]] {
       const std::size_t bytes =
           std::min<std::size_t>(left, (start % 8 + count * plan_.record_bits + 7) / 8);
@@ -166,7 +166,7 @@ private:
                : stage_columns        ? staged_column_
                                       : column_of(step);
       };
-      context_.in_ahead = step.in < Place::first_strip ? in_ahead_ : 0;
+      context_.in_ahead = step.in < Place::first_strip ? job_.pace.in_ahead : 0;
       kernel(step, address(step.in), address(step.out), items, context_);
       next += step.stands_for;
       if (stage_columns && step.delivers) [[unlikely]] {
@@ -180,7 +180,7 @@ private:
   }
 
   void deliver(Byte *to, std::size_t bytes) {
-    if (job_.pace == Pace::streaming) {
+    if (job_.pace.streams) {
       backend_.stream(to, staged_column_, bytes);
     } else {
       std::memcpy(to, staged_column_, bytes);
@@ -191,7 +191,6 @@ private:
   const Plan &plan_;
   const Job &job_;
   Context context_;
-  std::size_t in_ahead_;
   std::size_t row_;
   Tally faults_;
   alignas(line) std::uint64_t marks_[mark_words];

@@ -5,10 +5,17 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace simdgray::kernels {
 
-enum class Pace : Byte { cached, prefetching, streaming };
+// How a job treats the caches.
+struct Pace {
+  bool in_memory = false;
+  bool streams = false; // its column, past the caches
+  std::size_t in_ahead = near_ahead;
+  std::size_t out_ahead = near_ahead;
+};
 
 struct Job {
   Byte *records;     // written only when encoding
@@ -22,7 +29,7 @@ struct Job {
   std::size_t first_row = 0;
   std::uint64_t first_record = 0; // its number in the stream
   unsigned first_bit = 0;
-  Pace pace = Pace::cached;
+  Pace pace = {};
 };
 
 struct Outcome {
@@ -57,13 +64,20 @@ inline StageKernel kernel_of(const RecordKernels &backend, const Step &step) {
 // Adds the faults of a strip whose first row is `row`.
 inline void report(const RecordKernels &backend, const Plan &plan, Context &context, Byte *each,
                    std::size_t row, Tally &total) {
-  if (plan.can_fault && !context.all_sound) {
-    const Tally found =
-        backend.report(plan.faults, context, each != nullptr ? each + row : nullptr);
-    add(total, {found.count, found.count != 0 ? row + found.first : SIZE_MAX});
-  } else if (each != nullptr) {
+  const bool has_marks = plan.can_fault && !std::exchange(context.is_tallied, false);
+  if (!has_marks && each != nullptr) {
     std::memset(each + row, 0, context.rows);
   }
+  const Tally found =
+      has_marks ? backend.report(plan.faults, context, each != nullptr ? each + row : nullptr)
+                : context.tally;
+  add(total, {found.count, found.count != 0 ? row + found.first : SIZE_MAX});
+}
+
+inline Wanted wanted_of(const Plan &plan, const Job &job, const Tally &so_far) {
+  return plan.step_count != 1 || job.each != nullptr ? Wanted::marks
+         : so_far.count == 0                         ? Wanted::count_and_first
+                                                     : Wanted::count;
 }
 
 // Runs a plan of one step on a short, whole call, or declines. A packet takes less time to convert
@@ -91,6 +105,7 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
     context.records = records;
     context.first_record = job.first_record + first;
     context.rows = count;
+    context.wanted = Wanted::marks; // which take less time than adding up a vector
     kernel_of(backend, step)(step, plan.encodes ? column : records, plan.encodes ? records : column,
                              count, context);
     report(backend, plan, context, job.each, first, faults);

@@ -17,8 +17,9 @@ public:
 
   // Whether the loop over these is so short that counting its passes would show.
   static constexpr bool light = sizeof(T) == sizeof(Wide) && R <= Reach::swapped;
-  static constexpr std::size_t lines_at_once =
-      light && sizeof(Lanes<Isa, T>) == cache_line && sizeof(T) > 1 ? 2 : 1;
+  // Two lines are four vectors of AVX2, and for bytes would be more than a group.
+  static constexpr std::size_t
+      lines_at_once = sizeof(T) > 1 && (light || sizeof(Lanes<Isa, T>) < cache_line) ? 2 : 1;
 
   template <std::size_t Lines>
   void prefetch(std::size_t distance) const {
@@ -99,10 +100,59 @@ void extract(const Extract &stage, const Pass &pass) {
   }
 }
 
+// Where nobody asks which items are faulty, a vector can count them by their one status bit.
+// That is cheaper than marks, but for mask registers.
+template <class Isa, class T, class Reader>
+void extract_and_count(const ExtractChecked &stage, const Pass &pass) {
+  using Vector = Lanes<Isa, T>;
+  Reader fields(stage, pass.in);
+  const int bit = static_cast<int>(count_ones(stage.status_bits - 1));
+  const Vector status = repeat<Isa, T>(stage.status_bits);
+  Vector sums(T{0});
+  const auto loop = [&](auto to_units) {
+    with_decoder<Isa, T, Decoding::gray>(stage.mask, [&](auto decode) {
+      store_each<Isa, T, Reader::lines_at_once>(pass, fields, [&] {
+        const Vector word = fields.words.next();
+        sums = sums + to_units(word & status);
+        return decode(fields.of(word));
+      });
+    });
+  };
+  // A low bit has room above it to be added up where it is.
+  const auto shifted_down = [bit](Vector x) { return Isa::shift_right(x, bit); };
+  const bool has_room = pass.count / Vector::size <= low_bits(bits_of<T>) >> bit;
+  has_room ? loop([](Vector x) { return x; }) : loop(shifted_down);
+  T lanes[Vector::size];
+  store_vector(reinterpret_cast<Byte *>(lanes), sums);
+  std::size_t set = 0;
+  for (const T sum : lanes) {
+    set += static_cast<std::size_t>(has_room ? sum >> bit : sum);
+  }
+  Tally &tally = pass.context.tally;
+  tally = {stage.sound_if_any_set ? pass.count - set : set, 0};
+  pass.context.is_tallied = true;
+  if (tally.count != 0 && pass.context.wanted == Wanted::count_and_first) {
+    Reader again(stage, pass.in);
+    const std::uint64_t sound = stage.sound_if_any_set ? 0 : all_lanes<Vector>;
+    std::uint64_t faulty = 0;
+    while ((faulty = Isa::disjoint(again.words.next(), status) ^ sound) == 0) {
+      tally.first += Vector::size;
+    }
+    tally.first += count_ones(~faulty & (faulty - 1));
+  }
+}
+
 template <class Isa, class T, class Reader>
 void extract_checked(const ExtractChecked &stage, const Pass &pass) {
   using Vector = Lanes<Isa, T>;
-  constexpr std::size_t lines = Reader::lines_at_once;
+  if constexpr (Reader::light && sizeof(T) > 1 && Vector::size > 1 && sizeof(Vector) < cache_line) {
+    if (pass.context.wanted != Wanted::marks && count_ones(stage.status_bits) == 1 &&
+        pass.count % group == 0 && pass.in != pass.out) {
+      extract_and_count<Isa, T, Reader>(stage, pass);
+      return;
+    }
+  }
+  constexpr std::size_t lines = sizeof(Vector) == cache_line ? Reader::lines_at_once : 1;
   Reader fields(stage, pass.in);
   Byte *out = pass.out;
   std::uint64_t *const marks = row_of(pass.context, stage.failed);

@@ -13,7 +13,7 @@ public:
   DenseRecords(std::size_t /*stride*/, Byte *first, std::size_t /*count*/) : next(first) {}
 
   void rewrite(auto change) {
-    store_vector(next, change(Isa::in_register(load_vector<Isa, T>(next))));
+    store_vector(next, change(load_vector<Isa, T>(next)));
     next += sizeof(Lanes<Isa, T>);
   }
 
@@ -76,8 +76,10 @@ public:
 
   void put_unless(auto faulty, Vector index) {
     const Vector code = in_file_order(Isa::encode(index) ^ invert_);
-    records_.rewrite(
-        [&](Vector old) { return Isa::select(faulty, old, old ^ ((old ^ code) & field_)); });
+    records_.rewrite([&](Vector old) {
+      old = Isa::in_register(old);
+      return Isa::select(faulty, old, old ^ ((old ^ code) & field_));
+    });
   }
 
 private:
@@ -94,6 +96,15 @@ private:
   Vector field_;
   Vector invert_;
 };
+
+template <class Isa, class X>
+bool all_disjoint(X a, X b) {
+  if constexpr (requires { Isa::all_disjoint(a, b); }) {
+    return Isa::all_disjoint(a, b);
+  } else {
+    return Isa::disjoint(a, b) == all_lanes<X>;
+  }
+}
 
 // A record stays as it was if its value fails the test. Most blocks of most layouts are values that
 // fit their field as they are, which one OR for each vector shows.
@@ -116,41 +127,56 @@ void insert(const Insert &stage, const Pass &pass) {
   const std::size_t ahead = pass.context.out_ahead;
   const std::size_t end = padded(pass.count);
   std::uint64_t *const marks = row_of(pass.context, stage.failed);
-  bool all_sound = true;
-  for (std::size_t first = 0; first < end; first += block) {
-    Words<Isa, T> again = values;
-    if (ahead != near_ahead) { // the loads bring in each line before it is written
-      values.template prefetch<lines>(ahead);
-      records.template prefetch<lines>(ahead);
-    }
+  const auto put_if_all_fit = [&](Words<Isa, T> block_values) {
     Vector held[block / Vector::size];
     Vector seen(T{0});
     SIMDGRAY_UNROLL
     for (Vector &value : held) {
-      value = Isa::in_register(values.next());
+      value = Isa::in_register(block_values.next());
       seen = seen | value;
     }
-    if (as_they_are && Isa::disjoint(seen, beyond) == all_lanes<Vector>) [[likely]] {
-      SIMDGRAY_UNROLL
-      for (const Vector &value : held) {
-        records.put(value);
-      }
-    } else {
-      if (all_sound) {
-        all_sound = false;
-        clear_marks<Isa>(marks, pass.count);
-      }
-      mark_each<Isa, T>(
-          reinterpret_cast<Byte *>(marks) + first / 8, block, [] {},
-          [&] {
-            const Vector value = again.next();
-            const auto faulty = Isa::above(value - low, span);
-            records.put_unless(faulty, value + bias);
-            return Isa::template bits_of_mask<T>(faulty);
-          });
+    if (!all_disjoint<Isa>(seen, beyond)) [[unlikely]] {
+      return false;
     }
+    SIMDGRAY_UNROLL
+    for (const Vector &value : held) {
+      records.put(value);
+    }
+    values = block_values;
+    return true;
+  };
+  const auto prefetch = [&] {
+    if (ahead > near_ahead) [[unlikely]] { // the loads bring in each line before it is written
+      values.template prefetch<lines>(ahead);
+      records.template prefetch<lines>(ahead);
+    }
+  };
+  bool all_sound = true;
+  for (std::size_t first = 0; first < end; first += block) {
+    if (as_they_are) {
+      for (; first < end && put_if_all_fit(values); first += block) {
+        prefetch();
+      }
+    }
+    if (first == end) {
+      break;
+    }
+    if (all_sound) {
+      all_sound = false;
+      clear_marks<Isa>(marks, pass.count);
+    }
+    prefetch();
+    mark_each<Isa, T>(
+        reinterpret_cast<Byte *>(marks) + first / 8, block, [] {},
+        [&] {
+          const Vector value = values.next();
+          const auto faulty = Isa::above(value - low, span);
+          records.put_unless(faulty, value + bias);
+          return Isa::template bits_of_mask<T>(faulty);
+        });
   }
-  pass.context.all_sound = all_sound;
+  pass.context.is_tallied = all_sound;
+  pass.context.tally = {};
 }
 
 template <class Isa, class T, Reach R, Order O>

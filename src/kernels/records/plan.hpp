@@ -75,9 +75,8 @@ struct Plan {
   std::size_t keeping_steps = 0;
 };
 
-// How far stages prefetch, from the second-level cache and from memory.
+// How many bytes ahead stages prefetch from the second-level cache; from memory it is more.
 constexpr std::size_t near_ahead = 512;
-constexpr std::size_t far_ahead = 4096;
 
 // What a stream carries from strip to strip.
 struct State {
@@ -92,6 +91,14 @@ struct Headers {
   const std::uint32_t *words;
   std::size_t pitch;
 };
+
+struct Tally {
+  std::size_t count = 0;
+  std::size_t first = SIZE_MAX;
+};
+
+// What is to be known of a strip's faults. Less than marks is enough only for a plan of one step.
+enum class Wanted : Byte { marks, count_and_first, count };
 
 // What the steps of one strip share.
 struct Context {
@@ -108,7 +115,10 @@ struct Context {
   std::size_t sources;
   std::size_t in_ahead; // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
-  bool all_sound = false; // set by a stage that knows, in place of writing its marks
+  Wanted wanted;
+  // A stage that knows the tally may give it in place of its marks.
+  bool is_tallied = false;
+  Tally tally;
 };
 
 // For the records or a strip.
@@ -119,11 +129,6 @@ static inline Byte *address_of(const Context &context, Place place) {
 
 using StageKernel = void (*)(const Step &step, Byte *in, Byte *out, std::size_t count,
                              Context &context);
-
-struct Tally {
-  std::size_t count = 0;
-  std::size_t first = SIZE_MAX;
-};
 
 struct RecordKernels {
   StageKernel stages[kernel_count];

@@ -63,6 +63,8 @@ void recall(const Recall &stage, const Pass &pass) {
   T latest = is_known != 0 ? read<T>(value) : static_cast<T>(stage.stand_in);
   const auto fill = [&](std::size_t row, std::size_t end) {
     const Lanes<Isa, T> repeated(latest);
+    store_vector(out + row * sizeof(T), repeated);
+    row += Lanes<Isa, T>::size - row % Lanes<Isa, T>::size; // the rest is aligned
     SIMDGRAY_NO_UNROLL
     do {
       for (std::size_t i = 0; i < rows_at_once; i += Lanes<Isa, T>::size) {

@@ -108,6 +108,9 @@ void store_each(const Pass &pass, const auto &source, auto next) {
   } else {
     // The hardware keeps up with a loop that reads no more from the cache than it writes.
     constexpr std::size_t least_ahead = Lines > 1 ? near_ahead : 0;
+    // A long pass of AVX2 makes its four vectors before it stores any, which Zen needs.
+    constexpr bool is_long = Lines > 1 && sizeof(Vector) < cache_line;
+    constexpr std::size_t made_at_once = is_long ? vectors_at_once<Isa, Lines> : 1;
     const std::size_t in_ahead = pass.context.in_ahead;
     const std::size_t out_ahead = pass.context.out_ahead;
     const Byte *const end = out + pass.count * sizeof(T);
@@ -116,9 +119,20 @@ void store_each(const Pass &pass, const auto &source, auto next) {
       if (in_ahead > least_ahead) {
         source.template prefetch<Lines>(in_ahead);
       }
-      prefetch_lines<Isa, Lines>(out + out_ahead);
-      for (std::size_t i = 0; i < vectors_at_once<Isa, Lines>; ++i, out += sizeof(Vector)) {
-        store_vector(out, next());
+      if (!is_long || out_ahead != 0) {
+        prefetch_lines<Isa, Lines>(out + out_ahead);
+      }
+      for (std::size_t done = 0; done < vectors_at_once<Isa, Lines>; done += made_at_once) {
+        Vector made[made_at_once];
+        SIMDGRAY_UNROLL
+        for (Vector &each : made) {
+          each = next();
+        }
+        SIMDGRAY_UNROLL
+        for (const Vector &each : made) {
+          store_vector(out, each);
+          out += sizeof(Vector);
+        }
       }
     } while (out < end);
   }
