@@ -108,6 +108,19 @@ def packets_row(count: int) -> list[str]:
     )
 
 
+def threads_row(keep: str) -> list[str]:
+    reader = simdgray.Reader(f"record 8 bytes; {keep}; gray t 45:30; plain a 15:0; plain b 29:14")
+    packets = np.random.default_rng(1).bytes(8 * 2**24)
+
+    def read_on(threads: int) -> None:
+        simdgray.set_threads(threads)
+        reader.read(packets)
+        simdgray.set_threads(1)
+
+    name = f"a schema {'with' if keep else 'without'} keep on two threads, to one thread"
+    return against(name, partial(read_on, 2), partial(read_on, 1), 1)
+
+
 def planes_row() -> list[str]:
     images, inverses = np.random.default_rng(1).integers(
         256, size=(2, 10, 1024, 1280), dtype=np.uint8
@@ -156,6 +169,7 @@ def main() -> None:
     header = ["", "GB/s", "to x ^= x >> s", "to that without temporaries", "to a table", "to Numba"]
     print(table("Decoding: our speed, and median paired ratios", header, rows), end="")
     rows = [packets_row(2**15), packets_row(2**24), planes_row(), *short_call_rows()]
+    rows += [threads_row(""), threads_row("keep 63 = 1")]
     print(
         table(
             "Other jobs: our time, and our speed to NumPy's", ["", "microseconds", "ratio"], rows

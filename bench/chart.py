@@ -1,5 +1,6 @@
 """The chart: each job's ratio as a bar, beside throughput against size."""
 
+import math
 from pathlib import Path
 
 from common import size_name
@@ -9,24 +10,28 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from results import KIB, MIB, OURS, Results, speed
 
-AHEAD, TIE, BEHIND = "#1b7f4d", "#999999", "#d1622b"
-NOISE = 0.1
+BEST, AVX2, NEUTRAL = "#1b7f4d", "#8fc7a8", "#999999"
 
 
-def draw_ratios(axes: Axes, results: Results) -> None:
+def draw_ratios(axes: Axes, results: Results, backend: str) -> None:
     found = outcomes(results)
-    ratios = [outcome.ratio for outcome in found]
-    colours = [
-        TIE if abs(ratio - 1) <= NOISE else AHEAD if ratio > 1 else BEHIND for ratio in ratios
-    ]
-    axes.axvline(1, color="black", linewidth=0.8, zorder=0)
-    bars = axes.barh([outcome.job for outcome in found], ratios, color=colours)
-    axes.bar_label(bars, fmt="%.2f", padding=4, bbox={"color": "white", "pad": 0})
+    series = [(backend, BEST, [outcome.ratio for outcome in found])]
+    if any(outcome.avx2_ratio for outcome in found):
+        ratios = [outcome.avx2_ratio or math.nan for outcome in found]
+        series.append(("avx2, against loops for AVX2", AVX2, ratios))
+    height = 0.8 / len(series)
+    for number, (label, colour, ratios) in enumerate(series):
+        places = [row - 0.4 + (number + 0.5) * height for row in range(len(found))]
+        bars = axes.barh(places, ratios, height, color=colour, label=label)
+        axes.bar_label(bars, fmt="%.2f", padding=4, size=8, bbox={"color": "white", "pad": 0})
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set_yticks(range(len(found)), [outcome.job for outcome in found])
     axes.invert_yaxis()
     axes.margins(x=0.12, y=0.02)
+    axes.legend(frameon=False, loc="lower right")
     axes.set(
         title="Against the best loop at -O3 -march=native",
-        xlabel="our speed to the loop's; grey is a tie",
+        xlabel="our speed to the loop's; above 1 we are faster",
     )
 
 
@@ -39,7 +44,7 @@ def draw_curves(axes: Axes, results: Results) -> None:
             [speed(rounds, name) for _, rounds in cases if name in rounds],
             "--" if name == "memcpy" else "o-",
             label=name,
-            color={OURS: AHEAD, "memcpy": TIE, "highway-native": "orchid"}.get(name),
+            color={OURS: BEST, "memcpy": NEUTRAL, "highway-native": "orchid"}.get(name),
             linewidth=2.5 if name == OURS else 1.2,
             markersize=4,
             zorder=3 if name == OURS else 2,
@@ -62,11 +67,11 @@ def draw_curves(axes: Axes, results: Results) -> None:
     axes.legend(frameon=False)
 
 
-def draw(results: Results, title: str, path: Path) -> None:
-    figure = Figure(figsize=(11, 4.8), layout="constrained")
-    figure.suptitle(title)
-    bars, curves = figure.subplots(1, 2)
-    draw_ratios(bars, results)
+def draw(results: Results, cpu: str, backend: str, path: Path) -> None:
+    figure = Figure(figsize=(11.5, 6.2), layout="constrained")
+    figure.suptitle(cpu)
+    bars, curves = figure.subplots(1, 2, width_ratios=[5, 4])
+    draw_ratios(bars, results, backend)
     draw_curves(curves, results)
     for axes in (bars, curves):
         axes.spines[["top", "right"]].set_visible(False)

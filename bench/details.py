@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from common import size_name, table
-from results import KIB, MIB, OURS, USUAL_RECORDS, Case, Results, Rounds, best_rival, speed
+from results import KIB, MIB, OURS, Case, Results, Rounds, best_rival, speed
 
 WIDTHS = ("u8", "u16", "u32", "u64")
 OPERATIONS = ("decode", "encode")
@@ -43,6 +43,7 @@ def array_rows(results: Results, op: str, backend: str) -> Iterator[list[str]]:
     for size in (256 * KIB, 8 * MIB, 512 * MIB):
         yield row("", size)
     yield row(", to memcpy", 512 * MIB, "memcpy")
+    yield row(", avx2 to memcpy", 512 * MIB, "memcpy", f"{OURS}:avx2")
     yield row(", two threads to one", 512 * MIB, OURS, f"{OURS}:2threads")
     short = (
         [lead(r) for c, r in results.items() if c.matches(f"{op}/{width}/.*/short")]
@@ -54,19 +55,19 @@ def array_rows(results: Results, op: str, backend: str) -> Iterator[list[str]]:
     ]
 
 
-def record_rows(results: Results, counts: list[int], backend: str) -> Iterator[list[str]]:
+def record_rows(results: Results, backend: str) -> Iterator[list[str]]:
     cases = {(c.kind, int(c.variant)): r for c, r in results.items() if c.operation == "records"}
-    for job in dict.fromkeys(job for job, _ in cases):
-        by_count = (lead(cases.get((job, count), {}), ".*native.*") for count in counts)
-        by_backend = (
-            own_lead(cases.get((job, USUAL_RECORDS), {}), isa, backend) for isa in OWN_PEERS
-        )
-        yield [job, *by_count, *by_backend]
+    for (job, count), rounds in cases.items():
+        yield [
+            f"{job}, {count:,}",
+            lead(rounds, ".*native.*"),
+            *(own_lead(rounds, isa, backend) for isa in OWN_PEERS),
+            lead(rounds, OURS, f"{OURS}:2threads"),
+        ]
 
 
 def details(results: Results, backend: str) -> str:
     arrays = (row for op in OPERATIONS for row in array_rows(results, op, backend))
-    counts = sorted({int(case.variant) for case in results if case.operation == "records"})
     others = (
         [
             f"{case.operation} {size_name(case.size)} of {case.kind} {case.variant}".removesuffix(
@@ -74,6 +75,7 @@ def details(results: Results, backend: str) -> str:
             ),
             f"{speed(rounds, OURS):.1f}",
             lead(rounds),
+            own_lead(rounds, "avx2", backend),
         ]
         for case, rounds in results.items()
         if OURS in rounds
@@ -82,9 +84,9 @@ def details(results: Results, backend: str) -> str:
     return (
         table("Arrays: our speed to the fastest peer's", ["", *WIDTHS], arrays)
         + table(
-            "Records: the same by count; then each backend to its own peers",
-            ["", *(f"{count:,}" for count in counts), *OWN_PEERS],
-            record_rows(results, counts, backend),
+            "Records: the same; each backend to its own peers; two threads to one",
+            ["", "best", *OWN_PEERS, "threads"],
+            record_rows(results, backend),
         )
-        + table("The rest", ["", "GB/s", "ratio"], others)
+        + table("The rest", ["", "GB/s", "ratio", "avx2"], others)
     )

@@ -2,32 +2,38 @@
 
 from typing import NamedTuple
 
-from results import KIB, MIB, OURS, USUAL_RECORDS, Results, best_rival, speed
+from results import FORMAT_RECORDS, KIB, MIB, OURS, USUAL_RECORDS, Results, best_rival, speed
 
 RECORDS = rf"\d+/{USUAL_RECORDS}"
+FORMAT = rf"\d+/{FORMAT_RECORDS}"
 
 # Patterns for the names of cases.
 JOBS = {
     "track a 13-bit encoder": f"records/track-le16/{RECORDS}",
-    "track quadrature, with jumps": f"records/track-quadrature/{RECORDS}",
+    "an encoder on a serial line": f"records/schema-serial/{FORMAT}",
     "unpack 10-bit samples": f"records/schema-packed/{RECORDS}",
-    "unscramble a 12-bit field": f"records/schema-scrambled/{RECORDS}",
-    "keep half of the packets, 4 columns": f"records/schema-packets/{RECORDS}",
+    "Timepix3 hits, 6 columns": f"records/schema-timepix3/{FORMAT}",
+    "Timepix4 hits, whole times": f"records/schema-whole-times/{FORMAT}",
+    "VMM3 hits with their markers": f"records/schema-markers/{FORMAT}",
+    "frames of 1 or 2 packets": f"records/schema-short-chunks/{FORMAT}",
+    "3 fields of every 4-byte record": f"records/schema-two-axes/{FORMAT}",
+    "decode 2-byte records": f"records/decode-le16/{RECORDS}",
     "decode 3-byte records": f"records/decode-be24/{RECORDS}",
-    "decode 4-byte records": f"records/decode-be32/{RECORDS}",
-    "4-byte records, 64 at a call": r"records/decode-be32/\d+/64",
     "4-byte records, 1% flagged": f"records/decode-status-100/{RECORDS}",
-    "decode a field of 8-byte packets": f"records/decode-packet64/{RECORDS}",
+    "4-byte records, 64 at a call": r"records/decode-be32/\d+/64",
     "encode 4-byte records": f"records/encode-be32/{RECORDS}",
     "decode 16 KiB of u32": f"decode/u32/{16 * KIB}/apart",
-    "encode 16 KiB of u32": f"encode/u32/{16 * KIB}/apart",
     "decode 512 MiB of u32": f"decode/u32/{512 * MIB}/apart",
-    "decode ten image pairs": r"planes/u8/\d+/apart",
+    "ten image pairs, 2 megapixels": rf"planes/u8/\d+/{2048 * 1088}",
 }
 CURVES = r"decode/u32/\d+/apart"
+NATIVE_PEERS = "[^/]*native[^/]*"
+AVX2, AVX2_PEERS = f"{OURS}:avx2", "[^/]*-avx2"
 # For --benchmark_filter, which knows no \d.
-CASES = "|".join([*JOBS.values(), CURVES]).replace(r"\d", "[0-9]")
-FILTER = f"^({CASES})/({OURS}|memcpy|[^/]*native[^/]*)/"
+FILTER = (
+    f"^({'|'.join(JOBS.values())})/({OURS}|{NATIVE_PEERS}|{AVX2}|{AVX2_PEERS})/"
+    f"|^{CURVES}/({OURS}|{NATIVE_PEERS}|memcpy)/"
+).replace(r"\d", "[0-9]")
 
 
 class Outcome(NamedTuple):
@@ -35,13 +41,16 @@ class Outcome(NamedTuple):
     ours: float
     theirs: float
     ratio: float
+    avx2_ratio: float | None  # only where the CPU has more than AVX2
 
 
 def outcomes(results: Results) -> list[Outcome]:
     found = []
     for job, pattern in JOBS.items():
         for case, rounds in results.items():
-            if case.matches(pattern) and (rival := best_rival(rounds, ".*native.*")):
+            if case.matches(pattern) and (rival := best_rival(rounds, NATIVE_PEERS)):
                 ratio, name = rival
-                found.append(Outcome(job, speed(rounds, OURS), speed(rounds, name), ratio))
+                on_avx2 = best_rival(rounds, AVX2_PEERS, AVX2)
+                speeds = speed(rounds, OURS), speed(rounds, name)
+                found.append(Outcome(job, *speeds, ratio, on_avx2[0] if on_avx2 else None))
     return found

@@ -43,17 +43,24 @@ def main(path: Path, command: list[str], everything: bool) -> None:
     print(f"\n{title}\n{context['compilers']}\npeers left out: {context['peers_left_out']}")
     print(f"JSON:  {path}")
     if any(case.matches(CURVES) for case in results):
-        draw(results, title, path.with_suffix(".png"))
+        draw(results, context["cpu"], context["backend"], path.with_suffix(".png"))
         print(f"chart: {path.with_suffix('.png')}")
     rows = [
-        [o.job, f"{o.ours:.1f}", f"{o.theirs:.1f}", f"{o.ratio:.2f}"] for o in outcomes(results)
+        [job, f"{ours:.1f}", f"{theirs:.1f}", f"{ratio:.2f}", f"{avx2:.2f}" if avx2 else ""]
+        for job, ours, theirs, ratio, avx2 in outcomes(results)
     ]
     # Somebody who picks cases wants to see them.
     if everything or any(option.startswith("--benchmark_filter") for option in command):
         print(f"\n{details(results, context['backend'])}", end="")
     else:
         print()
-    header = ["job", "ours", "best peer", "ratio"]
+    header = [
+        "job",
+        "ours",
+        "best peer",
+        "ratio",
+        "on avx2" if any(row[-1] for row in rows) else "",
+    ]
     print(table("GB/s of input, and the median of the rounds' ratios", header, rows), end="")
 
 

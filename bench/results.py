@@ -12,6 +12,7 @@ from common import median_ratio
 KIB, MIB = 2**10, 2**20
 OURS = "simdgray"
 USUAL_RECORDS = 32768
+FORMAT_RECORDS = 16384  # the lesser count of the real formats
 
 
 class Case(NamedTuple):

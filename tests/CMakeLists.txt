@@ -23,6 +23,9 @@ add_executable(show_plan show_plan.cpp ../src/plan/describe.cpp
 target_include_directories(show_plan PRIVATE ../src ../include)
 target_compile_options(show_plan PRIVATE -O0)
 target_link_libraries(show_plan PRIVATE -pthread)
+add_test(NAME Plans.PayOnlyForWhatTheyUse COMMAND show_plan "record 2 bytes\ngray v 11:0")
+set_tests_properties(Plans.PayOnlyForWhatTheyUse PROPERTIES
+  PASS_REGULAR_EXPRESSION "^[a-z]+ +extract u16 gray: 11:0 records -> column 0\n$")
 
 add_executable(from_c library/from_c.c)
 target_link_libraries(from_c PRIVATE simdgray::simdgray)
