@@ -164,7 +164,7 @@ void add_table(CLI::App &app, Options &options, bool decodes) {
       ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   if (decodes) {
     add_text(app, "--bit-columns", "A,B,...",
-             "Columns of 0 and 1, the highest bit first; adds the column 'value'",
+             "Columns of 0/1 or true/false, the highest bit first; adds the column 'value'",
              [&](const std::string &list) {
                const Cells names = RowScanner(',').split(list);
                if (names.size() > 64) {

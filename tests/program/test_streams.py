@@ -187,6 +187,7 @@ def test_unusable_paths(program, tmp_path):
         ),
         ("read -e 'record 12 bits; gray v 11:0'", [(b"\5\x40", b"v\n6\n"), (b"\0", b"7\n")]),
         ("read --from hex -e 'record 1 byte; gray v 7:0'", [(b"5\n", b"v\n6\n"), (b"4\n", b"7\n")]),
+        ("decode --column 2", [(b"0 5\n1 4\n", b"0 6\n1 7\n"), (b"2 5\n", b"2 6\n")]),
         ("decode --column 2 --separator space", [(b"0 5\n", b"0 6\n")]),
         ("decode --from dec", [(b"\xff\xfe5\0\n\0004", b"6\n"), (b"\0\n\0", b"7\n")]),
     ],

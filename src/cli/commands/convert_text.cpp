@@ -1,23 +1,24 @@
 // `decode` and `encode` for a list of numbers, or for columns of a table.
 #include "commands.hpp"
 #include "convert/column_converter.hpp"
+#include "convert/data_finder.hpp"
 #include "convert/fault_log.hpp"
 #include "convert/passed_over.hpp"
 #include "io/failure.hpp"
+#include "text/column_names.hpp"
 #include "text/row_check.hpp"
 #include "text/row_reader.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 namespace simdgray::cli {
 namespace {
 
-DialectOptions dialect_options(const Options &options) {
-  DialectOptions wanted{options.columns,
-                        options.separator,
-                        options.first_line,
-                        {.format = options.from, .assumed = options.from_assumed},
-                        options.keep_going};
+TableOptions table_options(const Options &options) {
+  TableOptions wanted{options.columns,    options.separator,
+                      options.first_line, {.format = options.from, .assumed = options.from_assumed},
+                      options.keep_going, !options.bit_columns.empty()};
   wanted.columns.insert(wanted.columns.end(), options.bit_columns.begin(),
                         options.bit_columns.end());
   return wanted;
@@ -27,9 +28,8 @@ class TextConversion {
 public:
   TextConversion(const Options &options, const Streams &streams)
       : options_(options), streams_(streams), name_(streams.source.name()), reader_(streams.source),
-        finder_(dialect_options(options), name_), dialect_(finder_.dialect()),
-        check_(dialect_, name_), log_(streams.faults, "line,column"),
-        is_table_(options.is_table()) {
+        finder_(table_options(options), name_), dialect_(finder_.dialect()),
+        log_(streams.faults, "line,column"), is_table_(options.is_table()) {
     // Bad options are named before any input is waited for.
     const ColumnConverter trial(options, name_, dialect_.notation, options.bit_columns.size());
     describe_npy(trial);
@@ -50,8 +50,8 @@ public:
       }
       pass_on();
     }
-    if (!scanner_) {
-      finder_.finish();
+    if (!has_values_) {
+      finder_.refuse_rows_without_numbers();
       name_new_column();
       write_output();
     }
@@ -73,6 +73,12 @@ private:
     ColumnConverter converter;
   };
 
+  struct HeldRow {
+    std::uint64_t line;
+    std::size_t begin; // in the output
+    std::size_t end;
+  };
+
   // A cell whose number is waiting in a batch. For the new column, the end of its row.
   struct Edit {
     std::string_view cell;
@@ -85,34 +91,58 @@ private:
   // ---- Above the data ----
 
   bool find_data() {
-    using Verdict = DialectFinder::Verdict;
-    for (Row row; reader_.peek(finder_.scanner(reader_.line()), row); reader_.consume(row)) {
+    for (Row row; reader_.peek(finder_.scanner(reader_.line()), row);) {
       const std::uint64_t line = reader_.line();
-      Verdict verdict = finder_.read(row.text, line, std::nullopt);
-      if (verdict == Verdict::undecided) {
-        verdict = finder_.read(
-            row.text, line, reader_.look_past(row, finder_.scanner(line), DialectFinder::matters));
+      const std::optional<std::uint64_t> data_line = finder_.add(row.text, line);
+      if (data_line && !is_table_) {
+        return begin_data();
       }
-      if (verdict != Verdict::above) {
-        return verdict == Verdict::data && begin_data();
-      }
-      const bool copied = !is_table_ && line < options_.first_line && options_.to != Format::raw;
-      passed_over_.add_row(row.text, line, copied);
-      if (copied) {
-        out_.append(row.text);
-        out_.append('\n');
-      }
-      if (!options_.bit_columns.empty() &&
-          (line == dialect_.header_line || !is_passed_over(row.text))) {
-        copy_to(row.text.data() + row.text.size());
-        row_ends_.emplace_back(line, out_.view().size());
+      is_table_ ? hold_row(row.text, line) : pass_over_title(row.text, line);
+      reader_.consume(row);
+      if (data_line) {
+        return go_back_to(*data_line);
       }
     }
-    return false;
+    if (!reader_.is_exhausted()) {
+      return false;
+    }
+    const std::optional<std::uint64_t> data_line = finder_.finish();
+    return data_line && go_back_to(*data_line);
+  }
+
+  void pass_over_title(std::string_view row, std::uint64_t line) {
+    const bool copied = line < options_.first_line && options_.to != Format::raw;
+    passed_over_.add_row(row, line, copied);
+    if (copied) {
+      out_.append(row);
+      out_.append('\n');
+    }
+  }
+
+  // A table's first rows wait in the output until it is known which of them are data.
+  void hold_row(std::string_view row, std::uint64_t line) {
+    passed_over_.add_row(row, line, false);
+    copy_to(row.data() + row.size());
+    if (line >= options_.first_line || !options_.bit_columns.empty()) {
+      held_.push_back({line, out_.view().size() - row.size(), out_.view().size()});
+    }
+  }
+
+  bool go_back_to(std::uint64_t data_line) {
+    copy_to(reader_.position());
+    const auto data = std::ranges::lower_bound(held_, data_line, {}, &HeldRow::line);
+    if (data != held_.end()) {
+      reader_.put_back(out_.view().substr(data->begin), data_line);
+      out_.ends_at(out_.view().data() + data->begin);
+      copied_to_ = reader_.position();
+      held_.erase(data, held_.end());
+    }
+    return begin_data();
   }
 
   bool begin_data() {
     scanner_.emplace(dialect_.separator);
+    check_.emplace(dialect_, name_, is_table_ && options_.first_line == 0, finder_.units_line());
     std::vector<std::size_t> indices(dialect_.columns.begin(),
                                      dialect_.columns.begin() + std::ssize(options_.columns));
     std::ranges::sort(indices);
@@ -139,12 +169,18 @@ private:
   // The header gets its name, and the rows between that and the data an empty cell.
   void name_new_column() {
     const std::string separator(1, new_separator());
-    for (; !row_ends_.empty() && dialect_.header_line != 0 &&
-           row_ends_.back().first >= dialect_.header_line;
-         row_ends_.pop_back()) {
-      const auto [line, end] = row_ends_.back();
-      out_.insert(end, line == dialect_.header_line ? separator + "value" : separator);
+    for (const auto [line, begin, end] : std::views::reverse(held_)) {
+      if (options_.bit_columns.empty() || dialect_.header_line == 0 ||
+          line < dialect_.header_line) {
+        break;
+      }
+      if (line == dialect_.header_line) {
+        out_.insert(end, separator + "value");
+      } else if (!is_passed_over(out_.view().substr(begin, end - begin))) {
+        out_.insert(end, separator);
+      }
     }
+    held_.clear();
   }
 
   [[nodiscard]] char new_separator() const {
@@ -155,22 +191,47 @@ private:
 
   void convert_rows() {
     for (;; reader_.consume(row_)) {
-      if (dialect_.separator != blanks && (check_.is_settled() || !is_table_)) {
+      if (dialect_.separator != blanks && dialect_.labels.empty() && check_->is_settled()) {
         convert_plain_rows();
       }
       if (!reader_.peek(*scanner_, row_)) {
         return;
       }
-      if (!may_be_passed_over(row_.text.data()) || !is_passed_over(row_.text)) {
+      if (may_be_passed_over(row_.text.data()) && is_passed_over(row_.text)) {
+        passed_over_.add_row(row_.text, reader_.line(), false);
+      } else if (!dialect_.labels.empty()) {
+        add_labelled_row(row_.text, reader_.line());
+      } else {
         if (is_table_) {
-          check_.check(row_, reader_.line());
+          check_->check(row_, reader_.line());
         }
         add_row(row_.text, reader_.line(), row_.cells,
                 [&](std::size_t i) { return row_.first_cells[i]; });
-      } else {
-        passed_over_.add_row(row_.text, reader_.line(), false);
       }
     }
+  }
+
+  // A logger may write other fields in each row, or the same in another order.
+  [[gnu::noinline]] void add_labelled_row(std::string_view row, std::uint64_t line) {
+    const Cells cells = scanner_->split(row);
+    const auto value_at = [&](std::size_t index) {
+      const auto column = std::ranges::find(dialect_.columns, index) - dialect_.columns.begin();
+      const std::string &label = dialect_.labels[static_cast<std::size_t>(column)];
+      if (index < cells.size() && Labelled(cells[index]).label == label) {
+        return Labelled(cells[index]).value;
+      }
+      if (const std::optional<std::size_t> found = find_label(cells, Labelled(label).name())) {
+        return Labelled(cells[*found]).value;
+      }
+      missing_label_.give(place(name_, line), "the row has no cell " + excerpt(label) +
+                                                  "; what it lacks is not converted");
+      return row.substr(row.size());
+    };
+    const std::size_t first_edit = edit_count_;
+    add_cells(row, line, dialect_.cells, value_at);
+    std::ranges::sort(std::span(edits_).subspan(first_edit, edit_count_ - first_edit), {},
+                      [](const Edit &edit) { return edit.cell.data(); });
+    end_row();
   }
 
   [[gnu::noinline, gnu::hot, gnu::flatten]] void convert_plain_rows() {
@@ -194,6 +255,11 @@ private:
   static bool may_be_passed_over(const char *row) { return *row < '0' || *row == ';'; }
 
   void add_row(std::string_view text, std::uint64_t line, std::size_t cells, auto cell_at) {
+    add_cells(text, line, cells, cell_at);
+    end_row();
+  }
+
+  void add_cells(std::string_view text, std::uint64_t line, std::size_t cells, auto cell_at) {
     for (Column &column : columns_) {
       ColumnConverter::Entry entry{};
       if (column.index >= cells) [[unlikely]] {
@@ -211,6 +277,9 @@ private:
         add_any_cell(column, cell, line);
       }
     }
+  }
+
+  void end_row() {
     whole_rows_end_ = edit_count_;
     if (edit_count_ >= columns_.front().converter.batch_size()) {
       convert_batch();
@@ -219,7 +288,10 @@ private:
 
   [[gnu::noinline]] void add_any_cell(Column &column, std::string_view cell, std::uint64_t line) {
     passed_over_.add_remark_in(cell, line);
-    cell = number_in(is_table_ ? content_of(cell) : Dialect::list_cell(cell));
+    if (!is_table_ && comment_mark(cell) == dialect_.data_mark) {
+      cell = trim(cell).substr(dialect_.data_mark.size());
+    }
+    cell = number_in(is_table_ ? content_of(cell) : list_cell(cell));
     if (!cell.empty()) {
       edits_[edit_count_++] = {cell, line, &column, column.converter.add(cell, line), 0};
     }
@@ -261,6 +333,10 @@ private:
         copied_to_ += edit.cell.size();
         for (std::uint32_t i = 0; i < edit.separators; ++i) {
           out_.append(new_separator());
+        }
+        if (edit.separators != 0 && !dialect_.labels.empty() && !dialect_.labels.back().empty()) {
+          out_.append("value");
+          out_.append(dialect_.labels.back().back());
         }
       }
       const unsigned faults =
@@ -340,14 +416,14 @@ private:
     if (is_table_) {
       copy_to(bad_row_ != nullptr ? bad_row_ : reader_.position());
     }
-    const bool too_much = out_.view().size() > longest_record;
-    if (scanner_ || !is_table_ || (finder_.is_promising() && options_.bit_columns.empty()) ||
+    const bool too_much = out_.view().size() > 2 * longest_record; // a header and a row
+    if (scanner_ || !is_table_ || (finder_.is_at_header() && options_.bit_columns.empty()) ||
         (too_much && reader_.line() <= options_.first_line && options_.bit_columns.empty())) {
       write_output();
+      held_.clear();
     } else if (too_much && std::current_exception() == nullptr) {
-      finder_.finish();
-      throw Failure(place(name_, reader_.line()) + "no data begins within the limit of " +
-                    longest_record_text);
+      throw Failure(place(name_, reader_.line()) + "no data begins within twice the limit of " +
+                    longest_record_text + ", so give --first-line if it begins later");
     }
   }
 
@@ -363,18 +439,18 @@ private:
   const Streams &streams_;
   const std::string &name_;
   RowReader reader_;
-  DialectFinder finder_;
+  DataFinder finder_;
   const Dialect &dialect_;
-  RowCheck check_;
   FaultLog log_;
   bool is_table_;
   PassedOver passed_over_;
+  Warning missing_label_;
   bool has_values_ = false;
 
-  std::vector<std::pair<std::uint64_t, std::size_t>>
-      row_ends_;                      // above the data: line, place in out_
+  std::vector<HeldRow> held_;
   std::optional<RowScanner> scanner_; // once the data has begun
-  std::vector<Column> columns_;       // from left to right
+  std::optional<RowCheck> check_;
+  std::vector<Column> columns_; // from left to right
   Row row_;
   std::vector<const char *> starts_;
   const char *bad_row_ = nullptr; // while plain rows are taken, the one that a Failure is about

@@ -97,13 +97,17 @@ Entry ColumnConverter::add_bits(const Cells &cells, std::uint64_t line) {
     if (!parse_plain_decimal(cell, bit)) {
       const Parsed parsed = parse_number(number_in(cell), {.implied_mark = notation_.implied_mark,
                                                            .seen_mark = notation_.seen_mark});
-      bit = parsed.problem == Problem::none ? parsed.number.bits() : 2;
+      const std::optional<bool> truth = parse_truth(cell);
+      bit = truth                             ? std::uint64_t{*truth}
+            : parsed.problem == Problem::none ? parsed.number.bits()
+                                              : 2;
     }
     if (bit > 1) {
       return refuse(cell, line, "is neither 0 nor 1");
     }
     word.number.magnitude = word.number.magnitude << 1 | bit;
   }
+  word.width = cells.size();
   return add_number(word, cells.front(), line);
 }
 
@@ -119,6 +123,17 @@ Entry ColumnConverter::add_number(Parsed parsed, std::string_view cell, std::uin
                         excerpt(cell) +
                             " is negative; such numbers are read as words in two's complement");
     parsed.number = {.magnitude = parsed.number.bits() & highest};
+  }
+  // Bytes are mirrored. A word that is written without a whole byte's digits is mirrored as it is.
+  if ((format.flags & SIMDGRAY_REVERSED_BITS) != 0 && options_.command == Command::decode &&
+      parsed.width == format.shift + format.bits && parsed.width % 8 != 0) {
+    if (parsed.width > 8) {
+      return refuse(cell, line,
+                    "is no whole number of bytes, so --reversed-bits could mirror the word or each "
+                    "byte; pad it to whole bytes, or give read a rising range such as 0:" +
+                        std::to_string(parsed.width - 1));
+    }
+    parsed.number.magnitude <<= 8 - parsed.width;
   }
   if (!converter.takes(parsed.number)) {
     return refuse(cell, line, converter.misfit(parsed.number));

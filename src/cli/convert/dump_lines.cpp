@@ -2,7 +2,7 @@
 
 #include "io/failure.hpp"
 #include "io/messages.hpp"
-#include "text/dialect.hpp"
+#include "text/looks.hpp"
 
 #include <utility>
 
@@ -56,7 +56,7 @@ void read_dump(Source &source, PassedOver &passed_over,
   std::string bytes;
   for (bool is_first = true; reader.fill(); pause()) {
     for (Row row; reader.peek(scanner, row); reader.consume(row)) {
-      if (!DialectFinder::matters(row.text)) {
+      if (!matters(row.text)) {
         passed_over.add_row(row.text, reader.line(), false);
         continue;
       }

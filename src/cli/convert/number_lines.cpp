@@ -2,7 +2,7 @@
 
 #include "io/failure.hpp"
 #include "io/messages.hpp"
-#include "text/dialect.hpp"
+#include "text/looks.hpp"
 
 #include <algorithm>
 
@@ -99,13 +99,13 @@ void read_numbers(
   };
   for (; reader.fill(); hand_over()) {
     for (Row row; reader.peek(scanner, row); reader.consume(row)) {
-      if (!DialectFinder::matters(row.text)) {
+      if (!matters(row.text)) {
         passed_over.add_row(row.text, reader.line(), false);
         continue;
       }
       passed_over.add_remark_in(row.text, reader.line());
       try {
-        parser.append(number_in(Dialect::list_cell(row.text)), reader.line(), records);
+        parser.append(number_in(list_cell(row.text)), reader.line(), records);
       } catch (const Failure &) {
         hand_over();
         throw;

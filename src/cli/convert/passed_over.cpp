@@ -1,7 +1,8 @@
 #include "passed_over.hpp"
 
 #include "io/messages.hpp"
-#include "text/dialect.hpp"
+#include "text/looks.hpp"
+#include "text/number_parsing.hpp"
 
 namespace simdgray::cli {
 
@@ -10,7 +11,7 @@ void PassedOver::add_row(std::string_view row, std::uint64_t line, bool copied) 
     has_blank_ = true;
     return;
   }
-  (DialectFinder::matters(row) ? has_heading_ : has_comment_) = true;
+  (matters(row) ? has_heading_ : has_comment_) = true;
   if (!copied && first_dropped_line_ == 0) {
     first_dropped_line_ = line;
   }

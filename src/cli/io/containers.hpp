@@ -24,6 +24,9 @@ inline const Container *find_container(std::string_view start) {
   constexpr const char *payloads =
       "take out its payloads first: tshark -r FILE -Y 'udp && !icmp' -T fields -e udp.payload | "
       "simdgray read --from dump --schema SCHEMA";
+  constexpr const char *vcd = "a VCD waveform dump";
+  constexpr const char *signals =
+      "export CSV, as sigrok-cli -I vcd -i FILE -O csv does, and give --bit-columns";
   static constexpr Container containers[] = {
       {npy_signature, "a NumPy .npy file", "passes over its header"},
       {"\x1F\x8B\x08", "a gzip file", "pipe it through gzip -dc"},
@@ -42,6 +45,10 @@ inline const Container *find_container(std::string_view start) {
       {"<SALEAE>", "a Saleae binary export", "export CSV instead, and give --bit-columns"},
       {"MATLAB ?.? MAT", "a MATLAB file", "write the samples with fwrite or writematrix"},
       {"RIFF????WAVE", "a WAV file", "take out its samples first, as sox can"},
+      {"$date", vcd, signals},
+      {"$version", vcd, signals},
+      {"$timescale", vcd, signals},
+      {"$comment", vcd, signals},
       {"PAR1\x15", "a Parquet file", "export it as CSV"},
   };
   const auto fits = [](char wanted, char byte) { return wanted == '?' || byte == wanted; };

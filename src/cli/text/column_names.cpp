@@ -4,6 +4,7 @@
 #include "io/failure.hpp"
 #include "io/messages.hpp"
 #include "io/system.hpp"
+#include "looks.hpp"
 
 #include <algorithm>
 
@@ -65,6 +66,21 @@ std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
     }
     if (found) {
       return found;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<std::size_t> find_label(const Cells &cells, std::string_view name) {
+  for (const bool exactly : {true, false}) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      const Labelled cell(cells[i]);
+      if (!cell.label.empty() &&
+          (exactly ? cell.name() == name : same_but_for_case(cell.name(), name))) {
+        const bool is_apart =
+            cell.value.empty() && i + 1 < cells.size() && Labelled(cells[i + 1]).label.empty();
+        return is_apart ? i + 1 : i;
+      }
     }
   }
   return std::nullopt;

@@ -16,6 +16,9 @@ bool same_ascii_letters(std::string_view a, std::string_view b);
 std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
                                      const std::string &where);
 
+// The cell that is written name=value or name:value, or that follows `name:` alone.
+std::optional<std::size_t> find_label(const Cells &cells, std::string_view name);
+
 // 1 't', 2 'pos'
 std::string list_names(const Cells &cells);
 

@@ -1,10 +1,9 @@
 // Reads the notations of programming languages, PLCs, simulators and spreadsheets.
 #include "number_parsing.hpp"
 
-#include "row_scanner.hpp"
+#include "column_names.hpp"
 
 #include <algorithm>
-#include <optional>
 
 namespace simdgray::cli {
 namespace {
@@ -212,6 +211,11 @@ Parsed parse_number(std::string_view text, const Notation &notation) {
   parsed.number.negative =
       negative && (parsed.number.magnitude != 0 || parsed.problem != Problem::none);
   return parsed;
+}
+
+std::optional<bool> parse_truth(std::string_view text) {
+  const bool is_true = same_ascii_letters(text, "true");
+  return is_true || same_ascii_letters(text, "false") ? std::optional(is_true) : std::nullopt;
 }
 
 std::string explain(Problem problem, std::string_view text, const Notation &notation) {

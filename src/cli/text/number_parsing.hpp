@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cstdint>
 #include <cstring>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -50,6 +51,9 @@ struct Parsed {
 };
 
 Parsed parse_number(std::string_view text, const Notation &notation);
+
+// true or false, in any letter case.
+std::optional<bool> parse_truth(std::string_view text);
 
 // Nearly every cell is a few plain digits. False leaves it to parse_number.
 inline bool parse_plain_decimal(std::string_view text, std::uint64_t &value) {

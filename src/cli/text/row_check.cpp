@@ -1,6 +1,8 @@
 // The warnings about rows: too few cells, too many, a stray quote, and settings taken for data.
 #include "row_check.hpp"
 
+#include "io/failure.hpp"
+
 #include <algorithm>
 
 namespace simdgray::cli {
@@ -61,6 +63,12 @@ void RowCheck::check_label(const Row &row, std::uint64_t line) {
                         (first.front() | 0x20) <= 'z' &&
                         parse_number(first, dialect_.notation).problem == Problem::not_a_number;
   if (!is_label && labels_ != 0 && !first.empty() && first.front() >= '0' && first.front() <= '9') {
+    if (units_line_ != 0) {
+      throw Failure(place(source_, units_line_) +
+                    "settings seem to stand under the header; if the "
+                    "data begins on line " +
+                    std::to_string(line) + ", give --first-line " + std::to_string(line));
+    }
     report(place(source_, line) +
            "warning: the rows above begin with text, and were converted too; if they are settings, "
            "give --first-line " +

@@ -9,8 +9,12 @@ namespace simdgray::cli {
 // A row that is unlike the header may have its numbers in other columns, so it gets a warning.
 class RowCheck {
 public:
-  RowCheck(const Dialect &dialect, const std::string &source)
-      : dialect_(dialect), source_(source) {}
+  // `may_be_settings` unless an option has said where the data begins. They are an error under a
+  // `units_line`.
+  RowCheck(const Dialect &dialect, const std::string &source, bool may_be_settings,
+           std::uint64_t units_line)
+      : dialect_(dialect), source_(source), units_line_(units_line), only_labels_(may_be_settings) {
+  }
 
   // Then a row with the header's cells, on one line, needs no check.
   [[nodiscard]] bool is_settled() const { return !only_labels_; }
@@ -29,7 +33,8 @@ private:
 
   const Dialect &dialect_;
   const std::string &source_;
-  bool only_labels_ = true; // every row so far has begun with text
+  std::uint64_t units_line_;
+  bool only_labels_; // every row so far has begun with text
   std::size_t labels_ = 0;
   Warning short_row_;
   Warning long_row_;

@@ -6,8 +6,6 @@
 #include "plain_rows.hpp"
 #include "row_scanner.hpp"
 
-#include <optional>
-
 namespace simdgray::cli {
 
 class RowReader {
@@ -53,22 +51,16 @@ public:
     }
   }
 
-  // The first row after this one that is `wanted`: empty if there is none, and nothing if more must
-  // come to tell.
-  std::optional<std::string_view> look_past(const Row &row, const RowScanner &scanner,
-                                            auto wanted) const {
-    Row next;
-    for (std::size_t at = at_ + row.length; at < end_; at += next.length) {
-      if (!scanner.scan({&text_[at], end_ - at}, at_end_, next)) {
-        break;
-      }
-      if (wanted(next.text)) {
-        return next.text;
-      }
-    }
-    return at_end_ ? std::optional(std::string_view()) : std::nullopt;
+  // Puts consumed rows back. The first was on that line.
+  void put_back(std::string_view rows, std::uint64_t line) {
+    text_.replace(0, at_, rows);
+    end_ = end_ - at_ + rows.size();
+    at_ = 0;
+    line_ = line;
+    after_return_ = false;
   }
 
+  [[nodiscard]] bool is_exhausted() const { return at_end_ && at_ == end_; }
   // Of the next row.
   [[nodiscard]] const char *position() const { return text_.data() + at_; }
   [[nodiscard]] std::uint64_t line() const { return line_; }

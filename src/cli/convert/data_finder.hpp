@@ -1,0 +1,54 @@
+// Collects the first rows of a table or a list, one at a time, until it is known where the data
+// begins. So the result does not depend on how the text arrives.
+#pragma once
+
+#include "text/dialect.hpp"
+
+namespace simdgray::cli {
+
+class DataFinder {
+public:
+  DataFinder(TableOptions options, const std::string &source);
+
+  // For the rows that `add` is given.
+  [[nodiscard]] const RowScanner &scanner(std::uint64_t line) const {
+    return line < options_.first_line ? line_scanner_ : scanner_;
+  }
+
+  // These give the line on which the data begins, once that is known, and throw Failure. For a
+  // list it is this row's; in a table it may be an earlier or a later one.
+  std::optional<std::uint64_t> add(std::string_view row, std::uint64_t line);
+  // For the end of the text.
+  std::optional<std::uint64_t> finish();
+  // For the end of a table in which no number was found.
+  void refuse_rows_without_numbers() const;
+
+  // Whether the columns exist and no row so far can be data, so that all may be passed on.
+  [[nodiscard]] bool is_at_header() const { return !rows_.empty() && rows_.back().names_columns(); }
+  [[nodiscard]] const Dialect &dialect() const { return dialect_; }
+  // Of a row under the header whose cell in the column is text; 0 if there is none.
+  [[nodiscard]] std::uint64_t units_line() const { return units_line_; }
+
+private:
+  bool begins_list(std::string_view row, std::uint64_t line);
+  std::optional<std::uint64_t> add_to_sample(std::string_view row, std::uint64_t line);
+  std::uint64_t settle(const Fit &fit);
+  std::uint64_t settle_without_numbers(const std::string &addition);
+
+  TableOptions options_;
+  const std::string &source_;
+  std::string separators_;
+  RowScanner scanner_;
+  RowScanner line_scanner_{"", false};
+  Dialect dialect_;
+
+  std::vector<SampleRow> rows_;
+  std::uint64_t units_line_ = 0;
+  std::uint64_t first_empty_line_ = 0; // of a row of data with nothing in the columns
+
+  std::size_t titles_ = 0; // of a list
+  std::string first_title_problem_;
+  bool last_title_has_cells_ = false;
+};
+
+} // namespace simdgray::cli

@@ -1,0 +1,95 @@
+#include "looks.hpp"
+
+#include "column_names.hpp"
+#include "number_parsing.hpp"
+
+#include <algorithm>
+
+namespace simdgray::cli {
+namespace {
+
+bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
+
+} // namespace
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool has_digit(std::string_view text) { return std::ranges::any_of(text, is_digit); }
+
+Look look_of(std::string_view cell) {
+  if (cell.empty()) {
+    return Look::empty;
+  }
+  if (const std::size_t start = cell.find_first_not_of("+-.");
+      start <= 2 && is_digit(cell[start])) {
+    return Look::figure;
+  }
+  // Names such as ADC and DAC are commoner than numbers of three letters.
+  const bool hexadecimal = parse_number(cell, {.format = Format::hex}).problem == Problem::none &&
+                           (has_digit(cell) || cell.size() != 3);
+  return hexadecimal || is_missing_value(cell) ? Look::code : Look::word;
+}
+
+bool is_missing_value(std::string_view cell) {
+  constexpr std::string_view words[] = {"nan", "n/a", "na", "null", "none", "inf", "error"};
+  return cell.starts_with('#') ||
+         std::ranges::any_of(words, [&](auto word) { return same_ascii_letters(cell, word); });
+}
+
+bool is_placeholder(std::string_view cell) {
+  return cell.size() > 1 && cell.find_first_not_of("xXzZuU?-*_") == npos;
+}
+
+Labelled::Labelled(std::string_view cell) : value(cell) {
+  const std::size_t mark = cell.find_first_of("=:");
+  if (mark != npos && mark != 0 && look_of(cell.substr(0, mark)) != Look::figure) {
+    label = cell.substr(0, mark + 1);
+    value = trim(cell.substr(mark + 1));
+  }
+}
+
+std::string_view Labelled::name() const { return trim(label.substr(0, label.size() - 1)); }
+
+// A spreadsheet's errors, such as #N/A, are no comments. Nor is a row of a semicolon table whose
+// first cell is empty.
+std::string_view comment_mark(std::string_view row, char separator) {
+  row = trim(row);
+  if (row.starts_with(';') || row.starts_with('%')) {
+    const bool is_comment = separator != 0 && separator != row.front() && row.size() > 1 &&
+                            (row[1] == ' ' || is_letter(row[1]));
+    return row.substr(0, is_comment ? 1 : 0);
+  }
+  constexpr std::string_view errors[] = {"#N/A",  "#NAME?",  "#NULL!", "#NUM!",
+                                         "#REF!", "#VALUE!", "#DIV/0!"};
+  // A cell too narrow for its number is exported as a short run of #.
+  const bool overflow = row.size() > 1 && row.size() < 20 && row.find_first_not_of('#') == npos;
+  if (overflow || std::ranges::any_of(errors, [&](auto error) { return row.starts_with(error); })) {
+    return {};
+  }
+  return row.substr(0, row.starts_with('#') ? 1 : row.starts_with("//") ? 2 : 0);
+}
+
+bool is_joined_to_mark(std::string_view row) {
+  row = trim(row);
+  return row.size() > 1 && row[0] != '/' && row[1] != ' ';
+}
+
+bool matters(std::string_view row) { return !is_blank(row) && comment_mark(row).empty(); }
+
+std::string_view list_cell(std::string_view row) {
+  const std::string_view cell = content_of(row);
+  const bool padded = cell.ends_with('\t') || cell.ends_with(';') || cell.ends_with(',');
+  return padded ? content_of(row.substr(0, row.find_last_not_of(" \t;,") + 1)) : cell;
+}
+
+char decimal_mark_in(std::string_view cell) {
+  cell.remove_prefix(cell.starts_with('-') ? 1 : 0);
+  const std::size_t mark = cell.find_first_not_of("0123456789");
+  if (mark == 0 || mark == npos || (cell[mark] != '.' && cell[mark] != ',')) {
+    return 0;
+  }
+  const std::size_t end = std::min(cell.find_first_not_of("0123456789", mark + 1), cell.size());
+  const bool fraction = end > mark + 1 && (end == cell.size() || (cell[end] | 0x20) == 'e');
+  return fraction && (end - mark != 4 || mark > 3 || cell.front() == '0') ? cell[mark] : '\0';
+}
+
+} // namespace simdgray::cli
