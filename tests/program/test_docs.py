@@ -8,7 +8,10 @@ import subprocess
 import pytest
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/program.md", "docs/schemas.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", *(f"docs/{name}.md" for name in ("program", "schemas", "frames", "references"))],
+)
 def test_the_transcripts(program, root, tmp_path, page):
     (tmp_path / "examples").symlink_to(root / "examples")
     transcripts = "".join(re.findall(r"```console\n(.*?)```", (root / page).read_text(), re.S))
