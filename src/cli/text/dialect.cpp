@@ -23,6 +23,10 @@ bool begins_the_same(const Shape &a, const Shape &b) {
   return start(a) == start(b);
 }
 
+bool repeats_a_cell(const Shape &a, const Shape &b) {
+  return !std::ranges::equal(a.cells, b.cells, std::ranges::not_equal_to());
+}
+
 bool has_same_labels(const Shape &a, const Shape &b) {
   const auto name = [](std::string_view label) { return Labelled(label).name(); };
   return std::ranges::equal(a.labels, b.labels, same_ascii_letters, name, name);
@@ -36,13 +40,13 @@ bool is_alike(const Shape &row, const Shape &data) {
   return row.is_labelled() ||
          (row.cells.size() == data.cells.size() && !names_a_figure(row, data) &&
           (!both_words || form_of(row.cells.front()) == form_of(data.cells.front())) &&
-          (std::ranges::any_of(row.cells, has_digit) || begins_the_same(row, data)));
+          (std::ranges::any_of(row.cells, has_digit) || repeats_a_cell(row, data)));
 }
 
 // For a row right above the data, but unlike it: whether it is flawed data rather than a heading.
 bool is_flawed_data(const Shape &row, const Shape &data) {
   const bool is_as_wide = row.cells.size() == data.cells.size();
-  const bool has_header = !row.header.columns.empty() || row.header.cells == row.cells.size();
+  const bool has_header = row.is_under_header();
   const bool is_named = names_a_figure(row, data);
   if (row.has_number && row.has_figure() && has_same_labels(row, data)) {
     if (!row.is_guessed) {
@@ -90,22 +94,17 @@ Fit fit_from(Sample sample, std::size_t way, std::size_t last) {
   return fit;
 }
 
-// Under blanks any title of the right length would pass for one.
-bool has_header(const Shape &data) {
-  return !data.is_guessed && data.has_figure() &&
-         (!data.header.columns.empty() || data.header.cells == data.cells.size());
-}
-
 // Two rows of data make a fit certain. A header or --separator stands for one, and a header with
 // the names for both. Rows that begin with words, as settings do, need a third unless a word
 // repeats.
 bool is_certain(Sample sample, const Fit &fit, const TableOptions &options) {
   const Shape &data = sample[fit.last].shapes[fit.way];
-  if (sample[fit.last].line == options.first_line ||
-      (has_header(data) && !data.header.columns.empty())) {
+  // Under blanks any title of the right length would pass for a header.
+  const bool has_header = data.is_under_header() && !data.is_guessed && data.has_figure();
+  if (sample[fit.last].line == options.first_line || (has_header && !data.header.columns.empty())) {
     return true;
   }
-  std::size_t support = has_header(data) || (options.separator && data.has_figure()) ? 2 : 1;
+  std::size_t support = has_header || (options.separator && data.has_figure()) ? 2 : 1;
   bool may_be_setting = data.looks.front() != Look::figure;
   for (const SampleRow &above : sample.subspan(fit.first, fit.last - fit.first)) {
     if (const Shape &row = above.shapes[fit.way]; row.has_number) {
@@ -118,8 +117,10 @@ bool is_certain(Sample sample, const Fit &fit, const TableOptions &options) {
 
 // One with a header goes first, and then the likelier separator.
 std::optional<Fit> best_of(const std::vector<Fit> &fits, Sample sample) {
-  const auto best = std::ranges::max_element(
-      fits, {}, [&](const Fit &fit) { return has_header(sample[fit.last].shapes[fit.way]); });
+  const auto best = std::ranges::max_element(fits, {}, [&](const Fit &fit) {
+    const Shape &data = sample[fit.last].shapes[fit.way];
+    return data.is_under_header() && !data.is_labelled();
+  });
   return best != fits.end() ? std::optional(*best) : std::nullopt;
 }
 

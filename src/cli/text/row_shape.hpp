@@ -44,6 +44,9 @@ struct Shape {
 
   [[nodiscard]] bool has_figure() const;
   [[nodiscard]] bool is_labelled() const;
+  [[nodiscard]] bool is_under_header() const {
+    return !header.columns.empty() || header.cells == cells.size();
+  }
   [[nodiscard]] bool names_columns() const { return as_header && !as_header->columns.empty(); }
 };
 
