@@ -68,9 +68,17 @@ def test_rows_that_are_passed_over_are_accounted_for(program, options, text, exp
 
 
 def test_refusals_name_the_way_on(program):
+    assert "same cell" in program.error(
+        "decode --column 1 --column 2", data="x=1 x=2\nx=1 x=2\nx=3"
+    )
     assert "VCD" in program.error("decode --from bin", data="$date\n today\n$end\n$timescale\n")
     options = "decode --from bin --bits 12 --reversed-bits"
     assert "whole bytes" in program.error(options, data="011000000000\n")
+
+
+def test_comments_do_not_count_towards_the_limit(program):
+    table = "#note\n" * 3000 + "0,{}\n"
+    assert program.output("decode --column 2", data=table.format(6)).decode() == table.format(4)
 
 
 def test_a_column_may_be_empty_for_long(program):

@@ -229,8 +229,12 @@ private:
     };
     const std::size_t first_edit = edit_count_;
     add_cells(row, line, dialect_.cells, value_at);
-    std::ranges::sort(std::span(edits_).subspan(first_edit, edit_count_ - first_edit), {},
-                      [](const Edit &edit) { return edit.cell.data(); });
+    const std::span edits = std::span(edits_).subspan(first_edit, edit_count_ - first_edit);
+    const auto start = [](const Edit &edit) { return edit.cell.data(); };
+    std::ranges::sort(edits, {}, start);
+    if (std::ranges::adjacent_find(edits, {}, start) != edits.end()) {
+      throw Failure(place(name_, line) + "two of the columns are the same cell of this row");
+    }
     end_row();
   }
 

@@ -92,10 +92,11 @@ bool DataFinder::begins_list(std::string_view row, std::uint64_t line) {
 std::optional<std::uint64_t> DataFinder::add_to_sample(std::string_view text, std::uint64_t line) {
   SampleRow row = describe_row(text, line, rows_.empty() ? nullptr : &rows_.back(), separators_,
                                options_, source_);
-  // Comments, and the rows above --first-line, may be any number.
+  // Comments, and the rows above --first-line, may be any number. The first few are kept, in case
+  // they are data with labels.
+  constexpr std::size_t few = 10;
   const auto tells = [](const Shape &shape) { return shape.has_number || shape.names_columns(); };
-  const bool is_comment = !matters(text) && !is_joined_to_mark(text);
-  if (is_comment && !rows_.empty() && std::ranges::none_of(row.shapes, tells)) {
+  if (!matters(text) && rows_.size() >= few && std::ranges::none_of(row.shapes, tells)) {
     return std::nullopt;
   }
   if (line < options_.first_line) {
@@ -133,7 +134,8 @@ std::uint64_t DataFinder::settle(const Fit &fit) {
   for (const SampleRow &row : Sample(rows_).first(fit.first)) {
     const Shape &shape = row.shapes[fit.way];
     if (units_line_ == 0 && !shape.header.columns.empty() && row.line > dialect_.header_line &&
-        row.line >= options_.first_line && !shape.columns.empty() && !shape.values.empty()) {
+        row.line >= options_.first_line && !shape.columns.empty() &&
+        !std::ranges::all_of(shape.values, is_bracketed)) {
       units_line_ = row.line;
     }
   }
@@ -150,9 +152,9 @@ std::uint64_t DataFinder::settle_without_numbers(const std::string &addition) {
   dialect_.cells = header.line != 0 ? header.cells : last.cells.size();
   dialect_.filled_cells = header.line != 0 ? header.filled_cells : without_empty_end(last.cells);
   dialect_.notation.implied_mark = implied_decimal_mark(last.separator);
-  for (std::size_t i = 0; i < options_.columns.size(); ++i) {
-    const std::optional<std::size_t> number = options_.number_of(i);
-    dialect_.columns.push_back(number ? *number : header.columns.at(i));
+  dialect_.columns = header.columns;
+  for (const SampleRow &row : rows_) {
+    dialect_.columns = dialect_.columns.empty() ? row.shapes[way].columns : dialect_.columns;
   }
   const auto is_sample = [&](const SampleRow &row) {
     return row.line > header.line && row.line >= options_.first_line && matters(*row.text) &&

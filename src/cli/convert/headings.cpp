@@ -30,12 +30,6 @@ bool check_radix(const Shape &row, const TableOptions &options, const std::strin
   return true;
 }
 
-// Loggers put a row of units, such as [deg], under the header.
-bool is_bracketed(std::string_view cell) {
-  return (cell.starts_with('[') && cell.ends_with(']')) ||
-         (cell.starts_with('(') && cell.ends_with(')'));
-}
-
 // By the text alone, so that this does not depend on how the dialect was chosen.
 bool could_be_data(std::string_view row, const Dialect &dialect) {
   const Cells cells = RowScanner(dialect.separator).split(row);

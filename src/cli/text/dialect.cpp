@@ -181,7 +181,7 @@ Dialect dialect_of(Sample sample, const Fit &fit, const TableOptions &options) {
     dialect.labels.assign(data.labels.begin(), data.labels.end());
   }
   if (!header.columns.empty() && !data.is_labelled()) {
-    const std::size_t unnamed = data.columns.front() - header.columns.front();
+    const std::size_t unnamed = data.columns.front() == header.columns.front() + 1 ? 1 : 0;
     dialect.cells = header.cells + unnamed;
     dialect.filled_cells = header.filled_cells + unnamed;
   }

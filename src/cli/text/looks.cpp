@@ -39,6 +39,11 @@ bool is_placeholder(std::string_view cell) {
   return cell.size() > 1 && cell.find_first_not_of("xXzZuU?-*_") == npos;
 }
 
+bool is_bracketed(std::string_view cell) {
+  return (cell.starts_with('[') && cell.ends_with(']')) ||
+         (cell.starts_with('(') && cell.ends_with(')'));
+}
+
 Labelled::Labelled(std::string_view cell) : value(cell) {
   const std::size_t mark = cell.find_first_of("=:");
   if (mark != npos && mark != 0 && look_of(cell.substr(0, mark)) != Look::figure) {

@@ -22,6 +22,9 @@ bool has_digit(std::string_view text);
 bool is_missing_value(std::string_view cell);
 bool is_placeholder(std::string_view cell);
 
+// As the units under a header often are: [deg].
+bool is_bracketed(std::string_view cell);
+
 // A cell written name=value or name:value. Any other is all value.
 struct Labelled {
   std::string_view label; // with its = or :
