@@ -2,6 +2,7 @@
 #include "built_peers.hpp"
 #include "contest.hpp"
 
+#include <ranges>
 #include <simdgray/simdgray.h>
 
 #include <array>
@@ -62,9 +63,7 @@ void exercise(const Peer &peer) {
     run_ways(peer.captures);
   }
   const std::vector<const void *> images(plane_pairs, in.data());
-  for (const PlaneLoop loop :
-       std::bit_cast<std::array<PlaneLoop, sizeof peer.planes / (sizeof(PlaneLoop))>>(
-           peer.planes)) {
+  for (const PlaneLoop loop : std::views::join(peer.planes)) {
     if (loop != nullptr) {
       loop(images.data(), images.data(), 4 * kib, reinterpret_cast<std::uint16_t *>(out.data()),
            reinterpret_cast<std::uint8_t *>(&out[4 * kib]));

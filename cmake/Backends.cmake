@@ -50,16 +50,13 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   # Its own AVX-512 header sets these off.
   target_compile_options(simdgray_backends PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
 endif()
-if(SIMDGRAY_X86_64)
-  # From Skylake to Comet Lake, a loop with a jump across 32 bytes is decoded anew on each pass.
-  foreach(flag -mbranches-within-32B-boundaries -Wa,-mbranches-within-32B-boundaries)
-    string(MAKE_C_IDENTIFIER SIMDGRAY${flag} supported)
-    check_cxx_compiler_flag(${flag} ${supported})
-    if(${supported})
-      target_compile_options(simdgray_backends PRIVATE ${flag})
-      break()
-    endif()
-  endforeach()
+# From Skylake to Comet Lake, a loop with a jump across 32 bytes is decoded anew on each pass.
+# Clang's assembler can take minutes to avoid that.
+if(SIMDGRAY_X86_64 AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries SIMDGRAY_ALIGNS_BRANCHES)
+  if(SIMDGRAY_ALIGNS_BRANCHES)
+    target_compile_options(simdgray_backends PRIVATE -Wa,-mbranches-within-32B-boundaries)
+  endif()
 endif()
 if(vector_backends)
   simdgray_need_xsimd()

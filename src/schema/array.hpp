@@ -15,6 +15,7 @@ class Array {
 public:
   Array() = default;
   explicit Array(std::size_t count)
+      // NOLINTNEXTLINE(bugprone-sizeof-expression): the items may be pointers
       : items_(static_cast<T *>(std::calloc(count != 0 ? count : 1, sizeof(T)))),
         size_(items_ ? count : 0) {}
 

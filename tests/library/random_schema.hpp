@@ -95,7 +95,7 @@ private:
     framed = stateful_ ? dice_.of({Framed::fixed, Framed::stated, Framed::stated, Framed::open})
                        : Framed::fixed;
     header = dice_.of({0U, dice_.up_to(8), dice_.up_to(40)}) + (framed == Framed::stated ? 1 : 0);
-    const std::string offset = "offset " + std::to_string(header);
+    std::string offset = "offset " + std::to_string(header);
     if (framed == Framed::open) {
       return offset;
     }
@@ -170,7 +170,7 @@ private:
 
   std::string random_source(model::Column &column) {
     std::vector<Condition> made;
-    const std::string from = " from " + add_condition(made, random_list(5, dice_.of({3U, 64U})));
+    std::string from = " from " + add_condition(made, random_list(5, dice_.of({3U, 64U})));
     column.from = made.front();
     if (dice_.one_in(2)) {
       return from;

@@ -130,9 +130,10 @@ std::size_t way_without_numbers(Sample sample, const TableOptions &options,
       if (row.line > header_line && !shape.columns.empty() && !check_radix(shape, options, where) &&
           !std::ranges::all_of(shape.values, is_bracketed)) {
         const std::string_view text = shape.values.front();
-        throw Failure(
-            where + excerpt(text) + " " + explain(Problem::not_a_number, text, options.notation) +
-            (shape.has_figure() ? "; --keep-going leaves such cells as they are" : "") + addition);
+        std::string message = where + excerpt(text) + " ";
+        message += explain(Problem::not_a_number, text, options.notation);
+        message += shape.has_figure() ? "; --keep-going leaves such cells as they are" : "";
+        throw Failure(message + addition);
       }
     }
     if (has_columns && !last.is_guessed) {

@@ -152,7 +152,7 @@ std::optional<Fit> certain_fit(Sample sample, const TableOptions &options) {
 std::optional<Fit> likeliest_fit(Sample sample) {
   std::vector<Fit> fits;
   for (std::size_t way = 0; !sample.empty() && way < sample.back().shapes.size(); ++way) {
-    for (std::size_t at = sample.size(); at-- != 0 && !sample[at].names_columns();) {
+    for (std::size_t at = sample.size(); at-- != 0;) {
       const Shape &row = sample[at].shapes[way];
       if (row.has_number) {
         fits.push_back(fit_from(sample, way, at));
@@ -160,7 +160,8 @@ std::optional<Fit> likeliest_fit(Sample sample) {
       // Above a row of another kind of table, blanks are those of a title.
       const bool is_foreign = sample[at].text->find_first_of("\t;|,") != npos ||
                               std::ranges::any_of(sample[at].shapes, &Shape::has_number);
-      if (row.has_number || (row.is_guessed && row.cells.empty() && is_foreign)) {
+      if (row.has_number || sample[at].names_columns() ||
+          (row.is_guessed && row.cells.empty() && is_foreign)) {
         break;
       }
     }

@@ -80,7 +80,7 @@ Shape with_columns_found(const Shape &shape, std::string_view row, const TableOp
       !shape.cells.back().empty()) {
     std::ranges::for_each(columns, [](std::size_t &column) { ++column; });
   }
-  const Shape by_header = with_columns(shape, columns, options);
+  Shape by_header = with_columns(shape, columns, options);
   if (by_header.has_number) {
     return by_header;
   }

@@ -139,7 +139,7 @@ struct Sse2 : X86<xsimd::sse2> {
   // Three rounds of interleaves sort eight words by slice, all of which are made.
   template <class Word, Reach R, std::size_t Count>
   class Splitter {
-    static constexpr std::size_t vectors = sizeof(Word) / sizeof(Slice);
+    static constexpr std::size_t vectors = 8 * sizeof(Word) / slice_bits;
 
   public:
     explicit Splitter(const Split &stage) : stage_(stage), gather_(8U * stage.stride, 0, false) {}

@@ -90,8 +90,9 @@ void sift(const Sift &stage, const Pass &pass) {
   }
   sift_by<Isa, T, R>(
       stage, pass, [a = within<Isa, T>(first), b = within<Isa, T>(stage.tests[1])](Vector word) {
-        using Mask = decltype(a(word));
-        return Isa::template bits_of_mask<T>(Tests == 1 ? a(word) : Mask(a(word) & b(word)));
+        const auto one = a(word);
+        const auto other = b(word);
+        return Isa::template bits_of_mask<T>(Tests == 1 ? one : decltype(one)(one & other));
       });
 }
 
