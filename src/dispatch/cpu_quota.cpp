@@ -83,9 +83,11 @@ private:
   char path_[1024] = {};
 };
 
-bool includes_cpu(std::string_view controllers) {
-  return controllers == "cpu" || controllers.starts_with("cpu,") || controllers.ends_with(",cpu") ||
-         controllers.find(",cpu,") != std::string_view::npos;
+// string_view's starts_with would tie an unoptimised build to the C++ runtime.
+bool includes_cpu(const char *controllers) {
+  char list[256];
+  std::snprintf(list, sizeof list, ",%s,", controllers);
+  return std::strstr(list, ",cpu,") != nullptr;
 }
 
 } // namespace
