@@ -213,7 +213,7 @@ Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
 }
 
 [[gnu::noinline]] Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job) {
-  constexpr unsigned bytes = 8192;
+  constexpr unsigned bytes = 7680; // what the 24 KiB of a call leave, also on s390x
   Byte scratch[bytes + slack];
   return drive(backend, plan, job, scratch, whole_groups(bytes / std::max(plan.strip_places, 1U)));
 }
