@@ -152,15 +152,22 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
   if (status != SIMDGRAY_OK) [[unlikely]] {
     return status;
   }
-  const kernels::Outcome outcome =
-      reader->read({.records = static_cast<Byte *>(const_cast<void *>(bytes)),
-                    .bytes = size,
-                    .count = count,
-                    .columns = columns,
-                    .capacity = capacity,
-                    .each = each,
-                    .state = {reader->trackers.data(), reader->memory.data()},
-                    .first_record = reader->records_read});
+  const auto job = [&] { // made anew for each path, so that the first keeps it in registers
+    return kernels::Job{.records = static_cast<Byte *>(const_cast<void *>(bytes)),
+                        .bytes = size,
+                        .count = count,
+                        .columns = columns,
+                        .capacity = capacity,
+                        .each = each,
+                        .state = {reader->trackers.data(), reader->memory.data()},
+                        .first_record = reader->records_read};
+  };
+  if (kernels::Tally tally; reader->read_at_once(job(), tally)) {
+    *rows = count;
+    return api::report_faults(tally, faults);
+  }
+  kernels::Outcome outcome;
+  reader->read(job(), outcome);
   *rows = outcome.rows;
   return api::report_faults(outcome.faults, faults);
 }

@@ -57,7 +57,9 @@ struct Call {
   simdgray_faults *faults;
 };
 
-template <Operation O>
+// Passed as a copy, the plan need not be in memory for a short call. That pays where all is
+// inlined.
+template <Operation O, class PassedPlan = const kernels::Plan &>
 simdgray_status convert(const simdgray_layout *layout, const Call &call) {
   const auto [records, values, type, n, tracker, faults] = call;
   if (layout == nullptr || (O == Operation::track && tracker == nullptr)) [[unlikely]] {
@@ -92,14 +94,20 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
     }
     // One job type serves both directions; it writes only the buffer that came as writable.
     void *const column = const_cast<void *>(values);
-    tally = dispatch::convert_records(backend, steps.plan,
-                                      {.records = static_cast<Byte *>(const_cast<void *>(records)),
-                                       .bytes = bytes,
-                                       .count = n,
-                                       .columns = &column,
-                                       .capacity = n,
-                                       .each = each,
-                                       .state = {tracker, nullptr}});
+    const auto job = [&] { // made anew for each path, so that the first keeps it in registers
+      return kernels::Job{.records = static_cast<Byte *>(const_cast<void *>(call.records)),
+                          .bytes = bytes,
+                          .count = call.n,
+                          .columns = &column,
+                          .capacity = call.n,
+                          .each = each,
+                          .state = {call.tracker, nullptr}};
+    };
+    if (!run_at_once(backend, steps.plan, job(), tally)) [[unlikely]] {
+      kernels::Outcome outcome;
+      dispatch::convert_many_records(backend, static_cast<PassedPlan>(steps.plan), job(), outcome);
+      return report_faults(outcome.faults, faults);
+    }
   }
   return report_faults(tally, faults);
 }
@@ -122,7 +130,8 @@ convert_usual(const simdgray_layout *layout, const Call &call) {
                                                  .flags = layout->flags & SIMDGRAY_BIG_ENDIAN,
                                                  .status_mask = layout->status_mask,
                                                  .status_ok = layout->status_ok};
-  return convert<O>(&known, {call.records, call.values, Type, call.n, nullptr, call.faults});
+  return convert<O, kernels::Plan>(&known,
+                                   {call.records, call.values, Type, call.n, nullptr, call.faults});
 }
 
 // Records that are just a word, as wide as an unsigned value, with at most status bits to check.

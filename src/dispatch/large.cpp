@@ -21,15 +21,14 @@ std::size_t streaming_threshold() {
 
 // How many bytes ahead it pays to ask for them; 0 if it does not.
 struct Prefetching {
-  std::size_t cached_output;
+  std::size_t cached;
   std::size_t records; // in memory
-  std::size_t images;
 };
 
 // The one choice that goes by the maker. A Zen 3 does best with little prefetching, but on a
-// Skylake Xeon its distances cost a tenth, a tenth and a fifth.
+// Skylake Xeon its distances cost a tenth each.
 Prefetching prefetching() {
-  return is_made_by_amd() ? Prefetching{0, 2048, 0} : Prefetching{kernels::near_ahead, 4096, 1024};
+  return is_made_by_amd() ? Prefetching{0, 2048} : Prefetching{kernels::near_ahead, 4096};
 }
 
 std::size_t parts_for(std::size_t bytes) {
@@ -71,27 +70,27 @@ void convert_array(const kernels::ArrayKernels &kernel, const Byte *in, Byte *ou
         });
 }
 
-void decode_planes(kernels::PlaneKernel kernel, kernels::Planes &planes, std::size_t pixels,
+void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, std::size_t pixels,
                    std::size_t pixel_bytes) {
-  planes.ahead = prefetching().images;
   share(pixels, std::max<std::size_t>(1, parts_for(pixels * pixel_bytes * 2 * planes.bits)),
         [&](std::size_t /*part*/, std::size_t first, std::size_t length) {
           kernel(planes, first, length);
         });
 }
 
-kernels::Pace pace_for(const kernels::Plan &plan, const kernels::Job &call, std::size_t series) {
+void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_records) {
   const std::size_t both_sides = touched_bytes(plan) + plan.value_bytes;
-  if (call.count * both_sides / 2 < large_call) {
-    return {.out_ahead = prefetching().cached_output};
+  const Prefetching ahead = prefetching();
+  if (call_records * both_sides / 2 < large_call) {
+    job.pace = {false, false, ahead.cached, ahead.cached};
+    return;
   }
   // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
   // Several columns go faster through the cache.
   const bool streaming = !plan.encodes && plan.keeping_steps == 0 && plan.column_count == 1 &&
-                         call.columns[0] != call.records &&
-                         series * both_sides / 2 >= streaming_threshold();
-  const Prefetching ahead = prefetching();
-  return {true, streaming, ahead.records, streaming ? ahead.cached_output : ahead.records};
+                         job.columns[0] != job.records &&
+                         job.count * both_sides / 2 >= streaming_threshold();
+  job.pace = {true, streaming, ahead.records, streaming ? ahead.cached : ahead.records};
 }
 
 std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {
@@ -99,13 +98,14 @@ std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {
   return plan.carries_state ? 1 : parts_for(records * widest);
 }
 
-[[gnu::noinline]] kernels::Tally convert_many_records(const kernels::RecordKernels &backend,
-                                                      const kernels::Plan &plan,
-                                                      kernels::Job &&job) {
-  job.pace = pace_for(plan, job, job.count);
+[[gnu::noinline]] void convert_many_records(const kernels::RecordKernels &backend,
+                                            const kernels::Plan &plan, kernels::Job &&job,
+                                            kernels::Outcome &total) {
+  set_pace(plan, job, job.count);
   const std::size_t parts = threads_for(plan, job.count);
   if (parts < 2) {
-    return kernels::run_plan(backend, plan, job).faults;
+    run_plan(backend, plan, job, total);
+    return;
   }
   const auto stride = static_cast<std::size_t>(plan.record_bits / 8);
   kernels::Tally tallies[max_tasks];
@@ -116,13 +116,13 @@ std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {
     own.count = length;
     own.first_row = first;
     own.capacity = first + length;
-    tallies[part] = kernels::run_plan(backend, plan, own).faults;
+    kernels::Outcome outcome;
+    run_plan(backend, plan, own, outcome);
+    tallies[part] = outcome.faults;
   });
-  kernels::Tally total;
   for (const kernels::Tally &tally : tallies) {
-    add(total, tally);
+    add(total.faults, tally);
   }
-  return total;
 }
 
 } // namespace simdgray::dispatch

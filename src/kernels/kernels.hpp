@@ -22,8 +22,7 @@ struct Planes {
   std::uint16_t offset;
   std::uint16_t span; // the highest valid coordinate
   Byte *coordinates;
-  Byte *valid;           // or null
-  std::size_t ahead = 0; // bytes to prefetch, if any
+  Byte *valid; // or null
 };
 
 // Only the scalar backend's takes fewer pixels than this.

@@ -6,64 +6,75 @@
 namespace simdgray::kernels {
 namespace {
 
-// Some thousand pixels, whose codes and least contrasts stay in the first-level cache while the
-// images pass through, a few at a time: CPUs follow only so many streams.
+// Some thousand pixels, whose codes and least contrasts stay in the cache while the images pass
+// through, a few at a time. CPUs follow only so many streams, and each only after a while, so a
+// tile is long: too long for the stack, but for what does not fit into its own outputs.
 template <class Isa, class Pixel>
 class Tile {
   using Vector = Lanes<Isa, Pixel>;
   using Pair = std::uint16_t;
   using Pairs = Lanes<Isa, Pair>;
+  static constexpr bool in_bytes = sizeof(Pixel) == 1;
+  static constexpr std::size_t ahead = 1024;
 
 public:
-  static constexpr std::size_t bytes = 4096;                   // of each image
+  static constexpr std::size_t bytes = 16384;                  // of each image
   static constexpr std::size_t block = Lanes<Isa, Byte>::size; // in pixels
 
-  explicit Tile(const Planes &planes) : planes_(planes) {}
-
   // For whole blocks.
-  void decode(std::size_t first, std::size_t count) {
+  Tile(const Planes &planes, std::size_t first, std::size_t count)
+      : planes_(planes), first_(first), count_(count),
+        coordinates_(planes.coordinates + first * sizeof(Pair)),
+        valid_(planes.valid != nullptr ? planes.valid + first : nullptr),
+        code_(in_bytes ? coordinates_ + count : coordinates_),
+        contrast_(!in_bytes           ? spare_
+                  : valid_ != nullptr ? valid_
+                                      : coordinates_) {}
+
+  void decode() {
     // In bytes, the code is built as its last eight bits and those before.
-    const unsigned early = sizeof(Pixel) == 1 && planes_.bits > 8 ? planes_.bits - 8 : 0;
-    std::memset(contrast_, 0xFF, count * sizeof(Pixel));
-    if constexpr (sizeof(Pixel) == 1) {
-      take(0, early, early_code_, first, count);
+    const unsigned early = in_bytes && planes_.bits > 8 ? planes_.bits - 8 : 0;
+    if (in_bytes && early == 0) {
+      std::memset(spare_, 0, count_);
     }
-    take(early, planes_.bits, code_, first, count);
-    finish(first, count);
+    take(0, early, spare_);
+    take(early, planes_.bits, code_);
+    finish();
   }
 
 private:
-  void take(unsigned image, unsigned end, Byte *code, std::size_t first, std::size_t count) {
-    std::memset(code, 0, count * sizeof(Pixel));
+  void take(unsigned first, unsigned end, Byte *code) {
+    unsigned image = first;
     for (; image + 2 <= end; image += 2) {
-      take_pairs<2>(image, code, first, count);
+      take_pairs<2>(image, code, image == first);
     }
     if (image != end) {
-      take_pairs<1>(image, code, first, count);
+      take_pairs<1>(image, code, image == first);
     }
   }
 
   template <unsigned Count>
-  void take_pairs(unsigned image, Byte *code, std::size_t first, std::size_t count) {
+  void take_pairs(unsigned image, Byte *code, bool begins_code) {
     const Byte *images[Count];
     const Byte *references[Count];
     Vector excused[Count]; // all ones for an image that needs no contrast
     for (unsigned k = 0; k < Count; ++k) {
-      images[k] = planes_.images[image + k] + first * sizeof(Pixel);
-      references[k] = planes_.references[image + k] + first * sizeof(Pixel);
+      images[k] = planes_.images[image + k] + first_ * sizeof(Pixel);
+      references[k] = planes_.references[image + k] + first_ * sizeof(Pixel);
       excused[k] = repeat<Isa, Pixel>(image + k < planes_.checked_bits ? 0 : UINT64_MAX);
     }
-    const std::size_t ahead = planes_.ahead;
+    const Vector so_far = repeat<Isa, Pixel>(begins_code ? 0 : UINT64_MAX);
+    const Vector unseen = repeat<Isa, Pixel>(image == 0 ? UINT64_MAX : 0);
+    Byte *const contrasts = contrast_;
+    const std::size_t end = count_ * sizeof(Pixel);
     SIMDGRAY_INDEPENDENT
-    for (std::size_t at = 0; at < count * sizeof(Pixel); at += sizeof(Vector)) {
-      if (ahead != 0) {
-        for (unsigned k = 0; k < Count; ++k) {
-          Isa::prefetch(images[k] + at + ahead);
-          Isa::prefetch(references[k] + at + ahead);
-        }
+    for (std::size_t at = 0; at < end; at += sizeof(Vector)) {
+      for (unsigned k = 0; k < Count; ++k) {
+        Isa::prefetch(images[k] + at + ahead);
+        Isa::prefetch(references[k] + at + ahead);
       }
-      Vector bits = load_vector<Isa, Pixel>(code + at);
-      Vector contrast = load_vector<Isa, Pixel>(contrast_ + at);
+      Vector bits = load_vector<Isa, Pixel>(code + at) & so_far;
+      Vector contrast = load_vector<Isa, Pixel>(contrasts + at) | unseen;
       SIMDGRAY_UNROLL
       for (unsigned k = 0; k < Count; ++k) {
         const Vector x = Isa::in_register(load_vector<Isa, Pixel>(images[k] + at));
@@ -73,35 +84,32 @@ private:
         contrast = Isa::least(contrast, (higher - Isa::least(x, y)) | excused[k]);
       }
       store_vector(code + at, bits);
-      store_vector(contrast_ + at, contrast);
+      store_vector(contrasts + at, contrast);
     }
   }
 
-  void finish(std::size_t first, std::size_t count) const {
+  // Each coordinate is stored only over codes that have been read.
+  void finish() const {
     const Pairs offset(planes_.offset);
     const Pairs span(planes_.span);
     const Pairs min_contrast(planes_.min_contrast);
     const Pairs if_valid(planes_.any_valid ? Pair{1} : Pair{0});
     const Pairs zero(Pair{0});
-    Byte *const coordinates = planes_.coordinates + first * sizeof(Pair);
-    Byte *const valid = planes_.valid != nullptr ? planes_.valid + first : nullptr;
+    Byte *const coordinates = coordinates_;
+    Byte *const valid = valid_;
+    const Byte *const codes = code_;
+    const Byte *const contrasts = contrast_;
     const auto flags_at = [&](std::size_t at) {
       const auto wide = [at](const Byte *pixels) {
         return Isa::template widen<Pair, Pixel>(pixels + at * sizeof(Pixel));
       };
-      const Pairs code = sizeof(Pixel) == 1 ? wide(early_code_) << 8 | wide(code_) : wide(code_);
+      const Pairs code = in_bytes ? wide(spare_) << 8 | wide(codes) : wide(codes);
       const Pairs coordinate = Isa::decode(code) - offset;
       store_vector(coordinates + at * sizeof(Pair), coordinate);
       return Isa::select(Isa::above(coordinate, span), zero,
-                         Isa::select(Isa::above(min_contrast, wide(contrast_)), zero, if_valid));
+                         Isa::select(Isa::above(min_contrast, wide(contrasts)), zero, if_valid));
     };
-    const bool prefetches = planes_.ahead != 0;
-    for (std::size_t at = 0; at < count; at += block) {
-      if (prefetches) { // for the next tile
-        Isa::prefetch(coordinates + (at + count) * sizeof(Pair));
-        Isa::prefetch(coordinates + (at + count) * sizeof(Pair) + block);
-        Isa::prefetch(valid != nullptr ? valid + at + count : coordinates);
-      }
+    for (std::size_t at = 0, count = count_; at < count; at += block) {
       const Pairs flags = flags_at(at);
       Lanes<Isa, Byte> narrowed;
       if constexpr (block == 1) {
@@ -116,20 +124,24 @@ private:
   }
 
   const Planes &planes_;
-  alignas(64) Byte early_code_[sizeof(Pixel) == 1 ? bytes : 1];
-  alignas(64) Byte code_[bytes];
-  alignas(64) Byte contrast_[bytes];
+  std::size_t first_;
+  std::size_t count_;
+  Byte *coordinates_;
+  Byte *valid_; // or null
+  Byte *code_;
+  Byte *contrast_;
+  alignas(64) Byte spare_[bytes];
 };
 
 // For at least a block of pixels. The last block overlaps the one before.
 template <class Isa, class Pixel>
 SIMDGRAY_KERNEL void decode_planes(const Planes &planes, std::size_t first, std::size_t count) {
-  Tile<Isa, Pixel> tile(planes);
-  constexpr std::size_t most = tile.bytes / sizeof(Pixel);
+  constexpr std::size_t block = Tile<Isa, Pixel>::block;
+  constexpr std::size_t most = Tile<Isa, Pixel>::bytes / sizeof(Pixel);
   for (std::size_t done = 0, length = 0; done < count; done += length) {
-    done = count - done < tile.block ? count - tile.block : done;
-    length = count - done < most ? (count - done) / tile.block * tile.block : most;
-    tile.decode(first + done, length);
+    done = count - done < block ? count - block : done;
+    length = count - done < most ? (count - done) / block * block : most;
+    Tile<Isa, Pixel>(planes, first + done, length).decode();
   }
 }
 

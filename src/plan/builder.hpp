@@ -54,6 +54,13 @@ public:
     }
   }
 
+  // For one whose stores do so, by up to a group.
+  void writes_past(Place items) {
+    if (items == Place::column) {
+      plan.spill = group;
+    }
+  }
+
   // ---- Columns ----
 
   // Between these, Place::column is the next column.
@@ -85,6 +92,7 @@ public:
   // ---- Marks ----
 
   MarkRow new_row() { return ++plan.mark_rows; }
+  MarkRow made_once(MarkRow &row) { return row = row != 0 ? row : new_row(); }
   [[nodiscard]] MarkRow faults(Fault kind) const {
     return plan.faults.of[static_cast<unsigned>(kind)];
   }
@@ -126,7 +134,6 @@ private:
       change(room_[plan.step_count - 1]);
     }
   }
-  MarkRow made_once(MarkRow &row) { return row = row != 0 ? row : new_row(); }
 
   std::span<Step> room_;
   Byte column_ = 0;

@@ -84,6 +84,7 @@ public:
   void operator()(const Blank &stage) { copies("blank", marks(stage.marks)); }
   void operator()(const Subtract &stage) { copies("subtract", stage.zeros); }
   void operator()(const Near &stage) { copies("near", stage.references); }
+  void operator()(const NearLatest &stage) { copies("near latest", stage.references.values); }
   void operator()(const Test &stage) {
     says("test", stage.sound, step_.in, "->", marks(stage.failed));
   }

@@ -181,7 +181,7 @@ void check_parity(Builder &steps, const Field &word, std::uint64_t mask, bool od
 
 void extract(Builder &steps, Field field, const Conversion &conversion, const Target &target) {
   Feed feed = feed_step(steps, field, target.value_bytes);
-  const unsigned narrowest_at_once = feed.lane_bytes / (feed.reach == Reach::dense ? 4 : 2);
+  const unsigned narrowest_at_once = feed.lane_bytes >> (feed.reach == Reach::dense ? 2 : 1);
   if (narrowest_at_once > target.value_bytes) [[unlikely]] {
     const Target between{steps.strip(narrowest_at_once), narrowest_at_once};
     add_extract(steps, field, feed, {}, between);

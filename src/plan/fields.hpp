@@ -37,7 +37,7 @@ struct Target {
 
 // Sound where (word & mask) == ok.
 struct StatusCheck {
-  Field word;
+  const Field &word;
   std::uint64_t mask;
   std::uint64_t ok;
 };

@@ -16,8 +16,13 @@ bool drops_records(const schema::Statement &statement);
 
 Dropping dropping_of(const schema::Schema &schema);
 
-// Returns the row in which the kept records are marked, or none if all are kept. Those marks are
-// written only if they are `wanted`, or needed here.
-MarkRow keep(Builder &steps, Words &words, const schema::Schema &schema, bool marks_wanted);
+struct Kept {
+  MarkRow records = 0; // none if all are; written only if a column or another word needs them
+  // The first column with sources, if those were tested on the way, and the records that failed.
+  const schema::Statement *sourced = nullptr;
+  MarkRow others = 0;
+};
+
+Kept keep(Builder &steps, Words &words, const schema::Schema &schema);
 
 } // namespace simdgray::plan

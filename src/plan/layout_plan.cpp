@@ -19,11 +19,11 @@ Field word_of(Builder &steps, const simdgray_layout &layout, unsigned longest) {
                                   8 * (big_endian ? stride - offset - bytes : offset), 8 * bytes};
 }
 
-Field as_sent(Builder &steps, const simdgray_layout &layout, Field word) {
-  if (has(layout, SIMDGRAY_REVERSED_BITS)) [[unlikely]] {
-    word.place = mirror(steps, word.place, 8 * word.stride, steps.strip(word.stride));
-  }
-  return word;
+Field as_sent(Builder &steps, const simdgray_layout &layout, const Field &word) {
+  const Place place = has(layout, SIMDGRAY_REVERSED_BITS)
+                          ? mirror(steps, word.place, 8 * word.stride, steps.strip(word.stride))
+                          : word.place;
+  return {place, word.big_endian, word.stride, word.low, word.width};
 }
 
 // `convert` gets the field, and the check of the status or null.

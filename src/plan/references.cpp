@@ -1,14 +1,9 @@
 #include "references.hpp"
 
 #include "assembly.hpp"
-#include "keeping.hpp"
 
 namespace simdgray::plan {
 namespace {
-
-std::size_t key_count(const schema::Statement &column) {
-  return std::size_t{1} << column.row_key.count;
-}
 
 // The words of the sources, and the slices that these lists need of them.
 void take_sources(Builder &steps, Words &words, Place sources, std::initializer_list<Bits> lists) {
@@ -50,43 +45,63 @@ Place resized(Builder &steps, const Values &values, unsigned lane) {
   return target.place;
 }
 
-} // namespace
-
-// For each key, a value and whether it is known.
-std::size_t memory_for(const schema::Statement &column) {
-  return key_count(column) * (lane_bytes_for(column.field.count) + 1);
-}
-
-void recall(Builder &steps, Words &words, const schema::Statement &column, const Recalling &how,
-            Place out) {
-  const unsigned lane = lane_bytes_for(column.field.count);
+// Adds the steps that find a column's sources and their values, for a step that then recalls them.
+Recall prepare_recall(Builder &steps, Words &words, Recalling &shared,
+                      const schema::Statement &column, bool gray, unsigned lane) {
   Recall stage{};
-  stage.stand_in = how.stand_in;
-  stage.memory = how.memory;
-  stage.keys = key_count(column);
   stage.sources = steps.strip(sizeof(Source));
-  stage.known = steps.strip(1);
+  stage.missing = steps.made_once(shared.missing);
+  stage.keys = std::size_t{1} << column.row_key.count;
+  stage.memory = shared.memory;
+  shared.memory += stage.keys * (lane + 1);
 
   steps.each = Each::record;
-  test(steps, words, column.condition, how.others);
-  steps.add(FindSources{how.others, how.kept}, {}, stage.sources, stage.sources);
+  MarkRow others = shared.kept.others;
+  if (&column != shared.kept.sourced) {
+    others = steps.made_once(shared.others);
+    test(steps, words, column.condition, others);
+  }
+  steps.add(FindSources{others, shared.kept.records}, {}, stage.sources, stage.sources);
 
   steps.each = Each::source;
   take_sources(steps, words, stage.sources, {column.field.view(), column.source_key.view()});
-  const Place values = in_strip(steps, words, column.field.view(), how.gray, lane);
-  const bool by_key = column.row_key.count != 0;
-  if (by_key) {
+  stage.values = in_strip(steps, words, column.field.view(), gray, lane);
+  if (column.row_key.count != 0) {
     stage.source_keys = in_strip(steps, words, column.source_key.view(), false, sizeof(Slice));
     steps.each = Each::row;
     stage.row_keys = in_strip(steps, words, column.row_key.view(), false, sizeof(Slice));
   }
+  return stage;
+}
 
+template <class Stage>
+void add_recalling(Builder &steps, const Recalling &shared, const Stage &stage,
+                   typename Stage::Variant variant, Place in, Place out) {
   steps.each = Each::record; // a strip without a row may still have a source
-  steps.add(stage, {lane_of(lane), by_key ? Finding::by_key : Finding::latest}, values, out);
+  steps.add(stage, variant, in, out);
+  steps.writes_past(out);
   steps.each = Each::row;
-  test(steps, Field::lanes(stage.known, 1, 1), {1, 1, 0}, how.missing);
-  steps.add_marks(Fault::missing, how.missing);
+  steps.add_marks(Fault::missing, shared.missing);
   steps.plan.carries_state = true;
+}
+
+Cycle cycle_of(const schema::Statement &column) {
+  const bool forward = (column.options.flags & SIMDGRAY_FORWARD) != 0;
+  return {low_bits(column.field.count), forward ? 0 : std::uint64_t{1} << (column.field.count - 1)};
+}
+
+Lane lane_for(const schema::Statement &column) {
+  return lane_of(lane_bytes_for(column.field.count));
+}
+
+} // namespace
+
+void recall(Builder &steps, Words &words, Recalling &shared, const schema::Statement &column,
+            bool gray, std::uint64_t stand_in, Place out) {
+  Recall stage = prepare_recall(steps, words, shared, column, gray, bytes_of(lane_for(column)));
+  stage.stand_in = stand_in;
+  const Finding finding = column.row_key.count != 0 ? Finding::by_key : Finding::latest;
+  add_recalling(steps, shared, stage, {lane_for(column), finding}, stage.values, out);
 }
 
 void subtract(Builder &steps, Place values, const Values &zeros, std::uint64_t mask,
@@ -95,12 +110,19 @@ void subtract(Builder &steps, Place values, const Values &zeros, std::uint64_t m
             {lane_of(target.value_bytes)}, values, target.place);
 }
 
-void bring_near(Builder &steps, Place values, unsigned bits, const Values &references, bool forward,
-                Place out) {
-  const std::uint64_t half_a_cycle = std::uint64_t{1} << (bits - 1);
-  steps.add(Near{resized(steps, references, sizeof(std::int64_t)), low_bits(bits),
-                 forward ? 0 : half_a_cycle},
-            {lane_of(lane_bytes_for(bits))}, values, out);
+void bring_near(Builder &steps, const schema::Statement &column, Place values,
+                const Values &references, Place out) {
+  steps.add(Near{resized(steps, references, sizeof(std::int64_t)), cycle_of(column)},
+            {lane_for(column)}, values, out);
+}
+
+void bring_near_latest(Builder &steps, Words &words, Recalling &shared,
+                       const schema::Statement &column, Place values, Place out) {
+  const schema::Statement &named = *column.near_to;
+  const bool gray = named.kind == schema::Statement::Kind::gray;
+  const Recall references = prepare_recall(steps, words, shared, named, gray, sizeof(std::int64_t));
+  add_recalling(steps, shared, NearLatest{references, cycle_of(column)}, {lane_for(column)}, values,
+                out);
 }
 
 } // namespace simdgray::plan

@@ -1,7 +1,7 @@
 // The steps of `from`, `zero NAME` and `near`.
 #pragma once
 
-#include "words.hpp"
+#include "keeping.hpp"
 
 namespace simdgray::plan {
 
@@ -11,28 +11,29 @@ struct Values {
   bool is_signed;
 };
 
+// What the columns that have a source share.
 struct Recalling {
-  bool gray;              // the sources' fields are decoded, as they are fewer than the rows
-  std::uint64_t stand_in; // for the rows that have no source
-  MarkRow kept;
-  MarkRow others;  // to work in
-  MarkRow missing; // gets those rows
-  std::size_t memory;
+  Kept kept;
+  MarkRow others = 0;     // to work in
+  MarkRow missing = 0;    // the latest column's rows that have no source
+  std::size_t memory = 0; // the bytes that a stream needs for them
 };
 
-// The bytes of a stream's memory that a column with a source needs.
-std::size_t memory_for(const schema::Statement &column);
-
-// The field of each row's source, in a strip of the narrowest lanes that hold it.
-void recall(Builder &steps, Words &words, const schema::Statement &column, const Recalling &how,
-            Place out);
+// The field of each row's source, in the narrowest lanes that hold it, or else `stand_in`. If it is
+// to be decoded, that is done for the sources, as they are fewer.
+void recall(Builder &steps, Words &words, Recalling &shared, const schema::Statement &column,
+            bool gray, std::uint64_t stand_in, Place out);
 
 // (value - zero) & mask.
 void subtract(Builder &steps, Place values, const Values &zeros, std::uint64_t mask,
               const Target &target);
 
-// For values of so many bits, in the narrowest lanes that hold them.
-void bring_near(Builder &steps, Place values, unsigned bits, const Values &references, bool forward,
-                Place out);
+// For a column's values, in the narrowest lanes that hold its field.
+void bring_near(Builder &steps, const schema::Statement &column, Place values,
+                const Values &references, Place out);
+
+// The same where the column that it names has a source, no key and no options, and was not made.
+void bring_near_latest(Builder &steps, Words &words, Recalling &shared,
+                       const schema::Statement &column, Place values, Place out);
 
 } // namespace simdgray::plan

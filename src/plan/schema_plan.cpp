@@ -39,7 +39,7 @@ public:
 
   Builder steps;
   Words words;
-  std::size_t memory_bytes = 0;
+  Recalling recalling;
 
 protected:
   void check(const Condition &condition) {
@@ -93,10 +93,7 @@ public:
     }
     steps.each = Each::record;
     words.fetch([this](auto visit) { for_each_list(visit); });
-    const auto needs_marks = [](const Statement &each) {
-      return each.kind == Kind::index || each.has_source();
-    };
-    kept_ = keep(steps, words, schema_, std::ranges::any_of(schema_.statements, needs_marks));
+    recalling.kept = keep(steps, words, schema_);
     steps.each = Each::row;
     for (const Statement &statement : schema_.statements) {
       steps.with_passing_strips([&] { check_rows(statement); });
@@ -104,7 +101,7 @@ public:
       reserve(statement.zero);
     }
     for (const Statement &statement : schema_.statements) {
-      if (statement.is_column()) {
+      if (statement.is_column() && !is_recalled_by_near(statement)) {
         steps.with_passing_strips([&] { make_column(statement); });
       }
     }
@@ -160,9 +157,23 @@ private:
     return named_[static_cast<std::size_t>(&column - schema_.statements.data())];
   }
 
-  // A column that another names is made in a strip that lasts.
+  // A hidden time that one `near` alone names need not be written out for each row.
+  [[nodiscard]] bool is_recalled_by_near(const Statement &column) const {
+    const auto names_it = [&](const Statement &other) {
+      return other.near_to == &column || other.zero == &column;
+    };
+    const auto can_recall_it = [&](const Statement &other) {
+      return other.near_to == &column && other.zero != &column && !other.has_source();
+    };
+    return column.hidden && column.has_source() && column.row_key.count == 0 &&
+           has_no_options(column) && std::ranges::count_if(schema_.statements, names_it) == 1 &&
+           std::ranges::any_of(schema_.statements, can_recall_it);
+  }
+
+  // Any other column that is named is made in a strip that lasts.
   void reserve(const Statement *column) {
-    if (column != nullptr && values_of(*column).strip.value_bytes == 0) {
+    if (column != nullptr && values_of(*column).strip.value_bytes == 0 &&
+        !is_recalled_by_near(*column)) {
       const unsigned size = value_bytes_of(*column);
       values_of(*column) = {{steps.strip(size), size}, column->type >= SIMDGRAY_I8};
     }
@@ -179,8 +190,8 @@ private:
     }
     if (column.kind == Kind::index) {
       steps.each = Each::record;
-      steps.add(Number{kept_}, {kept_ != 0 ? Among::marked : Among::all}, target.place,
-                target.place);
+      const MarkRow kept = recalling.kept.records;
+      steps.add(Number{kept}, {kept != 0 ? Among::marked : Among::all}, target.place, target.place);
       steps.each = Each::row;
     } else if (column.has_source()) {
       make_from_source(column, target);
@@ -205,30 +216,21 @@ private:
   }
 
   void make_from_source(const Statement &column, const Target &target) {
-    if (others_ == 0) {
-      others_ = steps.new_row();
-      missing_ = steps.new_row();
-    }
     const bool as_it_is = has_no_options(column);
     const Coding coding = coding_of(column);
     // A field in range, which is no further fault.
     const std::uint64_t stand_in = simdgray_to_gray(coding.lowest) ^ coding.invert;
     const unsigned lane = lane_bytes_for(column.field.count);
-    // Recalling may write further past the last row than a column has room for.
-    const Place fields =
-        as_it_is && target.place != Place::column ? target.place : steps.strip(lane);
-    recall(steps, words, column,
-           {as_it_is && coding.gray, stand_in, kept_, others_, missing_, memory_bytes}, fields);
-    memory_bytes += memory_for(column);
+    const Place fields = as_it_is ? target.place : steps.strip(lane);
+    recall(steps, words, recalling, column, as_it_is && coding.gray, stand_in, fields);
     const Field field = Field::lanes(fields, lane, column.field.count);
     if (column.unwrap) {
-      track(steps, field, coding, {trackers_++, missing_}, target.place);
+      track(steps, field, coding, {trackers_++, recalling.missing}, target.place);
     } else if (!as_it_is) {
       relate(column, target,
              [&](const Coding &own, const Target &to) { decode(steps, field, own, to); });
-      steps.add(Blank{missing_}, {lane_of(target.value_bytes)}, target.place, target.place);
-    } else if (fields != target.place) {
-      resize(steps, {fields, lane}, {}, target);
+      steps.add(Blank{recalling.missing}, {lane_of(target.value_bytes)}, target.place,
+                target.place);
     }
   }
 
@@ -248,18 +250,16 @@ private:
       subtract(steps, values.place, values_of(*column.zero), wraps ? coding.span : UINT64_MAX,
                column.near_to != nullptr ? values : target);
     }
-    if (column.near_to != nullptr) {
-      bring_near(steps, values.place, bits, values_of(*column.near_to), coding.forward,
-                 target.place);
+    if (column.near_to != nullptr && is_recalled_by_near(*column.near_to)) {
+      bring_near_latest(steps, words, recalling, column, values.place, target.place);
+    } else if (column.near_to != nullptr) {
+      bring_near(steps, column, values.place, values_of(*column.near_to), target.place);
     }
   }
 
   const schema::Schema &schema_;
   Array<Values> named_; // for each statement; of no size unless another names it
   unsigned trackers_ = 0;
-  MarkRow kept_ = 0; // none if all records are
-  MarkRow others_ = 0;
-  MarkRow missing_ = 0;
 };
 
 // The steps are planned twice: first to count them.
@@ -275,7 +275,7 @@ SchemaPlan plan_by(const schema::Schema &schema) {
     return {};
   }
   return {planner.steps.plan, std::move(room), planner.words.header_offsets(),
-          planner.memory_bytes};
+          planner.recalling.memory};
 }
 
 } // namespace

@@ -15,6 +15,10 @@ unsigned padding_of(const schema::Schema &schema, unsigned bits) {
 unsigned slices_in(unsigned bits) { return (bits + slice_bits - 1) / slice_bits; }
 unsigned head_bits(const schema::Schema &schema) { return 8 * schema.frame.head_bytes(); }
 
+bool is_slice(const Field &items) {
+  return items.stride == sizeof(Slice) && items.big_endian == host_is_big_endian;
+}
+
 // Where `bytes` bytes with a word's slices begin in a record or a head of `size`. They may begin
 // earlier, so as to end with it.
 unsigned offset_of(const Field &word, unsigned size, unsigned bytes) {
@@ -252,14 +256,15 @@ void Words::need(Bits bits, Each each) {
     const BitPlace place = place_of(bit);
     if (WordStrip &strip = place.word.of(each); !strip.needs[place.slice]) {
       strip.needs[place.slice] = true;
-      strip.slices[place.slice] = steps_.strip(sizeof(Slice));
+      const bool stays = dropping_ == Dropping::none && is_slice(strip.items);
+      strip.slices[place.slice] = stays ? strip.items.place : steps_.strip(sizeof(Slice));
     }
   }
 }
 
 void Words::split(WordStrip &strip) {
   const Field &items = strip.items;
-  if (items.stride == sizeof(Slice) && items.big_endian == host_is_big_endian) {
+  if (is_slice(items)) {
     strip.slices[0] = items.place;
     return;
   }

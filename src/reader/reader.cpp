@@ -1,7 +1,7 @@
 // Making a reader. This is all that allocates, on one thread.
 #include "reader.hpp"
 
-#include "gatherer.hpp"
+#include "room.hpp"
 
 #include <new>
 
@@ -29,11 +29,11 @@ Workspace::Workspace(const simdgray_reader &reader)
   const std::size_t words = reader.rows.header_words.size();
   most_gathered = 8 * gathered_bytes / reader.framing.format.record_bits;
   if (words != 0) {
-    most_gathered = std::min(most_gathered, std::max(gathered_header_words / words,
-                                                     schema::ShortFrames::longest_payload));
+    most_gathered = std::min(
+        most_gathered, std::max(gathered_header_words / words, schema::longest_short_payload));
   }
   header_pitch = kernels::padded(most_gathered) + 2 * kernels::group;
-  header_words = Array<std::uint32_t>(words * header_pitch);
+  header_words = Array<std::uint32_t>(std::max<std::size_t>(words, 1) * header_pitch);
 }
 
 } // namespace simdgray::reading

@@ -37,8 +37,9 @@ struct simdgray_reader {
   void reset();
   void describe(simdgray_stream &stream) const;
 
-  // For a job whose `count` is the framer's capacity for its bytes.
-  simdgray::kernels::Outcome read(const simdgray::kernels::Job &job);
+  // For a job whose `count` is the framer's capacity for its bytes. The first may decline.
+  bool read_at_once(const simdgray::kernels::Job &job, simdgray::kernels::Tally &faults);
+  void read(simdgray::kernels::Job &&job, simdgray::kernels::Outcome &total);
 
   simdgray::schema::Framing framing;
   simdgray::plan::SchemaPlan rows;

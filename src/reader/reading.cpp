@@ -4,22 +4,20 @@
 #include "gatherer.hpp"
 
 #include <new>
-#include <optional>
 
 namespace simdgray::reading {
 namespace {
 
 using kernels::Job;
-using Total = Gatherer::Total;
+using kernels::Outcome;
 
-[[gnu::noinline, gnu::flatten]] Total read_bytes(const kernels::RecordKernels &backend,
-                                                 const simdgray_reader &reader,
-                                                 const kernels::Plan &plan, const Workspace &space,
-                                                 schema::Framer &framer, const Job &job,
-                                                 std::span<const Byte> bytes) {
-  Gatherer gatherer(backend, reader, plan, space, job);
-  framer.feed(bytes.data(), bytes.size(), gatherer);
-  return gatherer.finish();
+[[gnu::noinline, gnu::flatten]] void read_bytes(const kernels::RecordKernels &backend,
+                                                const simdgray_reader &reader,
+                                                const kernels::Plan &plan, const Workspace &space,
+                                                schema::Framer &framer, Job &job, Outcome &total) {
+  Gatherer gatherer(backend, reader, plan, space, job, total);
+  framer.feed(job.records, job.bytes, gatherer);
+  gatherer.flush();
 }
 
 // A stream may be cut anywhere, so each thread takes an equal part of the bytes, with a framer that
@@ -37,21 +35,20 @@ public:
   SharedRead(const SharedRead &) = delete;
   SharedRead &operator=(const SharedRead &) = delete;
 
-  // Nothing if there is no memory.
-  std::optional<Total> read() {
+  // False if there is no memory.
+  bool read(Outcome &total) {
     if (!parts_ ||
         !std::ranges::all_of(parts_, [](const Part &part) { return bool(part.space); })) {
-      return std::nullopt;
+      return false;
     }
     find_first_rows();
     dispatch::run_tasks(parts_.size(), [this](std::size_t thread) { read_part(thread); });
-    Total total;
     for (const Part &part : parts_) {
-      add(total, part.total);
-      total.records += part.total.records;
+      add(total, part.outcome);
     }
     reader_.framer = parts_[parts_.size() - 1].framer;
-    return total;
+    reader_.records_read += job_.count;
+    return true;
   }
 
 private:
@@ -60,7 +57,7 @@ private:
     schema::Framer framer;
     std::atomic<std::size_t> rows;
     std::size_t first_row;
-    Total total;
+    Outcome outcome;
   };
 
   // Where a piece of a part begins. Each part has one for each thread.
@@ -70,12 +67,15 @@ private:
                            : job_.bytes / (threads * threads) * (part * threads + piece);
   }
 
-  Total read_range(Part &own, const kernels::Plan &plan, const Job &job, std::size_t start,
-                   std::size_t end) const {
+  Outcome read_range(Part &own, const kernels::Plan &plan, Job job, std::size_t start,
+                     std::size_t end) const {
     own.framer = reader_.framer;
     own.framer.pass_over(job_.records, start);
-    return read_bytes(backend_, reader_, plan, own.space, own.framer, job,
-                      {job_.records + start, end - start});
+    job.records += start;
+    job.bytes = end - start;
+    Outcome outcome;
+    read_bytes(backend_, reader_, plan, own.space, own.framer, job, outcome);
+    return outcome;
   }
 
   void find_first_rows() {
@@ -109,7 +109,7 @@ private:
     job.first_row = parts_[i].first_row;
     job.first_record += reader_.framer.capacity(start_of(i));
     job.capacity = i + 1 < parts_.size() ? parts_[i + 1].first_row : job_.capacity;
-    parts_[i].total = read_range(parts_[i], reader_.rows.plan, job, start_of(i), start_of(i + 1));
+    parts_[i].outcome = read_range(parts_[i], reader_.rows.plan, job, start_of(i), start_of(i + 1));
   }
 
   const kernels::RecordKernels &backend_;
@@ -118,29 +118,26 @@ private:
   Array<Part> parts_;
 };
 
-[[gnu::noinline]] Total read_pieces(const kernels::RecordKernels &backend, simdgray_reader &reader,
-                                    const Job &job) {
-  const std::size_t threads = dispatch::threads_for(reader.rows.plan, job.count);
-  if (threads > 1 && reader.framer.is_regular()) {
-    if (const std::optional<Total> total = SharedRead(backend, reader, job, threads).read()) {
-      return *total;
-    }
-  }
-  return read_bytes(backend, reader, reader.rows.plan, reader.workspace, reader.framer, job,
-                    {job.records, job.bytes});
-}
-
 } // namespace
 } // namespace simdgray::reading
 
-simdgray::kernels::Outcome simdgray_reader::read(const simdgray::kernels::Job &job) {
+bool simdgray_reader::read_at_once(const simdgray::kernels::Job &job,
+                                   simdgray::kernels::Tally &faults) {
+  const bool taken = framer.takes_whole(job.bytes, job.count, [&] {
+    return run_at_once(simdgray::dispatch::active().records, rows.plan, job, faults);
+  });
+  records_read += taken ? job.count : 0;
+  return taken;
+}
+
+[[gnu::noinline]] void simdgray_reader::read(simdgray::kernels::Job &&job,
+                                             simdgray::kernels::Outcome &total) {
   using namespace simdgray;
   const kernels::RecordKernels &backend = dispatch::active().records;
-  reading::Total total{{job.count, {}}, job.count};
-  const auto at_once = [&] { return kernels::run_at_once(backend, rows.plan, job, total.faults); };
-  if (!framer.takes_whole(job.bytes, job.count, at_once)) {
-    total = reading::read_pieces(backend, *this, kernels::Job(job));
+  const std::size_t threads = dispatch::threads_for(rows.plan, job.count);
+  if (threads < 2 || !framer.is_regular() ||
+      !reading::SharedRead(backend, *this, job, threads).read(total)) {
+    reading::read_bytes(backend, *this, rows.plan, workspace, framer, job, total);
+    records_read = job.first_record;
   }
-  records_read += total.records;
-  return total;
 }

@@ -5,7 +5,6 @@ namespace {
 
 struct Nowhere {
   static void take(const Records & /*series*/) {}
-  static void take(const ShortFrames & /*frames*/) {}
   static std::size_t count_in_sync(const Records &series) { return series.count; }
 };
 

@@ -17,15 +17,11 @@ struct Records {
   const Byte *head; // of their frame, with its slack
 };
 
-// Whole frames that follow each other, with records of whole bytes. Each head has its slack, and so
-// has each payload.
-struct ShortFrames {
-  static constexpr std::size_t longest_payload = 256;
-  const Byte *first;
-  std::span<const std::uint16_t> payload_bytes;
-};
+// Frames with no more payload than this, and records of whole bytes, are put into a sink's room.
+constexpr std::size_t longest_short_payload = 256;
 
-// A Sink takes both, and has count_in_sync(Records), which tells how many of the first ones are.
+// A Sink has take(Records), and count_in_sync(Records), which tells how many of the first ones are.
+// It also lends out a room(), which has put_frame(head, payload bytes), and takes that back.
 class Framer {
 public:
   explicit Framer(const Framing &framing) : framing_(&framing) { reset(); }
@@ -182,10 +178,12 @@ private:
         sink.take(Records{head + header_bytes, static_cast<std::size_t>(size - at - header_bytes),
                           0, static_cast<std::size_t>(records_of(payload)), head});
         at += static_cast<std::size_t>(around + payload);
-        if (payload <= ShortFrames::longest_payload && record_bits() % 8 == 0) {
-          at += framing.usual
-                    ? take_short_frames(*framing.usual, bytes + at, size - at, sink)
-                    : take_short_frames<const Framing &>(framing, bytes + at, size - at, sink);
+        if constexpr (requires { sink.room(); }) {
+          if (payload <= longest_short_payload && record_bits() % 8 == 0) {
+            at += framing.usual
+                      ? take_short_frames(*framing.usual, bytes + at, size - at, sink)
+                      : take_short_frames<const Framing &>(framing, bytes + at, size - at, sink);
+          }
         }
       }
     }
@@ -193,32 +191,31 @@ private:
     return at;
   }
 
-  // Where one frame is short, the next ones tend to be. A loop that does nothing but follow their
-  // lengths keeps all that it needs in registers.
+  // Where one frame is short, the next ones tend to be. Each length waits for the one before, and
+  // the copies take place meanwhile.
   template <class Header>
   [[gnu::noinline]] std::size_t take_short_frames(Header header, const Byte *bytes,
                                                   std::size_t size, auto &sink) {
     const std::uint64_t around = frame().header_bytes + frame().trailer_bytes;
-    const std::uint64_t room = around + ShortFrames::longest_payload + head_slack;
-    if (room > size) {
+    const std::uint64_t longest = around + longest_short_payload + head_slack;
+    if (longest > size) {
       return 0;
     }
-    const Byte *const last = bytes + (size - room);
-    std::uint16_t payloads[256];
-    std::size_t count = 0;
+    const Byte *const last = bytes + (size - longest);
+    auto room = sink.room();
     const Byte *head = bytes;
-    for (; count < std::size(payloads) && head <= last; ++count) {
+    while (head <= last && !room.is_full()) {
 #ifdef __GNUC__
-      __builtin_prefetch(head + 1024); // each load waits for the one before
+      __builtin_prefetch(head + 1024);
 #endif
       const std::uint64_t payload = header.payload_bytes(head);
-      if (payload > ShortFrames::longest_payload) {
+      if (payload > longest_short_payload) {
         break;
       }
-      payloads[count] = static_cast<std::uint16_t>(payload);
+      room.put_frame(head, static_cast<std::size_t>(payload));
       head += around + payload;
     }
-    sink.take(ShortFrames{bytes, {payloads, count}});
+    sink.take(room);
     return static_cast<std::size_t>(head - bytes);
   }
 

@@ -56,7 +56,11 @@ struct UsualHeader {
       return no_frame;
     }
     const auto word = kernels::read<std::uint64_t>(head + length_offset);
-    return ((swap ? kernels::byte_swapped(word) : word) >> length_low & length_mask) * times + plus;
+    const auto length = (swap ? kernels::byte_swapped(word) : word) >> length_low & length_mask;
+    if (times == 1) [[likely]] { // the next header waits for this
+      return length + plus;
+    }
+    return length * times + plus;
   }
 };
 

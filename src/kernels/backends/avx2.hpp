@@ -49,10 +49,6 @@ struct Avx2 : X86<xsimd::avx2> {
   }
   static void store_windows(Byte *to, std::size_t step, Bytes x) { store_two(to, to + step, x); }
 
-  static Bytes narrow_masks(Batch<Slice> first, Batch<Slice> second) {
-    return _mm256_permute4x64_epi64(_mm256_packs_epi16(first, second), 0xD8);
-  }
-
   template <std::size_t Offset, class X>
   static X join(X low, X high) {
     const __m256i middle = _mm256_permute2x128_si256(low, high, 0x21);
@@ -86,8 +82,7 @@ struct Avx2 : X86<xsimd::avx2> {
     if constexpr (sizeof(T) == 1) {
       return static_cast<unsigned>(_mm256_movemask_epi8(mask));
     } else if constexpr (sizeof(T) == 2) {
-      return static_cast<unsigned>(_mm_movemask_epi8(
-          _mm_packs_epi16(_mm256_castsi256_si128(mask), _mm256_extracti128_si256(mask, 1))));
+      return bits_of_mask(Bytes(_mm256_packs_epi16(mask, mask))) >> 8 & 0xFFFF;
     } else if constexpr (sizeof(T) == 4) {
       return static_cast<unsigned>(_mm256_movemask_ps(_mm256_castsi256_ps(mask)));
     } else {
@@ -126,17 +121,27 @@ struct Avx2 : X86<xsimd::avx2> {
   }
 
   template <class T>
-  static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
-    __m256i halves;
+  static Batch<Unsigned<sizeof(T) / 2>> narrow_in_windows(Batch<T> first, Batch<T> second) {
     if constexpr (sizeof(T) == 2) {
-      halves = _mm256_packus_epi16(first, second);
+      return _mm256_packus_epi16(first, second);
     } else if constexpr (sizeof(T) == 4) {
-      halves = _mm256_packus_epi32(first, second);
+      return _mm256_packus_epi32(first, second);
     } else {
-      halves = _mm256_castps_si256(
+      return _mm256_castps_si256(
           _mm256_shuffle_ps(_mm256_castsi256_ps(first), _mm256_castsi256_ps(second), 0x88));
     }
-    return _mm256_permute4x64_epi64(halves, 0xD8);
+  }
+
+  // Sorts the lanes that were narrowed in their windows from 2 or 4 vectors.
+  template <std::size_t Vectors, class X>
+  static X in_order(X x) {
+    constexpr auto source = [](std::size_t quad) { return quad % 2 * 4 + quad / 2; };
+    return Vectors == 2 ? _mm256_permute4x64_epi64(x, 0xD8)
+                        : _mm256_permutevar8x32_epi32(x, constant<Avx2, std::uint32_t, source>());
+  }
+
+  static auto narrow(auto first, auto second) {
+    return in_order<2>(narrow_in_windows(first, second));
   }
 
   template <class T, class From>

@@ -20,9 +20,6 @@ struct Neon : Portable<xsimd::neon64> {
   static constexpr std::size_t window_grain = 1;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }
-  static Bytes narrow_masks(Batch<Slice> first, Batch<Slice> second) {
-    return narrow(first, second);
-  }
   static void store_two(Byte *low, Byte * /*high*/, Bytes x) { vst1q_u8(low, x); }
   static Bytes load_two(const Byte *low, const Byte * /*high*/) { return vld1q_u8(low); }
   template <Reach R, std::size_t Loads>

@@ -19,8 +19,9 @@ constexpr unsigned cached_record_bytes = 16384;
 constexpr unsigned cached_strip_bytes = 24576;
 constexpr std::size_t shortest_strip = 256;
 constexpr std::size_t longest_strip = 2048;
-// In memory, shorter strips let the reads of one overlap the writes of the one before.
-constexpr unsigned prefetched_record_bytes = 4096;
+// In memory, shorter strips let the reads of one overlap the writes of the one before. Where
+// records are dropped, the steps are more and their rows fewer, which takes twice as many.
+constexpr unsigned prefetched_record_bytes = 2048;
 constexpr unsigned streamed_strip_bytes = 2048;
 // Rows of marks share these, so a plan that needs few of them gets long ones.
 constexpr std::size_t mark_words = 256;
@@ -39,8 +40,8 @@ std::size_t pitch_for(const Plan &plan) {
 class Driver {
 public:
   Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *strips,
-         std::size_t pitch)
-      : backend_(backend), plan_(plan), job_(job), row_(job.first_row) {
+         std::size_t pitch, Outcome &total)
+      : backend_(backend), plan_(plan), job_(job), row_(job.first_row + total.rows), total_(total) {
     context_.strips = strips;
     context_.pitch = pitch;
     context_.marks = marks_;
@@ -50,7 +51,7 @@ public:
     context_.out_ahead = job.pace.out_ahead;
   }
 
-  Outcome run() {
+  void run() {
     const std::size_t longest = strip_length();
     std::size_t length = job_.count >= fewest_to_align ? aligning_strip(longest) : longest;
     for (std::size_t done = 0; done < job_.count; length = longest) {
@@ -59,7 +60,7 @@ public:
     if (job_.pace.streams) {
       backend_.finish_streaming();
     }
-    return {row_ - job_.first_row, faults_};
+    total_.rows = row_ - job_.first_row;
   }
 
 private:
@@ -78,7 +79,9 @@ private:
         static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * line));
     if (plan_.step_count > 1 || job_.each != nullptr) {
       const bool many_streams = job_.pace.in_memory && plan_.column_count > 1;
-      const unsigned bytes = many_streams ? prefetched_record_bytes : cached_record_bytes;
+      const unsigned bytes = !many_streams              ? cached_record_bytes
+                             : plan_.keeping_steps != 0 ? 2 * prefetched_record_bytes
+                                                        : prefetched_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
     }
     if (job_.pace.streams) {
@@ -113,7 +116,8 @@ private:
     const std::size_t room = plan_.column_count != 0 ? job_.capacity - row_ : SIZE_MAX;
     const bool few_rows_left = count > room && room <= most_staged_rows;
     count = few_rows_left ? count : std::min(count, room);
-    const auto fits = [&](std::size_t n) { return readable(n) && (few_rows_left || n <= room); };
+    const auto writable = [&](std::size_t n) { return n + plan_.spill <= room; };
+    const auto fits = [&](std::size_t n) { return readable(n) && (few_rows_left || writable(n)); };
     if (!fits(padded(count))) [[unlikely]] {
       std::size_t direct = whole_groups(count);
       while (direct != 0 && !fits(direct)) {
@@ -122,7 +126,7 @@ private:
       count = direct != 0 ? direct : std::min(count, group);
     }
     const bool stage_records = !readable(padded(count));
-    const bool stage_columns = job_.pace.streams || padded(count) > room;
+    const bool stage_columns = job_.pace.streams || !writable(padded(count));
 
     context_.first_record = job_.first_record + first;
     if (job_.headers.words != nullptr) {
@@ -130,7 +134,7 @@ private:
     }
     context_.first_bit = start % 8;
     context_.rows = count;
-    context_.wanted = wanted_of(plan_, job_, faults_);
+    context_.wanted = wanted_of(plan_, job_, total_.faults);
     if (stage_records) [[unlikely]] {
       const std::size_t bytes =
           std::min<std::size_t>(left, (start % 8 + count * plan_.record_bits + 7) / 8);
@@ -142,7 +146,7 @@ private:
     } else {
       run_steps(records, count, stage_columns);
     }
-    report(backend_, plan_, context_, job_.each, row_, faults_);
+    report(backend_, plan_, context_, job_.each, row_, total_.faults);
     row_ += context_.rows;
     return count;
   }
@@ -168,7 +172,9 @@ private:
       };
       context_.in_ahead = step.in < Place::first_strip ? job_.pace.in_ahead : 0;
       kernel(step, address(step.in), address(step.out), items, context_);
-      next += step.stands_for;
+      if (step.stands_for != 0) [[unlikely]] { // as a branch, so that the next step need not wait
+        next += step.stands_for;
+      }
       if (stage_columns && step.delivers) [[unlikely]] {
         deliver(column_of(step), context_.rows * step.value_bytes);
       }
@@ -192,30 +198,33 @@ private:
   const Job &job_;
   Context context_;
   std::size_t row_;
-  Tally faults_;
+  Outcome &total_;
   alignas(line) std::uint64_t marks_[mark_words];
   alignas(line) Byte staged_records_[group * widest_gathered + slack];
   alignas(line) Byte staged_column_[streamed_strip_bytes + slack];
 };
 
-[[gnu::noinline, gnu::flatten]] Outcome drive(const RecordKernels &backend, const Plan &plan,
-                                              const Job &job, Byte *scratch, std::size_t pitch) {
+[[gnu::noinline, gnu::flatten]] void drive(const RecordKernels &backend, const Plan &plan,
+                                           const Job &job, Byte *scratch, std::size_t pitch,
+                                           Outcome &total) {
   Byte *const second_line = scratch + 2 * line - reinterpret_cast<std::uintptr_t>(scratch) % line;
-  return Driver(backend, plan, job, second_line, pitch).run();
+  Driver(backend, plan, job, second_line, pitch, total).run();
 }
 
 } // namespace
 
 std::size_t scratch_bytes(const Plan &plan) { return plan.strip_places * pitch_for(plan) + slack; }
 
-Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch) {
-  return drive(backend, plan, job, scratch, pitch_for(plan));
+void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
+              Outcome &total) {
+  drive(backend, plan, job, scratch, pitch_for(plan), total);
 }
 
-[[gnu::noinline]] Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job) {
+[[gnu::noinline]] void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
+                                Outcome &total) {
   constexpr unsigned bytes = 7680; // what the 24 KiB of a call leave, also on s390x
   Byte scratch[bytes + slack];
-  return drive(backend, plan, job, scratch, whole_groups(bytes / std::max(plan.strip_places, 1U)));
+  drive(backend, plan, job, scratch, whole_groups(bytes / std::max(plan.strip_places, 1U)), total);
 }
 
 } // namespace simdgray::kernels

@@ -17,6 +17,7 @@ struct Pace {
   std::size_t out_ahead = near_ahead;
 };
 
+// Jobs and outcomes are changed in place: to copy what was just written stalls a short call.
 struct Job {
   Byte *records;     // written only when encoding
   std::size_t bytes; // that may be touched there
@@ -50,10 +51,12 @@ inline void add(Outcome &total, const Outcome &part) {
 // The bytes of scratch memory that suit a plan.
 std::size_t scratch_bytes(const Plan &plan);
 
-Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch);
+// Adds to `total`, whose rows come before this job's.
+void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
+              Outcome &total);
 
 // With scratch memory on the stack, for the plan of a layout.
-Outcome run_plan(const RecordKernels &backend, const Plan &plan, const Job &job);
+void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Outcome &total);
 
 // Null only for a shortcut.
 inline StageKernel kernel_of(const RecordKernels &backend, const Step &step) {
@@ -98,7 +101,7 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   context.marks = marks;
   context.mark_words = most / group;
   context.first_bit = 0;
-  context.in_ahead = context.out_ahead = near_ahead;
+  context.in_ahead = context.out_ahead = 0;
   const auto run = [&](std::size_t first, std::size_t count) {
     Byte *const records = job.records + first * plan.record_bits / 8;
     Byte *const column = static_cast<Byte *>(job.columns[0]) + first * step.value_bytes;

@@ -35,8 +35,12 @@ public:
   Lanes<Isa, T> next() {
     if constexpr (Lanes<Isa, T>::size == 1) {
       return masked(repeat<Isa, T>(shifted(words.next()).data));
+    } else if constexpr (sizeof(Wide) > sizeof(T) &&
+                         requires { &Isa::template narrow_in_windows<Wide>; }) {
+      const auto narrow = [](auto a, auto b) { return Isa::narrow_in_windows(a, b); };
+      return Isa::template in_order<sizeof(Wide) / sizeof(T)>(narrowed<T, true>(narrow));
     } else {
-      return narrowed<T, true>();
+      return narrowed<T, true>([](auto a, auto b) { return Isa::narrow(a, b); });
     }
   }
 
@@ -54,13 +58,13 @@ private:
 
   // Only 64-bit lanes can be narrowed before they are masked.
   template <class To, bool Masked>
-  Lanes<Isa, To> narrowed() {
+  Lanes<Isa, To> narrowed(auto narrow) {
     if constexpr (sizeof(To) == sizeof(Wide)) {
       return Masked ? of(words.next()) : shifted(words.next());
     } else {
       constexpr bool masked_before = sizeof(To) < 4;
-      const auto first = narrowed<Twice<To>, masked_before>();
-      const auto both = Isa::narrow(first, narrowed<Twice<To>, masked_before>());
+      const auto first = narrowed<Twice<To>, masked_before>(narrow);
+      const auto both = narrow(first, narrowed<Twice<To>, masked_before>(narrow));
       return masked_before ? both : masked(both);
     }
   }

@@ -112,8 +112,8 @@ template <class Isa, class T, Reach R, Order O>
 void insert(const Insert &stage, const Pass &pass) {
   using Vector = Lanes<Isa, T>;
   // As many as stay in registers, or as fill a word of marks.
-  constexpr std::size_t block =
-      Vector::size == 1 || 4 * Vector::size > group ? group : 4 * Vector::size;
+  constexpr std::size_t held_lanes = (R == Reach::dense ? 8 : 4) * Vector::size;
+  constexpr std::size_t block = Vector::size == 1 || held_lanes > group ? group : held_lanes;
   constexpr std::size_t lines = block * sizeof(T) / cache_line;
   const Encoding &encoding = stage.encoding;
   Words<Isa, T> values(pass.in);

@@ -63,6 +63,7 @@ struct Plan {
   std::size_t step_count = 0;
   std::uint64_t record_bits = 0;
   unsigned overhang = 0;     // bytes that the steps may read past a group of records
+  unsigned spill = 0;        // rows that they may write past a group of a column
   unsigned strip_places = 0; // which is the bytes of scratch memory for each record
   unsigned column_count = 0;
   Byte value_bytes = 0; // of the widest column

@@ -37,13 +37,17 @@ void take_sources(const TakeSources &stage, const Pass &pass) {
   }
 }
 
+inline std::size_t first_row_of(const Byte *sources, std::size_t i) {
+  return read<Source>(sources + i * sizeof(Source)).first_row;
+}
+
 // Calls fill(first, end) for the rows before each source, then take(its number), and lastly fill
 // for the rest.
 void between_sources(const Recall &stage, const Context &context, auto fill, auto take) {
   const Byte *const sources = address_of(context, stage.sources);
   std::size_t row = 0;
   for (std::size_t i = 0, count = context.sources; i < count; ++i) {
-    const std::size_t end = read<Source>(sources + i * sizeof(Source)).first_row;
+    const std::size_t end = first_row_of(sources, i);
     fill(row, end);
     take(i);
     row = end;
@@ -51,68 +55,126 @@ void between_sources(const Recall &stage, const Context &context, auto fill, aut
   fill(row, context.rows);
 }
 
-// Between two sources the value is a constant.
+// Between two sources the value is a constant. make(it, row) gives a vector of rows. Those past the
+// next source are written again, and where sources are close that spares a guess at the loop's end.
 template <class Isa, class T>
-void recall(const Recall &stage, const Pass &pass) {
-  constexpr std::size_t rows_at_once =
-      sizeof(Lanes<Isa, T>) > 16 * sizeof(T) ? Lanes<Isa, T>::size : 16;
-  Byte *const value = pass.context.state.memory + stage.memory;
-  Byte &is_known = value[sizeof(T)];
-  const Byte *const values = pass.in;
+void fill_from_latest(const Recall &stage, const Pass &pass, auto make) {
+  using Vector = Lanes<Isa, T>;
+  constexpr std::size_t at_once = Vector::size > 16 ? Vector::size : 16;
+  const Context &context = pass.context;
+  Byte *const kept = context.state.memory + stage.memory;
+  Byte &is_known = kept[sizeof(T)];
+  const Byte *const values = address_of(context, stage.values);
   Byte *const out = pass.out;
-  T latest = is_known != 0 ? read<T>(value) : static_cast<T>(stage.stand_in);
+  const std::size_t ahead = context.out_ahead;
+  T latest = is_known != 0 ? read<T>(kept) : static_cast<T>(stage.stand_in);
   const auto fill = [&](std::size_t row, std::size_t end) {
-    const Lanes<Isa, T> repeated(latest);
-    store_vector(out + row * sizeof(T), repeated);
-    row += Lanes<Isa, T>::size - row % Lanes<Isa, T>::size; // the rest is aligned
+    const Vector repeated(latest);
     SIMDGRAY_NO_UNROLL
     do {
-      for (std::size_t i = 0; i < rows_at_once; i += Lanes<Isa, T>::size) {
-        store_vector(out + (row + i) * sizeof(T), repeated);
+      prefetch_lines<Isa, at_once * sizeof(T) / cache_line>(out + row * sizeof(T) + ahead);
+      SIMDGRAY_UNROLL
+      for (std::size_t done = 0; done < at_once; done += Vector::size) {
+        store_vector(out + (row + done) * sizeof(T), make(repeated, row + done));
       }
-      row += rows_at_once;
+      row += at_once;
     } while (row < end);
   };
-  between_sources(stage, pass.context, fill,
+  between_sources(stage, context, fill,
                   [&](std::size_t i) { latest = read<T>(values + i * sizeof(T)); });
+  write(kept, latest);
 
-  const bool has_source = pass.context.sources != 0;
-  const std::size_t rows = pass.context.rows;
-  const std::size_t unknown = is_known != 0 ? 0
-                              : has_source
-                                  ? read<Source>(address_of(pass.context, stage.sources)).first_row
-                                  : rows;
-  Byte *const known = address_of(pass.context, stage.known);
-  std::memset(known, 0, unknown);
-  std::memset(known + unknown, 1, rows - unknown);
-  write(value, latest);
-  is_known |= has_source ? Byte{1} : Byte{0};
+  std::uint64_t *const missing = row_of(context, stage.missing);
+  clear_marks<Isa>(missing, context.rows);
+  if (is_known == 0) {
+    is_known = context.sources != 0 ? 1 : 0;
+    const std::size_t end =
+        is_known != 0 ? first_row_of(address_of(context, stage.sources), 0) : context.rows;
+    for (std::size_t first = 0; first < end; first += group) {
+      missing[first / group] = low_bits(end - first < group ? end - first : group);
+    }
+  }
 }
 
-// The table holds each value XORed with the stand-in, so that it can begin as zeros.
+template <class Isa, class T>
+void recall(const Recall &stage, const Pass &pass) {
+  fill_from_latest<Isa, T>(stage, pass, [](auto latest, std::size_t /*row*/) { return latest; });
+}
+
+inline std::size_t key_at(const Byte *keys, std::size_t i) {
+  return read<Slice>(keys + i * sizeof(Slice));
+}
+
+// This too goes past each source. A key that has had none gives 0.
 template <class T>
-void recall_by_key(const Recall &stage, const Pass &pass) {
-  Byte *const table = pass.context.state.memory + stage.memory;
-  Byte *const is_known = table + stage.keys * sizeof(T);
-  const Byte *const source_keys = address_of(pass.context, stage.source_keys);
-  const Byte *const row_keys = address_of(pass.context, stage.row_keys);
-  Byte *const known = address_of(pass.context, stage.known);
-  const Byte *const values = pass.in;
+void look_up_rows(const Recall &stage, const Pass &pass) {
+  constexpr std::size_t at_once = 12;
+  const Context &context = pass.context;
+  Byte *const table = context.state.memory + stage.memory;
+  const Byte *const values = address_of(context, stage.values);
+  const Byte *const source_keys = address_of(context, stage.source_keys);
+  Byte *const row_keys = address_of(context, stage.row_keys);
   Byte *const out = pass.out;
-  const auto stand_in = static_cast<T>(stage.stand_in);
+  std::memset(row_keys + context.rows * sizeof(Slice), 0, at_once * sizeof(Slice));
   const auto fill = [=](std::size_t row, std::size_t end) {
     SIMDGRAY_NO_UNROLL
+    do {
+      SIMDGRAY_UNROLL
+      for (std::size_t done = 0; done < at_once; done += 4) {
+        // The loop is bound by its loads, so one fetches four keys.
+        const auto keys = read<std::uint64_t>(row_keys + (row + done) * sizeof(Slice));
+        SIMDGRAY_UNROLL
+        for (std::size_t i = 0; i < 4; ++i) {
+          const auto key =
+              static_cast<Slice>(keys >> slice_bits * (host_is_big_endian ? 3 - i : i));
+          write(out + (row + done + i) * sizeof(T), read<T>(table + key * sizeof(T)));
+        }
+      }
+      row += at_once;
+    } while (row < end);
+  };
+  between_sources(stage, context, fill, [=](std::size_t i) {
+    write(table + key_at(source_keys, i) * sizeof(T), read<T>(values + i * sizeof(T)));
+  });
+}
+
+template <class Isa, class T>
+bool has_zero(const Byte *items, std::size_t count) {
+  std::uint64_t zeros = 0;
+  const auto zeros_from = [&](std::size_t first) -> std::uint64_t {
+    const auto x = load_vector<Isa, T>(items + first * sizeof(T));
+    return Isa::disjoint(x, x);
+  };
+  std::size_t first = 0;
+  for (; first + Lanes<Isa, T>::size <= count; first += Lanes<Isa, T>::size) {
+    zeros |= zeros_from(first);
+  }
+  return zeros != 0 || (first != count && (zeros_from(first) & low_bits(count - first)) != 0);
+}
+
+template <class Isa, class T>
+void recall_by_key(const Recall &stage, const Pass &pass) {
+  look_up_rows<T>(stage, pass);
+  const Context &context = pass.context;
+  Byte *const is_known = context.state.memory + stage.memory + stage.keys * sizeof(T);
+  const Byte *const source_keys = address_of(context, stage.source_keys);
+  const Byte *const row_keys = address_of(context, stage.row_keys);
+  std::uint64_t *const missing = row_of(context, stage.missing);
+  clear_marks<Isa>(missing, context.rows);
+  const auto mark_missing = [&](std::size_t row, std::size_t end) {
     for (; row < end; ++row) {
-      const std::size_t key = read<Slice>(row_keys + row * sizeof(Slice));
-      write<T>(out + row * sizeof(T), read<T>(table + key * sizeof(T)) ^ stand_in);
-      known[row] = is_known[key];
+      if (is_known[key_at(row_keys, row)] == 0) {
+        write(pass.out + row * sizeof(T), static_cast<T>(stage.stand_in));
+        missing[row / group] |= std::uint64_t{1} << row % group;
+      }
     }
   };
-  between_sources(stage, pass.context, fill, [=](std::size_t i) {
-    const std::size_t key = read<Slice>(source_keys + i * sizeof(Slice));
-    write<T>(table + key * sizeof(T), read<T>(values + i * sizeof(T)) ^ stand_in);
-    is_known[key] = 1;
-  });
+  const auto learn = [=](std::size_t i) { is_known[key_at(source_keys, i)] = 1; };
+  if (has_zero<Isa, T>(pass.out, context.rows)) {
+    between_sources(stage, context, mark_missing, learn);
+  } else {
+    between_sources(stage, context, [](std::size_t /*row*/, std::size_t /*end*/) {}, learn);
+  }
 }
 
 template <class Isa, class T>
@@ -138,17 +200,32 @@ void subtract(const Subtract &stage, const Pass &pass) {
   store_each<Isa, T>(pass, NoPrefetch{}, [&] { return (values.next() - zeros.next()) & mask; });
 }
 
+// A function of references and values.
+template <class Isa>
+auto nearest(const Cycle &cycle) {
+  return [mask = repeat<Isa, std::uint64_t>(cycle.mask),
+          back = repeat<Isa, std::uint64_t>(cycle.farthest_back)](auto reference, auto value) {
+    const auto earliest = reference - back;
+    return earliest + ((value - earliest) & mask);
+  };
+}
+
 template <class Isa, class Item>
 void bring_near(const Near &stage, const Pass &pass) {
-  using std::uint64_t;
-  Widened<Isa, uint64_t, Item> values{pass.in};
-  Words<Isa, uint64_t> references(address_of(pass.context, stage.references));
-  const auto mask = repeat<Isa, uint64_t>(stage.mask);
-  const auto back = repeat<Isa, uint64_t>(stage.farthest_back);
-  store_each<Isa, uint64_t>(pass, NoPrefetch{}, [&] {
-    const auto earliest = references.next() - back;
-    return earliest + ((values.next() - earliest) & mask);
-  });
+  Widened<Isa, std::uint64_t, Item> values{pass.in};
+  Words<Isa, std::uint64_t> references(address_of(pass.context, stage.references));
+  const auto whole = nearest<Isa>(stage.cycle);
+  store_each<Isa, std::uint64_t>(pass, NoPrefetch{},
+                                 [&] { return whole(references.next(), values.next()); });
+}
+
+template <class Isa, class Item>
+void bring_near_latest(const NearLatest &stage, const Pass &pass) {
+  const auto make = [values = pass.in, whole = nearest<Isa>(stage.cycle)](auto latest,
+                                                                          std::size_t row) {
+    return whole(latest, Isa::template widen<std::uint64_t, Item>(values + row * sizeof(Item)));
+  };
+  fill_from_latest<Isa, std::uint64_t>(stage.references, pass, make);
 }
 
 } // namespace

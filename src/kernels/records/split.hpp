@@ -21,8 +21,8 @@ public:
   }
 
   void prefetch(std::size_t distance) const {
-    prefetch_lines<Isa, (sizeof(Word) * Vector::size + cache_line - 1) / cache_line>(from_ +
-                                                                                     distance);
+    constexpr std::size_t bytes = Vector::size * sizeof(Word);
+    prefetch_lines<Isa, (bytes + cache_line - 1) / cache_line>(from_ + distance);
   }
 
   void next(Vector (&slices)[Count]) {
@@ -58,49 +58,65 @@ void split(const Split &stage, const Pass &pass) {
 }
 
 // One comparison tests a vector of records, and one shuffle then compresses each of their slices.
+// The test's outcome comes late, so each vector is stored only after the next has been tested.
 template <class Isa, class Word, Reach R, std::size_t Count, std::size_t Tests>
 void sift_slices(const SiftSlices &stage, const Pass &pass) {
   using Vector = Lanes<Isa, Slice>;
-  constexpr std::size_t at_once = 2 * Vector::size;
+  struct Tested {
+    Vector slices[Count];
+    unsigned kept;
+  };
   Slices<Isa, Word, R, Count> source(stage.split, pass);
   const auto passes_first = within<Isa, Slice>(stage.tests[0]);
   const auto passes_second = within<Isa, Slice>(stage.tests[1]);
+  const auto is_source = within<Isa, Slice>(stage.source);
   const bool both_of_first = stage.second_tested == 0;
+  const bool stores_first = !stage.first_is_only_tested;
+  using Marks = Unsigned<Vector::size / 8>;
+  const auto marks_of = [&](MarkRow row) {
+    return row != 0 ? reinterpret_cast<Byte *>(row_of(pass.context, row)) : nullptr;
+  };
+  Byte *const kept_marks = marks_of(stage.kept);
+  Byte *const others = marks_of(stage.others);
   const std::size_t ahead = pass.context.in_ahead;
-  const auto load_and_test = [&](Vector(&slices)[Count]) {
-    source.prefetch(ahead);
-    source.next(slices);
-    auto kept = passes_first(slices[0]);
-    if constexpr (Tests == 2) {
-      kept &= passes_second(both_of_first ? slices[0] : slices[Count > 1 ? 1 : 0]);
+  const auto load_and_test = [&](std::size_t number) {
+    if (ahead != 0) {
+      source.prefetch(ahead);
     }
-    return kept;
+    Tested made;
+    source.next(made.slices);
+    auto kept = passes_first(made.slices[0]);
+    if constexpr (Tests == 2) {
+      kept &= passes_second(both_of_first ? made.slices[0] : made.slices[Count > 1 ? 1 : 0]);
+    }
+    made.kept = Isa::template bits_of_mask<Slice>(kept);
+    write(kept_marks + number * sizeof(Marks), static_cast<Marks>(made.kept));
+    if (others != nullptr) {
+      const auto sources = Isa::template bits_of_mask<Slice>(is_source(made.slices[0]));
+      write(others + number * sizeof(Marks), static_cast<Marks>(~sources));
+    }
+    return made;
   };
   std::size_t rows = 0;
-  const auto store = [&](const Vector(&slices)[Count], unsigned kept) {
-    const typename Isa::SliceCompressor compress(kept, rows);
+  const auto store = [&](const Tested &tested) {
+    const typename Isa::SliceCompressor compress(tested.kept, rows);
     SIMDGRAY_UNROLL
     for (std::size_t i = 0; i < Count; ++i) {
-      compress(source.strips[i], slices[i]);
+      if (i != 0 || stores_first) {
+        compress(source.strips[i], tested.slices[i]);
+      }
     }
     rows = compress.end();
   };
-  auto *marks = reinterpret_cast<Byte *>(row_of(pass.context, stage.kept));
-  const Byte *const end = marks + (pass.count + 7) / 8;
-  unsigned kept = 0;
+  Tested latest = load_and_test(0);
   SIMDGRAY_NO_UNROLL
-  do {
-    Vector early[Count];
-    Vector late[Count];
-    const auto early_kept = load_and_test(early);
-    const auto late_kept = load_and_test(late);
-    kept = Isa::template bits_of_mask<Byte>(Isa::narrow_masks(early_kept, late_kept));
-    store(early, kept & all_lanes<Vector>);
-    store(late, kept >> Vector::size);
-    write(marks, static_cast<Unsigned<at_once / 8>>(kept));
-    marks += at_once / 8;
-  } while (marks < end);
-  pass.context.rows = rows - kept_beyond(pass.count, kept, at_once);
+  for (std::size_t number = 1, last = (pass.count - 1) / Vector::size; number <= last; ++number) {
+    const Tested next = load_and_test(number);
+    store(latest);
+    latest = next;
+  }
+  store(latest);
+  pass.context.rows = rows - kept_beyond(pass.count, latest.kept, Vector::size);
 }
 
 } // namespace

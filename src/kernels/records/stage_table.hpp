@@ -164,10 +164,11 @@ private:
       add<TakeSources, take_sources<T>>({lane<T>});
     }
     add<Recall, recall<Isa, T>>({lane<T>, Finding::latest});
-    add<Recall, recall_by_key<T>>({lane<T>, Finding::by_key});
+    add<Recall, recall_by_key<Isa, T>>({lane<T>, Finding::by_key});
     add<Blank, blank<Isa, T>>({lane<T>});
     add<Subtract, subtract<Isa, T>>({lane<T>});
     add<Near, bring_near<Isa, T>>({lane<T>});
+    add<NearLatest, bring_near_latest<Isa, T>>({lane<T>});
   }
 
   template <class T>

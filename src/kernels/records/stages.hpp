@@ -150,7 +150,11 @@ struct SiftSlices {
   Split split;
   Interval tests[most_sifting_tests];
   Byte second_tested; // 0 or 1; the first test is of the first slice
+  bool first_is_only_tested;
   MarkRow kept;
+  // It may also do a Test of the first slice, for the sources of a column.
+  Interval source;
+  MarkRow others;
 };
 
 // Bits that lie side by side in a slice.
@@ -254,11 +258,12 @@ struct TakeSources {
 struct Recall {
   using Variant = OneOf<Lane, Finding>;
   Place sources;
+  Place values;      // of the sources
   Place source_keys; // slices
   Place row_keys;
-  Place known;            // gets a byte for each row: 0 if it has no source
-  std::uint64_t stand_in; // the value of such a row
-  std::size_t memory;     // where the stream keeps a value for each key, and then a `known` byte
+  MarkRow missing;        // the rows that have no source
+  std::uint64_t stand_in; // their value
+  std::size_t memory;     // where the stream keeps a value for each key, then whether each has one
   std::size_t keys;
 };
 
@@ -275,12 +280,23 @@ struct Subtract {
   std::uint64_t mask;
 };
 
-// The first 64-bit number from `farthest_back` before the reference on that has the value's bits.
+// The first 64-bit number from `farthest_back` before a reference on that has the value's bits.
+struct Cycle {
+  std::uint64_t mask;
+  std::uint64_t farthest_back;
+};
+
 struct Near {
   using Variant = OneOf<Lane>; // of the values
   Place references;
-  std::uint64_t mask;
-  std::uint64_t farthest_back;
+  Cycle cycle;
+};
+
+// Recall and Near in one, for 64-bit references without a key that nothing else needs.
+struct NearLatest {
+  using Variant = OneOf<Lane>;
+  Recall references;
+  Cycle cycle;
 };
 
 // ---- Marks: check.hpp, marks.hpp ----------------------------------------------------------------
@@ -341,7 +357,7 @@ struct StageList {};
 using AllStages =
     StageList<Pick, Put, Mirror, Unpack, PickBits, Sift, CountRows, Compact, Number, HeaderWord,
               Split, SiftSlices, Compose, Join, LookUp, Extract, ExtractChecked, Widen, Wrap,
-              Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near, Test, Parity,
-              MergeMarks, Insert, InsertUnmarked>;
+              Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near, NearLatest, Test,
+              Parity, MergeMarks, Insert, InsertUnmarked>;
 
 } // namespace simdgray::kernels

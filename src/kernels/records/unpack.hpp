@@ -32,8 +32,10 @@ void unpack_windows(const PackedField &field, const Pass &pass, auto decode) {
     const Byte *from = pass.in + start / 8;
     SIMDGRAY_NO_UNROLL
     for (Byte *to = pass.out + first * sizeof(T); to < end;) {
-      prefetch_lines<Isa, lines * Windows>(from + in_ahead);
-      prefetch_lines<Isa, lines>(to + out_ahead);
+      if ((in_ahead | out_ahead) != 0) {
+        prefetch_lines<Isa, lines * Windows>(from + in_ahead);
+        prefetch_lines<Isa, lines>(to + out_ahead);
+      }
       for (std::size_t i = 0; i < at_once; ++i) {
         store_vector(to, decode(shift(gather(from)) & mask));
         to += period * sizeof(T);

@@ -113,13 +113,14 @@ void store_each(const Pass &pass, const auto &source, auto next) {
     constexpr std::size_t made_at_once = is_long ? vectors_at_once<Isa, Lines> : 1;
     const std::size_t in_ahead = pass.context.in_ahead;
     const std::size_t out_ahead = pass.context.out_ahead;
+    const bool looks_ahead = (in_ahead | out_ahead) != 0;
     const Byte *const end = out + pass.count * sizeof(T);
     SIMDGRAY_NO_UNROLL
     do {
-      if (in_ahead > least_ahead) {
-        source.template prefetch<Lines>(in_ahead);
-      }
-      if (!is_long || out_ahead != 0) {
+      if (looks_ahead) {
+        if (in_ahead > least_ahead) {
+          source.template prefetch<Lines>(in_ahead);
+        }
         prefetch_lines<Isa, Lines>(out + out_ahead);
       }
       for (std::size_t done = 0; done < vectors_at_once<Isa, Lines>; done += made_at_once) {
