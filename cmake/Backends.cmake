@@ -31,7 +31,8 @@ if(SIMDGRAY_X86_64)
   endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # Interleaves the vectors of a pass, as Clang does. One after another, they stall a Zen.
-    list(APPEND avx2_flags -fschedule-insns -fsched-pressure -fno-sched-interblock)
+    list(APPEND avx2_flags -fschedule-insns -fsched-pressure -fno-sched-interblock
+      --param=sched-pressure-algorithm=2)
   endif()
   set(avx2_gfni_flags ${avx2_flags} ${gfni_flag})
   set(avx512_gfni_flags ${avx512_flags} ${gfni_flag} ${vbmi_flags})

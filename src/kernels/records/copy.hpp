@@ -41,7 +41,9 @@ void pick(const Pick &stage, const Pass &pass) {
     const std::size_t in_vectors = stride <= cache_line / 2 ? pass.count / lanes * lanes : 0;
     SIMDGRAY_NO_UNROLL
     for (; done < in_vectors; done += lanes) {
-      prefetch_lines<Isa, lanes / 2>(from + ahead);
+      if (ahead != 0) {
+        prefetch_lines<Isa, lanes / 2>(from + ahead);
+      }
       Isa::template pick<Unsigned<lane>>(pass.out + done * lane, from, stride);
       from += lanes * stride;
     }
