@@ -60,7 +60,7 @@ def record_rows(results: Results, backend: str) -> Iterator[list[str]]:
     for (job, count), rounds in cases.items():
         yield [
             f"{job}, {count:,}",
-            lead(rounds, ".*native.*"),
+            lead(rounds, ".*native.*|memcpy"),
             *(own_lead(rounds, isa, backend) for isa in OWN_PEERS),
             lead(rounds, OURS, f"{OURS}:2threads"),
         ]

@@ -67,6 +67,21 @@ void enter_track(const Peers &peers, const std::string &name, Theirs theirs, con
         });
 }
 
+// Beyond every cache, the measure is how fast the same bytes can be copied.
+void enter_beside_memcpy(const std::string &name, const layout &format, simdgray_type type) {
+  const std::size_t n = largest_buffer / format.record_size();
+  const std::uint8_t *const in = input_buffer();
+  std::uint8_t *const out = output_buffer();
+  Contest contest("records/copy-" + name + "/" + std::to_string(largest_buffer) + "/" +
+                      std::to_string(n),
+                  largest_buffer, {out, largest_buffer});
+  add_ours(contest, n, [=, whole = simdgray_layout(format)] {
+    simdgray_decode_records(&whole, in, n, out, type, nullptr);
+  });
+  contest.add("memcpy", [=] { std::memcpy(out, in, largest_buffer); }, {.converts = false});
+  contest.enter(rounds_for(n));
+}
+
 Input with_status_faults(unsigned odds) {
   return generated<std::uint32_t>([odds](auto &random) {
     return __builtin_bswap32(std::uint32_t(random() << 1 | (random() % odds == 0 ? 1 : 0)));
@@ -122,6 +137,8 @@ void enter_records(const Peers &peers) {
       peers, "parity", &Loops::decode_parity,
       {.bits = 24, .shift = 2, .flags = big_endian, .status_mask = 1, .parity_mask = 0x3FFFFFE},
       with_parity());
+  enter_beside_memcpy("le16", {.bits = 13}, SIMDGRAY_U16);
+  enter_beside_memcpy("be32", be32, SIMDGRAY_U32);
   enter_encode(peers, "be32", &Loops::encode_be32, be32);
   enter_encode(peers, "be24", &Loops::encode_be24, be24);
   enter_track(peers, "le16", &Loops::track_le16, {.bits = 13}, walk(UINT64_MAX));

@@ -21,6 +21,8 @@ def run(command: list[str], output: Path) -> None:
     if listing.returncode:
         sys.exit(listing.returncode)
     total, done, shown = listing.stdout.count(b"\n"), 0, -1
+    if total == 0:
+        sys.exit("no case matches the filter")
     step, end = (1, "\r") if sys.stderr.isatty() else (10, "\n")
     with subprocess.Popen(
         [*command, f"--benchmark_out={output}"], stdout=subprocess.PIPE, text=True

@@ -53,6 +53,31 @@ TEST_P(Large, StreamingAtOddLengthsAndAddresses) {
   expect_large<std::uint64_t>(random, streaming_bytes, 56);
 }
 
+TEST_P(Large, RecordsAreStreamedToAnyAddress) {
+  const simdgray::layout format{.bits = 24, .shift = 1, .status_mask = 1};
+  std::vector<std::uint32_t> values = random_values<std::uint32_t>(random, 1009);
+  std::vector<std::uint32_t> words(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    values[i] >>= 8;
+    words[i] = reference::encode(values[i]) << 1 | (i == 700 ? 1U : 0U);
+  }
+  const std::size_t n = streaming_bytes / 4 / 1009 * 1009 + 699;
+  const Bytes expected = repeated(values, n);
+  const Bytes records = repeated(words, n);
+  simdgray_layout whole = format;
+  whole.flags = std::endian::native == std::endian::big ? SIMDGRAY_BIG_ENDIAN : 0;
+  Guarded out(expected.size() + 64);
+  for (const std::size_t gap : {0U, 20U, 7U}) {
+    simdgray_faults faults{};
+    void *const to = out.place(records, Guarded::Edge::high, gap);
+    EXPECT_EQ(simdgray_decode_records(&whole, records.data(), n, to, SIMDGRAY_U32, &faults),
+              SIMDGRAY_FAULTY);
+    EXPECT_TRUE(out.holds(expected));
+    EXPECT_EQ(faults.count, n / 1009);
+    EXPECT_EQ(faults.first, 700U);
+  }
+}
+
 struct Outcome {
   Bytes records;
   std::vector<std::uint16_t> values;

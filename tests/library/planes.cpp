@@ -85,6 +85,10 @@ TEST_P(Planes, StacksOfEveryDepthAndLength) {
     expect_as_the_model<std::uint8_t>(random, 1 + pixels * 7 % 16, pixels);
     expect_as_the_model<std::uint16_t>(random, 1 + pixels * 5 % 16, pixels);
   }
+  for (const unsigned pixels : {8191U, 16384U, 16385U, 33000U}) { // around the ends of tiles
+    expect_as_the_model<std::uint8_t>(random, 9 + pixels % 3, pixels);
+    expect_as_the_model<std::uint16_t>(random, 3, pixels);
+  }
 }
 
 TEST_P(Planes, LargeOnThreads) {

@@ -37,6 +37,9 @@ public:
       checks.push_back({random_list(), odd ? model::odd : model::even, 0});
       others.push_back((odd ? "parity odd " : "parity even ") + checks.back().list.text);
     }
+    if (stateful && dice.one_in(5)) {
+      text += add_whole_time();
+    }
     for (int n = dice.one_in(30) ? 40 : dice.of({1, 1, 2, 4, 6, 9}); n != 0; --n) {
       text += add_column(n > 1) + "\n";
     }
@@ -168,9 +171,29 @@ private:
     return statement + (column.hidden ? " hidden" : "");
   }
 
+  // The usual pair, which chance alone would seldom make.
+  std::string add_whole_time() {
+    std::string statements;
+    for (const bool is_reference : {true, false}) {
+      model::Column column;
+      column.kind = dice_.of({"gray", "plain"});
+      column.list = random_list();
+      column.options.bits = static_cast<std::uint32_t>(column.list.bits.size());
+      column.hidden = is_reference;
+      statements += column.kind + " c" + std::to_string(columns.size()) + " " + column.list.text;
+      statements +=
+          is_reference ? random_source(column) + " hidden\n" : random_relation(column) + "\n";
+      columns.push_back(column);
+    }
+    return statements;
+  }
+
   std::string random_source(model::Column &column) {
     std::vector<Condition> made;
-    std::string from = " from " + add_condition(made, random_list(5, dice_.of({3U, 64U})));
+    const bool by_type = !keeps.empty() && dice_.one_in(2); // as in most real streams
+    std::string from =
+        " from " +
+        add_condition(made, by_type ? keeps.front().list : random_list(5, dice_.of({3U, 64U})));
     column.from = made.front();
     if (dice_.one_in(2)) {
       return from;

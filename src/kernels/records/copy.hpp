@@ -66,18 +66,5 @@ void mirror(const Mirror &stage, const Pass &pass) {
                         [&] { return Isa::reverse_bits(bytes.next()); });
 }
 
-template <class Isa>
-SIMDGRAY_KERNEL void stream(Byte *to, const Byte *from, std::size_t bytes) {
-  std::size_t at = (0 - reinterpret_cast<std::uintptr_t>(to)) % cache_line;
-  at = at < bytes ? at : bytes;
-  std::memcpy(to, from, at);
-  for (; at + cache_line <= bytes; at += cache_line) {
-    for (std::size_t part = 0; part < cache_line; part += sizeof(Lanes<Isa, std::uint64_t>)) {
-      Isa::stream(to + at + part, load_vector<Isa, std::uint64_t>(from + at + part));
-    }
-  }
-  std::memcpy(to + at, from + at, bytes - at);
-}
-
 } // namespace
 } // namespace simdgray::kernels

@@ -22,13 +22,12 @@ constexpr std::size_t longest_strip = 2048;
 // In memory, shorter strips let the reads of one overlap the writes of the one before. Where
 // records are dropped, the steps are more and their rows fewer, which takes twice as many.
 constexpr unsigned prefetched_record_bytes = 2048;
-constexpr unsigned streamed_strip_bytes = 2048;
 // Rows of marks share these, so a plan that needs few of them gets long ones.
 constexpr std::size_t mark_words = 256;
 // Shorter calls do not repay the extra strip that aligns their stores.
 constexpr std::size_t fewest_to_align = 4096;
-// They fit the staged column, with what a stage writes past them.
-constexpr std::size_t most_staged_rows = streamed_strip_bytes / sizeof(std::uint64_t) - group;
+// Rows that are copied to the end of a column. A stage may write a group past them.
+constexpr std::size_t most_staged_rows = 192;
 
 // Few of a large plan's strips are in use at a time, so only a huge one gets short strips.
 std::size_t pitch_for(const Plan &plan) {
@@ -48,7 +47,7 @@ public:
     context_.mark_words = mark_words / std::bit_ceil(unsigned{plan.mark_rows});
     context_.state = job.state;
     context_.headers = job.headers;
-    context_.out_ahead = job.pace.out_ahead;
+    context_.out_ahead = job.pace.ahead;
   }
 
   void run() {
@@ -83,10 +82,6 @@ private:
                              : plan_.keeping_steps != 0 ? 2 * prefetched_record_bytes
                                                         : prefetched_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
-    }
-    if (job_.pace.streams) {
-      const unsigned widest_bits = std::max(touched_bits, 8U * plan_.value_bytes);
-      longest = std::min(longest, padded(8 * streamed_strip_bytes / widest_bits));
     }
     return longest;
   }
@@ -126,7 +121,7 @@ private:
       count = direct != 0 ? direct : std::min(count, group);
     }
     const bool stage_records = !readable(padded(count));
-    const bool stage_columns = job_.pace.streams || !writable(padded(count));
+    const bool stage_columns = !writable(padded(count));
 
     context_.first_record = job_.first_record + first;
     if (job_.headers.words != nullptr) {
@@ -170,27 +165,20 @@ private:
                : stage_columns        ? staged_column_
                                       : column_of(step);
       };
-      context_.in_ahead = step.in < Place::first_strip ? job_.pace.in_ahead : 0;
-      kernel(step, address(step.in), address(step.out), items, context_);
-      if (step.stands_for != 0) [[unlikely]] { // as a branch, so that the next step need not wait
-        next += step.stands_for;
-      }
+      context_.in_ahead = step.in < Place::first_strip ? job_.pace.ahead : 0;
+      Byte *const out = address(step.out);
+      context_.streams = job_.pace.streams && step.delivers && !stage_columns &&
+                         reinterpret_cast<std::uintptr_t>(out) % line == 0;
+      kernel(step, address(step.in), out, items, context_);
+      next += step.stands_for;
       if (stage_columns && step.delivers) [[unlikely]] {
-        deliver(column_of(step), context_.rows * step.value_bytes);
+        std::memcpy(column_of(step), staged_column_, context_.rows * step.value_bytes);
       }
     }
   }
 
   [[nodiscard]] Byte *column_of(const Step &step) const {
     return static_cast<Byte *>(job_.columns[step.column]) + row_ * step.value_bytes;
-  }
-
-  void deliver(Byte *to, std::size_t bytes) {
-    if (job_.pace.streams) {
-      backend_.stream(to, staged_column_, bytes);
-    } else {
-      std::memcpy(to, staged_column_, bytes);
-    }
   }
 
   const RecordKernels &backend_;
@@ -201,7 +189,7 @@ private:
   Outcome &total_;
   alignas(line) std::uint64_t marks_[mark_words];
   alignas(line) Byte staged_records_[group * widest_gathered + slack];
-  alignas(line) Byte staged_column_[streamed_strip_bytes + slack];
+  alignas(line) Byte staged_column_[(most_staged_rows + group) * sizeof(std::uint64_t) + slack];
 };
 
 [[gnu::noinline, gnu::flatten]] void drive(const RecordKernels &backend, const Plan &plan,

@@ -12,9 +12,8 @@ namespace simdgray::kernels {
 // How a job treats the caches.
 struct Pace {
   bool in_memory = false;
-  bool streams = false; // its column, past the caches
-  std::size_t in_ahead = near_ahead;
-  std::size_t out_ahead = near_ahead;
+  bool streams = false;  // its columns, past the caches, as far as their stages can
+  std::size_t ahead = 0; // bytes to prefetch
 };
 
 // Jobs and outcomes are changed in place: to copy what was just written stalls a short call.
@@ -102,6 +101,7 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   context.mark_words = most / group;
   context.first_bit = 0;
   context.in_ahead = context.out_ahead = 0;
+  context.streams = false;
   const auto run = [&](std::size_t first, std::size_t count) {
     Byte *const records = job.records + first * plan.record_bits / 8;
     Byte *const column = static_cast<Byte *>(job.columns[0]) + first * step.value_bytes;

@@ -116,6 +116,7 @@ struct Context {
   std::size_t sources;
   std::size_t in_ahead; // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
+  bool streams; // the step may store past the caches; its output is aligned to a line
   Wanted wanted;
   // A stage that knows the tally may give it in place of its marks.
   bool is_tallied = false;
@@ -136,8 +137,6 @@ struct RecordKernels {
   const RecordKernels *base; // null, or where to find the stages that are null here
   // Counts the flagged rows of a strip, and writes their fault bytes unless `each` is null.
   Tally (*report)(FaultRows kinds, Context &context, Byte *each);
-  // Copies past the caches.
-  void (*stream)(Byte *to, const Byte *from, std::size_t bytes);
   void (*finish_streaming)();
 };
 

@@ -40,8 +40,7 @@ class StageTable : public RecordKernels {
 
 public:
   consteval explicit StageTable(const RecordKernels *extended = nullptr)
-      : RecordKernels{
-            {}, extended, kernels::report<Isa>, kernels::stream<Isa>, Isa::finish_streaming} {
+      : RecordKernels{{}, extended, kernels::report<Isa>, Isa::finish_streaming} {
     for_each<1U, 2U, 4U, 8U>([&]<unsigned Size> { add_lane<Unsigned<Size>>(); });
     add_assembling<gray>();
     add<Mirror, mirror<Isa>>({});

@@ -115,6 +115,14 @@ void store_each(const Pass &pass, const auto &source, auto next) {
     const std::size_t out_ahead = pass.context.out_ahead;
     const bool looks_ahead = (in_ahead | out_ahead) != 0;
     const Byte *const end = out + pass.count * sizeof(T);
+    if (pass.context.streams) [[unlikely]] {
+      SIMDGRAY_NO_UNROLL
+      for (; out < end; out += sizeof(Vector)) {
+        source.template prefetch<1>(in_ahead);
+        Isa::stream(out, next());
+      }
+      return;
+    }
     SIMDGRAY_NO_UNROLL
     do {
       if (looks_ahead) {
