@@ -5,8 +5,9 @@ simdgray_enable_warnings()
 add_library(simdgray_cli_core OBJECT
   commands/convert_raw.cpp commands/convert_text.cpp commands/read.cpp commands/sequence.cpp
   convert/column_converter.cpp convert/data_finder.cpp convert/dump_lines.cpp
-  convert/fault_log.cpp convert/headings.cpp convert/number_lines.cpp
+  convert/fault_log.cpp convert/headings.cpp convert/list_titles.cpp convert/number_lines.cpp
   convert/packet_table.cpp convert/passed_over.cpp convert/raw_input.cpp convert/record_converter.cpp
+  convert/rewriter.cpp
   io/containers.cpp io/files.cpp io/messages.cpp io/npy.cpp io/progress.cpp io/read_ahead.cpp
   text/column_names.cpp text/dialect.cpp text/encoding.cpp text/looks.cpp text/number_parsing.cpp
   text/row_check.cpp text/row_reader.cpp text/row_scanner.cpp text/row_shape.cpp text/scale.cpp)

@@ -41,11 +41,16 @@ def lines(text):
         ("--from bin --first-line 1", "# 0110|# 0111", "0100|0101"),
         ("--column 2 --first-line 1", "Run 6|0 7", "Run 4|0 5"),
         ("--column 2 --first-line 2", "Run 6|0 7", "Run 6|0 5"),
+        (
+            "--column 2 --from hex --bits 8",
+            "Device;ABC|2026-03-01, 08",
+            "Device;ABC|2026-03-01, 0F",
+        ),
         ("--column 2 --separator space", "a,1 6|b;2 7", "a,1 4|b;2 5"),
         ("--from bin --bits 4 --reversed-bits --to dec", "0110|1110|01100000", "4|5|4"),
     ],
 )
-def test_read_in_silence(program, options, text, expected):
+def test_shapes_that_are_read_in_silence(program, options, text, expected):
     assert program.output(f"decode {options}", data=lines(text)) == lines(expected)
 
 

@@ -1,9 +1,8 @@
 // `decode` and `encode` for a list of numbers, or for columns of a table.
 #include "commands.hpp"
-#include "convert/column_converter.hpp"
 #include "convert/data_finder.hpp"
-#include "convert/fault_log.hpp"
 #include "convert/passed_over.hpp"
+#include "convert/rewriter.hpp"
 #include "io/failure.hpp"
 #include "text/column_names.hpp"
 #include "text/row_check.hpp"
@@ -27,65 +26,49 @@ TableOptions table_options(const Options &options) {
 class TextConversion {
 public:
   TextConversion(const Options &options, const Streams &streams)
-      : options_(options), streams_(streams), name_(streams.source.name()), reader_(streams.source),
-        finder_(table_options(options), name_), dialect_(finder_.dialect()),
-        log_(streams.faults, "line,column"), is_table_(options.is_table()) {
-    // Bad options are named before any input is waited for.
-    const ColumnConverter trial(options, name_, dialect_.notation, options.bit_columns.size());
-    describe_npy(trial);
-  }
+      : options_(options), in_place_(streams.in_place), name_(streams.source.name()),
+        reader_(streams.source), finder_(table_options(options), name_),
+        dialect_(finder_.dialect()), rewriter_(options, streams, reader_, dialect_),
+        out_(rewriter_.text()), is_table_(options.is_table()) {}
 
   Outcome run() {
     while (reader_.fill()) {
-      copied_to_ = reader_.position();
+      rewriter_.skip_to(reader_.position());
       try {
         if (scanner_ || find_data()) {
           convert_rows();
         }
       } catch (const Failure &) {
-        if (!in_batch_) { // else it is the output that failed
-          pass_on();      // the rows before the bad one
+        if (!rewriter_.has_failed()) {
+          pass_on(); // the rows before the bad one
         }
         throw;
       }
       pass_on();
     }
-    if (!has_values_) {
+    if (!rewriter_.has_values()) {
       finder_.refuse_rows_without_numbers();
       name_new_column();
-      write_output();
+      rewriter_.write();
     }
-    for (const Column &column : columns_) {
+    for (const Column &column : rewriter_.columns()) {
       column.converter.warn_if_binary();
     }
     // A header with nothing under it is a sound table.
     if (dialect_.header_line == 0 || reader_.line() > dialect_.header_line + 1) {
-      passed_over_.warn(name_, has_values_, streams_.in_place && !is_table_);
+      passed_over_.warn(name_, rewriter_.has_values(), in_place_ && !is_table_);
     }
-    return {has_values_, log_.sum_up(name_, range_fault_means(options_))};
+    return {rewriter_.has_values(), rewriter_.sum_up_faults()};
   }
 
 private:
-  static constexpr std::size_t new_column = SIZE_MAX;
-
-  struct Column {
-    std::size_t index; // of its cell in a row, or new_column
-    ColumnConverter converter;
-  };
+  using Column = Rewriter::Column;
+  static constexpr std::size_t new_column = Rewriter::new_column;
 
   struct HeldRow {
     std::uint64_t line;
     std::size_t begin; // in the output
     std::size_t end;
-  };
-
-  // A cell whose number is waiting in a batch. For the new column, the end of its row.
-  struct Edit {
-    std::string_view cell;
-    std::uint64_t line;
-    Column *column;
-    ColumnConverter::Entry entry;
-    std::uint32_t separators; // to write before it
   };
 
   // ---- Above the data ----
@@ -122,19 +105,19 @@ private:
   // A table's first rows wait in the output until it is known which of them are data.
   void hold_row(std::string_view row, std::uint64_t line) {
     passed_over_.add_row(row, line, false);
-    copy_to(row.data() + row.size());
+    rewriter_.copy_to(row.data() + row.size());
     if (line >= options_.first_line || !options_.bit_columns.empty()) {
       held_.push_back({line, out_.view().size() - row.size(), out_.view().size()});
     }
   }
 
   bool go_back_to(std::uint64_t data_line) {
-    copy_to(reader_.position());
+    rewriter_.copy_to(reader_.position());
     const auto data = std::ranges::lower_bound(held_, data_line, {}, &HeldRow::line);
     if (data != held_.end()) {
       reader_.put_back(out_.view().substr(data->begin), data_line);
       out_.ends_at(out_.view().data() + data->begin);
-      copied_to_ = reader_.position();
+      rewriter_.skip_to(reader_.position());
       held_.erase(data, held_.end());
     }
     return begin_data();
@@ -152,23 +135,18 @@ private:
     if (!is_table_ || !options_.bit_columns.empty()) {
       indices.push_back(is_table_ ? new_column : 0);
     }
-    for (const std::size_t index : indices) {
-      columns_.push_back({index,
-                          {options_, name_, dialect_.notation,
-                           index == new_column ? options_.bit_columns.size() : 0}});
-    }
+    rewriter_.begin(indices);
     row_.first_cells.resize(
         is_table_ ? std::min(std::ranges::max(dialect_.columns), longest_record) + 1 : 1);
     starts_.resize(dialect_.cells + 1);
     bits_.resize(options_.bit_columns.size());
-    edits_.resize(ColumnConverter::largest_batch + columns_.size());
     name_new_column();
     return true;
   }
 
   // The header gets its name, and the rows between that and the data an empty cell.
   void name_new_column() {
-    const std::string separator(1, new_separator());
+    const std::string separator(1, rewriter_.new_separator());
     for (const auto [line, begin, end] : std::views::reverse(held_)) {
       if (options_.bit_columns.empty() || dialect_.header_line == 0 ||
           line < dialect_.header_line) {
@@ -181,10 +159,6 @@ private:
       }
     }
     held_.clear();
-  }
-
-  [[nodiscard]] char new_separator() const {
-    return dialect_.separator != 0 ? dialect_.separator : ',';
   }
 
   // ---- The data ----
@@ -227,15 +201,11 @@ private:
                                                   "; what it lacks is not converted");
       return row.substr(row.size());
     };
-    const std::size_t first_edit = edit_count_;
     add_cells(row, line, dialect_.cells, value_at);
-    const std::span edits = std::span(edits_).subspan(first_edit, edit_count_ - first_edit);
-    const auto start = [](const Edit &edit) { return edit.cell.data(); };
-    std::ranges::sort(edits, {}, start);
-    if (std::ranges::adjacent_find(edits, {}, start) != edits.end()) {
+    if (!rewriter_.sort_row()) {
       throw Failure(place(name_, line) + "two of the columns are the same cell of this row");
     }
-    end_row();
+    rewriter_.end_row();
   }
 
   [[gnu::noinline, gnu::hot, gnu::flatten]] void convert_plain_rows() {
@@ -260,11 +230,11 @@ private:
 
   void add_row(std::string_view text, std::uint64_t line, std::size_t cells, auto cell_at) {
     add_cells(text, line, cells, cell_at);
-    end_row();
+    rewriter_.end_row();
   }
 
   void add_cells(std::string_view text, std::uint64_t line, std::size_t cells, auto cell_at) {
-    for (Column &column : columns_) {
+    for (Column &column : rewriter_.columns()) {
       ColumnConverter::Entry entry{};
       if (column.index >= cells) [[unlikely]] {
         if (column.index == new_column) {
@@ -276,17 +246,10 @@ private:
         }
       } else if (const std::string_view cell = cell_at(column.index);
                  column.converter.add_if_plain(cell, entry)) [[likely]] {
-        edits_[edit_count_++] = {cell, line, &column, entry, 0};
+        rewriter_.add({cell, line, &column, entry, 0});
       } else {
         add_any_cell(column, cell, line);
       }
-    }
-  }
-
-  void end_row() {
-    whole_rows_end_ = edit_count_;
-    if (edit_count_ >= columns_.front().converter.batch_size()) {
-      convert_batch();
     }
   }
 
@@ -297,7 +260,7 @@ private:
     }
     cell = number_in(is_table_ ? content_of(cell) : list_cell(cell));
     if (!cell.empty()) {
-      edits_[edit_count_++] = {cell, line, &column, column.converter.add(cell, line), 0};
+      rewriter_.add({cell, line, &column, column.converter.add(cell, line), 0});
     }
   }
 
@@ -311,119 +274,21 @@ private:
     if (std::ranges::any_of(bits_, [](std::string_view cell) { return !cell.empty(); })) {
       const auto lacking =
           static_cast<std::uint32_t>(dialect_.cells - std::min(dialect_.cells, cells));
-      edits_[edit_count_++] = {row.substr(row.size()), line, &column,
-                               column.converter.add_bits(bits_, line), 1 + lacking};
+      rewriter_.add({row.substr(row.size()), line, &column, column.converter.add_bits(bits_, line),
+                     1 + lacking});
     }
-  }
-
-  [[gnu::noinline, gnu::hot]] void convert_batch() {
-    in_batch_ = true;
-    if (!has_values_ && whole_rows_end_ != 0) {
-      has_values_ = true;
-      describe_npy(columns_.front().converter);
-    }
-    for (Column &column : columns_) {
-      const std::string_view raw = column.converter.convert();
-      if (options_.to == Format::raw) {
-        raw_ += raw;
-      }
-    }
-    const std::span edits = std::span(edits_).first(whole_rows_end_);
-    for (auto next = edits.begin(); (next = apply_plain(next, edits.end())) != edits.end();
-         ++next) {
-      const Edit &edit = *next;
-      if (is_table_) {
-        copy_to(edit.cell.data());
-        copied_to_ += edit.cell.size();
-        for (std::uint32_t i = 0; i < edit.separators; ++i) {
-          out_.append(new_separator());
-        }
-        if (edit.separators != 0 && !dialect_.labels.empty() && !dialect_.labels.back().empty()) {
-          out_.append("value");
-          out_.append(dialect_.labels.back().back());
-        }
-      }
-      const unsigned faults =
-          edit.column->converter.print(out_, edit.entry, edit.cell, dialect_.separator);
-      if (!is_table_) {
-        out_.append('\n');
-      }
-      if (faults != 0) [[unlikely]] {
-        log(edit, faults);
-      }
-    }
-    edit_count_ = whole_rows_end_ = 0;
-    if (raw_.size() >= chunk_bytes) {
-      write_output();
-    }
-    in_batch_ = false;
-  }
-
-  // Nearly all edits put a decimal number in the place of another. Returns the first that does not.
-  template <class Edits>
-  Edits apply_plain(Edits edit, Edits end) {
-    constexpr std::size_t at_once = RowReader::slack / 2;
-    if (edit == end) {
-      return end;
-    }
-    const char *from = copied_to_;
-    const bool is_table = is_table_;
-    const auto text_size = static_cast<std::size_t>(is_table ? (end - 1)->cell.data() - from : 0);
-    char *to =
-        out_.room_for(text_size + static_cast<std::size_t>(end - edit) * 24 + longest_number);
-    for (; edit != end && edit->entry.kind == ColumnConverter::Entry::Kind::item &&
-           edit->separators == 0 && edit->column->converter.batch_is_plain();
-         ++edit) {
-      if (is_table) {
-        const auto between = static_cast<std::size_t>(edit->cell.data() - from);
-        between <= at_once ? std::memcpy(to, from, at_once) : std::memcpy(to, from, between);
-        to += between;
-        from += between + edit->cell.size();
-      }
-      to = edit->column->converter.print_plain(to);
-      *to = '\n';
-      to += is_table ? 0 : 1;
-    }
-    out_.ends_at(to);
-    copied_to_ = from;
-    return edit;
-  }
-
-  void log(const Edit &edit, unsigned faults) {
-    const auto line = [&] { return std::to_string(edit.line); };
-    const auto column = [&] {
-      return std::to_string(
-          (edit.column->index == new_column ? dialect_.cells : edit.column->index) + 1);
-    };
-    log_.add(
-        faults, [&] { return line() + "," + column(); },
-        [&] { return "line " + line() + (columns_.size() > 1 ? ", column " + column() : ""); });
-  }
-
-  // ---- The output ----
-
-  void describe_npy(const ColumnConverter &column) const {
-    if (streams_.npy != nullptr && column.records()) {
-      streams_.npy->begin(column.records()->output_npy_type(), column.records()->output_size());
-    }
-  }
-
-  // In a table, what lies between the cells stays as it is.
-  void copy_to(const char *end) {
-    out_.append({copied_to_, end});
-    copied_to_ = end;
   }
 
   // Rows are held back until the columns are known to exist, and the header has its new name.
   void pass_on() {
-    convert_batch();
+    rewriter_.convert_batch();
     if (is_table_) {
-      copy_to(bad_row_ != nullptr ? bad_row_ : reader_.position());
+      rewriter_.copy_to(bad_row_ != nullptr ? bad_row_ : reader_.position());
     }
     const bool too_much = out_.view().size() > 2 * longest_record; // a header and a row
     if (scanner_ || !is_table_ || (finder_.is_at_header() && options_.bit_columns.empty()) ||
         (too_much && reader_.line() <= options_.first_line && options_.bit_columns.empty())) {
-      write_output();
+      rewriter_.write();
       held_.clear();
     } else if (too_much && std::current_exception() == nullptr) {
       throw Failure(place(name_, reader_.line()) + "no data begins within twice the limit of " +
@@ -431,41 +296,25 @@ private:
     }
   }
 
-  void write_output() {
-    is_table_ ? reader_.write_back(out_.view(), streams_.sink)
-              : streams_.sink.write(options_.to == Format::raw ? raw_ : out_.view());
-    raw_.clear();
-    out_.clear();
-    log_.flush();
-  }
-
   const Options &options_;
-  const Streams &streams_;
+  bool in_place_;
   const std::string &name_;
   RowReader reader_;
   DataFinder finder_;
   const Dialect &dialect_;
-  FaultLog log_;
+  Rewriter rewriter_;
+  TextBuffer &out_;
   bool is_table_;
   PassedOver passed_over_;
   Warning missing_label_;
-  bool has_values_ = false;
 
   std::vector<HeldRow> held_;
   std::optional<RowScanner> scanner_; // once the data has begun
   std::optional<RowCheck> check_;
-  std::vector<Column> columns_; // from left to right
   Row row_;
   std::vector<const char *> starts_;
   const char *bad_row_ = nullptr; // while plain rows are taken, the one that a Failure is about
   Cells bits_;
-  std::vector<Edit> edits_;
-  std::size_t edit_count_ = 0;
-  std::size_t whole_rows_end_ = 0; // a row with a bad cell is not passed on
-  bool in_batch_ = false;
-  const char *copied_to_ = nullptr;
-  TextBuffer out_;
-  std::string raw_; // with --to raw, it is written in place of the text
 };
 
 } // namespace

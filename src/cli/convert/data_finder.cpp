@@ -7,23 +7,6 @@
 #include <algorithm>
 
 namespace simdgray::cli {
-namespace {
-
-constexpr std::size_t most_rows_above_data = 1000;
-constexpr const char *beyond_limit =
-    "; no data begins within the limit of 1000 rows, so give --first-line if it begins later";
-
-// A date and "3 turns" are titles. What may be a damaged number, such as 12x or 1 234, is none.
-bool may_be_title(std::string_view text) {
-  const bool has_letter =
-      std::ranges::any_of(text, [](unsigned char c) { return c >= 'A' && c != 0xC2 && c != 0xA0; });
-  return !is_missing_value(text) &&
-         (text.empty() || text.find_first_of(":/") != npos ||
-          (has_letter && (text.find(' ') != npos || look_of(text) == Look::word)));
-}
-
-} // namespace
-
 DataFinder::DataFinder(TableOptions options, const std::string &source)
     : options_(std::move(options)), source_(source), separators_(separators_for(options_, "")),
       scanner_(options_.separator ? separators_ : "\t;,"), dialect_{.notation = options_.notation} {
@@ -41,52 +24,14 @@ std::optional<std::uint64_t> DataFinder::add(std::string_view row, std::uint64_t
   if (is_blank(row)) {
     return std::nullopt;
   }
-  if (options_.columns.empty()) {
-    return begins_list(row, line) ? std::optional(line) : std::nullopt;
+  if (!options_.columns.empty()) {
+    return add_to_sample(row, line);
   }
-  return add_to_sample(row, line);
-}
-
-// Titles are left out, with a warning.
-bool DataFinder::begins_list(std::string_view row, std::uint64_t line) {
-  const auto is_number = [&](std::string_view text) {
-    return parse_number(number_in(text), options_.notation).problem != Problem::not_a_number;
-  };
-  const std::string_view mark = comment_mark(row);
-  if (line == options_.first_line && is_number(list_cell(trim(row).substr(mark.size())))) {
-    dialect_.data_mark = mark;
-    return true;
+  if (!titles_.end_at(row, line, scanner_)) {
+    return std::nullopt;
   }
-  if (line < options_.first_line || !mark.empty()) {
-    return false;
-  }
-  const Cells cells = scanner_.split(row);
-  const std::string_view first = cells.front();
-  const bool has_cells = std::ssize(cells) - std::ranges::count(cells, "") > 1;
-  const std::string advice = "for a table, give --column";
-  const bool like_title = may_be_title(first) && !(options_.keep_going && is_placeholder(first));
-  if (like_title && !is_number(first)) {
-    last_title_has_cells_ = has_cells;
-    if (titles_++ == 0) {
-      first_title_problem_ = place(source_, line) + excerpt(trim(row)) + " " +
-                             explain(Problem::not_a_number, trim(row), options_.notation) +
-                             (has_cells ? "; " + advice : "");
-    }
-    if (titles_ > most_rows_above_data) {
-      throw Failure(first_title_problem_ + beyond_limit);
-    }
-    return false;
-  }
-  if (has_cells && last_title_has_cells_) {
-    throw Failure(place(source_, line) + "the row has several cells; " + advice);
-  }
-  if (titles_ != 0) {
-    report(place(source_, line) + "warning: the numbers begin here; the text above is left out");
-  } else if (like_title && !has_digit(first) && options_.first_line == 0) {
-    report(place(source_, line) + "warning: " + excerpt(first) +
-           " is read as a number; if it is a title, give --first-line " + std::to_string(line + 1));
-  }
-  return true;
+  dialect_.data_mark = comment_mark(row);
+  return line;
 }
 
 std::optional<std::uint64_t> DataFinder::add_to_sample(std::string_view text, std::uint64_t line) {
@@ -115,9 +60,7 @@ std::optional<std::uint64_t> DataFinder::add_to_sample(std::string_view text, st
 
 std::optional<std::uint64_t> DataFinder::finish() {
   if (options_.columns.empty()) {
-    if (titles_ != 0) {
-      throw Failure(first_title_problem_);
-    }
+    titles_.refuse_alone();
     return std::nullopt;
   }
   if (const std::optional<Fit> fit = likeliest_fit(rows_)) {

@@ -2,6 +2,7 @@
 // begins. So the result does not depend on how the text arrives.
 #pragma once
 
+#include "list_titles.hpp"
 #include "text/dialect.hpp"
 
 namespace simdgray::cli {
@@ -30,7 +31,6 @@ public:
   [[nodiscard]] std::uint64_t units_line() const { return units_line_; }
 
 private:
-  bool begins_list(std::string_view row, std::uint64_t line);
   std::optional<std::uint64_t> add_to_sample(std::string_view row, std::uint64_t line);
   std::uint64_t settle(const Fit &fit);
   std::uint64_t settle_without_numbers(const std::string &addition);
@@ -45,10 +45,7 @@ private:
   std::vector<SampleRow> rows_;
   std::uint64_t units_line_ = 0;
   std::uint64_t first_empty_line_ = 0; // of a row of data with nothing in the columns
-
-  std::size_t titles_ = 0; // of a list
-  std::string first_title_problem_;
-  bool last_title_has_cells_ = false;
+  ListTitles titles_{options_, source_};
 };
 
 } // namespace simdgray::cli

@@ -40,7 +40,7 @@ bool could_be_data(std::string_view row, const Dialect &dialect) {
   for (std::size_t i = 0; i < dialect.columns.size(); ++i) {
     const Labelled cell(dialect.columns[i] < cells.size() ? cells[dialect.columns[i]] : "");
     if (cell.label == (dialect.labels.empty() ? "" : dialect.labels[i]) &&
-        parse_number(number_in(cell.value), dialect.notation).problem != Problem::not_a_number) {
+        is_number(cell.value, dialect.notation)) {
       return true;
     }
   }

@@ -39,11 +39,8 @@ ChunkReader::~ChunkReader() {
 }
 
 Chunk ChunkReader::fill(std::size_t slot) {
-  // The system copies fastest, and the library converts fastest, to the start of a page.
-  constexpr std::size_t page = 4096;
-  storage_[slot].resize(capacity_ + page + sizeof(std::uint64_t));
-  char *const start = storage_[slot].data();
-  const std::span buffer(start + (0 - reinterpret_cast<std::uintptr_t>(start)) % page, capacity_);
+  const auto buffer =
+      room_in_page(storage_[slot], capacity_ + sizeof(std::uint64_t)).first(capacity_);
 
   std::size_t held = partial_.copy(buffer.data(), partial_.size());
   for (std::size_t count = 1; held < item_size_ && count != 0; held += count) {

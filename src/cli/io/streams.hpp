@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace simdgray::cli {
 
@@ -14,6 +15,16 @@ constexpr std::size_t chunk_bytes = std::size_t{128} << 10;
 // Of a line, a table row or a raw record.
 constexpr std::size_t longest_record = std::size_t{4} << 20;
 constexpr const char *longest_record_text = "4 MiB";
+
+// Room in `storage` that begins so far into a page. Copies and conversions go fastest from the
+// start of one, but a Zen 3 crawls where the target lies just after the source in its page.
+inline std::span<char> room_in_page(std::vector<char> &storage, std::size_t bytes,
+                                    std::size_t offset = 0) {
+  constexpr std::size_t page = 4096;
+  storage.resize(bytes + page);
+  return {storage.data() + (offset - reinterpret_cast<std::uintptr_t>(storage.data())) % page,
+          bytes};
+}
 
 class Source {
 public:

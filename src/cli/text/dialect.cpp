@@ -115,11 +115,12 @@ bool is_certain(Sample sample, const Fit &fit, const TableOptions &options) {
   return support >= (may_be_setting ? 3 : 2);
 }
 
-// One with a header goes first, and then the likelier separator.
+// One with a header goes first, then one that reaches further down, and then the likelier
+// separator.
 std::optional<Fit> best_of(const std::vector<Fit> &fits, Sample sample) {
   const auto best = std::ranges::max_element(fits, {}, [&](const Fit &fit) {
     const Shape &data = sample[fit.last].shapes[fit.way];
-    return data.is_under_header() && !data.is_labelled();
+    return std::pair(data.is_under_header() && !data.is_labelled(), fit.last);
   });
   return best != fits.end() ? std::optional(*best) : std::nullopt;
 }
@@ -204,8 +205,7 @@ bool Dialect::is_comment(std::string_view row) const {
   }
   const Cells all = is_joined_to_mark(row) ? RowScanner(separator).split(row) : Cells();
   return std::ranges::none_of(columns, [&](std::size_t column) {
-    return column < all.size() &&
-           parse_number(all[column], notation).problem != Problem::not_a_number;
+    return column < all.size() && is_number(all[column], notation);
   });
 }
 

@@ -87,6 +87,10 @@ std::vector<std::uint64_t> limbs_of(const Parsed &parsed);
 
 // A cell without a remark after its number, or single quotes around it.
 std::string_view number_in(std::string_view cell);
+// Whether it is written as one, even if that cannot be converted.
+inline bool is_number(std::string_view cell, const Notation &notation) {
+  return parse_number(number_in(cell), notation).problem != Problem::not_a_number;
+}
 // Where a remark begins, or npos.
 std::size_t remark_in(std::string_view cell);
 

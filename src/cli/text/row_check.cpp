@@ -59,20 +59,20 @@ void RowCheck::check_quotes(const Row &row, std::uint64_t line) {
 void RowCheck::check_label(const Row &row, std::uint64_t line) {
   constexpr std::size_t most_settings = 1000;
   const std::string_view first = trim(row.first_cells.front());
-  const bool is_label = !first.empty() && (first.front() | 0x20) >= 'a' &&
-                        (first.front() | 0x20) <= 'z' &&
-                        parse_number(first, dialect_.notation).problem == Problem::not_a_number;
-  if (!is_label && labels_ != 0 && !first.empty() && first.front() >= '0' && first.front() <= '9') {
+  const char start = first.empty() ? ' ' : first.front();
+  const bool is_label =
+      (start | 0x20) >= 'a' && (start | 0x20) <= 'z' && !is_number(first, dialect_.notation);
+  if (labels_ != 0 && is_digit(start)) {
+    const std::string number = std::to_string(line);
     if (units_line_ != 0) {
       throw Failure(place(source_, units_line_) +
-                    "settings seem to stand under the header; if the "
-                    "data begins on line " +
-                    std::to_string(line) + ", give --first-line " + std::to_string(line));
+                    "settings seem to stand under the header; if the data begins on line " +
+                    number + ", give --first-line " + number);
     }
     report(place(source_, line) +
            "warning: the rows above begin with text, and were converted too; if they are settings, "
            "give --first-line " +
-           std::to_string(line));
+           number);
   }
   only_labels_ = is_label && ++labels_ < most_settings && std::ranges::min(dialect_.columns) != 0;
 }

@@ -42,7 +42,8 @@ bool RowReader::fill() {
 }
 
 void RowReader::read_once() {
-  const std::string_view bytes(bytes_.data(), source_.read(bytes_));
+  const std::span room = room_in_page(storage_, chunk_bytes, 2048); // far from the text's start
+  const std::string_view bytes(room.data(), source_.read(room));
   if (!std::exchange(started_, true)) {
     if (const std::optional<std::string> container = describe_container(bytes)) {
       throw Failure(source_.name() + ": text was expected, but " + *container);

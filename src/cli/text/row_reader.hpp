@@ -13,7 +13,7 @@ public:
   // So many zero bytes follow the text.
   static constexpr std::size_t slack = Delimiters::block;
 
-  explicit RowReader(Source &source) : source_(source), bytes_(chunk_bytes) {}
+  explicit RowReader(Source &source) : source_(source) {}
 
   // Drops the rows that were consumed, and waits for more text. False at the end. Throws Failure.
   bool fill();
@@ -75,7 +75,7 @@ private:
 
   Source &source_;
   Transcoder transcoder_;
-  std::vector<char> bytes_;
+  std::vector<char> storage_;
   std::string text_;
   std::size_t at_ = 0;
   std::size_t end_ = 0; // of the text, before its slack

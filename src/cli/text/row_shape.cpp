@@ -48,7 +48,7 @@ bool is_numeric(std::string_view cell, const TableOptions &options) {
   const bool is_grouped = cell.size() > 4 && cell.rfind(' ') == cell.size() - 4 &&
                           cell.find_first_not_of("0123456789 ") == npos;
   return is_grouped || (options.takes_truth && parse_truth(cell)) ||
-         parse_number(number_in(cell), options.notation).problem != Problem::not_a_number;
+         is_number(cell, options.notation);
 }
 
 Shape with_columns(Shape shape, const std::vector<std::size_t> &columns,
