@@ -37,8 +37,9 @@ void pick(const Pick &stage, const Pass &pass) {
   if constexpr (Size == lane &&
                 requires { Isa::template pick<Unsigned<lane>>(pass.out, from, stride); }) {
     constexpr std::size_t lanes = 32 / lane;
-    // With a line or more for each record, only the cache's speed counts.
-    const std::size_t in_vectors = stride <= cache_line / 2 ? pass.count / lanes * lanes : 0;
+    // From memory, or with a line or more for each record, only the lines in flight count.
+    const bool pays = stride <= cache_line / 2 && ahead <= near_ahead;
+    const std::size_t in_vectors = pays ? pass.count / lanes * lanes : 0;
     SIMDGRAY_NO_UNROLL
     for (; done < in_vectors; done += lanes) {
       if (ahead != 0) {
