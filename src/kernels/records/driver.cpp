@@ -77,7 +77,7 @@ private:
     const auto touched_bits =
         static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * line));
     if (plan_.step_count > 1 || job_.each != nullptr) {
-      const unsigned bytes = !job_.pace.in_memory              ? cached_record_bytes
+      const unsigned bytes = !job_.pace.in_memory       ? cached_record_bytes
                              : plan_.keeping_steps != 0 ? 2 * prefetched_record_bytes
                                                         : prefetched_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
