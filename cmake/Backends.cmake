@@ -51,6 +51,10 @@ set_target_properties(simdgray_backends PROPERTIES INTERPROCEDURAL_OPTIMIZATION 
 if(NOT MSVC)
   target_compile_options(simdgray_backends PRIVATE $<IF:$<CONFIG:Debug>,-O1,-O3> -fno-lto)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # Tracking the variables of a thousand flattened kernels takes longer than compiling them.
+  target_compile_options(simdgray_backends PRIVATE -fno-var-tracking)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # Its own AVX-512 header sets these off.
   target_compile_options(simdgray_backends PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
