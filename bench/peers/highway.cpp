@@ -1,6 +1,7 @@
 // Shift-and-XOR on Google Highway's best static target, four vectors at a time.
 #include "peers.hpp"
 
+#define HWY_COMPILE_ONLY_STATIC // else Highway 1.0.3 does not compile for CPUs with VBMI2 and AVX-VNNI
 #include <hwy/highway.h>
 
 namespace {
