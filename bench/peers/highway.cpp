@@ -1,7 +1,8 @@
 // Shift-and-XOR on Google Highway's best static target, four vectors at a time.
 #include "peers.hpp"
 
-#define HWY_COMPILE_ONLY_STATIC // else Highway 1.0.3 does not compile for CPUs with VBMI2 and AVX-VNNI
+// Without this, Highway 1.0.3 does not compile for a CPU with VBMI2 and AVX-VNNI.
+#define HWY_COMPILE_ONLY_STATIC
 #include <hwy/highway.h>
 
 namespace {
