@@ -91,8 +91,11 @@ std::size_t detect_cache() {
   return largest;
 }
 
-// The first four letters of its name tell the maker.
-std::uint32_t detect_maker() { return cpuid(0).ebx; }
+unsigned detect_amd_family() {
+  constexpr std::uint32_t authentic = 0x68747541; // "Auth", of "AuthenticAMD"
+  const std::uint32_t signature = cpuid(1).eax;
+  return cpuid(0).ebx == authentic ? (signature >> 8 & 0xF) + (signature >> 20 & 0xFF) : 0;
+}
 
 // CPUID traps to the hypervisor in a virtual machine. Threads that race store the same answer.
 template <auto Detect>
@@ -111,10 +114,7 @@ auto remembered() {
 } // namespace
 
 Features cpu_features() { return remembered<detect_features>(); }
-bool is_made_by_amd() {
-  constexpr std::uint32_t authentic = 0x68747541; // "Auth"
-  return remembered<detect_maker>() == authentic;
-}
+unsigned amd_family() { return remembered<detect_amd_family>(); }
 std::size_t last_level_cache() { return remembered<detect_cache>(); }
 
 } // namespace simdgray::dispatch
@@ -122,7 +122,7 @@ std::size_t last_level_cache() { return remembered<detect_cache>(); }
 #else
 
 simdgray::dispatch::Features simdgray::dispatch::cpu_features() { return baseline; }
-bool simdgray::dispatch::is_made_by_amd() { return false; }
+unsigned simdgray::dispatch::amd_family() { return 0; }
 std::size_t simdgray::dispatch::last_level_cache() { return 0; }
 
 #endif

@@ -14,7 +14,8 @@ constexpr Features has_gfni = 8;
 
 Features cpu_features();
 
-bool is_made_by_amd();
+// 0x17 from Zen 1, 0x19 from Zen 3, 0x1A from Zen 5; 0 for other makers' CPUs.
+unsigned amd_family();
 
 // In bytes; 0 if unknown.
 std::size_t last_level_cache();

@@ -25,10 +25,14 @@ struct Prefetching {
   std::size_t records; // in memory
 };
 
-// The one choice that goes by the maker. A Zen 3 does best with little prefetching, but on a
-// Skylake Xeon its distances cost a tenth each.
+// The one choice that goes by the CPU. A Zen 3 does best with little prefetching, but its distances
+// cost a Skylake Xeon a tenth each, and the one in memory costs a Zen 5 up to a quarter.
 Prefetching prefetching() {
-  return is_made_by_amd() ? Prefetching{0, 2048} : Prefetching{kernels::near_ahead, 4096};
+  constexpr unsigned zen_5 = 0x1A;
+  const unsigned family = amd_family();
+  return family == 0      ? Prefetching{kernels::near_ahead, 4096}
+         : family < zen_5 ? Prefetching{0, 2048}
+                          : Prefetching{0, 4096};
 }
 
 std::size_t parts_for(std::size_t bytes) {
@@ -60,10 +64,14 @@ void convert_array(const kernels::ArrayKernels &kernel, const Byte *in, Byte *ou
     kernel.cached(in, out, bytes);
     return;
   }
+  const bool in_memory = bytes >= streaming_threshold();
   // In place, each line is in the cache already when it is written.
-  const bool streaming = in != out && bytes >= streaming_threshold() &&
-                         reinterpret_cast<std::uintptr_t>(out) % element_bytes == 0;
-  const kernels::ArrayKernel convert = streaming ? kernel.streaming : kernel.prefetching;
+  const bool streams =
+      in_memory && in != out && reinterpret_cast<std::uintptr_t>(out) % element_bytes == 0;
+  const bool prefetches = in_memory || prefetching().cached != 0;
+  const kernels::ArrayKernel convert = streams      ? kernel.streaming
+                                       : prefetches ? kernel.prefetching
+                                                    : kernel.cached;
   share(count, std::max<std::size_t>(1, parts_for(bytes)),
         [&](std::size_t /*part*/, std::size_t first, std::size_t length) {
           convert(in + first * element_bytes, out + first * element_bytes, length * element_bytes);
