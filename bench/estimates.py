@@ -14,7 +14,10 @@ from common import table
 
 ROOT = Path(__file__).resolve().parent.parent
 MANGLED = {"u8": "h", "u16": "t", "u32": "j", "u64": "m"}
-AVX512 = "-mavx512f -mavx512cd -mavx512bw -mavx512dq -mavx512vl -mavx512vbmi -mavx512ifma -mgfni"
+AVX512 = (
+    "-mavx512f -mavx512cd -mavx512bw -mavx512dq -mavx512vl "
+    "-mavx512vbmi -mavx512vbmi2 -mavx512ifma -mgfni"
+)
 
 
 class Target(NamedTuple):

@@ -22,7 +22,7 @@ if(SIMDGRAY_X86_64)
     # xsimd builds BW on CD, and VBMI on IFMA. No CPU has the one without the other.
     set(avx512_flags -mavx512f -mavx512cd -mavx512bw -mavx512dq -mavx512vl)
     set(gfni_flag -mgfni)
-    set(vbmi_flags -mavx512vbmi -mavx512ifma)
+    set(vbmi_flags -mavx512vbmi -mavx512vbmi2 -mavx512ifma)
   endif()
   if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # GCC spills vectors with aligned moves, to a stack that Windows aligns to 16 bytes only.

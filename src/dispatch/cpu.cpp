@@ -55,7 +55,7 @@ bool all_set(std::uint32_t word) {
 Features detect_features() {
   constexpr int osxsave = 27, avx = 28;                                          // leaf 1, ECX
   constexpr int avx2 = 5, f = 16, dq = 17, ifma = 21, cd = 28, bw = 30, vl = 31; // leaf 7, EBX
-  constexpr int vbmi = 1, gfni = 8;                                              // leaf 7, ECX
+  constexpr int vbmi = 1, vbmi2 = 6, gfni = 8;                                   // leaf 7, ECX
   constexpr int xmm = 1, ymm = 2, masks = 5, zmm_high = 6, zmm_16 = 7;           // XCR0
   if (!all_set<osxsave, avx>(cpuid(1).ecx)) {
     return baseline;
@@ -68,7 +68,7 @@ Features detect_features() {
   const bool avx512 =
       all_set<masks, zmm_high, zmm_16>(saved) && all_set<f, dq, cd, bw, vl>(leaf7.ebx);
   return has_avx2 | (avx512 ? has_avx512 : 0) |
-         (all_set<vbmi>(leaf7.ecx) && all_set<ifma>(leaf7.ebx) ? has_vbmi : 0) |
+         (all_set<vbmi, vbmi2>(leaf7.ecx) && all_set<ifma>(leaf7.ebx) ? has_vbmi : 0) |
          (all_set<gfni>(leaf7.ecx) ? has_gfni : 0);
 }
 

@@ -9,7 +9,7 @@ using Features = unsigned;
 constexpr Features baseline = 0;
 constexpr Features has_avx2 = 1;
 constexpr Features has_avx512 = 2; // F, CD, BW, DQ and VL
-constexpr Features has_vbmi = 4;   // with IFMA
+constexpr Features has_vbmi = 4;   // with VBMI2 and IFMA
 constexpr Features has_gfni = 8;
 
 Features cpu_features();

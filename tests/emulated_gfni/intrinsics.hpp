@@ -2,11 +2,13 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include <immintrin.h>
 
 void emulate_affine(void *bytes, const void *matrices, std::size_t size);
 void emulate_permute(void *bytes, const void *indices);
+void emulate_compress(void *pairs, std::uint32_t kept);
 
 template <class Batch>
 static Batch emulated_affine(Batch x, Batch matrices) {
@@ -20,10 +22,17 @@ static Batch emulated_permute(Batch indices, Batch x) {
   return x;
 }
 
+template <class Batch>
+static Batch emulated_compress(std::uint32_t kept, Batch x) {
+  emulate_compress(&x, kept);
+  return x;
+}
+
 #undef _mm256_gf2p8affine_epi64_epi8
 #undef _mm512_gf2p8affine_epi64_epi8
 #define _mm256_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
 #define _mm512_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
+#define _mm512_mask_compress_epi16(same_as_x, kept, x) emulated_compress(kept, x)
 #define _mm512_permutexvar_epi8 emulated_permute
 #define _mm512_mask_permutexvar_epi8(otherwise, mask, indices, x)                                  \
   _mm512_mask_mov_epi8(otherwise, mask, emulated_permute(indices, x))

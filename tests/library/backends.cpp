@@ -30,7 +30,8 @@ TEST(Backends, SupportAgreesWithTheCompilersDetection) {
   EXPECT_EQ(simdgray_backend_supported("avx2_gfni") != 0, avx2 && gfni);
   EXPECT_EQ(simdgray_backend_supported("avx512") != 0, avx512);
   EXPECT_EQ(simdgray_backend_supported("avx512_gfni") != 0,
-            avx512 && gfni && __builtin_cpu_supports("avx512vbmi"));
+            avx512 && gfni && __builtin_cpu_supports("avx512vbmi") &&
+                __builtin_cpu_supports("avx512vbmi2"));
 }
 #endif
 

@@ -44,12 +44,18 @@ public:
     for_each<1U, 2U, 4U, 8U>([&]<unsigned Size> { add_lane<Unsigned<Size>>(); });
     add_assembling<gray>();
     add<Mirror, mirror<Isa>>({});
+    if constexpr (Owned != Own::decoding) {
+      add_slicing();
+    }
     if constexpr (owns_all) {
       add_assembling<plain>();
-      add_slicing();
       for_each<1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U>([&]<unsigned Size> {
         add<Pick, pick<Isa, Size>>({Size});
         add<Put, put<Isa, Size>>({Size});
+      });
+      for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
+        for_each<Combine::replace, Combine::exclusive_or>(
+            [&]<Combine C> { add<LookUp, look_up<Isa, Count, C>>({Count, C}); });
       });
       add<PickBits, pick_bits>({});
       for_each<Among::all, Among::marked>([&]<Among A> {
@@ -77,7 +83,9 @@ private:
 
   template <class Word, Reach R, std::size_t Count>
   constexpr void add_splitting() {
-    add<Split, split<Isa, Word, R, Count>>({lane<Word>, R, Count});
+    if constexpr (owns<R>) {
+      add<Split, split<Isa, Word, R, Count>>({lane<Word>, R, Count});
+    }
     if constexpr (requires { typename Isa::SliceCompressor; }) {
       add<SiftSlices, sift_slices<Isa, Word, R, Count, 1>>({lane<Word>, R, Count, 1});
       add<SiftSlices, sift_slices<Isa, Word, R, Count, 2>>({lane<Word>, R, Count, 2});
@@ -92,8 +100,6 @@ private:
           add_splitting<Unsigned<Size>, Reach::close, Count>();
         }
       });
-      for_each<Combine::replace, Combine::exclusive_or>(
-          [&]<Combine C> { add<LookUp, look_up<Isa, Count, C>>({Count, C}); });
     });
   }
 
