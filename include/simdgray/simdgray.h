@@ -285,8 +285,8 @@ enum {
 /* What a program needs to feed a reader, and to tell where a stream went wrong. Offsets count bytes
  * from the last reset. */
 typedef struct simdgray_stream {
-  uint32_t
-      struct_size; /* in: sizeof(simdgray_stream); members unknown to the library must be zero */
+  /* In: sizeof(simdgray_stream). Members unknown to the library must be zero. */
+  uint32_t struct_size;
   uint32_t record_bits;
   uint64_t flags;   /* the two above, SIMDGRAY_BIG_ENDIAN and _REVERSED_BITS, as in the schema */
   uint64_t records; /* found so far, kept or not */

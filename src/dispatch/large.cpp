@@ -90,7 +90,7 @@ void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_rec
   const std::size_t both_sides = touched_bytes(plan) + plan.value_bytes;
   const Prefetching ahead = prefetching();
   if (call_records * both_sides / 2 < large_call) {
-    job.pace = {false, false, ahead.cached};
+    job.pace = {.ahead = ahead.cached};
     return;
   }
   // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
@@ -98,7 +98,7 @@ void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_rec
   const bool streaming = !plan.encodes && plan.keeping_steps == 0 && plan.column_count == 1 &&
                          job.columns[0] != job.records &&
                          job.count * both_sides / 2 >= streaming_threshold();
-  job.pace = {true, streaming, ahead.records};
+  job.pace = {.in_memory = true, .streams = streaming, .ahead = ahead.records};
 }
 
 std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {

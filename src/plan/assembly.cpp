@@ -37,10 +37,7 @@ Place slice_of(const Builder &steps, const Words &words, unsigned bit) {
 // As many of the first bits as lie side by side in one slice.
 Run first_run(const Builder &steps, const Words &words, Bits bits) {
   const unsigned highest = words.place_of(bits[0]).bit;
-  unsigned width = 1;
-  while (width < bits.size() && width <= highest && bits[width] + width == bits[0]) {
-    ++width;
-  }
+  const unsigned width = schema::run_width(bits, highest + 1);
   return {slice_of(steps, words, bits[0]), Byte(highest + 1 - width), Byte(width)};
 }
 

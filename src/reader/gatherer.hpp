@@ -17,9 +17,7 @@ public:
            const kernels::Plan &plan, const Workspace &space, kernels::Job &job,
            kernels::Outcome &total)
       : backend_(backend), reader_(reader), plan_(plan), space_(space), job_(job), total_(total),
-        call_records_(job.count), gathers_(reader.framing.has_sync ||
-                                           reader.framing.frame.kind != schema::Frame::Kind::none) {
-  }
+        call_records_(job.count), gathers_(!reader.framing.is_plain()) {}
 
   void take(const schema::Records &series) {
     constexpr std::size_t shortest_direct = 2048; // bytes
@@ -48,12 +46,12 @@ public:
   }
 
   std::size_t count_in_sync(const schema::Records &series) {
-    kernels::Job job{const_cast<Byte *>(series.first),
-                     series.readable,
-                     series.count,
-                     nullptr,
-                     SIZE_MAX,
-                     nullptr};
+    kernels::Job job{.records = const_cast<Byte *>(series.first),
+                     .bytes = series.readable,
+                     .count = series.count,
+                     .columns = nullptr,
+                     .capacity = SIZE_MAX,
+                     .each = nullptr};
     dispatch::set_pace(reader_.sync.plan, job, call_records_);
     kernels::Outcome tested;
     run_plan(backend_, reader_.sync.plan, job, space_.strips.data(), tested);

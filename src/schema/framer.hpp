@@ -36,7 +36,7 @@ public:
     held_ = held_from_ = held_first_bit_ = 0;
     phase_ = Phase::head;
     frame_offset_ = offset_;
-    if (frame().kind == Frame::Kind::none && !framing_->has_sync) {
+    if (framing_->is_plain()) {
       begin_payload(Framing::endless);
     }
   }
@@ -70,10 +70,10 @@ public:
     return long_capacity(size);
   }
 
-  // Takes these bytes if they are just `count` records of a plain stream, which need no finding.
+  // Takes these bytes if they are just `count` records of a plain stream.
   bool takes_whole(std::size_t size, std::size_t count, auto convert) {
-    const bool taken = frame().kind == Frame::Kind::none && !framing_->has_sync && held_ == 0 &&
-                       count * record_bits() == 8 * size && convert();
+    const bool taken =
+        framing_->is_plain() && held_ == 0 && count * record_bits() == 8 * size && convert();
     offset_ += taken ? size : 0;
     return taken;
   }

@@ -34,10 +34,7 @@ Framing::Runs Framing::add_runs(Bits bits) {
   constexpr unsigned longest = 57; // fits eight bytes, wherever in one it begins
   Run *const first = &runs_[runs_used_];
   while (!bits.empty()) {
-    unsigned width = 1;
-    while (width < std::min<std::size_t>(bits.size(), longest) && bits[width] + width == bits[0]) {
-      ++width;
-    }
+    const unsigned width = run_width(bits, longest);
     const unsigned low = bits[width - 1] % first_header_bit;
     const unsigned highest_byte = (low + width - 1) / 8;
     runs_[runs_used_++] =

@@ -79,6 +79,9 @@ public:
   std::size_t head_bytes;
   std::optional<UsualHeader> usual;
 
+  // Records follow each other from the first byte on, and need no finding.
+  [[nodiscard]] bool is_plain() const { return frame.kind == Frame::Kind::none && !has_sync; }
+
   [[nodiscard]] bool is_in_sync(const Byte *head) const {
     for (const Test &test : tests_) {
       if (!test.range.holds(value_of(test.runs, head))) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "array.hpp"
+#include "kernels/records/variants.hpp"
 
 #include <simdgray/simdgray.h>
 
@@ -22,6 +23,15 @@ constexpr unsigned first_header_bit = 8 * longest_record;
 
 // Bit numbers, the most significant first.
 using Bits = std::span<const std::uint16_t>;
+
+// How many of the first bits lie side by side and in order, up to `longest`.
+constexpr unsigned run_width(Bits bits, unsigned longest) {
+  unsigned width = 1;
+  while (width < bits.size() && width < longest && bits[width] + width == bits[0]) {
+    ++width;
+  }
+  return width;
+}
 
 struct BitList {
   std::uint16_t bits[64];
@@ -124,7 +134,7 @@ simdgray_status parse(std::string_view text, Input input, Schema &schema, std::s
 
 inline Range range_of(const Condition &condition) {
   const std::uint64_t n = condition.operand;
-  const std::uint64_t highest = UINT64_MAX >> (64 - condition.list.count);
+  const std::uint64_t highest = kernels::low_bits(condition.list.count);
   switch (condition.comparison) {
   case Comparison::equal:
     return {n, 0};
@@ -144,7 +154,7 @@ inline Range range_of(const Condition &condition) {
 // Such a condition has no range.
 inline bool never_holds(const Condition &condition) {
   const std::uint64_t n = condition.operand;
-  const std::uint64_t highest = UINT64_MAX >> (64 - condition.list.count);
+  const std::uint64_t highest = kernels::low_bits(condition.list.count);
   return (condition.comparison == Comparison::less && n == 0) ||
          (condition.comparison == Comparison::greater && n >= highest) ||
          (condition.comparison == Comparison::at_least && n > highest);

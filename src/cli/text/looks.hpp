@@ -15,6 +15,7 @@ enum class Look : std::uint8_t {
 };
 Look look_of(std::string_view cell);
 
+bool is_letter(char c);
 bool is_digit(char c);
 bool has_digit(std::string_view text);
 

@@ -60,8 +60,7 @@ void RowCheck::check_label(const Row &row, std::uint64_t line) {
   constexpr std::size_t most_settings = 1000;
   const std::string_view first = trim(row.first_cells.front());
   const char start = first.empty() ? ' ' : first.front();
-  const bool is_label =
-      (start | 0x20) >= 'a' && (start | 0x20) <= 'z' && !is_number(first, dialect_.notation);
+  const bool is_label = is_letter(start) && !is_number(first, dialect_.notation);
   if (labels_ != 0 && is_digit(start)) {
     const std::string number = std::to_string(line);
     if (units_line_ != 0) {
