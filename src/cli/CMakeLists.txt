@@ -4,14 +4,16 @@ simdgray_enable_warnings()
 # All but the command line, for the fuzzer to link too.
 add_library(simdgray_cli_core OBJECT
   commands/convert_raw.cpp commands/convert_text.cpp commands/read.cpp commands/sequence.cpp
-  convert/column_converter.cpp convert/data_finder.cpp convert/dump_lines.cpp
-  convert/fault_log.cpp convert/headings.cpp convert/list_titles.cpp convert/number_lines.cpp
-  convert/packet_table.cpp convert/passed_over.cpp convert/raw_input.cpp convert/record_converter.cpp
-  convert/rewriter.cpp
+  convert/column_converter.cpp convert/dump_lines.cpp convert/fault_log.cpp convert/log_lines.cpp
+  convert/number_lines.cpp convert/packet_table.cpp convert/passed_over.cpp convert/raw_input.cpp
+  convert/record_converter.cpp convert/rewriter.cpp
   io/containers.cpp io/files.cpp io/messages.cpp io/npy.cpp io/progress.cpp io/read_ahead.cpp
-  text/column_names.cpp text/dialect.cpp text/encoding.cpp text/looks.cpp text/number_parsing.cpp
-  text/row_check.cpp text/row_reader.cpp text/row_scanner.cpp text/row_shape.cpp text/scale.cpp)
-target_include_directories(simdgray_cli_core PUBLIC .)
+  sniff/fit.cpp sniff/headings.cpp sniff/label_sample.cpp sniff/list_titles.cpp
+  sniff/row_shape.cpp sniff/sniffer.cpp
+  text/column_names.cpp text/dialect.cpp text/encoding.cpp text/labels.cpp text/looks.cpp
+  text/number_parsing.cpp text/row_check.cpp text/row_reader.cpp text/row_scanner.cpp
+  text/scale.cpp)
+target_include_directories(simdgray_cli_core PUBLIC . ..)
 target_link_libraries(simdgray_cli_core PUBLIC simdgray::simdgray)
 # As one unit, the parser's small functions are inlined into the loop over the rows.
 set_target_properties(simdgray_cli_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -80,6 +80,30 @@ void warn_of_idle_options(const Options &options) {
           "--forward does nothing without --unwrap");
 }
 
+void warn_of_output_name(const Options &options) {
+  for (const std::string_view extension :
+       {".parquet", ".pq",  ".arrow", ".feather", ".h5",   ".hdf5", ".hdf",
+        ".nc",      ".npz", ".mat",   ".root",    ".xlsx", ".xls",  ".json",
+        ".pkl",     ".gz",  ".bz2",   ".xz",      ".zst",  ".zip"}) {
+    warn_if(has_extension(options.output, extension),
+            options.output + " is not written as " + std::string(extension) +
+                ", which the program does not know; write .npy instead, or save the columns from "
+                "Python");
+  }
+}
+
+// The output would replace it.
+void refuse_schema_as_output(const Options &options, const std::string &schema_file) {
+  std::error_code ignored;
+  for (const std::string &path : {options.output, options.faults.value_or("-")}) {
+    refuse_if(
+        path != "-" && std::filesystem::is_regular_file(path_of(path), ignored) &&
+            std::filesystem::equivalent(
+                path_of(path), path_of(schema_file == "-" ? "/dev/stdin" : schema_file), ignored),
+        path + " is the schema, which would be lost; give another file for the output");
+  }
+}
+
 // No more of it than shows that it is too long.
 std::string read_schema(const std::string &path) {
   constexpr std::size_t enough = std::size_t{80} << 10;
@@ -100,9 +124,12 @@ void settle_reading(Options &options, const Choices &choices) {
   refuse_if(!choices.schema_file && !choices.schema_text, "read needs --schema FILE or -e TEXT");
   refuse_if(choices.schema_file == "-" && options.input == "-",
             "the schema and the input cannot both be standard input");
+  if (choices.schema_file) {
+    refuse_schema_as_output(options, *choices.schema_file);
+  }
   options.schema = choices.schema_file ? read_schema(*choices.schema_file) : *choices.schema_text;
   options.from = choices.from.value_or(Format::raw);
-  if (const reader trial = reader_for(options); !trial) {
+  if (const reader trial = reader_for(options, options.schema); !trial) {
     throw BadUsage(
         choices.schema_file.value_or("the schema") + ", " + trial.problem() +
         (reader(options.schema.c_str()) ? "; for the bytes of a stream, give --from dump" : ""));
@@ -130,6 +157,7 @@ std::optional<std::string> echo_advice(const std::string &command, const std::st
 void settle(Options &options, const Choices &choices) {
   options.from_assumed = !choices.from;
   options.npy = choices.npy.value_or(has_extension(options.output, ".npy"));
+  warn_of_output_name(options);
   switch (options.command) {
   case Command::print:
     throw BadUsage("give a command: decode, encode, read, sequence or backends; see --help");

@@ -50,7 +50,7 @@ constexpr const char *read_examples = R"(Examples:
   simdgray read -e 'record 10 bits big-endian; gray v 9:0' samples.bin
   simdgray read --schema vmm3.schema capture.bin -o hits.npy
   echo 8607F8BD | simdgray read --from hex -e 'record 4 bytes; keep 31 = 1; gray a 15:6'
-  tshark -r run.pcapng -Y 'udp && !icmp' -T fields -e udp.payload | simdgray read --from dump --schema vmm3-datagrams.schema)";
+  tshark -r run.pcapng -Y 'udp.dstport == 6006 && !icmp' -T fields -E occurrence=l -e udp.payload | simdgray read --from dump --schema vmm3-datagrams.schema)";
 
 constexpr const char *sequence_examples = R"(Examples:
   simdgray sequence --bits 3

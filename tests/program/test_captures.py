@@ -1,5 +1,6 @@
 """The read command on whole captures: dumps, frames, sync and cut ends."""
 
+import shlex
 import shutil
 import subprocess
 
@@ -19,13 +20,16 @@ def test_vmm3_datagrams_through_tshark(program, root, two_boards, tmp_path):
     path, check = two_boards
     schema = root / "examples/schemas/vmm3-datagrams.schema"
     advice = program.error("read --schema", schema, path)
-    assert (
-        "tshark -r FILE -Y 'udp && !icmp' -T fields -e udp.payload | simdgray read --from dump"
-        in advice
+    line = (
+        "tshark -r FILE -Y 'udp.dstport == PORT && !icmp' -T fields -E occurrence=l -e udp.payload"
     )
+    assert f"{line} | simdgray read --from dump" in advice
     if not shutil.which("tshark"):
         pytest.skip("tshark is absent")
-    tshark = ["tshark", "-n", "-r", path, "-Y", "udp && !icmp", "-T", "fields", "-e", "udp.payload"]
+    tshark = [
+        *shlex.split(line.replace("FILE", shlex.quote(str(path))).replace("PORT", "6006")),
+        "-n",
+    ]
     dump = subprocess.run(tshark, capture_output=True, check=True).stdout
     message = program.error(
         "read --from dump --schema", schema, "-o", tmp_path / "hits.npy", data=dump, status=3
@@ -47,6 +51,8 @@ def test_timepix3_chunks(program, root, chunks, tmp_path):
         "aa:00:06\n55:aa:00:05:55\n",
         "0xAA, 0x0, 0x06, 0X55,\r\n# a note\r\n\r\naa 0\t5 55 // the last",
         "aa00 0655 aa00 0555",
+        "aa0006 55\naa:00 05:55",
+        " aa  00  06  55\naa 00  05 55",
     ],
 )
 def test_ways_to_write_a_dump(program, dump):
@@ -61,6 +67,17 @@ def test_ways_to_write_a_dump(program, dump):
         ("0xaa00", "line 1: '0xaa00'"),
         ("aa -1", "line 1: '-1'"),
         ("00000000: aa00 0655  ...U", "offset"),
+        ("0010  06 07", "offset"),
+        ("0010 aa 00 06 55", "offset"),
+        ("00000010: 0607 0504", "offset"),
+        ("0000020 aa00 0655", "offset"),
+        ("0010  aa00 0655", "offset"),
+        ("10: aa 00 06 55", "offset"),
+        ("0x0010:\taa00 0655", "offset"),
+        ("12:00:01 06 07", "time stamp"),
+        ("12:00:01\taa000655", "time stamp"),
+        ("12\taa000655", "offset"),
+        ("aa000655\n0004  aa 00 06 55", "line 2: this begins with an offset"),
         ("01 02 03 04 05 06", "found no record"),
     ],
 )
@@ -133,3 +150,18 @@ def test_decimal_records(program):
     assert program.words(command, data="0\n1\n17\n16\n") == ["p", "0", "1", "2", "3"]
     for text, cause in [("256", "too large"), ("-1", "negative"), ("1.5", "whole"), ("1 2", "not")]:
         assert cause in program.error(command, data=text)
+
+
+def test_groups_of_digits_are_one_record_only_if_they_fill_it(program):
+    command = "read -e 'record 1 byte; gray p 7:0' --from"
+    assert "several numbers" in program.error(f"{command} bin", data="1 1")
+    assert program.words(f"{command} bin", data="0000 0110") == ["p", "4"]
+    wide = "read -e 'record 4 bytes; gray p 7:0' --from hex"
+    assert "several numbers" in program.error(wide, data="100 106")
+    assert program.words(wide, data="0100 0006") == ["p", "4"]
+
+
+def test_a_run_of_bits_ends_between_the_header_and_the_record(program):
+    schema = "record 4096 bytes big-endian; frame offset 1; plain x h7:0,32767:32752"
+    data = b"\xab\xcd\xef" + bytes(4094)
+    assert program.words(f"read -e '{schema}'", data=data) == ["x", str(0xABCDEF)]

@@ -55,3 +55,42 @@ def test_comments_dropped_in_place_get_a_warning(program, tmp_path, text, line):
     assert program.words("decode", path) == ["4", "5"]
     assert f"line {line}: warning: comments" in program.error("decode -o", path, path, status=0)
     assert path.read_text() == "4\n5\n"
+
+
+@pytest.mark.parametrize("option", ["-o", "--faults"])
+def test_the_schema_is_not_replaced(program, tmp_path, option):
+    schema, text = tmp_path / "s", "record 1 byte; gray p 7:0"
+    schema.write_text(text)
+    (tmp_path / "link").symlink_to(schema)
+    for path in (schema, tmp_path / "link"):
+        assert "schema" in program.error("read --schema", schema, option, path, status=2)
+    assert schema.read_text() == text
+
+
+@pytest.mark.parametrize("name", ["x.parquet", "x.H5", "x.npz", "x.csv.gz"])
+@pytest.mark.parametrize("command", [READ, "decode --bits 8", "sequence --bits 2"])
+def test_a_format_that_is_not_written(program, tmp_path, command, name):
+    message = program.error(f"{command} -o", tmp_path / name, data=b"\6", status=0)
+    assert ".npy" in message
+    assert "Python" in message
+
+
+def test_no_bit_is_left_for_parity(program):
+    options = "encode --bits 8 --parity-mask 0xFF --from dec"
+    assert program.error(options, data="1", status=0).count("parity cannot be made right") == 1
+
+
+@pytest.mark.parametrize("options", ["", "--big-endian", "--reversed-bits", "--to dec --unwrap"])
+def test_raw_bits_above_the_field(program, options):
+    data = bytes(200_000) + b"\xff\xff" * 100_000
+    message = program.error(f"decode --bits 12 {options}", data=data, status=0)
+    assert message.count("warning: record 100000 (offset 200000) has bits set above") == 1
+
+
+@pytest.mark.parametrize(
+    "columns", ["plain simdgray_record 0", ";".join(f"plain c{i} 0" for i in range(256))], ids=len
+)
+def test_faults_have_their_record_numbers(program, tmp_path, columns):
+    schema = f"record 1 byte # gray; keep\nKEEP 7 = 0; check 6 = 0; {columns}"
+    program.error("read -e", schema, "--faults", tmp_path / "f", data=b"\x80\0\x40", status=3)
+    assert (tmp_path / "f").read_text() == "row,record,faults\n1,2,status\n"

@@ -4,6 +4,8 @@ import os
 import random
 from typing import NamedTuple
 
+import pytest
+
 SEPARATORS = [",", ", ", ";", "\t", "|", " ", "   "]
 RADICES = {"dec": "{}", "hex": "{:02X}", "bin": "{:08b}"}
 TITLES = [
@@ -69,14 +71,55 @@ def random_table(rng):
     return Table(options, end.join(coded) + end, end.join(plain) + end)
 
 
-def test_random_tables_are_never_wrong_in_silence(program):
+MESSAGES = ["boot ok", "temp: 20", "retry 2 of 3", "v=3.3,i=0.2", "", "WARN low supply; 11 V", "7"]
+
+
+def random_log(rng):
+    """Labelled fields in any order and number, among other lines."""
+    separator, mark = rng.choice(SEPARATORS), rng.choice(["=", ":", ": ", " = "])
+    stamp = rng.choice(["", "12:00:{:02}.123 -> ", "[{}.5] ", "I ({}) enc: ", "{},"])
+    coded, plain = [], []
+    for i in range(rng.choice([1, 2, 3, 8])):
+        for message in rng.choices(MESSAGES, k=rng.choice([0, 0, 1, 3])):
+            coded.append(message)
+            plain.append(message)
+        others = rng.sample([*OTHER_COLUMNS, ("xpos", "", lambda rng, i: "9")], rng.randint(0, 3))
+        fields = [name + mark + make(rng, i) for name, _, make in others]
+        fields.insert(rng.randint(0, len(fields)), f"pos{mark}{{}}")
+        value = rng.randrange(256)
+        for lines, number in ((coded, value ^ value >> 1), (plain, value)):
+            lines.append(stamp.format(i) + separator.join(fields).format(number))
+    return Table("decode --bits 8 --column pos", "\n".join(coded) + "\n", "\n".join(plain) + "\n")
+
+
+def ragged_table(rng):
+    """Rows without labels, of which some have more cells after the column."""
+    separator, place = rng.choice(SEPARATORS), rng.randrange(3)
+    coded, plain = [], []
+    for i in range(rng.choice([2, 3, 8])):
+        value = rng.randrange(256)
+        others = rng.sample(OTHER_COLUMNS, rng.choice([0, 0, 1, 2]))
+        more = [make(rng, i + 1) for _, _, make in others]  # 6,0 would be one number
+        for lines, number in ((coded, value ^ value >> 1), (plain, value)):
+            lines.append(separator.join([*[str(i)] * place, str(number), *more]))
+    options = f"decode --bits 8 --from dec --column {place + 1}"
+    return Table(options, "\n".join(coded) + "\n", "\n".join(plain) + "\n")
+
+
+@pytest.mark.parametrize(
+    ("make", "share_doubted"), [(random_table, 0.01), (random_log, 0), (ragged_table, 1)]
+)
+def test_random_tables_are_never_wrong_in_silence(program, make, share_doubted):
     rng = random.Random(1)
     count, doubted = int(os.environ.get("SIMDGRAY_TEST_TABLES", "400")), []
     for _ in range(count):
-        table = random_table(rng)
+        table = make(rng)
         result = program.run(table.options, data=table.coded)
         if result.stderr:
+            messages = result.stderr.splitlines()
+            assert result.returncode == (0 if b"warning" in messages[-1] else 1), (table, result)
+            assert all(message.startswith(b"simdgray: ") for message in messages)
             doubted.append((table, result.stderr))
         else:
             assert (result.returncode, result.stdout.decode()) == (0, table.plain), table
-    assert len(doubted) <= count // 100, doubted
+    assert len(doubted) <= count * share_doubted, doubted

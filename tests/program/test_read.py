@@ -19,9 +19,12 @@ def test_the_vmm3_capture(program, root, vmm3, tmp_path):
     capture, expected = vmm3
     schema = root / "examples/schemas/vmm3.schema"
     rows = program.output("read --schema", schema, capture).decode().splitlines()
-    assert [row for row in rows if not row.startswith("4,")] == expected.read_text().splitlines()
+    without_offset = [row.rsplit(",", 1)[0] for row in rows if not row.startswith("4,")]
+    assert without_offset == expected.read_text().splitlines()
     program.output("read --schema", schema, capture, "-o", tmp_path / "hits.NPY")
     hits = np.load(tmp_path / "hits.NPY")
+    records = np.fromfile(capture, np.uint8).reshape(-1, 8968)[:, 16:].reshape(-1, 6)
+    assert (hits["offset"] == records[records[:, 4] >= 128, 0].view(np.int8) >> 3).all()
     assert [",".join(hits.dtype.names), *(",".join(map(str, hit)) for hit in hits.tolist())] == rows
 
 

@@ -24,6 +24,15 @@ def lines(text):
         ("--from hex --column 2", "0 F1|1 FB", "0 A1|1 AD"),
         ("--column 1", "24 ok|28 ok", "16 ok|23 ok"),
         ("--from hex --column 2", "gray 5F", "gray 6A"),
+        # Quotes hide separators.
+        ("--column 2", '0 6 "1,2,3"|1 7 "1,2,3"', '0 4 "1,2,3"|1 5 "1,2,3"'),
+        ("--column 2", "0 6 'a;2'|1 7 'a;2'", "0 4 'a;2'|1 5 'a;2'"),
+        ("--column 3", '0,m="1,2,3",6|1,m="1,2,3",7', '0,m="1,2,3",4|1,m="1,2,3",5'),
+        ("--column 2", "'01,6,'02|'03,7,Bob's|5\",6,2\"", "'01,4,'02|'03,5,Bob's|5\",4,2\""),
+        # Blanks in headings
+        ("--column pos", "Time (s)   pos   v|0.1   6   9", "Time (s)   pos   v|0.1   4   9"),
+        ("--column pos", "Time [s] pos|0.1 6", "Time [s] pos|0.1 4"),
+        ("--column 'Enc pos'", "Run time  Enc pos|0.1  6", "Run time  Enc pos|0.1  4"),
         # Labels on the cells
         ("--from bin --column g", "t=0 g=0110", "t=0 g=0100"),
         ("--column g", "t=0, g=6|g=7, t=1|u=3, t=2, G: 5", "t=0, g=4|g=5, t=1|u=3, t=2, G: 6"),
@@ -34,7 +43,6 @@ def lines(text):
         ("--bit-columns 1,2", "True,true|false,TRUE", "True,true,2|false,TRUE,1"),
         # Settings above the table
         ("--column 2", "Rate: 100|Gain: 2|t,pos|0,6", "Rate: 100|Gain: 2|t,pos|0,4"),
-        ("--column 1", "12 samples|6|7", "12 samples|4|5"),
         ("--column 2", "Started 2026-03-01|up 6|down 7", "Started 2026-03-01|up 4|down 5"),
         # Options are final.
         ("--from bin --column 3 --first-line 1", "# 40 0110|# 50 0111", "# 40 0100|# 50 0101"),
@@ -62,7 +70,12 @@ def test_shapes_that_are_read_in_silence(program, options, text, expected):
         ("--column pos", "0,7|t,pos|0,6", "0,7|t,pos|0,4", ["line 1", "the data's cells"]),
         ("--column 2", "#1,7|2,6|3,6", "#1,7|2,4|3,4", ["line 1", "--first-line 1"]),
         ("--column 2", "0,6|reset|1,7", "0,4|reset|1,5", ["line 2", "has 1 cell"]),
-        ("--column g", "g=6|g=7|t=1", "g=4|g=5|t=1", ["line 3", "no cell 'g='"]),
+        ("--column 1", "12 samples|6|7", "12 samples|4|5", ["line 1", "a number in the column"]),
+        ("--column 1", "6|6,x|6,x", "6|4,x|4,x", ["line 1"]),
+        ("--column 1", "6,x|6|6", "6,x|4|4", ["line 1"]),
+        ("--column pos", "t,pos|0,6|1,7|Total,2", "t,pos|0,4|1,5|Total,3", ["line 4", "'Total'"]),
+        ("--column pos", "t,pos|0,6|1,7|,2|2", "t,pos|0,4|1,5|,3|2", ["line 4", "2 lines"]),
+        ("--column 1", "6 0.5|7 1.0|2 sum", "4 0.5|5 1.0|3 sum", ["line 3", "'sum'"]),
         ("--column 2 --first-line 1", "t,pos|0,6", "t,pos|0,4", ["line 1", "no number"]),
     ],
 )
@@ -73,9 +86,8 @@ def test_rows_that_are_passed_over_are_accounted_for(program, options, text, exp
 
 
 def test_refusals_name_the_way_on(program):
-    assert "same cell" in program.error(
-        "decode --column 1 --column 2", data="x=1 x=2\nx=1 x=2\nx=3"
-    )
+    for text in ("Enc time pos v|0.1 6 9", "Enc time pos|0.1 6"):
+        assert "the column's number" in program.error("decode --column pos", data=lines(text))
     assert "VCD" in program.error("decode --from bin", data="$date\n today\n$end\n$timescale\n")
     options = "decode --from bin --bits 12 --reversed-bits"
     assert "whole bytes" in program.error(options, data="011000000000\n")

@@ -4,6 +4,7 @@
 #include "convert/raw_input.hpp"
 #include "convert/record_converter.hpp"
 #include "io/failure.hpp"
+#include "io/messages.hpp"
 #include "io/read_ahead.hpp"
 
 #include <algorithm>
@@ -94,15 +95,21 @@ Outcome convert_raw(const Options &options, const Streams &streams) {
     return std::to_string(options.skip.value_or(0) + record * size);
   };
   LinePrinter printer(options, converter);
+  const auto name_of = [&](std::uint64_t record) {
+    return "record " + std::to_string(record) + " (offset " + offset_of(record) + ")";
+  };
+  Warning stray_bits;
   const auto convert = [&](char *input, std::size_t count) {
+    if (const auto stray =
+            stray_bits.given() ? std::nullopt : converter.find_stray_bits(input, count)) {
+      stray_bits.give(source.name() + ": ", name_of(done + *stray) + has_stray_bits);
+    }
     const std::string_view items = converter.convert(input, count);
     for (std::size_t i = converter.first_fault(); i < count; ++i) {
       if (const unsigned faults = converter.faults_of(i)) {
         log.add(
             faults, [&] { return std::to_string(done + i) + "," + offset_of(done + i); },
-            [&] {
-              return "record " + std::to_string(done + i) + " (offset " + offset_of(done + i) + ")";
-            });
+            [&] { return name_of(done + i); });
       }
     }
     done += count;

@@ -1,15 +1,14 @@
 // `decode` and `encode` for a list of numbers, or for columns of a table.
 #include "commands.hpp"
-#include "convert/data_finder.hpp"
+#include "convert/log_lines.hpp"
 #include "convert/passed_over.hpp"
 #include "convert/rewriter.hpp"
 #include "io/failure.hpp"
-#include "text/column_names.hpp"
+#include "sniff/sniffer.hpp"
 #include "text/row_check.hpp"
 #include "text/row_reader.hpp"
 
 #include <algorithm>
-#include <ranges>
 
 namespace simdgray::cli {
 namespace {
@@ -27,30 +26,18 @@ class TextConversion {
 public:
   TextConversion(const Options &options, const Streams &streams)
       : options_(options), in_place_(streams.in_place), name_(streams.source.name()),
-        reader_(streams.source), finder_(table_options(options), name_),
-        dialect_(finder_.dialect()), rewriter_(options, streams, reader_, dialect_),
+        reader_(streams.source), table_(table_options(options)), sniffer_(table_, name_, doubts_),
+        dialect_(sniffer_.dialect()), rewriter_(options, streams, reader_, dialect_),
         out_(rewriter_.text()), is_table_(options.is_table()) {}
 
   Outcome run() {
-    while (reader_.fill()) {
-      rewriter_.skip_to(reader_.position());
-      try {
-        if (scanner_ || find_data()) {
-          convert_rows();
-        }
-      } catch (const Failure &) {
-        if (!rewriter_.has_failed()) {
-          pass_on(); // the rows before the bad one
-        }
-        throw;
-      }
-      pass_on();
+    try {
+      convert_all();
+    } catch (const std::exception &) {
+      doubts_.warn(name_); // a pipe has got those lines
+      throw;
     }
-    if (!rewriter_.has_values()) {
-      finder_.refuse_rows_without_numbers();
-      name_new_column();
-      rewriter_.write();
-    }
+    doubts_.warn(name_);
     for (const Column &column : rewriter_.columns()) {
       column.converter.warn_if_binary();
     }
@@ -71,12 +58,37 @@ private:
     std::size_t end;
   };
 
+  void convert_all() {
+    while (reader_.fill()) {
+      rewriter_.skip_to(reader_.position());
+      try {
+        if (scanner_ || find_data()) {
+          convert_rows();
+        }
+      } catch (const Failure &) {
+        if (!rewriter_.has_failed()) {
+          pass_on(); // the rows before the bad one
+        }
+        throw;
+      }
+      pass_on();
+    }
+    if (!rewriter_.has_values()) {
+      sniffer_.refuse_rows_without_numbers();
+      name_new_column();
+      rewriter_.write();
+    }
+    if (log_) {
+      log_->refuse_unseen_labels(name_);
+    }
+  }
+
   // ---- Above the data ----
 
   bool find_data() {
-    for (Row row; reader_.peek(finder_.scanner(reader_.line()), row);) {
+    for (Row row; reader_.peek(sniffer_.scanner(reader_.line()), row);) {
       const std::uint64_t line = reader_.line();
-      const std::optional<std::uint64_t> data_line = finder_.add(row.text, line);
+      const std::optional<std::uint64_t> data_line = sniffer_.add(row.text, line);
       if (data_line && !is_table_) {
         return begin_data();
       }
@@ -89,7 +101,7 @@ private:
     if (!reader_.is_exhausted()) {
       return false;
     }
-    const std::optional<std::uint64_t> data_line = finder_.finish();
+    const std::optional<std::uint64_t> data_line = sniffer_.finish();
     return data_line && go_back_to(*data_line);
   }
 
@@ -124,20 +136,27 @@ private:
   }
 
   bool begin_data() {
-    scanner_.emplace(dialect_.separator);
-    check_.emplace(dialect_, name_, is_table_ && options_.first_line == 0, finder_.units_line());
+    const bool is_log = !dialect_.labels.empty();
     std::vector<std::size_t> indices(dialect_.columns.begin(),
                                      dialect_.columns.begin() + std::ssize(options_.columns));
-    std::ranges::sort(indices);
-    if (const auto twice = std::ranges::adjacent_find(indices); twice != indices.end()) {
-      throw BadUsage("--column names column " + std::to_string(*twice + 1) + " twice");
+    if (is_log) {
+      scanner_.emplace("", false);
+      log_.emplace(table_, dialect_, doubts_);
+    } else {
+      scanner_.emplace(dialect_.separator);
+      check_.emplace(dialect_, name_, doubts_, options_.first_line == 0);
+      std::ranges::sort(indices);
+      if (const auto twice = std::ranges::adjacent_find(indices); twice != indices.end()) {
+        throw BadUsage("--column names column " + std::to_string(*twice + 1) + " twice");
+      }
     }
     if (!is_table_ || !options_.bit_columns.empty()) {
       indices.push_back(is_table_ ? new_column : 0);
     }
     rewriter_.begin(indices);
+    // With room for a key after the columns.
     row_.first_cells.resize(
-        is_table_ ? std::min(std::ranges::max(dialect_.columns), longest_record) + 1 : 1);
+        is_table_ ? std::min(std::ranges::max(dialect_.columns), longest_record) + 2 : 1);
     starts_.resize(dialect_.cells + 1);
     bits_.resize(options_.bit_columns.size());
     name_new_column();
@@ -147,7 +166,8 @@ private:
   // The header gets its name, and the rows between that and the data an empty cell.
   void name_new_column() {
     const std::string separator(1, rewriter_.new_separator());
-    for (const auto [line, begin, end] : std::views::reverse(held_)) {
+    for (; !held_.empty(); held_.pop_back()) {
+      const auto [line, begin, end] = held_.back();
       if (options_.bit_columns.empty() || dialect_.header_line == 0 ||
           line < dialect_.header_line) {
         break;
@@ -165,16 +185,16 @@ private:
 
   void convert_rows() {
     for (;; reader_.consume(row_)) {
-      if (dialect_.separator != blanks && dialect_.labels.empty() && check_->is_settled()) {
+      if (dialect_.separator != blanks && !log_ && (!is_table_ || check_->is_settled())) {
         convert_plain_rows();
       }
       if (!reader_.peek(*scanner_, row_)) {
         return;
       }
-      if (may_be_passed_over(row_.text.data()) && is_passed_over(row_.text)) {
+      if (log_) {
+        add_log_line(row_.text, reader_.line());
+      } else if (may_be_passed_over(row_.text.data()) && is_passed_over(row_.text)) {
         passed_over_.add_row(row_.text, reader_.line(), false);
-      } else if (!dialect_.labels.empty()) {
-        add_labelled_row(row_.text, reader_.line());
       } else {
         if (is_table_) {
           check_->check(row_, reader_.line());
@@ -185,23 +205,15 @@ private:
     }
   }
 
-  // A logger may write other fields in each row, or the same in another order.
-  [[gnu::noinline]] void add_labelled_row(std::string_view row, std::uint64_t line) {
-    const Cells cells = scanner_->split(row);
-    const auto value_at = [&](std::size_t index) {
-      const auto column = std::ranges::find(dialect_.columns, index) - dialect_.columns.begin();
-      const std::string &label = dialect_.labels[static_cast<std::size_t>(column)];
-      if (index < cells.size() && Labelled(cells[index]).label == label) {
-        return Labelled(cells[index]).value;
-      }
-      if (const std::optional<std::size_t> found = find_label(cells, Labelled(label).name())) {
-        return Labelled(cells[*found]).value;
-      }
-      missing_label_.give(place(name_, line), "the row has no cell " + excerpt(label) +
-                                                  "; what it lacks is not converted");
-      return row.substr(row.size());
-    };
-    add_cells(row, line, dialect_.cells, value_at);
+  [[gnu::noinline]] void add_log_line(std::string_view text, std::uint64_t line) {
+    const Cells &values = log_->values_in(text, line);
+    for (std::size_t i = 0; i < options_.columns.size(); ++i) {
+      add_any_cell(rewriter_.columns()[i], values[i], line);
+    }
+    if (!bits_.empty()) {
+      bits_.assign(values.end() - std::ssize(bits_), values.end());
+      add_bits(rewriter_.columns().back(), text, line, dialect_.cells);
+    }
     if (!rewriter_.sort_row()) {
       throw Failure(place(name_, line) + "two of the columns are the same cell of this row");
     }
@@ -211,12 +223,14 @@ private:
   [[gnu::noinline, gnu::hot, gnu::flatten]] void convert_plain_rows() {
     const std::span starts(starts_);
     const std::size_t cells = starts.size() - 1;
+    const std::optional<std::size_t> key = check_->key();
     const auto text_of = [starts](std::size_t first, std::size_t end) {
       return std::string_view(starts[first], starts[end] - 1);
     };
     reader_.consume_plain(
         dialect_.separator != 0 ? dialect_.separator : '"', starts, [&](std::uint64_t line) {
-          if (may_be_passed_over(starts[0]) && is_passed_over(text_of(0, cells))) {
+          if ((may_be_passed_over(starts[0]) && is_passed_over(text_of(0, cells))) ||
+              (key && !begins_with_figure(starts[*key]))) {
             return false;
           }
           bad_row_ = starts[0];
@@ -226,14 +240,13 @@ private:
     bad_row_ = nullptr;
   }
 
+  static bool begins_with_figure(const char *cell) {
+    return is_digit(cell[0]) || ((cell[0] == '-' || cell[0] == ' ') && is_digit(cell[1]));
+  }
+
   static bool may_be_passed_over(const char *row) { return *row < '0' || *row == ';'; }
 
   void add_row(std::string_view text, std::uint64_t line, std::size_t cells, auto cell_at) {
-    add_cells(text, line, cells, cell_at);
-    rewriter_.end_row();
-  }
-
-  void add_cells(std::string_view text, std::uint64_t line, std::size_t cells, auto cell_at) {
     for (Column &column : rewriter_.columns()) {
       ColumnConverter::Entry entry{};
       if (column.index >= cells) [[unlikely]] {
@@ -251,6 +264,7 @@ private:
         add_any_cell(column, cell, line);
       }
     }
+    rewriter_.end_row();
   }
 
   [[gnu::noinline]] void add_any_cell(Column &column, std::string_view cell, std::uint64_t line) {
@@ -286,7 +300,7 @@ private:
       rewriter_.copy_to(bad_row_ != nullptr ? bad_row_ : reader_.position());
     }
     const bool too_much = out_.view().size() > 2 * longest_record; // a header and a row
-    if (scanner_ || !is_table_ || (finder_.is_at_header() && options_.bit_columns.empty()) ||
+    if (scanner_ || !is_table_ || (sniffer_.is_at_header() && options_.bit_columns.empty()) ||
         (too_much && reader_.line() <= options_.first_line && options_.bit_columns.empty())) {
       rewriter_.write();
       held_.clear();
@@ -300,17 +314,19 @@ private:
   bool in_place_;
   const std::string &name_;
   RowReader reader_;
-  DataFinder finder_;
+  TableOptions table_;
+  Doubts doubts_;
+  Sniffer sniffer_;
   const Dialect &dialect_;
   Rewriter rewriter_;
   TextBuffer &out_;
   bool is_table_;
   PassedOver passed_over_;
-  Warning missing_label_;
 
   std::vector<HeldRow> held_;
   std::optional<RowScanner> scanner_; // once the data has begun
   std::optional<RowCheck> check_;
+  std::optional<LogLines> log_; // in place of the check, if the columns have labels
   Row row_;
   std::vector<const char *> starts_;
   const char *bad_row_ = nullptr; // while plain rows are taken, the one that a Failure is about

@@ -1,5 +1,6 @@
 // `read`: a stream of packets, as a schema describes it, to CSV or .npy.
 #include "commands.hpp"
+#include "common/stream_end.hpp"
 #include "convert/dump_lines.hpp"
 #include "convert/number_lines.hpp"
 #include "convert/packet_table.hpp"
@@ -35,25 +36,21 @@ std::string describe_cut(const reader &packets, std::uint64_t skip) {
 Outcome end_stream(const Options &options, const std::string &source, PacketTable &table,
                    std::uint64_t size, auto place_of) {
   Outcome outcome = table.finish();
-  const simdgray_stream stream = table.stream().describe();
-  const bool is_cut = stream.cut != SIMDGRAY_CUT_NONE;
-  // What is left of a stream with sync may as well be noise.
-  const bool is_excused =
-      is_cut && (stream.flags & SIMDGRAY_SYNC) != 0 && stream.cut != SIMDGRAY_CUT_LENGTH;
-  if (const std::uint64_t skipped =
-          table.stream().skipped() + (is_excused ? size - stream.cut_offset : 0)) {
-    const std::string what = "skipped " + counted(skipped, "byte") +
+  const reader &packets = table.stream();
+  const common::StreamEnd end = common::judge_end(packets.get(), size);
+  if (end.skipped != 0) {
+    const std::string what = "skipped " + counted(end.skipped, "byte") +
                              " at which no frame or record begins, the first at " +
-                             place_of(std::min(stream.first_skipped, stream.cut_offset));
-    if (stream.records == 0 && table.stream().skipped() != 0) {
+                             place_of(end.first_skipped);
+    if (packets.describe().records == 0 && packets.skipped() != 0) {
       throw Failure(source + ": found no record, and " + what +
                     "; is the schema that of this stream?");
     }
     report(source + ": warning: " + what);
   }
-  if (is_cut && !is_excused) {
+  if (end.cut != SIMDGRAY_CUT_NONE) {
     const std::string what =
-        source + ": ends inside " + describe_cut(table.stream(), options.skip.value_or(0));
+        source + ": ends inside " + describe_cut(packets, options.skip.value_or(0));
     if (!options.keep_going) {
       throw Failure(what + "; --keep-going keeps the rows before it");
     }
@@ -104,7 +101,7 @@ private:
 
 Outcome read_dumped(const Options &options, const Streams &streams, PacketTable &table,
                     PassedOver &passed_over) {
-  reader &packets = table.stream();
+  const reader &packets = table.stream();
   const bool line_is_frame = (packets.describe().flags & SIMDGRAY_OPEN_FRAMES) != 0;
   std::uint64_t size = 0;
   std::uint64_t cut_datagrams = 0;
@@ -116,7 +113,7 @@ Outcome read_dumped(const Options &options, const Streams &streams, PacketTable 
     }
     size += bytes.size();
     table.read(bytes, [line](std::uint64_t /*record*/) { return line; });
-    if (line_is_frame && packets.end_frame() && cut_datagrams++ == 0) {
+    if (line_is_frame && table.end_frame() && cut_datagrams++ == 0) {
       first_cut_line = line;
     }
   };

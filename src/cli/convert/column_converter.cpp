@@ -139,9 +139,7 @@ Entry ColumnConverter::add_number(Parsed parsed, std::string_view cell, std::uin
     return refuse(cell, line, converter.misfit(parsed.number));
   }
   if ((parsed.number.magnitude & converter.stray_bits()) != 0 && !stray_bits_.given()) {
-    stray_bits_.give(place(source_, line),
-                     excerpt(cell) + " has bits set above the field, which are ignored; check "
-                                     "--bits, or give them to --status-mask");
+    stray_bits_.give(place(source_, line), excerpt(cell) + has_stray_bits);
   }
   NumberItem::put(parsed.number, next_item());
   return {Entry::Kind::item, static_cast<std::uint8_t>(std::min<std::size_t>(

@@ -4,8 +4,6 @@
 #include "io/messages.hpp"
 #include "text/looks.hpp"
 
-#include <utility>
-
 namespace simdgray::cli {
 namespace {
 
@@ -38,12 +36,32 @@ bool append_bytes(std::string_view word, std::string &bytes) {
   return true;
 }
 
-// As the first line of xxd, od or hexdump does.
+// Dumps put an offset before the bytes, and loggers a time or a frame's number. It stands out by a
+// colon, by its length, or by the gap after it.
 bool begins_with_offset(std::string_view text) {
-  const std::string_view first = next_word(text);
-  const std::string_view second = next_word(text);
-  return first.size() >= 4 && first.find_first_not_of('0') == npos && !second.empty() &&
-         second.size() < first.size() && !next_word(text).empty();
+  const Cells groups = RowScanner(blanks, false).split(text);
+  if (groups.size() < 2) {
+    return false;
+  }
+  const auto gap_after = [&](std::size_t i) {
+    return std::string_view(groups[i].data() + groups[i].size(), groups[i + 1].data());
+  };
+  const auto has_colon = [](std::string_view group) { return group.find(':') != npos; };
+  const auto digits = [](std::string_view group) {
+    group.remove_prefix(group.starts_with("0x") || group.starts_with("0X") ? 2 : 0);
+    return next_word(group).size();
+  };
+  const bool is_set_apart =
+      gap_after(0) != " " && (groups.size() == 2 || gap_after(0) != gap_after(1));
+  const std::size_t first = digits(groups[0]);
+  const std::size_t second = digits(groups[1]);
+  if (has_colon(groups[0])) {
+    return groups[0].ends_with(':') || !has_colon(groups[1]);
+  }
+  if (first >= 4 && first > second) {
+    return groups.size() > 2 || is_set_apart; // else the second may be what is left at the end
+  }
+  return is_set_apart && (first >= 4 ? groups.size() > 2 : second > 2);
 }
 
 } // namespace
@@ -54,7 +72,7 @@ void read_dump(Source &source, PassedOver &passed_over,
   RowReader reader(source);
   const RowScanner scanner("", false);
   std::string bytes;
-  for (bool is_first = true; reader.fill(); pause()) {
+  for (; reader.fill(); pause()) {
     for (Row row; reader.peek(scanner, row); reader.consume(row)) {
       if (!matters(row.text)) {
         passed_over.add_row(row.text, reader.line(), false);
@@ -62,10 +80,11 @@ void read_dump(Source &source, PassedOver &passed_over,
       }
       passed_over.add_remark_in(row.text, reader.line());
       std::string_view text = number_in(content_of(row.text));
-      if (std::exchange(is_first, false) && begins_with_offset(text)) {
+      if (begins_with_offset(text)) {
         throw Failure(
             place(source.name(), reader.line()) +
-            "this begins with an offset; dump the bytes alone, as xxd -p or od -An -v -tx1 does");
+            "this begins with an offset or a time stamp; dump the bytes alone, as xxd -p or "
+            "od -An -v -tx1 does, or take the first field off with cut");
       }
       bytes.clear();
       for (std::string_view word; !(word = next_word(text)).empty();) {

@@ -33,6 +33,10 @@ public:
     if (!any_length && parsed.problem != Problem::none) {
       fail(explain(parsed.problem, text, notation));
     }
+    if (digits.size() != text.size() && parsed.width < bits_) {
+      fail("may be several numbers; groups of digits are one only if they fill the record's " +
+           std::to_string(bits_) + " bits");
+    }
     if (parsed.number.negative) {
       fail("is negative, which a record cannot be");
     }

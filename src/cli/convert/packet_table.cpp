@@ -1,5 +1,8 @@
 #include "packet_table.hpp"
 
+#include "text/column_names.hpp"
+#include "text/looks.hpp"
+
 namespace simdgray::cli {
 namespace {
 
@@ -30,29 +33,45 @@ void spread(char *to, std::size_t stride, const void *column, std::size_t rows) 
   }
 }
 
+// A schema with the same rows, and their records' numbers as its one column. The schema itself may
+// have no room for another.
+std::string numbering_schema(std::string_view schema) {
+  std::string kept;
+  while (!schema.empty()) {
+    const std::string_view statement = schema.substr(0, schema.find_first_of(";#\r\n"));
+    const std::string_view keyword(std::ranges::find_if(statement, is_letter), statement.end());
+    const auto begins = [&](std::string_view word) {
+      return same_ascii_letters(keyword.substr(0, word.size()), word);
+    };
+    if (begins("record") || begins("frame") || begins("sync") || begins("keep")) {
+      (kept += statement) += ';';
+    }
+    schema.remove_prefix(statement.size());
+    schema.remove_prefix(
+        std::min(schema.starts_with('#') ? schema.find_first_of("\r\n") : 1, schema.size()));
+  }
+  return kept + "index i";
+}
+
 } // namespace
 
-reader reader_for(const Options &options, const std::string &more) {
-  const std::string text = options.schema + more;
+reader reader_for(const Options &options, const std::string &schema) {
   const bool numbers = options.from != Format::raw && !options.dump;
-  return numbers ? reader::for_numbers(text.c_str()) : reader(text.c_str());
+  return numbers ? reader::for_numbers(schema.c_str()) : reader(schema.c_str());
 }
 
 PacketTable::PacketTable(const Options &options, const Streams &streams)
-    : streams_(streams), reader_(reader_for(options)), shown_(reader_.columns()),
+    : streams_(streams), reader_(reader_for(options, options.schema)),
       log_(streams.faults, options.from == Format::raw ? "row,record" : "row,line") {
-  // A further column tells which record a flagged row was, unless the schema is at its limits.
   if (streams.faults != nullptr || options.from != Format::raw) {
-    if (reader numbered = reader_for(options, "\nindex simdgray_record")) {
-      reader_ = std::move(numbered);
-    }
+    numberer_ = reader_for(options, numbering_schema(options.schema));
   }
   std::string names;
   std::string fields;
-  for (std::size_t i = 0; i < shown_; ++i) {
+  for (std::size_t i = 0; i < reader_.columns(); ++i) {
     const std::string name = reader_.name(i);
     const simdgray_type type = reader_.type(i);
-    names += name + (i + 1 < shown_ ? "," : "\n");
+    names += name + (i + 1 < reader_.columns() ? "," : "\n");
     fields +=
         "('" + name + "', " +
         npy_type(size_of(type), type >= SIMDGRAY_I8, std::endian::native == std::endian::big) +
@@ -63,6 +82,7 @@ PacketTable::PacketTable(const Options &options, const Streams &streams)
   streams.npy != nullptr ? streams.npy->begin("[" + fields + "]", row_bytes_) : out_.append(names);
   capacity_ = batch_bytes / row_bytes_;
   each_.resize(capacity_);
+  record_numbers_.resize(numberer_ ? capacity_ : 0);
   for (std::size_t i = 0; i < reader_.columns(); ++i) {
     columns_.push_back(storage_.emplace_back(capacity_ * size_of(reader_.type(i)) / 8 + 1).data());
   }
@@ -75,6 +95,9 @@ void PacketTable::read(std::string_view bytes, const LineOf &line_of) {
       size /= 2;
     }
     std::size_t rows = 0;
+    if (numberer_) {
+      std::ignore = numberer_->read(bytes.substr(0, size), std::tie(record_numbers_), rows);
+    }
     faults found{.count = 0, .first = 0, .each = each_.data()};
     if (reader_.read(bytes.substr(0, size), columns_, capacity_, rows, &found) == SIMDGRAY_FAULTY) {
       log(found.first, rows, line_of);
@@ -85,6 +108,13 @@ void PacketTable::read(std::string_view bytes, const LineOf &line_of) {
       flush();
     }
   }
+}
+
+bool PacketTable::end_frame() {
+  if (numberer_) {
+    numberer_->end_frame();
+  }
+  return reader_.end_frame();
 }
 
 void PacketTable::flush() {
@@ -100,8 +130,8 @@ Outcome PacketTable::finish() {
 
 void PacketTable::print(std::size_t rows) {
   for (std::size_t row = 0; row < rows; ++row) {
-    char *to = out_.room_for(shown_ * longest_number);
-    for (std::size_t i = 0; i < shown_; ++i) {
+    char *to = out_.room_for(columns_.size() * longest_number);
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
       to = printers_[i](to, columns_[i], row);
       *to++ = ',';
     }
@@ -113,7 +143,7 @@ void PacketTable::print(std::size_t rows) {
 void PacketTable::interleave(std::size_t rows) {
   constexpr decltype(&spread<1>) by_size[] = {spread<1>, spread<2>, spread<4>, spread<8>};
   char *const first = out_.room_for(rows * row_bytes_ + row_bytes_);
-  for (std::size_t i = 0, offset = 0; i < shown_; ++i) {
+  for (std::size_t i = 0, offset = 0; i < columns_.size(); ++i) {
     const std::size_t size = size_of(reader_.type(i));
     by_size[std::countr_zero(size)](first + offset, row_bytes_, columns_[i], rows);
     offset += size;
@@ -122,17 +152,16 @@ void PacketTable::interleave(std::size_t rows) {
 }
 
 void PacketTable::log(std::size_t first, std::size_t rows, const LineOf &line_of) {
-  const bool numbered = reader_.columns() > shown_;
   for (std::size_t i = first; i < rows; ++i) {
     const auto row = [&] { return std::to_string(rows_ + i); };
     const auto origin = [&] {
-      const std::uint64_t record = storage_.back()[i];
+      const std::uint64_t record = record_numbers_[i];
       return std::to_string(line_of ? line_of(record) : record);
     };
     if (each_[i] != 0) {
       log_.add(
-          each_[i], [&] { return row() + "," + (numbered ? origin() : ""); },
-          [&] { return numbered && line_of ? "line " + origin() : "row " + row(); });
+          each_[i], [&] { return row() + "," + origin(); },
+          [&] { return line_of ? "line " + origin() : "row " + row(); });
     }
   }
 }

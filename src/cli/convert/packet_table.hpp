@@ -10,8 +10,8 @@
 
 namespace simdgray::cli {
 
-// For the options' schema and kind of input, with `more` statements.
-reader reader_for(const Options &options, const std::string &more = "");
+// For the options' kind of input.
+reader reader_for(const Options &options, const std::string &schema);
 
 class PacketTable {
 public:
@@ -20,10 +20,12 @@ public:
   // For text, `line_of` gives the line of a record, by its number in the stream.
   using LineOf = std::function<std::uint64_t(std::uint64_t record)>;
   void read(std::string_view bytes, const LineOf &line_of = {});
+  // True if that cut something short.
+  bool end_frame();
   void flush();
   Outcome finish();
 
-  [[nodiscard]] reader &stream() { return reader_; }
+  [[nodiscard]] const reader &stream() const { return reader_; }
 
 private:
   void print(std::size_t rows);
@@ -32,7 +34,9 @@ private:
 
   const Streams &streams_;
   reader reader_;
-  std::size_t shown_; // columns
+  // Tells which record each row was, if a flagged one is to be named by that.
+  std::optional<reader> numberer_;
+  std::vector<std::uint64_t> record_numbers_;
   FaultLog log_;
   std::size_t row_bytes_ = 0;
   std::size_t capacity_;

@@ -2,6 +2,7 @@
 #include "record_converter.hpp"
 
 #include "io/failure.hpp"
+#include "io/messages.hpp"
 #include "io/npy.hpp"
 
 #include <algorithm>
@@ -17,6 +18,12 @@ std::uint64_t low_bits(std::size_t bits) {
 }
 std::uint64_t checked_bits(const layout &format) { return format.status_mask | format.parity_mask; }
 std::uint64_t field_bits(const layout &format) { return low_bits(format.bits) << format.shift; }
+std::uint64_t bits_above_field(const layout &format) {
+  return ~low_bits(format.shift + format.bits) & ~checked_bits(format);
+}
+std::uint64_t spare_parity_bits(const layout &format) {
+  return format.parity_mask & ~field_bits(format) & ~format.status_mask;
+}
 
 layout layout_for(const Options &options, std::uint32_t text_bits) {
   layout format = options.layout;
@@ -82,9 +89,16 @@ RecordConverter::RecordConverter(const Options &options, std::uint32_t text_bits
   can_fault_ = tracker_ || layout_.steps != 0 ||
                (encoding_ ? !field_fills_value : checked_bits(layout_) != 0);
 
+  if (static Warning once;
+      encoding_ && layout_.parity_mask != 0 && spare_parity_bits(layout_) == 0) {
+    once.give("",
+              "--parity-mask has no bit beside the field and the status bits, so the parity "
+              "cannot be made right; add the parity bit to the mask, and leave it out of --bits");
+  }
+
   const bool reversed = (layout_.flags & SIMDGRAY_REVERSED_BITS) != 0;
   if (!encoding_) {
-    const std::uint64_t stray = ~low_bits(layout_.shift + layout_.bits) & ~checked_bits(layout_);
+    const std::uint64_t stray = bits_above_field(layout_);
     for (unsigned bit = 0; bit < 64; ++bit) {
       stray_bits_ |= (stray >> bit & 1) << (reversed ? bit ^ 7 : bit);
     }
@@ -124,6 +138,28 @@ std::string_view RecordConverter::convert(char *input, std::size_t count) {
   return {output, count * output_size()};
 }
 
+// A layout whose status bits are the stray ones finds them as fast as they are decoded.
+std::optional<std::size_t> RecordConverter::find_stray_bits(const char *records,
+                                                            std::size_t count) {
+  const std::uint64_t stray =
+      bits_above_field(layout_) & low_bits(std::size_t{8} * layout_.word_size());
+  // Lines from the middle of a logic analyser's byte have other channels on both sides.
+  if (encoding_ || stray == 0 || (record_size() == 1 && layout_.shift != 0)) {
+    return std::nullopt;
+  }
+  const simdgray_layout probe =
+      simdgray::layout{.bits = 1,
+                       .word_bytes = layout_.word_size(),
+                       .word_offset = layout_.word_offset,
+                       .stride = layout_.stride,
+                       .flags = layout_.flags & (SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BITS),
+                       .status_mask = stray};
+  each_.resize(std::max(each_.size(), count));
+  faults found{};
+  simdgray_decode_records(&probe, records, count, each_.data(), SIMDGRAY_U8, &found);
+  return found.count != 0 ? std::optional(found.first) : std::nullopt;
+}
+
 // Makes new records that pass their own checks, where the masks leave bits to do that with.
 void RecordConverter::encode(const char *values, std::size_t count, char *records, faults &found) {
   if (records != values) {
@@ -136,8 +172,7 @@ void RecordConverter::encode(const char *values, std::size_t count, char *record
       flip_bits(records, i, status);
     }
   }
-  if (const std::uint64_t spare =
-          layout_.parity_mask & ~field_bits(layout_) & ~layout_.status_mask) {
+  if (const std::uint64_t spare = spare_parity_bits(layout_)) {
     std::string ignored(count * value_size(), '\0');
     std::vector<std::uint8_t> each(count);
     faults checks{.count = 0, .first = 0, .each = each.data()};

@@ -35,6 +35,9 @@ struct NumberItem {
   }
 };
 
+constexpr const char *has_stray_bits =
+    " has bits set above the field, which are ignored; check --bits, or give them to --status-mask";
+
 inline const char *range_fault_means(const Options &options) {
   return options.command == Command::encode ? "; such a value has no code, and was not encoded"
                                             : "";
@@ -66,6 +69,8 @@ public:
   [[nodiscard]] std::string misfit(Number number) const;
   // The bits of a word above the field that no mask accounts for.
   [[nodiscard]] std::uint64_t stray_bits() const { return stray_bits_; }
+  // The first record that has one set. Comes before `convert`.
+  std::optional<std::size_t> find_stray_bits(const char *records, std::size_t count);
 
   [[nodiscard]] std::string output_npy_type() const;
   [[nodiscard]] NumberItem output_item() const { return output_item_; }

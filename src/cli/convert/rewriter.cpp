@@ -48,10 +48,7 @@ bool Rewriter::sort_row() {
       for (std::uint32_t i = 0; i < edit.separators; ++i) {
         out_.append(new_separator());
       }
-      if (edit.separators != 0 && !dialect_.labels.empty() && !dialect_.labels.back().empty()) {
-        out_.append("value");
-        out_.append(dialect_.labels.back().back());
-      }
+      out_.append(edit.separators != 0 ? std::string_view(dialect_.new_label) : "");
     }
     const unsigned faults =
         edit.column->converter.print(out_, edit.entry, edit.cell, dialect_.separator);

@@ -11,23 +11,6 @@
 namespace simdgray::cli {
 namespace {
 
-bool is_ascii(std::string_view text) {
-  return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
-}
-
-// A file does not say which code page it is in, so any common one may give the match.
-bool same_but_for_case(std::string_view cell, std::string_view name) {
-  if (is_ascii(cell) || is_ascii(name)) {
-    return same_ascii_letters(cell, name);
-  }
-  const std::wstring wanted = system::lower_case(name, system::utf8);
-  constexpr unsigned code_pages[] = {system::utf8, 1252, 1250, 1251, 1253, 1254, 1257,
-                                     850,          437,  866,  932,  936,  949,  950};
-  return !wanted.empty() && cell.size() <= 4 * name.size() &&
-         std::ranges::any_of(
-             code_pages, [&](unsigned page) { return system::lower_case(cell, page) == wanted; });
-}
-
 // NumPy and gnuplot write the header as a comment, and sigrok as "; Channels (2/8): D0, D1".
 std::string name_in(std::string_view cell, bool first) {
   if (first && (cell.starts_with("# ") || cell.starts_with("% ") || cell.starts_with("; "))) {
@@ -48,6 +31,23 @@ bool same_ascii_letters(std::string_view a, std::string_view b) {
   return std::ranges::equal(a, b, {}, lower, lower);
 }
 
+bool is_ascii(std::string_view text) {
+  return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
+}
+
+// A file does not say which code page it is in, so any common one may give the match.
+bool same_but_for_case(std::string_view cell, std::string_view name) {
+  if (is_ascii(cell) || is_ascii(name)) {
+    return same_ascii_letters(cell, name);
+  }
+  const std::wstring wanted = system::lower_case(name, system::utf8);
+  constexpr unsigned code_pages[] = {system::utf8, 1252, 1250, 1251, 1253, 1254, 1257,
+                                     850,          437,  866,  932,  936,  949,  950};
+  return !wanted.empty() && cell.size() <= 4 * name.size() &&
+         std::ranges::any_of(
+             code_pages, [&](unsigned page) { return system::lower_case(cell, page) == wanted; });
+}
+
 std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
                                      const std::string &where) {
   name = trim(name);
@@ -66,21 +66,6 @@ std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
     }
     if (found) {
       return found;
-    }
-  }
-  return std::nullopt;
-}
-
-std::optional<std::size_t> find_label(const Cells &cells, std::string_view name) {
-  for (const bool exactly : {true, false}) {
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      const Labelled cell(cells[i]);
-      if (!cell.label.empty() &&
-          (exactly ? cell.name() == name : same_but_for_case(cell.name(), name))) {
-        const bool is_apart =
-            cell.value.empty() && i + 1 < cells.size() && Labelled(cells[i + 1]).label.empty();
-        return is_apart ? i + 1 : i;
-      }
     }
   }
   return std::nullopt;

@@ -9,15 +9,15 @@
 
 namespace simdgray::cli {
 
+bool is_ascii(std::string_view text);
 bool same_ascii_letters(std::string_view a, std::string_view b);
+// The name is UTF-8, and the cell may be in any common code page.
+bool same_but_for_case(std::string_view cell, std::string_view name);
 
 // An exact match goes before one in another case. Throws Failure, which begins with `where`, if two
 // cells have the name.
 std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
                                      const std::string &where);
-
-// The cell that is written name=value or name:value, or that follows `name:` alone.
-std::optional<std::size_t> find_label(const Cells &cells, std::string_view name);
 
 // 1 't', 2 'pos'
 std::string list_names(const Cells &cells);

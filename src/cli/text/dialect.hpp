@@ -1,43 +1,43 @@
-// Chooses the separator and the first row of data that fit the first rows of a table best.
+// How a text is written: what the user has said of it, and what its first rows have shown.
 #pragma once
 
-#include "row_shape.hpp"
+#include "labels.hpp"
+#include "number_parsing.hpp"
 
-#include <span>
+#include <optional>
 
 namespace simdgray::cli {
 
-using Sample = std::span<const SampleRow>;
+struct TableOptions {
+  std::vector<std::string> columns; // names, or numbers from 1; none for a list of numbers
+  std::optional<char> separator;
+  std::uint64_t first_line = 0;
+  Notation notation;
+  bool keep_going = false;  // a cell that is no number may begin the data
+  bool takes_truth = false; // true and false are numbers
+
+  // From 0; none for a name. Throws BadUsage.
+  [[nodiscard]] std::optional<std::size_t> number_of(std::size_t column) const;
+  [[nodiscard]] bool has_names() const;
+  [[nodiscard]] bool is_numeric(std::string_view cell) const;
+};
 
 struct Dialect {
   char separator = 0;                    // 0 where a row is one cell
-  std::vector<std::size_t> columns = {}; // in the order of the options
-  std::vector<std::string> labels = {};  // of their cells, if those have any
+  std::vector<std::size_t> columns = {}; // their cells, in the order of the options
   std::size_t cells = 1;                 // of the header, or of the first row of data
   std::size_t filled_cells = 1;          // without the empty ones at its end
   std::uint64_t header_line = 0;         // 0 if there is none
+  std::uint64_t units_line = 0;          // of a row under it with text in the column, if any
   std::string data_mark = {};            // rows with this comment mark are data
   Notation notation = {};
+
+  // Empty for a table. In a log, a column that has one is found by it in each line on its own.
+  std::vector<std::optional<Label>> labels = {};
+  std::string new_label = {}; // what goes before the number that --bit-columns adds
 
   // Whether a row that is not blank is passed over.
   [[nodiscard]] bool is_comment(std::string_view row) const;
 };
-
-// One way to read a sample.
-struct Fit {
-  std::size_t way;   // among the shapes of a row
-  std::size_t first; // row of data
-  std::size_t last;  // and the row that the others were held against
-};
-
-// The best fit that the newest row makes certain, if any.
-std::optional<Fit> certain_fit(Sample sample, const TableOptions &options);
-// The best fit when no more rows will come; none if no row has a number in the column.
-std::optional<Fit> likeliest_fit(Sample sample);
-
-Dialect dialect_of(Sample sample, const Fit &fit, const TableOptions &options);
-
-// Whether a word stands where the data has a figure, apart from the columns to convert.
-bool names_a_figure(const Shape &row, const Shape &data);
 
 } // namespace simdgray::cli

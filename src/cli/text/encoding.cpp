@@ -1,4 +1,4 @@
-// Detects UTF-16 and byte-order marks, and tells text from raw bytes.
+// Turns UTF-16 into UTF-8 and back, and tells text from raw bytes.
 #include "encoding.hpp"
 
 #include <algorithm>
@@ -7,8 +7,6 @@
 
 namespace simdgray::cli {
 namespace {
-
-using namespace std::string_view_literals;
 
 void append_utf8(std::string &text, unsigned point) {
   if (point < 0x80) {
@@ -37,28 +35,10 @@ unsigned take_utf8(std::string_view &text) {
 } // namespace
 
 void Transcoder::detect() {
-  const std::pair<std::string_view, Encoding> marks[] = {{"\xFF\xFE\0\0"sv, Encoding::utf32},
-                                                         {"\0\0\xFE\xFF"sv, Encoding::utf32},
-                                                         {"\xEF\xBB\xBF"sv, Encoding::bytes},
-                                                         {"\xFF\xFE"sv, Encoding::utf16_le},
-                                                         {"\xFE\xFF"sv, Encoding::utf16_be}};
-  for (const auto &[mark, encoding] : marks) {
-    if (pending_.starts_with(mark)) {
-      encoding_ = encoding;
-      mark_ = mark;
-      pending_.erase(0, mark.size());
-      return;
-    }
-  }
-  // Without a mark, UTF-16 shows in the zero half of each digit and separator.
-  std::size_t zeros[2] = {0, 0};
-  const std::size_t seen = std::min<std::size_t>(pending_.size(), 256);
-  for (std::size_t i = 0; i < seen; ++i) {
-    zeros[i % 2] += pending_[i] == '\0' ? 1U : 0U;
-  }
-  encoding_ = std::max(zeros[0], zeros[1]) <= seen / 8 ? Encoding::bytes
-              : zeros[0] > zeros[1]                    ? Encoding::utf16_be
-                                                       : Encoding::utf16_le;
+  const auto [encoding, mark] = common::detect_encoding(pending_);
+  encoding_ = encoding;
+  mark_ = mark;
+  pending_.erase(0, mark.size());
 }
 
 void Transcoder::decode(std::string_view bytes, std::string &text) {
@@ -67,7 +47,7 @@ void Transcoder::decode(std::string_view bytes, std::string &text) {
     return;
   }
   pending_ += bytes;
-  if (encoding_ == Encoding::unknown) {
+  if (!encoding_) {
     // A live stream's first line may be shorter than a byte-order mark.
     if (pending_.size() < 4 && !(pending_.size() >= 2 && pending_.ends_with('\n'))) {
       return;
@@ -78,7 +58,7 @@ void Transcoder::decode(std::string_view bytes, std::string &text) {
 }
 
 bool Transcoder::finish(std::string &text) {
-  if (encoding_ == Encoding::unknown) {
+  if (!encoding_) {
     detect();
   }
   drain(text, true);

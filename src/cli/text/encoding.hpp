@@ -5,7 +5,9 @@
 // which would refuse the unpaired surrogates that truncated fields leave behind.
 #pragma once
 
-#include <cstdint>
+#include "common/text_encoding.hpp"
+
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -24,12 +26,12 @@ public:
   [[nodiscard]] bool is_utf32() const { return encoding_ == Encoding::utf32; }
 
 private:
-  enum class Encoding : std::uint8_t { unknown, bytes, utf16_le, utf16_be, utf32 };
+  using Encoding = common::Encoding;
 
   void detect();
   void drain(std::string &text, bool at_end);
 
-  Encoding encoding_ = Encoding::unknown;
+  std::optional<Encoding> encoding_; // none until the first bytes have come
   std::string pending_;
   std::string mark_;
   std::string encoded_;

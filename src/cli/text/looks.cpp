@@ -40,15 +40,18 @@ bool is_bracketed(std::string_view cell) {
          (cell.starts_with('(') && cell.ends_with(')'));
 }
 
-Labelled::Labelled(std::string_view cell) : value(cell) {
-  const std::size_t mark = cell.find_first_of("=:");
-  if (mark != npos && mark != 0 && look_of(cell.substr(0, mark)) != Look::figure) {
-    label = cell.substr(0, mark + 1);
-    value = trim(cell.substr(mark + 1));
+bool has_separator(std::string_view row, std::string_view separators) {
+  for (std::size_t at = 0; at < row.size(); ++at) {
+    if (const std::size_t end = quote_end(row, at); end != npos) {
+      at = end;
+    } else if (separators.find(row[at]) != npos &&
+               (row[at] != ',' || at == 0 || at + 1 == row.size() || !is_digit(row[at - 1]) ||
+                !is_digit(row[at + 1]))) {
+      return true;
+    }
   }
+  return false;
 }
-
-std::string_view Labelled::name() const { return trim(label.substr(0, label.size() - 1)); }
 
 // A spreadsheet's errors, such as #N/A, are no comments. Nor is a row of a semicolon table whose
 // first cell is empty.

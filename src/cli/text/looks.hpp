@@ -26,14 +26,8 @@ bool is_placeholder(std::string_view cell);
 // As the units under a header often are: [deg].
 bool is_bracketed(std::string_view cell);
 
-// A cell written name=value or name:value. Any other is all value.
-struct Labelled {
-  std::string_view label; // with its = or :
-  std::string_view value;
-
-  explicit Labelled(std::string_view cell);
-  [[nodiscard]] std::string_view name() const;
-};
+// Whether one of these stands outside quotes. A comma between digits does not count.
+bool has_separator(std::string_view row, std::string_view separators);
 
 // The #, //, % or ; with which the row begins as a comment; else empty.
 std::string_view comment_mark(std::string_view row, char separator = 0);

@@ -46,13 +46,14 @@ private:
       const auto any_of = [bytes](auto... wanted) {
         return (_mm_cmpeq_epi8(bytes, _mm_set1_epi8(wanted)) | ...);
       };
-      found |= std::uint64_t{unsigned(_mm_movemask_epi8(any_of(separator_, '\n', '\r', '"')))}
+      found |= std::uint64_t{unsigned(_mm_movemask_epi8(any_of(separator_, '\n', '\r', '"', '\'')))}
                << at;
     }
 #else
     for (std::size_t at = 0; at < block; ++at) {
       const char c = block_[at];
-      found |= std::uint64_t{c == separator_ || c == '\n' || c == '\r' || c == '"'} << at;
+      found |= std::uint64_t{c == separator_ || c == '\n' || c == '\r' || c == '"' || c == '\''}
+               << at;
     }
 #endif
     return found;

@@ -19,16 +19,19 @@ void end_row(Row &row, std::string_view text, std::size_t end) {
   row.length = std::min(text.size(), end + (pair ? 2 : 1));
 }
 
+bool is_quote(char c) { return c == '"' || c == '\''; }
 bool is_break(char c) { return c == '\n' || c == '\r'; }
 
 } // namespace
 
 RowScanner::RowScanner(std::string_view separators, bool quotes)
-    : by_blanks_(separators.size() == 1 && separators.front() == blanks), quotes_(quotes) {
-  ends_cell_['\r'] = ends_cell_['\n'] = true;
-  ends_cell_['\t'] = by_blanks_;
+    : separator_(separators.size() == 1 ? separators.front() : '\0'),
+      by_blanks_(separator_ == blanks), quotes_(quotes) {
+  stops_['\r'] = stops_['\n'] = true;
+  stops_['\t'] = by_blanks_;
+  stops_['"'] = stops_['\''] = quotes && !separators.empty();
   for (const char c : separators) {
-    ends_cell_[static_cast<unsigned char>(c)] = true;
+    stops_[static_cast<unsigned char>(c)] = true;
   }
 }
 
@@ -39,7 +42,7 @@ inline std::size_t RowScanner::cell_start(std::string_view text, std::size_t at)
   return at;
 }
 
-// A quote counts only at the start of a cell, so that 5" needs no partner. npos: it is not closed.
+// Only a double quote at the start of a cell can hide line breaks. npos: it is not closed.
 inline std::size_t RowScanner::cell_end(std::string_view text, std::size_t at,
                                         std::size_t &breaks) const {
   // A doubled quote closes the cell and opens it again.
@@ -51,8 +54,14 @@ inline std::size_t RowScanner::cell_end(std::string_view text, std::size_t at,
       return npos;
     }
   }
-  while (at < text.size() && !ends_cell_[static_cast<unsigned char>(text[at])]) {
-    ++at;
+  for (; at < text.size(); ++at) {
+    if (stops_[static_cast<unsigned char>(text[at])]) {
+      if (!is_quote(text[at]) || text[at] == separator_) {
+        break;
+      }
+      const std::size_t end = quote_end(text, at);
+      at = end != npos ? end : at;
+    }
   }
   return at;
 }
@@ -91,6 +100,19 @@ Cells RowScanner::split(std::string_view row) const {
   return cells;
 }
 
+std::size_t quote_end(std::string_view text, std::size_t at) {
+  const auto is_apart = [&](std::size_t next_to) {
+    return next_to >= text.size() ||
+           std::string_view(" \t\r\n,;|=:.()[]{}").find(text[next_to]) != npos;
+  };
+  if (at >= text.size() || !is_quote(text[at]) || !is_apart(at - 1)) {
+    return npos;
+  }
+  const char stops[] = {text[at], '\r', '\n'};
+  const std::size_t end = text.find_first_of({stops, sizeof stops}, at + 1);
+  return end != npos && !is_break(text[end]) && is_apart(end + 1) ? end : npos;
+}
+
 std::string_view content_of(std::string_view cell) {
   cell = trim(cell);
   const bool in_quotes = cell.size() >= 2 && cell.front() == '"' && cell.back() == '"';
@@ -112,6 +134,14 @@ std::string_view trim(std::string_view text) {
     }
   }
   return text;
+}
+
+std::size_t without_empty_end(const Cells &cells) {
+  std::size_t count = cells.size();
+  while (count > 1 && cells[count - 1].empty()) {
+    --count;
+  }
+  return count;
 }
 
 // DOS ended a file with Ctrl-Z.

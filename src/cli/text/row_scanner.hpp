@@ -42,15 +42,22 @@ private:
   [[nodiscard]] std::size_t cell_end(std::string_view text, std::size_t at,
                                      std::size_t &breaks) const;
 
-  bool ends_cell_[256]{};
+  bool stops_[256]{}; // at the end of a cell, or at a quote
+  char separator_;    // 0 unless there is just one
   bool by_blanks_;
   bool quotes_;
 };
+
+// If a quotation opens at `at`, where it closes on the same line; else npos. Neither 5" nor an
+// apostrophe opens one.
+std::size_t quote_end(std::string_view text, std::size_t at);
 
 std::string_view trim(std::string_view text);
 
 // A cell without its spaces and quotes.
 std::string_view content_of(std::string_view cell);
+
+std::size_t without_empty_end(const Cells &cells);
 
 // Holds nothing but spaces, separators and quotes.
 bool is_blank(std::string_view row);

@@ -1,4 +1,4 @@
-#include "data_finder.hpp"
+#include "sniffer.hpp"
 
 #include "headings.hpp"
 #include "io/failure.hpp"
@@ -7,15 +7,17 @@
 #include <algorithm>
 
 namespace simdgray::cli {
-DataFinder::DataFinder(TableOptions options, const std::string &source)
-    : options_(std::move(options)), source_(source), separators_(separators_for(options_, "")),
+
+Sniffer::Sniffer(TableOptions options, const std::string &source, Doubts &doubts)
+    : options_(std::move(options)), source_(source), doubts_(doubts),
+      separators_(separators_for(options_, "")),
       scanner_(options_.separator ? separators_ : "\t;,"), dialect_{.notation = options_.notation} {
   for (std::size_t i = 0; i < options_.columns.size(); ++i) {
     std::ignore = options_.number_of(i); // a bad one is named before any input is waited for
   }
 }
 
-std::optional<std::uint64_t> DataFinder::add(std::string_view row, std::uint64_t line) {
+std::optional<std::uint64_t> Sniffer::add(std::string_view row, std::uint64_t line) {
   if (line == 1 && content_of(row).starts_with("sep=")) {
     separators_ = separators_for(options_, row);
     scanner_ = RowScanner(separators_.front());
@@ -34,59 +36,87 @@ std::optional<std::uint64_t> DataFinder::add(std::string_view row, std::uint64_t
   return line;
 }
 
-std::optional<std::uint64_t> DataFinder::add_to_sample(std::string_view text, std::uint64_t line) {
+std::optional<std::uint64_t> Sniffer::add_to_sample(std::string_view text, std::uint64_t line) {
   SampleRow row = describe_row(text, line, rows_.empty() ? nullptr : &rows_.back(), separators_,
                                options_, source_);
+  const bool is_labelled = labels_.add(row);
+  for (Shape &shape : row.shapes) {
+    if (is_labelled && shape.is_guessed) {
+      shape.as_header.reset(); // `pos = 6` names no column
+    }
+  }
   // Comments, and the rows above --first-line, may be any number. The first few are kept, in case
-  // they are data with labels.
+  // they are data that begins with a mark.
   constexpr std::size_t few = 10;
   const auto tells = [](const Shape &shape) { return shape.has_number || shape.names_columns(); };
-  if (!matters(text) && rows_.size() >= few && std::ranges::none_of(row.shapes, tells)) {
+  if (!matters(text) && !is_labelled && rows_.size() >= few &&
+      std::ranges::none_of(row.shapes, tells)) {
     return std::nullopt;
   }
   if (line < options_.first_line) {
     rows_.clear();
   }
   rows_.push_back(std::move(row));
-  if (const std::optional<Fit> fit = certain_fit(rows_, options_)) {
+  const std::optional<Fit> fit = certain_fit(rows_, options_);
+  if (fit && (!labels_.is_certain() || outweighs_labels(*fit))) {
     return settle(*fit);
+  }
+  if (labels_.is_certain()) {
+    return settle_on_labels();
   }
   if (rows_.size() <= most_rows_above_data) {
     return std::nullopt;
   }
-  const std::optional<Fit> fit = likeliest_fit(rows_);
-  return fit ? settle(*fit) : settle_without_numbers(beyond_limit);
+  const std::optional<std::uint64_t> data_line = settle_on_likeliest();
+  return data_line ? data_line : settle_without_numbers(beyond_limit);
 }
 
-std::optional<std::uint64_t> DataFinder::finish() {
+std::optional<std::uint64_t> Sniffer::finish() {
   if (options_.columns.empty()) {
     titles_.refuse_alone();
     return std::nullopt;
   }
-  if (const std::optional<Fit> fit = likeliest_fit(rows_)) {
-    return settle(*fit);
+  if (const std::optional<std::uint64_t> data_line = settle_on_likeliest()) {
+    return data_line;
   }
   settle_without_numbers("");
   refuse_rows_without_numbers();
   return std::nullopt;
 }
 
-std::uint64_t DataFinder::settle(const Fit &fit) {
-  dialect_ = dialect_of(rows_, fit, options_);
-  check_headings(rows_, fit, dialect_, options_, source_);
-  for (const SampleRow &row : Sample(rows_).first(fit.first)) {
-    const Shape &shape = row.shapes[fit.way];
-    if (units_line_ == 0 && !shape.header.columns.empty() && row.line > dialect_.header_line &&
-        row.line >= options_.first_line && !shape.columns.empty() &&
-        !std::ranges::all_of(shape.values, is_bracketed)) {
-      units_line_ = row.line;
-    }
+// A sentence that has the column's name in it may pass for a header between blanks.
+bool Sniffer::outweighs_labels(const Fit &fit) const {
+  const SampleRow &row = rows_[fit.last];
+  const Shape &data = row.shapes[fit.way];
+  if (!options_.has_names()) {
+    return row.line > labels_.last_line();
   }
+  return !data.is_guessed ||
+         (data.cells.size() == data.header.cells && data.looks.front() == Look::figure);
+}
+
+std::optional<std::uint64_t> Sniffer::settle_on_likeliest() {
+  const std::optional<Fit> fit = likeliest_fit(rows_);
+  if (labels_.last_line() != 0 && !(fit && outweighs_labels(*fit))) {
+    return settle_on_labels();
+  }
+  return fit ? std::optional(settle(*fit)) : std::nullopt;
+}
+
+// Every line of a log is looked at on its own, so none is a heading.
+std::uint64_t Sniffer::settle_on_labels() {
+  dialect_ = labels_.dialect();
+  return std::max<std::uint64_t>(options_.first_line, 1);
+}
+
+std::uint64_t Sniffer::settle(const Fit &fit) {
+  dialect_ = dialect_of(rows_, fit, options_);
+  check_headings(rows_, fit, dialect_, options_, source_, doubts_);
   return rows_[fit.first].line;
 }
 
 // The columns may be empty for a long while.
-std::uint64_t DataFinder::settle_without_numbers(const std::string &addition) {
+std::uint64_t Sniffer::settle_without_numbers(const std::string &addition) {
   const std::size_t way = way_without_numbers(rows_, options_, source_, addition);
   const Shape &last = rows_.back().shapes[way];
   const Header header = last.as_header.value_or(last.header);
@@ -108,7 +138,7 @@ std::uint64_t DataFinder::settle_without_numbers(const std::string &addition) {
   return rows_.back().line + 1;
 }
 
-void DataFinder::refuse_rows_without_numbers() const {
+void Sniffer::refuse_rows_without_numbers() const {
   if (first_empty_line_ != 0) {
     throw Failure(place(source_, first_empty_line_) +
                   "no row has a number in the column; do the rows have the header's cells, and its "

@@ -1,15 +1,18 @@
-// Collects the first rows of a table or a list, one at a time, until it is known where the data
-// begins. So the result does not depend on how the text arrives.
+// The one way into the guessing. It collects the first rows of a table, a log or a list, one at a
+// time, until their dialect and the first row of data are known. So the result does not depend on
+// how the text arrives.
 #pragma once
 
+#include "fit.hpp"
+#include "label_sample.hpp"
 #include "list_titles.hpp"
-#include "text/dialect.hpp"
+#include "text/doubts.hpp"
 
 namespace simdgray::cli {
 
-class DataFinder {
+class Sniffer {
 public:
-  DataFinder(TableOptions options, const std::string &source);
+  Sniffer(TableOptions options, const std::string &source, Doubts &doubts);
 
   // For the rows that `add` is given.
   [[nodiscard]] const RowScanner &scanner(std::uint64_t line) const {
@@ -25,25 +28,29 @@ public:
   void refuse_rows_without_numbers() const;
 
   // Whether the columns exist and no row so far can be data, so that all may be passed on.
-  [[nodiscard]] bool is_at_header() const { return !rows_.empty() && rows_.back().names_columns(); }
+  [[nodiscard]] bool is_at_header() const {
+    return !rows_.empty() && rows_.back().names_columns() && labels_.last_line() == 0;
+  }
   [[nodiscard]] const Dialect &dialect() const { return dialect_; }
-  // Of a row under the header whose cell in the column is text; 0 if there is none.
-  [[nodiscard]] std::uint64_t units_line() const { return units_line_; }
 
 private:
   std::optional<std::uint64_t> add_to_sample(std::string_view row, std::uint64_t line);
+  [[nodiscard]] bool outweighs_labels(const Fit &fit) const;
+  std::optional<std::uint64_t> settle_on_likeliest();
+  std::uint64_t settle_on_labels();
   std::uint64_t settle(const Fit &fit);
   std::uint64_t settle_without_numbers(const std::string &addition);
 
   TableOptions options_;
   const std::string &source_;
+  Doubts &doubts_;
   std::string separators_;
   RowScanner scanner_;
   RowScanner line_scanner_{"", false};
   Dialect dialect_;
 
   std::vector<SampleRow> rows_;
-  std::uint64_t units_line_ = 0;
+  LabelSample labels_{options_};
   std::uint64_t first_empty_line_ = 0; // of a row of data with nothing in the columns
   ListTitles titles_{options_, source_};
 };

@@ -1,7 +1,8 @@
 // The text above a list of numbers, which is left out with a warning.
 #pragma once
 
-#include "text/row_shape.hpp"
+#include "text/dialect.hpp"
+#include "text/looks.hpp"
 
 namespace simdgray::cli {
 

@@ -31,20 +31,32 @@ bool check_radix(const Shape &row, const TableOptions &options, const std::strin
 }
 
 // By the text alone, so that this does not depend on how the dialect was chosen.
-bool could_be_data(std::string_view row, const Dialect &dialect) {
-  const Cells cells = RowScanner(dialect.separator).split(row);
-  if (cells.size() != dialect.cells || dialect.is_comment(row) ||
-      (dialect.header_line != 0 && !matters(row))) {
+bool has_number_in_column(const SampleRow &row, const Dialect &dialect) {
+  if (dialect.is_comment(*row.text) || (dialect.header_line != 0 && !matters(*row.text))) {
     return false;
   }
-  for (std::size_t i = 0; i < dialect.columns.size(); ++i) {
-    const Labelled cell(dialect.columns[i] < cells.size() ? cells[dialect.columns[i]] : "");
-    if (cell.label == (dialect.labels.empty() ? "" : dialect.labels[i]) &&
-        is_number(cell.value, dialect.notation)) {
-      return true;
-    }
+  const Cells cells = RowScanner(dialect.separator).split(*row.text);
+  const auto is_at = [&](std::size_t column) {
+    return column < cells.size() && is_number(cells[column], dialect.notation);
+  };
+  // Data of one cell says nothing about the separator.
+  return std::ranges::any_of(dialect.columns, is_at) ||
+         (dialect.separator == 0 && std::ranges::any_of(row.shapes, &Shape::has_number));
+}
+
+// Under blanks, a header with more words than the data has cells may have two in one heading.
+void check_width(Sample sample, const Fit &fit, const Dialect &dialect, const std::string &source) {
+  const Shape &data = sample[fit.first].shapes[fit.way];
+  const auto is_narrow = [&](const SampleRow &row) {
+    return row.shapes[fit.way].cells.size() < dialect.cells;
+  };
+  if (data.is_guessed && !data.header.columns.empty() && std::ranges::max(dialect.columns) != 0 &&
+      std::ranges::all_of(sample.subspan(fit.first), is_narrow)) {
+    throw Failure(
+        place(source, dialect.header_line) + "the header has " + std::to_string(dialect.cells) +
+        " words, but the rows have " + std::to_string(data.cells.size()) +
+        " cells; give the column's number, or --separator space if each word is a column");
   }
-  return false;
 }
 
 // The header is likeliest to be the widest row without a figure, and of those the last.
@@ -67,10 +79,14 @@ bool could_be_data(std::string_view row, const Dialect &dialect) {
   for (; missing + 1 < options.columns.size(); ++missing) {
     const std::optional<std::size_t> number = options.number_of(missing);
     const std::string &name = options.columns[missing];
-    if (number ? *number >= names.size()
-               : !find_name(names, name, place(source, line)) && !find_label(names, name)) {
+    if (number ? *number >= names.size() : !find_name(names, name, place(source, line))) {
       break;
     }
+  }
+  if (!options.number_of(missing) && std::ranges::count(names, options.columns[missing]) != 0) {
+    throw Failure(place(source, line) + "no row has a number under " +
+                  excerpt(options.columns[missing]) +
+                  "; if a heading has a blank in it, give the column's number" + addition);
   }
   throw Failure(
       place(source, line) + "there is no column " + excerpt(options.columns[missing]) +
@@ -81,39 +97,44 @@ bool could_be_data(std::string_view row, const Dialect &dialect) {
 } // namespace
 
 void check_headings(Sample sample, const Fit &fit, const Dialect &dialect,
-                    const TableOptions &options, const std::string &source) {
+                    const TableOptions &options, const std::string &source, Doubts &doubts) {
+  check_width(sample, fit, dialect, source);
   const Shape &data = sample[fit.first].shapes[fit.way];
   const std::uint64_t data_line = sample[fit.first].line;
-  Warning doubt;
+  const auto doubt = [&](std::uint64_t line, const std::string &why) {
+    doubts.add(line, [&] { return why; });
+  };
   bool has_heading = dialect.header_line != 0;
   for (const SampleRow &above : sample.first(fit.first)) {
     const Shape &row = above.shapes[fit.way];
-    const std::string where = place(source, above.line);
-    if (check_radix(row, options, where) || above.line < options.first_line ||
+    if (check_radix(row, options, place(source, above.line)) || above.line < options.first_line ||
         row.names_columns()) {
       continue;
     }
     const bool is_header = row.header.line == 0 && !row.has_figure() && names_a_figure(row, data);
-    if (!is_header && could_be_data(*above.text, dialect)) {
-      doubt.give(where, "the row is left as a heading, though it has the data's cells and a number "
-                        "in the column; give " +
-                            first_line_option(above.line) + " if it is data, or else " +
-                            first_line_option(data_line));
+    const bool is_as_wide = row.cells.size() == dialect.cells;
+    const bool is_setting =
+        !data.header.columns.empty() && above.line < dialect.header_line && !is_as_wide;
+    if (!is_header && !is_setting && has_number_in_column(above, dialect)) {
+      doubt(above.line, std::string("the row is left as a heading, though it has ") +
+                            (is_as_wide ? "the data's cells and " : "") +
+                            "a number in the column; give " + first_line_option(above.line) +
+                            " if it is data, or else " + first_line_option(data_line));
     } else if (dialect.header_line != 0 && above.line > dialect.header_line &&
                row.cells.size() != dialect.cells && look_of(trim(*above.text)) == Look::figure) {
-      doubt.give(where, "the row has other cells than the header, and is left as it is");
+      doubt(above.line, "the row has other cells than the header, and is left as it is");
     } else if (above.line == options.first_line && matters(*above.text)) {
-      doubt.give(where, "the row has no number in the column, so it is left as a heading");
+      doubt(above.line, "the row has no number in the column, so it is left as a heading");
     }
-    has_heading = has_heading || row.cells.size() == dialect.cells;
+    has_heading = has_heading || is_as_wide;
   }
   const auto is_code = [&](std::string_view cell) {
     return parse_number(cell, options.notation).problem == Problem::none;
   };
   if (!has_heading && options.first_line == 0 && data.cells.size() > 1 && !data.has_figure() &&
       std::ranges::all_of(data.cells, is_code)) {
-    doubt.give(place(source, data_line), "taken as hexadecimal; if it is the header, give " +
-                                             first_line_option(data_line + 1));
+    doubt(data_line,
+          "taken as hexadecimal; if it is the header, give " + first_line_option(data_line + 1));
   }
 }
 

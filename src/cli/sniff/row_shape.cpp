@@ -1,24 +1,13 @@
 #include "row_shape.hpp"
 
-#include "column_names.hpp"
 #include "io/failure.hpp"
 #include "io/messages.hpp"
+#include "text/column_names.hpp"
 
 #include <algorithm>
 
 namespace simdgray::cli {
 namespace {
-
-// A decimal comma does not count.
-bool has_separator(std::string_view row, std::string_view separators) {
-  for (std::size_t at = 0; (at = row.find_first_of(separators, at)) != npos; ++at) {
-    if (row[at] != ',' || at == 0 || at + 1 == row.size() || !is_digit(row[at - 1]) ||
-        !is_digit(row[at + 1])) {
-      return true;
-    }
-  }
-  return false;
-}
 
 // Blanks split only a row that has no other separator; tabs count as blanks in a table of those.
 Cells split_row(std::string_view row, const Shape &shape, const Shape &above, bool is_given) {
@@ -43,14 +32,6 @@ std::vector<std::size_t> find_columns(const TableOptions &options, auto find) {
   return columns;
 }
 
-// Also 1 234, so that it is refused rather than split.
-bool is_numeric(std::string_view cell, const TableOptions &options) {
-  const bool is_grouped = cell.size() > 4 && cell.rfind(' ') == cell.size() - 4 &&
-                          cell.find_first_not_of("0123456789 ") == npos;
-  return is_grouped || (options.takes_truth && parse_truth(cell)) ||
-         is_number(cell, options.notation);
-}
-
 Shape with_columns(Shape shape, const std::vector<std::size_t> &columns,
                    const TableOptions &options) {
   if (columns.empty() || std::ranges::min(columns) >= shape.cells.size()) {
@@ -58,21 +39,19 @@ Shape with_columns(Shape shape, const std::vector<std::size_t> &columns,
   }
   shape.columns = columns;
   for (const std::size_t column : columns) {
-    const Labelled cell(column < shape.cells.size() ? shape.cells[column] : "");
-    shape.labels.push_back(cell.label);
-    if (!cell.value.empty()) {
-      shape.values.push_back(cell.value);
+    if (column < shape.cells.size() && !shape.cells[column].empty()) {
+      shape.values.push_back(shape.cells[column]);
     }
   }
   const bool is_sample = shape.header.line != 0 && shape.looks.front() == Look::figure;
   shape.has_number = std::ranges::any_of(shape.values, [&](std::string_view value) {
-    return is_numeric(value, options) ||
+    return options.is_numeric(value) ||
            (options.keep_going && (is_sample || is_missing_value(value) || is_placeholder(value)));
   });
   return shape;
 }
 
-// By the header, or else by the row's own labels.
+// By the header, or else by their numbers.
 Shape with_columns_found(const Shape &shape, std::string_view row, const TableOptions &options) {
   std::vector<std::size_t> columns = shape.header.columns;
   // R gives the labels of its rows no name.
@@ -80,13 +59,30 @@ Shape with_columns_found(const Shape &shape, std::string_view row, const TableOp
       !shape.cells.back().empty()) {
     std::ranges::for_each(columns, [](std::size_t &column) { ++column; });
   }
-  Shape by_header = with_columns(shape, columns, options);
-  if (by_header.has_number) {
-    return by_header;
+  if (columns.empty()) {
+    columns = find_columns(options, [](auto &) { return std::optional<std::size_t>(); });
   }
-  columns = find_columns(options, [&](auto &name) { return find_label(shape.cells, name); });
-  const Shape by_itself = with_columns(shape, columns, options);
-  return by_itself.has_number || by_header.columns.empty() ? by_itself : by_header;
+  return with_columns(shape, columns, options);
+}
+
+// A unit in brackets belongs to the word before it. Where headings stand well apart, so does any
+// word that follows a single space.
+Cells join_headings(const Cells &words) {
+  const auto gap = [](std::string_view a, std::string_view b) {
+    return std::string_view(a.data() + a.size(), b.data());
+  };
+  const auto stand_apart = [&](auto a, auto b) { return gap(a, b) != " "; };
+  const bool has_wide_gaps = std::ranges::adjacent_find(words, stand_apart) != words.end();
+  Cells headings;
+  for (const std::string_view word : words) {
+    if (!headings.empty() &&
+        (is_bracketed(word) || (has_wide_gaps && !stand_apart(headings.back(), word)))) {
+      headings.back() = {headings.back().data(), word.data() + word.size()};
+    } else {
+      headings.push_back(word);
+    }
+  }
+  return headings;
 }
 
 // A header has the names or, for columns that go by number, text in them and no figure.
@@ -97,20 +93,26 @@ std::optional<Header> as_header(const Shape &shape, std::string_view row, std::u
   if (shape.separator == blanks && is_comment && cells.front().size() == 1) {
     cells.erase(cells.begin());
   }
-  Header header{line, cells.size(), without_empty_end(cells), {}};
-  bool is_by_name = false;
-  const std::vector<std::size_t> columns = find_columns(options, [&](const std::string &name) {
-    is_by_name = true;
-    // A word may well stand twice in a title.
-    const auto is_name = [&](std::string_view cell) { return same_ascii_letters(cell, name); };
-    return shape.is_guessed && std::ranges::count_if(cells, is_name) > 1
-               ? std::nullopt
-               : find_name(cells, name, place(source, line));
-  });
-  if (is_by_name) {
-    header.columns = columns;
-    return columns.empty() ? std::nullopt : std::optional(header);
+  const auto header_of = [&](const Cells &names) {
+    const auto find = [&](const std::string &name) {
+      // A word may well stand twice in a title.
+      const auto is_name = [&](std::string_view cell) { return same_ascii_letters(cell, name); };
+      return shape.is_guessed && std::ranges::count_if(names, is_name) > 1
+                 ? std::nullopt
+                 : find_name(names, name, place(source, line));
+    };
+    return Header{line, names.size(), without_empty_end(names), find_columns(options, find), {}};
+  };
+  Header header = header_of(cells);
+  if (options.has_names()) {
+    const Header joined = shape.separator == blanks ? header_of(join_headings(cells)) : Header();
+    if (header.columns.empty()) {
+      return joined.columns.empty() ? std::nullopt : std::optional(joined);
+    }
+    header.joined = joined.columns.empty() ? nullptr : std::make_shared<Header>(joined);
+    return header;
   }
+  header.columns.clear();
   if (is_comment || line < options.first_line || shape.values.empty() || shape.has_figure()) {
     return std::nullopt;
   }
@@ -120,20 +122,7 @@ std::optional<Header> as_header(const Shape &shape, std::string_view row, std::u
 
 } // namespace
 
-std::optional<std::size_t> TableOptions::number_of(std::size_t column) const {
-  if (columns[column].find_first_not_of("0123456789") != npos) {
-    return std::nullopt;
-  }
-  const Parsed parsed = parse_number(columns[column], {});
-  if (parsed.problem != Problem::none || parsed.number.magnitude - 1 >= UINT32_MAX) {
-    throw BadUsage("--column and --bit-columns need names, or numbers from 1");
-  }
-  return static_cast<std::size_t>(parsed.number.magnitude - 1);
-}
-
 bool Shape::has_figure() const { return std::ranges::count(looks, Look::figure) != 0; }
-
-bool Shape::is_labelled() const { return !std::ranges::all_of(labels, &std::string_view::empty); }
 
 bool SampleRow::names_columns() const {
   return std::ranges::any_of(
@@ -162,6 +151,9 @@ SampleRow describe_row(std::string_view text, std::uint64_t line, const SampleRo
     shape.is_guessed = separator == blanks && !options.separator;
     shape.header = before.as_header.value_or(before.header);
     shape.cells = split_row(*row.text, shape, before, options.separator.has_value());
+    if (const auto joined = shape.header.joined; joined && joined->cells == shape.cells.size()) {
+      shape.header = *joined;
+    }
     for (const std::string_view cell : shape.cells) {
       shape.looks.push_back(options.takes_truth && parse_truth(cell) ? Look::figure
                                                                      : look_of(cell));
@@ -184,14 +176,6 @@ SampleRow describe_row(std::string_view text, std::uint64_t line, const SampleRo
     row.shapes.push_back(std::move(shape));
   }
   return row;
-}
-
-std::size_t without_empty_end(const Cells &cells) {
-  std::size_t count = cells.size();
-  while (count > 1 && cells[count - 1].empty()) {
-    --count;
-  }
-  return count;
 }
 
 } // namespace simdgray::cli
