@@ -5,6 +5,11 @@ file(READ include/simdgray/simdgray.h header)
 string(REGEX MATCH "_MAJOR ([0-9]+)[^0-9]+([0-9]+)[^0-9]+([0-9]+)" _ "${header}")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/simdgray/simdgray.h)
 
+# The program prints floating-point numbers with std::to_chars, which older systems lack.
+if(NOT DEFINED ENV{MACOSX_DEPLOYMENT_TARGET} AND CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+  set(CMAKE_OSX_DEPLOYMENT_TARGET 13.3 CACHE STRING "The oldest macOS to build for")
+endif()
+
 project(simdgray
   VERSION ${CMAKE_MATCH_1}.${CMAKE_MATCH_2}.${CMAKE_MATCH_3}
   DESCRIPTION "Fast conversion of integers and sensor records to and from Gray code"

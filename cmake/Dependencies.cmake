@@ -59,12 +59,12 @@ macro(simdgray_need_googletest) # 1.17.0
   endif()
 endmacro()
 
-macro(simdgray_need_benchmark) # 1.9.4
+macro(simdgray_need_benchmark) # 1.9.5
   find_package(benchmark 1.7 CONFIG QUIET)
   if(NOT benchmark_FOUND)
     set(BENCHMARK_ENABLE_TESTING OFF)
     set(BENCHMARK_ENABLE_INSTALL OFF)
     set(BENCHMARK_ENABLE_WERROR OFF)
-    simdgray_fetch(benchmark google/benchmark eddb0241389718a23a42db6af5f0164b6e0139af)
+    simdgray_fetch(benchmark google/benchmark 192ef10025eb2c4cdd392bc502f0c852196baa48)
   endif()
 endmacro()

@@ -53,16 +53,19 @@ bool all_set(std::uint32_t word) {
 }
 
 Features detect_features() {
-  constexpr int osxsave = 27, avx = 28;                                          // leaf 1, ECX
-  constexpr int avx2 = 5, f = 16, dq = 17, ifma = 21, cd = 28, bw = 30, vl = 31; // leaf 7, EBX
-  constexpr int vbmi = 1, vbmi2 = 6, gfni = 8;                                   // leaf 7, ECX
-  constexpr int xmm = 1, ymm = 2, masks = 5, zmm_high = 6, zmm_16 = 7;           // XCR0
-  if (!all_set<osxsave, avx>(cpuid(1).ecx)) {
+  constexpr int fma = 12, popcnt = 23, osxsave = 27, avx = 28;         // leaf 1, ECX
+  constexpr int bmi1 = 3, avx2 = 5, bmi2 = 8;                          // leaf 7, EBX
+  constexpr int f = 16, dq = 17, ifma = 21, cd = 28, bw = 30, vl = 31; // leaf 7, EBX
+  constexpr int vbmi = 1, vbmi2 = 6, gfni = 8;                         // leaf 7, ECX
+  constexpr int xmm = 1, ymm = 2, masks = 5, zmm_high = 6, zmm_16 = 7; // XCR0
+  // The kernels use POPCNT, and MSVC's /arch:AVX2 may use FMA and BMI. A virtual machine can hide
+  // any.
+  if (!all_set<fma, popcnt, osxsave, avx>(cpuid(1).ecx)) {
     return baseline;
   }
   const std::uint32_t saved = saved_registers();
   const Registers leaf7 = cpuid(7);
-  if (!all_set<xmm, ymm>(saved) || !all_set<avx2>(leaf7.ebx)) {
+  if (!all_set<xmm, ymm>(saved) || !all_set<bmi1, avx2, bmi2>(leaf7.ebx)) {
     return baseline;
   }
   const bool avx512 =
@@ -93,8 +96,11 @@ std::size_t detect_cache() {
 
 unsigned detect_amd_family() {
   constexpr std::uint32_t authentic = 0x68747541; // "Auth", of "AuthenticAMD"
+  constexpr std::uint32_t hygon = 0x6F677948;     // "Hygo", whose CPUs are Zen cores of family 0x18
+  const std::uint32_t maker = cpuid(0).ebx;
   const std::uint32_t signature = cpuid(1).eax;
-  return cpuid(0).ebx == authentic ? (signature >> 8 & 0xF) + (signature >> 20 & 0xFF) : 0;
+  return maker == authentic || maker == hygon ? (signature >> 8 & 0xF) + (signature >> 20 & 0xFF)
+                                              : 0;
 }
 
 // CPUID traps to the hypervisor in a virtual machine. Threads that race store the same answer.

@@ -7,14 +7,14 @@ namespace simdgray::dispatch {
 
 using Features = unsigned;
 constexpr Features baseline = 0;
-constexpr Features has_avx2 = 1;
+constexpr Features has_avx2 = 1;   // with POPCNT, FMA, BMI1 and BMI2
 constexpr Features has_avx512 = 2; // F, CD, BW, DQ and VL
 constexpr Features has_vbmi = 4;   // with VBMI2 and IFMA
 constexpr Features has_gfni = 8;
 
 Features cpu_features();
 
-// 0x17 from Zen 1, 0x19 from Zen 3, 0x1A from Zen 5; 0 for other makers' CPUs.
+// 0x17 from Zen 1, 0x19 from Zen 3, 0x1A from Zen 5; 0 for makers other than AMD and Hygon.
 unsigned amd_family();
 
 // In bytes; 0 if unknown.
