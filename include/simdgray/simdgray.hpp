@@ -2,9 +2,13 @@
 //
 // simdgray.h says what each function does. Here a buffer is a std::span or any other contiguous
 // range, and lengths and value types are deduced. An output that is too short, or records that end
-// inside one, give SIMDGRAY_ERROR_SIZE. Nothing throws.
+// inside one, give SIMDGRAY_ERROR_SIZE. Nothing throws, unless a vector that `append` grows does.
 #ifndef SIMDGRAY_SIMDGRAY_HPP
 #define SIMDGRAY_SIMDGRAY_HPP
+
+#if __cplusplus < 202002L && (!defined(_MSVC_LANG) || _MSVC_LANG < 202002L)
+#error "simdgray.hpp needs C++20: compile with -std=c++20 or /std:c++20, or include simdgray.h"
+#else
 
 #include "simdgray.h"
 
@@ -14,6 +18,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <tuple>
 #include <type_traits>
 #include <utility>
@@ -276,12 +281,16 @@ public:
   explicit reader(const char *schema) noexcept {
     status_ = simdgray_reader_new(schema, &handle_, problem_, sizeof problem_);
   }
+  explicit reader(const std::string &schema) noexcept : reader(schema.c_str()) {}
   // As simdgray_reader_new_for_numbers.
   static reader for_numbers(const char *schema) noexcept {
     reader made(nullptr);
     made.status_ =
         simdgray_reader_new_for_numbers(schema, &made.handle_, made.problem_, sizeof made.problem_);
     return made;
+  }
+  static reader for_numbers(const std::string &schema) noexcept {
+    return for_numbers(schema.c_str());
   }
   reader(reader &&other) noexcept { swap(other); }
   reader &operator=(reader &&other) noexcept {
@@ -349,6 +358,47 @@ public:
     return std::apply(each, outputs);
   }
 
+  // append(bytes, std::tie(time, adc)) adds the rows to vectors, which must be equally long. Their
+  // memory follows the rows that are kept. Faults are counted from the first row that is added, and
+  // found->each is null or has room for capacity(the bytes' size) rows.
+  template <detail::plain_data Bytes, detail::integers... Vectors>
+  [[nodiscard]] status append(const Bytes &bytes, std::tuple<Vectors &...> outputs,
+                              faults *found = nullptr) {
+    const std::size_t before = std::get<0>(outputs).size();
+    if (std::apply([&](auto &...each) { return ((each.size() != before) || ...); }, outputs)) {
+      return SIMDGRAY_ERROR_SIZE;
+    }
+    faults all{0, SIZE_MAX, found != nullptr ? found->each : nullptr};
+    // Short pieces leave the zeroed room in the cache until it is filled.
+    const std::size_t piece = std::size_t{1024} * describe().record_bits + 1;
+    std::span<const std::byte> rest = std::as_bytes(std::span(bytes));
+    std::size_t added = 0;
+    do {
+      const auto next = rest.first(rest.size() < piece ? rest.size() : piece);
+      faults own{0, SIZE_MAX, all.each != nullptr ? all.each + added : nullptr};
+      const auto grow_and_read = [&](Vectors &...each) {
+        std::size_t rows = 0;
+        (each.resize(before + added + capacity(next.size())), ...);
+        auto room = std::make_tuple(std::span(each).subspan(before + added)...);
+        const status result = read(
+            next, std::apply([](auto &...part) { return std::tie(part...); }, room), rows, &own);
+        all.first = all.count == 0 && own.count != 0 ? added + own.first : all.first;
+        all.count += own.count;
+        added += rows;
+        (each.resize(before + added), ...);
+        return result;
+      };
+      if (const status result = std::apply(grow_and_read, outputs); result < 0) {
+        return result;
+      }
+      rest = rest.subspan(next.size());
+    } while (!rest.empty());
+    if (found != nullptr) {
+      *found = all;
+    }
+    return all.count != 0 ? SIMDGRAY_FAULTY : SIMDGRAY_OK;
+  }
+
 private:
   void swap(reader &other) noexcept {
     std::swap(handle_, other.handle_);
@@ -394,4 +444,5 @@ decode_planes(const planes &format, const Images &images, const References &refe
 
 } // namespace simdgray
 
+#endif // C++20
 #endif

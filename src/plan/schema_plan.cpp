@@ -216,11 +216,11 @@ private:
   }
 
   void make_from_source(const Statement &column, const Target &target) {
-    const bool as_it_is = has_no_options(column);
     const Coding coding = coding_of(column);
     // A field in range, which is no further fault.
     const std::uint64_t stand_in = simdgray_to_gray(coding.lowest) ^ coding.invert;
     const unsigned lane = lane_bytes_for(column.field.count);
+    const bool as_it_is = has_no_options(column) && lane == target.value_bytes;
     const Place fields = as_it_is ? target.place : steps.strip(lane);
     recall(steps, words, recalling, column, as_it_is && coding.gray, stand_in, fields);
     const Field field = Field::lanes(fields, lane, column.field.count);

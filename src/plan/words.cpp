@@ -34,10 +34,7 @@ Field in_lanes(const Field &word, unsigned size, unsigned offset, Place strip, u
 
 } // namespace
 
-bool is_one_run(Bits bits) {
-  const auto apart = [](unsigned higher, unsigned lower) { return higher != lower + 1; };
-  return std::ranges::adjacent_find(bits, apart) == bits.end();
-}
+bool is_one_run(Bits bits) { return bits.empty() || schema::run_width(bits, 64) == bits.size(); }
 
 unsigned unpacked_bytes(const schema::Schema &schema, unsigned width) {
   const unsigned bits = schema.record_bits;

@@ -14,6 +14,8 @@ constexpr std::uint64_t longest_record_bits = std::uint64_t{8} * longest_record;
 constexpr std::uint64_t longest_frame = std::uint64_t{1} << 60;
 constexpr std::size_t most_columns = 256;
 constexpr unsigned most_key_bits = 12;
+// In the order of simdgray_type.
+constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"};
 
 // No text has more.
 std::size_t most_statements(std::string_view text) {
@@ -296,12 +298,10 @@ private:
            earlier->line);
     }
     if (made.kind == Kind::index) {
-      made.type = SIMDGRAY_U64;
-      made.hidden = keyword("hidden");
+      index_options(made);
     } else {
       bits(made.field);
       options(made);
-      settle_type(made);
     }
     if (++(made.hidden ? hidden_ : delivered_) > most_columns) {
       fail("there are more than the limit of 256 %scolumns", made.hidden ? "hidden " : "");
@@ -309,8 +309,32 @@ private:
   }
 
   struct Given {
-    bool invert, zero, steps, max_step, is_signed, wrap, forward, from, where, near_to;
+    bool invert, zero, steps, max_step, is_signed, wrap, forward, from, where, near_to, type;
   };
+
+  void index_options(Statement &made) {
+    made.type = SIMDGRAY_U64;
+    for (bool has_type = false; !at_end();) {
+      if (option("as", has_type)) {
+        made.type = type();
+      } else if (!option("hidden", made.hidden)) {
+        expected("as or hidden");
+      }
+    }
+    if (size_of(made.type) != 8) { // no stream has 2^63 records
+      fail("%s cannot hold every index; u64 and i64 can", type_names[made.type]);
+    }
+  }
+
+  simdgray_type type() {
+    const auto *const name =
+        std::ranges::find_if(type_names, [&](auto each) { return keyword(each); });
+    if (name == std::end(type_names)) {
+      expected("u8, u16, u32, u64, i8, i16, i32 or i64");
+      return SIMDGRAY_U64;
+    }
+    return static_cast<simdgray_type>(name - type_names);
+  }
 
   void options(Statement &made) {
     simdgray_layout &layout = made.options;
@@ -338,12 +362,15 @@ private:
         keys(made);
       } else if (option("near", given.near_to)) {
         made.near_to = earlier_column();
+      } else if (option("as", given.type)) {
+        made.type = type();
       } else if (!option("unwrap", made.unwrap) && !option("hidden", made.hidden)) {
-        expected("invert, zero, signed, wrap, steps, unwrap, forward, max-step, from, where, near "
-                 "or hidden");
+        expected("invert, zero, signed, wrap, steps, unwrap, forward, max-step, from, where, near, "
+                 "as or hidden");
       }
     }
     check_options(made, given);
+    settle_type(made, given.type);
   }
 
   void keys(Statement &made) {
@@ -377,23 +404,30 @@ private:
     }
   }
 
-  void settle_type(Statement &made) {
+  void settle_type(Statement &made, bool is_given) {
     if (const char *const problem = find_problem(made.options)) {
       fail(problem);
       return;
     }
     const bool wraps = (made.options.flags & SIMDGRAY_WRAP) != 0;
-    if (made.unwrap || made.near_to != nullptr || (made.zero != nullptr && !wraps)) {
-      made.type = SIMDGRAY_I64;
-      return;
+    const bool is_unbounded =
+        made.unwrap || made.near_to != nullptr || (made.zero != nullptr && !wraps);
+    const auto holds = [&](int type) {
+      return is_unbounded ? type == SIMDGRAY_I64
+                          : type_holds_values(static_cast<simdgray_type>(type), made.options);
+    };
+    int narrowest = SIMDGRAY_U8;
+    while (narrowest <= SIMDGRAY_I64 && !holds(narrowest)) {
+      ++narrowest;
     }
-    for (int type = SIMDGRAY_U8; type <= SIMDGRAY_I64; ++type) {
-      made.type = static_cast<simdgray_type>(type);
-      if (type_holds_values(made.type, made.options)) {
-        return;
-      }
+    if (narrowest > SIMDGRAY_I64) {
+      fail("no type holds every value of %u bits less this zero", made.field.count);
+    } else if (!is_given) {
+      made.type = static_cast<simdgray_type>(narrowest);
+    } else if (!holds(made.type)) {
+      fail("%s cannot hold every value of this column; %s can", type_names[made.type],
+           type_names[narrowest]);
     }
-    fail("no type holds every value of %u bits less this zero", made.field.count);
   }
 
   // ---- What only the whole can show ----

@@ -24,10 +24,13 @@ constexpr unsigned first_header_bit = 8 * longest_record;
 // Bit numbers, the most significant first.
 using Bits = std::span<const std::uint16_t>;
 
+constexpr bool is_of_header(unsigned bit) { return bit >= first_header_bit; }
+
 // How many of the first bits lie side by side and in order, up to `longest`.
 constexpr unsigned run_width(Bits bits, unsigned longest) {
   unsigned width = 1;
-  while (width < bits.size() && width < longest && bits[width] + width == bits[0]) {
+  while (width < bits.size() && width < longest && bits[width] + width == bits[0] &&
+         is_of_header(bits[width]) == is_of_header(bits[0])) {
     ++width;
   }
   return width;
@@ -39,8 +42,6 @@ struct BitList {
 
   [[nodiscard]] Bits view() const { return {bits, count}; }
 };
-
-constexpr bool is_of_header(unsigned bit) { return bit >= first_header_bit; }
 
 enum class Comparison : std::uint8_t { equal, unequal, less, at_most, greater, at_least };
 

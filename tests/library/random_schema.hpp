@@ -166,9 +166,19 @@ private:
                    : dice_.one_in(2)                   ? random_options(column)
                                                        : "";
     }
+    statement += dice_.one_in(4) ? random_type(column) : "";
     column.hidden = may_hide && dice_.one_in(6);
     columns.push_back(column);
     return statement + (column.hidden ? " hidden" : "");
+  }
+
+  std::string random_type(model::Column &column) {
+    const unsigned wanted = dice_.up_to(SIMDGRAY_I64);
+    const bool is_bounded = column.kind != "index" && column.type() != SIMDGRAY_I64;
+    const auto type = static_cast<simdgray_type>(wanted);
+    column.as = is_bounded && model::Records(column.options).holds(type) ? type : column.type();
+    return std::string(column.as >= SIMDGRAY_I8 ? " as i" : " as u") +
+           std::to_string(8 * simdgray::size_of(column.as.value()));
   }
 
   // The usual pair, which chance alone would seldom make.

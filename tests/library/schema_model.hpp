@@ -39,10 +39,14 @@ struct Column {
   std::optional<std::size_t> near;
   std::optional<std::size_t> zero;
   bool hidden = false;
+  std::optional<simdgray_type> as;
 
   [[nodiscard]] bool has(unsigned flag) const { return (options.flags & flag) != 0; }
 
   [[nodiscard]] std::optional<simdgray_type> type() const {
+    if (as) {
+      return as;
+    }
     if (kind == "index" || unwrap || near || (zero && !has(SIMDGRAY_WRAP))) {
       return kind == "index" ? SIMDGRAY_U64 : SIMDGRAY_I64;
     }

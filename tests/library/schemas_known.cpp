@@ -78,7 +78,11 @@ TEST_P(KnownSchemas, Vmm3Capture) {
   ASSERT_EQ(expected.size(), 3864U);
   for (const std::size_t cut : {SIZE_MAX, std::size_t{8968}, std::size_t{1001}}) {
     EXPECT_EQ(rows_of(schema, stream, cut).size(), 3864U + 251U);
-    EXPECT_EQ(rows_of(schema + "keep 42:38 = 5", stream, cut), expected);
+    Rows hits = rows_of(schema + "keep 42:38 = 5", stream, cut);
+    for (auto &hit : hits) {
+      hit.pop_back(); // the offset, which the authors' list lacks
+    }
+    EXPECT_EQ(hits, expected);
   }
 }
 
@@ -110,7 +114,13 @@ TEST(Schemas, RefusalsGiveTheLineAndTheCause) {
       {"record 2 bytes; gray v 1\nindex v", "line 2: the name 'v' is taken on line 1"},
       {"record 2 bytes; gray v 9-0", "expected a bit number, not '9-0'"},
       {"record 2 bytes; gray v 9:", "but the statement ends"},
-      {"record 2 bytes; index i 3", "expected the end of the statement, not '3'"},
+      {"record 2 bytes; index i 3", "expected as or hidden, not '3'"},
+      {"record 2 bytes; keep 1 = 1 3", "expected the end of the statement, not '3'"},
+      {"record 2 bytes; gray v 7:0 as i8", "i8 cannot hold every value of this column; u8 can"},
+      {"record 2 bytes; gray v 7:0 as u16 zero 1", "u16 cannot hold"},
+      {"record 2 bytes; gray v 7:0 unwrap as i32", "i64 can"},
+      {"record 2 bytes; gray v 7:0 as f32", "expected u8, u16"},
+      {"record 2 bytes; index i as u32", "cannot hold every index"},
       {"record 2 bytes; keep 1 2", "expected =, !="},
       {"record 2 bytes; keep 1:0 = 4", "4 does not fit"},
       {"record 2 bytes; keep 1 < 18446744073709551616", "too large for 64 bits"},
@@ -206,3 +216,25 @@ TEST(Schemas, BadArgumentsLeaveTheReaderAsItWas) {
 }
 
 } // namespace
+
+TEST(Schemas, AppendGrowsVectors) {
+  simdgray::reader reader(
+      std::string("record 1 byte; keep 7 = 0; check 6 = 0; gray v 3:0 as i32; index i"));
+  Bytes stream(100'000, 0x80);
+  stream[5] = 6;
+  stream[90'000] = 0x47;
+  std::vector<std::int32_t> values{-1};
+  std::vector<std::uint64_t> indices{9};
+  Bytes each(stream.size());
+  simdgray::faults faults{0, 0, each.data()};
+  EXPECT_EQ(reader.append(stream, std::tie(values, indices), &faults), SIMDGRAY_FAULTY);
+  EXPECT_TRUE(faults.count == 1 && faults.first == 1 && each[1] == SIMDGRAY_FAULT_STATUS);
+  EXPECT_EQ(reader.append(std::string("\5"), std::tie(values, indices)), SIMDGRAY_OK);
+  Bytes narrow(4);
+  EXPECT_EQ(reader.append(stream, std::tie(narrow, indices)), SIMDGRAY_ERROR_TYPE);
+  narrow.clear();
+  EXPECT_EQ(reader.append(stream, std::tie(narrow, indices)), SIMDGRAY_ERROR_SIZE);
+  EXPECT_EQ(values, (std::vector<std::int32_t>{-1, 4, 5, 6}));
+  EXPECT_EQ(indices, (std::vector<std::uint64_t>{9, 5, 90'000, 100'000}));
+  EXPECT_LT(values.capacity(), stream.size() / 4);
+}
