@@ -3,8 +3,10 @@
 import itertools
 import statistics
 import sys
+import tempfile
 from collections.abc import Callable, Iterable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -121,6 +123,60 @@ def threads_row(keep: str) -> list[str]:
     return against(name, partial(read_on, 2), partial(read_on, 1), 1)
 
 
+def file_rows() -> list[list[str]]:
+    schema = "record 8 bytes; keep 63 = 1; gray t 45:30; plain a 15:0; plain b 29:14"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "capture")
+        path.write_bytes(np.random.default_rng(1).bytes(2**29))
+
+        def from_file() -> None:
+            with path.open("rb") as file:
+                simdgray.read(schema, file)
+
+        def from_map() -> None:
+            simdgray.read(schema, np.memmap(path, mode="r"))
+
+        calls: dict[str, Callable[[], object]] = {
+            "a path": partial(simdgray.read, schema, path),
+            "a file object": from_file,
+        }
+        return [
+            against(f"read of 512 MiB from {name}, to a memory map", call, from_map, 1)
+            for name, call in calls.items()
+        ]
+
+
+def bits_rows() -> list[list[str]]:
+    values = np.random.default_rng(1).integers(2**16, size=10**6, dtype=np.uint16)
+    shifts = np.arange(16, dtype=np.uint16)[::-1].copy()
+    weights = np.left_shift(1, shifts, dtype=np.uint16)
+    bits = simdgray.encode_bits(values, 16)
+
+    def accumulate() -> Array:
+        decoded: Array = np.bitwise_xor.accumulate(bits, axis=1) @ weights
+        return decoded
+
+    def shift_out() -> Array:
+        digits: Array = (values ^ values >> 1)[:, None] >> shifts & 1
+        return digits.astype(np.uint8)
+
+    must_agree([simdgray.decode_bits(bits), bits], [accumulate(), shift_out()])
+    return [
+        against(
+            "decode_bits of a million rows of 16, to bitwise_xor.accumulate and a dot product",
+            partial(simdgray.decode_bits, bits),
+            accumulate,
+            1,
+        ),
+        against(
+            "encode_bits of the same, to shifts",
+            partial(simdgray.encode_bits, values, 16),
+            shift_out,
+            1,
+        ),
+    ]
+
+
 def planes_row() -> list[str]:
     images, inverses = np.random.default_rng(1).integers(
         256, size=(2, 10, 1024, 1280), dtype=np.uint8
@@ -169,7 +225,7 @@ def main() -> None:
     header = ["", "GB/s", "to x ^= x >> s", "to that without temporaries", "to a table", "to Numba"]
     print(table("Decoding: our speed, and median paired ratios", header, rows), end="")
     rows = [packets_row(2**15), packets_row(2**24), planes_row(), *short_call_rows()]
-    rows += [threads_row(""), threads_row("keep 63 = 1")]
+    rows += [*file_rows(), *bits_rows(), threads_row(""), threads_row("keep 63 = 1")]
     print(
         table(
             "Other jobs: our time, and our speed to NumPy's", ["", "microseconds", "ratio"], rows

@@ -1,55 +1,84 @@
-"""Read a packet capture by a schema, block by block on a Dask cluster.
+"""Read packet captures by a schema into a Dask DataFrame, on a cluster or on one machine.
 
-Each block is a stream of its own, so this suits only a schema whose records lie at fixed places
-and do not depend on each other:
+The files are named by fsspec paths, such as "run/*.tpx3" or "s3://bucket/run-*.bin.gz", and each
+is a partition and a stream of its own. A large one is cut into several partitions only where that
+gives exactly the rows of reading it whole.
 
-- It has no frame, or one of a fixed SIZE. With a stated `length` or an open frame, nothing tells
-  where a block's first frame begins. With `sync`, the file must be undamaged; a block that skips
-  bytes raises an error here.
-- No column has `from` or `unwrap`, which would begin anew in each block; dask_unwrap.py shows how
-  to carry a position across. An `index` counts from the start of its block.
-
-Every worker must see the file at the same path.
-
-Usage: python dask_packets.py CAPTURE SCHEMA FRAME_BYTES [SCHEDULER]
+Usage: python dask_packets.py SCHEMA FILES [SCHEDULER]
 """
 
-import os
+import math
+import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-import numpy as np
+import dask.dataframe as dd
+import fsspec
 import pandas as pd
-from dask.base import compute
-from dask.delayed import Delayed, delayed
 from distributed import Client
 
 import simdgray
 
+# A file, and the bytes of it to read, or None for all.
+Part = tuple[Any, range | None]
 
-def read_block(path: str, schema: str, start: int, end: int) -> pd.DataFrame:
-    reader = simdgray.Reader(schema)
-    columns = reader.read(np.memmap(path, mode="r")[start:end])
-    if reader.skipped or reader.end_frame():
-        raise ValueError(f"the block at offset {start} is not whole frames; read the file at once")
+
+def period_of(schema: str) -> int | None:
+    """After every so many bytes a stream may be cut. None if no place is safe."""
+    text = re.sub("#.*", "", schema).lower()
+    # With these, where a record lies or what its row holds depends on the bytes before it.
+    if re.search(r"\b(sync|from|unwrap|index|frame\s+offset)\b", text):
+        return None
+
+    def number(digits: str) -> int:
+        return int(digits) if digits.isdigit() else int(digits, 0)
+
+    if frame := re.search(r"(?:^|[;\r\n])\s*frame\s+(\w+)", text):
+        return number(frame[1])
+    size, unit = re.findall(r"(?:^|[;\r\n])\W*record\s+(\w+)\s+(\w+)", text)[0]
+    return math.lcm(number(size), 8) // 8 if unit.startswith("bit") else number(size)
+
+
+def parts_of(file: Any, period: int | None, block_bytes: int) -> Iterator[Part]:
+    size = file.fs.size(file.path) if period and not file.compression else 0
+    step = max(block_bytes // period, 1) * period if period else block_bytes
+    if size <= step:
+        yield file, None
+    else:
+        for start in range(0, size, step):
+            yield file, range(start, min(start + step, size))
+
+
+def read_part(part: Part, schema: str) -> pd.DataFrame:
+    file, block = part
+    try:
+        if block is None:
+            with file as stream:
+                columns = simdgray.read(schema, stream)
+        else:
+            columns = simdgray.read(schema, file.fs.cat_file(file.path, block.start, block.stop))
+    except ValueError as error:
+        place = file.path + (f", in the block from offset {block.start}" if block else "")
+        raise ValueError(f"{place}: {error}") from error
     return pd.DataFrame(columns, copy=False)
 
 
-def read_blocks(
-    path: str, schema: str, frame_bytes: int, block_bytes: int = 1 << 26
-) -> list[Delayed]:
-    """A lazy table for each block of whole frames, as `dask.dataframe.from_delayed` takes them.
-
-    For a stream without frames, give the size of a record.
-    """
-    step = max(block_bytes // frame_bytes, 1) * frame_bytes
-    starts = range(0, os.path.getsize(path), step)
-    return [delayed(read_block)(path, schema, start, start + step) for start in starts]
+def read_files(
+    schema: str, paths: str | list[str], block_bytes: int = 1 << 27, **storage_options: Any
+) -> dd.DataFrame:
+    """The schema is its text. The rows are in the order of the files."""
+    no_rows = pd.DataFrame(simdgray.read(schema, b""))
+    files = fsspec.open_files(paths, compression="infer", **storage_options)
+    if not files:
+        raise FileNotFoundError(f"no file matches {paths}")
+    parts = [part for file in files for part in parts_of(file, period_of(schema), block_bytes)]
+    table: dd.DataFrame = dd.from_map(read_part, parts, schema=schema, meta=no_rows)
+    return table
 
 
 if __name__ == "__main__":
-    with Client(*sys.argv[4:5], **({} if sys.argv[4:] else {"dashboard_address": None})):
-        blocks = read_blocks(
-            os.path.abspath(sys.argv[1]), Path(sys.argv[2]).read_text(), int(sys.argv[3])
-        )
-        print(sum(compute(*map(delayed(len), blocks))), "rows in", len(blocks), "blocks")
+    with Client(*sys.argv[3:4], **({} if sys.argv[3:] else {"dashboard_address": None})):
+        rows = read_files(Path(sys.argv[1]).read_text(), sys.argv[2])
+        print(len(rows), "rows in", rows.npartitions, "partitions")

@@ -104,5 +104,11 @@ PyMODINIT_FUNC PyInit__core() {
     Py_DECREF(module);
     return nullptr;
   }
+#ifdef Py_GIL_DISABLED
+  // The module has no state, and the package locks each reader.
+  if (module != nullptr) {
+    PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+  }
+#endif
   return module;
 }

@@ -1,9 +1,16 @@
 // A schema's reader, in a capsule.
 #include "binding.hpp"
-#include "cli/io/containers.hpp"
+#include "common/containers.hpp"
+#include "common/stream_end.hpp"
+#include "common/text_encoding.hpp"
 
 #include <algorithm>
 #include <array>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#include <unistd.h>
+#endif
 
 namespace {
 
@@ -86,9 +93,20 @@ PyObject *describe_stream(PyObject * /*module*/, PyObject *capsule) {
   if (simdgray_reader_describe(reader, &stream) != SIMDGRAY_OK) {
     return nullptr;
   }
-  return Py_BuildValue("IIKKKK", stream.record_bits, (stream.flags & SIMDGRAY_SYNC) != 0 ? 1U : 0U,
-                       simdgray_reader_skipped(reader), stream.first_skipped, stream.cut,
-                       stream.cut_offset);
+  return Py_BuildValue("INKK", stream.record_bits,
+                       PyBool_FromLong((stream.flags & SIMDGRAY_BIG_ENDIAN) != 0 ? 1 : 0),
+                       simdgray_reader_skipped(reader), stream.first_skipped);
+}
+
+// The members of a StreamEnd, after so many bytes.
+PyObject *judge_end(PyObject * /*module*/, PyObject *arguments) {
+  simdgray_reader *reader = nullptr;
+  unsigned long long size = 0;
+  if (PyArg_ParseTuple(arguments, "O&K", to_reader, &reader, &size) == 0) {
+    return nullptr;
+  }
+  const simdgray::common::StreamEnd end = simdgray::common::judge_end(reader, size);
+  return Py_BuildValue("KKiK", end.skipped, end.first_skipped, end.cut, end.cut_offset);
 }
 
 // Columns that several reads fill, one after the other.
@@ -115,9 +133,10 @@ struct Table {
       if (array == nullptr || to_output(array, &column) == 0) {
         return false;
       }
-      columns[i] = column.data;
+      columns[i] = static_cast<char *>(column.data) + std::min(rows * size_of(i), column.size);
       capacity = std::min(capacity, column.size / size_of(i));
     }
+    rows = std::min(rows, capacity);
     return true;
   }
 
@@ -136,8 +155,9 @@ struct Table {
   }
 };
 
-// Returns the number of rows, the number flagged, and the first of those. The bytes may be frames
-// of given lengths; those that are cut short are then marked.
+// Adds to the rows that the arrays hold. Returns their new number, how many of the added ones are
+// flagged, and the first of those. The bytes may be frames of given lengths; those that are cut
+// short are then marked.
 PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
   Table table;
   Buffer in;
@@ -145,8 +165,8 @@ PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
   Buffer each;
   Buffer lengths;
   Buffer cut;
-  if (PyArg_ParseTuple(arguments, "O&O&OO&|O&O&", to_reader, &table.reader, to_input, &in, &arrays,
-                       to_output, &each, to_input, &lengths, to_output, &cut) == 0 ||
+  if (PyArg_ParseTuple(arguments, "O&O&OO&n|O&O&", to_reader, &table.reader, to_input, &in, &arrays,
+                       to_output, &each, &table.rows, to_input, &lengths, to_output, &cut) == 0 ||
       !table.take(arrays, each)) {
     return nullptr;
   }
@@ -166,9 +186,22 @@ PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
                     : Py_BuildValue("nnn", table.rows, table.flagged, table.first_flagged);
 }
 
-// Gives back the end of an array that nobody else has seen. A view would hold on to it, and a copy
-// takes as long as the reading did.
-PyObject *shorten(PyObject * /*module*/, PyObject *arguments) {
+// NumPy asks for huge pages for a new array, but not for one that grows. Faulting in small ones
+// takes longer than the reading does.
+void ask_for_huge_pages([[maybe_unused]] PyArrayObject *array) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t least = std::size_t{4} << 20;
+  if (const auto size = static_cast<std::size_t>(PyArray_NBYTES(array)); size >= least) {
+    // With its first page too, or the system could no longer move the mapping as a whole.
+    const std::size_t into_page = reinterpret_cast<std::uintptr_t>(PyArray_DATA(array)) %
+                                  static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+    madvise(PyArray_BYTES(array) - into_page, into_page + size, MADV_HUGEPAGE);
+  }
+#endif
+}
+
+// For an array that nobody else has seen. The system moves a large one without copying it.
+PyObject *resize(PyObject * /*module*/, PyObject *arguments) {
   PyArrayObject *array = nullptr;
   Py_ssize_t length = 0;
   if (PyArg_ParseTuple(arguments, "O!n", &PyArray_Type, &array, &length) == 0) {
@@ -176,7 +209,11 @@ PyObject *shorten(PyObject * /*module*/, PyObject *arguments) {
   }
   npy_intp items = length;
   PyArray_Dims shape{&items, 1};
-  return PyArray_Resize(array, &shape, 0, NPY_CORDER);
+  PyArray_CLEARFLAGS(array, NPY_ARRAY_WRITEABLE); // which spares the new items being zeroed
+  PyObject *const none = PyArray_Resize(array, &shape, 0, NPY_CORDER);
+  PyArray_ENABLEFLAGS(array, NPY_ARRAY_WRITEABLE);
+  ask_for_huge_pages(array);
+  return none;
 }
 
 // The name of the container that these bytes begin, or None.
@@ -185,8 +222,20 @@ PyObject *container_name(PyObject * /*module*/, PyObject *array) {
   if (to_input(array, &in) == 0) {
     return nullptr;
   }
-  const auto *const found = simdgray::cli::find_container({in.as<char>().data(), in.size});
+  const auto *const found = simdgray::common::find_container({in.as<char>().data(), in.size});
   return Py_BuildValue("z", found != nullptr ? found->name : nullptr);
+}
+
+// Python's name for the encoding of a text that begins with these bytes, and the length of its
+// mark.
+PyObject *text_codec(PyObject * /*module*/, PyObject *array) {
+  Buffer in;
+  if (to_input(array, &in) == 0) {
+    return nullptr;
+  }
+  constexpr const char *codecs[] = {"utf-8", "utf-16-le", "utf-16-be", nullptr}; // as in Encoding
+  const auto [encoding, mark] = simdgray::common::detect_encoding({in.as<char>().data(), in.size});
+  return Py_BuildValue("zn", codecs[static_cast<std::size_t>(encoding)], mark.size());
 }
 
 } // namespace
@@ -198,8 +247,10 @@ PyMethodDef reader_methods[] = {
     {"reset_reader", reset_reader, METH_O, nullptr},
     {"end_frame", end_frame, METH_O, nullptr},
     {"describe_stream", describe_stream, METH_O, nullptr},
+    {"judge_end", judge_end, METH_VARARGS, nullptr},
     {"read", read_rows, METH_VARARGS, nullptr},
-    {"shorten", shorten, METH_VARARGS, nullptr},
+    {"resize", resize, METH_VARARGS, nullptr},
     {"container_name", container_name, METH_O, nullptr},
+    {"text_codec", text_codec, METH_O, nullptr},
     {},
 };

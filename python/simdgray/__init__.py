@@ -3,7 +3,8 @@
 import contextlib as _contextlib
 
 from . import structured_light
-from ._captures import read, read_frames
+from ._bits import decode_bits, encode_bits
+from ._captures import read, read_batches, read_frames
 from ._core import active_backend, backends, decode, encode, set_backend, set_threads, threads
 from ._core import version as __version__
 from ._faults import Fault, FaultWarning
@@ -23,11 +24,14 @@ __all__ = [
     "active_backend",
     "backends",
     "decode",
+    "decode_bits",
     "decode_planes",
     "decode_records",
     "encode",
+    "encode_bits",
     "encode_records",
     "read",
+    "read_batches",
     "read_frames",
     "sequence",
     "set_backend",

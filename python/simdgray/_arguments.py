@@ -1,10 +1,13 @@
 """Checks of the users' arguments, and their conversion to what the library takes."""
 
 import operator
+from array import array as TypedArray
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._faults import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -63,3 +66,24 @@ def as_contiguous(records: Records) -> Array:
     if type(records) is np.ndarray and records.dtype in _NUMBERS:  # the usual case, made short
         return np.ascontiguousarray(records)
     return np.ascontiguousarray(as_array(records))
+
+
+def as_records(records: Records, record_bits: int, big_endian: bool) -> Array:
+    """As `as_contiguous`, with a warning if the items seem to be numbers rather than bytes."""
+    array = as_contiguous(records)
+    items = np.dtype(records.typecode) if isinstance(records, TypedArray) else array.dtype
+    if items.itemsize == 1 or items.kind not in "iufc":
+        return array
+    size = (record_bits + 7) // 8
+    if items.kind in "fc" or items.itemsize > size or (items.byteorder == ">" and not big_endian):
+        order = ">" if big_endian else "<"
+        numbers = (
+            f"use .astype('{order}u{size}')"
+            if record_bits in (8, 16, 32, 64)
+            else "pack them into records first"
+        )
+        warn(
+            f"the bytes of these {items} items are read as records of {record_bits} bits; if the "
+            f"items are the records' numbers, {numbers}, and if the bytes are meant, .view('u1')"
+        )
+    return array

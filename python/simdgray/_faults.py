@@ -1,6 +1,7 @@
 """How flagged records are reported."""
 
 import enum
+import inspect
 import warnings
 from typing import TypeAlias, TypeVar
 
@@ -25,11 +26,23 @@ class FaultWarning(UserWarning):
     """Records were flagged, and the caller did not ask for the fault array."""
 
 
-def reported(result: T, each: Faults | None, flagged: int, first: int) -> T | tuple[T, Faults]:
-    """The result with the fault array or, without one, with a warning to the caller's caller."""
-    if each is not None:
-        return result, each
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warns at the line that called into this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def warn_of_faults(flagged: int, first: int) -> None:
     if flagged:
         message = f"{flagged} records were flagged, the first at index {first}"
-        warnings.warn(f"{message}; return_faults=True tells why", FaultWarning, stacklevel=3)
+        warn(f"{message}; return_faults=True tells why", FaultWarning)
+
+
+def reported(result: T, each: Faults | None, flagged: int, first: int) -> T | tuple[T, Faults]:
+    """The result with the fault array or, without one, with a warning."""
+    if each is not None:
+        return result, each
+    warn_of_faults(flagged, first)
     return result

@@ -13,7 +13,7 @@ from ._arguments import (
     Array,
     Records,
     as_array,
-    as_contiguous,
+    as_records,
     type_number,
     unmasked,
 )
@@ -113,7 +113,8 @@ def decode_records(
     `return_faults`, each record's `Fault` bits are returned too; without it, flagged records give
     a `FaultWarning`. A partial record, or a dtype too narrow for the layout, raises ValueError.
     """
-    source, (packed, _, dtypes) = as_contiguous(records), layout._compiled
+    packed, size, dtypes = layout._compiled
+    source = as_records(records, 8 * size, layout.big_endian)
     count = _core.count_records(packed, source.nbytes)
     each = np.empty(count, np.uint8) if return_faults else None
     if out is None:
@@ -203,7 +204,8 @@ class Tracker:
         self, records: Records, *, out: Array | None = None, return_faults: bool = False
     ) -> Array | WithFaults:
         """The int64 positions of the next records. Faults are reported as by `decode_records`."""
-        source, packed = as_contiguous(records), self.layout._compiled.packed
+        packed, size, _ = self.layout._compiled
+        source = as_records(records, 8 * size, self.layout.big_endian)
         count = _core.count_records(packed, source.nbytes)
         each = np.empty(count, np.uint8) if return_faults else None
         if out is None:

@@ -1,5 +1,6 @@
 """The Dask examples, on two worker processes."""
 
+import gzip
 import importlib
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
-from simdgray import Layout, Tracker
+from simdgray import Layout, Tracker, read
 
 
 @pytest.fixture
@@ -22,13 +23,33 @@ def client(root, tmp_path, monkeypatch):
         yield client
 
 
-def test_packets_are_read_in_blocks(client, root, vmm3):
-    path, answers = vmm3
-    schema = (root / "examples/schemas/vmm3.schema").read_text()
-    blocks = importlib.import_module("dask_packets").read_blocks(str(path), schema, 8968, 30_000)
-    hits, expected = pd.concat(client.compute(blocks, sync=True)), pd.read_csv(answers)
-    assert len(blocks) == 7
-    assert_array_equal(hits[hits.chip == 5][expected.columns], expected)
+def test_each_file_is_a_partition(client, root, chunks, tmp_path):
+    path, check = chunks
+    (tmp_path / "0.tpx3").write_bytes(path.read_bytes())
+    (tmp_path / "1.tpx3.gz").write_bytes(gzip.compress(path.read_bytes()))
+    schema = (root / "examples/schemas/timepix3.schema").read_text()
+    read_files = importlib.import_module("dask_packets").read_files
+    hits = read_files(schema, f"file://{tmp_path}/*.tpx3*", block_bytes=1000)
+    assert (hits.npartitions, hits["x"].sum().compute()) == (2, 2 * 4189)
+    for partition in hits.partitions:
+        check(partition.compute())
+
+
+@pytest.mark.parametrize(
+    ("schema", "partitions"),
+    [
+        ("record 10 bits; keep 0 = 1; gray v 9:0  # from a data sheet", 10),
+        ("frame 0x14 offset 2 count 6; record 3 bytes; plain board h7:0; gray v 9:0", 10),
+        ("record 2 bytes; gray v 9:0 unwrap forward", 1),
+        ("record 2 bytes; index i", 1),
+    ],
+)
+def test_a_file_is_cut_only_where_that_is_exact(client, tmp_path, schema, partitions):
+    data = np.random.default_rng(1).bytes(10_000)
+    (tmp_path / "run").write_bytes(data)
+    table = importlib.import_module("dask_packets").read_files(schema, str(tmp_path / "run"), 1003)
+    assert table.npartitions == partitions
+    assert_array_equal(table.compute(), pd.DataFrame(read(schema, data)))
 
 
 def test_blocks_unwrap_as_one_pass(client, tmp_path):

@@ -227,3 +227,28 @@ def test_the_gil_is_released(work):
     finally:
         sys.setswitchinterval(interval)
         other.join()
+
+
+@pytest.mark.parametrize(
+    "items",
+    [np.array([6, 7, 5], kind) for kind in ("i8", "f8", "f2", ">u2")] + [array.array("q", [6])],
+    ids=repr,
+)
+def test_numbers_are_not_read_as_bytes_in_silence(items):
+    schema = "record 2 bytes; gray v 12:0"
+    for call in (
+        lambda: decode_records(Layout(13), items, return_faults=True),
+        lambda: Tracker(Layout(13)).track(items, return_faults=True),
+        lambda: simdgray.read(schema, items),
+        lambda: simdgray.Reader(schema).read(items),
+    ):
+        with pytest.warns(UserWarning, match=r"\.astype\('<u2'\).*\.view\('u1'\)") as caught:
+            call()
+        assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["u1", "<u2", ">u2", "V4"])
+def test_items_no_wider_than_a_record_get_no_warning(kind):
+    items = np.frombuffer(b"\0\6\0\7", kind)
+    assert decode_records(Layout(13, big_endian=True), items).tolist() == [4, 5]
