@@ -31,10 +31,15 @@ if(SIMDGRAY_FUZZER)
   target_compile_options(simdgray_cli_core PRIVATE -fsanitize=fuzzer-no-link)
 endif()
 
-add_executable(simdgray_cli commands/backends.cpp main.cpp option_checks.cpp options.cpp)
+add_executable(simdgray_cli
+  bench/jobs.cpp bench/machine.cpp commands/backends.cpp commands/bench.cpp commands/inspect.cpp
+  inspect/report.cpp inspect/sample.cpp inspect/search.cpp inspect/steps.cpp
+  main.cpp option_checks.cpp options.cpp)
 target_include_directories(simdgray_cli SYSTEM PRIVATE ${cli11_headers})
 target_link_libraries(simdgray_cli PRIVATE simdgray_cli_core)
-set_target_properties(simdgray_cli PROPERTIES OUTPUT_NAME simdgray PDB_NAME simdgray_cli)
+set_target_properties(simdgray_cli PROPERTIES OUTPUT_NAME simdgray PDB_NAME simdgray_cli
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_source_files_properties(options.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(NOT MSVC)
   # CLI11 runs once, and takes longer to optimise than the rest of the program.
   set_source_files_properties(options.cpp PROPERTIES COMPILE_OPTIONS -Og)

@@ -90,6 +90,26 @@ int convert(const Options &options) {
   return outcome.flagged ? exit_flagged : exit_done;
 }
 
+// The output is no conversion of the input, and must not replace it.
+int examine(const Options &options) {
+  Output output(options.output);
+  std::error_code ignored;
+  if (options.output != "-" &&
+      std::filesystem::equivalent(path_of(options.input == "-" ? "/dev/stdin" : options.input),
+                                  path_of(options.output), ignored)) {
+    throw BadUsage(options.output +
+                   " is the capture, which would be lost; give another file for the output");
+  }
+  if (options.command == Command::bench) {
+    run_bench(options, output);
+  } else {
+    Input input(options.input);
+    inspect_capture(options, input, output);
+  }
+  output.commit();
+  return exit_done;
+}
+
 int run(const Options &options) {
   if (options.command == Command::print) {
     Output("-").write(options.text);
@@ -99,6 +119,9 @@ int run(const Options &options) {
   if (options.command == Command::backends) {
     Output("-").write(list_backends());
     return exit_done;
+  }
+  if (options.command == Command::inspect || options.command == Command::bench) {
+    return examine(options);
   }
   if (options.command != Command::sequence) {
     return convert(options);

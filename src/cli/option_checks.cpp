@@ -2,6 +2,7 @@
 #include "option_checks.hpp"
 
 #include "convert/packet_table.hpp"
+#include "inspect/sample.hpp"
 #include "io/failure.hpp"
 #include "io/files.hpp"
 #include "io/messages.hpp"
@@ -121,8 +122,11 @@ std::string read_schema(const std::string &path) {
 }
 
 void settle_reading(Options &options, const Choices &choices) {
-  refuse_if(!choices.schema_file && !choices.schema_text, "read needs --schema FILE or -e TEXT");
-  refuse_if(choices.schema_file == "-" && options.input == "-",
+  refuse_if(!choices.schema_file && !choices.schema_text,
+            options.command == Command::bench ? "a capture needs --schema FILE or -e TEXT"
+                                              : "read needs --schema FILE or -e TEXT");
+  refuse_if(choices.schema_file == "-" && options.input == "-" &&
+                (options.has_input || options.command != Command::bench),
             "the schema and the input cannot both be standard input");
   if (choices.schema_file) {
     refuse_schema_as_output(options, *choices.schema_file);
@@ -160,11 +164,23 @@ void settle(Options &options, const Choices &choices) {
   warn_of_output_name(options);
   switch (options.command) {
   case Command::print:
-    throw BadUsage("give a command: decode, encode, read, sequence or backends; see --help");
+    throw BadUsage(
+        "give a command: decode, encode, read, sequence, inspect, bench or backends; see --help");
   case Command::backends:
     return;
   case Command::sequence:
     options.to = options.npy ? Format::raw : choices.to.value_or(Format::bin);
+    return;
+  case Command::inspect:
+    refuse_if(options.record_bytes.value_or(1) - 1 >= inspect::longest_inspected,
+              "--record-bytes must be from 1 to 32");
+    options.from = choices.from.value_or(Format::raw);
+    break;
+  case Command::bench:
+    options.csv = choices.csv.value_or(has_extension(options.output, ".csv"));
+    if (choices.schema_file || choices.schema_text || options.has_input) {
+      settle_reading(options, choices);
+    }
     return;
   case Command::read:
     settle_reading(options, choices);

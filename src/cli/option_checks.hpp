@@ -10,6 +10,7 @@ struct Choices {
   std::optional<Format> from;
   std::optional<Format> to;
   std::optional<bool> npy;
+  std::optional<bool> csv;
   std::optional<std::string> schema_file;
   std::optional<std::string> schema_text;
 };

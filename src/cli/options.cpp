@@ -20,14 +20,18 @@ constexpr const char *format_names[] = {"raw", "dec", "hex", "bin"};
 constexpr const char *output_format_names[] = {"raw", "dec", "hex", "bin", "npy"};
 
 constexpr const char *read_format_names[] = {"raw", "dec", "hex", "bin", "dump"};
+constexpr const char *capture_format_names[] = {"raw", "dump"};
+constexpr const char *report_format_names[] = {"table", "csv"};
 constexpr const char *table_format_names[] = {"csv", "npy"};
 
 constexpr const char *examples = R"(Examples:
+  simdgray inspect capture.bin
   simdgray decode --bits 16 capture.bin -o values.bin
   simdgray decode --bits 9 --steps 360 --column angle log.csv -o log.csv
   echo 0110 | simdgray encode --from bin
   simdgray read --schema vmm3.schema capture.bin -o hits.npy
   simdgray sequence --bits 3
+  simdgray bench
 
 Each command's --help has its options, and more examples.
 
@@ -55,6 +59,25 @@ constexpr const char *read_examples = R"(Examples:
 constexpr const char *sequence_examples = R"(Examples:
   simdgray sequence --bits 3
   simdgray sequence --bits 12 --first 2040 --count 16 --to hex)";
+
+constexpr const char *inspect_examples =
+    R"(Capture a shaft that turns, or a clock that runs. The output says which bits hold
+the number, whether it is Gray code, and whether a line is swapped or inverted.
+It is also a schema for the read command. If no field is found, the status is 1.
+
+Examples:
+  simdgray inspect capture.bin
+  simdgray inspect capture.bin -o encoder.schema
+  simdgray inspect --skip 16 --record-bytes 6 capture.bin)";
+
+constexpr const char *bench_examples =
+    R"(Times each backend in the cache and in memory, beside memcpy, in about ten seconds.
+If one gives another output than the scalar backend, the status is 1.
+
+Examples:
+  simdgray bench
+  simdgray bench --to csv -o speeds.csv
+  simdgray bench --schema timepix3.schema run.tpx3)";
 
 constexpr const char *backends_examples = R"(Examples:
   simdgray backends
@@ -239,6 +262,7 @@ Options parse_arguments(std::vector<std::string> arguments) {
   Options options;
   Choices choices;
   std::optional<std::size_t> read_from;
+  std::optional<bool> is_dump;
   std::optional<std::size_t> to;
 
   CLI::App app("Converts captures, logs and numbers to and from Gray code.", "simdgray");
@@ -261,10 +285,15 @@ Options parse_arguments(std::vector<std::string> arguments) {
       Command::read, "read", "Take columns from a stream of packets, by a schema", read_examples);
   CLI::App *const sequence =
       add_command(Command::sequence, "sequence", "Print consecutive Gray codes", sequence_examples);
+  CLI::App *const inspect =
+      add_command(Command::inspect, "inspect",
+                  "Find the field in an unknown capture, and print a schema", inspect_examples);
+  CLI::App *const bench =
+      add_command(Command::bench, "bench", "Time the library on this CPU", bench_examples);
   CLI::App *const backends = add_command(
       Command::backends, "backends", "List the kernels that this CPU can run", backends_examples);
 
-  for (CLI::App *const command : {&app, decode, encode, read, sequence, backends}) {
+  for (CLI::App *const command : {&app, decode, encode, read, sequence, bench, backends}) {
     add_text(*command, "--backend", "NAME", "Use these kernels, as SIMDGRAY_BACKEND does",
              [&](const std::string &name) { options.backend = name; });
   }
@@ -272,10 +301,23 @@ Options parse_arguments(std::vector<std::string> arguments) {
     add_text(*command, "-o,--output", "FILE", "Replaced whole or not at all; may be the input",
              [&](const std::string &path) { options.output = path; });
   }
-  for (CLI::App *const command : {decode, encode, read}) {
-    add_text(*command, "INPUT", "FILE", "By default standard input",
-             [&](const std::string &path) { options.input = path; });
+  for (CLI::App *const command : {inspect, bench}) {
+    add_text(*command, "-o,--output", "FILE", "By default standard output",
+             [&](const std::string &path) { options.output = path; });
+  }
+  for (CLI::App *const command : {decode, encode, read, inspect, bench}) {
+    add_text(*command, "INPUT", "FILE",
+             command == bench ? "A capture for the schema; by default random records"
+                              : "By default standard input",
+             [&](const std::string &path) {
+               options.input = path;
+               options.has_input = true;
+             });
+  }
+  for (CLI::App *const command : {decode, encode, read, inspect}) {
     add_integer(*command, "--skip", options.skip, "Bytes of file header before raw input");
+  }
+  for (CLI::App *const command : {decode, encode, read}) {
     add_text(*command, "--faults", "FILE", "List every flagged record there, as CSV",
              [&](const std::string &path) { options.faults = path; });
   }
@@ -290,11 +332,19 @@ Options parse_arguments(std::vector<std::string> arguments) {
     add_table(*command, options, command == decode);
     add_layout(*command, options.layout);
   }
-  auto *const file = add_text(*read, "--schema", "FILE", "The schema",
-                              [&](const std::string &path) { choices.schema_file = path; });
-  add_text(*read, "-e", "TEXT", "Or the schema itself", [&](const std::string &text) {
-    choices.schema_text = text;
-  })->excludes(file);
+  for (CLI::App *const command : {read, bench}) {
+    auto *const file = add_text(*command, "--schema", "FILE", "The schema",
+                                [&](const std::string &path) { choices.schema_file = path; });
+    add_text(*command, "-e", "TEXT", "Or the schema itself", [&](const std::string &text) {
+      choices.schema_text = text;
+    })->excludes(file);
+  }
+  add_choice(*inspect, "--from", capture_format_names, is_dump,
+             "By default raw. A dump is the bytes in hexadecimal");
+  add_integer(*inspect, "--record-bytes", options.record_bytes,
+              "1 to 32; by default found from the capture");
+  add_choice(*bench, "--to", report_format_names, choices.csv,
+             "By default a table, unless the output is named .csv");
   add_choice(*read, "--from", read_format_names, read_from,
              "By default raw. With dec, hex or bin, each line is a record as a number. A dump "
              "is the stream's bytes in hexadecimal, and for open frames a line is a frame");
@@ -327,6 +377,10 @@ Options parse_arguments(std::vector<std::string> arguments) {
   if (read_from) {
     options.dump = *read_from == std::size(format_names);
     choices.from = options.dump ? Format::hex : static_cast<Format>(*read_from);
+  }
+  if (is_dump) {
+    options.dump = *is_dump;
+    choices.from = options.dump ? Format::hex : Format::raw;
   }
   settle(options, choices);
   return options;

@@ -11,7 +11,16 @@
 
 namespace simdgray::cli {
 
-enum class Command : std::uint8_t { print, backends, decode, encode, read, sequence };
+enum class Command : std::uint8_t {
+  print,
+  backends,
+  decode,
+  encode,
+  read,
+  sequence,
+  inspect,
+  bench
+};
 
 // In the order of simdgray_type.
 constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"};
@@ -20,6 +29,7 @@ struct Options {
   Command command = Command::print;
   std::string text; // to print: the help or the version
   std::string input = "-";
+  bool has_input = false;
   std::string output = "-";
   std::optional<std::string> faults;
   std::optional<std::string> backend;
@@ -43,6 +53,9 @@ struct Options {
   std::string schema; // its text, which is sound
   bool dump = false;  // hexadecimal text holds the bytes of a stream, rather than numbers
   bool npy = false;
+
+  std::optional<std::size_t> record_bytes; // for inspect
+  bool csv = false;                        // for bench
 
   std::uint64_t first = 0;
   std::optional<std::uint64_t> count;

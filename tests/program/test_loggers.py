@@ -268,7 +268,9 @@ def test_messages_cannot_control_the_terminal(program, tmp_path):
     assert shown + r"\x00'" in program.error("decode --from dec", data=f"1\n{nasty}\0\n")
 
 
-@pytest.mark.parametrize("command", ["decode", "encode", "read", "sequence", "backends"])
+@pytest.mark.parametrize(
+    "command", ["decode", "encode", "read", "sequence", "inspect", "bench", "backends"]
+)
 def test_each_command_has_its_own_examples(program, command):
     examples = program.output(f"{command} --help").decode().split("Examples:\n")[1]
     assert all(f"simdgray {command}" in line for line in examples.strip().splitlines())

@@ -10,6 +10,9 @@ Outcome convert_raw(const Options &options, const Streams &streams);
 Outcome convert_text(const Options &options, const Streams &streams);
 Outcome read_packets(const Options &options, const Streams &streams);
 void write_sequence(const Options &options, Sink &sink, bool show_progress);
+// Throws Failure if it finds no field.
+void inspect_capture(const Options &options, Input &input, Sink &sink);
+void run_bench(const Options &options, Sink &sink);
 
 void choose_backend(const Options &options);
 std::string list_backends();

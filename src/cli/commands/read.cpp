@@ -14,10 +14,6 @@
 namespace simdgray::cli {
 namespace {
 
-std::string counted(std::uint64_t count, const std::string &thing) {
-  return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
-}
-
 // "the record at offset 8, after 2 of its bytes"
 std::string describe_cut(const reader &packets, std::uint64_t skip) {
   const simdgray_stream stream = packets.describe();

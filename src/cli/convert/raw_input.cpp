@@ -9,6 +9,17 @@
 
 namespace simdgray::cli {
 
+std::string read_up_to(Source &source, std::size_t size) {
+  std::string bytes;
+  for (std::size_t count = 1; count != 0 && bytes.size() < size;) {
+    const std::size_t held = bytes.size();
+    bytes.resize(std::min(size, held + chunk_bytes));
+    count = source.read(std::span(bytes).subspan(held));
+    bytes.resize(held + count);
+  }
+  return bytes;
+}
+
 void skip_header(const Options &options, Source &source) {
   const std::uint64_t bytes = options.skip.value_or(0);
   std::vector<char> buffer(static_cast<std::size_t>(std::min<std::uint64_t>(bytes, chunk_bytes)));
@@ -31,10 +42,12 @@ void refuse_unless_raw(const Options &options, const Source &source, std::string
     throw Failure(source.name() + ": " + *container + "; --from raw reads it as it is");
   }
   if (looks_like_text(start)) {
-    throw Failure(source.name() +
-                  ", line 1: this looks like text, but raw was assumed; give --from " +
-                  (options.command == Command::read ? "dump, dec, " : "dec, ") +
-                  "hex or bin, or --from raw if it is raw");
+    const char *const advice =
+        options.command == Command::inspect ? "give --from dump for bytes in hexadecimal"
+        : options.command == Command::read  ? "give --from dump, dec, hex or bin"
+                                            : "give --from dec, hex or bin";
+    throw Failure(source.name() + ", line 1: this looks like text, but raw was assumed; " + advice +
+                  ", or --from raw if it is raw");
   }
 }
 

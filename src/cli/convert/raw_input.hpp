@@ -6,7 +6,8 @@
 
 namespace simdgray::cli {
 
-// Both throw Failure.
+// All throw Failure.
+std::string read_up_to(Source &source, std::size_t size);
 void skip_header(const Options &options, Source &source);
 void refuse_unless_raw(const Options &options, const Source &source, std::string_view start);
 

@@ -16,6 +16,11 @@ void show_status(const std::string &line);
 // In quotes, and shortened.
 std::string excerpt(std::string_view text);
 
+// "1 byte", "2 bytes"
+inline std::string counted(std::uint64_t count, const std::string &thing) {
+  return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
+}
+
 // "name, line 3: ", for the start of a message.
 std::string place(const std::string &source, std::uint64_t line);
 

@@ -27,11 +27,12 @@ bool is_break(char c) { return c == '\n' || c == '\r'; }
 RowScanner::RowScanner(std::string_view separators, bool quotes)
     : separator_(separators.size() == 1 ? separators.front() : '\0'),
       by_blanks_(separator_ == blanks), quotes_(quotes) {
-  stops_['\r'] = stops_['\n'] = true;
-  stops_['\t'] = by_blanks_;
-  stops_['"'] = stops_['\''] = quotes && !separators.empty();
-  for (const char c : separators) {
-    stops_[static_cast<unsigned char>(c)] = true;
+  const std::string_view tab = by_blanks_ ? "\t" : "";
+  const std::string_view quote_marks = quotes && !separators.empty() ? "\"'" : "";
+  for (const std::string_view stops : {separators, {"\r\n"}, tab, quote_marks}) {
+    for (const char c : stops) {
+      stops_[static_cast<unsigned char>(c)] = true;
+    }
   }
 }
 

@@ -1,0 +1,11 @@
+// Puts what was found into words, as the comments and statements of a schema.
+#pragma once
+
+#include "search.hpp"
+
+namespace simdgray::cli::inspect {
+
+// Without a finding it is only the map of the bits.
+std::string report_on(const Sample &sample, const std::vector<Finding> &found);
+
+} // namespace simdgray::cli::inspect

@@ -1,0 +1,31 @@
+// A bounded sample of a capture's records, which keeps the steps that tell most.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace simdgray::cli::inspect {
+
+constexpr std::size_t longest_inspected = 32; // record, in bytes
+
+// A piece of the capture.
+struct Block {
+  std::uint64_t offset;
+  std::string bytes;
+};
+
+// The shortest distance at which bytes are about as alike as at any.
+std::size_t likeliest_record_size(const std::vector<Block> &blocks);
+
+struct Sample {
+  // Points into the blocks.
+  Sample(const std::vector<Block> &blocks, std::size_t record_size);
+
+  std::size_t size;                  // of a record, in bytes
+  std::size_t seen = 0;              // records in the blocks
+  std::vector<const char *> records; // stretches of the capture, without repeated records
+  std::vector<std::uint32_t> steps;  // the records that follow two others of their stretch
+};
+
+} // namespace simdgray::cli::inspect

@@ -1,0 +1,107 @@
+#include "steps.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <numbers>
+
+namespace simdgray::cli::inspect {
+namespace {
+
+// A number is written as its sign, length and first four bits, in a code that suits how often those
+// occur, and then its other bits.
+class Code {
+public:
+  void add(std::uint32_t magnitude, bool negative) {
+    const auto rest = static_cast<unsigned>(std::bit_width(magnitude | 15)) - 4;
+    ++counts_[2 * (8 * rest + (magnitude >> rest)) + (negative ? 1 : 0)];
+    other_bits_ += rest;
+  }
+
+  [[nodiscard]] double cost(double numbers) const {
+    auto bits = static_cast<double>(other_bits_);
+    for (const unsigned count : counts_) {
+      // The second term makes up for a code that fits its own sample too well.
+      bits += count != 0 ? count * std::log2(numbers / count) + std::numbers::log2e / 2 : 0;
+    }
+    return bits;
+  }
+
+private:
+  std::array<unsigned, std::size_t{2} * 8 * 30> counts_{};
+  std::size_t other_bits_ = 0;
+};
+
+// Among every so many of the steps.
+std::vector<std::uint32_t> sorted(const Sample &sample, std::size_t every, auto measure) {
+  std::vector<std::uint32_t> sizes;
+  for (std::size_t i = 0; i < sample.steps.size(); i += every) {
+    sizes.push_back(measure(sample.steps[i]));
+  }
+  std::ranges::sort(sizes);
+  return sizes;
+}
+
+// The largest that is no outlier.
+std::uint32_t limit_of(const std::vector<std::uint32_t> &sizes) {
+  const std::uint64_t usual = std::max(sizes[sizes.size() * 97 / 100], 1U);
+  return *(std::ranges::upper_bound(sizes, std::max(2 * usual - 1, usual)) - 1);
+}
+
+} // namespace
+
+std::uint32_t Values::step_size(std::size_t record) const {
+  return static_cast<std::uint32_t>(std::abs(step_to(record)));
+}
+
+std::uint32_t Values::change_of_step(std::size_t record) const {
+  return static_cast<std::uint32_t>(std::abs(step_to(record) - step_to(record - 1)));
+}
+
+double entropy(double probability) {
+  const auto term = [](double p) { return p > 0 ? -p * std::log2(p) : 0; };
+  return term(probability) + term(1 - probability);
+}
+
+// A step is written as the difference of its size from the usual one, or as its change from the
+// step before. Neither minds the direction, which a Gray code loses with its top bit.
+double cost_of_steps(const Sample &sample, const Values &values) {
+  const auto sizes =
+      sorted(sample, sample.steps.size() / 32 + 1, [&](auto i) { return values.step_size(i); });
+  const std::uint32_t usual = sizes[sizes.size() / 2];
+  Code by_size;
+  Code by_change;
+  unsigned moves = 0, turns = 0, changes = 0;
+  std::int64_t last_move = 0;
+  for (const std::uint32_t i : sample.steps) {
+    const std::int64_t step = values.step_to(i);
+    const std::int64_t before = values.step_to(i - 1);
+    const std::int64_t excess = std::abs(step) - usual;
+    by_size.add(static_cast<std::uint32_t>(std::abs(excess)), excess < 0);
+    by_change.add(static_cast<std::uint32_t>(std::abs(step - before)), false);
+    changes += step != before ? 1U : 0U;
+    moves += step != 0 ? 1U : 0U;
+    last_move = before != 0 ? before : last_move;
+    turns += step * last_move < 0 ? 1U : 0U;
+    last_move = step != 0 ? step : last_move;
+  }
+  const auto count = static_cast<double>(sample.steps.size());
+  // To turn at every step is what a clock line does, and earns nothing.
+  const double directions =
+      moves * entropy(std::min(0.5, static_cast<double>(turns) / std::max(moves, 1U)));
+  return std::min(by_size.cost(count) + directions, by_change.cost(count) + changes) / count;
+}
+
+Limits::Limits(const Sample &sample, const Values &values)
+    : step(std::max(1U, limit_of(sorted(sample, 1, [&](auto i) { return values.step_size(i); })))),
+      change(std::max(
+          2U, limit_of(sorted(sample, 1, [&](auto i) { return values.change_of_step(i); })))) {}
+
+std::size_t Limits::count_large(const Sample &sample, const Values &values) const {
+  return static_cast<std::size_t>(std::ranges::count_if(sample.steps, [&](std::uint32_t i) {
+    return values.step_size(i) > step || values.change_of_step(i) > change;
+  }));
+}
+
+} // namespace simdgray::cli::inspect
