@@ -17,14 +17,15 @@ set(every_call
   schema/layout.cpp plan/fields.cpp plan/layout_plan.cpp reader/reading.cpp dispatch/cpu.cpp
   dispatch/large.cpp kernels/records/driver.cpp)
 # As another, these are quick to compile.
-set(once_for_a_reader
-  schema/framing.cpp schema/parser.cpp plan/assembly.cpp plan/keeping.cpp plan/references.cpp
-  plan/schema_plan.cpp plan/words.cpp reader/reader.cpp)
-add_library(simdgray_core OBJECT ${every_call} ${once_for_a_reader}
+set(once_for_a_schema
+  api/writer.cpp schema/filling.cpp schema/framing.cpp schema/parser.cpp plan/assembly.cpp
+  plan/passes.cpp plan/references.cpp plan/schema_plan.cpp plan/words.cpp plan/writing_plan.cpp
+  reader/reader.cpp writer/writer.cpp)
+add_library(simdgray_core OBJECT ${every_call} ${once_for_a_schema}
   api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
 set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${every_call} PROPERTIES UNITY_GROUP every_call)
-set_source_files_properties(${once_for_a_reader} PROPERTIES UNITY_GROUP once_for_a_reader)
+set_source_files_properties(${once_for_a_schema} PROPERTIES UNITY_GROUP once_for_a_schema)
 set_source_files_properties(api/status.cpp PROPERTIES
   COMPILE_DEFINITIONS SIMDGRAY_VERSION_TEXT="${PROJECT_VERSION}")
 

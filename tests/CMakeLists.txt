@@ -18,7 +18,7 @@ include(GoogleTest)
 gtest_discover_tests(library_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 add_test(NAME FirstCalls COMMAND first_calls_test)
 
-add_executable(show_plan show_plan.cpp ../src/plan/describe.cpp
+add_executable(show_plan engine/show_plan.cpp engine/describe.cpp
   $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_backends>)
 target_include_directories(show_plan PRIVATE ../src ../include)
 target_compile_options(show_plan PRIVATE -O0)

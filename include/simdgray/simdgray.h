@@ -308,6 +308,44 @@ SIMDGRAY_API simdgray_status simdgray_read(simdgray_reader *reader, const void *
                                            void *const *columns, size_t capacity, size_t *rows,
                                            simdgray_faults *faults);
 
+/* ---- Writing by a schema --------------------------------------------------------------------- */
+
+/* A writer does the reverse of a reader: each row of its columns becomes one record, so that
+ * reading the records gives the columns back.
+ *
+ *   record 4 bytes big-endian; sync 31:24,7:0 = 0xAA55; gray p 20:8      p = 4 gives AA 00 06 55
+ *
+ * Bits that no column holds are set so that the record passes keep, check and sync: to the number's
+ * own bits for =, and else to the least value that passes. Of a parity's bits, the highest that
+ * nothing else needs makes it right. All other bits are 0. A writer serves one thread at a time. */
+typedef struct simdgray_writer simdgray_writer;
+
+/* As simdgray_reader_new. It also refuses frame, from, near, zero NAME and hidden, a bit that is in
+ * two columns, and tests that no record can pass. */
+SIMDGRAY_API simdgray_status simdgray_writer_new(const char *schema, simdgray_writer **writer,
+                                                 char *problem, size_t problem_size);
+
+SIMDGRAY_API void simdgray_writer_free(simdgray_writer *writer); /* NULL does nothing */
+
+/* The columns are the reader's, less any index. */
+SIMDGRAY_API size_t simdgray_writer_columns(const simdgray_writer *writer);
+SIMDGRAY_API const char *simdgray_writer_name(const simdgray_writer *writer, size_t column);
+SIMDGRAY_API simdgray_type simdgray_writer_type(const simdgray_writer *writer, size_t column);
+
+/* The bytes that so many rows fill, or SIZE_MAX if no buffer can be that large. */
+SIMDGRAY_API size_t simdgray_writer_size(const simdgray_writer *writer, size_t rows);
+
+/* Writes simdgray_writer_size(rows) bytes; a smaller `size` is SIMDGRAY_ERROR_SIZE. A call keeps no
+ * state, and packed records end in zero bits, so give them in multiples of 8 until the last call.
+ *
+ * A value out of range is a range fault, and its field is written as zeros. A row whose own values
+ * fail a test has a status or parity fault. An unwrap column takes any position, modulo its cycle.
+ * The outputs may overlap nothing, and `faults` may be NULL. Returns SIMDGRAY_OK, SIMDGRAY_FAULTY
+ * or an error. */
+SIMDGRAY_API simdgray_status simdgray_write(simdgray_writer *writer, const void *const *columns,
+                                            size_t rows, void *bytes, size_t size,
+                                            simdgray_faults *faults);
+
 /* ---- Bit planes ------------------------------------------------------------------------------ */
 
 /* A structured-light scanner photographs one image for each bit of a Gray code. Zero is the default

@@ -275,68 +275,101 @@ template <detail::plain_data Records>
 
 // ---- Schemas ------------------------------------------------------------------------------------
 
-// Owns a simdgray_reader. If there is none, it is false and has no columns, and `read` fails.
-class reader {
+namespace detail {
+
+// Owns what a schema was made into, or else knows why it could not be.
+template <class Handle, void (*Free)(Handle *)>
+class made_from_schema {
 public:
-  explicit reader(const char *schema) noexcept {
-    status_ = simdgray_reader_new(schema, &handle_, problem_, sizeof problem_);
-  }
-  explicit reader(const std::string &schema) noexcept : reader(schema.c_str()) {}
-  // As simdgray_reader_new_for_numbers.
-  static reader for_numbers(const char *schema) noexcept {
-    reader made(nullptr);
-    made.status_ =
-        simdgray_reader_new_for_numbers(schema, &made.handle_, made.problem_, sizeof made.problem_);
-    return made;
-  }
-  static reader for_numbers(const std::string &schema) noexcept {
-    return for_numbers(schema.c_str());
-  }
-  reader(reader &&other) noexcept { swap(other); }
-  reader &operator=(reader &&other) noexcept {
+  made_from_schema(made_from_schema &&other) noexcept { swap(other); }
+  made_from_schema &operator=(made_from_schema &&other) noexcept {
     swap(other);
     return *this;
   }
-  ~reader() { simdgray_reader_free(handle_); }
+  ~made_from_schema() { Free(handle_); }
 
   explicit operator bool() const noexcept { return handle_ != nullptr; }
-  // nullptr, or a sentence that says why there is no reader.
+  // nullptr, or a sentence that says why it is false.
   [[nodiscard]] const char *problem() const noexcept {
     return handle_ != nullptr                 ? nullptr
            : status_ == SIMDGRAY_ERROR_SCHEMA ? problem_
                                               : simdgray_status_message(status_);
   }
-  [[nodiscard]] simdgray_reader *get() const noexcept { return handle_; }
+  [[nodiscard]] Handle *get() const noexcept { return handle_; }
 
-  [[nodiscard]] std::size_t columns() const noexcept { return simdgray_reader_columns(handle_); }
+protected:
+  made_from_schema(status (*make)(const char *, Handle **, char *, std::size_t),
+                   const char *schema) noexcept {
+    status_ = make(schema, &handle_, problem_, sizeof problem_);
+  }
+
+private:
+  void swap(made_from_schema &other) noexcept {
+    std::swap(handle_, other.handle_);
+    std::swap(status_, other.status_);
+    std::swap(problem_, other.problem_);
+  }
+
+  Handle *handle_ = nullptr;
+  status status_ = SIMDGRAY_ERROR_NULL;
+  char problem_[256] = {};
+};
+
+inline void free_reader(simdgray_reader *reader) { simdgray_reader_free(reader); }
+inline void free_writer(simdgray_writer *writer) { simdgray_writer_free(writer); }
+
+template <class... Columns>
+bool has_other_types(const auto &owner) noexcept {
+  std::size_t column = 0;
+  return sizeof...(Columns) == owner.columns() &&
+         !((owner.type(column++) == type_of<element<Columns>>) && ...);
+}
+
+} // namespace detail
+
+// Owns a simdgray_reader. If there is none, it is false, problem() says why, it has no columns, and
+// `read` fails.
+class reader : public detail::made_from_schema<simdgray_reader, detail::free_reader> {
+public:
+  explicit reader(const char *schema) noexcept : made_from_schema(simdgray_reader_new, schema) {}
+  explicit reader(const std::string &schema) noexcept : reader(schema.c_str()) {}
+  // As simdgray_reader_new_for_numbers.
+  static reader for_numbers(const char *schema) noexcept {
+    return {simdgray_reader_new_for_numbers, schema};
+  }
+  static reader for_numbers(const std::string &schema) noexcept {
+    return for_numbers(schema.c_str());
+  }
+
+  [[nodiscard]] std::size_t columns() const noexcept { return simdgray_reader_columns(get()); }
   [[nodiscard]] const char *name(std::size_t column) const noexcept {
-    return simdgray_reader_name(handle_, column);
+    return simdgray_reader_name(get(), column);
   }
   [[nodiscard]] simdgray_type type(std::size_t column) const noexcept {
-    return simdgray_reader_type(handle_, column);
+    return simdgray_reader_type(get(), column);
   }
   [[nodiscard]] std::size_t capacity(std::size_t size) const noexcept {
-    return simdgray_reader_capacity(handle_, size);
+    return simdgray_reader_capacity(get(), size);
   }
-  [[nodiscard]] std::size_t pending() const noexcept { return simdgray_reader_pending(handle_); }
-  [[nodiscard]] std::uint64_t skipped() const noexcept { return simdgray_reader_skipped(handle_); }
+  [[nodiscard]] std::size_t pending() const noexcept { return simdgray_reader_pending(get()); }
+  [[nodiscard]] std::uint64_t skipped() const noexcept { return simdgray_reader_skipped(get()); }
   [[nodiscard]] simdgray_stream describe() const noexcept {
     simdgray_stream stream{sizeof stream, 0, 0, 0, 0, 0, 0};
-    simdgray_reader_describe(handle_, &stream);
+    simdgray_reader_describe(get(), &stream);
     return stream;
   }
   // True if that cut something short.
-  bool end_frame() noexcept { return simdgray_reader_end_frame(handle_) != 0; }
-  void reset() noexcept { simdgray_reader_reset(handle_); }
+  bool end_frame() noexcept { return simdgray_reader_end_frame(get()) != 0; }
+  void reset() noexcept { simdgray_reader_reset(get()); }
 
   // For columns that are known only at run time.
   template <detail::plain_data Bytes>
   [[nodiscard]] status read(const Bytes &bytes, std::span<void *const> outputs, std::size_t room,
                             std::size_t &rows, faults *found = nullptr) noexcept {
     const std::span in(bytes);
-    return handle_ != nullptr && outputs.size() != columns()
+    return get() != nullptr && outputs.size() != columns()
                ? SIMDGRAY_ERROR_SIZE
-               : simdgray_read(handle_, in.data(), in.size_bytes(), outputs.data(), room, &rows,
+               : simdgray_read(get(), in.data(), in.size_bytes(), outputs.data(), room, &rows,
                                found);
   }
 
@@ -345,9 +378,7 @@ public:
   [[nodiscard]] status read(const Bytes &bytes, std::tuple<Columns &...> outputs, std::size_t &rows,
                             faults *found = nullptr) noexcept {
     const auto each = [&](Columns &...output) {
-      std::size_t column = 0;
-      if (sizeof...(Columns) == columns() &&
-          !((type(column++) == type_of<detail::element<Columns>>) && ...)) {
+      if (detail::has_other_types<Columns...>(*this)) {
         return SIMDGRAY_ERROR_TYPE;
       }
       std::size_t room = SIZE_MAX;
@@ -400,15 +431,52 @@ public:
   }
 
 private:
-  void swap(reader &other) noexcept {
-    std::swap(handle_, other.handle_);
-    std::swap(status_, other.status_);
-    std::swap(problem_, other.problem_);
+  reader(decltype(&simdgray_reader_new) make, const char *schema) noexcept
+      : made_from_schema(make, schema) {}
+};
+
+// Owns a simdgray_writer, on the same terms.
+class writer : public detail::made_from_schema<simdgray_writer, detail::free_writer> {
+public:
+  explicit writer(const char *schema) noexcept : made_from_schema(simdgray_writer_new, schema) {}
+  explicit writer(const std::string &schema) noexcept : writer(schema.c_str()) {}
+
+  [[nodiscard]] std::size_t columns() const noexcept { return simdgray_writer_columns(get()); }
+  [[nodiscard]] const char *name(std::size_t column) const noexcept {
+    return simdgray_writer_name(get(), column);
+  }
+  [[nodiscard]] simdgray_type type(std::size_t column) const noexcept {
+    return simdgray_writer_type(get(), column);
+  }
+  // The bytes that so many rows fill.
+  [[nodiscard]] std::size_t size(std::size_t rows) const noexcept {
+    return simdgray_writer_size(get(), rows);
   }
 
-  simdgray_reader *handle_ = nullptr;
-  status status_ = SIMDGRAY_ERROR_NULL;
-  char problem_[256] = {};
+  // For columns that are known only at run time.
+  template <detail::plain_data Bytes>
+  [[nodiscard]] status write(std::span<const void *const> inputs, std::size_t rows, Bytes &&bytes,
+                             faults *found = nullptr) noexcept {
+    const std::span out(bytes);
+    return get() != nullptr && inputs.size() != columns()
+               ? SIMDGRAY_ERROR_SIZE
+               : simdgray_write(get(), inputs.data(), rows, out.data(), out.size_bytes(), found);
+  }
+
+  // write(std::tie(time, adc), bytes). The columns must be equally long, and the wrong element type
+  // is SIMDGRAY_ERROR_TYPE.
+  template <detail::integers... Columns, detail::plain_data Bytes>
+  [[nodiscard]] status write(std::tuple<Columns &...> inputs, Bytes &&bytes,
+                             faults *found = nullptr) noexcept {
+    const std::size_t rows = std::span(std::get<0>(inputs)).size();
+    const auto each = [&](Columns &...input) {
+      const void *const starts[] = {std::span(input).data()...};
+      return detail::has_other_types<Columns...>(*this)   ? SIMDGRAY_ERROR_TYPE
+             : ((std::span(input).size() != rows) || ...) ? SIMDGRAY_ERROR_SIZE
+                                                          : write(starts, rows, bytes, found);
+    };
+    return std::apply(each, inputs);
+  }
 };
 
 // ---- Bit planes ---------------------------------------------------------------------------------

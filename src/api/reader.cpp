@@ -2,6 +2,7 @@
 #include "reader/reader.hpp"
 
 #include "buffers.hpp"
+#include "schemas.hpp"
 
 #include <simdgray/simdgray.hpp>
 
@@ -10,27 +11,14 @@ namespace {
 
 simdgray_status new_reader(const char *text, schema::Input input, simdgray_reader **reader,
                            char *problem, std::size_t problem_size) {
-  const std::span<char> sentence(problem, problem != nullptr ? problem_size : 0);
-  if (!sentence.empty()) {
-    sentence[0] = '\0';
-  }
-  if (reader != nullptr) {
-    *reader = nullptr;
-  }
-  if (text == nullptr || reader == nullptr) {
-    return SIMDGRAY_ERROR_NULL;
-  }
-  std::size_t length = 0;
-  while (length <= schema::longest_schema && text[length] != '\0') {
-    ++length;
-  }
-  schema::Schema parsed;
-  const simdgray_status status = parse({text, length}, input, parsed, sentence);
-  if (status != SIMDGRAY_OK) {
-    return status;
-  }
-  *reader = simdgray_reader::make(parsed);
-  return *reader != nullptr ? SIMDGRAY_OK : SIMDGRAY_ERROR_MEMORY;
+  return make_from(text, input, reader, problem, problem_size,
+                   [&](const schema::Schema &parsed, std::span<char> sentence) {
+                     *reader = simdgray_reader::make(parsed);
+                     return *reader != nullptr
+                                ? vouch_for(*reader, {&(*reader)->rows.plan, &(*reader)->sync.plan},
+                                            sentence)
+                                : SIMDGRAY_ERROR_MEMORY;
+                   });
 }
 
 // For `rows` rows, which is not 0.
@@ -42,7 +30,7 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
   if (rows > max_bytes / sizeof(std::uint64_t)) {
     return SIMDGRAY_ERROR_SIZE;
   }
-  const auto length = [&](std::size_t i) { return rows * size_of(reader.columns[i].type); };
+  const auto length = [&](std::size_t i) { return rows * size_of(reader.columns.type(i)); };
   if (each != nullptr && overlap(each, rows, bytes, size)) {
     return SIMDGRAY_ERROR_OVERLAP;
   }
@@ -93,11 +81,11 @@ size_t simdgray_reader_columns(const simdgray_reader *reader) {
 }
 
 const char *simdgray_reader_name(const simdgray_reader *reader, size_t column) {
-  return column < simdgray_reader_columns(reader) ? reader->columns[column].name : nullptr;
+  return reader != nullptr ? reader->columns.name(column) : nullptr;
 }
 
 simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column) {
-  return column < simdgray_reader_columns(reader) ? reader->columns[column].type : SIMDGRAY_U8;
+  return reader != nullptr ? reader->columns.type(column) : SIMDGRAY_U8;
 }
 
 size_t simdgray_reader_capacity(const simdgray_reader *reader, size_t size) {

@@ -32,7 +32,7 @@ Prefetching prefetching() {
   const unsigned family = amd_family();
   return family == 0      ? Prefetching{kernels::near_ahead, 4096}
          : family < zen_5 ? Prefetching{0, 2048}
-                          : Prefetching{0, 4096};
+                          : Prefetching{0, 8192};
 }
 
 std::size_t parts_for(std::size_t bytes) {
@@ -87,22 +87,20 @@ void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, s
 }
 
 void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_records) {
-  const std::size_t both_sides = touched_bytes(plan) + plan.value_bytes;
+  const std::size_t both_sides = touched_bytes(plan) + plan.row_bytes;
   const Prefetching ahead = prefetching();
   if (call_records * both_sides / 2 < large_call) {
     job.pace = {.ahead = ahead.cached};
     return;
   }
-  // Records that are rewritten are in the cache already, and rows that were sifted end anywhere.
-  // Several columns go faster through the cache.
-  const bool streaming = !plan.encodes && plan.keeping_steps == 0 && plan.column_count == 1 &&
-                         job.columns[0] != job.records &&
-                         job.count * both_sides / 2 >= streaming_threshold();
+  // Records that are rewritten, or converted in place, are in the cache already.
+  const bool streaming = !plan.encodes && plan.column_count != 0 && job.columns[0] != job.records &&
+                         call_records * both_sides / 2 >= streaming_threshold();
   job.pace = {.in_memory = true, .streams = streaming, .ahead = ahead.records};
 }
 
 std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {
-  const std::size_t widest = std::max<std::size_t>(touched_bytes(plan), plan.value_bytes);
+  const std::size_t widest = std::max<std::size_t>(touched_bytes(plan), plan.row_bytes);
   return plan.carries_state ? 1 : parts_for(records * widest);
 }
 

@@ -33,6 +33,8 @@ struct Portable {
   static constexpr std::size_t size = Bytes::size;
 
   static constexpr bool has_windows = true;
+  static constexpr bool minds_fill = false;
+  static constexpr std::size_t narrowest_compressed = 2;
 
   static auto in_register(auto x) { return x; }
 

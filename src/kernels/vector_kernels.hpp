@@ -24,6 +24,11 @@ constexpr WidthKernels width_kernels = {
     .sequence = sequence<Isa, T>,
 };
 
+template <const Kernels *Base>
+constexpr const RecordKernels *extended = &Base->records;
+template <>
+constexpr const RecordKernels *extended<nullptr> = nullptr;
+
 template <class Isa, Own Owned = Own::all, const Kernels *Base = nullptr>
 constexpr Kernels vector_kernels = {
     .width = {width_kernels<Isa, std::uint8_t>, width_kernels<Isa, std::uint16_t>,
@@ -32,7 +37,7 @@ constexpr Kernels vector_kernels = {
     .encode_wide = encode_wide<Isa>,
     .decode_wide = decode_wide<Isa>,
     .planes = {decode_planes<Isa, std::uint8_t>, decode_planes<Isa, std::uint16_t>},
-    .records = StageTable<Isa, Owned>(Owned != Own::all ? &Base->records : nullptr),
+    .records = StageTable<Isa, Owned>(extended<Base>),
 };
 
 } // namespace

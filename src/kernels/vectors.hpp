@@ -78,6 +78,31 @@ Lanes<Isa, T> constant() {
   return load_vector<Isa, T>(table.bytes());
 }
 
+// For an instruction set that loads each item on its own, and so one lane of it at a time.
+template <class Isa, class T>
+class PickerBySpread {
+public:
+  PickerBySpread(const Window &window, std::size_t lane)
+      : spread_(std::size_t{8} * window.stride, 8U * window.lanes[lane], window.swap) {}
+  void operator()(const Byte *from, Lanes<Isa, T> (&lanes)[1]) const { lanes[0] = spread_(from); }
+
+private:
+  typename Isa::template Spread<T, 1> spread_;
+};
+
+// Vector J of the transpose of N vectors, each of which is blocks of so many bytes. The compiler
+// shares the zips among the results, and drops those that none needs.
+template <class Zipper, std::size_t Block, std::size_t N, std::size_t J, class X>
+X transposed(const X *vectors) {
+  if constexpr (N == 1) {
+    return vectors[0];
+  } else {
+    return Zipper::template zip<Block * N / 2, J % 2>(
+        transposed<Zipper, Block, N / 2, J / 2>(vectors),
+        transposed<Zipper, Block, N / 2, J / 2>(vectors + N / 2));
+  }
+}
+
 constexpr std::size_t lane_number(std::size_t lane) { return lane; }
 
 // The lane that comes to place `to`, when those whose bits are set move to the front.

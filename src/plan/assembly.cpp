@@ -6,13 +6,6 @@ namespace {
 // With more runs than this for each slice, a field goes faster through tables.
 constexpr std::size_t most_shifted_runs = 4;
 
-unsigned width_of(Bits bits) { return static_cast<unsigned>(bits.size()); }
-Decoding decoding_of(bool gray) { return gray ? Decoding::gray : Decoding::plain; }
-
-Field field_of(const Run &run) {
-  return Field::lanes(run.slice, sizeof(Slice), slice_bits).part(run.low, run.width);
-}
-
 // From what each single bit of a slice gives.
 LookUp tables_for(const Slice (&of_bit)[slice_bits]) {
   LookUp stage{};
@@ -29,125 +22,146 @@ LookUp tables_for(const Slice (&of_bit)[slice_bits]) {
   return stage;
 }
 
-Place slice_of(const Builder &steps, const Words &words, unsigned bit) {
-  const BitPlace place = words.place_of(bit);
-  return place.word.of(steps.each).slices[place.slice];
-}
-
-// As many of the first bits as lie side by side in one slice.
-Run first_run(const Builder &steps, const Words &words, Bits bits) {
-  const unsigned highest = words.place_of(bits[0]).bit;
-  const unsigned width = schema::run_width(bits, highest + 1);
-  return {slice_of(steps, words, bits[0]), Byte(highest + 1 - width), Byte(width)};
-}
-
-// A step for each slice that holds some of the bits.
-void look_up(Builder &steps, const Words &words, Bits bits, bool gray, Place out) {
-  for (auto first = bits.begin(); first != bits.end(); ++first) {
-    const Place slice = slice_of(steps, words, *first);
-    const auto in_this_slice = [&](unsigned bit) { return slice_of(steps, words, bit) == slice; };
-    if (std::any_of(bits.begin(), first, in_this_slice)) {
-      continue;
-    }
-    Slice of_bit[slice_bits] = {};
-    unsigned highest = 0;
-    for (std::size_t i = 0; i < bits.size(); ++i) {
-      if (in_this_slice(bits[i])) {
-        const std::uint64_t weight = std::uint64_t{1} << (bits.size() - 1 - i);
-        of_bit[words.place_of(bits[i]).bit] ^= Slice(gray ? simdgray_from_gray(weight) : weight);
-        highest = std::max(highest, words.place_of(bits[i]).bit);
-      }
-    }
-    const Combine combine = first == bits.begin() ? Combine::replace : Combine::exclusive_or;
-    steps.add(tables_for(of_bit), {highest / 4 + 1, combine}, slice, out);
-  }
-}
-
-// For up to 16 bits.
-void compose(Builder &steps, const Words &words, Bits bits, bool gray, const Target &target) {
-  Run runs[slice_bits];
+struct Runs {
+  Run each[slice_bits] = {};
   std::size_t count = 0;
   std::size_t slices = 0;
-  for (Bits rest = bits; !rest.empty(); rest = rest.subspan(runs[count++].width)) {
-    const Run run = runs[count] = first_run(steps, words, rest);
-    slices += std::ranges::find(runs, runs + count, run.slice, &Run::slice) == runs + count ? 1 : 0;
-  }
-  if (count == 1) {
-    extract(steps, field_of(runs[0]), {gray}, target);
-    return;
-  }
-  if (count > most_shifted_runs * slices) {
-    const bool narrows = target.value_bytes != sizeof(Slice);
-    const Target found{narrows ? steps.strip(sizeof(Slice)) : target.place, sizeof(Slice)};
-    look_up(steps, words, bits, gray, found.place);
-    if (narrows) {
-      resize(steps, found, {}, target);
+  Slice constant = 0;
+
+  explicit Runs(const ScatteredBits &all) {
+    for (unsigned to = 0; to < all.count; ++to) {
+      const SliceBit bit = all.bits[all.count - 1 - to];
+      Run &last = each[count != 0 ? count - 1 : 0];
+      if (!bit) {
+        constant |= Slice(bit.bit << to);
+      } else if (count != 0 && last.slice == bit.slice && last.low + last.width == bit.bit &&
+                 last.to + last.width == to) {
+        ++last.width;
+      } else {
+        slices +=
+            std::ranges::find(each, each + count, bit.slice, &Run::slice) == each + count ? 1 : 0;
+        each[count++] = {bit.slice, bit.bit, 1, Byte(to)};
+      }
     }
-    return;
   }
-  // What one step has made of too many runs is the first run of the next.
-  Run *first = runs;
-  for (; count > most_slices; count -= most_slices - 1) {
-    const Compose stage{{first[0], first[1], first[2], first[3]}};
-    const Run made{steps.strip(sizeof(Slice)), 0,
-                   Byte(first[0].width + first[1].width + first[2].width + first[3].width)};
-    steps.add(stage, {Lane::u16, most_slices, Decoding::plain}, first->slice, made.slice);
-    first += most_slices - 1;
-    *first = made;
-  }
-  Compose stage{};
-  std::copy_n(first, count, stage.runs);
-  steps.add(stage, {lane_of(target.value_bytes), count, decoding_of(gray)}, first->slice,
-            target.place);
+};
+
+void add_compose(Builder &steps, std::span<const Run> runs, Slice constant, bool gray, Each each,
+                 const Target &target) {
+  Compose stage{.runs = {}, .constant = constant};
+  std::ranges::fill(stage.runs, Run{target.place, 0, 0, 0});
+  std::ranges::copy(runs, stage.runs);
+  const std::size_t fewest = gray || target.value_bytes == 1 ? 2 : 1;
+  std::ranges::fill(stage.runs + runs.size(), std::end(stage.runs),
+                    Run{stage.runs[0].slice, 0, 0, 0});
+  steps.add(stage,
+            {lane_of(target.value_bytes), std::max(runs.size(), fewest),
+             gray ? Decoding::gray : Decoding::plain},
+            each, stage.runs[0].slice, target.place);
 }
 
-// A run in few enough slices is joined as it lies. Else each 16 bits are first made a slice.
-void join(Builder &steps, const Words &words, Bits bits, bool gray, Place out) {
-  const unsigned lane = lane_bytes_for(width_of(bits));
-  const unsigned low = words.place_of(bits.back()).bit;
-  const bool as_it_lies = is_one_run(bits) && low + width_of(bits) <= 8 * lane;
-  Join stage{.slices = {}, .shift = Byte(as_it_lies ? low : 0), .mask = low_bits(bits.size())};
-  std::size_t count = 0;
-  for (unsigned below = stage.shift; !bits.empty(); below = 0) {
-    const Bits part = bits.last(std::min<std::size_t>(bits.size(), slice_bits - below));
-    bits = bits.first(bits.size() - part.size());
-    if (as_it_lies || first_run(steps, words, part).width == slice_bits) {
-      stage.slices[count++] = first_run(steps, words, part).slice;
-    } else {
-      const Place made = stage.slices[count++] = steps.strip(sizeof(Slice));
-      compose(steps, words, part, false, {made, sizeof(Slice)});
-    }
+void look_up(Builder &steps, const ScatteredBits &bits, Slice constant, bool gray,
+             const Target &target) {
+  const Target found =
+      target.value_bytes == sizeof(Slice) ? target : Target::strip(steps, sizeof(Slice));
+  Slice weights[slice_bits];
+  for (unsigned i = 0; i < bits.count; ++i) {
+    const std::uint64_t weight = std::uint64_t{1} << (bits.count - 1 - i);
+    weights[i] = Slice(gray ? simdgray_from_gray(weight) : weight);
   }
-  steps.add(stage, {lane_of(lane), count, decoding_of(gray)}, stage.slices[0], out);
+  if (constant != 0) {
+    add_compose(steps, {}, constant, false, bits.each, found);
+  }
+  add_weights(steps, bits, weights, constant != 0 ? Combine::exclusive_or : Combine::replace,
+              found.place);
+  if (found.place != target.place) {
+    extract(steps, Field::lanes(found.place, bits.each, sizeof(Slice), 8), {}, target);
+  }
 }
 
 } // namespace
 
-bool is_one_field(const Builder &steps, const Words &words, Bits bits) {
-  return words.is_read_whole(bits, steps.each) ||
-         first_run(steps, words, bits).width == bits.size();
+// A step for each slice that holds some of the bits.
+void add_weights(Builder &steps, const ScatteredBits &bits, const Slice *weights, Combine first,
+                 Place out) {
+  Combine combine = first;
+  for (unsigned i = 0; i < bits.count; ++i) {
+    const auto is_beside = [&](SliceBit other) {
+      return other && other.slice == bits.bits[i].slice;
+    };
+    if (!bits.bits[i] || std::any_of(bits.bits, bits.bits + i, is_beside)) {
+      continue;
+    }
+    Slice of_bit[slice_bits] = {};
+    unsigned highest = 0;
+    for (unsigned k = i; k < bits.count; ++k) {
+      if (is_beside(bits.bits[k])) {
+        of_bit[bits.bits[k].bit] ^= weights[k];
+        highest = std::max<unsigned>(highest, bits.bits[k].bit);
+      }
+    }
+    steps.add(tables_for(of_bit), {highest / 4 + 1, std::exchange(combine, Combine::exclusive_or)},
+              bits.each, bits.bits[i].slice, out);
+  }
 }
 
-Field locate(Builder &steps, const Words &words, Bits bits) {
-  if (words.is_read_whole(bits, steps.each)) {
-    const BitPlace lowest = words.place_of(bits.back());
-    return lowest.word.of(steps.each).items.part(lowest.in_word(), width_of(bits));
+void compose(Builder &steps, const ScatteredBits &bits, bool gray, const Target &target) {
+  Runs runs(bits);
+  if (runs.count > most_shifted_runs * runs.slices) {
+    look_up(steps, bits, runs.constant, gray, target);
+    return;
   }
-  if (is_one_field(steps, words, bits)) {
-    return field_of(first_run(steps, words, bits));
+  // What one step has made of too many runs is the first run of the next.
+  std::span rest(runs.each, runs.count);
+  for (; rest.size() > most_runs; rest = rest.subspan(most_runs - 1)) {
+    const Target made = Target::strip(steps, sizeof(Slice));
+    add_compose(steps, rest.first(most_runs), 0, false, bits.each, made);
+    Run &last = rest[most_runs - 1];
+    last = {made.place, 0, Byte(last.to + last.width), 0};
   }
-  const unsigned lane = lane_bytes_for(width_of(bits));
-  const Place assembled = steps.strip(lane);
-  assemble(steps, words, bits, false, assembled);
-  return Field::lanes(assembled, lane, width_of(bits));
+  add_compose(steps, rest, runs.constant, gray, bits.each, target);
 }
 
-void assemble(Builder &steps, const Words &words, Bits bits, bool gray, Place out) {
-  if (bits.size() > slice_bits) {
-    join(steps, words, bits, gray, out);
-  } else {
-    compose(steps, words, bits, gray, {out, lane_bytes_for(width_of(bits))});
+Place slice_of(Builder &steps, const ScatteredBits &bits) {
+  if (const Runs runs(bits); runs.each[0].width == slice_bits) {
+    return runs.each[0].slice;
   }
+  const Target made = Target::strip(steps, sizeof(Slice));
+  compose(steps, bits, false, made);
+  return made.place;
+}
+
+// Each 16 bits of a wide number are first made a slice.
+Field assemble(Builder &steps, const ScatteredBits &bits) {
+  const Target lanes = Target::strip(steps, lane_bytes_for(bits.count));
+  if (bits.count <= slice_bits) {
+    compose(steps, bits, false, lanes);
+    return Field::lanes(lanes.place, bits.each, lanes.value_bytes, bits.count);
+  }
+  Place slices[4];
+  std::size_t count = 0;
+  for (unsigned end = bits.count; end != 0;) {
+    ScatteredBits part{bits.each, std::min(end, slice_bits)};
+    end -= part.count;
+    std::copy_n(bits.bits + end, part.count, part.bits);
+    slices[count++] = slice_of(steps, part);
+  }
+  scatter(steps, {slices, count}, false, bits.each, lanes.value_bytes, 0, lanes.place);
+  return {lanes.place, bits.each, false, lanes.value_bytes, 0, lanes.value_bytes, 0, bits.count};
+}
+
+void scatter(Builder &steps, std::span<const Place> slices, bool big_endian, Each each,
+             unsigned stride, unsigned window, Place out) {
+  const unsigned size = std::min(stride, window_bytes);
+  Scatter stage{stride, window, big_endian != host_is_big_endian, {}, {}};
+  for (unsigned byte = 0; byte < window_bytes; ++byte) {
+    stage.control[byte] =
+        Byte((byte / size * bytes_of(slot_of(size)) + (byte % size ^ (stage.swap ? 1 : 0))) %
+             window_bytes);
+  }
+  std::ranges::fill(stage.slices, slices.front());
+  std::ranges::copy(slices, stage.slices);
+  steps.add(stage, {slot_of(size)}, each, slices.front(), out);
 }
 
 } // namespace simdgray::plan

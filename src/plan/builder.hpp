@@ -5,46 +5,47 @@
 
 #include <algorithm>
 #include <new>
+#include <optional>
 #include <span>
+#include <utility>
 
 namespace simdgray::plan {
 
 // The stages and their variants are what a planner speaks in.
 using namespace kernels;
 
+template <class Stage>
+void set_step(Step &step, const Stage &stage, typename Stage::Variant variant, Each each, Place in,
+              Place out) {
+  static_assert(sizeof stage <= sizeof step.constants);
+  step.in = in;
+  step.out = out;
+  step.kernel = kernel_number<Stage>(variant);
+  step.each = each;
+  new (step.constants) Stage(stage);
+}
+
+constexpr Place operator+(Place place, std::size_t distance) {
+  return static_cast<Place>(static_cast<std::size_t>(place) + distance);
+}
+
 class Builder {
 public:
-  // Steps beyond the room are only counted.
-  Builder(std::span<Step> room, std::uint64_t record_bits)
-      : plan{.steps = room.data(), .record_bits = record_bits}, room_(room) {}
+  // Steps that the storage cannot hold are only counted.
+  Builder(std::span<Step> storage, std::uint64_t record_bits)
+      : plan{.steps = storage.data(), .record_bits = record_bits}, storage_(storage) {}
 
   Plan plan;
-  Each each = Each::row; // for the steps from here on
 
   template <class Stage>
-  void add(const Stage &stage, typename Stage::Variant variant, Place in = Place::records,
-           Place out = Place::records) {
-    static_assert(sizeof stage <= sizeof(Step::constants));
-    if (plan.step_count < room_.size()) {
-      Step &step = room_[plan.step_count];
-      step.kernel = kernel_number<Stage>(variant);
-      step.in = in;
-      step.out = out;
-      step.each = each;
-      step.column = column_;
-      step.value_bytes = value_bytes_;
-      step.delivers = false;
-      step.stands_for = 0;
-      new (step.constants) Stage(stage);
+  void add(const Stage &stage, typename Stage::Variant variant, Each each,
+           Place in = Place::records, Place out = Place::records) {
+    if (plan.step_count < storage_.size()) {
+      set_step(storage_[plan.step_count], stage, variant, each, in, out);
+      storage_[plan.step_count].begins_column = out == unwritten_column_;
     }
     ++plan.step_count;
-  }
-
-  template <class Stage>
-  void add_shortcut(const Stage &stage, typename Stage::Variant variant, Place in,
-                    Byte stands_for) {
-    add(stage, variant, in);
-    change_last([=](Step &step) { step.stands_for = stands_for; });
+    unwritten_column_ = out == unwritten_column_ ? std::nullopt : unwritten_column_;
   }
 
   // For a step whose last loads reach beyond its last item.
@@ -54,39 +55,14 @@ public:
     }
   }
 
-  // For one whose stores do so, by up to a group.
-  void writes_past(Place items) {
-    if (items == Place::column) {
-      plan.spill = group;
-    }
+  Place column(unsigned value_bytes) {
+    plan.row_bytes += value_bytes;
+    return *(unwritten_column_ = Place::first_column + plan.column_count++);
   }
 
-  // ---- Columns ----
-
-  // Between these, Place::column is the next column.
-  void begin_column(unsigned value_bytes) {
-    column_ = static_cast<Byte>(plan.column_count++);
-    value_bytes_ = static_cast<Byte>(value_bytes);
-    plan.value_bytes = std::max(plan.value_bytes, value_bytes_);
-  }
-  void end_column() {
-    change_last([](Step &step) { step.delivers = true; });
-  }
-
-  // ---- Strips ----
-
+  // No strip is used for two things, so a pass may move a step without clobbering another's.
   Place strip(unsigned item_bytes) {
-    const auto place = static_cast<Place>(static_cast<unsigned>(Place::first_strip) + places_used_);
-    places_used_ += item_bytes;
-    plan.strip_places = std::max(plan.strip_places, places_used_);
-    return place;
-  }
-
-  // The strips that `work` asks for are free again after it.
-  void with_passing_strips(auto work) {
-    const unsigned before = places_used_;
-    work();
-    places_used_ = before;
+    return Place::first_strip + std::exchange(plan.strip_places, plan.strip_places + item_bytes);
   }
 
   // ---- Marks ----
@@ -103,7 +79,7 @@ public:
     const MarkRow row = made_once(total == 0 ? total : spare_row_);
     add_step(row);
     if (row != total) {
-      add(MergeMarks{total, row, total}, {});
+      add(MergeMarks{total, row, total}, {}, Each::record);
     }
     return row;
   }
@@ -115,7 +91,7 @@ public:
   void add_marks(Fault kind, MarkRow row) {
     MarkRow &total = plan.faults.of[static_cast<unsigned>(kind)];
     const MarkRow so_far = total != 0 ? total : row;
-    add(MergeMarks{so_far, row, made_once(total)}, {});
+    add(MergeMarks{so_far, row, made_once(total)}, {}, Each::record);
     plan.can_fault = true;
   }
 
@@ -124,21 +100,13 @@ public:
     if (first == 0 || second == 0) {
       return std::max(first, second);
     }
-    add(MergeMarks{first, second, made_once(either_row_)}, {});
+    add(MergeMarks{first, second, made_once(either_row_)}, {}, Each::record);
     return either_row_;
   }
 
 private:
-  void change_last(auto change) {
-    if (plan.step_count <= room_.size()) {
-      change(room_[plan.step_count - 1]);
-    }
-  }
-
-  std::span<Step> room_;
-  Byte column_ = 0;
-  Byte value_bytes_ = 0;
-  unsigned places_used_ = 0;
+  std::span<Step> storage_;
+  std::optional<Place> unwritten_column_;
   MarkRow spare_row_ = 0;
   MarkRow either_row_ = 0;
 };

@@ -6,95 +6,89 @@
 namespace simdgray::plan {
 namespace {
 
-// How a field comes into lanes.
-struct Feed {
-  unsigned lane_bytes;
-  Reach reach;
-  Items items;
-  unsigned shift; // of the field in its lane
-};
+bool is_swapped(const Field &field) { return field.big_endian != host_is_big_endian; }
 
-// The narrowest lanes that hold the field and can be filled from items this far apart.
-Feed feed_for(const Field &field, unsigned least_bytes) {
-  const unsigned stride = field.stride;
-  const bool swap = field.big_endian != host_is_big_endian;
-  const auto items = [&](unsigned inset) { return Items{Byte(stride), Byte(inset), swap}; };
-  const Feed whole{stride, swap && stride > 1 ? Reach::swapped : Reach::dense, items(0), field.low};
-  if (stride == least_bytes) {
-    return whole;
-  }
-  const unsigned lowest = field.low / 8;
-  const unsigned highest = (field.low + field.width - 1) / 8;
-  const unsigned lane =
-      bytes_of(lane_of(std::max({highest - lowest + 1, (stride + 1) / 2, least_bytes})));
-  // Shifting and narrowing whole items beats a gather, unless they have to be swapped too.
-  const bool fills_lanes = stride == lane || (stride == 2 * lane && lane < 8);
-  if (fills_lanes && swap && lowest == highest) { // a single byte has no order
-    return {stride, Reach::dense, items(0), 8 * (stride - 1 - lowest) + field.low % 8};
-  }
-  if (fills_lanes && (stride == lane || !swap)) {
-    return whole;
-  }
-  const unsigned first = field.big_endian ? stride - 1 - highest : lowest;
-  const unsigned inset = stride < lane ? 0 : std::min(first, stride - lane);
-  return {lane, stride < lane ? Reach::close : Reach::far, items(inset),
-          field.low - 8 * (field.big_endian ? stride - inset - lane : inset)};
-}
-
-// The same for a step that is about to be added.
-Feed feed_step(Builder &steps, const Field &field, unsigned least_bytes = 1) {
-  const Feed feed = feed_for(field, least_bytes);
-  if (feed.reach >= Reach::close && field.stride != 2 * feed.lane_bytes) {
+// For a step that is about to load whole items into lanes that hold them.
+Reach reach_of(Builder &steps, const Field &field, unsigned lane) {
+  if (field.stride != lane) {
     steps.reads_past(field.place);
+    return Reach::close;
   }
-  return feed;
-}
-
-// The part of a word from the lowest to the highest bit of a mask, which is not 0.
-Field covering(const Field &word, std::uint64_t mask) {
-  const auto low = static_cast<unsigned>(std::countr_zero(mask));
-  return word.part(low, static_cast<unsigned>(std::bit_width(mask)) - low);
+  return is_swapped(field) && lane > 1 ? Reach::swapped : Reach::dense;
 }
 
 Shift shift_of(Reach reach, unsigned shift) {
   return reach == Reach::dense && shift == 0 ? Shift::unshifted : Shift::shifted;
 }
 
-void add_extract(Builder &steps, const Field &field, const Feed &feed, const Conversion &conversion,
-                 const Target &target) {
-  const auto [gray, invert, bias] = conversion;
-  const bool offset = invert != 0 || bias != 0;
-  const Narrowing narrowing = feed.lane_bytes == target.value_bytes       ? Narrowing::none
-                              : feed.lane_bytes == 2 * target.value_bytes ? Narrowing::half
-                                                                          : Narrowing::quarter;
-  const Shift shift =
-      narrowing == Narrowing::none ? shift_of(feed.reach, feed.shift) : Shift::shifted;
-  const Decoding decoding = !gray ? Decoding::plain : offset ? Decoding::offset : Decoding::gray;
-  const Lane lane = lane_of(target.value_bytes);
-  steps.add(Extract{feed.items, Byte(feed.shift), low_bits(field.width), invert, bias},
-            {lane, feed.reach, narrowing, shift, decoding}, field.place, target.place);
-  if (offset && !gray) {
-    steps.add(Widen{invert, bias}, {lane, lane}, target.place, target.place);
+// For a step that is about to load a lane of each item from that offset.
+Window window_for(Builder &steps, const Field &field, unsigned offset) {
+  if (!std::has_single_bit(field.stride) || field.stride > window_bytes) {
+    steps.reads_past(field.place, 2 * 64 + window_bytes);
   }
+  const unsigned start = field.stride > window_bytes ? offset : 0;
+  return {field.stride, start, {Byte(offset - start)}, is_swapped(field)};
+}
+
+// Through lanes as wide as the values or, if the field reaches into one byte more, twice as wide.
+void pick(Builder &steps, const Field &field, bool gray, const Target &target) {
+  const bool is_lanes =
+      field.stride == 2 * target.value_bytes && fills_lane(field) && !is_swapped(field);
+  const unsigned lane =
+      is_lanes ? field.stride : std::max(lane_bytes_for(field), target.value_bytes);
+  const auto [offset, shift] = load_for(field, lane);
+  steps.add(Pick{window_for(steps, field, offset), Byte(shift), Byte(field.width)},
+            {lane_of(lane), lane != target.value_bytes ? Narrowing::half : Narrowing::none,
+             slot_of(field.stride),
+             is_lanes            ? Fill::lanes
+             : fills_lane(field) ? Fill::full
+                                 : Fill::partial,
+             gray ? Decoding::gray : Decoding::plain},
+            field.each, field.place, target.place);
+}
+
+// The bits of a word from the lowest to the highest of a mask, which is not 0.
+Field covering(const Field &word, std::uint64_t mask) {
+  const auto low = static_cast<unsigned>(std::countr_zero(mask));
+  return word.part(low, static_cast<unsigned>(std::bit_width(mask)) - low);
+}
+
+// A check takes items that fill their lanes.
+Field for_checking(Builder &steps, const Field &field) {
+  if (fills_lane(field)) {
+    return field;
+  }
+  const Target lanes = Target::strip(steps, lane_bytes_for(field.width));
+  extract(steps, field, {}, lanes);
+  return Field::lanes(lanes.place, field.each, lanes.value_bytes, field.width);
 }
 
 // One step does both for the usual layout, whose whole item fits a lane.
 void extract_and_check(Builder &steps, const Field &field, const Conversion &conversion,
                        const Target &target, const StatusCheck *check) {
+  const unsigned lane = target.value_bytes;
   if (check != nullptr && conversion.gray && conversion.invert == 0 && conversion.bias == 0 &&
-      field.stride <= target.value_bytes && (check->ok == 0 || std::has_single_bit(check->mask))) {
-    const Feed feed = feed_step(steps, check->word, target.value_bytes);
-    const unsigned shift = feed.shift + field.low - check->word.low;
+      field.stride <= lane && (check->ok == 0 || std::has_single_bit(check->mask))) {
+    const Reach reach = reach_of(steps, field, lane);
+    const unsigned shift = load_for(field, lane).shift;
     steps.mark(Fault::status, [&](MarkRow failed) {
-      steps.add(ExtractChecked{feed.items, Byte(shift), low_bits(field.width),
-                               check->mask << feed.shift, check->ok != 0, failed},
-                {lane_of(target.value_bytes), feed.reach, shift_of(feed.reach, shift)}, field.place,
+      steps.add(ExtractChecked{{Byte(field.stride), is_swapped(field)},
+                               Byte(shift),
+                               low_bits(field.width),
+                               check->mask << load_for(check->word, lane).shift,
+                               check->ok != 0,
+                               failed},
+                {lane_of(lane), reach, shift_of(reach, shift)}, field.each, field.place,
                 target.place);
     });
     return;
   }
   if (check != nullptr) {
-    check_status(steps, *check);
+    const int low = std::countr_zero(check->mask);
+    steps.mark(Fault::status, [&](MarkRow failed) {
+      test(steps, covering(check->word, check->mask), {check->mask >> low, check->ok >> low, 0},
+           failed);
+    });
   }
   extract(steps, field, conversion, target);
 }
@@ -106,9 +100,19 @@ MarkRow check_range(Builder &steps, const Target &indices, const Coding &coding,
     return 0;
   }
   return steps.mark(Fault::range, [&](MarkRow failed) {
-    test(steps, Field::lanes(indices.place, indices.value_bytes, 8 * indices.value_bytes),
-         {UINT64_MAX, coding.lowest - bias, coding.span}, failed);
+    test(steps, indices.rows(), {UINT64_MAX, coding.lowest - bias, coding.span}, failed);
   });
+}
+
+void resize(Builder &steps, const Target &items, const Conversion &conversion,
+            const Target &target) {
+  if (items.value_bytes > target.value_bytes) {
+    extract(steps, items.rows().part(0, 8 * target.value_bytes), conversion, target);
+  } else {
+    steps.add(Widen{conversion.invert, conversion.bias},
+              {lane_of(target.value_bytes), lane_of(items.value_bytes)}, Each::row, items.place,
+              target.place);
+  }
 }
 
 } // namespace
@@ -132,74 +136,114 @@ Coding coding_of(const simdgray_layout &layout, bool gray) {
   };
 }
 
-// ---- Words --------------------------------------------------------------------------------------
+// ---- Lanes --------------------------------------------------------------------------------------
 
-Field pick(Builder &steps, Place records, std::uint32_t offset, unsigned bytes, bool big_endian) {
-  const unsigned lane = bytes_of(lane_of(bytes));
-  const Place words = steps.strip(lane);
-  steps.add(Pick{steps.plan.record_bits / 8, offset}, {bytes}, records, words);
-  return {words, big_endian, lane, big_endian ? 8 * (lane - bytes) : 0, 8 * bytes};
+unsigned lane_bytes_for(const Field &field) {
+  return lane_bytes_for(std::max(field.low % 8 + field.width, slice_bits));
 }
 
-Place mirror(Builder &steps, Place items, unsigned item_bits, Place out) {
-  steps.add(Mirror{item_bits}, {}, items, out);
-  if (item_bits % 8 != 0) {
-    steps.reads_past(items, 64 + 1);
+// A lane lies within its item, or else begins with it.
+Load load_for(const Field &field, unsigned lane_bytes) {
+  const unsigned end = field.offset + field.bytes;
+  const unsigned first =
+      field.big_endian ? end - (field.low + field.width + 7) / 8 : field.offset + field.low / 8;
+  const unsigned offset =
+      field.stride > lane_bytes ? std::min(first, field.stride - lane_bytes) : 0;
+  return {offset,
+          field.low + 8 * (field.big_endian ? offset + lane_bytes - end : field.offset - offset)};
+}
+
+Field in_lanes(Builder &steps, const Field &field, unsigned lane_bytes) {
+  const auto [offset, shift] = load_for(field, lane_bytes);
+  Place lanes = field.place;
+  if (field.stride > lane_bytes && lane_bytes == sizeof(Slice)) {
+    lanes = steps.strip(lane_bytes);
+    steps.add(Gather{window_for(steps, field, offset), {lanes}}, {slot_of(field.stride), 1},
+              field.each, field.place, lanes);
+  } else if (field.stride != lane_bytes || is_swapped(field)) {
+    lanes = steps.strip(lane_bytes);
+    extract(steps,
+            {field.place, field.each, field.big_endian, field.stride, offset, lane_bytes, 0,
+             8 * lane_bytes},
+            {}, {lanes, lane_bytes});
   }
-  return out;
+  return Field::lanes(lanes, field.each, lane_bytes, 0).part(shift, field.width);
+}
+
+Field mirrored(Builder &steps, const Field &field) {
+  Field copy = field;
+  copy.place = steps.strip(field.stride);
+  steps.add(Mirror{8 * field.stride}, {}, field.each, field.place, copy.place);
+  return copy;
 }
 
 // ---- Checks -------------------------------------------------------------------------------------
 
 void test(Builder &steps, const Field &field, const Interval &sound, MarkRow failed) {
-  const Feed feed = feed_step(steps, field);
-  steps.add(Test{feed.items, shifted(sound, feed.shift), failed},
-            {lane_of(feed.lane_bytes), feed.reach}, field.place);
-}
-
-void check_status(Builder &steps, const StatusCheck &check) {
-  const int low = std::countr_zero(check.mask);
-  steps.mark(Fault::status, [&](MarkRow failed) {
-    test(steps, covering(check.word, check.mask), {check.mask >> low, check.ok >> low, 0}, failed);
-  });
+  const Field items = for_checking(steps, field);
+  const unsigned shift = load_for(items, items.stride).shift;
+  const Order order = is_swapped(items) && items.stride > 1 ? Order::swapped : Order::host;
+  steps.add(Test{{sound.mask << shift, sound.low << shift, sound.span << shift}, failed},
+            {lane_of(items.stride), order}, items.each, items.place);
 }
 
 void check_parity(Builder &steps, const Field &word, std::uint64_t mask, bool odd) {
-  Feed feed = feed_step(steps, covering(word, mask));
-  mask = mask >> std::countr_zero(mask) << feed.shift;
-  if (feed.reach == Reach::swapped) { // parity does not mind the order
-    feed.reach = Reach::dense;
-    mask = byte_swapped(mask) >> (64 - 8 * feed.lane_bytes);
+  const Field items = for_checking(steps, covering(word, mask));
+  mask = mask >> std::countr_zero(mask) << load_for(items, items.stride).shift;
+  if (is_swapped(items)) { // parity does not mind the order
+    mask = byte_swapped(mask) >> (64 - 8 * items.stride);
   }
   steps.mark(Fault::parity, [&](MarkRow failed) {
-    steps.add(Parity{feed.items, mask, odd, failed}, {lane_of(feed.lane_bytes), feed.reach},
-              word.place);
+    steps.add(Parity{mask, odd, failed}, {lane_of(items.stride)}, items.each, items.place);
   });
 }
 
 // ---- Values -------------------------------------------------------------------------------------
 
-void extract(Builder &steps, Field field, const Conversion &conversion, const Target &target) {
-  Feed feed = feed_step(steps, field, target.value_bytes);
-  const unsigned narrowest_at_once = feed.lane_bytes >> (feed.reach == Reach::dense ? 2 : 1);
-  if (narrowest_at_once > target.value_bytes) [[unlikely]] {
-    const Target between{steps.strip(narrowest_at_once), narrowest_at_once};
-    add_extract(steps, field, feed, {}, between);
-    field = Field::lanes(between.place, between.value_bytes, field.width);
-    feed = feed_for(field, between.value_bytes);
+// Items that fit the lanes of their values need no picking.
+void extract(Builder &steps, const Field &field, const Conversion &conversion,
+             const Target &target) {
+  const auto [gray, invert, bias] = conversion;
+  const bool offset = invert != 0 || bias != 0;
+  const Lane lane = lane_of(target.value_bytes);
+  const bool fits = field.stride <= target.value_bytes;
+  if (fits) {
+    const Reach reach = reach_of(steps, field, target.value_bytes);
+    const unsigned shift = load_for(field, target.value_bytes).shift;
+    const Decoding decoding = !gray ? Decoding::plain : offset ? Decoding::offset : Decoding::gray;
+    steps.add(Extract{{Byte(field.stride), is_swapped(field)},
+                      Byte(shift),
+                      low_bits(field.width),
+                      invert,
+                      bias},
+              {lane, reach, shift_of(reach, shift), decoding}, field.each, field.place,
+              target.place);
+  } else {
+    pick(steps, field, gray, target);
   }
-  add_extract(steps, field, feed, conversion, target);
+  if (offset && !(gray && fits)) { // decoding distributes over XOR
+    steps.add(Widen{gray ? simdgray_from_gray(invert) : invert, bias}, {lane, lane}, field.each,
+              target.place, target.place);
+  }
 }
 
-void resize(Builder &steps, const Target &items, const Conversion &conversion,
-            const Target &target) {
-  if (items.value_bytes > target.value_bytes) {
-    extract(steps, Field::lanes(items.place, items.value_bytes, 8 * target.value_bytes), conversion,
-            target);
-  } else {
-    steps.add(Widen{conversion.invert, conversion.bias},
-              {lane_of(target.value_bytes), lane_of(items.value_bytes)}, items.place, target.place);
+Target resized(Builder &steps, const Target &values, bool is_signed, unsigned lane_bytes) {
+  if (values.value_bytes == lane_bytes) {
+    return values;
   }
+  const bool extends = is_signed && values.value_bytes < lane_bytes;
+  const std::uint64_t sign = extends ? std::uint64_t{1} << (8 * values.value_bytes - 1) : 0;
+  const Target target = Target::strip(steps, lane_bytes);
+  resize(steps, values, {.invert = sign, .bias = sign}, target);
+  return target;
+}
+
+Target turned_back(Builder &steps, const Target &values, const Coding &coding) {
+  const Target readings = Target::strip(steps, values.value_bytes);
+  const std::uint64_t rotation = coding.home != 0 ? coding.span + 1 - coding.home : 0;
+  steps.add(Wrap{0, coding.span, rotation, 0}, {lane_of(values.value_bytes)}, Each::row,
+            values.place, readings.place);
+  return readings;
 }
 
 void decode(Builder &steps, const Field &field, const Coding &coding, const Target &target,
@@ -217,7 +261,7 @@ void decode(Builder &steps, const Field &field, const Coding &coding, const Targ
   check_range(steps, indices, coding, bias);
   if (coding.wrap) {
     steps.add(Wrap{coding.lowest, coding.span, coding.home, coding.bias}, {lane_of(lane)},
-              indices.place, lane == size ? target.place : indices.place);
+              Each::row, indices.place, lane == size ? target.place : indices.place);
   }
   if (lane != size) {
     resize(steps, indices, {.bias = coding.wrap ? 0 : coding.bias}, target);
@@ -228,14 +272,15 @@ void track(Builder &steps, const Field &field, const Coding &coding, const Track
            Place out, const StatusCheck *check) {
   constexpr unsigned spare_bits = 3; // see unwrap.hpp
   const unsigned lane = lane_bytes_for(std::min(field.width + spare_bits, 64U));
-  const Target indices{steps.strip(lane), lane};
+  const Target indices = Target::strip(steps, lane);
   extract_and_check(steps, field, {coding.gray, coding.invert}, indices, check);
   MarkRow held = check_range(steps, indices, coding, 0);
   held = steps.either(held, tracking.also_held);
   held = steps.either(held, steps.faults(Fault::status));
   held = steps.either(held, steps.faults(Fault::parity));
   steps.mark(Fault::jump, [&](MarkRow jumps) {
-    steps.add(Unwrap{coding, tracking.tracker, held, jumps}, {lane_of(lane)}, indices.place, out);
+    steps.add(Unwrap{coding, tracking.tracker, held, jumps}, {lane_of(lane)}, Each::row,
+              indices.place, out);
   });
   steps.plan.carries_state = true;
 }

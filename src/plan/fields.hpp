@@ -8,31 +8,37 @@ namespace simdgray::plan {
 // For 1 to 64 bits.
 constexpr unsigned lane_bytes_for(unsigned bits) { return bytes_of(lane_of((bits + 7) / 8)); }
 
-constexpr Interval shifted(const Interval &interval, unsigned bits) {
-  return {interval.mask << bits, interval.low << bits, interval.span << bits};
-}
-
-// Bits that lie side by side in 8 bytes of each item, of up to 16 bytes. An item is one number.
+// Bits that lie side by side in up to 8 bytes of each item.
 struct Field {
   Place place;
+  Each each;
   bool big_endian;
   unsigned stride;
+  unsigned offset; // of the number that they are bits of, in an item
+  unsigned bytes;  // of that number
   unsigned low;
   unsigned width;
 
   [[nodiscard]] Field part(unsigned from, unsigned bits) const {
-    return {place, big_endian, stride, low + from, bits};
+    return {place, each, big_endian, stride, offset, bytes, low + from, bits};
   }
   // The lowest bits of items in the host's order.
-  static Field lanes(Place place, unsigned lane_bytes, unsigned bits) {
-    return {place, host_is_big_endian, lane_bytes, 0, bits};
+  static Field lanes(Place place, Each each, unsigned lane_bytes, unsigned bits) {
+    return {place, each, host_is_big_endian, lane_bytes, 0, lane_bytes, 0, bits};
   }
 };
 
-// Where the values of a column go.
+// Where values go.
 struct Target {
   Place place;
   unsigned value_bytes;
+
+  static Target strip(Builder &steps, unsigned value_bytes) {
+    return {steps.strip(value_bytes), value_bytes};
+  }
+  [[nodiscard]] Field rows() const {
+    return Field::lanes(place, Each::row, value_bytes, 8 * value_bytes);
+  }
 };
 
 // Sound where (word & mask) == ok.
@@ -45,17 +51,31 @@ struct StatusCheck {
 // For a layout without a problem.
 Coding coding_of(const simdgray_layout &layout, bool gray = true);
 
-// ---- Words ----
+// ---- Lanes ----
 
-// So many bytes from byte `offset` of each record on, in a strip of their own.
-Field pick(Builder &steps, Place records, std::uint32_t offset, unsigned bytes, bool big_endian);
-// The items with each byte mirrored, in `out`.
-Place mirror(Builder &steps, Place items, unsigned item_bits, Place out);
+// Whether its items are lanes as they lie, in one byte order or the other.
+constexpr bool fills_lane(const Field &field) {
+  return field.stride <= 8 && std::has_single_bit(field.stride);
+}
+
+// The narrowest of at least two bytes that can be loaded with all of the field.
+unsigned lane_bytes_for(const Field &field);
+
+// The bytes of an item that fill a lane, and where the field then lies in that.
+struct Load {
+  unsigned offset;
+  unsigned shift;
+};
+Load load_for(const Field &field, unsigned lane_bytes);
+
+// The field in such lanes, in the host's order. They are copied unless they are there already.
+Field in_lanes(Builder &steps, const Field &field, unsigned lane_bytes);
+// The same in a copy of its items with each byte mirrored.
+Field mirrored(Builder &steps, const Field &field);
 
 // ---- Checks. Masks and bounds count from the field's lowest bit. ----
 
 void test(Builder &steps, const Field &field, const Interval &sound, MarkRow failed);
-void check_status(Builder &steps, const StatusCheck &check);
 void check_parity(Builder &steps, const Field &word, std::uint64_t mask, bool odd);
 
 // ---- Values ----
@@ -67,17 +87,14 @@ struct Conversion {
   std::uint64_t bias = 0;
 };
 
-// That of signed items of so many bytes into wider lanes.
-constexpr Conversion extending_sign(unsigned item_bytes) {
-  const std::uint64_t sign = std::uint64_t{1} << (8 * item_bytes - 1);
-  return {.invert = sign, .bias = sign};
-}
+void extract(Builder &steps, const Field &field, const Conversion &conversion,
+             const Target &target);
 
-void extract(Builder &steps, Field field, const Conversion &conversion, const Target &target);
+// The rows' values in lanes of this size. They are copied unless they have it.
+Target resized(Builder &steps, const Target &values, bool is_signed, unsigned lane_bytes);
 
-// The same for whole items of a strip or column, which may be narrower than the values.
-void resize(Builder &steps, const Target &items, const Conversion &conversion,
-            const Target &target);
+// Values of a `wrap` column as readings. One that is out of range stays so.
+Target turned_back(Builder &steps, const Target &values, const Coding &coding);
 
 struct Tracking {
   unsigned tracker = 0;

@@ -5,7 +5,7 @@
 
 namespace simdgray::plan {
 
-// Picking, mirroring, three checks and their merges, narrowing twice over, and the rest.
+// Copying, mirroring, three checks with their gathers and merges, and the rest.
 constexpr std::size_t most_layout_steps = 16;
 
 // For a layout without a problem, and a type that holds its values.

@@ -1,17 +1,18 @@
 // Plans a schema: drops records, checks the rows, and makes each column.
 #pragma once
 
-#include "builder.hpp"
+#include "passes.hpp"
 #include "schema/schema.hpp"
 
 namespace simdgray::plan {
 
 struct SchemaPlan {
   // False if there was no memory.
-  explicit operator bool() const { return steps && header_words; }
+  explicit operator bool() const { return steps && value_bytes && header_words; }
 
   Plan plan;
   Array<Step> steps;
+  Array<Byte> value_bytes;
   Array<std::uint16_t> header_words; // where each that the steps read begins in a header
   std::size_t memory_bytes = 0;      // of the stream's state, beside its trackers
 };
@@ -21,5 +22,25 @@ SchemaPlan plan_rows(const schema::Schema &schema);
 
 // Gives a status fault to each record that is out of sync. It has no step if there are frames.
 SchemaPlan plan_sync(const schema::Schema &schema);
+
+// `make` gets a builder and the plan to fill, and returns false if there was no memory. It is
+// called twice: first to count the steps. The passes follow.
+SchemaPlan plan_by(const schema::Schema &schema, auto make) {
+  SchemaPlan made;
+  for (const bool is_counting : {true, false}) {
+    made.value_bytes = Array<Byte>(schema.statements.size());
+    Builder steps(made.steps, schema.record_bits);
+    if (!made.value_bytes || !make(steps, made)) {
+      return {};
+    }
+    made.plan = steps.plan;
+    if (is_counting && !(made.steps = Array<Step>(steps.plan.step_count))) {
+      return {};
+    }
+  }
+  made.plan.value_bytes = made.value_bytes.data();
+  optimise(made.plan, made.steps);
+  return made;
+}
 
 } // namespace simdgray::plan

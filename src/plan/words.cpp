@@ -5,295 +5,285 @@
 namespace simdgray::plan {
 namespace {
 
+constexpr unsigned first_header_byte = schema::first_header_bit / 8;
+constexpr unsigned header_word_bytes = sizeof(std::uint32_t);
+
+unsigned record_bytes(const schema::Schema &schema) { return (schema.record_bits + 7) / 8; }
 bool is_packed(const schema::Schema &schema) { return schema.record_bits % 8 != 0; }
-bool is_wide(const schema::Schema &schema) { return schema.record_bits > 8 * widest_gathered; }
 
-// Slices begin at even bytes of the stream, so the lowest may reach below a big-endian number.
-unsigned padding_of(const schema::Schema &schema, unsigned bits) {
-  return schema.big_endian && bits % slice_bits == 8 ? 8 : 0;
-}
-unsigned slices_in(unsigned bits) { return (bits + slice_bits - 1) / slice_bits; }
-unsigned head_bits(const schema::Schema &schema) { return 8 * schema.frame.head_bytes(); }
+unsigned width_of(Bits bits) { return static_cast<unsigned>(bits.size()); }
 
-bool is_slice(const Field &items) {
-  return items.stride == sizeof(Slice) && items.big_endian == host_is_big_endian;
-}
-
-// Where `bytes` bytes with a word's slices begin in a record or a head of `size`. They may begin
-// earlier, so as to end with it.
-unsigned offset_of(const Field &word, unsigned size, unsigned bytes) {
-  const unsigned first = word.big_endian ? size - (word.low + word.width) / 8 : word.low / 8;
-  return size >= bytes ? std::min(first, size - bytes + size % 2) : first;
-}
-
-// The word, in lanes that were filled from that offset on.
-Field in_lanes(const Field &word, unsigned size, unsigned offset, Place strip, unsigned lane) {
-  return {strip, word.big_endian, lane,
-          word.low - 8 * (word.big_endian ? size - offset - lane : offset), word.width};
+// For each byte, the end of the longest run of any statement that begins in it; else 0.
+void find_run_ends(const schema::Schema &schema, std::span<std::uint16_t> ends) {
+  for (const schema::Statement &each : schema.statements) {
+    const bool is_for_framer = each.kind == schema::Statement::Kind::sync &&
+                               schema.frame.kind != schema::Frame::Kind::none;
+    for (const schema::BitList *list :
+         {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
+      for (Bits bits = list->view(); !bits.empty() && !is_for_framer;) {
+        const unsigned width = schema::run_width(bits, 64);
+        std::uint16_t &end = ends[bits[width - 1] / 8];
+        end = std::max(end, static_cast<std::uint16_t>(bits.front() / 8 + 1));
+        bits = bits.subspan(width);
+      }
+    }
+  }
 }
 
 } // namespace
 
-bool is_one_run(Bits bits) { return bits.empty() || schema::run_width(bits, 64) == bits.size(); }
-
-unsigned unpacked_bytes(const schema::Schema &schema, unsigned width) {
-  const unsigned bits = schema.record_bits;
-  const unsigned skipped = width == bits ? 8 - std::gcd(bits, 8U) : 7;
-  // The records of a window must lie within two, with some bytes to spare for rounding.
-  const unsigned apart = std::min(64U, (4 * bits + 6) / 7);
-  return lane_bytes_for(std::max({width + skipped, apart, slice_bits}));
-}
-
-void unpack(Builder &steps, const schema::Schema &schema, Place records, unsigned low,
-            unsigned width, Decoding decoding, Place out) {
-  const unsigned bits = schema.record_bits;
-  const PackedField field{bits, schema.big_endian ? bits - low - width : low, width,
-                          schema.big_endian};
-  if (is_wide(schema)) {
-    steps.add(PickBits{field, schema.reversed_bits}, {}, records, out);
+Words::Words(Builder &steps, const schema::Schema &schema)
+    : steps_(steps), schema_(schema), words_(record_bytes(schema) + schema.frame.head_bytes()) {
+  const Array<std::uint16_t> run_ends(std::size_t{2} * first_header_byte);
+  if (!words_ || !run_ends) {
     return;
   }
-  steps.add(Unpack{field}, {lane_of(unpacked_bytes(schema, width)), decoding}, records, out);
-  steps.reads_past(records, 2 * 64 + widest_gathered + 1);
+  find_run_ends(schema, run_ends);
+  narrow_fields_ = static_cast<std::size_t>(
+      std::ranges::count_if(schema.statements, [](const schema::Statement &each) {
+        return each.is_column() && each.field.count != 0 && each.field.count <= slice_bits;
+      }));
+  if (schema.record_bits <= (is_packed(schema) ? longest_unpacked : 64)) {
+    words_[word_count_++] = {.first_byte = 0, .end_byte = record_bytes(schema)};
+  } else {
+    form_words(run_ends, 0, record_bytes(schema));
+  }
+  const std::size_t of_records = word_count_;
+  form_words(run_ends, first_header_byte, first_header_byte + schema.frame.head_bytes());
+  header_offsets = Array<std::uint16_t>(word_count_ - of_records);
+  for (std::size_t i = 0; i < header_offsets.size(); ++i) {
+    Word &word = words_[of_records + i];
+    word.header_number = static_cast<std::uint16_t>(i);
+    header_offsets[i] =
+        static_cast<std::uint16_t>(load_for(in_head(word), header_word_bytes).offset);
+  }
+  for (const schema::Statement &each : schema.statements) {
+    for (const Bits bits : {each.field.view(), each.condition.list.view()}) {
+      if (Word *const word = bits.size() > slice_bits ? word_with(bits) : nullptr) {
+        word->has_wide_field = true;
+      }
+    }
+  }
+}
+
+// A run joins the word before it if it fits, and that leaves no wider lanes for a gap. So words may
+// overlap, but only a run that is too long for one is cut.
+void Words::form_words(std::span<std::uint16_t> run_ends, unsigned first, unsigned end) {
+  const unsigned longest = first != 0           ? header_word_bytes
+                           : is_packed(schema_) ? longest_unpacked / 8
+                                                : 8;
+  Word *word = nullptr;
+  for (unsigned byte = first; byte < end; ++byte) {
+    const unsigned run_end = std::min<unsigned>(run_ends[byte], byte + longest);
+    if (run_end < run_ends[byte]) {
+      run_ends[run_end] = std::max(run_ends[run_end], run_ends[byte]);
+    }
+    if (run_end == 0) {
+      continue;
+    }
+    const unsigned joined = word != nullptr ? run_end - word->first_byte : 0;
+    if (word != nullptr && joined <= longest &&
+        (byte <= word->end_byte || first != 0 ||
+         lane_of(joined) == lane_of(word->end_byte - word->first_byte))) {
+      word->end_byte = std::max(word->end_byte, run_end);
+    } else {
+      word = &(words_[word_count_++] = {.first_byte = byte, .end_byte = run_end});
+    }
+  }
+}
+
+Words::Word *Words::word_with(Bits run) {
+  const std::span words(words_.data(), word_count_);
+  const auto found = std::ranges::upper_bound(words, run.front() / 8U, {}, &Word::end_byte);
+  const bool is_one_run = schema::run_width(run, 64) == run.size();
+  return is_one_run && found != words.end() && found->first_byte <= run.back() / 8U ? &*found
+                                                                                    : nullptr;
 }
 
 // ---- Words --------------------------------------------------------------------------------------
 
-Words::Words(Builder &steps, const schema::Schema &schema, Dropping dropping)
-    : steps_(steps), schema_(schema), dropping_(dropping),
-      record_slices_(slices_in(schema.record_bits)),
-      word_of_slice_(record_slices_ + slices_in(head_bits(schema))), words_(word_of_slice_.size()) {
-}
-
-// Among the bits of all slices.
-unsigned Words::position_of(unsigned bit) const {
-  return schema::is_of_header(bit)
-             ? record_slices_ * slice_bits + padding_of(schema_, head_bits(schema_)) + bit -
-                   schema::first_header_bit
-             : padding_of(schema_, schema_.record_bits) + bit;
-}
-
-BitPlace Words::place_of(unsigned bit) const {
-  const unsigned position = position_of(bit);
-  Word &word = *word_of_slice_[position / slice_bits];
-  return {word, position / slice_bits - word.first_slice, position % slice_bits};
-}
-
-bool Words::is_run_of_one_word(Bits bits) const {
-  return is_one_run(bits) && &place_of(bits.front()).word == &place_of(bits.back()).word;
-}
-
-void Words::mark_used(Bits bits) {
-  for (const unsigned bit : bits) {
-    word_of_slice_[position_of(bit) / slice_bits] = words_.data(); // any word, until it has its own
-  }
-}
-
-// Each word begins with the lowest slice that is used, and has up to most_from(that one).
-void Words::form_words(unsigned first, unsigned end, auto most_from, auto make) {
-  for (; first < end; ++first) {
-    if (word_of_slice_[first] == nullptr) {
-      continue;
-    }
-    unsigned count = std::min(end - first, most_from(first));
-    while (word_of_slice_[first + count - 1] == nullptr) {
-      --count;
-    }
-    Word &word = words_[word_count_++];
-    word.first_slice = first;
-    word.slice_count = count;
-    std::fill_n(&word_of_slice_[first], count, &word);
-    make(word);
-    first += count - 1;
-  }
-}
-
-void Words::fetch_records() {
-  const unsigned bits = schema_.record_bits;
-  const bool mirrors_all = schema_.reversed_bits && !is_wide(schema_);
-  Place records = Place::records;
-  const auto most_from = [&](unsigned first) {
-    const bool all_fit = !is_packed(schema_) || bits - first * slice_bits <= longest_unpacked;
-    return all_fit ? most_slices : most_slices - 1;
-  };
-  form_words(0, record_slices_, most_from, [&](Word &word) {
-    if (mirrors_all && records == Place::records) {
-      records = mirror(steps_, records, bits, steps_.strip((bits + 7) / 8));
-    }
-    word.of(Each::record).items = word.of(Each::row).items = fetch_word(word, records);
-  });
-}
-
-// They get their strips when it is known which items need them.
-void Words::find_header_words() {
-  constexpr unsigned lane = sizeof(std::uint32_t);
+Field Words::in_head(const Word &word) const {
   const unsigned size = schema_.frame.head_bytes();
-  std::uint16_t number = 0;
-  const auto most_from = [](unsigned /*first*/) { return lane / unsigned{sizeof(Slice)}; };
-  form_words(record_slices_, static_cast<unsigned>(word_of_slice_.size()), most_from,
-             [&](Word &word) {
-               const unsigned low =
-                   (word.first_slice - record_slices_) * slice_bits - padding_of(schema_, 8 * size);
-               const Field in_head{Place::records, schema_.big_endian, size, low,
-                                   word.slice_count * slice_bits};
-               const unsigned offset = offset_of(in_head, size, lane);
-               word.is_of_header = true;
-               word.header = {static_cast<std::uint16_t>(offset), number++, 0};
-               word.of(Each::record).items = word.of(Each::row).items =
-                   in_lanes(in_head, size, offset, in_head.place, lane);
-             });
+  return {Place::records,
+          Each::record,
+          schema_.big_endian,
+          size,
+          0,
+          size,
+          8 * (word.first_byte - first_header_byte),
+          8 * (word.end_byte - word.first_byte)};
 }
 
-void Words::fetch_header(Word &word, Each each, MarkRow kept) {
-  Field &items = word.of(each).items;
-  items.place = steps_.strip(items.stride);
-  steps_.each = Each::record;
-  steps_.add(HeaderWord{word.header.offset, word.header.number, kept},
-             {kept != 0 ? Among::marked : Among::all}, items.place, items.place);
-  if (schema_.reversed_bits) {
-    steps_.each = each;
-    mirror(steps_, items.place, 8 * items.stride, items.place);
-  }
+Field Words::fetch_from_header(const Word &word, const Scope &scope) {
+  const Field head = in_head(word);
+  const Place strip = steps_.strip(header_word_bytes);
+  steps_.add(HeaderWord{header_offsets[word.header_number], word.header_number, scope.kept},
+             {scope.each == Each::row ? Among::marked : Among::all}, Each::record, strip, strip);
+  const Field field{strip,
+                    scope.each,
+                    head.big_endian,
+                    header_word_bytes,
+                    0,
+                    header_word_bytes,
+                    load_for(head, header_word_bytes).shift,
+                    head.width};
+  return schema_.reversed_bits ? mirrored(steps_, field) : field;
 }
 
-Array<std::uint16_t> Words::header_offsets() const {
-  Array<std::uint16_t> offsets(
-      static_cast<std::size_t>(std::ranges::count(all(), true, &Word::is_of_header)));
-  for (const Word &word : all()) {
-    if (word.is_of_header && offsets) {
-      offsets[word.header.number] = word.header.offset;
-    }
-  }
-  return offsets;
-}
-
-void Words::split_records() {
-  for (Word &word : all()) {
-    if (word.is_of_header && (word.of(Each::record).has_list || word.of(Each::source).has_list)) {
-      fetch_header(word, Each::record, 0);
-    }
-    split(word.of(Each::record));
-  }
-}
-
-// Where there is padding, `low` is below 0, modulo 2^32.
-Field Words::fetch_word(const Word &word, Place records) {
-  const unsigned low = word.first_slice * slice_bits - padding_of(schema_, schema_.record_bits);
-  const unsigned width = word.slice_count * slice_bits;
+Field Words::fetch_from_records(const Word &word) {
+  const unsigned low = 8 * word.first_byte;
+  const unsigned width = std::min(8 * word.end_byte, schema_.record_bits) - low;
   if (is_packed(schema_)) {
-    const unsigned present = std::min(width, schema_.record_bits - low);
-    const unsigned lane = unpacked_bytes(schema_, present);
-    const Place words = steps_.strip(lane);
-    unpack(steps_, schema_, records, low, present, Decoding::plain, words);
-    return Field::lanes(words, lane, width);
+    return unpack(low, width);
   }
-  const unsigned size = schema_.record_bits / 8;
-  const Field in_record{records, schema_.big_endian, size, low, width};
-  if (size <= sizeof(std::uint64_t)) {
-    return in_record;
-  }
-  const unsigned lane = lane_bytes_for(std::max(width, 32U)); // narrower ones are no faster
-  if (size <= widest_gathered && size % 2 == 0) {
-    const Target words{steps_.strip(lane), lane};
-    extract(steps_, in_record, {}, words);
-    return Field::lanes(words.place, lane, width);
-  }
-  const unsigned offset = offset_of(in_record, size, lane);
-  const Place words =
-      pick(steps_, records, offset, std::min(lane, size - offset), schema_.big_endian).place;
-  if (schema_.reversed_bits && is_wide(schema_)) {
-    mirror(steps_, words, 8 * lane, words);
-  }
-  return in_lanes(in_record, size, offset, words, lane);
+  const unsigned size = record_bytes(schema_);
+  const Field field{Place::records, Each::record, schema_.big_endian, size, 0, size, low, width};
+  return !schema_.reversed_bits
+             ? field
+             : mirrored(steps_, size > 8 ? in_lanes(steps_, field, lane_bytes_for(field)) : field);
 }
 
-// ---- Slices -------------------------------------------------------------------------------------
-
-void Words::survey(Bits bits, Each each) {
-  for (std::size_t i = 0; i < bits.size(); ++i) {
-    const BitPlace place = place_of(bits[i]);
-    WordStrip &strip = place.word.of(each);
-    strip.has_list = true;
-    if (bits.size() > slice_bits) {
-      strip.has_wide_list = true;
-    } else {
-      strip.has_narrow_list[place.slice] = true;
-      strip.narrow_runs += i == 0 || bits[i] + 1U != bits[i - 1] ? 1U : 0U;
+Field Words::unpack(unsigned low, unsigned width) {
+  const unsigned bits = schema_.record_bits;
+  const PackedField field{bits, schema_.big_endian ? bits - low - width : low, width,
+                          schema_.big_endian};
+  const unsigned skipped = width == bits ? 8 - std::gcd(bits, 8U) : 7;
+  // The records of a window must lie within two, with some bytes to spare for rounding.
+  const unsigned apart = std::min(64U, (4 * bits + 6) / 7);
+  const Target lanes =
+      Target::strip(steps_, lane_bytes_for(std::max({width + skipped, apart, slice_bits})));
+  if (bits > 8 * window_bytes) {
+    steps_.add(Unpack{field, schema_.reversed_bits},
+               {Lane::u64, Length::long_records, Decoding::plain}, Each::record, Place::records,
+               lanes.place);
+  } else {
+    if (schema_.reversed_bits && packed_records_ == Place::records) {
+      packed_records_ = steps_.strip(record_bytes(schema_));
+      steps_.add(Mirror{bits}, {}, Each::record, Place::records, packed_records_);
     }
+    steps_.add(Unpack{field, false},
+               {lane_of(lanes.value_bytes), Length::short_records, Decoding::plain}, Each::record,
+               packed_records_, lanes.place);
+    steps_.reads_past(Place::records, 2 * 64 + window_bytes + 1);
   }
+  return Field::lanes(lanes.place, Each::record, lanes.value_bytes, width);
 }
 
-// Each run that is read from the whole word narrows all its bytes again, and making a slice costs
-// about as much as narrowing eight. A comparison, unlike a single bit, is cheaper in a slice too.
-bool Words::splitting_pays(Word &word) const {
-  const WordStrip &rows = word.of(Each::row);
-  if (dropping_ == Dropping::by_comparison && !word.is_of_header && !rows.has_wide_list) {
+const Field &Words::lanes_of(Word &word) {
+  if (!word.lanes) {
+    const Field &field = *copy_of(word, {}).field;
+    word.lanes = in_lanes(steps_, field, lane_bytes_for(field));
+  }
+  return *word.lanes;
+}
+
+Field Words::kept_of(const Field &lanes, const Scope &rows) {
+  const Place kept = steps_.strip(lanes.stride);
+  steps_.add(Compact{rows.kept, {lanes.place}, {kept}}, {lane_of(lanes.stride), 1}, Each::record,
+             lanes.place, kept);
+  return Field::lanes(kept, Each::row, lanes.stride, 0).part(lanes.low, lanes.width);
+}
+
+Words::Copy &Words::copy_of(Word &word, const Scope &scope) {
+  Copy &copy = word.copies[static_cast<unsigned>(scope.each)];
+  if (copy.field && copy.sources == scope.sources) {
+    return copy;
+  }
+  Field field{};
+  if (scope.each == Each::source) {
+    const Field &from = *copy_of(word, {}).field;
+    const unsigned lane = lane_bytes_for(from);
+    const auto [offset, shift] = load_for(from, lane);
+    field = {steps_.strip(lane), Each::source, from.big_endian, lane, 0, lane, shift, from.width};
+    steps_.add(TakeSources{scope.sources, from.stride, offset}, {lane_of(lane)}, Each::source,
+               from.place, field.place);
+    steps_.reads_past(from.place, from.stride < lane ? lane : 0);
+  } else if (word.is_of_header()) {
+    field = fetch_from_header(word, scope);
+  } else if (scope.each == Each::row) {
+    field = kept_of(lanes_of(word), scope);
+  } else {
+    field = fetch_from_records(word);
+  }
+  return copy = {field, scope.sources, {}};
+}
+
+// It is faster to drop records from a word than from its slices, unless the word must be moved into
+// 8-byte lanes first, or be picked from a longer record. A wide field needs that anyway.
+bool Words::is_dropped_whole(const Word &word) const {
+  return record_bytes(schema_) <= 4 || record_bytes(schema_) == 8 || is_packed(schema_) ||
+         word.is_of_header() || word.has_wide_field;
+}
+
+// Slices pay if several fields share them, and items are more than twice as large.
+bool Words::is_sliced(Word &word, const Scope &scope) {
+  if (scope.each == Each::row && !is_dropped_whole(word)) {
     return true;
   }
-  const Field &items = word.of(Each::record).items;
-  const unsigned bytes = dropping_ == Dropping::none ? items.stride : kept_lane_bytes(items);
-  return rows.narrow_runs * bytes > 8 * std::ranges::count(rows.has_narrow_list, true);
+  return scope.each != Each::source && narrow_fields_ > 1 &&
+         copy_of(word, scope).field->stride > 2 * sizeof(Slice);
 }
 
-bool Words::is_read_whole(Bits bits, Each each) const {
-  const bool is_narrow = bits.size() <= slice_bits;
-  return is_run_of_one_word(bits) &&
-         !(each == Each::row && is_narrow && splitting_pays(place_of(bits.back()).word));
+Field Words::slice_of(Word &word, unsigned number, const Scope &scope) {
+  const bool is_dropped_alone = scope.each == Each::row && !is_dropped_whole(word);
+  const Field &whole = *copy_of(word, is_dropped_alone ? Scope() : scope).field;
+  std::optional<Field> &slice = word.copies[static_cast<unsigned>(scope.each)].slices[number];
+  const unsigned low = number * slice_bits;
+  if (!slice) {
+    slice = is_dropped_alone
+                ? kept_of(slice_of(word, number, {}), scope)
+                : in_lanes(steps_, whole.part(low, std::min(slice_bits, whole.width - low)),
+                           sizeof(Slice));
+  }
+  return *slice;
 }
 
-void Words::need(Bits bits, Each each) {
-  if (bits.empty()) {
-    return;
+// ---- Bits ---------------------------------------------------------------------------------------
+
+std::optional<Field> Words::in_one_slice(Word &word, Bits run, const Scope &scope) {
+  const unsigned low = word.position_of(run.back());
+  if (low % slice_bits + run.size() > slice_bits) {
+    return std::nullopt;
   }
-  if (is_read_whole(bits, each)) {
-    place_of(bits.back()).word.of(each).is_read_whole = true;
-    return;
-  }
-  for (const unsigned bit : bits) {
-    const BitPlace place = place_of(bit);
-    if (WordStrip &strip = place.word.of(each); !strip.needs[place.slice]) {
-      strip.needs[place.slice] = true;
-      const bool stays = dropping_ == Dropping::none && is_slice(strip.items);
-      strip.slices[place.slice] = stays ? strip.items.place : steps_.strip(sizeof(Slice));
-    }
-  }
+  return slice_of(word, low / slice_bits, scope).part(low % slice_bits, width_of(run));
 }
 
-void Words::split(WordStrip &strip) {
-  const Field &items = strip.items;
-  if (is_slice(items)) {
-    strip.slices[0] = items.place;
-    return;
+std::optional<Field> Words::find(Bits bits, const Scope &scope) {
+  Word *const word = word_with(bits);
+  if (word == nullptr) {
+    return std::nullopt;
   }
-  Split stage{};
-  std::size_t count = 0;
-  for (unsigned slice = 0; slice < most_slices; ++slice) {
-    if (strip.needs[slice]) {
-      add_slice(stage, count++, items, slice, strip.slices[slice]);
-    }
-  }
-  if (count != 0) {
-    steps_.add(stage, {split_lane(items), split_reach(items), count}, items.place);
-    if (split_reach(items) == Reach::close) {
-      steps_.reads_past(items.place);
-    }
-  }
+  return bits.size() <= slice_bits && is_sliced(*word, scope)
+             ? in_one_slice(*word, bits, scope)
+             : copy_of(*word, scope).field->part(word->position_of(bits.back()), width_of(bits));
 }
 
-void add_slice(Split &stage, std::size_t number, const Field &items, unsigned slice, Place to) {
-  const unsigned end = (items.low + (slice + 1) * slice_bits) / 8;
-  stage.stride = Byte(items.stride);
-  stage.swap = items.big_endian != host_is_big_endian;
-  stage.offsets[number] = Byte(items.big_endian ? items.stride - end : end - sizeof(Slice));
-  stage.slices[number] = to;
+Field Words::locate(Bits bits, const Scope &scope) {
+  const std::optional<Field> found = find(bits, scope);
+  return found ? *found : assemble(steps_, in_slices(bits, scope));
 }
 
-Lane split_lane(const Field &items) {
-  return lane_of(std::max<std::size_t>(items.stride, sizeof(Slice)));
+Field Words::locate_for_keeping(Bits bits) {
+  Word *const word = word_with(bits);
+  if (word == nullptr || word->is_of_header()) {
+    return locate(bits, {});
+  }
+  if (is_dropped_whole(*word)) {
+    return lanes_of(*word).part(word->position_of(bits.back()), width_of(bits));
+  }
+  const std::optional<Field> found = in_one_slice(*word, bits, {});
+  return found ? *found : locate(bits, {});
 }
 
-Reach split_reach(const Field &items) {
-  return items.stride == bytes_of(split_lane(items)) ? Reach::dense : Reach::close;
+ScatteredBits Words::in_slices(Bits bits, const Scope &scope) {
+  ScatteredBits found{.each = scope.each, .count = width_of(bits)};
+  for (std::size_t i = 0; i < bits.size(); ++i) {
+    Word &word = *word_with(bits.subspan(i, 1));
+    const unsigned position = word.position_of(bits[i]);
+    const Field slice = slice_of(word, position / slice_bits, scope);
+    found.bits[i] = {slice.place, Byte(slice.low + position % slice_bits), true};
+  }
+  return found;
 }
 
 } // namespace simdgray::plan

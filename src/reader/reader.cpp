@@ -1,20 +1,12 @@
 // Making a reader. This is all that allocates, on one thread.
 #include "reader.hpp"
 
-#include "room.hpp"
+#include "tray.hpp"
 
 #include <new>
 
 namespace simdgray::reading {
 namespace {
-
-std::size_t name_bytes(const schema::Schema &schema) {
-  std::size_t bytes = 0;
-  for (const schema::Statement &each : schema.statements) {
-    bytes += each.name.size() + 1;
-  }
-  return bytes;
-}
 
 std::size_t count_where(const schema::Schema &schema, auto predicate) {
   return static_cast<std::size_t>(std::ranges::count_if(schema.statements, predicate));
@@ -25,14 +17,14 @@ std::size_t count_where(const schema::Schema &schema, auto predicate) {
 Workspace::Workspace(const simdgray_reader &reader)
     : strips(std::max(kernels::scratch_bytes(reader.rows.plan),
                       kernels::scratch_bytes(reader.sync.plan))),
-      records(gathered_bytes + gathering_slack) {
+      records(collected_bytes + collecting_slack) {
   const std::size_t words = reader.rows.header_words.size();
-  most_gathered = 8 * gathered_bytes / reader.framing.format.record_bits;
+  most_collected = 8 * collected_bytes / reader.framing.format.record_bits;
   if (words != 0) {
-    most_gathered = std::min(
-        most_gathered, std::max(gathered_header_words / words, schema::longest_short_payload));
+    most_collected = std::min(
+        most_collected, std::max(collected_header_words / words, schema::longest_short_payload));
   }
-  header_pitch = kernels::padded(most_gathered) + 2 * kernels::group;
+  header_pitch = kernels::padded(most_collected) + 2 * kernels::group;
   header_words = Array<std::uint32_t>(std::max<std::size_t>(words, 1) * header_pitch);
 }
 
@@ -43,8 +35,8 @@ using simdgray::schema::Statement;
 
 simdgray_reader::simdgray_reader(const Schema &schema)
     : framing(schema), rows(simdgray::plan::plan_rows(schema)),
-      sync(simdgray::plan::plan_sync(schema)), names(simdgray::reading::name_bytes(schema)),
-      columns(simdgray::reading::count_where(schema, &Statement::is_delivered)),
+      sync(simdgray::plan::plan_sync(schema)),
+      columns(schema, [](const Statement &each) { return each.is_delivered(); }),
       written(schema.written), framer(framing),
       trackers(simdgray::reading::count_where(schema, &Statement::unwrap)),
       memory(rows.memory_bytes), workspace(*this) {}
@@ -52,19 +44,13 @@ simdgray_reader::simdgray_reader(const Schema &schema)
 simdgray_reader *simdgray_reader::make(const Schema &schema) {
   void *const block = std::malloc(sizeof(simdgray_reader));
   auto *const made = block != nullptr ? new (block) simdgray_reader(schema) : nullptr;
-  if (made == nullptr || !(made->framing && made->rows && made->sync && made->names &&
-                           made->columns && made->trackers && made->memory && made->workspace)) {
+  if (made == nullptr || !(made->framing && made->rows && made->sync && made->columns &&
+                           made->trackers && made->memory && made->workspace)) {
     destroy(made);
     return nullptr;
   }
-  char *name = made->names.data();
-  simdgray::reading::Column *column = made->columns.data();
   simdgray_tracker *tracker = made->trackers.data();
   for (const Statement &each : schema.statements) {
-    if (each.is_delivered()) {
-      *column++ = {name, each.type};
-      name = std::ranges::copy(each.name, name).out + 1;
-    }
     if (each.unwrap) {
       tracker++->max_step = each.max_step;
     }

@@ -3,16 +3,12 @@
 
 #include "kernels/records/driver.hpp"
 #include "plan/schema_plan.hpp"
+#include "schema/columns.hpp"
 #include "schema/framer.hpp"
 
 namespace simdgray::reading {
 
 using kernels::Byte;
-
-struct Column {
-  const char *name;
-  simdgray_type type;
-};
 
 // What one thread works in.
 struct Workspace {
@@ -21,10 +17,10 @@ struct Workspace {
   explicit operator bool() const { return strips && records && header_words; }
 
   Array<Byte> strips;
-  // Short series of records are gathered here, with each header word of each record beside them.
+  // Short series of records are collected here, with each header word of each record beside them.
   Array<Byte> records;
   Array<std::uint32_t> header_words;
-  std::size_t most_gathered = 0;
+  std::size_t most_collected = 0;
   std::size_t header_pitch = 0;
 };
 
@@ -44,8 +40,7 @@ struct simdgray_reader {
   simdgray::schema::Framing framing;
   simdgray::plan::SchemaPlan rows;
   simdgray::plan::SchemaPlan sync; // flags the records that are out of sync, if they have no frame
-  simdgray::Array<char> names;
-  simdgray::Array<simdgray::reading::Column> columns;
+  simdgray::Columns columns;
   simdgray::schema::Format written;
 
   simdgray::schema::Framer framer;

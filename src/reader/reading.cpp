@@ -1,7 +1,7 @@
 // One call's worth of a stream, on one thread or on several.
+#include "collector.hpp"
 #include "dispatch/backends.hpp"
 #include "dispatch/threads.hpp"
-#include "gatherer.hpp"
 
 #include <new>
 
@@ -15,9 +15,9 @@ using kernels::Outcome;
                                                 const simdgray_reader &reader,
                                                 const kernels::Plan &plan, const Workspace &space,
                                                 schema::Framer &framer, Job &job, Outcome &total) {
-  Gatherer gatherer(backend, reader, plan, space, job, total);
-  framer.feed(job.records, job.bytes, gatherer);
-  gatherer.flush();
+  Collector collector(backend, reader, plan, space, job, total);
+  framer.feed(job.records, job.bytes, collector);
+  collector.flush();
 }
 
 // A stream may be cut anywhere, so each thread takes an equal part of the bytes, with a framer that

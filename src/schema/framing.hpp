@@ -68,7 +68,7 @@ class Framing {
 public:
   explicit Framing(const Schema &schema);
   // False if there was no memory.
-  explicit operator bool() const { return runs_ && tests_; }
+  explicit operator bool() const { return pieces_ && tests_; }
 
   Format format;
   Divisor by_record; // of bits
@@ -84,7 +84,7 @@ public:
 
   [[nodiscard]] bool is_in_sync(const Byte *head) const {
     for (const Test &test : tests_) {
-      if (!test.range.holds(value_of(test.runs, head))) {
+      if (!test.interval.holds(value_of(test.pieces, head))) {
         return false;
       }
     }
@@ -116,41 +116,41 @@ public:
 
 private:
   // Bits that lie side by side in eight bytes from `offset` on.
-  struct Run {
+  struct Piece {
     std::uint16_t offset;
     Byte low;
     Byte width;
   };
-  using Runs = std::span<const Run>;
+  using Pieces = std::span<const Piece>;
   struct Test {
-    Runs runs;
-    Range range;
+    Pieces pieces;
+    Interval interval;
   };
 
-  Runs add_runs(Bits bits);
+  Pieces add_pieces(Bits bits);
   void bound_length();
   [[nodiscard]] std::optional<UsualHeader> as_usual() const;
 
-  [[nodiscard]] std::uint64_t value_of(Runs runs, const Byte *head) const {
-    const auto bits_of = [&](const Run &run) {
-      auto word = kernels::read<std::uint64_t>(head + run.offset);
+  [[nodiscard]] std::uint64_t value_of(Pieces pieces, const Byte *head) const {
+    const auto bits_of = [&](const Piece &piece) {
+      auto word = kernels::read<std::uint64_t>(head + piece.offset);
       word = format.big_endian != kernels::host_is_big_endian ? kernels::byte_swapped(word) : word;
       if (format.reversed_bits) [[unlikely]] {
         word = kernels::mirror_bytes(word);
       }
-      return word >> run.low & kernels::low_bits(run.width);
+      return word >> piece.low & kernels::low_bits(piece.width);
     };
-    std::uint64_t value = bits_of(runs.front());
-    for (const Run &run : runs.subspan(1)) {
-      value = value << run.width | bits_of(run);
+    std::uint64_t value = bits_of(pieces.front());
+    for (const Piece &piece : pieces.subspan(1)) {
+      value = value << piece.width | bits_of(piece);
     }
     return value;
   }
 
-  Array<Run> runs_;
-  std::size_t runs_used_ = 0;
+  Array<Piece> pieces_;
+  std::size_t pieces_used_ = 0;
   Array<Test> tests_;
-  Runs length_;
+  Pieces length_;
   // The lengths that give neither a negative payload nor an endless one.
   std::uint64_t least_length_ = 0;
   std::uint64_t most_length_ = 0;

@@ -98,8 +98,8 @@ private:
       condition(made.condition);
     }
     if (!failed()) {
-      schema_.room[schema_.statements.size()] = made;
-      schema_.statements = {schema_.room.data(), schema_.statements.size() + 1};
+      schema_.storage[schema_.statements.size()] = made;
+      schema_.statements = {schema_.storage.data(), schema_.statements.size() + 1};
     }
   }
 
@@ -129,7 +129,7 @@ private:
 
   void frame() {
     once(has_frame_, "frame");
-    frame_line_ = line;
+    schema_.frame.line = line;
     const auto after = [&](const char *word) {
       if (!keyword(word)) {
         expected(word);
@@ -459,7 +459,7 @@ private:
     if (frame.kind != Frame::Kind::fixed || failed()) {
       return;
     }
-    line = frame_line_;
+    line = frame.line;
     if (frame.header_bytes > frame.size ||
         (frame.size - frame.header_bytes) * 8 / schema_.record_bits < frame.count) {
       fail("a frame of %llu bytes is too short for %llu records of %u bits from byte %llu",
@@ -471,7 +471,6 @@ private:
 
   Schema &schema_;
   const KnownHeader *known_;
-  unsigned frame_line_ = 0;
   std::size_t delivered_ = 0;
   std::size_t hidden_ = 0;
   bool has_record_ = false;
@@ -495,9 +494,9 @@ void take_as_numbers(Schema &schema) {
 } // namespace
 
 simdgray_status parse(std::string_view text, Input input, Schema &schema, std::span<char> problem) {
-  schema.room = Array<Statement>(most_statements(text));
+  schema.storage = Array<Statement>(most_statements(text));
   schema.reads_header = false;
-  if (!schema.room) {
+  if (!schema.storage) {
     return SIMDGRAY_ERROR_MEMORY;
   }
   if (!Parser(text, schema, nullptr, problem).parse(input)) {

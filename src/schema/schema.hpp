@@ -2,7 +2,7 @@
 #pragma once
 
 #include "array.hpp"
-#include "kernels/records/variants.hpp"
+#include "kernels/records/stages.hpp"
 
 #include <simdgray/simdgray.h>
 
@@ -51,14 +51,6 @@ struct Condition {
   std::uint64_t operand;
 };
 
-// x passes if x - low <= span, modulo 2^64. Any comparison with a constant is such a range.
-struct Range {
-  std::uint64_t low;
-  std::uint64_t span;
-
-  [[nodiscard]] bool holds(std::uint64_t x) const { return x - low <= span; }
-};
-
 // One that names bits or a column.
 struct Statement {
   enum class Kind : std::uint8_t { keep, check, sync, parity, gray, plain, index };
@@ -90,6 +82,7 @@ struct Frame {
   enum class Kind : std::uint8_t { none, fixed, stated, open };
 
   Kind kind;
+  unsigned line;
   std::uint64_t header_bytes;
   std::uint64_t trailer_bytes;
   // Of a fixed frame.
@@ -114,7 +107,7 @@ struct Format {
 struct Schema : Format {
   Format written; // which differs if the input is numbers
   Frame frame;
-  Array<Statement> room;
+  Array<Statement> storage;
   std::span<Statement> statements;
   bool reads_header; // some list has a bit of it
 
@@ -133,32 +126,32 @@ enum class Input : std::uint8_t {
 // and the cause, if it is not empty. Names point into the text.
 simdgray_status parse(std::string_view text, Input input, Schema &schema, std::span<char> problem);
 
-inline Range range_of(const Condition &condition) {
+using kernels::Interval;
+
+// The values that pass a condition. For one that none can, that is the value 1 of no bits.
+inline Interval interval_of(const Condition &condition) {
   const std::uint64_t n = condition.operand;
-  const std::uint64_t highest = kernels::low_bits(condition.list.count);
+  const std::uint64_t all = kernels::low_bits(condition.list.count);
+  constexpr Interval never{0, 1, 0};
   switch (condition.comparison) {
   case Comparison::equal:
-    return {n, 0};
+    return {all, n, 0};
   case Comparison::unequal:
-    return {n + 1, UINT64_MAX - 1};
+    return {all, n + 1, UINT64_MAX - 1};
   case Comparison::less:
-    return {0, std::min(n - 1, highest)};
+    return n == 0 ? never : Interval{all, 0, std::min(n - 1, all)};
   case Comparison::at_most:
-    return {0, std::min(n, highest)};
+    return {all, 0, std::min(n, all)};
   case Comparison::greater:
-    return {n + 1, highest - n - 1};
+    return n >= all ? never : Interval{all, n + 1, all - n - 1};
   default:
-    return {n, highest - n};
+    return n > all ? never : Interval{all, n, all - n};
   }
 }
 
-// Such a condition has no range.
-inline bool never_holds(const Condition &condition) {
-  const std::uint64_t n = condition.operand;
-  const std::uint64_t highest = kernels::low_bits(condition.list.count);
-  return (condition.comparison == Comparison::less && n == 0) ||
-         (condition.comparison == Comparison::greater && n >= highest) ||
-         (condition.comparison == Comparison::at_least && n > highest);
+inline bool can_fail(const Condition &condition) {
+  const Interval passing = interval_of(condition);
+  return passing.low != 0 || passing.span != passing.mask;
 }
 
 } // namespace simdgray::schema

@@ -34,5 +34,9 @@ static Batch emulated_compress(std::uint32_t kept, Batch x) {
 #define _mm512_gf2p8affine_epi64_epi8(x, matrices, zero) emulated_affine(x, matrices)
 #define _mm512_mask_compress_epi16(same_as_x, kept, x) emulated_compress(kept, x)
 #define _mm512_permutexvar_epi8 emulated_permute
+#define _mm512_permutex2var_epi8(low, indices, high)                                               \
+  _mm512_mask_mov_epi8(emulated_permute(indices, low),                                             \
+                       _mm512_test_epi8_mask(indices, _mm512_set1_epi8(64)),                       \
+                       emulated_permute(indices, high))
 #define _mm512_mask_permutexvar_epi8(otherwise, mask, indices, x)                                  \
   _mm512_mask_mov_epi8(otherwise, mask, emulated_permute(indices, x))

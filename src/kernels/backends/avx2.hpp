@@ -10,7 +10,27 @@ struct Avx2 : X86<xsimd::avx2> {
   static constexpr std::size_t window = 16;
   static constexpr std::size_t window_grain = 1;
   using NibbleTable = ShuffleNibbleTable<Avx2>;
-  using SliceCompressor = ShuffleSliceCompressor<Avx2>;
+
+  // One load of 32 bytes and a permute for each result take half the time of two loads of 16.
+  struct AdjacentWindows : NarrowWindows<Avx2> {
+    template <std::size_t Windows, std::size_t Used>
+    static Bytes load(const Byte *from, std::size_t /*step*/, std::size_t number) {
+      return load_vector<Avx2>(from + number * size);
+    }
+    template <std::size_t Windows>
+    static Bytes in_item_order(Bytes x) {
+      if constexpr (Windows == 1) {
+        return x;
+      } else if constexpr (Windows == 2) {
+        return _mm256_permute4x64_epi64(x, 0xD8);
+      } else {
+        return _mm256_permutevar8x32_epi32(x, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+      }
+    }
+  };
+  static constexpr bool minds_fill = true;
+  template <std::size_t SlotBytes, Fill F>
+  using Windows = std::conditional_t<F == Fill::full, AdjacentWindows, NarrowWindows<Avx2>>;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm256_shuffle_epi8(x, indices); }
   static Bytes permute(Bytes x, Bytes indices) { return shuffle(x, indices); }
@@ -23,24 +43,29 @@ struct Avx2 : X86<xsimd::avx2> {
     return _mm256_inserti128_si256(_mm256_castsi128_si256(load_128(low)), load_128(high), 1);
   }
 
-  template <int Windows>
+  template <int Count>
   static Bytes load_windows(const Byte *from, std::size_t step, std::size_t index) {
     return load_two(from + index * window, from + index * window + step);
   }
 
   // Zips stay within a window, so the second one begins half way.
-  template <Reach R, std::size_t Loads>
-  static Bytes load_for_zips(const Byte *from, std::size_t bytes, std::size_t number) {
-    return load_two(from + number * bytes, from + (Loads + number) * bytes);
+  template <std::size_t Loads>
+  static Bytes load_parts(const Byte *from, std::size_t step, std::size_t number) {
+    return load_two(from + number * step, from + (Loads + number) * step);
+  }
+  template <std::size_t Loads>
+  static Bytes in_item_order(Bytes x) {
+    return x;
   }
 
-  template <class T>
-  static Bytes zip_low(Bytes a, Bytes b) {
-    return sizeof(T) == 4 ? _mm256_unpacklo_epi32(a, b) : _mm256_unpacklo_epi64(a, b);
+  template <std::size_t Block, std::size_t Half>
+  static Bytes zip(Bytes a, Bytes b) {
+    return SIMDGRAY_ZIP(_mm256, Block, Half, a, b);
   }
-  template <class T>
-  static Bytes zip_high(Bytes a, Bytes b) {
-    return sizeof(T) == 4 ? _mm256_unpackhi_epi32(a, b) : _mm256_unpackhi_epi64(a, b);
+
+  template <std::size_t Part>
+  static void store_part(Byte *to, Bytes x) {
+    store_128(to, Part == 0 ? _mm256_castsi256_si128(x) : _mm256_extracti128_si256(x, 1));
   }
 
   static void store_two(Byte *low, Byte *high, Bytes x) {
@@ -120,28 +145,26 @@ struct Avx2 : X86<xsimd::avx2> {
     return _mm256_permutevar8x32_epi32(x, load_vector<Avx2>(sources.bytes() + size * kept));
   }
 
+  // A table for all 16 lanes would be too large, so each window has its own.
   template <class T>
-  static Batch<Unsigned<sizeof(T) / 2>> narrow_in_windows(Batch<T> first, Batch<T> second) {
-    if constexpr (sizeof(T) == 2) {
-      return _mm256_packus_epi16(first, second);
-    } else if constexpr (sizeof(T) == 4) {
-      return _mm256_packus_epi32(first, second);
-    } else {
-      return _mm256_castps_si256(
-          _mm256_shuffle_ps(_mm256_castsi256_ps(first), _mm256_castsi256_ps(second), 0x88));
-    }
+    requires(sizeof(T) == 2)
+  static void store_compressed(Byte *to, Batch<T> x, unsigned kept) {
+    static constexpr Table<Byte, 256 * window> sources(
+        [](std::size_t i) { return compressed_source(i / window, sizeof(Slice), i % window); });
+    const std::size_t first = kept & 0xFF;
+    store_two(to, to + sizeof(Slice) * count_ones(first),
+              shuffle(as<Byte>(x), load_two(sources.bytes() + window * first,
+                                            sources.bytes() + window * (kept >> 8))));
   }
 
-  // Sorts the lanes that were narrowed in their windows from 2 or 4 vectors.
-  template <std::size_t Vectors, class X>
-  static X in_order(X x) {
-    constexpr auto source = [](std::size_t quad) { return quad % 2 * 4 + quad / 2; };
-    return Vectors == 2 ? _mm256_permute4x64_epi64(x, 0xD8)
-                        : _mm256_permutevar8x32_epi32(x, constant<Avx2, std::uint32_t, source>());
-  }
-
-  static auto narrow(auto first, auto second) {
-    return in_order<2>(narrow_in_windows(first, second));
+  template <class T>
+  static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
+    const __m256i in_windows =
+        sizeof(T) == 2   ? _mm256_packus_epi16(first, second)
+        : sizeof(T) == 4 ? _mm256_packus_epi32(first, second)
+                         : _mm256_castps_si256(_mm256_shuffle_ps(
+                               _mm256_castsi256_ps(first), _mm256_castsi256_ps(second), 0x88));
+    return _mm256_permute4x64_epi64(in_windows, 0xD8);
   }
 
   template <class T, class From>

@@ -20,6 +20,6 @@ struct Avx512WithoutGfni : WithShuffles<Avx512> {
 
 } // namespace
 
-constinit const Kernels avx512 = vector_kernels<Avx512WithoutGfni>;
+constinit const Kernels avx512 = vector_kernels<Avx512WithoutGfni, Own::all, &avx2>;
 
 } // namespace simdgray::kernels

@@ -23,6 +23,9 @@ namespace {
 struct Avx512 : X86<xsimd::avx512bw> {
   static constexpr std::size_t window = 16;
   static constexpr std::size_t window_grain = 4;
+  static constexpr std::size_t narrowest_compressed = 4;
+  template <std::size_t SlotBytes, Fill F>
+  using Windows = NarrowWindows<Avx512>;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm512_shuffle_epi8(x, indices); }
   static Bytes permute(Bytes x, Bytes indices) { return shuffle(x, indices); }
@@ -31,46 +34,53 @@ struct Avx512 : X86<xsimd::avx512bw> {
     return _mm512_mask_shuffle_epi8(shuffle(low, indices), in_high, high, indices);
   }
 
-  template <Reach R, std::size_t Loads>
-  static Bytes load_for_zips(const Byte *from, std::size_t bytes, std::size_t number) {
-    from += 4 * number * bytes;
-    if constexpr (R == Reach::dense) {
+  template <std::size_t Loads>
+  static Bytes load_parts(const Byte *from, std::size_t step, std::size_t number) {
+    from += 4 * number * step;
+    if (step == 16) {
       return load_vector<Avx512>(from);
+    }
+    __m512i x = _mm512_castsi128_si512(load_128(from));
+    x = _mm512_inserti32x4(x, load_128(from + step), 1);
+    x = _mm512_inserti32x4(x, load_128(from + 2 * step), 2);
+    return _mm512_inserti32x4(x, load_128(from + 3 * step), 3);
+  }
+
+  // Each part has a block from every load.
+  template <std::size_t Loads>
+  static Bytes in_item_order(Bytes x) {
+    using Unit = Unsigned<Loads == 8 ? 2 : 4>;
+    constexpr auto source = [](std::size_t unit) {
+      constexpr std::size_t units = 16 / Loads / sizeof(Unit); // in a block
+      return (unit / units % 4 * Loads + unit / units / 4) * units + unit % units;
+    };
+    if constexpr (Loads == 1) {
+      return x;
     } else {
-      __m512i x = _mm512_castsi128_si512(load_128(from));
-      x = _mm512_inserti32x4(x, load_128(from + bytes), 1);
-      x = _mm512_inserti32x4(x, load_128(from + 2 * bytes), 2);
-      return _mm512_inserti32x4(x, load_128(from + 3 * bytes), 3);
+      const auto sources = constant<Avx512, Unit, source>();
+      return Loads == 8 ? _mm512_permutexvar_epi16(sources, x)
+                        : _mm512_permutexvar_epi32(sources, x);
     }
   }
 
-  // Each 16 bytes come from two that are neighbours in `a` followed by `b`.
-  template <class T, std::size_t Half>
+  template <std::size_t Block, std::size_t Half>
   static Bytes zip(Bytes a, Bytes b) {
-    constexpr auto source = [](std::size_t quad) {
-      constexpr std::size_t quads = sizeof(T) / 4;
-      const std::size_t lane = quad % 4 / quads;
-      return quad / 4 * 8 + lane % 2 * 4 + 2 * Half + lane / 2 + quad % quads;
-    };
-    return _mm512_permutex2var_epi32(a, constant<Avx512, std::uint32_t, source>(), b);
-  }
-  template <class T>
-  static Bytes zip_low(Bytes a, Bytes b) {
-    return zip<T, 0>(a, b);
-  }
-  template <class T>
-  static Bytes zip_high(Bytes a, Bytes b) {
-    return zip<T, 1>(a, b);
+    return SIMDGRAY_ZIP(_mm512, Block, Half, a, b);
   }
 
-  template <int Windows>
+  template <std::size_t Part>
+  static void store_part(Byte *to, Bytes x) {
+    store_128(to, _mm512_extracti32x4_epi32(x, Part));
+  }
+
+  template <int Count>
   static Bytes load_windows(const Byte *from, std::size_t step, std::size_t index) {
     using Quad = std::uint32_t;
     constexpr auto window_of = [](std::size_t quad) { return quad / 4; };
     constexpr auto place_in_window = [](std::size_t quad) { return quad % 4; };
     const auto quads = (times_small(constant<Avx512, Quad, window_of>(), step) >> 2) +
                        constant<Avx512, Quad, place_in_window>() + repeat<Avx512, Quad>(4 * index);
-    if constexpr (Windows == 1) {
+    if constexpr (Count == 1) {
       return _mm512_permutexvar_epi32(quads, load_vector<Avx512>(from));
     } else {
       return _mm512_permutex2var_epi32(load_vector<Avx512>(from), quads,

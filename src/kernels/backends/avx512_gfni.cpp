@@ -6,6 +6,45 @@
 namespace simdgray::kernels {
 namespace {
 
+// For a gather: VBMI's permute chooses among the bytes of one or two vectors.
+struct WideWindows {
+  using Bytes = Avx512::Bytes;
+  static constexpr std::size_t reach = 2 * Avx512::size;
+  static constexpr std::size_t yield = Avx512::size;
+  struct Two {
+    Bytes low, high;
+  };
+
+  template <std::size_t Windows, std::size_t Used>
+  static auto load(const Byte *from, std::size_t step, std::size_t number) {
+    from += number * step;
+    if constexpr (Used <= yield) {
+      return opaque(load_vector<Avx512>(from));
+    } else {
+      return Two{opaque(load_vector<Avx512>(from)), opaque(load_vector<Avx512>(from + yield))};
+    }
+  }
+
+  static Bytes shuffle(Bytes x, Bytes indices) { return _mm512_permutexvar_epi8(indices, x); }
+  static Bytes shuffle(Two x, Bytes indices) {
+    return _mm512_permutex2var_epi8(x.low, indices, x.high);
+  }
+
+  template <std::size_t Block, std::size_t Half>
+  static Bytes zip(Bytes a, Bytes b) {
+    constexpr auto source = [](std::size_t word) {
+      constexpr std::size_t words = Block / 8;
+      return word / words % 2 * 8 + 4 * Half + word / words / 2 * words + word % words;
+    };
+    return _mm512_permutex2var_epi64(a, constant<Avx512, std::uint64_t, source>(), b);
+  }
+
+  template <std::size_t Windows>
+  static Bytes in_item_order(Bytes x) {
+    return x;
+  }
+};
+
 struct Avx512Gfni : Avx512 {
   static Bytes affine(Bytes x, Bytes matrices) {
     return _mm512_gf2p8affine_epi64_epi8(x, matrices, 0);
@@ -21,46 +60,30 @@ struct Avx512Gfni : Avx512 {
     return _mm512_mask_permutexvar_epi8(permute(low, indices), in_high, indices, high);
   }
 
-  template <int Windows>
+  template <int Count>
   static Bytes load_windows(const Byte *from, std::size_t /*step*/, std::size_t index) {
     return load_vector<Avx512>(from + index * window);
   }
   static void store_windows(Byte *to, std::size_t /*step*/, Bytes x) { store_vector(to, x); }
 
-  // Spreading one load is cheaper than four.
-  template <Reach R, std::size_t Loads>
-  static Bytes load_for_zips(const Byte *from, std::size_t bytes, std::size_t number) {
-    using Pair = std::uint16_t;
-    constexpr auto quarter_of = [](std::size_t pair) { return pair / 8 * 0x0101; };
-    constexpr auto place_in_quarter = [](std::size_t byte) { return byte % 16; };
-    const auto starts = times_small(constant<Avx512, Pair, quarter_of>(), bytes);
-    const Bytes x = load_vector<Avx512>(from + 4 * number * bytes);
-    return R == Reach::dense
-               ? x
-               : permute(x, as<Byte>(starts) + constant<Avx512, Byte, place_in_quarter>());
-  }
+  template <std::size_t SlotBytes, Fill F>
+  using Windows = std::conditional_t<SlotBytes <= 32, WideWindows, NarrowWindows<Avx512>>;
 
-  // Into a register, and merging, as for words.
-  class SliceCompressor {
-  public:
-    SliceCompressor(std::uint32_t kept, std::size_t row) : kept_(kept), row_(row) {}
-
-    void operator()(Byte *slice, Batch<Slice> x) const {
-      store_vector(slice + sizeof(Slice) * row_,
-                   Batch<Slice>(_mm512_mask_compress_epi16(x, kept_, x)));
+  // Into a register, and merging, as for wider lanes.
+  static constexpr std::size_t narrowest_compressed = 2;
+  template <class T>
+  static Batch<T> compress(Batch<T> x, auto kept) {
+    if constexpr (sizeof(T) == 2) {
+      return _mm512_mask_compress_epi16(x, static_cast<__mmask32>(kept), x);
+    } else {
+      return Avx512::compress(x, kept);
     }
-
-    [[nodiscard]] std::size_t end() const { return row_ + count_ones(kept_); }
-
-  private:
-    __mmask32 kept_;
-    std::size_t row_;
-  };
+  }
 };
 
 } // namespace
 
 constinit const Kernels avx512_gfni =
-    vector_kernels<WithGfni<Avx512Gfni>, Own::decoding_and_gathering, &avx512>;
+    vector_kernels<WithGfni<Avx512Gfni>, Own::decoding_and_moving, &avx512>;
 
 } // namespace simdgray::kernels

@@ -10,34 +10,35 @@ namespace {
 struct Neon : Portable<xsimd::neon64> {
   static constexpr std::size_t window = size;
   template <class T, int Windows>
-  using Gather = ShuffleGather<Neon, T, Windows>;
+  using Spread = ShuffleSpread<Neon, T, Windows>;
   template <class T>
-  using Scatter = ShuffleScatter<Neon, T>;
+  using Squeeze = ShuffleSqueeze<Neon, T>;
   using NibbleTable = ShuffleNibbleTable<Neon>;
-  template <class Word, Reach R, std::size_t Count>
-  using Splitter = ShuffleSplitter<Neon, Word, R, Count>;
-  using SliceCompressor = ShuffleSliceCompressor<Neon>;
+  template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
+  using Picker = ShufflePicker<Neon, NarrowWindows<Neon>, T, SlotBytes, Count>;
+  template <std::size_t Count>
+  using Placer = ShufflePlacer<Neon, Count>;
   static constexpr std::size_t window_grain = 1;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }
-  static void store_two(Byte *low, Byte * /*high*/, Bytes x) { vst1q_u8(low, x); }
-  static Bytes load_two(const Byte *low, const Byte * /*high*/) { return vld1q_u8(low); }
-  template <Reach R, std::size_t Loads>
-  static Bytes load_for_zips(const Byte *from, std::size_t bytes, std::size_t number) {
-    return vld1q_u8(from + number * bytes);
+  template <std::size_t Loads>
+  static Bytes load_parts(const Byte *from, std::size_t step, std::size_t number) {
+    return vld1q_u8(from + number * step);
+  }
+  template <std::size_t Loads>
+  static Bytes in_item_order(Bytes x) {
+    return x;
+  }
+  template <std::size_t Part>
+  static void store_part(Byte *to, Bytes x) {
+    vst1q_u8(to, x);
   }
 
-  template <class T>
-  static Bytes zip_low(Bytes a, Bytes b) {
-    return sizeof(T) == 4
-               ? vreinterpretq_u8_u32(vzip1q_u32(as<std::uint32_t>(a), as<std::uint32_t>(b)))
-               : vreinterpretq_u8_u64(vzip1q_u64(as<std::uint64_t>(a), as<std::uint64_t>(b)));
-  }
-  template <class T>
-  static Bytes zip_high(Bytes a, Bytes b) {
-    return sizeof(T) == 4
-               ? vreinterpretq_u8_u32(vzip2q_u32(as<std::uint32_t>(a), as<std::uint32_t>(b)))
-               : vreinterpretq_u8_u64(vzip2q_u64(as<std::uint64_t>(a), as<std::uint64_t>(b)));
+  template <std::size_t Block, std::size_t Half>
+  static Bytes zip(Bytes a, Bytes b) {
+    using T = Unsigned<Block>;
+    return as<Byte>(Half == 0 ? xsimd::zip_lo(as<T>(a), as<T>(b))
+                              : xsimd::zip_hi(as<T>(a), as<T>(b)));
   }
 
   static Bytes permute(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }

@@ -19,6 +19,7 @@ struct Single {
 
   friend Single operator+(Single a, Single b) { return of(a.data + b.data); }
   friend Single operator-(Single a, Single b) { return of(a.data - b.data); }
+  friend Single operator*(Single a, Single b) { return of(std::uint64_t{a.data} * b.data); }
   friend Single operator&(Single a, Single b) { return of(a.data & b.data); }
   friend Single operator|(Single a, Single b) { return of(a.data | b.data); }
   friend Single operator^(Single a, Single b) { return of(a.data ^ b.data); }
@@ -35,7 +36,7 @@ struct OneLane {
   using Batch = Single<T>;
   using Bytes = Batch<Byte>;
 
-  // Whether a Gather from one window is any cheaper than from two.
+  // Whether it can shuffle the bytes of a window, so that items share a load.
   static constexpr bool has_windows = false;
 
   // Keeps the compiler from loading a vector again for each use.
@@ -123,7 +124,9 @@ struct OneLane {
     return add_where(mask, otherwise, chosen - otherwise);
   }
 
-  // Moves the lanes whose bits are set to the front.
+  // Moves the lanes whose bits are set to the front. There may be store_compressed(to, x, kept) in
+  // its place. Lanes of fewer bytes than this cannot be compressed.
+  static constexpr std::size_t narrowest_compressed = 1;
   static auto compress(auto x, unsigned /*kept*/) { return x; }
 
   // Loads a vector's worth of lanes from narrower ones. Wider vectors also have
@@ -136,8 +139,8 @@ struct OneLane {
   // Lane i gets the sizeof(T) bytes from byte (first_bit + i * stride_bits) / 8 on. The lanes of
   // 16 bytes come from no more than Windows times that.
   template <class T, int Windows>
-  struct Gather {
-    Gather(std::size_t /*stride_bits*/, unsigned first_bit, bool swapped)
+  struct Spread {
+    Spread(std::size_t /*stride_bits*/, unsigned first_bit, bool swapped)
         : inset(first_bit / 8), swap(swapped) {}
     Batch<T> operator()(const Byte *from) const {
       const T word = read<T>(from + inset);
@@ -147,23 +150,27 @@ struct OneLane {
     bool swap;
   };
 
-  // A vector of each of the stage's slices, from items that fit a Word.
-  template <class Word, Reach R, std::size_t Count>
-  struct Splitter {
-    explicit Splitter(const Split &split) : stage(split) {}
-    void operator()(const Byte *from, Batch<Slice> (&slices)[Count]) const {
+  // Loads a vector of lanes for each of a gather's outputs from `first` on.
+  static constexpr bool minds_fill = false; // whether full items have a picker of their own
+  template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
+  using Picker = PickerBySpread<OneLane, T>;
+
+  // Stores a scatter's window of a vector of items.
+  template <std::size_t Count>
+  struct Placer {
+    explicit Placer(const Scatter &stage) : swap(stage.swap) {}
+    void operator()(Byte *to, const Batch<Slice> (&slices)[Count]) const {
       for (std::size_t i = 0; i < Count; ++i) {
-        const auto slice = read<Slice>(from + stage.offsets[i]);
-        slices[i] = Batch<Slice>(stage.swap ? byte_swapped(slice) : slice);
+        write(to + i * sizeof(Slice), swap ? byte_swapped(slices[i].data) : slices[i].data);
       }
     }
-    Split stage;
+    bool swap;
   };
 
   // Stores the first `stride` bytes of each lane, and may write a vector's worth in all.
   template <class T>
-  struct Scatter {
-    explicit Scatter(std::size_t /*stride*/) {}
+  struct Squeeze {
+    explicit Squeeze(std::size_t /*stride*/) {}
     void operator()(Byte *to, Batch<T> x) const { store_vector(to, x); }
   };
 

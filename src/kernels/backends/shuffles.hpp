@@ -10,12 +10,13 @@
 //   permute(x, indices)                 within each window
 //   permute(low, high, indices)         within each pair of windows
 //
-// and, to make slices, these for each 16 bytes of a vector, whatever its windows are:
+// and, to gather and scatter, these for each 16 bytes of a vector, whatever its windows are:
 //
 //   shuffle(x, indices)
-//   load_for_zips<R, Loads>(from, size, i)  vector i of so many, which has `size` bytes in each 16
-//   zip_low<T>(a, b), zip_high<T>(a, b)     the lanes of one half, in turn, of 16 bytes and those
-//                                           that were loaded from behind them
+//   zip<Block, Half>(a, b)              the blocks of the low or the high half of both, in turn
+//   load_parts<N>(from, step, i)        vector i of N, with 16 bytes from every `step`
+//   in_item_order<N>(x)                 sorts a result of their transpose by where it came from
+//   store_part<I>(to, x)
 #pragma once
 
 #include "kernels/lanes.hpp"
@@ -29,7 +30,7 @@ constexpr std::size_t swapped_byte(std::size_t byte) {
 }
 
 template <class Isa, class T, int Windows>
-class ShuffleGather {
+class ShuffleSpread {
   using Pair = std::uint16_t; // the narrowest lane that can be multiplied
 
 public:
@@ -42,7 +43,7 @@ public:
     return (7 + early_bits + (items - 1) * stride_bits) / 8 + sizeof(T) <= Windows * Isa::window;
   }
 
-  ShuffleGather(std::size_t stride_bits, unsigned first_bit, bool swap)
+  ShuffleSpread(std::size_t stride_bits, unsigned first_bit, bool swap)
       : step_(Isa::window / sizeof(T) * stride_bits / 8) {
     const auto all = repeat<Isa, Pair>;
     constexpr auto lane_of = [](std::size_t pair) { return 2 * pair / sizeof(T); };
@@ -73,9 +74,9 @@ private:
 
 // For strides of more than half a lane.
 template <class Isa, class T>
-class ShuffleScatter {
+class ShuffleSqueeze {
 public:
-  explicit ShuffleScatter(std::size_t stride) : step_(Isa::window / sizeof(T) * stride) {
+  explicit ShuffleSqueeze(std::size_t stride) : step_(Isa::window / sizeof(T) * stride) {
     static constexpr Table<Byte, sizeof(T) / 2 * Isa::size> by_gap([](std::size_t i) {
       const std::size_t gap = i / Isa::size;
       const std::size_t byte = i % Isa::window;
@@ -114,89 +115,113 @@ private:
   Lanes<Isa, Byte> high_;
 };
 
-// Each 16 bytes of a slice come from eight items, in as many loads as a Word has slices. A shuffle
-// sorts each load by slice, and zips bring the parts of each slice together.
-template <class Isa, class Word, Reach R, std::size_t Count>
-class ShuffleSplitter {
-  static constexpr std::size_t items = 16 / sizeof(Word); // in a load
+// Where the bytes of a gather come from, if one shuffle can choose among 16. Another such policy
+// may reach further.
+template <class Isa>
+struct NarrowWindows {
+  static constexpr std::size_t reach = 16; // the bytes that a shuffle chooses from
+  static constexpr std::size_t yield = 16; // and that it gives
+
+  template <std::size_t Windows, std::size_t Used>
+  static auto load(const Byte *from, std::size_t step, std::size_t number) {
+    return Isa::template load_parts<Windows>(from, step, number);
+  }
+  static auto shuffle(auto x, auto indices) { return Isa::shuffle(x, indices); }
+  template <std::size_t Block, std::size_t Half>
+  static auto zip(auto a, auto b) {
+    return Isa::template zip<Block, Half>(a, b);
+  }
+  template <std::size_t Windows>
+  static auto in_item_order(auto x) {
+    return Isa::template in_item_order<Windows>(x);
+  }
+};
+
+// A window holds as many items as fit. A shuffle sorts their bytes by output, and a transpose of
+// several windows then brings the lanes of each output together.
+template <class Isa, class Policy, class T, std::size_t SlotBytes, std::size_t Count>
+class ShufflePicker {
+  using Bytes = Lanes<Isa, Byte>;
+  static constexpr std::size_t lanes = Policy::yield / sizeof(T);
+  static constexpr std::size_t fitting = Policy::reach > SlotBytes ? Policy::reach / SlotBytes : 1;
+  static constexpr std::size_t items = fitting < lanes ? fitting : lanes; // in a window
+  static constexpr std::size_t windows = lanes / items; // which is also the outputs of a shuffle
+  static constexpr std::size_t shuffles = (Count + windows - 1) / windows;
 
 public:
-  explicit ShuffleSplitter(const Split &stage) : stride_(stage.stride) {
+  ShufflePicker(const Window &stage, std::size_t /*first*/) : step_(items * stage.stride) {
     using Pair = std::uint16_t;
-    constexpr auto slice_of = [](std::size_t byte) { return byte % 16 / (2 * items); };
-    constexpr auto item_of = [](std::size_t pair) { return pair % items * 0x0101; };
-    const auto offsets = as<Byte>(repeat<Isa, std::uint32_t>(read<std::uint32_t>(stage.offsets)));
-    const auto starts = constant<Isa, Pair, item_of>() * repeat<Isa, Pair>(stride_) +
-                        repeat<Isa, Pair>(stage.swap ? 0x0001 : 0x0100);
-    indices_ = Isa::shuffle(offsets, constant<Isa, Byte, slice_of>()) + as<Byte>(starts);
-  }
-
-  void operator()(const Byte *from, Lanes<Isa, Slice> (&slices)[Count]) const {
-    using std::uint32_t;
-    using std::uint64_t;
-    const auto load = [&](std::size_t number) {
-      const std::size_t size = R == Reach::dense ? 16 : items * stride_;
-      return Isa::shuffle(Isa::template load_for_zips<R, 8 / items>(from, size, number), indices_);
+    constexpr auto output_of = [](std::size_t byte) {
+      return byte % Policy::yield / sizeof(T) / items;
     };
-    // The two slices from `first` on, as far as they are wanted.
-    const auto zip = [&](std::size_t first, auto early, auto late) {
-      if (first < Count) {
-        slices[first] = as<Slice>(Isa::template zip_low<uint64_t>(early, late));
-      }
-      if (first + 1 < Count) {
-        slices[first + 1] = as<Slice>(Isa::template zip_high<uint64_t>(early, late));
-      }
-    };
-    if constexpr (sizeof(Word) == 2) {
-      slices[0] = as<Slice>(load(0));
-    } else if constexpr (sizeof(Word) == 4) {
-      zip(0, load(0), load(1));
-    } else {
-      const auto a = load(0), b = load(1), c = load(2), d = load(3);
-      zip(0, Isa::template zip_low<uint32_t>(a, b), Isa::template zip_low<uint32_t>(c, d));
-      zip(2, Isa::template zip_high<uint32_t>(a, b), Isa::template zip_high<uint32_t>(c, d));
+    constexpr auto item_of = [](std::size_t pair) { return 2 * pair / sizeof(T) % items * 0x0101; };
+    constexpr auto byte_of = [](std::size_t byte) { return byte % sizeof(T); };
+    const auto starts = as<Byte>(repeat<Isa, std::uint32_t>(read<std::uint32_t>(stage.lanes)));
+    const Bytes in_window =
+        as<Byte>(constant<Isa, Pair, item_of>() * repeat<Isa, Pair>(stage.stride)) +
+        (constant<Isa, Byte, byte_of>() ^ repeat<Isa, Byte>(stage.swap ? sizeof(T) - 1 : 0));
+    for (std::size_t i = 0; i < shuffles; ++i) {
+      controls_[i] =
+          Isa::shuffle(starts, constant<Isa, Byte, output_of>() + repeat<Isa, Byte>(i * windows)) +
+          in_window;
     }
   }
 
+  void operator()(const Byte *from, Lanes<Isa, T> (&outputs)[Count]) const {
+    Bytes sorted[shuffles][windows];
+    SIMDGRAY_UNROLL
+    for (std::size_t window = 0; window < windows; ++window) {
+      const auto bytes = Policy::template load<windows, items * SlotBytes>(from, step_, window);
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < shuffles; ++i) {
+        sorted[i][window] = Policy::shuffle(bytes, controls_[i]);
+      }
+    }
+    [&]<std::size_t... I>(std::index_sequence<I...>) {
+      ((outputs[I] = as<T>(Policy::template in_item_order<windows>(
+            transposed<Policy, items * sizeof(T), windows, I % windows>(sorted[I / windows])))),
+       ...);
+    }(std::make_index_sequence<Count>());
+  }
+
 private:
-  Lanes<Isa, Byte> indices_;
-  std::size_t stride_;
+  Bytes controls_[shuffles];
+  std::size_t step_;
+};
+
+// The transpose of the slices has eight items for every 16 bytes of one. Its windows are stored in
+// rising order, as each may spill into the next.
+template <class Isa, std::size_t Count>
+class ShufflePlacer {
+  using Bytes = Lanes<Isa, Byte>;
+
+public:
+  explicit ShufflePlacer(const Scatter &stage)
+      : control_(Isa::template load_parts<1>(stage.control, 0, 0)),
+        step_(8 / Count * stage.stride) {}
+
+  void operator()(Byte *to, const Lanes<Isa, Slice> (&slices)[Count]) const {
+    [&]<std::size_t... I, std::size_t... Part>(std::index_sequence<I...>,
+                                               std::index_sequence<Part...>) {
+      const Bytes bytes[] = {as<Byte>(slices[I])...};
+      const Bytes windows[] = {
+          Isa::shuffle(transposed<Isa, sizeof(Slice), Count, I>(bytes), control_)...};
+      const auto store = [&]<std::size_t Number>(std::integral_constant<std::size_t, Number>) {
+        (Isa::template store_part<Number>(to + (Number * Count + I) * step_, windows[I]), ...);
+      };
+      (store(std::integral_constant<std::size_t, Part>()), ...);
+    }(std::make_index_sequence<Count>(), std::make_index_sequence<Isa::size / 16>());
+  }
+
+private:
+  Bytes control_;
+  std::size_t step_;
 };
 
 // Where part `i` of a compressed vector comes from, if each lane has so many.
 constexpr std::size_t compressed_source(std::size_t kept, std::size_t parts, std::size_t i) {
   return kept_lane(kept, i / parts) * parts + i % parts;
 }
-
-// Stores the lanes of a slice whose bits are set, from a row on. For one or two windows of 16
-// bytes.
-template <class Isa>
-class ShuffleSliceCompressor {
-public:
-  ShuffleSliceCompressor(std::size_t kept, std::size_t row) {
-    static constexpr Table<Byte, 256 * 16> sources(
-        [](std::size_t i) { return compressed_source(i / 16, sizeof(Slice), i % 16); });
-    const std::size_t in_first = kept & 0xFF;
-    const std::size_t in_second = kept >> 8;
-    indices_ = Isa::load_two(sources.bytes() + 16 * in_first, sources.bytes() + 16 * in_second);
-    first_ = row;
-    second_ = first_ + count_ones(in_first);
-    end_ = second_ + count_ones(in_second);
-  }
-
-  void operator()(Byte *slice, Lanes<Isa, Slice> x) const {
-    Isa::store_two(slice + sizeof(Slice) * first_, slice + sizeof(Slice) * second_,
-                   Isa::shuffle(as<Byte>(x), indices_));
-  }
-
-  [[nodiscard]] std::size_t end() const { return end_; }
-
-private:
-  Lanes<Isa, Byte> indices_;
-  std::size_t first_;
-  std::size_t second_;
-  std::size_t end_;
-};
 
 } // namespace
 } // namespace simdgray::kernels

@@ -8,6 +8,8 @@ namespace {
 struct Sse2 : X86<xsimd::sse2> {
   using Pairs = Batch<std::uint16_t>;
   static constexpr bool has_windows = false;
+  // Dropping records by shifts and selects is no faster than the scalar backend.
+  static constexpr std::size_t narrowest_compressed = SIZE_MAX;
 
   template <std::size_t Offset, class X>
   static X join(X low, X high) {
@@ -69,22 +71,6 @@ struct Sse2 : X86<xsimd::sse2> {
     return bits_of_mask(equal(a & b, Batch<T>(T{0})));
   }
 
-  // Each 32-bit part comes from up to three parts further on.
-  template <class T>
-  static Batch<T> compress(Batch<T> x, unsigned kept) {
-    static constexpr Table<std::uint32_t, (4U << Batch<T>::size)> distances(
-        [](std::size_t i) { return compressed_source(i / 4, sizeof(T) / 4, i % 4) - i % 4; });
-    using Quads = Batch<std::uint32_t>;
-    const Quads distance = load_vector<Sse2, std::uint32_t>(distances.bytes() + size * kept);
-    Quads dense = as<std::uint32_t>(x);
-    dense = select(equal(distance, Quads(2)), Quads(_mm_srli_si128(x, 8)), dense);
-    if constexpr (sizeof(T) == 4) {
-      dense = select(equal(distance, Quads(1)), Quads(_mm_srli_si128(x, 4)), dense);
-      dense = select(equal(distance, Quads(3)), Quads(_mm_srli_si128(x, 12)), dense);
-    }
-    return as<T>(dense);
-  }
-
   template <class T>
   static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
     if constexpr (sizeof(T) == 2) {
@@ -109,9 +95,9 @@ struct Sse2 : X86<xsimd::sse2> {
 
   // A vector is loaded at each item, and a tree of interleaves keeps their first lanes.
   template <class T, int Windows>
-  class Gather {
+  class Spread {
   public:
-    Gather(std::size_t stride_bits, unsigned first_bit, bool swap) : swap_(swap) {
+    Spread(std::size_t stride_bits, unsigned first_bit, bool swap) : swap_(swap) {
       for (std::size_t lane = 0; lane < Batch<T>::size; ++lane) {
         offsets_[lane] = (first_bit + lane * stride_bits) / 8;
       }
@@ -136,44 +122,37 @@ struct Sse2 : X86<xsimd::sse2> {
     bool swap_;
   };
 
-  // Three rounds of interleaves sort eight words by slice, all of which are made.
-  template <class Word, Reach R, std::size_t Count>
-  class Splitter {
-    static constexpr std::size_t vectors = 8 * sizeof(Word) / slice_bits;
+  template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
+  using Picker = PickerBySpread<Sse2, T>;
 
-  public:
-    explicit Splitter(const Split &stage) : stage_(stage), gather_(8U * stage.stride, 0, false) {}
+  template <std::size_t Block, std::size_t Half>
+  static Pairs zip(Pairs a, Pairs b) {
+    return SIMDGRAY_ZIP(_mm, Block, Half, a, b);
+  }
 
-    void operator()(const Byte *from, Pairs (&slices)[Count]) const {
-      __m128i all[vectors];
-      SIMDGRAY_UNROLL
-      for (std::size_t i = 0; i < vectors; ++i, from += Batch<Word>::size * stage_.stride) {
-        all[i] = R == Reach::dense ? load_vector<Sse2, Word>(from) : gather_(from);
-      }
-      SIMDGRAY_UNROLL
-      for (int round = 0; round < 3 && vectors > 1; ++round) {
-        __m128i next[vectors];
-        for (std::size_t i = 0; i < vectors / 2; ++i) {
-          next[2 * i] = _mm_unpacklo_epi16(all[i], all[i + vectors / 2]);
-          next[2 * i + 1] = _mm_unpackhi_epi16(all[i], all[i + vectors / 2]);
-        }
-        std::memcpy(all, next, sizeof all);
-      }
-      SIMDGRAY_UNROLL
-      for (std::size_t i = 0; i < Count; ++i) {
-        const Pairs slice = all[stage_.offsets[i] / sizeof(Slice)];
-        slices[i] = stage_.swap ? swap_bytes(slice) : slice;
+  // Where the slots have gaps between them, each is stored on its own.
+  template <std::size_t Count>
+  struct Placer {
+    explicit Placer(const Scatter &stage) : stride(stage.stride), swap(stage.swap) {}
+    void operator()(Byte *to, const Pairs (&slices)[Count]) const {
+      constexpr std::size_t slot = Count * sizeof(Slice);
+      Byte gapped[8 * slot];
+      Byte *const slots = stride == slot ? to : gapped;
+      [&]<std::size_t... I>(std::index_sequence<I...>) {
+        const Pairs ordered[] = {(swap ? swap_bytes(slices[I]) : slices[I])...};
+        (store_vector(slots + I * size, transposed<Sse2, sizeof(Slice), Count, I>(ordered)), ...);
+      }(std::make_index_sequence<Count>());
+      for (std::size_t item = 0; stride != slot && item < 8; ++item) {
+        std::memcpy(to + item * stride, gapped + item * slot, slot);
       }
     }
-
-  private:
-    Split stage_;
-    Gather<Word, 1> gather_;
+    std::size_t stride;
+    bool swap;
   };
 
   template <class T>
-  struct Scatter {
-    explicit Scatter(std::size_t item_bytes) : stride(item_bytes) {}
+  struct Squeeze {
+    explicit Squeeze(std::size_t item_bytes) : stride(item_bytes) {}
     void operator()(Byte *to, Batch<T> x) const {
       for (std::size_t lane = 0; lane < Batch<T>::size; ++lane) {
         write(to + lane * stride, static_cast<T>(_mm_cvtsi128_si64(x)));
@@ -211,6 +190,6 @@ struct Sse2 : X86<xsimd::sse2> {
 
 } // namespace
 
-constinit const Kernels sse2 = vector_kernels<Sse2>;
+constinit const Kernels sse2 = vector_kernels<Sse2, Own::all, &scalar>;
 
 } // namespace simdgray::kernels

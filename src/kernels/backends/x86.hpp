@@ -26,21 +26,13 @@ __m128i load_low(const Byte *from) {
   }
 }
 
-// A word of each item, for AVX2 and later. Broadcasts and blends leave the shuffle port free, as
-// inserts would not.
-template <class T, std::size_t First = 0, std::size_t Count = 32 / sizeof(T)>
-auto pick_256(const Byte *from, std::size_t stride) {
-  if constexpr (Count == 1) {
-    const auto word = read<std::make_signed_t<T>>(from + First * stride);
-    return sizeof(T) == 4 ? _mm256_set1_epi32(static_cast<int>(word)) : _mm256_set1_epi64x(word);
-  } else {
-    constexpr std::size_t middle = First + Count / 2;
-    constexpr int from_middle_on = 0xFF << (middle * sizeof(T) / 4) & 0xFF;
-    const auto low = pick_256<T, First, Count / 2>(from, stride);
-    const auto high = pick_256<T, middle, Count / 2>(from, stride);
-    return _mm256_blend_epi32(low, high, from_middle_on);
-  }
-}
+// The one of six intrinsics that takes the low or high blocks of a and b in turn.
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define SIMDGRAY_ZIP(prefix, Block, Half, a, b)                                                    \
+  ((Block) == 2   ? ((Half) == 0 ? prefix##_unpacklo_epi16(a, b) : prefix##_unpackhi_epi16(a, b))  \
+   : (Block) == 4 ? ((Half) == 0 ? prefix##_unpacklo_epi32(a, b) : prefix##_unpackhi_epi32(a, b))  \
+                  : ((Half) == 0 ? prefix##_unpacklo_epi64(a, b) : prefix##_unpackhi_epi64(a, b)))
+// NOLINTEND(bugprone-macro-parentheses)
 
 // Keeps the compiler from reasoning about a vector.
 template <class X>
@@ -88,18 +80,14 @@ struct WithShuffles : Base {
   using Batch = xsimd::batch<T, typename Base::Arch>;
   using Bytes = Batch<Byte>;
   template <class T, int Windows>
-  using Gather = ShuffleGather<Base, T, Windows>;
+  using Spread = ShuffleSpread<Base, T, Windows>;
   template <class T>
-  using Scatter = ShuffleScatter<Base, T>;
-  template <class Word, Reach R, std::size_t Count>
-  using Splitter = ShuffleSplitter<Base, Word, R, Count>;
-
-  // Copies 32 bytes: a word of each item.
-  template <class T>
-    requires(sizeof(T) >= 4)
-  static void pick(Byte *to, const Byte *from, std::size_t stride) {
-    _mm256_storeu_si256(reinterpret_cast<__m256i *>(to), pick_256<T>(from, stride));
-  }
+  using Squeeze = ShuffleSqueeze<Base, T>;
+  template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
+  using Picker =
+      ShufflePicker<Base, typename Base::template Windows<SlotBytes, F>, T, SlotBytes, Count>;
+  template <std::size_t Count>
+  using Placer = ShufflePlacer<Base, Count>;
 
   // x86 cannot shift bytes, and xsimd 8 splits the vector in halves to do so.
   template <int Count>

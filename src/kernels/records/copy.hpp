@@ -1,69 +1,59 @@
-// The stages that move bytes and no more. Those for wide records touch only the bytes in use.
+// The stages that move bytes and no more.
 #pragma once
 
-#include "words.hpp"
+#include "loops.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
-template <class Isa, std::size_t Size>
-void copy_items(Byte *to, std::size_t to_stride, const Byte *from, std::size_t from_stride,
-                std::size_t count, std::size_t items_ahead) {
-  const auto copy_one = [&] {
-    Isa::prefetch(from + items_ahead * from_stride);
-    std::memcpy(to, from, Size);
-    to += to_stride;
-    from += from_stride;
-  };
-  for (; count > 4; count -= 4) {
-    copy_one();
-    copy_one();
-    copy_one();
-    copy_one();
-  }
-  SIMDGRAY_NO_UNROLL
-  for (std::size_t i = 0; i < count; ++i) {
-    std::memcpy(to + i * to_stride, from + i * from_stride, Size);
-  }
-}
-
-template <class Isa, std::size_t Size>
-void pick(const Pick &stage, const Pass &pass) {
-  constexpr std::size_t lane = bytes_of(lane_of(Size));
+template <std::size_t Size>
+void put(const Put &stage, const Work &work) {
   const auto stride = static_cast<std::size_t>(stage.stride);
-  const std::size_t ahead = pass.context.in_ahead;
-  const Byte *from = pass.in + stage.offset;
-  std::size_t done = 0;
-  if constexpr (Size == lane &&
-                requires { Isa::template pick<Unsigned<lane>>(pass.out, from, stride); }) {
-    constexpr std::size_t lanes = 32 / lane;
-    // From memory, or with a line or more for each record, only the lines in flight count.
-    const bool pays = stride <= cache_line / 2 && ahead <= near_ahead;
-    const std::size_t in_vectors = pays ? pass.count / lanes * lanes : 0;
-    SIMDGRAY_NO_UNROLL
-    for (; done < in_vectors; done += lanes) {
-      if (ahead != 0) {
-        prefetch_lines<Isa, lanes / 2>(from + ahead);
-      }
-      Isa::template pick<Unsigned<lane>>(pass.out + done * lane, from, stride);
-      from += lanes * stride;
-    }
+  Byte *const to = work.out + stage.offset;
+  const Byte *const from = work.in + stage.inset;
+  SIMDGRAY_UNROLL
+  for (std::size_t i = 0, count = work.count; i < count; ++i) {
+    std::memcpy(to + i * stride, from + i * bytes_of(lane_of(Size < 2 ? 2 : Size)), Size);
   }
-  copy_items<Isa, Size>(pass.out + done * lane, lane, from, stride, pass.count - done,
-                        ahead / (cache_line / 2));
-}
-
-template <class Isa, std::size_t Size>
-void put(const Put &stage, const Pass &pass) {
-  copy_items<Isa, Size>(pass.out + stage.offset, static_cast<std::size_t>(stage.stride), pass.in,
-                        bytes_of(lane_of(Size)), pass.count, 0);
 }
 
 template <class Isa>
-void mirror(const Mirror &stage, const Pass &pass) {
-  Words<Isa, Byte> bytes(pass.in);
-  const std::size_t count = (pass.context.first_bit + pass.count * stage.item_bits + 7) / 8;
-  store_each<Isa, Byte>({pass.in, pass.out, count, pass.context}, bytes,
+SIMDGRAY_KERNEL void stream_staged(Stream &stream, Byte *staged, std::size_t bytes) {
+  using Vector = Lanes<Isa, Byte>;
+  const Byte *const end = staged + bytes;
+  const Byte *from = staged - stream.waiting;
+  Byte *to = stream.to;
+  const auto left = [&] { return static_cast<std::size_t>(end - from); };
+  if (const std::size_t head = (0 - reinterpret_cast<std::uintptr_t>(to)) % cache_line; head != 0)
+      [[unlikely]] {
+    const std::size_t copied = head < left() ? head : left();
+    std::memcpy(to, from, copied);
+    to += copied;
+    from += copied;
+  }
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t lines = left() / cache_line; lines != 0;
+       --lines, from += cache_line, to += cache_line) {
+    if constexpr (Vector::size == 1) {
+      std::memcpy(to, from, cache_line);
+    } else {
+      SIMDGRAY_UNROLL
+      for (std::size_t at = 0; at < cache_line; at += sizeof(Vector)) {
+        Isa::stream(to + at, load_vector<Isa>(from + at));
+      }
+    }
+  }
+  stream = {to, left()};
+  for (std::size_t at = 0; at < cache_line; at += sizeof(Vector)) {
+    store_vector(staged - cache_line + at, load_vector<Isa>(end - cache_line + at));
+  }
+}
+
+template <class Isa>
+void mirror(const Mirror &stage, const Work &work) {
+  Loader<Isa, Byte> bytes(work.in);
+  const std::size_t count = (work.context.first_bit + work.count * stage.item_bits + 7) / 8;
+  store_each<Isa, Byte>({work.in, work.out, count, work.context}, bytes,
                         [&] { return Isa::reverse_bits(bytes.next()); });
 }
 

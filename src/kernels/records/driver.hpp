@@ -12,7 +12,7 @@ namespace simdgray::kernels {
 // How a job treats the caches.
 struct Pace {
   bool in_memory = false;
-  bool streams = false;  // its columns, past the caches, as far as their stages can
+  bool streams = false;  // its columns, past the caches
   std::size_t ahead = 0; // bytes to prefetch
 };
 
@@ -57,10 +57,12 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, By
 // With scratch memory on the stack, for the plan of a layout.
 void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Outcome &total);
 
-// Null only for a shortcut.
-inline StageKernel kernel_of(const RecordKernels &backend, const Step &step) {
-  const StageKernel own = backend.stages[step.kernel];
-  return own != nullptr || backend.base == nullptr ? own : backend.base->stages[step.kernel];
+// Null only for a variant that no backend has.
+inline StageKernel kernel_of(const RecordKernels *backend, const Step &step) {
+  while (backend->stages[step.kernel] == nullptr && backend->base != nullptr) {
+    backend = backend->base;
+  }
+  return backend->stages[step.kernel];
 }
 
 // Adds the faults of a strip whose first row is `row`.
@@ -89,8 +91,8 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
                         Tally &faults) {
   constexpr std::size_t most = 4096;
   const std::size_t head = job.count % group;
-  if (plan.step_count != 1 || plan.overhang != 0 || job.count < group || job.count > most ||
-      job.count * plan.record_bits / 8 > job.bytes ||
+  if (plan.step_count != 1 || plan.column_count != 1 || plan.overhang != 0 || job.count < group ||
+      job.count > most || job.count * plan.record_bits / 8 > job.bytes ||
       (head != 0 && job.columns[0] == job.records)) {
     return false;
   }
@@ -101,16 +103,16 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   context.mark_words = most / group;
   context.first_bit = 0;
   context.in_ahead = context.out_ahead = 0;
-  context.streams = false;
   const auto run = [&](std::size_t first, std::size_t count) {
     Byte *const records = job.records + first * plan.record_bits / 8;
-    Byte *const column = static_cast<Byte *>(job.columns[0]) + first * step.value_bytes;
+    Byte *const column = static_cast<Byte *>(job.columns[0]) + first * plan.row_bytes;
     context.records = records;
+    context.columns = &column;
     context.first_record = job.first_record + first;
     context.rows = count;
     context.wanted = Wanted::marks; // which take less time than adding up a vector
-    kernel_of(backend, step)(step, plan.encodes ? column : records, plan.encodes ? records : column,
-                             count, context);
+    kernel_of(&backend, step)(step, plan.encodes ? column : records,
+                              plan.encodes ? records : column, count, context);
     report(backend, plan, context, job.each, first, faults);
   };
   if (head != 0) {

@@ -1,5 +1,5 @@
-// The stages that take a field from each item and decode it. Gathering, narrowing and one status
-// check are fused with that, because they are all that most layouts need.
+// The stages that decode a field of items that fit the lanes of its values. One status check is
+// fused with that, because it is all that most layouts need.
 #pragma once
 
 #include "marks.hpp"
@@ -7,79 +7,46 @@
 namespace simdgray::kernels {
 namespace {
 
-// Shifts the field of each word to the bottom of its lane, and narrows the lanes from Wide to T.
-// Narrowing before decoding leaves fewer vectors to decode.
-template <class Isa, class T, class Wide, Reach R, Shift S>
+// Shifts the field of each item to the bottom of its lane.
+template <class Isa, class T, Reach R, Shift S>
 class Fields {
 public:
   Fields(const auto &stage, const Byte *from)
       : words(from, stage.items), mask_(stage.mask), shift_(stage.shift) {}
 
   // Whether the loop over these is so short that counting its passes would show.
-  static constexpr bool light = sizeof(T) == sizeof(Wide) && R <= Reach::swapped;
+  static constexpr bool light = R != Reach::close;
   // Two lines are four vectors of AVX2, and for bytes would be more than a group.
   static constexpr std::size_t
       lines_at_once = sizeof(T) > 1 && (light || sizeof(Lanes<Isa, T>) < cache_line) ? 2 : 1;
 
   template <std::size_t Lines>
   void prefetch(std::size_t distance) const {
-    words.template prefetch<Lines * sizeof(Wide) / sizeof(T)>(distance);
+    words.template prefetch<Lines>(distance);
   }
 
   // Masking first lets the load be an operand.
-  template <class X>
-  [[nodiscard]] X of(X word) const {
-    return shifted(word & repeat<Isa, typename X::value_type>(mask_ << shift_));
-  }
-
-  Lanes<Isa, T> next() {
-    if constexpr (Lanes<Isa, T>::size == 1) {
-      return masked(repeat<Isa, T>(shifted(words.next()).data));
-    } else if constexpr (sizeof(Wide) > sizeof(T) &&
-                         requires { &Isa::template narrow_in_windows<Wide>; }) {
-      const auto narrow = [](auto a, auto b) { return Isa::narrow_in_windows(a, b); };
-      return Isa::template in_order<sizeof(Wide) / sizeof(T)>(narrowed<T, true>(narrow));
-    } else {
-      return narrowed<T, true>([](auto a, auto b) { return Isa::narrow(a, b); });
-    }
-  }
-
-  Words<Isa, Wide, R> words;
-
-private:
-  [[nodiscard]] auto shifted(auto word) const {
+  [[nodiscard]] Lanes<Isa, T> of(Lanes<Isa, T> word) const {
+    word = word & repeat<Isa, T>(mask_ << shift_);
     return S == Shift::shifted ? Isa::shift_right(word, shift_) : word;
   }
 
-  template <class X>
-  [[nodiscard]] X masked(X x) const {
-    return x & repeat<Isa, typename X::value_type>(mask_);
-  }
+  Lanes<Isa, T> next() { return of(words.next()); }
 
-  // Only 64-bit lanes can be narrowed before they are masked.
-  template <class To, bool Masked>
-  Lanes<Isa, To> narrowed(auto narrow) {
-    if constexpr (sizeof(To) == sizeof(Wide)) {
-      return Masked ? of(words.next()) : shifted(words.next());
-    } else {
-      constexpr bool masked_before = sizeof(To) < 4;
-      const auto first = narrowed<Twice<To>, masked_before>(narrow);
-      const auto both = narrow(first, narrowed<Twice<To>, masked_before>(narrow));
-      return masked_before ? both : masked(both);
-    }
-  }
+  Loader<Isa, T, R> words;
 
+private:
   std::uint64_t mask_;
   int shift_;
 };
 
 // Calls `loop` with a function that decodes fields of this mask, in as few operations as it can.
-template <class Isa, class T, Decoding D>
+template <class Isa, class T, Decoding D, bool MindsWidth = true>
 void with_decoder(std::uint64_t mask, auto loop) {
   if constexpr (D == Decoding::plain) {
     loop([](auto x) { return x; });
   } else {
-    if constexpr (Isa::template short_bits<T> != 0) {
+    if constexpr (MindsWidth && Isa::template short_bits<T> != 0) {
       if (mask >> Isa::template short_bits<T> == 0) {
         loop([](auto x) { return Isa::decode_short(x); });
         return;
@@ -90,10 +57,10 @@ void with_decoder(std::uint64_t mask, auto loop) {
 }
 
 template <class Isa, class T, class Reader, Decoding D>
-void extract(const Extract &stage, const Pass &pass) {
-  Reader fields(stage, pass.in);
+void extract(const Extract &stage, const Work &work) {
+  Reader fields(stage, work.in);
   const auto store = [&](auto decode) {
-    store_each<Isa, T, Reader::lines_at_once>(pass, fields, [&] { return decode(fields.next()); });
+    store_each<Isa, T, Reader::lines_at_once>(work, fields, [&] { return decode(fields.next()); });
   };
   if constexpr (D == Decoding::offset) {
     const auto invert = repeat<Isa, T>(stage.invert);
@@ -107,15 +74,15 @@ void extract(const Extract &stage, const Pass &pass) {
 // Where nobody asks which items are faulty, a vector can count them by their one status bit.
 // That is cheaper than marks, but for mask registers.
 template <class Isa, class T, class Reader>
-void extract_and_count(const ExtractChecked &stage, const Pass &pass) {
+void extract_and_count(const ExtractChecked &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  Reader fields(stage, pass.in);
+  Reader fields(stage, work.in);
   const int bit = static_cast<int>(count_ones(stage.status_bits - 1));
   const Vector status = repeat<Isa, T>(stage.status_bits);
   Vector sums(T{0});
   const auto loop = [&](auto to_units) {
     with_decoder<Isa, T, Decoding::gray>(stage.mask, [&](auto decode) {
-      store_each<Isa, T, Reader::lines_at_once>(pass, fields, [&] {
+      store_each<Isa, T, Reader::lines_at_once>(work, fields, [&] {
         const Vector word = fields.words.next();
         sums = sums + to_units(word & status);
         return decode(fields.of(word));
@@ -124,7 +91,7 @@ void extract_and_count(const ExtractChecked &stage, const Pass &pass) {
   };
   // A low bit has room above it to be added up where it is.
   const auto shifted_down = [bit](Vector x) { return Isa::shift_right(x, bit); };
-  const bool has_room = pass.count / Vector::size <= low_bits(bits_of<T>) >> bit;
+  const bool has_room = work.count / Vector::size <= low_bits(bits_of<T>) >> bit;
   has_room ? loop([](Vector x) { return x; }) : loop(shifted_down);
   T lanes[Vector::size];
   store_vector(reinterpret_cast<Byte *>(lanes), sums);
@@ -132,11 +99,11 @@ void extract_and_count(const ExtractChecked &stage, const Pass &pass) {
   for (const T sum : lanes) {
     set += static_cast<std::size_t>(has_room ? sum >> bit : sum);
   }
-  Tally &tally = pass.context.tally;
-  tally = {stage.sound_if_any_set ? pass.count - set : set, 0};
-  pass.context.is_tallied = true;
-  if (tally.count != 0 && pass.context.wanted == Wanted::count_and_first) {
-    Reader again(stage, pass.in);
+  Tally &tally = work.context.tally;
+  tally = {stage.sound_if_any_set ? work.count - set : set, 0};
+  work.context.is_tallied = true;
+  if (tally.count != 0 && work.context.wanted == Wanted::count_and_first) {
+    Reader again(stage, work.in);
     const std::uint64_t sound = stage.sound_if_any_set ? 0 : all_lanes<Vector>;
     std::uint64_t faulty = 0;
     while ((faulty = Isa::disjoint(again.words.next(), status) ^ sound) == 0) {
@@ -147,26 +114,26 @@ void extract_and_count(const ExtractChecked &stage, const Pass &pass) {
 }
 
 template <class Isa, class T, class Reader>
-void extract_checked(const ExtractChecked &stage, const Pass &pass) {
+void extract_checked(const ExtractChecked &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   if constexpr (Reader::light && sizeof(T) > 1 && Vector::size > 1 && sizeof(Vector) < cache_line) {
-    if (pass.context.wanted != Wanted::marks && count_ones(stage.status_bits) == 1 &&
-        pass.count % group == 0 && pass.in != pass.out) {
-      extract_and_count<Isa, T, Reader>(stage, pass);
+    if (work.context.wanted != Wanted::marks && count_ones(stage.status_bits) == 1 &&
+        work.count % group == 0 && work.in != work.out) {
+      extract_and_count<Isa, T, Reader>(stage, work);
       return;
     }
   }
   constexpr std::size_t lines = sizeof(Vector) == cache_line ? Reader::lines_at_once : 1;
-  Reader fields(stage, pass.in);
-  Byte *out = pass.out;
-  std::uint64_t *const marks = row_of(pass.context, stage.failed);
-  const auto prefetch = [&, in_ahead = pass.context.in_ahead, out_ahead = pass.context.out_ahead] {
+  Reader fields(stage, work.in);
+  Byte *out = work.out;
+  std::uint64_t *const marks = row_of(work.context, stage.failed);
+  const auto prefetch = [&, in_ahead = work.context.in_ahead, out_ahead = work.context.out_ahead] {
     fields.template prefetch<lines>(in_ahead);
     prefetch_lines<Isa, lines>(out + out_ahead);
   };
   const auto loop = [&](auto marks_of, bool flipped) {
     with_decoder<Isa, T, Decoding::gray>(stage.mask, [&](auto decode) {
-      mark_each<Isa, T, lines>(marks, pass.count, prefetch, [&] {
+      mark_each<Isa, T, lines>(marks, work.count, prefetch, [&] {
         const Vector word = fields.words.next();
         store_vector(out, decode(fields.of(word)));
         out += sizeof(Vector);
@@ -174,7 +141,7 @@ void extract_checked(const ExtractChecked &stage, const Pass &pass) {
       });
     });
     if (flipped) {
-      flip_marks<Isa>(marks, marks, pass.count);
+      flip_marks<Isa>(marks, marks, work.count);
     }
   };
   const Vector status = repeat<Isa, T>(stage.status_bits);

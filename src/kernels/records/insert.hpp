@@ -28,8 +28,8 @@ class CloseRecords {
 
 public:
   CloseRecords(std::size_t stride, Byte *first, std::size_t count)
-      : next(first), gather_(8 * stride, 0, false), scatter_(stride),
-        advance_(Vector::size * stride), loaded_(gather_(first)),
+      : next(first), spread_(8 * stride, 0, false), squeeze_(stride),
+        advance_(Vector::size * stride), loaded_(spread_(first)),
         beyond_(load_vector<Isa, T>(first + padded(count) * stride)) {}
   ~CloseRecords() { store_vector(next, beyond_); }
   CloseRecords(const CloseRecords &) = delete;
@@ -37,16 +37,16 @@ public:
 
   void rewrite(auto change) {
     const Vector changed = change(loaded_);
-    loaded_ = gather_(next + advance_);
-    scatter_(next, changed);
+    loaded_ = spread_(next + advance_);
+    squeeze_(next, changed);
     next += advance_;
   }
 
   Byte *next;
 
 private:
-  typename Isa::template Gather<T, 1> gather_;
-  typename Isa::template Scatter<T> scatter_;
+  typename Isa::template Spread<T, 1> spread_;
+  typename Isa::template Squeeze<T> squeeze_;
   std::size_t advance_;
   Vector loaded_;
   Vector beyond_;
@@ -58,10 +58,10 @@ class Rewriter {
   using Vector = Lanes<Isa, T>;
 
 public:
-  Rewriter(const Encoding &encoding, const Pass &pass)
-      : records_(encoding.stride, pass.out, pass.count), shift_(encoding.shift),
-        field_(in_file_order(repeat<Isa, T>(encoding.mask))),
-        invert_(repeat<Isa, T>(encoding.invert)) {}
+  Rewriter(const Insert &stage, const Work &work)
+      : records_(stage.stride, work.out, work.count), shift_(stage.shift),
+        field_(in_file_order(repeat<Isa, T>(stage.mask))),
+        invert_(repeat<Isa, T>(stage.encoding.invert)) {}
 
   template <std::size_t Lines>
   void prefetch(std::size_t distance) const {
@@ -109,25 +109,25 @@ bool all_disjoint(X a, X b) {
 // A record stays as it was if its value fails the test. Most blocks of most layouts are values that
 // fit their field as they are, which one OR for each vector shows.
 template <class Isa, class T, Reach R, Order O>
-void insert(const Insert &stage, const Pass &pass) {
+void insert(const Insert &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   // As many as stay in registers, or as fill a word of marks.
   constexpr std::size_t held_lanes = (R == Reach::dense ? 8 : 4) * Vector::size;
   constexpr std::size_t block = Vector::size == 1 || held_lanes > group ? group : held_lanes;
   constexpr std::size_t lines = block * sizeof(T) / cache_line;
   const Encoding &encoding = stage.encoding;
-  Words<Isa, T> values(pass.in);
-  Rewriter<Isa, T, R, O> records(encoding, pass);
+  Loader<Isa, T> values(work.in);
+  Rewriter<Isa, T, R, O> records(stage, work);
   const bool as_they_are =
-      encoding.invert == 0 && encoding.bias == 0 && stage.span == encoding.mask;
-  const Vector beyond = repeat<Isa, T>(~encoding.mask);
+      encoding.invert == 0 && encoding.bias == 0 && encoding.span == stage.mask;
+  const Vector beyond = repeat<Isa, T>(~stage.mask);
   const Vector bias = repeat<Isa, T>(encoding.bias);
-  const Vector low = repeat<Isa, T>(stage.lowest);
-  const Vector span = repeat<Isa, T>(stage.span);
-  const std::size_t ahead = pass.context.out_ahead;
-  const std::size_t end = padded(pass.count);
-  std::uint64_t *const marks = row_of(pass.context, stage.failed);
-  const auto put_if_all_fit = [&](Words<Isa, T> block_values) {
+  const Vector low = repeat<Isa, T>(encoding.lowest);
+  const Vector span = repeat<Isa, T>(encoding.span);
+  const std::size_t ahead = work.context.out_ahead;
+  const std::size_t end = padded(work.count);
+  std::uint64_t *const marks = row_of(work.context, encoding.failed);
+  const auto put_if_all_fit = [&](Loader<Isa, T> block_values) {
     Vector held[block / Vector::size];
     Vector seen(T{0});
     SIMDGRAY_UNROLL
@@ -163,7 +163,7 @@ void insert(const Insert &stage, const Pass &pass) {
     }
     if (all_sound) {
       all_sound = false;
-      clear_marks<Isa>(marks, pass.count);
+      clear_marks<Isa>(marks, work.count);
     }
     prefetch();
     mark_each<Isa, T>(
@@ -175,19 +175,19 @@ void insert(const Insert &stage, const Pass &pass) {
           return Isa::template bits_of_mask<T>(faulty);
         });
   }
-  pass.context.is_tallied = all_sound;
-  pass.context.tally = {};
+  work.context.is_tallied = all_sound;
+  work.context.tally = {};
 }
 
 template <class Isa, class T, Reach R, Order O>
-void insert_unmarked(const InsertUnmarked &stage, const Pass &pass) {
+void insert_unmarked(const Insert &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  Words<Isa, T> values(pass.in);
-  Rewriter<Isa, T, R, O> records(stage.encoding, pass);
+  Loader<Isa, T> values(work.in);
+  Rewriter<Isa, T, R, O> records(stage, work);
   const Vector bias = repeat<Isa, T>(stage.encoding.bias);
-  const std::size_t ahead = pass.context.out_ahead;
-  const std::uint64_t *const marks = row_of(pass.context, stage.left_alone);
-  const std::size_t end = padded(pass.count);
+  const std::size_t ahead = work.context.out_ahead;
+  const std::uint64_t *const marks = row_of(work.context, stage.encoding.failed);
+  const std::size_t end = padded(work.count);
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < end; first += Vector::size) {
     records.template prefetch<1>(ahead);

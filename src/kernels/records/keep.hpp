@@ -10,7 +10,11 @@ namespace {
 template <class Isa, class T>
 std::uint64_t put_kept(Byte *&out, Lanes<Isa, T> x, auto kept) {
   const std::uint64_t bits = kept;
-  store_vector(out, Isa::compress(x, kept));
+  if constexpr (requires { Isa::store_compressed(out, x, kept); }) {
+    Isa::store_compressed(out, x, kept);
+  } else {
+    store_vector(out, Isa::compress(x, kept));
+  }
   out += sizeof(T) * count_ones<Lanes<Isa, T>::size>(bits);
   return bits;
 }
@@ -31,18 +35,20 @@ inline std::size_t kept_beyond(std::size_t count, std::uint64_t last_marks, std:
 
 // Vectors that are loaded before any is stored, as the addresses of the stores come late.
 template <class X>
-constexpr std::size_t vectors_to_sift = X::size == 1 ? 8 : 4;
+constexpr std::size_t vectors_to_sift = X::size == 1          ? 8
+                                        : 4 * X::size > group ? 2
+                                                              : 4;
 
 // `passes` gives the marks of a vector.
 template <class Isa, class T, Reach R>
-void sift_by(const Sift &stage, const Pass &pass, auto passes) {
+void sift_by(const Sift &stage, const Work &work, auto passes) {
   using Vector = Lanes<Isa, T>;
   constexpr std::size_t vectors = vectors_to_sift<Vector>;
   constexpr std::size_t at_once = vectors * Vector::size;
-  Words<Isa, T, R> words(pass.in, stage.items);
-  std::uint64_t *const row = stage.kept != 0 ? row_of(pass.context, stage.kept) : nullptr;
-  const std::size_t ahead = pass.context.in_ahead;
-  Byte *to = pass.out;
+  Loader<Isa, T, R> words(work.in, stage.items);
+  std::uint64_t *const row = stage.kept != 0 ? row_of(work.context, stage.kept) : nullptr;
+  const std::size_t ahead = work.context.in_ahead;
+  Byte *to = work.out;
   std::size_t done = 0;
   std::uint64_t latest[vectors];
   const auto latest_marks = [&] {
@@ -53,7 +59,7 @@ void sift_by(const Sift &stage, const Pass &pass, auto passes) {
     }
     return marks;
   };
-  const std::size_t count = pass.count;
+  const std::size_t count = work.count;
   SIMDGRAY_NO_UNROLL
   do {
     if (R == Reach::close || ahead > near_ahead) {
@@ -73,23 +79,23 @@ void sift_by(const Sift &stage, const Pass &pass, auto passes) {
     }
     done += at_once;
   } while (done < count);
-  pass.context.rows = static_cast<std::size_t>(to - pass.out) / sizeof(T) -
+  work.context.rows = static_cast<std::size_t>(to - work.out) / sizeof(T) -
                       kept_beyond(count, latest_marks(), at_once);
 }
 
 template <class Isa, class T, Reach R, std::size_t Tests>
-void sift(const Sift &stage, const Pass &pass) {
+void sift(const Sift &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   const Interval &first = stage.tests[0];
   if constexpr (Tests == 1 && requires(Vector x) { Isa::top_bits(x); }) {
     // The usual test is whether one bit is set. This way spares the port that compresses.
     if (first.low == first.mask && first.span == 0 && count_ones(first.mask) == 1) {
-      sift_by<Isa, T, R>(stage, pass, single_bit<Isa, T>(first.mask));
+      sift_by<Isa, T, R>(stage, work, single_bit<Isa, T>(first.mask));
       return;
     }
   }
   sift_by<Isa, T, R>(
-      stage, pass, [a = within<Isa, T>(first), b = within<Isa, T>(stage.tests[1])](Vector word) {
+      stage, work, [a = within<Isa, T>(first), b = within<Isa, T>(stage.tests[1])](Vector word) {
         const auto one = a(word);
         const auto other = b(word);
         return Isa::template bits_of_mask<T>(Tests == 1 ? one : decltype(one)(one & other));
@@ -97,61 +103,75 @@ void sift(const Sift &stage, const Pass &pass) {
 }
 
 template <class Isa>
-void count_rows(const CountRows &stage, const Pass &pass) {
-  std::uint64_t *const kept = row_of(pass.context, stage.kept);
-  flip_marks<Isa>(kept, row_of(pass.context, stage.dropped), pass.count);
-  pass.context.rows = count_marks<Isa>(kept, pass.count);
+void count_rows(const CountRows &stage, const Work &work) {
+  std::uint64_t *const kept = row_of(work.context, stage.kept);
+  flip_marks<Isa>(kept, row_of(work.context, stage.dropped), work.count);
+  work.context.rows = count_marks<Isa>(kept, work.count);
 }
 
-template <class Isa, class T, Reach R>
-void compact(const Compact &stage, const Pass &pass) {
+template <class Isa, class T, std::size_t Count>
+void compact_strips(const Byte *const (&from)[Count], Byte *const (&to)[Count],
+                    const std::uint64_t *row, std::size_t count) {
   using Vector = Lanes<Isa, T>;
   constexpr std::size_t at_once = vectors_to_sift<Vector> * Vector::size;
-  Words<Isa, T, R> words(pass.in, stage.items);
-  const std::uint64_t *const row = row_of(pass.context, stage.kept);
-  Byte *to = pass.out;
+  std::size_t kept_bytes = 0;
   SIMDGRAY_NO_UNROLL
-  for (std::size_t first = 0, count = pass.count; first < count; first += at_once) {
+  for (std::size_t first = 0; first < count; first += at_once) {
     const std::uint64_t marks = marks_from<at_once>(row, first);
     SIMDGRAY_UNROLL
     for (std::size_t lane = 0; lane < at_once; lane += Vector::size) {
-      put_kept<Isa, T>(to, words.next(), unsigned(marks >> lane & all_lanes<Vector>));
+      const auto kept = unsigned(marks >> lane & all_lanes<Vector>);
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < Count; ++i) {
+        Byte *out = to[i] + kept_bytes;
+        put_kept<Isa, T>(out, load_vector<Isa, T>(from[i] + (first + lane) * sizeof(T)), kept);
+      }
+      kept_bytes += sizeof(T) * count_ones<Vector::size>(kept);
     }
   }
 }
 
+template <class Isa, class T, std::size_t Count>
+void compact(const Compact &stage, const Work &work) {
+  [&]<std::size_t... I>(std::index_sequence<I...>) {
+    compact_strips<Isa, T, Count>({address_of(work.context, stage.from[I])...},
+                                  {address_of(work.context, stage.to[I])...},
+                                  row_of(work.context, stage.kept), work.count);
+  }(std::make_index_sequence<Count>());
+}
+
 template <class Isa, Among A>
-void header_word(const HeaderWord &stage, const Pass &pass) {
+void header_word(const HeaderWord &stage, const Work &work) {
   using T = std::uint32_t;
-  const Headers &headers = pass.context.headers;
+  const Headers &headers = work.context.headers;
   if (headers.shared != nullptr) {
     const auto word = repeat<Isa, T>(read<T>(headers.shared + stage.offset));
-    const std::size_t count = A == Among::marked ? pass.context.rows : pass.count;
-    store_each<Isa, T>({pass.in, pass.out, count, pass.context}, NoPrefetch{},
+    const std::size_t count = A == Among::marked ? work.context.rows : work.count;
+    store_each<Isa, T>({work.in, work.out, count, work.context}, NoPrefetch{},
                        [word] { return word; });
     return;
   }
-  auto *const words =
-      reinterpret_cast<Byte *>(const_cast<T *>(headers.words + stage.number * headers.pitch));
+  const auto *const words =
+      reinterpret_cast<const Byte *>(headers.words + stage.number * headers.pitch);
   if constexpr (A == Among::marked) {
-    compact<Isa, T, Reach::dense>({{}, stage.kept}, {words, pass.out, pass.count, pass.context});
+    compact_strips<Isa, T, 1>({words}, {work.out}, row_of(work.context, stage.kept), work.count);
   } else {
-    std::memcpy(pass.out, words, pass.count * sizeof(T));
+    std::memcpy(work.out, words, work.count * sizeof(T));
   }
 }
 
 // Eight records at a time. A table tells which of them are kept.
 template <class Isa, Among A>
-void number(const Number &stage, const Pass &pass) {
+void number(const Number &stage, const Work &work) {
   using Vector = Lanes<Isa, std::uint64_t>;
   static constexpr Table<Byte, 256 * 8> kept_lanes(
       [](std::size_t i) { return kept_lane(i / 8, i % 8); });
-  const std::uint64_t *const row = A == Among::marked ? row_of(pass.context, stage.kept) : nullptr;
-  const std::size_t ahead = pass.context.out_ahead;
-  Vector base(pass.context.first_record);
-  Byte *to = pass.out;
+  const std::uint64_t *const row = A == Among::marked ? row_of(work.context, stage.kept) : nullptr;
+  const std::size_t ahead = work.context.out_ahead;
+  Vector base(work.context.first_record);
+  Byte *to = work.out;
   SIMDGRAY_NO_UNROLL
-  for (std::size_t first = 0, count = pass.count; first < count; first += group) {
+  for (std::size_t first = 0, count = work.count; first < count; first += group) {
     std::uint64_t marks = A == Among::marked ? row[first / group] : UINT64_MAX;
     SIMDGRAY_UNROLL
     for (std::size_t done = 0; done < group; done += 8, marks >>= 8) {

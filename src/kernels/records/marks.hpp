@@ -1,7 +1,7 @@
 // Faults as data: a bit for each record. The bits past a strip's last record are unspecified.
 #pragma once
 
-#include "words.hpp"
+#include "loops.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -150,9 +150,9 @@ void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
 }
 
 template <class Isa>
-void merge_marks(const MergeMarks &stage, const Pass &pass) {
-  merge_rows<Isa>(row_of(pass.context, stage.either), row_of(pass.context, stage.first),
-                  row_of(pass.context, stage.second), pass.count);
+void merge_marks(const MergeMarks &stage, const Work &work) {
+  merge_rows<Isa>(row_of(work.context, stage.either), row_of(work.context, stage.first),
+                  row_of(work.context, stage.second), work.count);
 }
 
 template <class Isa>

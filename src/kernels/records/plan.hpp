@@ -31,24 +31,34 @@ static constexpr std::uint16_t kernel_number(typename Stage::Variant variant) {
   return static_cast<std::uint16_t>(kernels_before<Stage>(AllStages()) + variant.number);
 }
 
-// What a step has an item for.
-enum class Each : Byte { record, row, source, end };
+// What a step has an item for. An octet is eight records, which fill whole bytes even if packed.
+enum class Each : Byte { record, row, source, octet };
 
 struct Step {
-  std::uint16_t kernel;
   Place in;
   Place out;
+  std::uint16_t kernel;
   Each each;
-  Byte column;      // that Place::column stands for
-  Byte value_bytes; // of that column
-  bool delivers;    // the column is whole after this step
-  // A shortcut does the work of so many steps after it, on the backends that have its kernel.
-  Byte stands_for;
+  bool begins_column; // it is the first to write the one that is its `out`
   alignas(std::uint64_t) Byte constants[sizeof(LookUp)]; // the stage's struct
-};
 
-// Wider records are not read by vectors.
-constexpr std::size_t widest_gathered = 16;
+  // Null unless it is a step of that stage.
+  template <class Stage>
+  [[nodiscard]] const Stage *as() const {
+    return variant<Stage>() < Stage::Variant::count ? reinterpret_cast<const Stage *>(constants)
+                                                    : nullptr;
+  }
+  template <class Stage, class Choice>
+  [[nodiscard]] Choice choice() const {
+    return Stage::Variant::template choice<Choice>(variant<Stage>());
+  }
+
+private:
+  template <class Stage>
+  [[nodiscard]] unsigned variant() const {
+    return kernel - kernels_before<Stage>(AllStages());
+  }
+};
 
 // In the order of their bits.
 enum class Fault : Byte { status, parity, range, jump, missing, end };
@@ -66,11 +76,12 @@ struct Plan {
   unsigned spill = 0;        // rows that they may write past a group of a column
   unsigned strip_places = 0; // which is the bytes of scratch memory for each record
   unsigned column_count = 0;
-  Byte value_bytes = 0; // of the widest column
+  const Byte *value_bytes = nullptr; // of each column
+  unsigned row_bytes = 0;            // of all
   Byte mark_rows = 0;
   FaultRows faults = {};
   bool can_fault = false;
-  bool encodes = false;       // the column is read, and the records are rewritten
+  bool encodes = false;       // the columns are read, and the records written
   bool carries_state = false; // a row depends on those before it
   // The first steps, which find the rows. None if every record is one.
   std::size_t keeping_steps = 0;
@@ -104,6 +115,7 @@ enum class Wanted : Byte { marks, count_and_first, count };
 // What the steps of one strip share.
 struct Context {
   Byte *records;
+  Byte *const *columns;
   Byte *strips;
   std::size_t pitch; // from one place to the next
   std::uint64_t *marks;
@@ -116,27 +128,40 @@ struct Context {
   std::size_t sources;
   std::size_t in_ahead; // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
-  bool streams; // the step may store past the caches; its output is aligned to a line
   Wanted wanted;
   // A stage that knows the tally may give it in place of its marks.
   bool is_tallied = false;
   Tally tally;
 };
 
-// For the records or a strip.
+static constexpr std::size_t distance(Place from, Place to) {
+  return static_cast<std::size_t>(to) - static_cast<std::size_t>(from);
+}
+
 static inline Byte *address_of(const Context &context, Place place) {
-  const auto strip = static_cast<std::size_t>(place) - static_cast<std::size_t>(Place::first_strip);
-  return place == Place::records ? context.records : context.strips + strip * context.pitch;
+  return place >= Place::first_strip
+             ? context.strips + distance(Place::first_strip, place) * context.pitch
+         : place != Place::records ? context.columns[distance(Place::first_column, place)]
+                                   : context.records;
 }
 
 using StageKernel = void (*)(const Step &step, Byte *in, Byte *out, std::size_t count,
                              Context &context);
+
+// A column on its way past the caches. Only whole lines can go there, so some bytes may have to
+// wait.
+struct Stream {
+  Byte *to;
+  std::size_t waiting;
+};
 
 struct RecordKernels {
   StageKernel stages[kernel_count];
   const RecordKernels *base; // null, or where to find the stages that are null here
   // Counts the flagged rows of a strip, and writes their fault bytes unless `each` is null.
   Tally (*report)(FaultRows kinds, Context &context, Byte *each);
+  // Appends bytes to a stream. Those that wait are kept in the line before `staged`.
+  void (*stream)(Stream &stream, Byte *staged, std::size_t bytes);
   void (*finish_streaming)();
 };
 

@@ -7,12 +7,12 @@ namespace simdgray::kernels {
 namespace {
 
 // Sources are few, so they are taken one by one.
-inline void find_sources(const FindSources &stage, const Pass &pass) {
-  const std::uint64_t *const others = row_of(pass.context, stage.others);
-  const std::uint64_t *const kept = stage.kept != 0 ? row_of(pass.context, stage.kept) : nullptr;
-  Byte *to = pass.out;
+inline void find_sources(const FindSources &stage, const Work &work) {
+  const std::uint64_t *const others = row_of(work.context, stage.others);
+  const std::uint64_t *const kept = stage.kept != 0 ? row_of(work.context, stage.kept) : nullptr;
+  Byte *to = work.out;
   std::size_t rows = 0;
-  for (std::size_t first = 0, count = pass.count; first < count; first += group) {
+  for (std::size_t first = 0, count = work.count; first < count; first += group) {
     const std::uint64_t is_row = kept != nullptr ? kept[first / group] : UINT64_MAX;
     std::uint64_t sources =
         ~others[first / group] & low_bits(count - first < group ? count - first : group);
@@ -23,17 +23,18 @@ inline void find_sources(const FindSources &stage, const Pass &pass) {
     }
     rows += count_ones(is_row);
   }
-  pass.context.sources = static_cast<std::size_t>(to - pass.out) / sizeof(Source);
+  work.context.sources = static_cast<std::size_t>(to - work.out) / sizeof(Source);
 }
 
 template <class T>
-void take_sources(const TakeSources &stage, const Pass &pass) {
-  const Byte *const sources = address_of(pass.context, stage.sources);
+void take_sources(const TakeSources &stage, const Work &work) {
+  const Byte *const sources = address_of(work.context, stage.sources);
   const std::size_t stride = stage.stride;
+  const Byte *const items = work.in + stage.offset;
   SIMDGRAY_NO_UNROLL
-  for (std::size_t i = 0, count = pass.count; i < count; ++i) {
+  for (std::size_t i = 0, count = work.count; i < count; ++i) {
     const std::size_t record = read<Source>(sources + i * sizeof(Source)).record;
-    write(pass.out + i * sizeof(T), read<T>(pass.in + record * stride));
+    write(work.out + i * sizeof(T), read<T>(items + record * stride));
   }
 }
 
@@ -58,14 +59,14 @@ void between_sources(const Recall &stage, const Context &context, auto fill, aut
 // Between two sources the value is a constant. make(it, row) gives a vector of rows. Those past the
 // next source are written again, and where sources are close that spares a guess at the loop's end.
 template <class Isa, class T>
-void fill_from_latest(const Recall &stage, const Pass &pass, auto make) {
+void fill_from_latest(const Recall &stage, const Work &work, auto make) {
   using Vector = Lanes<Isa, T>;
   constexpr std::size_t at_once = Vector::size > 16 ? Vector::size : 16;
-  const Context &context = pass.context;
+  const Context &context = work.context;
   Byte *const kept = context.state.memory + stage.memory;
   Byte &is_known = kept[sizeof(T)];
   const Byte *const values = address_of(context, stage.values);
-  Byte *const out = pass.out;
+  Byte *const out = work.out;
   const std::size_t ahead = context.out_ahead;
   T latest = is_known != 0 ? read<T>(kept) : static_cast<T>(stage.stand_in);
   const auto fill = [&](std::size_t row, std::size_t end) {
@@ -97,8 +98,8 @@ void fill_from_latest(const Recall &stage, const Pass &pass, auto make) {
 }
 
 template <class Isa, class T>
-void recall(const Recall &stage, const Pass &pass) {
-  fill_from_latest<Isa, T>(stage, pass, [](auto latest, std::size_t /*row*/) { return latest; });
+void recall(const Recall &stage, const Work &work) {
+  fill_from_latest<Isa, T>(stage, work, [](auto latest, std::size_t /*row*/) { return latest; });
 }
 
 inline std::size_t key_at(const Byte *keys, std::size_t i) {
@@ -107,14 +108,14 @@ inline std::size_t key_at(const Byte *keys, std::size_t i) {
 
 // This too goes past each source. A key that has had none gives 0.
 template <class T>
-void look_up_rows(const Recall &stage, const Pass &pass) {
+void look_up_rows(const Recall &stage, const Work &work) {
   constexpr std::size_t at_once = 12;
-  const Context &context = pass.context;
+  const Context &context = work.context;
   Byte *const table = context.state.memory + stage.memory;
   const Byte *const values = address_of(context, stage.values);
   const Byte *const source_keys = address_of(context, stage.source_keys);
   Byte *const row_keys = address_of(context, stage.row_keys);
-  Byte *const out = pass.out;
+  Byte *const out = work.out;
   std::memset(row_keys + context.rows * sizeof(Slice), 0, at_once * sizeof(Slice));
   const auto fill = [=](std::size_t row, std::size_t end) {
     SIMDGRAY_NO_UNROLL
@@ -153,9 +154,9 @@ bool has_zero(const Byte *items, std::size_t count) {
 }
 
 template <class Isa, class T>
-void recall_by_key(const Recall &stage, const Pass &pass) {
-  look_up_rows<T>(stage, pass);
-  const Context &context = pass.context;
+void recall_by_key(const Recall &stage, const Work &work) {
+  look_up_rows<T>(stage, work);
+  const Context &context = work.context;
   Byte *const is_known = context.state.memory + stage.memory + stage.keys * sizeof(T);
   const Byte *const source_keys = address_of(context, stage.source_keys);
   const Byte *const row_keys = address_of(context, stage.row_keys);
@@ -164,13 +165,13 @@ void recall_by_key(const Recall &stage, const Pass &pass) {
   const auto mark_missing = [&](std::size_t row, std::size_t end) {
     for (; row < end; ++row) {
       if (is_known[key_at(row_keys, row)] == 0) {
-        write(pass.out + row * sizeof(T), static_cast<T>(stage.stand_in));
+        write(work.out + row * sizeof(T), static_cast<T>(stage.stand_in));
         missing[row / group] |= std::uint64_t{1} << row % group;
       }
     }
   };
   const auto learn = [=](std::size_t i) { is_known[key_at(source_keys, i)] = 1; };
-  if (has_zero<Isa, T>(pass.out, context.rows)) {
+  if (has_zero<Isa, T>(work.out, context.rows)) {
     between_sources(stage, context, mark_missing, learn);
   } else {
     between_sources(stage, context, [](std::size_t /*row*/, std::size_t /*end*/) {}, learn);
@@ -178,13 +179,13 @@ void recall_by_key(const Recall &stage, const Pass &pass) {
 }
 
 template <class Isa, class T>
-void blank(const Blank &stage, const Pass &pass) {
+void blank(const Blank &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  const std::uint64_t *const marks = row_of(pass.context, stage.marks);
-  Byte *const values = pass.out;
+  const std::uint64_t *const marks = row_of(work.context, stage.marks);
+  Byte *const values = work.out;
   SIMDGRAY_NO_UNROLL
-  for (std::size_t first = find_mark(marks, pass.count, true) / Vector::size * Vector::size,
-                   count = pass.count;
+  for (std::size_t first = find_mark(marks, work.count, true) / Vector::size * Vector::size,
+                   count = work.count;
        first < count; first += Vector::size) {
     Byte *const at = values + first * sizeof(T);
     store_vector(at, Isa::select(Isa::template mask_of<T>(marks_from<Vector::size>(marks, first)),
@@ -193,11 +194,11 @@ void blank(const Blank &stage, const Pass &pass) {
 }
 
 template <class Isa, class T>
-void subtract(const Subtract &stage, const Pass &pass) {
-  Words<Isa, T> values(pass.in);
-  Words<Isa, T> zeros(address_of(pass.context, stage.zeros));
+void subtract(const Subtract &stage, const Work &work) {
+  Loader<Isa, T> values(work.in);
+  Loader<Isa, T> zeros(address_of(work.context, stage.zeros));
   const auto mask = repeat<Isa, T>(stage.mask);
-  store_each<Isa, T>(pass, NoPrefetch{}, [&] { return (values.next() - zeros.next()) & mask; });
+  store_each<Isa, T>(work, NoPrefetch{}, [&] { return (values.next() - zeros.next()) & mask; });
 }
 
 // A function of references and values.
@@ -211,21 +212,21 @@ auto nearest(const Cycle &cycle) {
 }
 
 template <class Isa, class Item>
-void bring_near(const Near &stage, const Pass &pass) {
-  Widened<Isa, std::uint64_t, Item> values{pass.in};
-  Words<Isa, std::uint64_t> references(address_of(pass.context, stage.references));
+void bring_near(const Near &stage, const Work &work) {
+  Widened<Isa, std::uint64_t, Item> values{work.in};
+  Loader<Isa, std::uint64_t> references(address_of(work.context, stage.references));
   const auto whole = nearest<Isa>(stage.cycle);
-  store_each<Isa, std::uint64_t>(pass, NoPrefetch{},
+  store_each<Isa, std::uint64_t>(work, NoPrefetch{},
                                  [&] { return whole(references.next(), values.next()); });
 }
 
 template <class Isa, class Item>
-void bring_near_latest(const NearLatest &stage, const Pass &pass) {
-  const auto make = [values = pass.in, whole = nearest<Isa>(stage.cycle)](auto latest,
+void bring_near_latest(const NearLatest &stage, const Work &work) {
+  const auto make = [values = work.in, whole = nearest<Isa>(stage.cycle)](auto latest,
                                                                           std::size_t row) {
     return whole(latest, Isa::template widen<std::uint64_t, Item>(values + row * sizeof(Item)));
   };
-  fill_from_latest<Isa, std::uint64_t>(stage.references, pass, make);
+  fill_from_latest<Isa, std::uint64_t>(stage.references, work, make);
 }
 
 } // namespace

@@ -4,11 +4,13 @@
 #include "assemble.hpp"
 #include "check.hpp"
 #include "copy.hpp"
+#include "encode.hpp"
 #include "extract.hpp"
+#include "gather.hpp"
 #include "insert.hpp"
 #include "keep.hpp"
 #include "references.hpp"
-#include "split.hpp"
+#include "scatter.hpp"
 #include "unpack.hpp"
 #include "unwrap.hpp"
 #include "values.hpp"
@@ -23,7 +25,7 @@ constexpr void for_each(auto visit) {
 }
 
 template <class Stage>
-using StageFunction = void (*)(const Stage &, const Pass &);
+using StageFunction = void (*)(const Stage &, const Work &);
 
 template <class Stage, StageFunction<Stage> Function>
 SIMDGRAY_KERNEL void kernel(const Step &step, Byte *in, Byte *out, std::size_t count,
@@ -32,7 +34,7 @@ SIMDGRAY_KERNEL void kernel(const Step &step, Byte *in, Byte *out, std::size_t c
 }
 
 // What a backend has stages of its own for. One that extends another leaves the rest to that.
-enum class Own : Byte { decoding, decoding_and_gathering, all };
+enum class Own : Byte { decoding, decoding_and_moving, all };
 
 template <class Isa, Own Owned = Own::all>
 class StageTable : public RecordKernels {
@@ -40,116 +42,114 @@ class StageTable : public RecordKernels {
 
 public:
   consteval explicit StageTable(const RecordKernels *extended = nullptr)
-      : RecordKernels{{}, extended, kernels::report<Isa>, Isa::finish_streaming} {
+      : RecordKernels{
+            {}, extended, kernels::report<Isa>, stream_staged<Isa>, Isa::finish_streaming} {
     for_each<1U, 2U, 4U, 8U>([&]<unsigned Size> { add_lane<Unsigned<Size>>(); });
-    add_assembling<gray>();
     add<Mirror, mirror<Isa>>({});
-    if constexpr (Owned != Own::decoding) {
-      add_slicing();
+    add_composing<gray>();
+    if constexpr (owns<Reach::close>) {
+      for_each_slot([&]<Slot S, Slot Compiled> {
+        for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
+          if constexpr (2 * Count <= bytes_of(S)) {
+            add<Gather, gather<Isa, Compiled, Count>>({S, Count});
+          }
+        });
+      });
     }
     if constexpr (owns_all) {
-      add_assembling<plain>();
-      for_each<1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U>([&]<unsigned Size> {
-        add<Pick, pick<Isa, Size>>({Size});
-        add<Put, put<Isa, Size>>({Size});
-      });
+      add_composing<plain>();
+      add<Compose, compose<Isa, Slice, 1, plain>>({Lane::u16, 1, plain});
+      for_each<1U, 2U, 4U, 8U>(
+          [&]<unsigned Count> { add<Scatter, scatter<Isa, Count>>({slot_of(2 * Count)}); });
+      for_each<1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U>([&]<unsigned Size> { add<Put, put<Size>>({Size}); });
       for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
         for_each<Combine::replace, Combine::exclusive_or>(
             [&]<Combine C> { add<LookUp, look_up<Isa, Count, C>>({Count, C}); });
       });
-      add<PickBits, pick_bits>({});
+      add<Unpack, unpack_long>({Lane::u64, Length::long_records, plain});
       for_each<Among::all, Among::marked>([&]<Among A> {
         add<Number, number<Isa, A>>({A});
-        add<HeaderWord, header_word<Isa, A>>({A});
+        if constexpr (compresses<std::uint32_t>) {
+          add<HeaderWord, header_word<Isa, A>>({A});
+        }
       });
       add<FindSources, find_sources>({});
       add<MergeMarks, merge_marks<Isa>>({});
       add<CountRows, count_rows<Isa>>({});
+      add<Modulo, modulo<Isa>>({});
     }
   }
 
 private:
   static constexpr bool owns_all = Owned == Own::all;
   template <Reach R>
-  static constexpr bool owns =
-      owns_all || (Owned == Own::decoding_and_gathering && R >= Reach::close);
+  static constexpr bool owns = owns_all || (Owned == Own::decoding_and_moving && R == Reach::close);
   template <class T>
   static constexpr Lane lane = lane_of(sizeof(T));
+  // An instruction set that cannot do so for these lanes borrows the stages that need it.
+  template <class T>
+  static constexpr bool compresses = Isa::narrowest_compressed <= sizeof(T);
 
   template <class Stage, StageFunction<Stage> Function>
   constexpr void add(typename Stage::Variant variant) {
     stages[kernel_number<Stage>(variant)] = kernel<Stage, Function>;
   }
 
-  template <class Word, Reach R, std::size_t Count>
-  constexpr void add_splitting() {
-    if constexpr (owns<R>) {
-      add<Split, split<Isa, Word, R, Count>>({lane<Word>, R, Count});
-    }
-    if constexpr (requires { typename Isa::SliceCompressor; }) {
-      add<SiftSlices, sift_slices<Isa, Word, R, Count, 1>>({lane<Word>, R, Count, 1});
-      add<SiftSlices, sift_slices<Isa, Word, R, Count, 2>>({lane<Word>, R, Count, 2});
-    }
+  template <Decoding D>
+  constexpr void add_composing() {
+    for_each<2U, 3U, 4U>([&]<unsigned Count> {
+      add<Compose, compose<Isa, std::uint8_t, Count, D>>({Lane::u8, Count, D});
+      add<Compose, compose<Isa, std::uint16_t, Count, D>>({Lane::u16, Count, D});
+    });
   }
 
-  constexpr void add_slicing() {
-    for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
-      for_each<2U, 4U, 8U>([&]<unsigned Size> {
-        if constexpr (2 * Count <= Size) {
-          add_splitting<Unsigned<Size>, Reach::dense, Count>();
-          add_splitting<Unsigned<Size>, Reach::close, Count>();
+  // Gives each slot with the one whose kernels serve it. Without windows, it makes no difference.
+  static constexpr void for_each_slot(auto visit) {
+    for_each<Slot::b2, Slot::b4, Slot::b8, Slot::b16, Slot::b32, Slot::larger>(
+        [&]<Slot S> { visit.template operator()<S, Isa::has_windows ? S : Slot::larger>(); });
+  }
+
+  template <class T, Narrowing N>
+  constexpr void add_picking() {
+    using Value = Unsigned<N == Narrowing::half ? sizeof(T) / 2 : sizeof(T)>;
+    for_each_slot([&]<Slot S, Slot Compiled> {
+      for_each<plain, gray>([&]<Decoding D> {
+        if constexpr (bytes_of(S) > sizeof(Value) && (D == gray || owns<Reach::close>)) {
+          add<Pick, pick<Isa, Value, T, Compiled, Fill::partial, D>>(
+              {lane<T>, N, S, Fill::partial, D});
+          if constexpr (bytes_of(S) == sizeof(T)) {
+            add<Pick, pick<Isa, Value, T, S, Fill::lanes, D>>({lane<T>, N, S, Fill::lanes, D});
+          }
+          if constexpr (S <= Slot::b8) {
+            constexpr Fill fill = Isa::minds_fill ? Fill::full : Fill::partial;
+            add<Pick, pick<Isa, Value, T, Compiled, fill, D>>({lane<T>, N, S, Fill::full, D});
+          }
         }
       });
     });
   }
 
-  template <Decoding D>
-  constexpr void add_assembling() {
-    for_each<2U, 3U, 4U>([&]<unsigned Count> {
-      add<Compose, compose<Isa, std::uint8_t, Count, D>>({Lane::u8, Count, D});
-      add<Compose, compose<Isa, std::uint16_t, Count, D>>({Lane::u16, Count, D});
-      using Joined = Unsigned<Count == 2 ? 4 : 8>;
-      add<Join, join<Isa, Joined, Count, D>>({lane<Joined>, Count, D});
-    });
-  }
-
-  // Where a gather from one window is no cheaper than from two, one kernel serves for both.
-  static constexpr Reach compiled(Reach reach) {
-    return reach == Reach::far && !Isa::has_windows ? Reach::close : reach;
-  }
-
-  template <class T, Reach R, Narrowing N, Shift S = Shift::shifted>
+  template <class T, Reach R, Shift S = Shift::shifted>
   constexpr void add_extracting() {
-    using Wide = Unsigned<sizeof(T) << static_cast<unsigned>(N)>;
-    using Reader = Fields<Isa, T, Wide, compiled(R), S>;
+    using Reader = Fields<Isa, T, R, S>;
     for_each<plain, gray, offset>([&]<Decoding D> {
       if constexpr (D != plain || owns<R>) {
-        add<Extract, extract<Isa, T, Reader, D>>({lane<T>, R, N, S, D});
+        add<Extract, extract<Isa, T, Reader, D>>({lane<T>, R, S, D});
       }
     });
-    if constexpr (N == Narrowing::none && R != Reach::far) {
-      add<ExtractChecked, extract_checked<Isa, T, Reader>>({lane<T>, R, S});
-    }
+    add<ExtractChecked, extract_checked<Isa, T, Reader>>({lane<T>, R, S});
   }
 
   template <class T, Reach R>
   constexpr void add_reach() {
-    if constexpr (R == Reach::dense || sizeof(T) > 1) {
-      add_extracting<T, R, Narrowing::none>();
-      if constexpr (R != Reach::swapped) { // the mask is swapped instead
-        add<Parity, parity<Isa, T, compiled(R)>>({lane<T>, R});
-      }
-      if constexpr (owns<R>) {
-        add<Test, test<Isa, T, compiled(R)>>({lane<T>, R});
-      }
-      if constexpr (owns<R> && sizeof(T) >= 4 && R != Reach::far) {
-        add<Sift, sift<Isa, T, R, 1>>({lane<T>, R, 1});
-        add<Sift, sift<Isa, T, R, 2>>({lane<T>, R, 2});
-        add<Compact, compact<Isa, T, R>>({lane<T>, R});
-      }
+    add_extracting<T, R>();
+    if constexpr (R != Reach::close && owns_all) {
+      add<Test, test<Isa, T, R>>({lane<T>, R == Reach::dense ? Order::host : Order::swapped});
     }
-    if constexpr (sizeof(T) < 8) {
-      add_extracting<T, R, Narrowing::half>();
+    if constexpr (sizeof(T) > 1 && compresses<T> &&
+                  (owns<R> || (sizeof(T) == 2 && owns<Reach::close>))) {
+      add<Sift, sift<Isa, T, R, 1>>({lane<T>, R, 1});
+      add<Sift, sift<Isa, T, R, 2>>({lane<T>, R, 2});
     }
   }
 
@@ -157,15 +157,15 @@ private:
   constexpr void add_inserting() {
     for_each<Order::host, Order::swapped>([&]<Order O> {
       if constexpr (owns<R> && (O == Order::host || sizeof(T) > 1)) {
-        add<Insert, insert<Isa, T, R, O>>({lane<T>, R, O});
-        add<InsertUnmarked, insert_unmarked<Isa, T, R, O>>({lane<T>, R, O});
+        add<Insert, insert<Isa, T, R, O>>({lane<T>, R, O, Among::all});
+        add<Insert, insert_unmarked<Isa, T, R, O>>({lane<T>, R, O, Among::marked});
       }
     });
   }
 
   template <class T>
   constexpr void add_referring() {
-    if constexpr (sizeof(T) >= 4) {
+    if constexpr (sizeof(T) > 1) {
       add<TakeSources, take_sources<T>>({lane<T>});
     }
     add<Recall, recall<Isa, T>>({lane<T>, Finding::latest});
@@ -178,19 +178,28 @@ private:
 
   template <class T>
   constexpr void add_lane() {
-    for_each<Reach::dense, Reach::swapped, Reach::close, Reach::far>(
-        [&]<Reach R> { add_reach<T, R>(); });
-    add_extracting<T, Reach::dense, Narrowing::none, Shift::unshifted>();
+    add_reach<T, Reach::dense>();
+    add_extracting<T, Reach::dense, Shift::unshifted>();
     add_inserting<T, Reach::dense>();
-    if constexpr (sizeof(T) <= 2) {
-      add_extracting<T, Reach::dense, Narrowing::quarter>();
-    } else {
+    add<Parity, parity<Isa, T>>({lane<T>});
+    if constexpr (sizeof(T) > 2) {
       add_inserting<T, Reach::close>();
     }
     if constexpr (sizeof(T) > 1) {
-      add<Unpack, unpack<Isa, T, gray>>({lane<T>, gray});
+      add_reach<T, Reach::swapped>();
+      add_reach<T, Reach::close>();
+      add_picking<T, Narrowing::none>();
+      add_picking<T, Narrowing::half>();
+      add<Unpack, unpack<Isa, T, gray>>({lane<T>, Length::short_records, gray});
       if constexpr (owns<Reach::close>) {
-        add<Unpack, unpack<Isa, T, plain>>({lane<T>, plain});
+        add<Unpack, unpack<Isa, T, plain>>({lane<T>, Length::short_records, plain});
+      }
+      if constexpr (compresses<T> && owns < sizeof(T) == 2 ? Reach::close : Reach::dense >) {
+        for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
+          if constexpr (Count == 1 || sizeof(T) == sizeof(Slice)) {
+            add<Compact, compact<Isa, T, Count>>({lane<T>, Count});
+          }
+        });
       }
     }
     if constexpr (owns_all) {
@@ -201,6 +210,7 @@ private:
       });
       add<Wrap, wrap<Isa, T>>({lane<T>});
       add<Unwrap, unwrap<Isa, T>>({lane<T>});
+      add<Encode, encode<Isa, T>>({lane<T>});
       add_referring<T>();
     }
   }

@@ -8,16 +8,16 @@
 
 namespace simdgray::kernels {
 
-// Places from `first_strip` on are scratch memory. A strip takes one for each byte of its items.
-enum class Place : std::uint16_t { records, column, first_strip };
+// The columns' places follow each other, and so do those of scratch memory. A strip takes one for
+// each byte of its items.
+enum class Place : std::uint32_t { records, first_column, first_strip = first_column + 256 };
 
 // A row of marks has a bit for each item of a strip. Rows count from 1; 0 is none.
 using MarkRow = Byte;
 
-// Where a word lies in items of whole bytes.
+// Items of up to eight bytes.
 struct Items {
   Byte stride;
-  Byte inset; // added by the gather, so that loads stay aligned
   bool swap;
 };
 
@@ -26,6 +26,8 @@ struct Interval {
   std::uint64_t mask;
   std::uint64_t low;
   std::uint64_t span;
+
+  [[nodiscard]] constexpr bool holds(std::uint64_t x) const { return (x & mask) - low <= span; }
 };
 
 // What the bits of a field mean. Gray-excess, signed readings and the zero all come down to
@@ -46,20 +48,55 @@ struct Coding {
   bool forward;
 };
 
-// ---- Records to words: copy.hpp, unpack.hpp -----------------------------------------------------
+// ---- Items to lanes, and back: gather.hpp, scatter.hpp, copy.hpp, unpack.hpp --------------------
 
-// Copies a word of so many bytes out of each wide record, into the narrowest lanes that hold it.
-struct Pick {
-  using Variant = OneOf<UpTo<8>>;
-  std::uint64_t stride;
-  std::uint32_t offset;
+// A slice is a strip of 16-bit items.
+using Slice = std::uint16_t;
+constexpr unsigned slice_bits = 16;
+
+// The bytes of an item that one gather or scatter can reach.
+constexpr unsigned window_bytes = 16;
+constexpr unsigned most_gathered = 4;
+
+// Some bytes of each item, and the lanes that are loaded from them.
+struct Window {
+  std::uint32_t stride;
+  std::uint32_t start;       // in an item
+  Byte lanes[most_gathered]; // where each begins in the window
+  bool swap;
 };
 
-// Copies it back.
+struct Gather {
+  using Variant = OneOf<Slot, UpTo<most_gathered>>;
+  Window window;
+  Place slices[most_gathered];
+};
+
+// Decodes the field of one lane, for items that are larger than the values.
+struct Pick {
+  using Variant = OneOf<Lane, Narrowing, Slot, Fill, Decoding>;
+  Window window;
+  Byte shift;
+  Byte width;
+};
+
+// Fills a window of each item from slices, two bytes from each. What does not fit an item spills
+// into the next, and is then overwritten.
+struct Scatter {
+  using Variant = OneOf<Slot>; // up to 16 bytes, also for longer items
+  std::uint32_t stride;
+  std::uint32_t window;
+  bool swap;
+  Byte control[window_bytes]; // the shuffle that swaps bytes, and closes the gaps between slots
+  Place slices[window_bytes / sizeof(Slice)];
+};
+
+// Copies a word of so many bytes from its lane into each record, and touches nothing else.
 struct Put {
   using Variant = OneOf<UpTo<8>>;
-  std::uint64_t stride;
-  std::uint32_t offset;
+  std::uint32_t stride;
+  std::uint32_t offset; // of the word in a record
+  Byte inset;           // and in its lane
 };
 
 // Reverses the bits of each byte.
@@ -77,15 +114,9 @@ struct PackedField {
 };
 
 struct Unpack {
-  using Variant = OneOf<Lane, Decoding>;
+  using Variant = OneOf<Lane, Length, Decoding>;
   PackedField field;
-};
-
-// The same for wide records, into 64-bit lanes.
-struct PickBits {
-  using Variant = OneOf<>;
-  PackedField field;
-  bool mirrored;
+  bool mirrored; // only for long records
 };
 
 // ---- Records to rows: keep.hpp ------------------------------------------------------------------
@@ -107,11 +138,14 @@ struct CountRows {
   MarkRow kept;
 };
 
-// Copies the marked words.
+constexpr unsigned most_compacted = 4;
+
+// Copies the marked lanes of a strip, or of several slices.
 struct Compact {
-  using Variant = OneOf<Lane, Reach>;
-  Items items;
+  using Variant = OneOf<Lane, UpTo<most_compacted>>;
   MarkRow kept;
+  Place from[most_compacted];
+  Place to[most_compacted];
 };
 
 // The numbers in the stream of all records, or of the marked ones.
@@ -128,54 +162,23 @@ struct HeaderWord {
   MarkRow kept;
 };
 
-// ---- Words to slices, and slices to fields: split.hpp, assemble.hpp ----------------------------
+// ---- Slices to fields: assemble.hpp -------------------------------------------------------------
 
-// A slice is a strip with 16 bits of each record.
-using Slice = std::uint16_t;
-constexpr unsigned slice_bits = 16;
-constexpr unsigned most_slices = 4; // for one step
+constexpr unsigned most_runs = 4; // for one step
 
-// Makes some of the slices of items that fit the lane.
-struct Split {
-  using Variant = OneOf<Lane, Reach, UpTo<most_slices>>; // dense or close
-  Byte stride;
-  bool swap;
-  Byte offsets[most_slices]; // even
-  Place slices[most_slices];
-};
-
-// Sift and Split in one, for backends on which slices are cheaper to compress than words.
-struct SiftSlices {
-  using Variant = OneOf<Lane, Reach, UpTo<most_slices>, UpTo<most_sifting_tests>>;
-  Split split;
-  Interval tests[most_sifting_tests];
-  Byte second_tested; // 0 or 1; the first test is of the first slice
-  bool first_is_only_tested;
-  MarkRow kept;
-  // It may also do a Test of the first slice, for the sources of a column.
-  Interval source;
-  MarkRow others;
-};
-
-// Bits that lie side by side in a slice.
+// Bits that lie side by side in a slice, and move to bit `to`.
 struct Run {
   Place slice;
   Byte low;
   Byte width;
+  Byte to;
 };
 
-// A field of up to 16 bits from runs, the most significant first.
+// Up to 16 bits from runs, and from a constant where no run goes.
 struct Compose {
-  using Variant = OneOf<Lane, UpTo<most_slices>, Decoding>;
-  Run runs[most_slices];
-};
-
-// A wider field, (the slices as one number >> shift) & mask. The least significant is first.
-struct Join {
-  using Variant = OneOf<Lane, UpTo<most_slices>, Decoding>;
-  Place slices[most_slices];
-  Byte shift;
-  std::uint64_t mask;
+  using Variant = OneOf<Lane, UpTo<most_runs>, Decoding>;
+  Run runs[most_runs];
+  Slice constant;
 };
 
 // XORs an entry for each of the lowest nibbles of a slice, for bits in any order.
@@ -186,9 +189,9 @@ struct LookUp {
 
 // ---- Fields to values: extract.hpp, values.hpp, unwrap.hpp --------------------------------------
 
-// Decodes the field (word >> shift) & mask.
+// Decodes the field (item >> shift) & mask, of items that fit the lanes of its values.
 struct Extract {
-  using Variant = OneOf<Lane, Reach, Narrowing, Shift, Decoding>;
+  using Variant = OneOf<Lane, Reach, Shift, Decoding>;
   Items items;
   Byte shift;
   std::uint64_t mask;
@@ -247,11 +250,12 @@ struct FindSources {
   MarkRow kept; // none if all records are
 };
 
-// Copies a lane's worth of the item of each source.
+// Copies a lane's worth of the item of each source, from that offset.
 struct TakeSources {
   using Variant = OneOf<Lane>;
   Place sources;
-  Byte stride;
+  std::uint32_t stride;
+  std::uint32_t offset;
 };
 
 // From the values of the sources to those of the rows.
@@ -301,16 +305,15 @@ struct NearLatest {
 
 // ---- Marks: check.hpp, marks.hpp ----------------------------------------------------------------
 
+// These two take items that fill their lanes.
 struct Test {
-  using Variant = OneOf<Lane, Reach>;
-  Items items;
+  using Variant = OneOf<Lane, Order>;
   Interval sound;
   MarkRow failed;
 };
 
 struct Parity {
-  using Variant = OneOf<Lane, Reach>;
-  Items items;
+  using Variant = OneOf<Lane>;
   std::uint64_t mask;
   bool odd;
   MarkRow failed;
@@ -323,30 +326,41 @@ struct MergeMarks {
   MarkRow either; // may be one of them
 };
 
-// ---- Values to records: insert.hpp --------------------------------------------------------------
+// ---- Values to codes: encode.hpp, insert.hpp ----------------------------------------------------
 
-// The field becomes to_gray(value + bias) ^ invert, in records of up to eight bytes.
+// A value from `lowest` to `lowest + span` has the code to_gray(value + bias) ^ invert. Any other
+// is marked as failed.
 struct Encoding {
-  Byte stride;
-  Byte shift;
-  std::uint64_t mask;
-  std::uint64_t invert;
-  std::uint64_t bias;
-};
-
-// Leaves the record alone where the value is not from `lowest` to `lowest + span`.
-struct Insert {
-  using Variant = OneOf<Lane, Reach, Order>;
-  Encoding encoding;
   std::uint64_t lowest;
   std::uint64_t span;
+  std::uint64_t bias;
+  std::uint64_t invert;
   MarkRow failed;
 };
 
-struct InsertUnmarked {
-  using Variant = OneOf<Lane, Reach, Order>;
+// Makes slices of the codes, the lowest first. That of a value that fails is 0.
+struct Encode {
+  using Variant = OneOf<Lane>; // of the values
   Encoding encoding;
-  MarkRow left_alone;
+  bool gray;
+  Place slices[4];
+};
+
+// (64-bit signed position + offset) modulo the steps, which are span + 1.
+struct Modulo {
+  using Variant = OneOf<>;
+  std::uint64_t offset; // less than the steps
+  std::uint64_t span;
+};
+
+// Rewrites the field of records of up to eight bytes, but for those whose value fails. Among
+// `marked`, an earlier step has marked those.
+struct Insert {
+  using Variant = OneOf<Lane, Reach, Order, Among>;
+  Encoding encoding;
+  Byte stride;
+  Byte shift;
+  std::uint64_t mask;
 };
 
 // ---- The list -----------------------------------------------------------------------------------
@@ -354,10 +368,9 @@ struct InsertUnmarked {
 template <class... Stages>
 struct StageList {};
 
-using AllStages =
-    StageList<Pick, Put, Mirror, Unpack, PickBits, Sift, CountRows, Compact, Number, HeaderWord,
-              Split, SiftSlices, Compose, Join, LookUp, Extract, ExtractChecked, Widen, Wrap,
-              Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near, NearLatest, Test,
-              Parity, MergeMarks, Insert, InsertUnmarked>;
+using AllStages = StageList<Gather, Pick, Scatter, Put, Mirror, Unpack, Sift, CountRows, Compact,
+                            Number, HeaderWord, Compose, LookUp, Extract, ExtractChecked, Widen,
+                            Wrap, Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near,
+                            NearLatest, Test, Parity, MergeMarks, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

@@ -91,8 +91,8 @@ inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
 
 // `in` is a strip, which has room for an index before its first.
 template <class Isa, class T>
-void unwrap(const Unwrap &stage, const Pass &pass) {
-  const auto [in, out, count, context] = pass;
+void unwrap(const Unwrap &stage, const Work &work) {
+  const auto [in, out, count, context] = work;
   const Coding &coding = stage.coding;
   const std::uint64_t *const faults = stage.held != 0 ? row_of(context, stage.held) : nullptr;
   simdgray_tracker tracker = context.state.trackers[stage.tracker];

@@ -1,28 +1,28 @@
 // The stages between indices and values that extracting does not cover.
 #pragma once
 
-#include "words.hpp"
+#include "loops.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
 template <class Isa, class T, class From>
-void widen(const Widen &stage, const Pass &pass) {
-  Widened<Isa, T, From> items{pass.in};
+void widen(const Widen &stage, const Work &work) {
+  Widened<Isa, T, From> items{work.in};
   const auto invert = repeat<Isa, T>(stage.invert);
   const auto bias = repeat<Isa, T>(stage.bias);
-  store_each<Isa, T>(pass, NoPrefetch{}, [&] { return (items.next() ^ invert) - bias; });
+  store_each<Isa, T>(work, NoPrefetch{}, [&] { return (items.next() ^ invert) - bias; });
 }
 
 template <class Isa, class T>
-void wrap(const Wrap &stage, const Pass &pass) {
-  Words<Isa, T> indices(pass.in);
+void wrap(const Wrap &stage, const Work &work) {
+  Loader<Isa, T> indices(work.in);
   const auto lowest = repeat<Isa, T>(stage.lowest);
   const auto span = repeat<Isa, T>(stage.span);
   const auto steps = repeat<Isa, T>(stage.span + 1);
   const auto rotation = repeat<Isa, T>(stage.rotation);
   const auto bias = repeat<Isa, T>(stage.bias);
-  store_each<Isa, T>(pass, NoPrefetch{}, [&] {
+  store_each<Isa, T>(work, NoPrefetch{}, [&] {
     const auto index = indices.next();
     const auto reading = index - lowest;
     const auto turned = Isa::add_where(Isa::above(rotation, reading), reading - rotation, steps);

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
 
 namespace simdgray::kernels {
 
@@ -13,17 +14,28 @@ constexpr bool host_is_big_endian = std::endian::native == std::endian::big;
 
 enum class Lane : Byte { u8, u16, u32, u64, end };
 
-// How the words of items come into lanes.
+// How items that fit a lane come into lanes.
 enum class Reach : Byte {
   dense,   // the stride is the lane, and the byte order the host's
   swapped, // the same in the other order
   close,   // the stride is less than a lane
-  far,     // it is up to two lanes
   end
 };
 
-// The size of the lanes that are written, to that of those that are read.
-enum class Narrowing : Byte { none, half, quarter, end };
+// The stride of items, rounded up to a power of two. It tells how many one load brings.
+enum class Slot : Byte { b2, b4, b8, b16, b32, larger, end };
+
+// How items lie in their slots.
+enum class Fill : Byte {
+  partial, // or in any way
+  full,    // they fill slots of up to eight bytes, so a load can take a whole vector
+  lanes,   // they are the lanes already, in the host's order
+  end
+};
+// Whether values are half as wide as the lanes that their fields are loaded into.
+enum class Narrowing : Byte { none, half, end };
+// Of packed records: whether one fits a window.
+enum class Length : Byte { short_records, long_records, end };
 
 enum class Shift : Byte { unshifted, shifted, end };
 enum class Order : Byte { host, swapped, end };
@@ -57,6 +69,18 @@ struct OneOf {
   constexpr OneOf(Choices... chosen) {
     ((number = number * static_cast<unsigned>(Choices::end) + static_cast<unsigned>(chosen)), ...);
   }
+
+  // The choice of that kind in the variant of this number.
+  template <class Wanted>
+  static constexpr Wanted choice(unsigned variant) {
+    unsigned found = 0;
+    unsigned later = count;
+    ((later /= static_cast<unsigned>(Choices::end),
+      found +=
+      std::is_same_v<Wanted, Choices> ? variant / later % static_cast<unsigned>(Choices::end) : 0),
+     ...);
+    return std::is_enum_v<Wanted> ? Wanted(found) : Wanted(found + 1);
+  }
 };
 
 // Functions here are static, so that the linker cannot hand one backend's copy to another.
@@ -65,6 +89,16 @@ static constexpr unsigned bytes_of(Lane lane) { return 1U << static_cast<unsigne
 // The narrowest that has so many bytes, of up to 8.
 static constexpr Lane lane_of(std::size_t bytes) {
   return bytes <= 1 ? Lane::u8 : bytes <= 2 ? Lane::u16 : bytes <= 4 ? Lane::u32 : Lane::u64;
+}
+
+static constexpr unsigned bytes_of(Slot slot) { return 2U << static_cast<unsigned>(slot); }
+
+static constexpr Slot slot_of(std::size_t stride) {
+  Slot slot = Slot::b2;
+  while (slot != Slot::larger && bytes_of(slot) < stride) {
+    slot = static_cast<Slot>(static_cast<unsigned>(slot) + 1);
+  }
+  return slot;
 }
 
 // For 1 to 64 bits.

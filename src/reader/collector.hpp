@@ -3,43 +3,43 @@
 #pragma once
 
 #include "dispatch/large.hpp"
-#include "room.hpp"
+#include "tray.hpp"
 
 #include <utility>
 
 namespace simdgray::reading {
 
-class Gatherer {
+class Collector {
 public:
   // The job is that of the whole call, but for where its rows and records begin and its rows end.
   // It becomes that of each series in turn, and in the end has the number of the next record.
-  Gatherer(const kernels::RecordKernels &backend, const simdgray_reader &reader,
-           const kernels::Plan &plan, const Workspace &space, kernels::Job &job,
-           kernels::Outcome &total)
+  Collector(const kernels::RecordKernels &backend, const simdgray_reader &reader,
+            const kernels::Plan &plan, const Workspace &space, kernels::Job &job,
+            kernels::Outcome &total)
       : backend_(backend), reader_(reader), plan_(plan), space_(space), job_(job), total_(total),
-        call_records_(job.count), gathers_(!reader.framing.is_plain()) {}
+        call_records_(job.count), collects_(!reader.framing.is_plain()) {}
 
   void take(const schema::Records &series) {
     constexpr std::size_t shortest_direct = 2048; // bytes
     const std::size_t bits = series.count * plan_.record_bits;
-    if (!gathers_ || bits >= 8 * shortest_direct || series.count > space_.most_gathered ||
+    if (!collects_ || bits >= 8 * shortest_direct || series.count > space_.most_collected ||
         series.first_bit != 0 || bits % 8 != 0) [[unlikely]] {
       flush();
       run(series, nullptr);
       return;
     }
-    if (gathered_ + series.count > space_.most_gathered) [[unlikely]] {
+    if (collected_ + series.count > space_.most_collected) [[unlikely]] {
       flush();
     }
-    Room to = room();
+    Tray to = tray();
     to.put(series.first, series.count, series.head, series.readable);
-    gathered_ = to.count();
+    collected_ = to.count();
   }
 
-  [[nodiscard]] Room room() const { return {reader_, space_, gathered_}; }
+  [[nodiscard]] Tray tray() const { return {reader_, space_, collected_}; }
 
-  void take(const Room &filled) {
-    gathered_ = filled.count();
+  void take(const Tray &filled) {
+    collected_ = filled.count();
     if (filled.is_full()) {
       flush();
     }
@@ -59,8 +59,8 @@ public:
   }
 
   void flush() {
-    if (gathered_ != 0) {
-      run({space_.records.data(), space_.records.size(), 0, std::exchange(gathered_, 0), nullptr},
+    if (collected_ != 0) {
+      run({space_.records.data(), space_.records.size(), 0, std::exchange(collected_, 0), nullptr},
           space_.header_words.data());
     }
   }
@@ -87,8 +87,8 @@ private:
   kernels::Job &job_;
   kernels::Outcome &total_;
   std::size_t call_records_;
-  bool gathers_;
-  std::size_t gathered_ = 0;
+  bool collects_;
+  std::size_t collected_ = 0;
 };
 
 } // namespace simdgray::reading

@@ -12,8 +12,11 @@ using Names = std::vector<std::string>;
 // ---- Variants. The usual choice has no name. ----
 
 Names names_of(Lane /*any*/) { return {"u8", "u16", "u32", "u64"}; }
-Names names_of(Reach /*any*/) { return {"", "swapped", "close", "far"}; }
-Names names_of(Narrowing /*any*/) { return {"", "halved", "quartered"}; }
+Names names_of(Reach /*any*/) { return {"", "swapped", "close"}; }
+Names names_of(Slot /*any*/) { return {"of 2", "of 4", "of 8", "of 16", "of 32", "of more"}; }
+Names names_of(Fill /*any*/) { return {"", "full", "lanes"}; }
+Names names_of(Narrowing /*any*/) { return {"", "narrowed"}; }
+Names names_of(Length /*any*/) { return {"", "long"}; }
 Names names_of(Shift /*any*/) { return {"", ""}; }
 Names names_of(Order /*any*/) { return {"", "swapped"}; }
 Names names_of(Among /*any*/) { return {"", "marked"}; }
@@ -48,26 +51,37 @@ public:
 
   std::string text;
 
-  void operator()(const Pick &stage) { copies("pick", "offset", stage.offset); }
+  void operator()(const Gather &stage) {
+    const unsigned count = step_.choice<Gather, UpTo<most_gathered>>().value;
+    says("gather", bytes(stage.window, count), step_.in, "->",
+         std::span(stage.slices).first(count));
+  }
+  void operator()(const Pick &stage) {
+    copies("pick", bytes(stage.window, 1), bits(low_bits(stage.width) << stage.shift));
+  }
+  void operator()(const Scatter &stage) {
+    says("scatter", std::span(stage.slices).first(bytes_of(step_.choice<Scatter, Slot>()) / 2),
+         stage.swap ? "swapped ->" : "->", step_.out, "byte", stage.window);
+  }
   void operator()(const Put &stage) { copies("put", "offset", stage.offset); }
   void operator()(const Mirror & /*stage*/) { copies("mirror"); }
   void operator()(const Unpack &stage) { copies("unpack", "start", stage.field.start); }
-  void operator()(const PickBits &stage) { copies("pick bits", "start", stage.field.start); }
   void operator()(const Sift &stage) { copies("sift", stage.tests[0]); }
   void operator()(const CountRows &stage) {
     says("count rows", marks(stage.dropped), "->", marks(stage.kept));
   }
-  void operator()(const Compact &stage) { copies("compact", marks(stage.kept)); }
+  void operator()(const Compact &stage) {
+    const unsigned count = step_.choice<Compact, UpTo<most_compacted>>().value;
+    says("compact", marks(stage.kept), std::span(stage.from).first(count), "->",
+         std::span(stage.to).first(count));
+  }
   void operator()(const Number & /*stage*/) { says("number", "->", step_.out); }
   void operator()(const HeaderWord &stage) {
     says("header word", "offset", stage.offset, "->", step_.out);
   }
-  void operator()(const Split &stage) { says("split", step_.in, "->", std::span(stage.slices)); }
-  void operator()(const SiftSlices &stage) {
-    says("sift slices", stage.tests[0], step_.in, "->", std::span(stage.split.slices));
+  void operator()(const Compose &stage) {
+    says("compose", std::span(stage.runs), "constant", stage.constant, "->", step_.out);
   }
-  void operator()(const Compose &stage) { says("compose", std::span(stage.runs), "->", step_.out); }
-  void operator()(const Join &stage) { says("join", std::span(stage.slices), "->", step_.out); }
   void operator()(const LookUp & /*stage*/) { copies("look up"); }
   void operator()(const Extract &stage) { copies("extract", bits(stage.mask << stage.shift)); }
   void operator()(const ExtractChecked &stage) {
@@ -92,10 +106,13 @@ public:
   void operator()(const MergeMarks &stage) {
     says("merge marks", marks(stage.first), marks(stage.second), "->", marks(stage.either));
   }
-  void operator()(const Insert &stage) { copies("insert", marks(stage.failed)); }
-  void operator()(const InsertUnmarked &stage) {
-    copies("insert unmarked", marks(stage.left_alone));
+  void operator()(const Encode &stage) {
+    says("encode", step_.in, stage.gray ? "gray ->" : "plain ->",
+         std::span(stage.slices).first((bytes_of(step_.choice<Encode, Lane>()) + 1) / 2),
+         marks(stage.encoding.failed));
   }
+  void operator()(const Modulo &stage) { copies("modulo", stage.span + 1); }
+  void operator()(const Insert &stage) { copies("insert", marks(stage.encoding.failed)); }
 
   std::string name;
 
@@ -114,11 +131,18 @@ private:
                      : std::to_string(63 - std::countl_zero(mask)) + ":" +
                            std::to_string(std::countr_zero(mask));
   }
-  [[nodiscard]] std::string name_of(Place place) const {
-    const unsigned strip = static_cast<unsigned>(place) - static_cast<unsigned>(Place::first_strip);
-    return place == Place::records  ? "records"
-           : place == Place::column ? "column " + std::to_string(step_.column)
-                                    : std::string("s").append(std::to_string(strip));
+  static std::string bytes(const Window &window, unsigned lanes) {
+    std::string text = window.swap ? "swapped at byte" : "at byte";
+    for (const Byte lane : std::span(window.lanes, lanes)) {
+      (text += ' ') += std::to_string(window.start + lane);
+    }
+    return text + " of";
+  }
+  static std::string name_of(Place place) {
+    return place == Place::records ? "records"
+           : place < Place::first_strip
+               ? std::string("column ").append(std::to_string(distance(Place::first_column, place)))
+               : std::string("s").append(std::to_string(distance(Place::first_strip, place)));
   }
 
   void add(const std::string &part) { (text += ' ') += part; }
@@ -129,17 +153,16 @@ private:
     add(bits(test.mask) + " in " + std::to_string(test.low >> low) + ".." +
         std::to_string((test.low + test.span) >> low));
   }
-  void add(std::span<const Place, most_slices> slices) {
+  void add(std::span<const Place> slices) {
     for (const Place slice : slices) {
-      if (slice != Place::records) { // else it is not in use
-        add(slice);
-      }
+      add(slice);
     }
   }
-  void add(std::span<const Run, most_slices> runs) {
+  void add(std::span<const Run, most_runs> runs) {
     for (const Run &run : runs) {
       if (run.width != 0) {
-        add(name_of(run.slice) + "[" + bits(low_bits(run.width) << run.low) + "]");
+        add(name_of(run.slice) + "[" + bits(low_bits(run.width) << run.low) + "]@" +
+            std::to_string(run.to));
       }
     }
   }
@@ -166,12 +189,10 @@ std::string describe(const Step &step, StageList<Stages...> list) {
 } // namespace
 
 std::string describe(const Plan &plan) {
-  constexpr const char *items[] = {"records  ", "rows     ", "sources  "};
+  constexpr const char *items[] = {"records  ", "rows     ", "sources  ", "octets   "};
   std::string text;
   for (const Step &step : std::span(plan.steps, plan.step_count)) {
-    text += items[static_cast<unsigned>(step.each)] + describe(step, AllStages());
-    text +=
-        step.stands_for != 0 ? " (or the next " + std::to_string(step.stands_for) + ")\n" : "\n";
+    text += items[static_cast<unsigned>(step.each)] + describe(step, AllStages()) + "\n";
   }
   return text;
 }

@@ -5,21 +5,21 @@
 
 namespace simdgray::reading {
 
-constexpr std::size_t gathered_bytes = 8192;
-constexpr std::size_t gathered_header_words = 8192;
-constexpr std::size_t gathering_slack = 1024; // so that the steps need no copy of the last group
+constexpr std::size_t collected_bytes = 8192;
+constexpr std::size_t collected_header_words = 8192;
+constexpr std::size_t collecting_slack = 1024; // so that the steps need no copy of the last group
 
 // It holds copies of all that it reads, so that a loop need not load them again after each store.
-class Room {
+class Tray {
 public:
-  Room(const simdgray_reader &reader, const Workspace &space, std::size_t count)
+  Tray(const simdgray_reader &reader, const Workspace &space, std::size_t count)
       : records_(space.records.data()), words_(space.header_words.data()),
         pitch_(space.header_pitch), offsets_(reader.rows.header_words),
         first_offset_(offsets_.empty() ? 0 : offsets_.front()),
         header_bytes_(static_cast<std::size_t>(reader.framing.frame.header_bytes)),
         record_bits_(reader.framing.format.record_bits), by_record_(reader.framing.by_record),
         tiny_bytes_(offsets_.size() > 1 ? 0 : std::min(schema::head_slack, few * record_bits_ / 8)),
-        full_(space.most_gathered - records_in(schema::longest_short_payload)), count_(count) {}
+        full_(space.most_collected - records_in(schema::longest_short_payload)), count_(count) {}
 
   [[nodiscard]] std::size_t count() const { return count_; }
   // Whether a short frame might not fit.

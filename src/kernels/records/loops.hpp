@@ -1,4 +1,4 @@
-// The two ends of a stage's loop: a word of each item into the lanes of a vector, and lanes out.
+// The two ends of a stage's loop: items into the lanes of a vector, and lanes out.
 #pragma once
 
 #include "kernels/vectors.hpp"
@@ -7,7 +7,7 @@ namespace simdgray::kernels {
 namespace {
 
 // One step's work on one strip.
-struct Pass {
+struct Work {
   Byte *in;
   Byte *out;
   std::size_t count; // not 0
@@ -35,34 +35,32 @@ void prefetch_lines(const Byte *first) {
   }
 }
 
-// Each lane gets sizeof(T) bytes of its item, as a number.
+// Each lane gets an item, as a number.
 template <class Isa, class T, Reach R = Reach::dense>
-class Words {
+class Loader {
   using Vector = Lanes<Isa, T>;
-  static constexpr bool gathered = R == Reach::close || R == Reach::far;
-  static constexpr int windows = R == Reach::far ? 2 : 1;
 
   struct Direct {
     Direct(std::size_t /*stride_bits*/, unsigned /*first_bit*/, bool /*swap*/) {}
   };
-  using Gather = std::conditional_t<gathered, typename Isa::template Gather<T, windows>, Direct>;
+  using Spread = std::conditional_t<R == Reach::close, typename Isa::template Spread<T, 1>, Direct>;
 
 public:
-  explicit Words(const Byte *from, const Items &items = {})
-      : gather_(8U * items.stride, 8U * items.inset, items.swap), from_(from),
-        advance_(gathered ? Vector::size * items.stride : sizeof(Vector)) {}
+  explicit Loader(const Byte *from, const Items &items = {})
+      : spread_(8U * items.stride, 0, items.swap), from_(from),
+        advance_(R == Reach::close ? Vector::size * items.stride : sizeof(Vector)) {}
 
   // Asks for as much as will fill this many lines of lanes.
   template <std::size_t Lines = 1>
   void prefetch(std::size_t distance) const {
-    prefetch_lines<Isa, Lines * windows>(from_ + distance);
+    prefetch_lines<Isa, Lines>(from_ + distance);
   }
 
   Vector next() {
     const Byte *const at = from_;
     from_ += advance_;
-    if constexpr (gathered) {
-      return gather_(at);
+    if constexpr (R == Reach::close) {
+      return spread_(at);
     } else if constexpr (R == Reach::swapped) {
       return Isa::swap_bytes(load_vector<Isa, T>(at));
     } else {
@@ -71,7 +69,7 @@ public:
   }
 
 private:
-  Gather gather_;
+  Spread spread_;
   const Byte *from_;
   std::size_t advance_;
 };
@@ -96,11 +94,11 @@ struct NoPrefetch {
 
 // Calls `next` for each vector, and stores what it returns. It is `source` that `next` reads.
 template <class Isa, class T, std::size_t Lines = 1>
-void store_each(const Pass &pass, const auto &source, auto next) {
+void store_each(const Work &work, const auto &source, auto next) {
   using Vector = Lanes<Isa, T>;
-  Byte *out = pass.out;
+  Byte *out = work.out;
   if constexpr (Vector::size == 1) {
-    const std::size_t length = (pass.count + 15) & ~std::size_t{15}; // leaves no tail to compile
+    const std::size_t length = (work.count + 15) & ~std::size_t{15}; // leaves no tail to compile
     SIMDGRAY_INDEPENDENT
     for (std::size_t i = 0; i < length; ++i) {
       store_vector(out + i * sizeof(T), next());
@@ -111,18 +109,10 @@ void store_each(const Pass &pass, const auto &source, auto next) {
     // A long pass of AVX2 makes its four vectors before it stores any, which Zen needs.
     constexpr bool is_long = Lines > 1 && sizeof(Vector) < cache_line;
     constexpr std::size_t made_at_once = is_long ? vectors_at_once<Isa, Lines> : 1;
-    const std::size_t in_ahead = pass.context.in_ahead;
-    const std::size_t out_ahead = pass.context.out_ahead;
+    const std::size_t in_ahead = work.context.in_ahead;
+    const std::size_t out_ahead = work.context.out_ahead;
     const bool looks_ahead = (in_ahead | out_ahead) != 0;
-    const Byte *const end = out + pass.count * sizeof(T);
-    if (pass.context.streams) [[unlikely]] {
-      SIMDGRAY_NO_UNROLL
-      for (; out < end; out += sizeof(Vector)) {
-        source.template prefetch<1>(in_ahead);
-        Isa::stream(out, next());
-      }
-      return;
-    }
+    const Byte *const end = out + work.count * sizeof(T);
     SIMDGRAY_NO_UNROLL
     do {
       if (looks_ahead) {

@@ -1,0 +1,73 @@
+// Entry points for writing by a schema.
+#include "writer/writer.hpp"
+
+#include "buffers.hpp"
+#include "schemas.hpp"
+
+#include <simdgray/simdgray.hpp>
+
+simdgray_status simdgray_writer_new(const char *schema, simdgray_writer **writer, char *problem,
+                                    size_t problem_size) {
+  using namespace simdgray;
+  return api::make_from(
+      schema, schema::Input::stream, writer, problem, problem_size,
+      [&](const schema::Schema &parsed, std::span<char> sentence) {
+        schema::Filling filling;
+        if (const simdgray_status status = fill(parsed, filling, sentence); status != SIMDGRAY_OK) {
+          return status;
+        }
+        *writer = simdgray_writer::make(parsed, filling);
+        return *writer != nullptr ? api::vouch_for(*writer, {&(*writer)->records.plan}, sentence)
+                                  : SIMDGRAY_ERROR_MEMORY;
+      });
+}
+
+void simdgray_writer_free(simdgray_writer *writer) { simdgray_writer::destroy(writer); }
+
+size_t simdgray_writer_columns(const simdgray_writer *writer) {
+  return writer != nullptr ? writer->columns.size() : 0;
+}
+
+const char *simdgray_writer_name(const simdgray_writer *writer, size_t column) {
+  return writer != nullptr ? writer->columns.name(column) : nullptr;
+}
+
+simdgray_type simdgray_writer_type(const simdgray_writer *writer, size_t column) {
+  return writer != nullptr ? writer->columns.type(column) : SIMDGRAY_U8;
+}
+
+size_t simdgray_writer_size(const simdgray_writer *writer, size_t rows) {
+  return writer != nullptr ? writer->size_for(rows) : 0;
+}
+
+simdgray_status simdgray_write(simdgray_writer *writer, const void *const *columns, size_t rows,
+                               void *bytes, size_t size, simdgray_faults *faults) {
+  using namespace simdgray;
+  if (writer == nullptr) {
+    return SIMDGRAY_ERROR_NULL;
+  }
+  if (rows == 0) {
+    return api::report_faults({}, faults);
+  }
+  if (bytes == nullptr || (columns == nullptr && writer->columns.size() != 0)) {
+    return SIMDGRAY_ERROR_NULL;
+  }
+  const std::size_t needed = writer->size_for(rows);
+  if (needed == SIZE_MAX || size < needed || rows > api::max_bytes / sizeof(std::uint64_t)) {
+    return SIMDGRAY_ERROR_SIZE;
+  }
+  kernels::Byte *const each = faults != nullptr ? faults->each : nullptr;
+  bool clash = each != nullptr && api::overlap(each, rows, bytes, needed);
+  for (std::size_t i = 0; i < writer->columns.size(); ++i) {
+    if (columns[i] == nullptr) {
+      return SIMDGRAY_ERROR_NULL;
+    }
+    const std::size_t length = rows * size_of(writer->columns.type(i));
+    clash = clash || api::overlap(columns[i], length, bytes, needed) ||
+            (each != nullptr && api::overlap(columns[i], length, each, rows));
+  }
+  return clash
+             ? SIMDGRAY_ERROR_OVERLAP
+             : api::report_faults(
+                   writer->write(columns, rows, static_cast<kernels::Byte *>(bytes), each), faults);
+}

@@ -1,0 +1,171 @@
+#include "writing_plan.hpp"
+
+#include "assembly.hpp"
+#include "schema/layout.hpp"
+
+namespace simdgray::plan {
+namespace {
+
+using schema::Statement;
+using Kind = Statement::Kind;
+
+class WritingPlanner {
+public:
+  WritingPlanner(Builder &steps, const schema::Schema &schema, const schema::Filling &filling)
+      : steps_(steps), schema_(schema), filling_(filling),
+        stream_(std::size_t{8} * schema.record_bits) {}
+
+  // False if there was no memory.
+  bool make(SchemaPlan &made) {
+    if (!stream_) {
+      return false;
+    }
+    for (unsigned bit = 0; bit < schema_.record_bits; ++bit) {
+      at(bit).bit = filling_.bits[bit] == schema::Filling::Bit::one ? 1 : 0;
+    }
+    for (const Statement &each : schema_.statements) {
+      if (each.kind == Kind::gray || each.kind == Kind::plain) {
+        made.value_bytes[steps_.plan.column_count] = Byte(size_of(each.type));
+        encode(each);
+      }
+    }
+    std::ranges::for_each(filling_.repairs, [this](const auto &repair) { add_parity(repair); });
+    std::ranges::for_each(schema_.statements, [this](const Statement &each) { check(each); });
+    schema_.record_bits % 8 == 0 ? write(Each::row, schema_.record_bits / 8) : write_octets();
+    steps_.plan.encodes = true;
+    made.header_words = Array<std::uint16_t>(0);
+    return true;
+  }
+
+private:
+  SliceBit &at(unsigned bit) {
+    return stream_[schema_.big_endian ? schema_.record_bits - 1 - bit : bit];
+  }
+
+  ScatteredBits scattered(schema::Bits list) {
+    ScatteredBits bits{Each::row, static_cast<unsigned>(list.size())};
+    std::ranges::transform(list, bits.bits, [this](unsigned bit) { return at(bit); });
+    return bits;
+  }
+
+  void encode(const Statement &column) {
+    const Coding coding = coding_of(column.options, column.kind == Kind::gray);
+    const auto size = static_cast<unsigned>(size_of(column.type));
+    const bool is_signed = column.type >= SIMDGRAY_I8;
+    Target values{steps_.column(size), size};
+    unsigned lane = std::max({lane_bytes_for(column.field.count), size, is_signed ? 2U : 1U});
+    if (column.unwrap) {
+      const Target readings = Target::strip(steps_, size);
+      const std::uint64_t offset =
+          schema::zero_modulo_steps(column.options) ^ schema::negative_readings(column.options);
+      steps_.add(Modulo{offset, coding.span}, {}, Each::row, values.place, readings.place);
+      values = readings;
+      lane = lane_bytes_for(column.field.count);
+    }
+    values = resized(steps_, values, is_signed, lane);
+    values = coding.wrap && !column.unwrap ? turned_back(steps_, values, coding) : values;
+    const std::uint64_t lowest = coding.wrap || column.unwrap ? 0 : coding.lowest - coding.bias;
+    Encode stage{{lowest, coding.span, coding.lowest - lowest, coding.invert, 0}, coding.gray, {}};
+    std::generate_n(stage.slices, (lane + 1) / 2, [this] { return steps_.strip(sizeof(Slice)); });
+    steps_.mark(Fault::range, [&](MarkRow failed) {
+      stage.encoding.failed = failed;
+      steps_.add(stage, {lane_of(lane)}, Each::row, values.place, stage.slices[0]);
+    });
+    for (unsigned i = 0; i < column.field.count; ++i) {
+      at(column.field.bits[column.field.count - 1 - i]) = {stage.slices[i / slice_bits],
+                                                           Byte(i % slice_bits), true};
+    }
+  }
+
+  // The bit itself is still a constant 0.
+  void add_parity(const schema::Filling::Repair &repair) {
+    const ScatteredBits bits = scattered(repair.parity->field.view());
+    const auto ones = std::count_if(bits.bits, bits.bits + bits.count,
+                                    [](SliceBit bit) { return !bit && bit.bit != 0; });
+    const Target parity = Target::strip(steps_, sizeof(Slice));
+    const SliceBit constant{Place::records, Byte((ones % 2 != 0) != repair.parity->odd ? 1 : 0),
+                            false};
+    compose(steps_, {Each::row, 1, {constant}}, false, parity);
+    Slice weights[64];
+    std::ranges::fill(weights, 1);
+    add_weights(steps_, bits, weights, Combine::exclusive_or, parity.place);
+    at(repair.bit) = {parity.place, 0, true};
+  }
+
+  // Of the tests that a row's own values can fail.
+  void check(const Statement &each) {
+    if (each.kind <= Kind::sync && filling_.varies(each.condition.list.view()) &&
+        can_fail(each.condition)) {
+      const Field field = assemble(steps_, scattered(each.condition.list.view()));
+      steps_.mark(Fault::status, [&](MarkRow failed) {
+        test(steps_, field, interval_of(each.condition), failed);
+      });
+    } else if (each.kind == Kind::parity && filling_.varies(each.field.view()) &&
+               std::ranges::count(filling_.repairs, &each, &schema::Filling::Repair::parity) == 0) {
+      check_parity(steps_, assemble(steps_, scattered(each.field.view())),
+                   low_bits(each.field.count), each.odd);
+    }
+  }
+
+  // The 16 bits of the stream from `first` on, as far as they lie before `end`.
+  Place slice_at(Each each, unsigned first, unsigned end) {
+    ScatteredBits bits{each, slice_bits};
+    for (unsigned i = 0; i < slice_bits && first + i < end; ++i) {
+      bits.bits[schema_.big_endian ? i : slice_bits - 1 - i] = stream_[first + i];
+    }
+    return slice_of(steps_, bits);
+  }
+
+  // The last window of a long item ends with it.
+  void write(Each each, unsigned stride) {
+    const unsigned size = std::min(stride, window_bytes);
+    for (unsigned next = 0; next < stride; next += size) {
+      const unsigned window = std::min(next, stride - size);
+      Place slices[window_bytes / sizeof(Slice)];
+      const unsigned count = (size + 1) / 2;
+      for (unsigned i = 0; i < count; ++i) {
+        const Field slice = Field::lanes(slice_at(each, 8 * window + i * slice_bits, 8 * stride),
+                                         each, sizeof(Slice), slice_bits);
+        slices[i] = (schema_.reversed_bits ? mirrored(steps_, slice) : slice).place;
+      }
+      scatter(steps_, {slices, count}, schema_.big_endian, each, stride, window, Place::records);
+    }
+    constexpr unsigned most_items_at_once = 32;
+    steps_.plan.overhang = most_items_at_once * stride + window_bytes;
+  }
+
+  // Eight packed records are one item of whole bytes. Gathers take its records' slices apart.
+  void write_octets() {
+    const unsigned bits = schema_.record_bits;
+    for (unsigned first = 0; first < bits; first += slice_bits) {
+      const Place slice = slice_at(Each::row, first, bits);
+      for (unsigned record = 0; record < 8; ++record) {
+        const Target part = Target::strip(steps_, sizeof(Slice));
+        extract(steps_,
+                {slice, Each::octet, host_is_big_endian, 8 * sizeof(Slice), 2 * record, 2, 0,
+                 slice_bits},
+                {}, part);
+        for (unsigned i = 0; i < slice_bits && first + i < bits; ++i) {
+          stream_[record * bits + first + i] = {
+              part.place, Byte(schema_.big_endian ? slice_bits - 1 - i : i), true};
+        }
+      }
+    }
+    write(Each::octet, bits);
+  }
+
+  Builder &steps_;
+  const schema::Schema &schema_;
+  const schema::Filling &filling_;
+  Array<SliceBit> stream_; // the bits of a record, and then of an octet, in the order of the stream
+};
+
+} // namespace
+
+SchemaPlan plan_writing(const schema::Schema &schema, const schema::Filling &filling) {
+  return plan_by(schema, [&](Builder &steps, SchemaPlan &made) {
+    return WritingPlanner(steps, schema, filling).make(made);
+  });
+}
+
+} // namespace simdgray::plan

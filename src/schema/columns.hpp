@@ -1,0 +1,52 @@
+// The names and types of the columns that a reader or a writer has.
+#pragma once
+
+#include "schema.hpp"
+
+namespace simdgray {
+
+class Columns {
+public:
+  Columns(const schema::Schema &schema, auto is_wanted)
+      : columns_(static_cast<std::size_t>(std::ranges::count_if(schema.statements, is_wanted))),
+        names_(name_bytes(schema)) {
+    Column *column = columns_.data();
+    char *name = names_.data();
+    for (const schema::Statement &each : schema.statements) {
+      if (*this && is_wanted(each)) {
+        *column++ = {name, each.type};
+        name = std::ranges::copy(each.name, name).out + 1;
+      }
+    }
+  }
+  // False if there was no memory.
+  explicit operator bool() const { return columns_ && names_; }
+
+  [[nodiscard]] std::size_t size() const { return columns_.size(); }
+  // These take any number.
+  [[nodiscard]] const char *name(std::size_t i) const {
+    return i < size() ? columns_[i].name : nullptr;
+  }
+  [[nodiscard]] simdgray_type type(std::size_t i) const {
+    return i < size() ? columns_[i].type : SIMDGRAY_U8;
+  }
+
+private:
+  struct Column {
+    const char *name;
+    simdgray_type type;
+  };
+
+  static std::size_t name_bytes(const schema::Schema &schema) {
+    std::size_t bytes = 0;
+    for (const schema::Statement &each : schema.statements) {
+      bytes += each.name.size() + 1;
+    }
+    return bytes;
+  }
+
+  Array<Column> columns_;
+  Array<char> names_;
+};
+
+} // namespace simdgray

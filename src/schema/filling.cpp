@@ -1,0 +1,184 @@
+#include "filling.hpp"
+
+#include "tokens.hpp"
+
+#include <utility>
+
+namespace simdgray::schema {
+namespace {
+
+using Kind = Statement::Kind;
+using Bit = Filling::Bit;
+
+bool is_test(const Statement &each) { return each.kind <= Kind::sync; }
+
+// A bit that is listed twice drops out of a parity.
+bool counts_in(const Statement &parity, unsigned bit) {
+  return std::ranges::count(parity.field.view(), bit) % 2 != 0;
+}
+
+class Filler : Tokens {
+public:
+  Filler(const Schema &schema, Filling &filling, std::span<char> problem)
+      : Tokens("", problem), schema_(schema), filling_(filling), values_(schema.record_bits),
+        order_(schema.record_bits), parities_(schema.record_bits) {}
+
+  simdgray_status fill() {
+    if (!values_ || !order_ || !parities_) {
+      return SIMDGRAY_ERROR_MEMORY;
+    }
+    place_columns();
+    if (!failed()) {
+      pass_tests();
+    }
+    if (!failed()) {
+      choose_parity_bits();
+    }
+    return failed() ? SIMDGRAY_ERROR_SCHEMA : SIMDGRAY_OK;
+  }
+
+private:
+  enum class Value : std::uint8_t { untested, open, zero, one };
+
+  void place_columns() {
+    if (schema_.frame.kind != Frame::Kind::none) {
+      line = schema_.frame.line;
+      fail("frames cannot be written; write the records, and add the headers yourself");
+    }
+    for (const Statement &each : schema_.statements) {
+      line = each.line;
+      if (each.has_source() || each.near_to != nullptr || each.zero != nullptr || each.hidden) {
+        fail("a column with %s cannot be written", each.has_source()         ? "from"
+                                                   : each.near_to != nullptr ? "near"
+                                                   : each.zero != nullptr    ? "zero NAME"
+                                                                             : "hidden");
+      }
+      for (const unsigned bit : each.is_column() && !failed() ? each.field.view() : Bits()) {
+        if (std::exchange(filling_.bits[bit], Bit::of_column) == Bit::of_column) {
+          fail("bit %u is in two columns, or twice in one, so it cannot be written", bit);
+        }
+      }
+    }
+  }
+
+  // Whether the bits that are still open can make it true.
+  [[nodiscard]] bool may_pass(const Condition &condition) const {
+    std::uint64_t least = 0;
+    std::uint64_t most = 0;
+    for (const unsigned bit : condition.list.view()) {
+      least = least << 1 | (values_[bit] == Value::one ? 1 : 0);
+      most = most << 1 | (values_[bit] == Value::zero ? 0 : 1);
+    }
+    const Interval passing = interval_of(condition);
+    return condition.comparison == Comparison::equal
+               ? (least & ~condition.operand) == 0 && (condition.operand & ~most) == 0
+               : passing.holds(least) || passing.holds(most);
+  }
+
+  // Tries the tested bits in turn, the most significant first and 0 before 1, and goes back where a
+  // test can no longer pass. So each test gets the least value that the others allow.
+  void pass_tests() {
+    std::size_t count = 0;
+    for (const bool equalities : {true, false}) { // those leave no choice
+      for (const Statement &each : schema_.statements) {
+        const bool is_due =
+            is_test(each) && (each.condition.comparison == Comparison::equal) == equalities;
+        for (const std::uint16_t bit : is_due ? each.condition.list.view() : Bits()) {
+          if (values_[bit] == Value::untested) {
+            values_[order_[count++] = bit] = Value::open;
+          }
+        }
+      }
+    }
+    const auto fails = [&](const Statement &each) {
+      return is_test(each) && !may_pass(each.condition);
+    };
+    std::size_t tries_left = (std::size_t{1} << 23) / schema_.statements.size();
+    line = 0;
+    for (std::size_t depth = 0; depth < count;) {
+      Value &value = values_[order_[depth]];
+      if (tries_left-- == 0 || (value == Value::one && depth == 0)) {
+        fail(value == Value::one && depth == 0
+                 ? "no record can pass this test and the others"
+                 : "the tests are too many or too entangled to find a record that passes");
+        return;
+      }
+      if (value == Value::one) {
+        value = Value::open;
+        --depth;
+        continue;
+      }
+      value = value == Value::open ? Value::zero : Value::one;
+      const auto failing = std::ranges::find_if(schema_.statements, fails);
+      depth += failing == schema_.statements.end() ? 1 : 0;
+      line = failing != schema_.statements.end() ? std::max(line, failing->line) : line;
+    }
+    for (std::size_t bit = 0; bit < values_.size(); ++bit) {
+      if (filling_.bits[bit] == Bit::zero && values_[bit] == Value::one) {
+        filling_.bits[bit] = Bit::one;
+      }
+    }
+  }
+
+  // A parity with a free bit that no other reads can be made right last. That frees the others.
+  void choose_parity_bits() {
+    Filling::Repair *const end = filling_.repair_storage.end();
+    const auto is_left = [&](const Statement &each) {
+      return each.kind == Kind::parity &&
+             std::ranges::count(filling_.repairs, &each, &Filling::Repair::parity) == 0;
+    };
+    const auto count_readers = [&](const Statement &parity, int change) {
+      for (const unsigned bit : parity.field.view()) {
+        parities_[bit] += change;
+      }
+    };
+    for (const Statement &each : schema_.statements) {
+      count_readers(each, each.kind == Kind::parity ? 1 : 0);
+    }
+    for (std::size_t before = SIZE_MAX;
+         std::exchange(before, filling_.repairs.size()) != filling_.repairs.size();) {
+      for (const Statement &each : schema_.statements) {
+        int highest = -1;
+        for (const int bit : each.kind == Kind::parity ? each.field.view() : Bits()) {
+          const auto at = static_cast<unsigned>(bit);
+          const bool is_free = filling_.bits[at] == Bit::zero && values_[at] == Value::untested;
+          const bool is_own = is_free && counts_in(each, at) &&
+                              parities_[at] == std::ranges::count(each.field.view(), at);
+          highest = is_own ? std::max(highest, bit) : highest;
+        }
+        if (highest >= 0 && is_left(each)) {
+          filling_.repairs = {end - filling_.repairs.size() - 1, end};
+          filling_.repairs.front() = {&each, static_cast<std::uint16_t>(highest)};
+          filling_.bits[static_cast<unsigned>(highest)] = Bit::parity;
+          count_readers(each, -1);
+        }
+      }
+    }
+    for (const Statement &each : schema_.statements) {
+      const auto is_one = [&](unsigned bit) { return filling_.bits[bit] == Bit::one; };
+      if (each.kind == Kind::parity && !filling_.varies(each.field.view()) &&
+          (std::ranges::count_if(each.field.view(), is_one) % 2 != 0) != each.odd) {
+        line = each.line;
+        fail("the other tests leave no bit with which to make this parity right");
+      }
+    }
+  }
+
+  const Schema &schema_;
+  Filling &filling_;
+  Array<Value> values_;
+  Array<std::uint16_t> order_; // in which the bits are tried
+  Array<int> parities_;        // that read each bit, and have no bit of their own yet
+};
+
+} // namespace
+
+simdgray_status fill(const Schema &schema, Filling &filling, std::span<char> problem) {
+  filling.bits = Array<Bit>(schema.record_bits);
+  filling.repair_storage = Array<Filling::Repair>(schema.count(Kind::parity));
+  filling.repairs = {};
+  return filling.bits && filling.repair_storage ? Filler(schema, filling, problem).fill()
+                                                : SIMDGRAY_ERROR_MEMORY;
+}
+
+} // namespace simdgray::schema

@@ -1,0 +1,30 @@
+// What a writer puts into each bit of a record: a column's bit, a constant, or a parity bit.
+#pragma once
+
+#include "schema.hpp"
+
+namespace simdgray::schema {
+
+struct Filling {
+  enum class Bit : std::uint8_t { zero, one, of_column, parity };
+
+  // A parity statement, and the bit that makes it right.
+  struct Repair {
+    const Statement *parity;
+    std::uint16_t bit;
+  };
+
+  Array<Bit> bits;
+  Array<Repair> repair_storage;
+  std::span<Repair> repairs; // in an order in which none spoils an earlier one
+
+  [[nodiscard]] bool varies(Bits list) const {
+    return std::ranges::any_of(list, [&](unsigned bit) { return bits[bit] >= Bit::of_column; });
+  }
+};
+
+// Returns SIMDGRAY_OK, or SIMDGRAY_ERROR_MEMORY or _SCHEMA. With the last, `problem` says why the
+// schema cannot be written, as it does for `parse`.
+simdgray_status fill(const Schema &schema, Filling &filling, std::span<char> problem);
+
+} // namespace simdgray::schema

@@ -1,0 +1,31 @@
+// What a writer is made of. It keeps no state from call to call.
+#pragma once
+
+#include "kernels/records/driver.hpp"
+#include "plan/writing_plan.hpp"
+#include "schema/columns.hpp"
+
+struct simdgray_writer {
+  using Byte = simdgray::kernels::Byte;
+
+  // Null if there is no memory.
+  static simdgray_writer *make(const simdgray::schema::Schema &schema,
+                               const simdgray::schema::Filling &filling);
+  static void destroy(simdgray_writer *writer);
+
+  // In bytes; SIZE_MAX if that is too large.
+  [[nodiscard]] std::size_t size_for(std::size_t rows) const;
+  // Into size_for(rows) bytes.
+  simdgray::kernels::Tally write(const void *const *values, std::size_t rows, Byte *bytes,
+                                 Byte *each);
+
+  simdgray::schema::Format format;
+  simdgray::plan::SchemaPlan records;
+  simdgray::Columns columns;
+
+private:
+  simdgray_writer(const simdgray::schema::Schema &schema, const simdgray::schema::Filling &filling);
+
+  simdgray::Array<Byte> scratch_;
+  simdgray::Array<Byte> last_records_; // with room for what the steps write past them
+};
