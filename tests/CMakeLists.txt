@@ -1,15 +1,21 @@
 simdgray_need_googletest()
 simdgray_enable_warnings()
 
-add_executable(library_tests
-  library/arrays.cpp library/backends.cpp library/frames_known.cpp library/large.cpp library/planes.cpp library/records_arguments.cpp
-  library/records_known.cpp library/records_random.cpp library/schemas_known.cpp
-  library/schemas_random.cpp library/sequences.cpp library/stack_traces.cpp)
-target_compile_definitions(library_tests PRIVATE ${data_folders})
+# These serve twice: on the library as it is shipped, and on the engine with its insides in view.
+add_library(library_cases OBJECT
+  library/arrays.cpp library/backends.cpp library/frames_known.cpp library/large.cpp library/planes.cpp
+  library/records_arguments.cpp library/records_known.cpp library/records_random.cpp library/schemas_known.cpp
+  library/schemas_random.cpp library/sequences.cpp library/stack_traces.cpp library/writing_known.cpp
+  library/writing_random.cpp)
+target_compile_definitions(library_cases PRIVATE ${data_folders})
+target_link_libraries(library_cases PRIVATE simdgray::simdgray GTest::gtest)
+# Lightly optimised units build several times faster, and CI builds them for many targets.
+set_target_properties(library_cases PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 7)
+target_compile_options(library_cases PRIVATE -O1)
+
+add_executable(library_tests $<TARGET_OBJECTS:library_cases>)
 target_link_libraries(library_tests PRIVATE simdgray::simdgray GTest::gtest_main ${CMAKE_DL_LIBS})
-# One lightly optimised unit builds several times faster, and CI builds it for many targets.
-set_target_properties(library_tests PROPERTIES ENABLE_EXPORTS ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
-target_compile_options(library_tests PRIVATE -O1)
+set_target_properties(library_tests PROPERTIES ENABLE_EXPORTS ON)
 
 add_executable(first_calls_test library/first_calls.cpp)
 target_link_libraries(first_calls_test PRIVATE simdgray::simdgray GTest::gtest_main)
@@ -18,14 +24,9 @@ include(GoogleTest)
 gtest_discover_tests(library_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 add_test(NAME FirstCalls COMMAND first_calls_test)
 
-add_executable(show_plan engine/show_plan.cpp engine/describe.cpp
-  $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_backends>)
-target_include_directories(show_plan PRIVATE ../src ../include)
-target_compile_options(show_plan PRIVATE -O0)
-target_link_libraries(show_plan PRIVATE -pthread)
-add_test(NAME Plans.PayOnlyForWhatTheyUse COMMAND show_plan "record 2 bytes\ngray v 11:0")
-set_tests_properties(Plans.PayOnlyForWhatTheyUse PROPERTIES
-  PASS_REGULAR_EXPRESSION "^[a-z]+ +extract u16 gray: 11:0 records -> column 0\n$")
+if(NOT CMAKE_CROSSCOMPILING AND NOT SIMDGRAY_FUZZER)
+  add_subdirectory(engine)
+endif()
 
 add_executable(from_c library/from_c.c)
 target_link_libraries(from_c PRIVATE simdgray::simdgray)

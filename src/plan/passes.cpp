@@ -92,17 +92,18 @@ bool join_compact(Step &step, const Step &later) {
   return true;
 }
 
-// Moves each step of the stage into the first that can take it, and by which its input is made.
+// Moves each step of the stage into the latest that can take it, but not to before its input is
+// made.
 template <class Stage>
 void merge(Steps &steps, bool (*join)(Step &step, const Step &later)) {
   std::size_t kept = 0;
   for (const Step &step : steps) {
-    const auto makes_input = [&](const Step &between) { return writes(between, step.in); };
-    const auto takes_it = [&](Step &earlier) {
-      return is<Stage>(earlier) && std::none_of(&earlier, &steps[kept], makes_input) &&
-             join(earlier, step);
-    };
-    if (!is<Stage>(step) || first(steps.first(kept), takes_it) == nullptr) {
+    bool joined = false;
+    for (std::size_t i = kept;
+         is<Stage>(step) && !joined && i != 0 && !writes(steps[i - 1], step.in); --i) {
+      joined = is<Stage>(steps[i - 1]) && join(steps[i - 1], step);
+    }
+    if (!joined) {
       steps[kept++] = step;
     }
   }

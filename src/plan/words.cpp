@@ -41,7 +41,8 @@ Words::Words(Builder &steps, const schema::Schema &schema)
   find_run_ends(schema, run_ends);
   narrow_fields_ = static_cast<std::size_t>(
       std::ranges::count_if(schema.statements, [](const schema::Statement &each) {
-        return each.is_column() && each.field.count != 0 && each.field.count <= slice_bits;
+        return each.is_column() && each.field.count != 0 && each.field.count <= slice_bits &&
+               !each.has_source() && !schema::is_of_header(each.field.bits[0]);
       }));
   if (schema.record_bits <= (is_packed(schema) ? longest_unpacked : 64)) {
     words_[word_count_++] = {.first_byte = 0, .end_byte = record_bytes(schema)};

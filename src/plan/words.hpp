@@ -75,7 +75,7 @@ private:
   const schema::Schema &schema_;
   Array<Word> words_;
   std::size_t word_count_ = 0;
-  std::size_t narrow_fields_ = 0;         // of columns, and no wider than a slice
+  std::size_t narrow_fields_ = 0;         // that each row has in its record, no wider than a slice
   Place packed_records_ = Place::records; // or their mirror image
 };
 

@@ -140,11 +140,9 @@ private:
     for (unsigned first = 0; first < bits; first += slice_bits) {
       const Place slice = slice_at(Each::row, first, bits);
       for (unsigned record = 0; record < 8; ++record) {
-        const Target part = Target::strip(steps_, sizeof(Slice));
-        extract(steps_,
-                {slice, Each::octet, host_is_big_endian, 8 * sizeof(Slice), 2 * record, 2, 0,
-                 slice_bits},
-                {}, part);
+        const Field of_octets{slice, Each::octet, host_is_big_endian, 8 * sizeof(Slice), 2 * record,
+                              2,     0,           slice_bits};
+        const Field part = in_lanes(steps_, of_octets, sizeof(Slice));
         for (unsigned i = 0; i < slice_bits && first + i < bits; ++i) {
           stream_[record * bits + first + i] = {
               part.place, Byte(schema_.big_endian ? slice_bits - 1 - i : i), true};

@@ -75,6 +75,18 @@ private:
                : passing.holds(least) || passing.holds(most);
   }
 
+  // A parity all of whose bits are tested has none of its own, so they have to make it right.
+  [[nodiscard]] bool may_be_right(const Statement &parity) const {
+    bool odd = false;
+    for (const unsigned bit : parity.field.view()) {
+      if (values_[bit] < Value::zero || filling_.bits[bit] == Bit::of_column) {
+        return true;
+      }
+      odd = odd != (values_[bit] == Value::one);
+    }
+    return odd == parity.odd;
+  }
+
   // Tries the tested bits in turn, the most significant first and 0 before 1, and goes back where a
   // test can no longer pass. So each test gets the least value that the others allow.
   void pass_tests() {
@@ -91,16 +103,17 @@ private:
       }
     }
     const auto fails = [&](const Statement &each) {
-      return is_test(each) && !may_pass(each.condition);
+      return is_test(each) ? !may_pass(each.condition)
+                           : each.kind == Kind::parity && !may_be_right(each);
     };
-    std::size_t tries_left = (std::size_t{1} << 23) / schema_.statements.size();
+    std::size_t tries_left = 4 * count + 4096;
     line = 0;
     for (std::size_t depth = 0; depth < count;) {
       Value &value = values_[order_[depth]];
       if (tries_left-- == 0 || (value == Value::one && depth == 0)) {
         fail(value == Value::one && depth == 0
                  ? "no record can pass this test and the others"
-                 : "the tests are too many or too entangled to find a record that passes");
+                 : "no record was found that can pass this test and the others");
         return;
       }
       if (value == Value::one) {

@@ -1,5 +1,7 @@
 #include "describe.hpp"
 
+#include "plan/writing_plan.hpp"
+
 #include <span>
 #include <vector>
 
@@ -17,7 +19,7 @@ Names names_of(Slot /*any*/) { return {"of 2", "of 4", "of 8", "of 16", "of 32",
 Names names_of(Fill /*any*/) { return {"", "full", "lanes"}; }
 Names names_of(Narrowing /*any*/) { return {"", "narrowed"}; }
 Names names_of(Length /*any*/) { return {"", "long"}; }
-Names names_of(Shift /*any*/) { return {"", ""}; }
+Names names_of(Shift /*any*/) { return {"unshifted", ""}; }
 Names names_of(Order /*any*/) { return {"", "swapped"}; }
 Names names_of(Among /*any*/) { return {"", "marked"}; }
 Names names_of(Finding /*any*/) { return {"", "by key"}; }
@@ -57,7 +59,8 @@ public:
          std::span(stage.slices).first(count));
   }
   void operator()(const Pick &stage) {
-    copies("pick", bytes(stage.window, 1), bits(low_bits(stage.width) << stage.shift));
+    copies("pick", bytes(stage.window, 1),
+           bits(stage.width != 0 ? low_bits(stage.width) << stage.shift : 0));
   }
   void operator()(const Scatter &stage) {
     says("scatter", std::span(stage.slices).first(bytes_of(step_.choice<Scatter, Slot>()) / 2),
@@ -186,15 +189,34 @@ std::string describe(const Step &step, StageList<Stages...> list) {
   return text;
 }
 
-} // namespace
-
 std::string describe(const Plan &plan) {
   constexpr const char *items[] = {"records  ", "rows     ", "sources  ", "octets   "};
   std::string text;
   for (const Step &step : std::span(plan.steps, plan.step_count)) {
-    text += items[static_cast<unsigned>(step.each)] + describe(step, AllStages()) + "\n";
+    text += std::string("  ") + items[static_cast<unsigned>(step.each)] +
+            describe(step, AllStages()) + "\n";
   }
   return text;
+}
+
+} // namespace
+
+std::string describe(const std::string &schema, bool writes) {
+  char problem[256] = "";
+  schema::Schema parsed;
+  schema::Filling filling;
+  if (parse(schema.c_str(), schema::Input::stream, parsed, problem) != SIMDGRAY_OK ||
+      (writes && fill(parsed, filling, problem) != SIMDGRAY_OK)) {
+    return std::string("  ") + problem + "\n";
+  }
+  return describe((writes ? plan_writing(parsed, filling) : plan_rows(parsed)).plan);
+}
+
+std::string describe_kernel(unsigned number) {
+  Step step{};
+  step.kernel = static_cast<std::uint16_t>(number);
+  const std::string text = describe(step, AllStages());
+  return text.substr(0, text.find(':'));
 }
 
 } // namespace simdgray::plan

@@ -1,13 +1,16 @@
-// A plan as text, a line for each step. It serves the tests and their show_plan, and is no part
-// of the library.
+// Plans as text, a line for each step.
 #pragma once
 
-#include "kernels/records/plan.hpp"
+#include "plan/passes.hpp"
 
 #include <string>
 
 namespace simdgray::plan {
 
-std::string describe(const kernels::Plan &plan);
+// The plan for reading or for writing by a schema, or else why it is refused.
+std::string describe(const std::string &schema, bool writes);
+
+// The stage and the variant that have this number.
+std::string describe_kernel(unsigned number);
 
 } // namespace simdgray::plan

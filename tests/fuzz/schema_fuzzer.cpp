@@ -1,7 +1,7 @@
 // libFuzzer target for schemas. The text ends at the first zero byte, and what follows is data.
 //
 // Beyond crashes it checks that a refusal gives a line, and that whatever is accepted reads the
-// same on the scalar backend at once as on another in pieces.
+// same on the scalar backend at once as on another in pieces, and is written the same on both.
 #include <simdgray/simdgray.hpp>
 
 #include <algorithm>
@@ -60,6 +60,27 @@ std::vector<Bytes> read(simdgray::reader &reader, const Bytes &stream, std::size
   return table;
 }
 
+// The records, and last each row's faults. Column i takes its values from byte i of the stream on.
+Bytes write(simdgray::writer &writer, const Bytes &stream) {
+  const std::size_t rows =
+      std::min<std::size_t>(stream.size() / 8, 100'000 / writer.size(8) * 8 + 3);
+  std::vector<Bytes> values(writer.columns());
+  std::vector<const void *> columns;
+  columns.reserve(values.size());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    for (std::size_t at = 0; at < rows * simdgray::size_of(writer.type(i)); ++at) {
+      values[i].push_back(stream[(at + i) % stream.size()]);
+    }
+    columns.push_back(values[i].data());
+  }
+  Bytes records(writer.size(rows));
+  Bytes each(rows);
+  simdgray::faults faults{0, 0, each.data()};
+  require(writer.write(columns, rows, records, &faults) >= 0);
+  records.insert(records.end(), each.begin(), each.end());
+  return records;
+}
+
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
@@ -77,11 +98,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
     stream[i] =
         static_cast<std::uint8_t>(data[start + i % (size - start)] + i / (size - start) * 37);
   }
+  simdgray::writer writer(text);
+  require(writer || std::string(writer.problem()).starts_with("line "));
   simdgray_set_backend("scalar");
+  const Bytes written = writer ? write(writer, stream) : Bytes();
   const std::vector<Bytes> whole = read(reader, stream, stream.size());
   if (simdgray_set_backend(simdgray_backend_name(size % simdgray_backend_count())) != SIMDGRAY_OK) {
     simdgray_set_backend(nullptr);
   }
   require(whole == read(reader, stream, 20 + std::size_t{data[size - 1]} * 3));
+  require(!writer || written == write(writer, stream));
   return 0;
 }

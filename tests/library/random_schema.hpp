@@ -3,45 +3,57 @@
 
 #include "schema_model.hpp"
 
+#include <set>
+
+// One for threads has nothing that keeps a call on one, and one for writing nothing that a writer
+// refuses, unless its tests contradict each other.
+enum class Purpose : std::uint8_t { reading, threads, writing };
+
 class RandomSchema : public model::Schema {
   using BitList = model::BitList;
   using Condition = model::Condition;
   using Framed = model::Framed;
 
 public:
-  // One that is not `stateful` has nothing that keeps a call on one thread.
-  RandomSchema(Dice &dice, bool stateful) : dice_(dice), stateful_(stateful) {
+  RandomSchema(Dice &dice, Purpose purpose)
+      : dice_(dice), stateful_(purpose != Purpose::threads),
+        for_writing_(purpose == Purpose::writing) {
     bits = dice.of({8U, 16U, 32U, 64U, 64U, 8 + 8 * dice.up_to(7), 8 + 8 * dice.up_to(15),
                     1 + dice.up_to(15), 1 + dice.up_to(130), 8 * (17 + dice.up_to(20)),
                     129 + dice.up_to(200)});
+    bits = dice.one_in(40)
+               ? dice.of({8 * 4096U, 8 * (1 + dice.up_to(4095)), 1 + dice.up_to(8 * 4096 - 1)})
+               : bits;
     big_endian = dice.one_in(2);
     reversed = dice.one_in(5);
     std::vector<std::string> others{"record " + std::to_string(bits) + " bits" +
                                     (big_endian ? " big-endian" : "") +
                                     (reversed ? " reversed-bits" : "")};
-    if (dice.one_in(2)) {
+    if (!for_writing_ && dice.one_in(2)) {
       others.push_back("frame " + add_frame());
     }
-    const bool can_sync = stateful && (framed == Framed::no ? bits % 8 == 0 : header != 0);
+    const bool can_sync = stateful_ && (framed == Framed::no ? bits % 8 == 0 : header != 0);
     for (int n = can_sync ? dice.of({0, 0, 1, 2}) : 0; n != 0; --n) {
       others.push_back("sync " + add_condition(syncs, random_list(framed == Framed::no ? 0 : 1)));
     }
-    for (int n = dice.of({0, 0, 1, 1, 1, 2, 3}); n != 0; --n) {
+    // A field on its own is planned in ways of its own.
+    const bool is_bare = dice.one_in(4);
+    for (int n = is_bare ? 0 : dice.of({0, 0, 1, 1, 1, 2, 3}); n != 0; --n) {
       others.push_back("keep " + add_condition(keeps, random_list()));
     }
-    for (int n = dice.of({0, 0, 0, 1, 2}); n != 0; --n) {
+    for (int n = is_bare ? 0 : dice.of({0, 0, 0, 1, 2}); n != 0; --n) {
       others.push_back("check " + add_condition(checks, random_list()));
     }
-    for (int n = dice.of({0, 0, 0, 0, 1, 2}); n != 0; --n) {
+    for (int n = is_bare ? 0 : dice.of({0, 0, 0, 0, 1, 2}); n != 0; --n) {
       const bool odd = dice.one_in(2);
       checks.push_back({random_list(), odd ? model::odd : model::even, 0});
       others.push_back((odd ? "parity odd " : "parity even ") + checks.back().list.text);
     }
-    if (stateful && dice.one_in(5)) {
+    if (purpose == Purpose::reading && dice.one_in(5)) {
       text += add_whole_time();
     }
-    for (int n = dice.one_in(30) ? 40 : dice.of({1, 1, 2, 4, 6, 9}); n != 0; --n) {
-      text += add_column(n > 1) + "\n";
+    for (int n = is_bare ? 1 : dice.one_in(30) ? 40 : dice.of({1, 1, 2, 4, 6, 9}); n != 0; --n) {
+      text += add_column(n > 1 && !for_writing_) + "\n";
     }
     for (const std::string &statement : others) {
       text = dice.one_in(2) ? text + statement + "\n" : statement + ";" + text;
@@ -52,7 +64,7 @@ public:
   Bytes stream(Random &random, std::size_t records) {
     Bytes whole;
     const std::uint64_t damage_odds = dice_.of({5U, 100U, 100'000U});
-    const std::size_t usual = dice_.of({2U, 40U, 900U});
+    const std::size_t usual = dice_.of({2U, 40U, bits < 1000 ? 900U : 70U});
     while (8 * whole.size() < records * bits) {
       Bytes part = next_frame(random, framed == Framed::open ? records : dice_.up_to(usual));
       if (dice_.one_in(damage_odds)) {
@@ -104,7 +116,7 @@ private:
     }
     trailer = dice_.of({0U, dice_.up_to(9)});
     if (framed == Framed::fixed) {
-      count = 1 + dice_.up_to(dice_.of({3U, 40U, 900U}));
+      count = 1 + dice_.up_to(dice_.of({3U, 40U, bits < 1000 ? 900U : 70U}));
       return std::to_string(header + (count * bits + 7) / 8 + trailer) + " " + offset + " count " +
              std::to_string(count);
     }
@@ -142,6 +154,20 @@ private:
     return list;
   }
 
+  // Of bits that no column has yet. It is empty if chance finds none.
+  BitList unused_list() {
+    for (int tries = 0; tries < 30 || used_.empty(); ++tries) {
+      const BitList list = random_list();
+      std::set<std::size_t> used = used_;
+      if (std::ranges::all_of(list.bits,
+                              [&](model::Bit bit) { return used.insert(bit.number).second; })) {
+        used_ = used;
+        return list;
+      }
+    }
+    return {};
+  }
+
   std::string add_condition(std::vector<Condition> &conditions, const BitList &list) {
     Condition made{list, dice_.up_to(5), 0};
     const std::uint64_t highest = UINT64_MAX >> (64 - list.bits.size());
@@ -156,15 +182,19 @@ private:
   std::string add_column(bool may_hide) {
     model::Column column;
     column.kind = dice_.of({"gray", "gray", "gray", "plain", "plain", "index"});
+    column.kind = for_writing_ && columns.empty() ? "gray" : column.kind;
+    if (column.kind != "index") {
+      column.list = for_writing_ ? unused_list() : random_list();
+      column.kind = column.list.bits.empty() ? "index" : column.kind;
+    }
     std::string statement = column.kind + " c" + std::to_string(columns.size());
     if (column.kind != "index") {
-      column.list = random_list();
       column.options.bits = static_cast<std::uint32_t>(column.list.bits.size());
       statement += " " + column.list.text;
-      statement += stateful_ && dice_.one_in(5) ? random_source(column) : "";
-      statement += !columns.empty() && dice_.one_in(5) ? random_relation(column)
-                   : dice_.one_in(2)                   ? random_options(column)
-                                                       : "";
+      statement += stateful_ && !for_writing_ && dice_.one_in(5) ? random_source(column) : "";
+      statement += !columns.empty() && !for_writing_ && dice_.one_in(5) ? random_relation(column)
+                   : dice_.one_in(2)                                    ? random_options(column)
+                                                                        : "";
     }
     statement += dice_.one_in(4) ? random_type(column) : "";
     column.hidden = may_hide && dice_.one_in(6);
@@ -276,4 +306,6 @@ private:
 
   Dice &dice_;
   bool stateful_;
+  bool for_writing_;
+  std::set<std::size_t> used_;
 };

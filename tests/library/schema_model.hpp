@@ -33,13 +33,13 @@ struct Column {
   simdgray::layout options{.bits = 64};
   bool unwrap = false;
   std::uint64_t max_step = 0;
-  std::optional<Condition> from;
-  BitList source_key;
-  BitList row_key;
-  std::optional<std::size_t> near;
-  std::optional<std::size_t> zero;
+  std::optional<Condition> from = {};
+  BitList source_key = {};
+  BitList row_key = {};
+  std::optional<std::size_t> near = {};
+  std::optional<std::size_t> zero = {};
   bool hidden = false;
-  std::optional<simdgray_type> as;
+  std::optional<simdgray_type> as = {};
 
   [[nodiscard]] bool has(unsigned flag) const { return (options.flags & flag) != 0; }
 
@@ -69,13 +69,13 @@ struct Schema {
   std::size_t header = 0;
   std::size_t trailer = 0;
   std::size_t count = 0;
-  BitList length;
+  BitList length = {};
   Integer times = 1;
   Integer plus = 0;
-  std::vector<Condition> syncs;
-  std::vector<Condition> keeps;
-  std::vector<Condition> checks;
-  std::vector<Column> columns;
+  std::vector<Condition> syncs = {};
+  std::vector<Condition> keeps = {};
+  std::vector<Condition> checks = {};
+  std::vector<Column> columns = {};
 };
 
 // A record and its header, by their first bits in the stream.
@@ -90,6 +90,23 @@ inline std::pair<std::size_t, std::uint8_t> find_bit(const Schema &schema, Place
   const std::size_t at = (bit.of_header ? place.header : place.record) +
                          (schema.big_endian ? size - 1 - bit.number : bit.number);
   return {at / 8, 1U << (schema.big_endian != schema.reversed ? 7 - at % 8 : at % 8)};
+}
+
+inline std::uint64_t field_in(const Schema &schema, const Bytes &bytes, Place place,
+                              const BitList &list) {
+  std::uint64_t value = 0;
+  for (const Bit bit : list.bits) {
+    const auto [byte, weight] = find_bit(schema, place, bit);
+    value = value << 1 | ((bytes[byte] & weight) != 0 ? 1 : 0);
+  }
+  return value;
+}
+
+inline bool passes(std::uint64_t x, const Condition &condition) {
+  const std::uint64_t n = condition.operand;
+  const bool is_odd = std::popcount(x) % 2 != 0;
+  const bool outcomes[] = {x == n, x != n, (x < n), x <= n, (x > n), x >= n, !is_odd, is_odd};
+  return outcomes[condition.comparison];
 }
 
 class Reader {
@@ -122,20 +139,11 @@ public:
 
 private:
   [[nodiscard]] std::uint64_t field(Place place, const BitList &list) const {
-    std::uint64_t value = 0;
-    for (const Bit bit : list.bits) {
-      const auto [byte, weight] = find_bit(schema_, place, bit);
-      value = value << 1 | (((*bytes_)[byte] & weight) != 0 ? 1 : 0);
-    }
-    return value;
+    return field_in(schema_, *bytes_, place, list);
   }
 
   [[nodiscard]] bool holds(Place place, const Condition &condition) const {
-    const std::uint64_t x = field(place, condition.list);
-    const std::uint64_t n = condition.operand;
-    const bool is_odd = std::popcount(x) % 2 != 0;
-    const bool outcomes[] = {x == n, x != n, (x < n), x <= n, (x > n), x >= n, !is_odd, is_odd};
-    return outcomes[condition.comparison];
+    return passes(field(place, condition.list), condition);
   }
 
   [[nodiscard]] bool all_hold(Place place, const std::vector<Condition> &conditions) const {

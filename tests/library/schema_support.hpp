@@ -11,8 +11,10 @@ struct Table {
   Bytes faults;
 };
 
-// `next_cut` gives the length of each piece.
-Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, auto next_cut) {
+// `next_cut` gives the length of each piece. If the faults are known, the reader is asked only for
+// their count and the first, and those are checked.
+Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, auto next_cut,
+                     const Bytes *known_faults = nullptr) {
   Table table{std::vector<Bytes>(reader.columns()), {}};
   const std::size_t most_rows = reader.capacity(stream.size()) + 100;
   Guarded input(stream.size());
@@ -33,15 +35,18 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
       columns.push_back(
           outputs[i]->place(Bytes(capacity * simdgray::size_of(reader.type(i))), edge));
     }
-    simdgray::faults faults{7, 7, each.place(Bytes(capacity, 0xEE), edge)};
+    simdgray::faults faults{7, 7, known_faults ? nullptr : each.place(Bytes(capacity, 0xEE), edge)};
     std::size_t rows = SIZE_MAX;
     const simdgray::status status = reader.read(piece, columns, capacity, rows, &faults);
-    if (status < 0 || rows > capacity) {
+    if (status < 0 || rows > capacity ||
+        (known_faults && table.faults.size() + rows > known_faults->size())) {
       ADD_FAILURE() << "status " << status << ", " << rows << " rows";
       break;
     }
-    expect_summary(status, faults, {faults.each, faults.each + rows});
-    table.faults.insert(table.faults.end(), faults.each, faults.each + rows);
+    const std::uint8_t *const flags =
+        known_faults ? known_faults->data() + table.faults.size() : faults.each;
+    expect_summary(status, faults, {flags, flags + rows});
+    table.faults.insert(table.faults.end(), flags, flags + rows);
     for (std::size_t i = 0; i < reader.columns(); ++i) {
       const auto *const first = static_cast<const std::uint8_t *>(columns[i]);
       table.columns[i].insert(table.columns[i].end(), first,

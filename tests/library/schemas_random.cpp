@@ -16,7 +16,7 @@ void expect_same(const Table &table, const Table &expected) {
 TEST_P(RandomSchemas, WholeOrCutAnywhere) {
   Dice dice(random);
   for (int round = layout_count(); round != 0 && !HasFailure(); --round) {
-    RandomSchema schema(dice, !dice.one_in(4));
+    RandomSchema schema(dice, dice.one_in(4) ? Purpose::threads : Purpose::reading);
     SCOPED_TRACE(schema.text);
     simdgray::reader reader(schema.text.c_str());
     ASSERT_TRUE(reader) << reader.problem();
@@ -26,7 +26,7 @@ TEST_P(RandomSchemas, WholeOrCutAnywhere) {
     }
     ASSERT_EQ(reader.columns(), delivered);
     const std::size_t records =
-        dice.one_in(40) ? dice.up_to(9000) : dice.of({128U, dice.up_to(400)});
+        dice.one_in(40) && schema.bits < 1000 ? dice.up_to(9000) : dice.of({128U, dice.up_to(400)});
     model::Reader expected(schema);
     simdgray::reader in_pieces(schema.text.c_str());
     for (int frames = dice.of({1, 1, 3}); frames != 0; --frames) {
@@ -38,7 +38,8 @@ TEST_P(RandomSchemas, WholeOrCutAnywhere) {
       for (simdgray::reader *const each : {&reader, &in_pieces}) {
         SCOPED_TRACE(std::to_string(stream.size()) + (each == &reader ? " bytes" : " bytes, cut"));
         const auto cut = [&] { return each == &reader ? SIZE_MAX : dice.any() % longest; };
-        expect_same(read_in_pieces(*each, stream, dice, cut), expected.table);
+        const Bytes *const known = dice.one_in(2) ? &expected.table.faults : nullptr;
+        expect_same(read_in_pieces(*each, stream, dice, cut, known), expected.table);
         ASSERT_EQ(each->pending(), expected.pending);
         ASSERT_EQ(each->skipped(), expected.skipped);
         ASSERT_EQ(each->end_frame(), expected.cut_short);
@@ -49,6 +50,58 @@ TEST_P(RandomSchemas, WholeOrCutAnywhere) {
     fresh.read(stream);
     reader.reset();
     expect_same(read_in_pieces(reader, stream, dice, [] { return SIZE_MAX; }), fresh.table);
+  }
+}
+
+model::BitList run_of(std::size_t low, std::size_t width) {
+  model::BitList list{{}, std::to_string(low + width - 1) + ":" + std::to_string(low)};
+  for (std::size_t bit = low + width; bit-- != low;) {
+    list.bits.push_back({bit, false});
+  }
+  return list;
+}
+
+void expect_as_model(const std::string &text, const model::Schema &schema, Random &random) {
+  SCOPED_TRACE(text);
+  Dice dice(random);
+  simdgray::reader reader(text);
+  ASSERT_TRUE(reader) << reader.problem();
+  const Bytes stream = random_values(random, 25 * schema.bits);
+  model::Reader expected(schema);
+  expected.read(stream);
+  expect_same(read_in_pieces(reader, stream, dice, [] { return SIZE_MAX; }), expected.table);
+}
+
+// A field alone, after two tests, and near a reference. Chance would seldom make some of these.
+TEST_P(RandomSchemas, OneFieldOfEveryShape) {
+  Dice dice(random);
+  for (const unsigned bits : {10U, 16U, 24U, 25U, 32U, 48U, 50U, 64U, 96U, 192U, 400U}) {
+    for (const unsigned width : {6U, 10U, 16U, 20U, 32U, 40U}) {
+      for (unsigned form = 0; form < 12 && width <= bits; ++form) {
+        model::Schema schema{.bits = bits, .big_endian = form % 2 != 0};
+        std::string text =
+            "record " + std::to_string(bits) + (schema.big_endian ? " bits big-endian" : " bits");
+        model::Column field{.kind = form / 2 % 2 != 0 ? "gray" : "plain",
+                            .list = run_of(dice.up_to(bits - width), width),
+                            .options = {.bits = width}};
+        if (form / 4 == 1) {
+          schema.keeps = {{run_of(0, 2), 1, 0}, {run_of(2, 2), 2, 3}};
+          text += "; keep 1:0 != 0; keep 3:2 < 3";
+        } else if (form / 4 == 2) {
+          schema.columns.push_back({.kind = "plain",
+                                    .list = run_of(0, std::min(bits, 40U)),
+                                    .options = {.bits = std::min(bits, 40U)},
+                                    .from = {{run_of(8, 2), 0, 1}},
+                                    .hidden = true});
+          text += "; plain r " + schema.columns[0].list.text + " from 9:8 = 1 hidden";
+          field.near = 0;
+        }
+        schema.columns.push_back(field);
+        expect_as_model(text + "; " + field.kind + " v " + field.list.text +
+                            (field.near ? " near r" : ""),
+                        schema, random);
+      }
+    }
   }
 }
 
@@ -78,6 +131,8 @@ TEST_P(LargeSchemas, GiveWhatSmallPiecesGive) {
   for (const char *const text :
        {"record 13 bits; gray a 12:1 unwrap; plain b 0,5,3",
         "record 8 bytes; keep 0 = 1; gray a 45:30; index i",
+        "record 2 bytes; keep 0 = 1; gray a 15:3 zero 9; plain b 2:1 from 4 = 1; index i",
+        "record 2 bytes; keep 15:6 = 7; gray a 5:0 steps 60; index i",
         "record 4 bytes; plain a 20:0 from 31:28 = 1 hidden; gray b 9:0 near a"}) {
     expect_as_in_pieces(text, stream, dice);
   }
@@ -92,7 +147,8 @@ TEST_P(LargeSchemas, DoNotDependOnTheThreadCount) {
                       stream, dice);
   for (int round = layout_count() / 200 + 1; round != 0 && !HasFailure();) {
     // Those with few bytes to a row would take too long.
-    if (const RandomSchema schema(dice, false); schema.bits >= 8 * schema.columns.size() + 16) {
+    if (const RandomSchema schema(dice, Purpose::threads);
+        schema.bits >= 8 * schema.columns.size() + 16) {
       expect_as_in_pieces(schema.text, stream, dice);
       --round;
     }

@@ -50,7 +50,7 @@ public:
     if constexpr (owns<Reach::close>) {
       for_each_slot([&]<Slot S, Slot Compiled> {
         for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
-          if constexpr (2 * Count <= bytes_of(S)) {
+          if constexpr (S != Slot::b2 && 2 * Count <= bytes_of(S)) {
             add<Gather, gather<Isa, Compiled, Count>>({S, Count});
           }
         });
@@ -115,8 +115,10 @@ private:
     for_each_slot([&]<Slot S, Slot Compiled> {
       for_each<plain, gray>([&]<Decoding D> {
         if constexpr (bytes_of(S) > sizeof(Value) && (D == gray || owns<Reach::close>)) {
-          add<Pick, pick<Isa, Value, T, Compiled, Fill::partial, D>>(
-              {lane<T>, N, S, Fill::partial, D});
+          if constexpr (S != Slot::b2) {
+            add<Pick, pick<Isa, Value, T, Compiled, Fill::partial, D>>(
+                {lane<T>, N, S, Fill::partial, D});
+          }
           if constexpr (bytes_of(S) == sizeof(T)) {
             add<Pick, pick<Isa, Value, T, S, Fill::lanes, D>>({lane<T>, N, S, Fill::lanes, D});
           }

@@ -1,0 +1,91 @@
+// Runs the library's tests with the engine in view.
+//
+//   engine_tests coverage   then fails if some kernel was never run
+//   engine_tests passes     with each pass left out in turn, and then with all
+#include "describe.hpp"
+#include "kernels/kernels.hpp"
+
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <fstream>
+#include <sstream>
+
+namespace simdgray::kernels {
+namespace {
+
+std::atomic<bool> has_run[kernel_count];
+
+void run_watched(const Step &step, Byte *in, Byte *out, std::size_t count, Context &context) {
+  has_run[step.kernel] = true;
+  scalar.records.stages[step.kernel](step, in, out, count, context);
+}
+
+} // namespace
+
+extern const Kernels watched = [] {
+  Kernels copy = scalar;
+  for (StageKernel &kernel : copy.records.stages) {
+    kernel = kernel != nullptr ? run_watched : nullptr;
+  }
+  return copy;
+}();
+
+} // namespace simdgray::kernels
+
+namespace {
+
+using namespace simdgray;
+
+// Every backend runs the same plans in the same seeded tests, so to watch one is enough.
+class Coverage : public testing::Environment {
+  void TearDown() override {
+    for (unsigned number = 0; number < kernels::kernel_count; ++number) {
+      EXPECT_TRUE(kernels::scalar.records.stages[number] == nullptr || kernels::has_run[number])
+          << "never run: " << plan::describe_kernel(number);
+    }
+  }
+};
+
+class PassSkipper : public testing::EmptyTestEventListener {
+  void OnTestIterationStart(const testing::UnitTest & /*tests*/, int iteration) override {
+    const auto pass = static_cast<std::size_t>(iteration);
+    plan::skipped_passes = pass < plan::passes().size() ? 1U << pass : ~0U;
+    std::printf("without %s\n",
+                pass < plan::passes().size() ? plan::passes()[pass].name : "any pass");
+  }
+};
+
+// A line "read SCHEMA" or "write SCHEMA" is followed by its plan, which is indented.
+TEST(Plans, AreAsRecorded) {
+  std::ostringstream recorded;
+  std::string planned;
+  std::ifstream file(PLANS_FILE);
+  for (std::string line; std::getline(file, line);) {
+    recorded << line << '\n';
+    planned += line.starts_with("  ") ? "" : line + '\n';
+    if (line.starts_with("read ") || line.starts_with("write ")) {
+      planned += plan::describe(line.substr(line.find(' ') + 1), line.starts_with("write"));
+    }
+  }
+  ASSERT_FALSE(planned.empty());
+  if (planned != recorded.str()) {
+    std::ofstream("plans.txt") << planned;
+  }
+  EXPECT_EQ(planned, recorded.str())
+      << "if that is meant, copy plans.txt from the test's build folder";
+}
+
+} // namespace
+
+int main(int argc, char **argv) {
+  testing::InitGoogleTest(&argc, argv);
+  const std::string_view mode = argc > 1 ? argv[1] : "";
+  if (mode == "coverage") {
+    testing::AddGlobalTestEnvironment(new Coverage);
+  } else if (mode == "passes") {
+    testing::GTEST_FLAG(repeat) = static_cast<int>(plan::passes().size()) + 1;
+    testing::UnitTest::GetInstance()->listeners().Append(new PassSkipper);
+  }
+  return RUN_ALL_TESTS();
+}

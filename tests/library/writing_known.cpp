@@ -1,0 +1,136 @@
+// Writing with known answers: small records, a real capture, and what is refused.
+#include "schema_support.hpp"
+
+#include <fstream>
+#include <iterator>
+
+namespace {
+
+SUITE_ON_EACH_BACKEND(KnownWriting);
+
+using Columns = std::vector<std::vector<Integer>>;
+
+// The records, and each row's faults.
+std::pair<Bytes, Bytes> written(const char *schema, const Columns &table) {
+  simdgray::writer writer(schema);
+  EXPECT_TRUE(writer) << writer.problem();
+  std::vector<Bytes> columns(table.size());
+  std::vector<const void *> starts;
+  for (std::size_t i = 0; i < table.size(); ++i) {
+    for (const Integer value : table[i]) {
+      append(columns[i], writer.type(i), value);
+    }
+    starts.push_back(columns[i].data());
+  }
+  Bytes each(table[0].size());
+  Bytes records(writer.size(each.size()));
+  simdgray::faults faults{0, 0, each.data()};
+  const simdgray::status status = writer.write(starts, each.size(), records, &faults);
+  expect_summary(status, faults, each);
+  return {records, each};
+}
+
+TEST_P(KnownWriting, SmallRecords) {
+  const std::tuple<const char *, Columns, Bytes, Bytes> cases[] = {
+      {"record 6 bits big-endian; gray a 5:3; gray b 2:0", {{2, 7}, {4, 2}}, {0x7A, 0x30}, {0, 0}},
+      {"record 2 bits; gray p 1:0 unwrap", {{3, 4, 5, -1}}, {0b10'01'00'10}, {0, 0, 0, 0}},
+      {"record 4 bytes big-endian; sync 31:24,7:0 = 0xAA55; gray p 20:8",
+       {{4, 8192}},
+       {0xAA, 0, 6, 0x55, 0xAA, 0, 0, 0x55},
+       {0, SIMDGRAY_FAULT_RANGE}},
+      {"record 1 byte; parity even 7:0; gray p 6:0", {{5}}, {0x87}, {0}},
+      // Free bits take the least value that passes.
+      {"record 2 bytes; keep 15:12 > 8; check 11:10 != 0; check 9:8 <= 2; plain p 3:0; index i",
+       {{1}},
+       {0x01, 0x94},
+       {0}},
+      // The parity bit is the highest that no test reads.
+      {"record 1 byte; keep 7 = 1; parity odd 7:0; plain p 3:0", {{1, 3}}, {0xC1, 0x83}, {0, 0}},
+      {"record 1 byte; keep 7:4 >= 8; parity even 7:4; plain p 3:0", {{1}}, {0x91}, {0}},
+      {"record 1 byte; keep 3:0 != 5; plain p 3:0", {{4, 5}}, {4, 5}, {0, SIMDGRAY_FAULT_STATUS}},
+      {"record 1 byte; parity even 3:0; plain p 3:0", {{3, 7}}, {3, 7}, {0, SIMDGRAY_FAULT_PARITY}},
+      {"record 1 byte; gray p 3:0 steps 10 unwrap", {{0, 9, 10, -1}}, {2, 10, 2, 10}, {0, 0, 0, 0}},
+      {"record 1 byte reversed-bits; plain p 2:0 signed", {{-1, 1}}, {0xE0, 0x80}, {0, 0}},
+  };
+  for (const auto &[schema, table, records, faults] : cases) {
+    EXPECT_EQ(written(schema, table), std::pair(records, faults)) << schema;
+  }
+}
+
+TEST_P(KnownWriting, Vmm3CaptureComesBackAsItWas) {
+  const std::string path = SIMDGRAY_TEST_DATA "/packets/vmm3.bin";
+  std::ifstream file(path, std::ios::binary);
+  if (!file) {
+    GTEST_SKIP() << path << " is absent";
+  }
+  const Bytes stream(std::istreambuf_iterator<char>(file), {});
+  Bytes hits;
+  for (std::size_t at = 0; at < stream.size(); at += 6) {
+    at += at % 8968 == 0 ? 16 : 0;
+    if ((stream[at + 4] & 0x80) != 0) {
+      hits.insert(hits.end(), &stream[at], &stream[at] + 6);
+    }
+  }
+  ASSERT_EQ(hits.size(), 6U * (3864 + 251));
+  const char *const schema = "record 6 bytes big-endian; keep 15 = 1; plain offset 47:43 signed; "
+                             "plain chip 42:38; plain adc 37:28;"
+                             "gray bcid 27:16; plain over 14; plain channel 13:8; plain tdc 7:0";
+  simdgray::reader reader(schema);
+  Dice dice(random);
+  const Table table = read_in_pieces(reader, hits, dice, [] { return SIZE_MAX; });
+  std::vector<const void *> columns;
+  columns.reserve(table.columns.size());
+  for (const Bytes &column : table.columns) {
+    columns.push_back(column.data());
+  }
+  Bytes again(hits.size());
+  EXPECT_EQ(simdgray::writer(schema).write(columns, table.faults.size(), again), SIMDGRAY_OK);
+  EXPECT_TRUE(again == hits);
+}
+
+TEST(Writing, RefusesWithTheLineAndTheCause) {
+  const std::pair<const char *, const char *> cases[] = {
+      {"record 2 bytes\nframe offset 2\ngray a 3:0", "line 2: frames cannot be written"},
+      {"record 2 bytes\nplain a 3:0 from 15 = 1", "line 2: a column with from"},
+      {"record 2 bytes\nplain a 7:4\ngray b 3:0 near a", "line 3: a column with near"},
+      {"record 2 bytes\nplain a 7:4\ngray b 3:0 zero a", "line 3: a column with zero NAME"},
+      {"record 2 bytes\nplain a 7:4 hidden\ngray b 3:0", "line 2: a column with hidden"},
+      {"record 2 bytes\nplain a 7:3\ngray b 3:0", "line 3: bit 3 is in two columns"},
+      {"record 2 bytes\nkeep 15:14 = 1\ncheck 15 = 1\ngray b 3:0", "line 3: no record can pass"},
+      {"record 2 bytes\ncheck 15:14 = 1\nparity even 15:14\ngray b 3:0",
+       "line 3: no record can pass"},
+      {"record 2 bytes\ngrey b 3:0", "line 2: "},
+  };
+  for (const auto &[schema, start] : cases) {
+    const simdgray::writer writer(schema);
+    EXPECT_FALSE(writer) << schema;
+    EXPECT_TRUE(std::string(writer.problem()).starts_with(start)) << writer.problem();
+  }
+}
+
+TEST(Writing, ChecksItsArguments) {
+  simdgray::writer writer("record 12 bits; index i; gray a 8:0; plain b 11:9");
+  ASSERT_EQ(writer.columns(), 2U);
+  EXPECT_STREQ(writer.name(1), "b");
+  EXPECT_EQ(writer.name(2), nullptr);
+  EXPECT_EQ(writer.size(3), 5U);
+  EXPECT_EQ(writer.size(SIZE_MAX), SIZE_MAX);
+  std::vector<std::uint16_t> a{1, 2, 3};
+  Bytes b{1, 2, 3};
+  Bytes shorter{1, 2};
+  Bytes records(6, 0xEE);
+  EXPECT_EQ(writer.write(std::tie(a, b), std::span(records).first(4)), SIMDGRAY_ERROR_SIZE);
+  EXPECT_EQ(writer.write(std::tie(a, shorter), records), SIMDGRAY_ERROR_SIZE);
+  EXPECT_EQ(writer.write(std::tie(b, a), records), SIMDGRAY_ERROR_TYPE);
+  EXPECT_EQ(writer.write(std::tie(a, b), a), SIMDGRAY_ERROR_OVERLAP);
+  const void *const missing[] = {a.data(), nullptr};
+  EXPECT_EQ(simdgray_write(writer.get(), missing, 3, records.data(), 6, nullptr),
+            SIMDGRAY_ERROR_NULL);
+  EXPECT_EQ(simdgray_write(nullptr, missing, 3, records.data(), 6, nullptr), SIMDGRAY_ERROR_NULL);
+  EXPECT_EQ(simdgray_write(writer.get(), missing, 0, nullptr, 0, nullptr), SIMDGRAY_OK);
+  EXPECT_EQ(records, Bytes(6, 0xEE));
+  EXPECT_EQ(writer.write(std::tie(a, b), records), SIMDGRAY_OK);
+  EXPECT_EQ(records, (Bytes{0x01, 0x32, 0x40, 0x02, 0x06, 0xEE}));
+}
+
+} // namespace

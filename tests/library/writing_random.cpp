@@ -1,0 +1,146 @@
+// Seeded random schemas are written between guard pages, and the model reads the records.
+#include "random_schema.hpp"
+
+namespace {
+
+SUITE_ON_EACH_BACKEND(RandomWriting);
+
+struct Written {
+  const model::Column &column;
+  model::Records format;
+  std::vector<Integer> values;
+  Bytes bytes;
+};
+
+// One value in `odds` is any of its type, or lies just beside the range.
+Written random_column(const model::Column &column, std::size_t rows, std::uint64_t odds,
+                      Dice &dice) {
+  Written made{column, model::Records(column.options), {}, {}};
+  const Integer lowest = made.format.lowest_value();
+  for (std::size_t row = 0; row < rows; ++row) {
+    const Integer value =
+        column.unwrap || dice.one_in(odds)
+            ? dice.of({Integer{dice.any()}, lowest - 1, lowest + made.format.steps})
+            : lowest + dice.below(made.format.steps);
+    made.values.push_back(append(made.bytes, column.type().value(), value));
+  }
+  return made;
+}
+
+// The fault bits of the tests that a record fails.
+std::uint8_t failed_tests(const model::Schema &schema, const Bytes &records, model::Place place) {
+  std::uint8_t failing = 0;
+  for (const auto *const tests : {&schema.keeps, &schema.syncs, &schema.checks}) {
+    for (const model::Condition &test : *tests) {
+      if (!passes(field_in(schema, records, place, test.list), test)) {
+        failing |= test.comparison < model::even ? SIMDGRAY_FAULT_STATUS : SIMDGRAY_FAULT_PARITY;
+      }
+    }
+  }
+  return failing;
+}
+
+// Checks a record's fields, and gives the faults that its row must have.
+std::uint8_t check_record(const model::Schema &schema, const std::vector<Written> &columns,
+                          const Bytes &records, std::size_t row) {
+  const model::Place place{row * schema.bits, 0};
+  std::uint8_t faults = failed_tests(schema, records, place);
+  for (const auto &[column, format, values, bytes] : columns) {
+    const std::uint64_t field = field_in(schema, records, place, column.list);
+    const Integer reading =
+        column.unwrap ? format.lowest_reading +
+                            model::modulo(values[row] + column.options.zero - format.lowest_reading,
+                                          format.steps)
+                      : format.reading_of(values[row]);
+    const bool in_range =
+        reading >= format.lowest_reading && reading < format.lowest_reading + format.steps;
+    faults |= in_range ? 0 : SIMDGRAY_FAULT_RANGE;
+    EXPECT_TRUE(in_range ? format.reading_in(field, column.kind == "gray").reading == reading
+                         : field == 0)
+        << "row " << row << ", bits " << column.list.text;
+  }
+  return faults;
+}
+
+// Of the stream: no bit is set that no statement names, and none after the last record.
+void expect_no_stray_bit(const model::Schema &schema, Bytes records, std::size_t rows) {
+  const auto clear = [&](const auto &statements) {
+    for (const auto &statement : statements) {
+      for (const model::Bit bit : statement.list.bits) {
+        for (std::size_t row = 0; row < rows; ++row) {
+          const auto [byte, weight] = find_bit(schema, {row * schema.bits, 0}, bit);
+          records[byte] &= static_cast<std::uint8_t>(~weight);
+        }
+      }
+    }
+  };
+  clear(schema.columns);
+  clear(schema.keeps);
+  clear(schema.syncs);
+  clear(schema.checks);
+  EXPECT_TRUE(records == Bytes(records.size()));
+}
+
+// By trying every record, where those are few.
+void expect_no_record_passes(const model::Schema &schema) {
+  for (unsigned word = 0; schema.bits <= 16 && word < (schema.bits <= 8 ? 0x100U : 0x10000U);
+       ++word) {
+    const Bytes record{static_cast<std::uint8_t>(word), static_cast<std::uint8_t>(word >> 8)};
+    ASSERT_NE(failed_tests(schema, record, {0, 0}), 0) << word;
+  }
+}
+
+TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
+  Dice dice(random);
+  int refused = 0;
+  for (int round = layout_count(); round != 0 && !HasFailure(); --round) {
+    const RandomSchema schema(dice, Purpose::writing);
+    SCOPED_TRACE(schema.text);
+    simdgray::writer writer(schema.text);
+    if (!writer) {
+      ++refused;
+      const bool has_parity = schema.text.find("parity") != std::string::npos;
+      ASSERT_TRUE(has_parity || std::string(writer.problem()).find("can pass") != std::string::npos)
+          << writer.problem();
+      if (!has_parity) {
+        expect_no_record_passes(schema);
+      }
+      continue;
+    }
+    const std::size_t rows =
+        dice.one_in(30) && schema.bits < 1000 ? dice.up_to(6000) : dice.of({128U, dice.up_to(300)});
+    const auto edge = dice.one_in(4) ? Guarded::Edge::low : Guarded::Edge::high;
+    std::vector<Written> columns;
+    std::vector<std::unique_ptr<Guarded>> inputs;
+    std::vector<const void *> starts;
+    for (const model::Column &column : schema.columns) {
+      if (column.kind != "index") {
+        ASSERT_EQ(writer.type(columns.size()), column.type());
+        const Bytes &bytes =
+            columns.emplace_back(random_column(column, rows, dice.of({3U, 300U, UINT32_MAX}), dice))
+                .bytes;
+        starts.push_back(
+            inputs.emplace_back(std::make_unique<Guarded>(bytes.size()))->place(bytes, edge));
+      }
+    }
+    ASSERT_EQ(writer.size(rows), (rows * schema.bits + 7) / 8);
+    Guarded output(writer.size(rows));
+    Guarded each(rows);
+    const std::span out(output.place(Bytes(writer.size(rows), 0xEE), edge), writer.size(rows));
+    simdgray::faults faults{7, 7, dice.one_in(2) ? each.place(Bytes(rows, 0xEE), edge) : nullptr};
+    const simdgray::status status = writer.write(starts, rows, out, &faults);
+
+    const Bytes records(out.begin(), out.end());
+    ASSERT_TRUE(output.holds(records));
+    Bytes expected;
+    for (std::size_t row = 0; row < rows && !HasFailure(); ++row) {
+      expected.push_back(check_record(schema, columns, records, row));
+    }
+    expect_no_stray_bit(schema, records, rows);
+    expect_summary(status, faults, expected);
+    ASSERT_TRUE(faults.each == nullptr || each.holds(expected));
+  }
+  EXPECT_LT(refused, layout_count() / 2);
+}
+
+} // namespace
