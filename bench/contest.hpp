@@ -88,12 +88,8 @@ inline bool is_native(const Peer *peer) {
 
 inline bool is_for_avx2(const Peer *peer) { return std::string(peer->name).ends_with("-avx2"); }
 
-void enter_arrays(const Peers &peers);
-void enter_records(const Peers &peers);
-void enter_schemas(const Peers &peers);
-void enter_captures(const Peers &peers);
-void enter_planes(const Peers &peers);
-void enter_sequences(const Peers &peers);
+// Each program has its own.
+void enter_cases(const Peers &peers);
 
 // Hands all that was entered to Google Benchmark.
 void register_contests();

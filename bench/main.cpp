@@ -1,10 +1,11 @@
-// Takes Google Benchmark's options. report.py turns its JSON into tables and a chart.
+// Takes Google Benchmark's options. reports/report.py turns its JSON into tables and a chart.
 #include "built_peers.hpp"
 #include "contest.hpp"
 
 #include <ranges>
 #include <simdgray/simdgray.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdio>
@@ -19,7 +20,7 @@ namespace {
 
 // Every path of every loop: the vector body, and each kind of tail.
 void exercise(const Peer &peer) {
-  std::vector<std::uint64_t> in(16 * kib, UINT64_MAX);
+  std::vector<std::uint64_t> in(32 * kib, UINT64_MAX);
   std::vector<std::uint64_t> out(in.size());
   for (const std::size_t n : {1U, 3U, 64U, 2047U}) {
     const auto run =
@@ -61,6 +62,7 @@ void exercise(const Peer &peer) {
     };
     run_ways(peer.schemas);
     run_ways(peer.captures);
+    std::ranges::for_each(peer.made_up, run_ways);
   }
   const std::vector<const void *> images(plane_pairs, in.data());
   for (const PlaneLoop loop : std::views::join(peer.planes)) {
@@ -124,12 +126,7 @@ int main(int argc, char **argv) {
   benchmark::AddCustomContext("compilers", compilers);
   benchmark::AddCustomContext("peers_left_out", left_out.empty() ? "none" : left_out);
 
-  enter_arrays(peers);
-  enter_records(peers);
-  enter_schemas(peers);
-  enter_captures(peers);
-  enter_planes(peers);
-  enter_sequences(peers);
+  enter_cases(peers);
   register_contests();
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();

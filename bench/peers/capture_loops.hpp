@@ -56,6 +56,54 @@ size_t times_in_two_passes(const void *__restrict in, void *__restrict out, size
   return rows;
 }
 
+// ---- The same in chunks, with the pixel and the half of the chip ----
+
+// Calls visit(packets, their count, the half) for each chunk.
+void for_each_timepix4_chunk(const void *in, size_t n, auto visit) {
+  for (size_t at = 0; at + 8 <= n;) {
+    const auto header = load<uint64_t>(in, at);
+    if (uint32_t(header) != 0x34585054) {
+      ++at;
+      continue;
+    }
+    const size_t end = std::min(n, at + 8 + (header >> 48));
+    visit(static_cast<const uint8_t *>(in) + at + 8, (end - at - 8) / 8, uint8_t(header >> 32 & 1));
+    at = end;
+  }
+}
+
+template <bool InOnePass>
+[[gnu::flatten]] size_t timepix4_hits(const void *__restrict in, void *__restrict out, size_t pitch, size_t n) {
+  size_t rows = 0;
+  uint64_t latest[2] = {};
+  for_each_timepix4_chunk(in, n, [&](const uint8_t *packets, size_t count, uint8_t half) {
+    auto *__restrict const pixels = column<uint32_t>(out, pitch, 1) + rows;
+    auto *__restrict const times = column<int64_t>(out, pitch, 2) + rows;
+    const auto put = [&](size_t i, uint64_t word, uint64_t beat) {
+      pixels[i] = bits<uint32_t, 62, 46>(word);
+      times[i] = whole_time(word, beat);
+    };
+    alignas(64) uint64_t words[InOnePass ? 1 : 65536 / 8];
+    size_t hits = 0;
+    uint64_t known = latest[half];
+    for_each_hit(packets, 0, count, known, [&](uint64_t word, uint64_t beat) {
+      if constexpr (InOnePass) {
+        put(hits++, word, beat);
+      } else {
+        words[hits] = word;
+        times[hits++] = int64_t(beat);
+      }
+    });
+    for (size_t i = 0; !InOnePass && i < hits; ++i) {
+      put(i, words[i], uint64_t(times[i]));
+    }
+    latest[half] = known;
+    std::memset(column<uint8_t>(out, pitch, 0) + rows, half, hits);
+    rows += hits;
+  });
+  return rows;
+}
+
 // ---- Timepix3 hits in chunks ----
 
 // The chip takes the place of bits that no column needs.
@@ -204,6 +252,7 @@ size_t serial_in_two_passes(const void *__restrict in, void *__restrict out, siz
 
 constexpr CaptureLoops capture_loops = {
     .times = {times_in_one_pass, times_in_two_passes},
+    .timepix4 = {timepix4_hits<true>, timepix4_hits<false>},
     .chunks = {chunks_in_one_pass<false>, chunks_in_two_passes, chunks_in_one_pass<true>},
     .markers = {hits_with_markers<false>, markers_in_two_passes, hits_with_markers<true>},
     .serial = {serial_in_one_pass, serial_in_two_passes}};

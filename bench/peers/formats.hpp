@@ -1,5 +1,5 @@
 // Each stream's format as a user would write it down, with every shift and mask a constant.
-// bench/schemas.cpp has their schemas.
+// bench/cases/schemas.cpp has their schemas.
 #pragma once
 
 #include "record_loops.hpp"

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 template <class T>
 using Loop = void (*)(const T *in, T *out, std::size_t n);
@@ -27,9 +28,9 @@ struct RecordLoops {
   RecordLoop track_le16, track_status, track_quadrature;
 };
 
-// Returns the number of rows. There may be several ways to do one job.
+// Returns the number of rows. There may be several ways to do one job; the rest are null.
 using SchemaLoop = std::size_t (*)(const void *in, void *out, std::size_t pitch, std::size_t n);
-using SchemaWays = std::array<SchemaLoop, 4>;
+using SchemaWays = std::array<SchemaLoop, 8>;
 
 struct SchemaLoops {
   SchemaWays packets, vmm3, packed, scrambled, layout;
@@ -37,7 +38,12 @@ struct SchemaLoops {
 };
 
 struct CaptureLoops {
-  SchemaWays times, chunks, markers, serial;
+  SchemaWays times, timepix4, chunks, markers, serial;
+};
+
+// The loops that write take columns, and tell whether a value was out of range.
+struct MadeUpLoops {
+  SchemaWays read, write;
 };
 
 // For 1,000 columns and a least contrast of 5.
@@ -59,4 +65,5 @@ struct Peer {
   SchemaLoops schemas = {};
   CaptureLoops captures = {};
   PlaneWays planes[2] = {}; // for pixels of 1 and 2 bytes
+  std::span<const MadeUpLoops> made_up = {};
 };

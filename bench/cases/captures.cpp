@@ -36,6 +36,19 @@ Capture in_chunks(Random &random, std::size_t records) {
   return bytes;
 }
 
+// Chunks of 500 to 1,500 packets from either half of the chip, with a heartbeat in 100.
+Capture timepix4_file(Random &random, std::size_t records) {
+  Capture bytes;
+  while (records != 0) {
+    const std::size_t count = std::min<std::size_t>(records, 500 + random() % 1001);
+    append(bytes, std::uint64_t{8 * count} << 48 | random() % 2 << 32 | 0x34585054, 8);
+    const Capture packets = with_heartbeats(random, count);
+    bytes.insert(bytes.end(), packets.begin(), packets.end());
+    records -= count;
+  }
+  return bytes;
+}
+
 Capture with_markers(Random &random, std::size_t records) {
   Capture bytes;
   for (std::size_t i = 0; i < records; ++i) {
@@ -58,7 +71,7 @@ Capture serial_line(Random &random, std::size_t records) {
 
 void enter_captures(const Peers &peers) {
   const auto enter = [&](const char *name, SchemaWays CaptureLoops::*theirs, auto make,
-                         const char *schema) {
+                         const std::string &schema) {
     for (const std::size_t n : format_counts) {
       Random random(2);
       Capture made = make(random, n);
@@ -75,6 +88,7 @@ void enter_captures(const Peers &peers) {
   enter("whole-times", &CaptureLoops::times, with_heartbeats,
         "record 8 bytes; keep 62:55 < 224; plain beat 47:0 from 62:55 = 224 hidden; gray t 45:30 "
         "near beat");
+  enter("timepix4-file", &CaptureLoops::timepix4, timepix4_file, contents(SIMDGRAY_EXAMPLES "/schemas/timepix4.schema"));
   enter("long-chunks", &CaptureLoops::chunks, in_chunks<500, 1500>, chunks);
   enter("short-chunks", &CaptureLoops::chunks, in_chunks<1, 2>, chunks);
   enter("markers", &CaptureLoops::markers, with_markers,

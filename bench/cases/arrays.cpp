@@ -1,5 +1,5 @@
 // Whole integers: arrays, sequences and wide numbers.
-#include "contest.hpp"
+#include "cases.hpp"
 
 #include <simdgray/simdgray.h>
 

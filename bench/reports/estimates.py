@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from common import table
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 MANGLED = {"u8": "h", "u16": "t", "u32": "j", "u64": "m"}
 AVX512 = (
     "-mavx512f -mavx512cd -mavx512bw -mavx512dq -mavx512vl "

@@ -2,6 +2,14 @@
 
 #include <simdgray/simdgray.hpp>
 
+#include <fstream>
+#include <iterator>
+
+std::string contents(const std::string &path) {
+  std::ifstream file(path, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
 void enter_schema(const Peers &peers, const SchemaJob &job,
                   const std::function<SchemaWays(const Peer &)> &ways_of) {
   const void *const in = job.input.records;
@@ -13,8 +21,7 @@ void enter_schema(const Peers &peers, const SchemaJob &job,
   for (std::size_t i = 0; i < reader->columns(); ++i) {
     widest = std::max(widest, simdgray::size_of(reader->type(i)));
   }
-  // Not a multiple of a page, so that the columns do not crowd one set of the cache.
-  const std::size_t pitch = (n * widest + 63) / 64 * 64 + 320;
+  const std::size_t pitch = pitch_for(n * widest);
   std::vector<void *> columns(reader->columns());
   for (std::size_t i = 0; i < columns.size(); ++i) {
     columns[i] = out + i * pitch;
@@ -43,14 +50,10 @@ void enter_schema(const Peers &peers, const SchemaJob &job,
     contest.add("simdgray:2threads", ours, {.threads = 2});
   }
   for (const Peer *const peer : peers) {
-    const SchemaWays ways = ways_of(*peer);
-    for (std::size_t way = 0; way < ways.size() && ways[way] != nullptr; ++way) {
-      if (takes_part(peer, job.size_class)) {
-        contest.add("way" + std::to_string(way + 1) + "-" + peer->name,
-                    [=, loop = ways[way], length = job.peers_length] {
-                      *rows = loop(in, out, pitch, length);
-                    });
-      }
+    if (takes_part(peer, job.size_class)) {
+      add_ways(contest, *peer, ways_of(*peer), [=, length = job.peers_length](SchemaLoop loop) {
+        return [=] { *rows = loop(in, out, pitch, length); };
+      });
     }
   }
   contest.enter(rounds_for(job.size_class));

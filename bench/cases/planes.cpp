@@ -1,5 +1,5 @@
 // One axis of a structured-light capture, against a loop that is tiled for the cache.
-#include "contest.hpp"
+#include "cases.hpp"
 
 #include <simdgray/simdgray.hpp>
 

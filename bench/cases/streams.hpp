@@ -1,7 +1,7 @@
 // What the contests of layouts and of schemas share: their sizes, inputs and peers.
 #pragma once
 
-#include "contest.hpp"
+#include "cases.hpp"
 
 #include <cstring>
 #include <random>

@@ -4,8 +4,6 @@
 #include <simdgray/simdgray.hpp>
 
 #include <cstdio>
-#include <fstream>
-#include <iterator>
 
 namespace {
 
@@ -15,11 +13,6 @@ void enter(const Peers &peers, const std::string &name, SchemaWays SchemaLoops::
   const std::size_t records = simdgray::reader(schema.c_str()).capacity(bytes);
   enter_schema(peers, {name, schema, input, bytes, size_class, records},
                [theirs](const Peer &peer) { return peer.schemas.*theirs; });
-}
-
-std::string contents(const std::string &path) {
-  std::ifstream file(path, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
 }
 
 // Nine words in ten have the bits of `hit` under the mask, and the rest those of `other`.

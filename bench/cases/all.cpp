@@ -1,0 +1,11 @@
+// Every case but those of the race, which has a program of its own.
+#include "cases.hpp"
+
+void enter_cases(const Peers &peers) {
+  enter_arrays(peers);
+  enter_records(peers);
+  enter_schemas(peers);
+  enter_captures(peers);
+  enter_planes(peers);
+  enter_sequences(peers);
+}

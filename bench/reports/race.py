@@ -1,0 +1,69 @@
+"""Runs simdgray_race, and gives each made-up format's ratios, with their medians and the worst.
+
+Usage: race.py RESULTS.json [BENCHMARK [OPTION...]]
+"""
+
+import statistics
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from common import table
+from jobs import AVX2, AVX2_PEERS, NATIVE_PEERS
+from report import run
+from results import FORMAT_RECORDS, OURS, Results, best_rival, load
+
+GROUPS: dict[str, Callable[[int], bool]] = {
+    "all formats": lambda size: True,
+    "records of 3, 5 or 6 bytes": lambda size: size in (3, 5, 6),
+    "records of over 8 bytes": lambda size: size > 8,
+}
+
+
+def ratios(results: Results, kind: str, ours: str, rivals: str) -> list[float]:
+    """In the cache, and in memory. Empty if the case was not run."""
+    cases = [case for case in results if case.kind == kind]
+    cases.sort(key=lambda case: int(case.variant) != FORMAT_RECORDS)
+    found = (best_rival(results[case], rivals, ours) for case in cases)
+    return [rival[0] for rival in found if rival]
+
+
+def rows(by_schema: dict[str, list[float]]) -> Iterator[list[str]]:
+    for schema, figures in by_schema.items():
+        yield [schema, *(f"{figure:.2f}" for figure in figures)]
+    for group, has in GROUPS.items():
+        members = [figures for schema, figures in by_schema.items() if has(int(schema.split()[1]))]
+        for name, summary in (("median", statistics.median), ("worst", min), ("best", max)):
+            columns = zip(*members, strict=True)
+            if members:
+                yield [f"{name} of {group}", *(f"{summary(each):.2f}" for each in columns)]
+
+
+def main(path: Path, command: list[str]) -> None:
+    if command:
+        program, *options = command
+        run([program, "--benchmark_filter=-2threads", *options], path)
+    context, results = load(path)
+    print(f"\n{context['cpu']}\n{context['compilers']}\n")
+    backends = {context["backend"]: (OURS, NATIVE_PEERS)}
+    if any(AVX2 in rounds for rounds in results.values()):
+        backends["avx2"] = (AVX2, AVX2_PEERS)
+    header = [f"{backend}, {where}" for backend in backends for where in ("cache", "memory")]
+    for title, prefix in (("Reading", "schema"), ("Writing", "write")):
+        by_schema = {
+            schema: [
+                ratio
+                for contestants in backends.values()
+                for ratio in ratios(results, f"{prefix}-{name}", *contestants)
+            ]
+            for name, schema in context.items()
+            if name.startswith("made-up-")
+        }
+        whole = {schema: found for schema, found in by_schema.items() if len(found) == len(header)}
+        print(table(f"{title}: our speed to the best loop's", ["", *header], rows(whole)), end="")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]), sys.argv[2:])
