@@ -1,16 +1,18 @@
 """Writes encoder.bin: a 13-bit encoder that speeds up through a few turns, in 16-bit words."""
 
-import struct
 import sys
 
-STEPS = 1 << 13
+import numpy as np
+
+import simdgray
+
+# With `unwrap`, the writer takes any position, and keeps what is left after whole turns.
+SCHEMA = "record 2 bytes; gray position 12:0 unwrap"
 
 
 def main(path: str) -> None:
-    positions = [8180 + 4 * sample + sample * sample // 50 for sample in range(1000)]
-    readings = [position % STEPS for position in positions]
-    with open(path, "wb") as file:
-        file.write(b"".join(struct.pack("<H", reading ^ reading >> 1) for reading in readings))
+    sample = np.arange(1000)
+    simdgray.write(SCHEMA, {"position": 8180 + 4 * sample + sample**2 // 50}).tofile(path)
 
 
 if __name__ == "__main__":

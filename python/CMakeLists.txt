@@ -6,7 +6,7 @@ if(SKBUILD_SABI_COMPONENT)
   set(stable_abi USE_SABI 3.10)
 endif()
 Python_add_library(_core MODULE WITH_SOABI ${stable_abi}
-  module.cpp planes.cpp reader.cpp records.cpp ufuncs.cpp)
+  module.cpp planes.cpp reader.cpp records.cpp ufuncs.cpp writer.cpp)
 target_include_directories(_core PRIVATE ../src) # for common/, which the program shares
 target_link_libraries(_core PRIVATE simdgray::simdgray Python::NumPy)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON)

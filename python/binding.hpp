@@ -25,6 +25,7 @@
 
 extern PyMethodDef record_methods[];
 extern PyMethodDef reader_methods[];
+extern PyMethodDef writer_methods[];
 extern PyMethodDef plane_methods[];
 
 // Adds `encode` and `decode`. Returns -1, with an exception set, on failure.

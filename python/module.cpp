@@ -99,6 +99,7 @@ PyMODINIT_FUNC PyInit__core() {
       (PyArray_ImportNumPyAPI() < 0 || add_ufuncs(module) < 0 ||
        PyModule_AddFunctions(module, record_methods) < 0 ||
        PyModule_AddFunctions(module, reader_methods) < 0 ||
+       PyModule_AddFunctions(module, writer_methods) < 0 ||
        PyModule_AddFunctions(module, plane_methods) < 0 ||
        PyModule_AddStringConstant(module, "version", simdgray_version()) < 0)) {
     Py_DECREF(module);

@@ -88,7 +88,8 @@ void enter_captures(const Peers &peers) {
   enter("whole-times", &CaptureLoops::times, with_heartbeats,
         "record 8 bytes; keep 62:55 < 224; plain beat 47:0 from 62:55 = 224 hidden; gray t 45:30 "
         "near beat");
-  enter("timepix4-file", &CaptureLoops::timepix4, timepix4_file, contents(SIMDGRAY_EXAMPLES "/schemas/timepix4.schema"));
+  enter("timepix4-file", &CaptureLoops::timepix4, timepix4_file,
+        contents(SIMDGRAY_EXAMPLES "/schemas/timepix4.schema"));
   enter("long-chunks", &CaptureLoops::chunks, in_chunks<500, 1500>, chunks);
   enter("short-chunks", &CaptureLoops::chunks, in_chunks<1, 2>, chunks);
   enter("markers", &CaptureLoops::markers, with_markers,

@@ -15,12 +15,15 @@ std::string text_of(BitRange range) {
 }
 
 std::string schema_of(const MadeUp &format) {
-  std::string text = "record " + std::to_string(format.bytes) + (format.big_endian ? " bytes big-endian" : " bytes");
+  std::string text = "record " + std::to_string(format.bytes) +
+                     (format.big_endian ? " bytes big-endian" : " bytes");
   if (format.type.width != 0) {
-    text += "; keep " + text_of(format.type) + (format.keeps_equal ? " = " : " != ") + std::to_string(format.type_operand);
+    text += "; keep " + text_of(format.type) + (format.keeps_equal ? " = " : " != ") +
+            std::to_string(format.type_operand);
   }
   for (std::size_t k = 0; k < format.field_count; ++k) {
-    text += (k < format.gray_count ? "; gray c" : "; plain c") + std::to_string(k) + " " + text_of(format.fields[k]);
+    text += (k < format.gray_count ? "; gray c" : "; plain c") + std::to_string(k) + " " +
+            text_of(format.fields[k]);
   }
   return text;
 }
@@ -46,7 +49,9 @@ Input records_of(const MadeUp &format, std::size_t n) {
     const unsigned below_type = 8 - format.type.width;
     for (std::size_t i = 0; i < n && format.type.width != 0; ++i) {
       std::uint8_t &top = records[i * format.bytes + format.byte_of(format.type.low)];
-      top = random() % 10 != 0 ? static_cast<std::uint8_t>(format.kept_type() << below_type | top % (1U << below_type)) : top;
+      top = random() % 10 != 0 ? static_cast<std::uint8_t>(format.kept_type() << below_type |
+                                                           top % (1U << below_type))
+                               : top;
     }
   });
 }
@@ -64,7 +69,8 @@ Input columns_of(const MadeUp &format, std::size_t n, std::size_t pitch) {
   });
 }
 
-void enter_writing(const Peers &peers, std::size_t number, const std::string &name, std::size_t n, std::size_t size_class) {
+void enter_writing(const Peers &peers, std::size_t number, const std::string &name, std::size_t n,
+                   std::size_t size_class) {
   const MadeUp format(RACE_SEED, number);
   const auto writer = std::make_shared<simdgray::writer>(schema_of(format));
   const std::size_t pitch = pitch_for(n * value_bytes(format.fields[0]));
@@ -74,9 +80,13 @@ void enter_writing(const Peers &peers, std::size_t number, const std::string &na
     columns[k] = static_cast<const std::uint8_t *>(input.records) + k * pitch;
   }
   const std::span out(output_buffer(), writer->size(n));
-  Contest contest("records/write-" + name + "/" + std::to_string(out.size()) + "/" + std::to_string(size_class), out.size(), out);
+  Contest contest("records/write-" + name + "/" + std::to_string(out.size()) + "/" +
+                      std::to_string(size_class),
+                  out.size(), out);
   contest.prepare = [=] { input.prepare(n); };
-  add_ours(contest, size_class, [=] { simdgray_write(writer->get(), columns.data(), n, out.data(), out.size(), nullptr); });
+  add_ours(contest, size_class, [=] {
+    simdgray_write(writer->get(), columns.data(), n, out.data(), out.size(), nullptr);
+  });
   for (const Peer *const peer : peers) {
     add_ways(contest, *peer, peer->made_up[number].write, [=](SchemaLoop loop) {
       return [=, in = input.records] { benchmark::DoNotOptimize(loop(in, out.data(), pitch, n)); };
@@ -98,9 +108,11 @@ void enter_cases(const Peers &peers) {
       both_sides += value_bytes(field);
     }
     for (const std::size_t size_class : format_counts) {
-      const std::size_t n = size_class == format_counts[0] ? size_class : moved_in_memory / both_sides / kib * kib;
-      enter_schema(peers, {name, schema_of(format), records_of(format, n), n * format.bytes, size_class, n},
-                   [number](const Peer &peer) { return peer.made_up[number].read; });
+      const std::size_t n =
+          size_class == format_counts[0] ? size_class : moved_in_memory / both_sides / kib * kib;
+      enter_schema(
+          peers, {name, schema_of(format), records_of(format, n), n * format.bytes, size_class, n},
+          [number](const Peer &peer) { return peer.made_up[number].read; });
       enter_writing(peers, number, name, n, size_class);
     }
   }

@@ -15,7 +15,8 @@ struct SchemaJob {
 void enter_schema(const Peers &peers, const SchemaJob &job,
                   const std::function<SchemaWays(const Peer &)> &ways_of);
 
-// From one column to the next: no multiple of a page, so that they do not crowd one set of the cache.
+// From one column to the next: no multiple of a page, so that they do not crowd one set of the
+// cache.
 constexpr std::size_t pitch_for(std::size_t bytes) { return (bytes + 63) / 64 * 64 + 320; }
 
 // `work_of` makes a contestant of a loop.

@@ -73,7 +73,8 @@ void for_each_timepix4_chunk(const void *in, size_t n, auto visit) {
 }
 
 template <bool InOnePass>
-[[gnu::flatten]] size_t timepix4_hits(const void *__restrict in, void *__restrict out, size_t pitch, size_t n) {
+[[gnu::flatten]] size_t timepix4_hits(const void *__restrict in, void *__restrict out, size_t pitch,
+                                      size_t n) {
   size_t rows = 0;
   uint64_t latest[2] = {};
   for_each_timepix4_chunk(in, n, [&](const uint8_t *packets, size_t count, uint8_t half) {

@@ -9,7 +9,9 @@
 namespace {
 
 template <size_t Bits>
-using Holding = std::conditional_t<Bits <= 8, uint8_t, std::conditional_t<Bits <= 16, uint16_t, std::conditional_t<Bits <= 32, uint32_t, uint64_t>>>;
+using Holding = std::conditional_t<
+    Bits <= 8, uint8_t,
+    std::conditional_t<Bits <= 16, uint16_t, std::conditional_t<Bits <= 32, uint32_t, uint64_t>>>;
 
 template <bool Swap, class T>
 T swapped_if(T x) {
@@ -29,16 +31,19 @@ constexpr MadeUp made_up(RACE_SEED, Number);
 
 // ---- Reading ----
 
-// So many bytes of a record, from the one that has bit `Low` on, as a number. It may read past them.
+// So many bytes of a record, from the one that has bit `Low` on, as a number. It may read past
+// them.
 template <size_t Number, unsigned Low, unsigned Bytes>
 auto load_bytes(const uint8_t *record) {
   constexpr const MadeUp &format = made_up<Number>;
   using T = Holding<8 * Bytes>;
-  const T word = swapped_if<format.big_endian>(load<T>(record, format.byte_of(format.big_endian ? Low + 8 * (Bytes - 1) : Low)));
+  const T word = swapped_if<format.big_endian>(
+      load<T>(record, format.byte_of(format.big_endian ? Low + 8 * (Bytes - 1) : Low)));
   return T(format.big_endian ? word >> 8 * (sizeof(T) - Bytes) : word);
 }
 
-// A word is the whole record or, if not `Whole`, its address, from which each field is loaded alone.
+// A word is the whole record or, if not `Whole`, its address, from which each field is loaded
+// alone.
 template <size_t Number, bool Whole>
 struct EveryRecord {
   static constexpr const MadeUp &format = made_up<Number>;
@@ -60,7 +65,8 @@ struct EveryRecord {
     if constexpr (Whole) {
       return bits<Holding<Width>, Low + Width - 1, Low>(w);
     } else {
-      return bits<Holding<Width>, Low % 8 + Width - 1, Low % 8>(load_bytes<Number, Low, (Low % 8 + Width + 7) / 8>(w));
+      return bits<Holding<Width>, Low % 8 + Width - 1, Low % 8>(
+          load_bytes<Number, Low, (Low % 8 + Width + 7) / 8>(w));
     }
   }
 
@@ -74,7 +80,9 @@ struct EveryRecord {
   }
 
   static auto row(Word w) {
-    return [w]<size_t... K>(std::index_sequence<K...>) { return std::tuple(value<K>(w)...); }(std::make_index_sequence<format.field_count>());
+    return [w]<size_t... K>(std::index_sequence<K...>) {
+      return std::tuple(value<K>(w)...);
+    }(std::make_index_sequence<format.field_count>());
   }
 };
 
@@ -82,12 +90,14 @@ template <size_t Number, bool Whole>
 struct SomeRecords : EveryRecord<Number, Whole> {
   static bool kept(typename SomeRecords::Word w) {
     constexpr const MadeUp &format = made_up<Number>;
-    return (SomeRecords::template field<format.type.low, format.type.width>(w) == format.type_operand) == format.keeps_equal;
+    return (SomeRecords::template field<format.type.low, format.type.width>(w) ==
+            format.type_operand) == format.keeps_equal;
   }
 };
 
 template <size_t Number, bool Whole>
-using Format = std::conditional_t<made_up<Number>.type.width != 0, SomeRecords<Number, Whole>, EveryRecord<Number, Whole>>;
+using Format = std::conditional_t<made_up<Number>.type.width != 0, SomeRecords<Number, Whole>,
+                                  EveryRecord<Number, Whole>>;
 
 template <size_t Number>
 constexpr SchemaWays reading_ways() {
@@ -128,7 +138,9 @@ struct Packer {
       excess |= T(value & ~((uint64_t{1} << field.width) - 1));
       place<field.low, field.width>(record, K < format.gray_count ? to_gray(value) : value);
     };
-    [&]<size_t... K>(std::index_sequence<K...>) { (add(std::integral_constant<size_t, K>()), ...); }(std::make_index_sequence<format.field_count>());
+    [&]<size_t... K>(std::index_sequence<K...>) {
+      (add(std::integral_constant<size_t, K>()), ...);
+    }(std::make_index_sequence<format.field_count>());
     if constexpr (format.type.width != 0) {
       place<format.type.low, format.type.width>(record, format.kept_type());
     }
@@ -142,7 +154,8 @@ struct Packer {
 
 // A store of more bytes than a record has is faster, and the next record overwrites the rest.
 template <size_t Number, size_t Stored>
-[[gnu::flatten]] size_t write_in_one_pass(const void *__restrict in, void *__restrict out, size_t pitch, size_t n) {
+[[gnu::flatten]] size_t write_in_one_pass(const void *__restrict in, void *__restrict out,
+                                          size_t pitch, size_t n) {
   uint32_t excess = 0;
   for (size_t i = 0; i < n; ++i) {
     const auto record = Packer<Number>::pack(in, pitch, i, excess);
@@ -153,7 +166,8 @@ template <size_t Number, size_t Stored>
 
 // Packs a batch in a loop that vectorises, and then closes the gaps.
 template <size_t Number>
-[[gnu::flatten]] size_t write_in_two_passes(const void *__restrict in, void *__restrict out, size_t pitch, size_t n) {
+[[gnu::flatten]] size_t write_in_two_passes(const void *__restrict in, void *__restrict out,
+                                            size_t pitch, size_t n) {
   using Words = Packer<Number>;
   constexpr size_t batch = 512;
   uint32_t excess = 0;
@@ -168,7 +182,9 @@ template <size_t Number>
     }
     for (size_t i = 0; i < count; ++i) {
       for (size_t k = 0; k < Words::words; ++k) {
-        std::memcpy(static_cast<uint8_t *>(out) + (first + i) * Words::format.bytes + k * sizeof words[k][i], &words[k][i], sizeof words[k][i]);
+        std::memcpy(static_cast<uint8_t *>(out) + (first + i) * Words::format.bytes +
+                        k * sizeof words[k][i],
+                    &words[k][i], sizeof words[k][i]);
       }
     }
   }
@@ -182,7 +198,8 @@ constexpr SchemaWays writing_ways() {
   if constexpr (exact == whole && Packer<Number>::words == 1) {
     return {write_in_one_pass<Number, exact>};
   } else {
-    return {write_in_one_pass<Number, exact>, write_in_one_pass<Number, whole>, write_in_two_passes<Number>};
+    return {write_in_one_pass<Number, exact>, write_in_one_pass<Number, whole>,
+            write_in_two_passes<Number>};
   }
 }
 

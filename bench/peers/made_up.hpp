@@ -36,24 +36,31 @@ struct MadeUp {
     }
     const std::size_t wanted = 2 + below(5);
     for (std::size_t seen = 0; free_bits != 0; ++seen) {
-      const unsigned width = std::min(free_bits, one_of({1, 3, 4, 6, 7, 8, 9, 10, 11, 12, 12, 13, 14, 16, 17, 20, 25, 32}));
+      const unsigned width = std::min(
+          free_bits, one_of({1, 3, 4, 6, 7, 8, 9, 10, 11, 12, 12, 13, 14, 16, 17, 20, 25, 32}));
       free_bits -= width;
       // Each field is as likely as any other to be among those that are wanted.
-      if (const std::size_t place = seen < wanted ? field_count++ : below(seen + 1); place < wanted) {
+      if (const std::size_t place = seen < wanted ? field_count++ : below(seen + 1);
+          place < wanted) {
         fields[place] = {free_bits, width};
       }
     }
-    std::sort(fields.begin(), fields.begin() + static_cast<std::ptrdiff_t>(field_count), [](BitRange a, BitRange b) {
-      return a.width != b.width ? a.width > b.width : a.low > b.low;
-    });
+    std::sort(fields.begin(), fields.begin() + static_cast<std::ptrdiff_t>(field_count),
+              [](BitRange a, BitRange b) {
+                return a.width != b.width ? a.width > b.width : a.low > b.low;
+              });
     gray_count = 1 + below(2);
   }
 
   // The least type that is kept.
-  [[nodiscard]] constexpr unsigned kept_type() const { return keeps_equal ? type_operand : type_operand == 0 ? 1 : 0; }
+  [[nodiscard]] constexpr unsigned kept_type() const {
+    return keeps_equal ? type_operand : type_operand == 0 ? 1 : 0;
+  }
 
   // Where a record has that bit.
-  [[nodiscard]] constexpr unsigned byte_of(unsigned bit) const { return big_endian ? bytes - 1 - bit / 8 : bit / 8; }
+  [[nodiscard]] constexpr unsigned byte_of(unsigned bit) const {
+    return big_endian ? bytes - 1 - bit / 8 : bit / 8;
+  }
 
 private:
   // SplitMix64.
@@ -63,7 +70,9 @@ private:
     x = (x ^ x >> 27) * 0x94D049BB133111EB;
     return static_cast<unsigned>((x ^ x >> 31) % limit);
   }
-  constexpr unsigned one_of(std::initializer_list<unsigned> choices) { return choices.begin()[below(choices.size())]; }
+  constexpr unsigned one_of(std::initializer_list<unsigned> choices) {
+    return choices.begin()[below(choices.size())];
+  }
 
   std::uint64_t state_;
 };

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from common import table
-from jobs import AVX2, AVX2_PEERS, NATIVE_PEERS
+from jobs import AVX2, AVX2_PEERS
 from report import run
 from results import FORMAT_RECORDS, OURS, Results, best_rival, load
 
@@ -45,7 +45,7 @@ def main(path: Path, command: list[str]) -> None:
         run([program, "--benchmark_filter=-2threads", *options], path)
     context, results = load(path)
     print(f"\n{context['cpu']}\n{context['compilers']}\n")
-    backends = {context["backend"]: (OURS, NATIVE_PEERS)}
+    backends = {context["backend"]: (OURS, "")}  # against every peer
     if any(AVX2 in rounds for rounds in results.values()):
         backends["avx2"] = (AVX2, AVX2_PEERS)
     header = [f"{backend}, {where}" for backend in backends for where in ("cache", "memory")]

@@ -13,6 +13,7 @@ from ._planes import decode_planes
 from ._reader import Reader
 from ._records import Tracker, decode_records, encode_records
 from ._sequence import sequence
+from ._writing import write
 
 __all__ = [
     "Fault",
@@ -38,6 +39,7 @@ __all__ = [
     "set_threads",
     "structured_light",
     "threads",
+    "write",
 ]
 
 # Pickles then hold the public names, and outlive the private modules.

@@ -37,9 +37,10 @@ void refuse_raw_on_terminal(const Options &options, const Output &output) {
 }
 
 Outcome run_command(const Options &options, const Streams &streams, Output &output) {
-  const auto command = options.command == Command::read ? read_packets
-                       : options.from == Format::raw    ? convert_raw
-                                                        : convert_text;
+  const auto command = options.command == Command::read    ? read_packets
+                       : options.command == Command::write ? write_records
+                       : options.from == Format::raw       ? convert_raw
+                                                           : convert_text;
   if (!options.npy) {
     return command(options, streams);
   }

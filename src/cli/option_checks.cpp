@@ -121,10 +121,11 @@ std::string read_schema(const std::string &path) {
   return text;
 }
 
-void settle_reading(Options &options, const Choices &choices) {
+void load_schema(Options &options, const Choices &choices) {
   refuse_if(!choices.schema_file && !choices.schema_text,
-            options.command == Command::bench ? "a capture needs --schema FILE or -e TEXT"
-                                              : "read needs --schema FILE or -e TEXT");
+            options.command == Command::bench   ? "a capture needs --schema FILE or -e TEXT"
+            : options.command == Command::write ? "write needs --schema FILE or -e TEXT"
+                                                : "read needs --schema FILE or -e TEXT");
   refuse_if(choices.schema_file == "-" && options.input == "-" &&
                 (options.has_input || options.command != Command::bench),
             "the schema and the input cannot both be standard input");
@@ -132,6 +133,35 @@ void settle_reading(Options &options, const Choices &choices) {
     refuse_schema_as_output(options, *choices.schema_file);
   }
   options.schema = choices.schema_file ? read_schema(*choices.schema_file) : *choices.schema_text;
+}
+
+void settle_writing(Options &options, const Choices &choices) {
+  load_schema(options, choices);
+  const writer trial(options.schema);
+  if (!trial) {
+    throw BadUsage(choices.schema_file.value_or("the schema") + ", " + trial.problem());
+  }
+  refuse_if(trial.columns() == 0, "the schema has no gray or plain column to write");
+  refuse_if(options.npy, "write makes records, not a .npy file; give the output another name");
+  options.from = choices.from.value_or(Format::dec);
+  options.to = choices.to.value_or(Format::raw);
+  if (options.to != Format::raw && !options.dump) {
+    const simdgray_stream stream = reader(options.schema).describe();
+    refuse_if(options.to == Format::dec && stream.record_bits > 64,
+              "a record of more than 64 bits cannot be a decimal number; give --to hex");
+    refuse_if((stream.flags & SIMDGRAY_REVERSED_BITS) != 0 && stream.record_bits % 8 != 0,
+              "reversed-bits mirrors whole bytes, which a number of " +
+                  std::to_string(stream.record_bits) + " bits does not have");
+  }
+  const bool sounds_like_text = named_like_text(options.output) ||
+                                has_extension(options.output, ".hex") ||
+                                has_extension(options.output, ".mem");
+  warn_if(!choices.to && sounds_like_text,
+          options.output + " gets raw bytes; for text, give --to hex, bin, dec or dump");
+}
+
+void settle_reading(Options &options, const Choices &choices) {
+  load_schema(options, choices);
   options.from = choices.from.value_or(Format::raw);
   if (const reader trial = reader_for(options, options.schema); !trial) {
     throw BadUsage(
@@ -164,8 +194,8 @@ void settle(Options &options, const Choices &choices) {
   warn_of_output_name(options);
   switch (options.command) {
   case Command::print:
-    throw BadUsage(
-        "give a command: decode, encode, read, sequence, inspect, bench or backends; see --help");
+    throw BadUsage("give a command: decode, encode, read, write, sequence, inspect, bench or "
+                   "backends; see --help");
   case Command::backends:
     return;
   case Command::sequence:
@@ -184,6 +214,9 @@ void settle(Options &options, const Choices &choices) {
     return;
   case Command::read:
     settle_reading(options, choices);
+    break;
+  case Command::write:
+    settle_writing(options, choices);
     break;
   default:
     options.from = choices.from.value_or(

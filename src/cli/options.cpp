@@ -15,11 +15,12 @@
 namespace simdgray::cli {
 namespace {
 
-// In the order of Format; npy is raw, with a header.
+// In the order of Format; npy is raw, with a header, and cells cannot be raw.
 constexpr const char *format_names[] = {"raw", "dec", "hex", "bin"};
 constexpr const char *output_format_names[] = {"raw", "dec", "hex", "bin", "npy"};
 
-constexpr const char *read_format_names[] = {"raw", "dec", "hex", "bin", "dump"};
+constexpr const char *cell_format_names[] = {"dec", "hex", "bin"};
+constexpr const char *record_format_names[] = {"raw", "dec", "hex", "bin", "dump"};
 constexpr const char *capture_format_names[] = {"raw", "dump"};
 constexpr const char *report_format_names[] = {"table", "csv"};
 constexpr const char *table_format_names[] = {"csv", "npy"};
@@ -30,6 +31,7 @@ constexpr const char *examples = R"(Examples:
   simdgray decode --bits 9 --steps 360 --column angle log.csv -o log.csv
   echo 0110 | simdgray encode --from bin
   simdgray read --schema vmm3.schema capture.bin -o hits.npy
+  simdgray write -e 'record 2 bytes; gray angle 12:0' plan.csv -o codes.bin
   simdgray sequence --bits 3
   simdgray bench
 
@@ -55,6 +57,16 @@ constexpr const char *read_examples = R"(Examples:
   simdgray read --schema vmm3.schema capture.bin -o hits.npy
   echo 8607F8BD | simdgray read --from hex -e 'record 4 bytes; keep 31 = 1; gray a 15:6'
   tshark -r run.pcapng -Y 'udp.dstport == 6006 && !icmp' -T fields -E occurrence=l -e udp.payload | simdgray read --from dump --schema vmm3-datagrams.schema)";
+
+constexpr const char *write_examples =
+    R"(The input is a table with a header, such as the CSV that read prints. The schema's
+columns are found by their names, and each row becomes one record. Type bits and
+parity are filled in. A value out of range is flagged, and written as zeros.
+
+Examples:
+  simdgray write -e 'record 2 bytes; gray angle 12:0' plan.csv -o codes.bin
+  simdgray write -e 'record 13 bits; parity even 12:0; gray p 11:0' --to hex plan.csv -o vectors.mem
+  simdgray read --schema encoder.schema capture.bin | simdgray write --schema encoder.schema -o copy.bin)";
 
 constexpr const char *sequence_examples = R"(Examples:
   simdgray sequence --bits 3
@@ -177,6 +189,17 @@ char separator_from(const std::string &text) {
   return text.front();
 }
 
+void add_table_shape(CLI::App &app, Options &options, const char *first_line_help) {
+  add_text(app, "--separator", "CHAR|tab|space", "By default found from the text",
+           [&](const std::string &text) { options.separator = separator_from(text); });
+  add_text(app, "--first-line", "N", first_line_help, [&](const std::string &text) {
+    options.first_line = integer_from<std::uint64_t>("--first-line", text);
+    if (options.first_line == 0) {
+      throw BadUsage("--first-line counts from 1");
+    }
+  });
+}
+
 void add_table(CLI::App &app, Options &options, bool decodes) {
   app.option_defaults()->group("Text and tables");
   app.add_option("--column", options.columns,
@@ -196,16 +219,7 @@ void add_table(CLI::App &app, Options &options, bool decodes) {
                options.bit_columns.assign(names.begin(), names.end());
              });
   }
-  add_text(app, "--separator", "CHAR|tab|space", "By default found from the text",
-           [&](const std::string &text) { options.separator = separator_from(text); });
-  add_text(app, "--first-line", "N",
-           "The data begins on this line, from 1; those above pass through",
-           [&](const std::string &text) {
-             options.first_line = integer_from<std::uint64_t>("--first-line", text);
-             if (options.first_line == 0) {
-               throw BadUsage("--first-line counts from 1");
-             }
-           });
+  add_table_shape(app, options, "The data begins on this line, from 1; those above pass through");
   app.add_flag("--keep-going", options.keep_going,
                "Flag a cell that is no number, and leave it as written");
 }
@@ -262,6 +276,8 @@ Options parse_arguments(std::vector<std::string> arguments) {
   Options options;
   Choices choices;
   std::optional<std::size_t> read_from;
+  std::optional<std::size_t> write_from;
+  std::optional<std::size_t> write_to;
   std::optional<bool> is_dump;
   std::optional<std::size_t> to;
 
@@ -283,6 +299,9 @@ Options parse_arguments(std::vector<std::string> arguments) {
       add_command(Command::encode, "encode", "Binary to Gray code", encode_examples);
   CLI::App *const read = add_command(
       Command::read, "read", "Take columns from a stream of packets, by a schema", read_examples);
+  CLI::App *const write =
+      add_command(Command::write, "write", "Make records from the rows of a table, by a schema",
+                  write_examples);
   CLI::App *const sequence =
       add_command(Command::sequence, "sequence", "Print consecutive Gray codes", sequence_examples);
   CLI::App *const inspect =
@@ -293,11 +312,11 @@ Options parse_arguments(std::vector<std::string> arguments) {
   CLI::App *const backends = add_command(
       Command::backends, "backends", "List the kernels that this CPU can run", backends_examples);
 
-  for (CLI::App *const command : {&app, decode, encode, read, sequence, bench, backends}) {
+  for (CLI::App *const command : {&app, decode, encode, read, write, sequence, bench, backends}) {
     add_text(*command, "--backend", "NAME", "Use these kernels, as SIMDGRAY_BACKEND does",
              [&](const std::string &name) { options.backend = name; });
   }
-  for (CLI::App *const command : {decode, encode, read, sequence}) {
+  for (CLI::App *const command : {decode, encode, read, write, sequence}) {
     add_text(*command, "-o,--output", "FILE", "Replaced whole or not at all; may be the input",
              [&](const std::string &path) { options.output = path; });
   }
@@ -305,7 +324,7 @@ Options parse_arguments(std::vector<std::string> arguments) {
     add_text(*command, "-o,--output", "FILE", "By default standard output",
              [&](const std::string &path) { options.output = path; });
   }
-  for (CLI::App *const command : {decode, encode, read, inspect, bench}) {
+  for (CLI::App *const command : {decode, encode, read, write, inspect, bench}) {
     add_text(*command, "INPUT", "FILE",
              command == bench ? "A capture for the schema; by default random records"
                               : "By default standard input",
@@ -317,7 +336,7 @@ Options parse_arguments(std::vector<std::string> arguments) {
   for (CLI::App *const command : {decode, encode, read, inspect}) {
     add_integer(*command, "--skip", options.skip, "Bytes of file header before raw input");
   }
-  for (CLI::App *const command : {decode, encode, read}) {
+  for (CLI::App *const command : {decode, encode, read, write}) {
     add_text(*command, "--faults", "FILE", "List every flagged record there, as CSV",
              [&](const std::string &path) { options.faults = path; });
   }
@@ -332,7 +351,7 @@ Options parse_arguments(std::vector<std::string> arguments) {
     add_table(*command, options, command == decode);
     add_layout(*command, options.layout);
   }
-  for (CLI::App *const command : {read, bench}) {
+  for (CLI::App *const command : {read, write, bench}) {
     auto *const file = add_text(*command, "--schema", "FILE", "The schema",
                                 [&](const std::string &path) { choices.schema_file = path; });
     add_text(*command, "-e", "TEXT", "Or the schema itself", [&](const std::string &text) {
@@ -345,13 +364,19 @@ Options parse_arguments(std::vector<std::string> arguments) {
               "1 to 32; by default found from the capture");
   add_choice(*bench, "--to", report_format_names, choices.csv,
              "By default a table, unless the output is named .csv");
-  add_choice(*read, "--from", read_format_names, read_from,
+  add_choice(*read, "--from", record_format_names, read_from,
              "By default raw. With dec, hex or bin, each line is a record as a number. A dump "
              "is the stream's bytes in hexadecimal, and for open frames a line is a frame");
   read->add_flag("--keep-going", options.keep_going,
                  "If the input is cut short, keep the rows before that, and exit with 3");
   add_choice(*read, "--to", table_format_names, choices.npy,
              "By default csv, unless the output is named .npy");
+  add_choice(*write, "--from", cell_format_names, write_from,
+             "How numbers without a prefix are written; by default dec");
+  add_choice(*write, "--to", record_format_names, write_to,
+             "By default raw. With dec, hex or bin, each line is a record as a number. A dump is "
+             "the bytes in hexadecimal");
+  add_table_shape(*write, options, "The data begins on this line, from 1");
   add_choice(*sequence, "--to", output_format_names, to,
              "By default bin, unless the output is named .npy");
   add_bits(*sequence, options.layout.bits, "Width of the codes")->required();
@@ -374,9 +399,13 @@ Options parse_arguments(std::vector<std::string> arguments) {
     choices.npy = *to == std::size(format_names);
     choices.to = *choices.npy ? Format::raw : static_cast<Format>(*to);
   }
-  if (read_from) {
-    options.dump = *read_from == std::size(format_names);
-    choices.from = options.dump ? Format::hex : static_cast<Format>(*read_from);
+  if (const std::optional<std::size_t> records = read_from ? read_from : write_to) {
+    options.dump = *records == std::size(format_names);
+    (read_from ? choices.from : choices.to) =
+        options.dump ? Format::hex : static_cast<Format>(*records);
+  }
+  if (write_from) {
+    choices.from = static_cast<Format>(*write_from + 1);
   }
   if (is_dump) {
     options.dump = *is_dump;

@@ -17,6 +17,7 @@ enum class Command : std::uint8_t {
   decode,
   encode,
   read,
+  write,
   sequence,
   inspect,
   bench

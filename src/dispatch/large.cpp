@@ -86,6 +86,10 @@ void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, s
         });
 }
 
+bool outgrows_caches(const kernels::Plan &plan, std::size_t records) {
+  return records * (touched_bytes(plan) + plan.row_bytes) / 2 >= streaming_threshold();
+}
+
 void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_records) {
   const std::size_t both_sides = touched_bytes(plan) + plan.row_bytes;
   const Prefetching ahead = prefetching();
@@ -95,7 +99,7 @@ void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_rec
   }
   // Records that are rewritten, or converted in place, are in the cache already.
   const bool streaming = !plan.encodes && plan.column_count != 0 && job.columns[0] != job.records &&
-                         call_records * both_sides / 2 >= streaming_threshold();
+                         outgrows_caches(plan, call_records);
   job.pace = {.in_memory = true, .streams = streaming, .ahead = ahead.records};
 }
 

@@ -19,6 +19,9 @@ void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in,
 void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, std::size_t pixels,
                    std::size_t pixel_bytes);
 
+// Whether a call of so many records is too large for what it writes to stay in the caches.
+bool outgrows_caches(const kernels::Plan &plan, std::size_t records);
+
 // Sets the pace of a job that is all or a part of a call of so many records.
 void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_records);
 

@@ -131,6 +131,44 @@ Place slice_of(Builder &steps, const ScatteredBits &bits) {
   return made.place;
 }
 
+void QuadMaker::add(const ScatteredBits &bits, unsigned to) {
+  if (const Runs runs(bits); runs.count == 0) {
+    constant_ |= Quad{runs.constant} << to;
+  } else {
+    add({slice_of(steps_, bits), sizeof(Slice)}, slice_bits, static_cast<int>(to), false);
+  }
+}
+
+void QuadMaker::add(const Target &values, unsigned width, int shift, bool gray) {
+  terms_[count_++] = {values, width, shift, gray};
+}
+
+void QuadMaker::finish(bool big_endian) {
+  const bool swaps = big_endian != host_is_big_endian;
+  if (count_ == 0) {
+    const auto ordered =
+        static_cast<Quad>(swaps ? byte_swapped(std::uint64_t{constant_}) >> quad_bits : constant_);
+    steps_.add(Deposit{ordered, true, 0, 0, 0, false},
+               {Lane::u32, Decoding::plain, Move::nowhere, Order::host}, each_, out_, out_);
+  }
+  for (std::size_t i = 0; i < count_; ++i) {
+    const Term &term = terms_[i];
+    const auto add_step = [&](MarkRow failed, bool clears) {
+      steps_.add(
+          Deposit{constant_, i == 0, Byte(term.width), std::int8_t(term.shift), failed, clears},
+          {lane_of(term.values.value_bytes), term.gray ? Decoding::gray : Decoding::plain,
+           term.shift >= 0 ? Move::up : Move::down,
+           swaps && i + 1 == count_ ? Order::swapped : Order::host},
+          each_, term.values.place, out_);
+    };
+    if (term.width == 8 * term.values.value_bytes || steps_.faults(Fault::range) != 0) {
+      add_step(steps_.faults(Fault::range), false);
+    } else {
+      steps_.mark(Fault::range, [&](MarkRow failed) { add_step(failed, true); });
+    }
+  }
+}
+
 // Each 16 bits of a wide number are first made a slice.
 Field assemble(Builder &steps, const ScatteredBits &bits) {
   const Target lanes = Target::strip(steps, lane_bytes_for(bits.count));
@@ -138,30 +176,36 @@ Field assemble(Builder &steps, const ScatteredBits &bits) {
     compose(steps, bits, false, lanes);
     return Field::lanes(lanes.place, bits.each, lanes.value_bytes, bits.count);
   }
-  Place slices[4];
-  std::size_t count = 0;
-  for (unsigned end = bits.count; end != 0;) {
-    ScatteredBits part{bits.each, std::min(end, slice_bits)};
-    end -= part.count;
-    std::copy_n(bits.bits + end, part.count, part.bits);
-    slices[count++] = slice_of(steps, part);
+  const bool has_two = bits.count > quad_bits;
+  const Place quads[] = {has_two ? steps.strip(sizeof(Quad)) : lanes.place,
+                         has_two ? steps.strip(sizeof(Quad)) : lanes.place};
+  for (unsigned first = 0; first < bits.count; first += quad_bits) {
+    QuadMaker maker(steps, bits.each, quads[first / quad_bits]);
+    for (unsigned low = first; low < std::min(bits.count, first + quad_bits); low += slice_bits) {
+      ScatteredBits part{bits.each, std::min(bits.count - low, slice_bits)};
+      std::copy_n(bits.bits + bits.count - low - part.count, part.count, part.bits);
+      maker.add(part, low - first);
+    }
+    maker.finish(false);
   }
-  scatter(steps, {slices, count}, false, bits.each, lanes.value_bytes, 0, lanes.place);
+  if (has_two) {
+    scatter(steps, quads, bits.each, lanes.value_bytes, 0, lanes.place);
+  }
   return {lanes.place, bits.each, false, lanes.value_bytes, 0, lanes.value_bytes, 0, bits.count};
 }
 
-void scatter(Builder &steps, std::span<const Place> slices, bool big_endian, Each each,
-             unsigned stride, unsigned window, Place out) {
+void scatter(Builder &steps, std::span<const Place> quads, Each each, unsigned stride,
+             unsigned window, Place out) {
   const unsigned size = std::min(stride, window_bytes);
-  Scatter stage{stride, window, big_endian != host_is_big_endian, {}, {}};
+  const Slot slot = slot_of(std::max<std::size_t>(size, sizeof(Quad)));
+  Scatter stage{stride, window, {}, {}};
   for (unsigned byte = 0; byte < window_bytes; ++byte) {
-    stage.control[byte] =
-        Byte((byte / size * bytes_of(slot_of(size)) + (byte % size ^ (stage.swap ? 1 : 0))) %
-             window_bytes);
+    stage.control[byte] = Byte((byte / size * bytes_of(slot) + byte % size) % window_bytes);
   }
-  std::ranges::fill(stage.slices, slices.front());
-  std::ranges::copy(slices, stage.slices);
-  steps.add(stage, {slot_of(size)}, each, slices.front(), out);
+  std::ranges::fill(stage.quads, quads.front());
+  std::ranges::copy(quads, stage.quads);
+  steps.add(stage, {slot, stride == bytes_of(slot) ? Fill::full : Fill::partial}, each,
+            quads.front(), out);
 }
 
 } // namespace simdgray::plan

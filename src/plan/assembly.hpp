@@ -29,8 +29,35 @@ Field assemble(Builder &steps, const ScatteredBits &bits);
 void add_weights(Builder &steps, const ScatteredBits &bits, const Slice *weights, Combine first,
                  Place out);
 
-// Fills one window of items from slices. `big_endian` slices have their high byte first.
-void scatter(Builder &steps, std::span<const Place> slices, bool big_endian, Each each,
-             unsigned stride, unsigned window, Place out);
+// Adds the steps that make a quad of some fields and a constant.
+class QuadMaker {
+public:
+  QuadMaker(Builder &steps, Each each, Place out) : steps_(steps), each_(each), out_(out) {}
+
+  // Up to 16 bits, the lowest of which goes to that one of the quad.
+  void add(const ScatteredBits &bits, unsigned to);
+  // Values get a range fault if they have more bits than that.
+  void add(const Target &values, unsigned width, int shift, bool gray);
+  void finish(bool big_endian);
+
+private:
+  struct Term {
+    Target values;
+    unsigned width;
+    int shift;
+    bool gray;
+  };
+
+  Builder &steps_;
+  Each each_;
+  Place out_;
+  Quad constant_ = 0;
+  Term terms_[quad_bits + 2] = {};
+  std::size_t count_ = 0;
+};
+
+// Fills one window of items from quads.
+void scatter(Builder &steps, std::span<const Place> quads, Each each, unsigned stride,
+             unsigned window, Place out);
 
 } // namespace simdgray::plan

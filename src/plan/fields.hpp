@@ -51,6 +51,11 @@ struct StatusCheck {
 // For a layout without a problem.
 Coding coding_of(const simdgray_layout &layout, bool gray = true);
 
+// Whether the values are the field, or that decoded.
+constexpr bool is_bare(const Coding &coding) {
+  return coding.invert == 0 && coding.bias == 0 && coding.lowest == 0;
+}
+
 // ---- Lanes ----
 
 // Whether its items are lanes as they lie, in one byte order or the other.

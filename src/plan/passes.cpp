@@ -29,9 +29,6 @@ bool reads(const Step &step, Place place) {
   if (const auto *const compact = step.as<Compact>()) {
     return std::ranges::count(compact->from, place) != 0;
   }
-  if (const auto *const scatter = step.as<Scatter>()) {
-    return std::ranges::count(scatter->slices, place) != 0;
-  }
   return step.in == place || (is<Subtract>(step) && step.as<Subtract>()->zeros == place) ||
          (is<Near>(step) && step.as<Near>()->references == place);
 }

@@ -11,11 +11,6 @@ namespace {
 using schema::Statement;
 using Kind = Statement::Kind;
 
-// Whether the values are the field, or that decoded.
-bool is_bare(const Coding &coding) {
-  return coding.invert == 0 && coding.bias == 0 && coding.lowest == 0;
-}
-
 void check(Builder &steps, Words &words, const Scope &scope, const schema::Condition &condition) {
   const Field field = words.locate(condition.list.view(), scope);
   steps.mark(Fault::status,

@@ -13,11 +13,12 @@ class WritingPlanner {
 public:
   WritingPlanner(Builder &steps, const schema::Schema &schema, const schema::Filling &filling)
       : steps_(steps), schema_(schema), filling_(filling),
-        stream_(std::size_t{8} * schema.record_bits) {}
+        stream_(std::size_t{8} * schema.record_bits), straight_(schema.statements.size()),
+        quads_(schema.record_bits) {}
 
   // False if there was no memory.
   bool make(SchemaPlan &made) {
-    if (!stream_) {
+    if (!stream_ || !straight_ || !quads_) {
       return false;
     }
     for (unsigned bit = 0; bit < schema_.record_bits; ++bit) {
@@ -26,7 +27,12 @@ public:
     for (const Statement &each : schema_.statements) {
       if (each.kind == Kind::gray || each.kind == Kind::plain) {
         made.value_bytes[steps_.plan.column_count] = Byte(size_of(each.type));
-        encode(each);
+        const Target values{steps_.column(Byte(size_of(each.type))), Byte(size_of(each.type))};
+        if (goes_straight(each)) {
+          straight_[straight_count_++] = {&each, values};
+        } else {
+          encode(each, values);
+        }
       }
     }
     std::ranges::for_each(filling_.repairs, [this](const auto &repair) { add_parity(repair); });
@@ -48,11 +54,26 @@ private:
     return bits;
   }
 
-  void encode(const Statement &column) {
+  // The usual column needs no slices: it is one run of a whole-byte record, its values are its
+  // readings, and no test needs its code.
+  [[nodiscard]] bool goes_straight(const Statement &column) const {
+    const schema::Bits bits = column.field.view();
     const Coding coding = coding_of(column.options, column.kind == Kind::gray);
-    const auto size = static_cast<unsigned>(size_of(column.type));
+    const auto reads_it = [&](const Statement &other) {
+      const schema::Bits list =
+          other.kind == Kind::parity ? other.field.view() : other.condition.list.view();
+      return std::ranges::any_of(
+          list, [&](unsigned bit) { return bit >= bits.back() && bit <= bits.front(); });
+    };
+    return schema_.record_bits % 8 == 0 && schema::run_width(bits, quad_bits) == bits.size() &&
+           size_of(column.type) <= sizeof(Quad) && is_bare(coding) && !coding.wrap &&
+           std::ranges::none_of(schema_.statements, reads_it);
+  }
+
+  void encode(const Statement &column, Target values) {
+    const Coding coding = coding_of(column.options, column.kind == Kind::gray);
+    const unsigned size = values.value_bytes;
     const bool is_signed = column.type >= SIMDGRAY_I8;
-    Target values{steps_.column(size), size};
     unsigned lane = std::max({lane_bytes_for(column.field.count), size, is_signed ? 2U : 1U});
     if (column.unwrap) {
       const Target readings = Target::strip(steps_, size);
@@ -108,29 +129,58 @@ private:
   }
 
   // The 16 bits of the stream from `first` on, as far as they lie before `end`.
-  Place slice_at(Each each, unsigned first, unsigned end) {
+  ScatteredBits bits_at(Each each, unsigned first, unsigned end) {
     ScatteredBits bits{each, slice_bits};
     for (unsigned i = 0; i < slice_bits && first + i < end; ++i) {
       bits.bits[schema_.big_endian ? i : slice_bits - 1 - i] = stream_[first + i];
     }
-    return slice_of(steps_, bits);
+    return bits;
+  }
+
+  // Four bytes of each item, from that one on.
+  void deposit(Each each, unsigned stride, unsigned byte, Place out) {
+    QuadMaker maker(steps_, each, out);
+    for (const unsigned half : {0U, slice_bits}) {
+      maker.add(bits_at(each, 8 * byte + half, 8 * stride),
+                schema_.big_endian ? slice_bits - half : half);
+    }
+    const auto lowest =
+        static_cast<int>(schema_.big_endian ? 8 * (stride - byte) - quad_bits : 8 * byte);
+    for (const auto &[column, values] : std::span(straight_.data(), straight_count_)) {
+      const int shift = column->field.view().back() - lowest;
+      if (shift < int{quad_bits} && shift + static_cast<int>(column->field.count) > 0) {
+        maker.add(values, column->field.count, shift, column->kind == Kind::gray);
+      }
+    }
+    maker.finish(schema_.big_endian);
+  }
+
+  Place quad_at(Each each, unsigned stride, unsigned byte) {
+    if (quads_[byte] == Place::records) {
+      const Field quad = Field::lanes(steps_.strip(sizeof(Quad)), each, sizeof(Quad), quad_bits);
+      deposit(each, stride, byte, quad.place);
+      quads_[byte] = (schema_.reversed_bits ? mirrored(steps_, quad) : quad).place;
+    }
+    return quads_[byte];
   }
 
   // The last window of a long item ends with it.
   void write(Each each, unsigned stride) {
     const unsigned size = std::min(stride, window_bytes);
     for (unsigned next = 0; next < stride; next += size) {
-      const unsigned window = std::min(next, stride - size);
-      Place slices[window_bytes / sizeof(Slice)];
-      const unsigned count = (size + 1) / 2;
-      for (unsigned i = 0; i < count; ++i) {
-        const Field slice = Field::lanes(slice_at(each, 8 * window + i * slice_bits, 8 * stride),
-                                         each, sizeof(Slice), slice_bits);
-        slices[i] = (schema_.reversed_bits ? mirrored(steps_, slice) : slice).place;
+      if (stride == sizeof(Quad) && !schema_.reversed_bits) {
+        deposit(each, stride, 0, Place::records);
+        break;
       }
-      scatter(steps_, {slices, count}, schema_.big_endian, each, stride, window, Place::records);
+      const unsigned window = std::min(next, stride - size);
+      Place quads[window_bytes / sizeof(Quad)];
+      const unsigned count = (size + 3) / 4;
+      for (unsigned i = 0; i < count; ++i) {
+        quads[i] = quad_at(each, stride, window + 4 * i);
+      }
+      scatter(steps_, {quads, count}, each, stride, window, Place::records);
     }
-    constexpr unsigned most_items_at_once = 32;
+    constexpr unsigned most_items_at_once = group;
     steps_.plan.overhang = most_items_at_once * stride + window_bytes;
   }
 
@@ -138,7 +188,7 @@ private:
   void write_octets() {
     const unsigned bits = schema_.record_bits;
     for (unsigned first = 0; first < bits; first += slice_bits) {
-      const Place slice = slice_at(Each::row, first, bits);
+      const Place slice = slice_of(steps_, bits_at(Each::row, first, bits));
       for (unsigned record = 0; record < 8; ++record) {
         const Field of_octets{slice, Each::octet, host_is_big_endian, 8 * sizeof(Slice), 2 * record,
                               2,     0,           slice_bits};
@@ -155,7 +205,14 @@ private:
   Builder &steps_;
   const schema::Schema &schema_;
   const schema::Filling &filling_;
+  struct Straight {
+    const Statement *column;
+    Target values;
+  };
   Array<SliceBit> stream_; // the bits of a record, and then of an octet, in the order of the stream
+  Array<Straight> straight_; // the columns whose bits that leaves as 0
+  std::size_t straight_count_ = 0;
+  Array<Place> quads_; // by their first byte in an item, once they are made
 };
 
 } // namespace

@@ -10,6 +10,14 @@ using simdgray::schema::Filling;
 using simdgray::schema::Schema;
 using simdgray::schema::Statement;
 
+namespace {
+
+constexpr std::size_t line = 64;
+// Few enough for their stores to drain while the next are made.
+constexpr std::size_t staged_bytes = 4000;
+
+} // namespace
+
 simdgray_writer::simdgray_writer(const Schema &schema, const Filling &filling)
     : format(schema), records(simdgray::plan::plan_writing(schema, filling)),
       columns(schema,
@@ -17,13 +25,14 @@ simdgray_writer::simdgray_writer(const Schema &schema, const Filling &filling)
                 return each.is_column() && each.kind != Statement::Kind::index;
               }),
       scratch_(kernels::scratch_bytes(records.plan)),
-      last_records_(size_for(kernels::group) + std::size_t{2} * records.plan.overhang) {}
+      staged_rows_(kernels::padded(staged_bytes * 8 / format.record_bits + 1)),
+      staging_(2 * line + size_for(staged_rows_) + std::size_t{2} * records.plan.overhang +
+               size_for(kernels::group)) {}
 
 simdgray_writer *simdgray_writer::make(const Schema &schema, const Filling &filling) {
   void *const block = std::malloc(sizeof(simdgray_writer));
   auto *const made = block != nullptr ? new (block) simdgray_writer(schema, filling) : nullptr;
-  if (made == nullptr ||
-      !(made->records && made->columns && made->scratch_ && made->last_records_)) {
+  if (made == nullptr || !(made->records && made->columns && made->scratch_ && made->staging_)) {
     destroy(made);
     return nullptr;
   }
@@ -43,27 +52,43 @@ std::size_t simdgray_writer::size_for(std::size_t rows) const {
   return rows / 8 > (PTRDIFF_MAX - of_last) / bits ? SIZE_MAX : rows / 8 * bits + of_last;
 }
 
+// Steps write past their last record, so the last records are staged. So are all that are streamed.
 kernels::Tally simdgray_writer::write(const void *const *values, std::size_t rows, Byte *bytes,
                                       Byte *each) {
   const kernels::RecordKernels &backend = simdgray::dispatch::active().records;
   const kernels::Plan &plan = records.plan;
   const std::size_t size = size_for(rows);
-  const std::size_t direct = (size - std::min<std::size_t>(size, plan.overhang)) /
-                             size_for(kernels::group) * kernels::group;
-  kernels::Job job{.records = bytes,
+  const std::size_t before_last = (size - std::min<std::size_t>(size, plan.overhang)) /
+                                  size_for(kernels::group) * kernels::group;
+  Byte *const staged =
+      staging_.data() + 2 * line - reinterpret_cast<std::uintptr_t>(staging_.data()) % line;
+  kernels::Job job{.records = nullptr,
                    .bytes = PTRDIFF_MAX, // the driver need not mind their end
-                   .count = direct,
+                   .count = 0,
                    .columns = const_cast<void *const *>(values),
                    .capacity = rows,
                    .each = each};
   simdgray::dispatch::set_pace(plan, job, rows);
   kernels::Outcome outcome;
-  run_plan(backend, plan, job, scratch_.data(), outcome);
-  job.records = last_records_.data();
-  job.count = rows - direct;
-  job.pace = {};
-  run_plan(backend, plan, job, scratch_.data(), outcome);
-  std::memcpy(bytes + size_for(direct), last_records_.data(), size - size_for(direct));
+  const auto write_to = [&](Byte *to, std::size_t count) {
+    job.records = to;
+    job.count = count;
+    run_plan(backend, plan, job, scratch_.data(), outcome);
+  };
+  if (job.pace.in_memory && simdgray::dispatch::outgrows_caches(plan, rows)) {
+    job.pace.is_staged = true;
+    kernels::Stream stream{bytes, 0};
+    while (outcome.rows < before_last) {
+      write_to(staged, std::min(staged_rows_, before_last - outcome.rows));
+      backend.stream(stream, staged, size_for(job.count));
+    }
+    std::memcpy(stream.to, staged - stream.waiting, stream.waiting);
+    backend.finish_streaming();
+  } else {
+    write_to(bytes, before_last);
+  }
+  write_to(staged, rows - before_last);
+  std::memcpy(bytes + size_for(before_last), staged, size - size_for(before_last));
 
   if (const unsigned used = rows % 8 * format.record_bits % 8) {
     bytes[size - 1] &= static_cast<Byte>(

@@ -27,5 +27,6 @@ private:
   simdgray_writer(const simdgray::schema::Schema &schema, const simdgray::schema::Filling &filling);
 
   simdgray::Array<Byte> scratch_;
-  simdgray::Array<Byte> last_records_; // with room for what the steps write past them
+  std::size_t staged_rows_;
+  simdgray::Array<Byte> staging_; // records, with room for what the steps write past them
 };

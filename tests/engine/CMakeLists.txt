@@ -17,5 +17,5 @@ target_link_libraries(engine_tests PRIVATE describe_plans GTest::gtest -pthread 
 add_test(NAME Engine.PlansAreAsRecorded COMMAND engine_tests --gtest_filter=Plans.*)
 add_test(NAME Engine.RunsEveryKernel COMMAND engine_tests coverage --gtest_filter=Random*/scalar)
 add_test(NAME Engine.NeedsNoPass COMMAND engine_tests passes --gtest_filter=RandomSchemas*/scalar:RandomWriting*/scalar)
-set_tests_properties(Engine.RunsEveryKernel PROPERTIES ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=2000)
+set_tests_properties(Engine.RunsEveryKernel PROPERTIES ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=4000)
 set_tests_properties(Engine.NeedsNoPass PROPERTIES ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=300)

@@ -20,6 +20,7 @@ Names names_of(Fill /*any*/) { return {"", "full", "lanes"}; }
 Names names_of(Narrowing /*any*/) { return {"", "narrowed"}; }
 Names names_of(Length /*any*/) { return {"", "long"}; }
 Names names_of(Shift /*any*/) { return {"unshifted", ""}; }
+Names names_of(Move /*any*/) { return {"", "down", "constant"}; }
 Names names_of(Order /*any*/) { return {"", "swapped"}; }
 Names names_of(Among /*any*/) { return {"", "marked"}; }
 Names names_of(Finding /*any*/) { return {"", "by key"}; }
@@ -62,9 +63,14 @@ public:
     copies("pick", bytes(stage.window, 1),
            bits(stage.width != 0 ? low_bits(stage.width) << stage.shift : 0));
   }
+  void operator()(const Deposit &stage) {
+    copies("deposit", stage.begins ? "onto " + std::to_string(stage.constant) + "," : "also",
+           stage.width, "bits at", std::to_string(stage.shift), "of");
+  }
   void operator()(const Scatter &stage) {
-    says("scatter", std::span(stage.slices).first(bytes_of(step_.choice<Scatter, Slot>()) / 2),
-         stage.swap ? "swapped ->" : "->", step_.out, "byte", stage.window);
+    says("scatter",
+         std::span(stage.quads).first(bytes_of(step_.choice<Scatter, Slot>()) / sizeof(Quad)), "->",
+         step_.out, "at byte", stage.window);
   }
   void operator()(const Put &stage) { copies("put", "offset", stage.offset); }
   void operator()(const Mirror & /*stage*/) { copies("mirror"); }

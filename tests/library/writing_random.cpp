@@ -143,4 +143,35 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
   EXPECT_LT(refused, layout_count() / 2);
 }
 
+SUITE_ON_EACH_BACKEND(LargeWriting);
+
+// Those are not streamed past the caches, and the test above vouches for them.
+TEST_P(LargeWriting, GivesWhatSmallCallsGive) {
+  constexpr std::size_t rows = 7'000'003;
+  constexpr std::size_t at_once = 8000;
+  const Bytes first = repeated(random_values(random, 100'003), rows * sizeof(std::uint32_t));
+  const Bytes second = repeated(random_values(random, 10'007), rows * sizeof(std::uint16_t));
+  for (const char *const schema : {"record 6 bytes big-endian; gray a 40:10; plain b 9:0",
+                                   "record 45 bits; plain a 44:13; gray b 12:0"}) {
+    simdgray::writer writer(schema);
+    Bytes expected(writer.size(rows));
+    Bytes flags(rows);
+    for (std::size_t row = 0; row < rows; row += at_once) {
+      const void *const columns[] = {&first[row * sizeof(std::uint32_t)],
+                                     &second[row * sizeof(std::uint16_t)]};
+      simdgray::faults faults{0, 0, &flags[row]};
+      ASSERT_GE(writer.write(columns, std::min(at_once, rows - row),
+                             std::span(expected).subspan(writer.size(row)), &faults),
+                0);
+    }
+    Guarded output(expected.size());
+    const std::span out(output.place(Bytes(expected.size()), Guarded::Edge::high), expected.size());
+    const void *const columns[] = {first.data(), second.data()};
+    simdgray::faults faults{};
+    const simdgray::status status = writer.write(columns, rows, out, &faults);
+    expect_summary(status, faults, flags);
+    EXPECT_TRUE(output.holds(expected)) << schema;
+  }
+}
+
 } // namespace

@@ -9,6 +9,7 @@ namespace simdgray::cli {
 Outcome convert_raw(const Options &options, const Streams &streams);
 Outcome convert_text(const Options &options, const Streams &streams);
 Outcome read_packets(const Options &options, const Streams &streams);
+Outcome write_records(const Options &options, const Streams &streams);
 void write_sequence(const Options &options, Sink &sink, bool show_progress);
 // Throws Failure if it finds no field.
 void inspect_capture(const Options &options, Input &input, Sink &sink);

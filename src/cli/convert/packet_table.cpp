@@ -1,7 +1,6 @@
 #include "packet_table.hpp"
 
-#include "text/column_names.hpp"
-#include "text/looks.hpp"
+#include "common/statements.hpp"
 
 namespace simdgray::cli {
 namespace {
@@ -36,21 +35,7 @@ void spread(char *to, std::size_t stride, const void *column, std::size_t rows) 
 // A schema with the same rows, and their records' numbers as its one column. The schema itself may
 // have no room for another.
 std::string numbering_schema(std::string_view schema) {
-  std::string kept;
-  while (!schema.empty()) {
-    const std::string_view statement = schema.substr(0, schema.find_first_of(";#\r\n"));
-    const std::string_view keyword(std::ranges::find_if(statement, is_letter), statement.end());
-    const auto begins = [&](std::string_view word) {
-      return same_ascii_letters(keyword.substr(0, word.size()), word);
-    };
-    if (begins("record") || begins("frame") || begins("sync") || begins("keep")) {
-      (kept += statement) += ';';
-    }
-    schema.remove_prefix(statement.size());
-    schema.remove_prefix(
-        std::min(schema.starts_with('#') ? schema.find_first_of("\r\n") : 1, schema.size()));
-  }
-  return kept + "index i";
+  return common::only_statements(schema, {"record", "frame", "sync", "keep"}) + "index i";
 }
 
 } // namespace

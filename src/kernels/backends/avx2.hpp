@@ -63,6 +63,15 @@ struct Avx2 : X86<xsimd::avx2> {
     return SIMDGRAY_ZIP(_mm256, Block, Half, a, b);
   }
 
+  template <std::size_t Count>
+  static Bytes dealt_out(Bytes x) {
+    constexpr auto source = [](std::size_t quad) { return dealt_source(2, Count, quad); };
+    return Count == 1
+               ? x
+               : Bytes(Count == 2 ? _mm256_permute4x64_epi64(x, 0xD8)
+                                  : _mm256_permutevar8x32_epi32(x, constant<Avx2, Quad, source>()));
+  }
+
   template <std::size_t Part>
   static void store_part(Byte *to, Bytes x) {
     store_128(to, Part == 0 ? _mm256_castsi256_si128(x) : _mm256_extracti128_si256(x, 1));

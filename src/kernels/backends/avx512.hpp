@@ -68,6 +68,12 @@ struct Avx512 : X86<xsimd::avx512bw> {
     return SIMDGRAY_ZIP(_mm512, Block, Half, a, b);
   }
 
+  template <std::size_t Count>
+  static Bytes dealt_out(Bytes x) {
+    constexpr auto source = [](std::size_t quad) { return dealt_source(4, Count, quad); };
+    return Count == 1 ? x : Bytes(_mm512_permutexvar_epi32(constant<Avx512, Quad, source>(), x));
+  }
+
   template <std::size_t Part>
   static void store_part(Byte *to, Bytes x) {
     store_128(to, _mm512_extracti32x4_epi32(x, Part));
@@ -75,7 +81,6 @@ struct Avx512 : X86<xsimd::avx512bw> {
 
   template <int Count>
   static Bytes load_windows(const Byte *from, std::size_t step, std::size_t index) {
-    using Quad = std::uint32_t;
     constexpr auto window_of = [](std::size_t quad) { return quad / 4; };
     constexpr auto place_in_window = [](std::size_t quad) { return quad % 4; };
     const auto quads = (times_small(constant<Avx512, Quad, window_of>(), step) >> 2) +

@@ -16,8 +16,8 @@ struct Neon : Portable<xsimd::neon64> {
   using NibbleTable = ShuffleNibbleTable<Neon>;
   template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
   using Picker = ShufflePicker<Neon, NarrowWindows<Neon>, T, SlotBytes, Count>;
-  template <std::size_t Count>
-  using Placer = ShufflePlacer<Neon, Count>;
+  template <std::size_t Count, Fill F>
+  using Placer = ShufflePlacer<Neon, Count, F>;
   static constexpr std::size_t window_grain = 1;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }
@@ -27,6 +27,10 @@ struct Neon : Portable<xsimd::neon64> {
   }
   template <std::size_t Loads>
   static Bytes in_item_order(Bytes x) {
+    return x;
+  }
+  template <std::size_t Count>
+  static Bytes dealt_out(Bytes x) {
     return x;
   }
   template <std::size_t Part>

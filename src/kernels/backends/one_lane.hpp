@@ -150,21 +150,21 @@ struct OneLane {
     bool swap;
   };
 
-  // Loads a vector of lanes for each of a gather's outputs from `first` on.
-  static constexpr bool minds_fill = false; // whether full items have a picker of their own
+  // Loads a vector for each of a window's lanes, from a given one on. Full items may have their
+  // own.
+  static constexpr bool minds_fill = false;
   template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
   using Picker = PickerBySpread<OneLane, T>;
 
   // Stores a scatter's window of a vector of items.
-  template <std::size_t Count>
+  template <std::size_t Count, Fill F>
   struct Placer {
-    explicit Placer(const Scatter &stage) : swap(stage.swap) {}
-    void operator()(Byte *to, const Batch<Slice> (&slices)[Count]) const {
+    explicit Placer(const Scatter & /*stage*/) {}
+    void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {
       for (std::size_t i = 0; i < Count; ++i) {
-        write(to + i * sizeof(Slice), swap ? byte_swapped(slices[i].data) : slices[i].data);
+        write(to + i * sizeof(Quad), quads[i].data);
       }
     }
-    bool swap;
   };
 
   // Stores the first `stride` bytes of each lane, and may write a vector's worth in all.

@@ -16,7 +16,8 @@
 //   zip<Block, Half>(a, b)              the blocks of the low or the high half of both, in turn
 //   load_parts<N>(from, step, i)        vector i of N, with 16 bytes from every `step`
 //   in_item_order<N>(x)                 sorts a result of their transpose by where it came from
-//   store_part<I>(to, x)
+//   dealt_out<N>(x)                     deals quads to the parts, so that a transpose of N is in
+//   order store_part<I>(to, x)
 #pragma once
 
 #include "kernels/lanes.hpp"
@@ -189,27 +190,32 @@ private:
   std::size_t step_;
 };
 
-// The transpose of the slices has eight items for every 16 bytes of one. Its windows are stored in
-// rising order, as each may spill into the next.
-template <class Isa, std::size_t Count>
+// The transpose of the quads has four items for every 16 bytes of one. Unless they fill their
+// slots, its windows are stored one by one and in rising order, as each may spill into the next.
+template <class Isa, std::size_t Count, Fill F>
 class ShufflePlacer {
   using Bytes = Lanes<Isa, Byte>;
 
 public:
   explicit ShufflePlacer(const Scatter &stage)
       : control_(Isa::template load_parts<1>(stage.control, 0, 0)),
-        step_(8 / Count * stage.stride) {}
+        step_(4 / Count * stage.stride) {}
 
-  void operator()(Byte *to, const Lanes<Isa, Slice> (&slices)[Count]) const {
+  void operator()(Byte *to, const Lanes<Isa, Quad> (&quads)[Count]) const {
     [&]<std::size_t... I, std::size_t... Part>(std::index_sequence<I...>,
                                                std::index_sequence<Part...>) {
-      const Bytes bytes[] = {as<Byte>(slices[I])...};
-      const Bytes windows[] = {
-          Isa::shuffle(transposed<Isa, sizeof(Slice), Count, I>(bytes), control_)...};
-      const auto store = [&]<std::size_t Number>(std::integral_constant<std::size_t, Number>) {
-        (Isa::template store_part<Number>(to + (Number * Count + I) * step_, windows[I]), ...);
-      };
-      (store(std::integral_constant<std::size_t, Part>()), ...);
+      if constexpr (F == Fill::full) {
+        const Bytes dealt[] = {Isa::template dealt_out<Count>(as<Byte>(quads[I]))...};
+        (store_vector(to + I * Isa::size, transposed<Isa, sizeof(Quad), Count, I>(dealt)), ...);
+      } else {
+        const Bytes bytes[] = {as<Byte>(quads[I])...};
+        const Bytes windows[] = {
+            Isa::shuffle(transposed<Isa, sizeof(Quad), Count, I>(bytes), control_)...};
+        const auto store = [&]<std::size_t Number>(std::integral_constant<std::size_t, Number>) {
+          (Isa::template store_part<Number>(to + (Number * Count + I) * step_, windows[I]), ...);
+        };
+        (store(std::integral_constant<std::size_t, Part>()), ...);
+      }
     }(std::make_index_sequence<Count>(), std::make_index_sequence<Isa::size / 16>());
   }
 
@@ -217,6 +223,12 @@ private:
   Bytes control_;
   std::size_t step_;
 };
+
+// For `dealt_out`: where quad `to` of a vector of so many parts comes from.
+constexpr std::size_t dealt_source(std::size_t parts, std::size_t count, std::size_t to) {
+  const std::size_t together = 4 / count;
+  return (to % 4 / together * parts + to / 4) * together + to % together;
+}
 
 // Where part `i` of a compressed vector comes from, if each lane has so many.
 constexpr std::size_t compressed_source(std::size_t kept, std::size_t parts, std::size_t i) {

@@ -125,29 +125,27 @@ struct Sse2 : X86<xsimd::sse2> {
   template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
   using Picker = PickerBySpread<Sse2, T>;
 
-  template <std::size_t Block, std::size_t Half>
-  static Pairs zip(Pairs a, Pairs b) {
+  template <std::size_t Block, std::size_t Half, class X>
+  static X zip(X a, X b) {
     return SIMDGRAY_ZIP(_mm, Block, Half, a, b);
   }
 
   // Where the slots have gaps between them, each is stored on its own.
-  template <std::size_t Count>
+  template <std::size_t Count, Fill F>
   struct Placer {
-    explicit Placer(const Scatter &stage) : stride(stage.stride), swap(stage.swap) {}
-    void operator()(Byte *to, const Pairs (&slices)[Count]) const {
-      constexpr std::size_t slot = Count * sizeof(Slice);
-      Byte gapped[8 * slot];
-      Byte *const slots = stride == slot ? to : gapped;
+    explicit Placer(const Scatter &stage) : stride(stage.stride) {}
+    void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {
+      constexpr std::size_t slot = Count * sizeof(Quad);
+      Byte gapped[4 * slot];
+      Byte *const slots = F == Fill::full ? to : gapped;
       [&]<std::size_t... I>(std::index_sequence<I...>) {
-        const Pairs ordered[] = {(swap ? swap_bytes(slices[I]) : slices[I])...};
-        (store_vector(slots + I * size, transposed<Sse2, sizeof(Slice), Count, I>(ordered)), ...);
+        (store_vector(slots + I * size, transposed<Sse2, sizeof(Quad), Count, I>(quads)), ...);
       }(std::make_index_sequence<Count>());
-      for (std::size_t item = 0; stride != slot && item < 8; ++item) {
+      for (std::size_t item = 0; F != Fill::full && item < 4; ++item) {
         std::memcpy(to + item * stride, gapped + item * slot, slot);
       }
     }
     std::size_t stride;
-    bool swap;
   };
 
   template <class T>

@@ -86,8 +86,8 @@ struct WithShuffles : Base {
   template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
   using Picker =
       ShufflePicker<Base, typename Base::template Windows<SlotBytes, F>, T, SlotBytes, Count>;
-  template <std::size_t Count>
-  using Placer = ShufflePlacer<Base, Count>;
+  template <std::size_t Count, Fill F>
+  using Placer = ShufflePlacer<Base, Count, F>;
 
   // x86 cannot shift bytes, and xsimd 8 splits the vector in halves to do so.
   template <int Count>

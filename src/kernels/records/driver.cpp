@@ -53,7 +53,7 @@ public:
     context_.mark_words = mark_words / std::bit_ceil(unsigned{plan.mark_rows});
     context_.state = job.state;
     context_.headers = job.headers;
-    context_.out_ahead = job.pace.streams ? 0 : job.pace.ahead;
+    context_.out_ahead = job.pace.streams || job.pace.is_staged ? 0 : job.pace.ahead;
   }
 
   void run() {

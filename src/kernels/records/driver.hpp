@@ -12,8 +12,9 @@ namespace simdgray::kernels {
 // How a job treats the caches.
 struct Pace {
   bool in_memory = false;
-  bool streams = false;  // its columns, past the caches
-  std::size_t ahead = 0; // bytes to prefetch
+  bool streams = false;   // its columns, past the caches
+  bool is_staged = false; // its output, by the caller, so that is in the cache
+  std::size_t ahead = 0;  // bytes to prefetch
 };
 
 // Jobs and outcomes are changed in place: to copy what was just written stalls a short call.

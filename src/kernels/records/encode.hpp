@@ -51,7 +51,7 @@ void encode(const Encode &stage, const Work &work) {
       if (ahead != 0) {
         prefetch_lines<Isa, group * sizeof(Value) / cache_line>(values.from + ahead);
       }
-      SIMDGRAY_UNROLL
+      SIMDGRAY_NO_UNROLL
       for (std::size_t row = 0; row < group; row += rows_at_once) {
         Vector codes[parts];
         SIMDGRAY_UNROLL

@@ -1,35 +1,114 @@
-// The stage that mirrors the gather: from slices to items of any size and byte order.
+// The stages that mirror the gather: from fields to quads, and from quads to items of any size.
 #pragma once
 
-#include "loops.hpp"
+#include "marks.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
-// Each 16 bytes of the slices become `Count` windows, in which every item has a slot.
-template <class Isa, std::size_t Count>
-void scatter(const Scatter &stage, const Work &work) {
-  using Vector = Lanes<Isa, Slice>;
-  const Byte *slices[Count];
-  for (std::size_t i = 0; i < Count; ++i) {
-    slices[i] = address_of(work.context, stage.slices[i]);
+// Takes the codes of the values that were too wide out of the quad again, and marks their rows.
+template <class Isa, class Value>
+[[gnu::cold]] SIMDGRAY_KERNEL void undo_too_wide(const Deposit &stage, const Work &work, bool gray,
+                                                 bool swap) {
+  using Vector = Lanes<Isa, Quad>;
+  std::uint64_t *const marks = row_of(work.context, stage.failed);
+  Widened<Isa, Quad, Value> values{work.in};
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t row = 0; row < work.count; row += Vector::size) {
+    const Vector value = values.next();
+    const auto is_too_wide = Isa::above(value, repeat<Isa, Quad>(low_bits(stage.width)));
+    Vector code = Isa::select(is_too_wide, gray ? Isa::encode(value) : value, Vector(Quad{0}));
+    code = stage.shift >= 0 ? Isa::shift_left(code, stage.shift)
+                            : Isa::shift_right(code, -stage.shift);
+    Byte *const quad = work.out + row * sizeof(Quad);
+    store_vector(quad, load_vector<Isa, Quad>(quad) ^ (swap ? Isa::swap_bytes(code) : code));
+    marks[row / group] |= std::uint64_t{Isa::template bits_of_mask<Quad>(is_too_wide)}
+                          << row % group;
   }
-  const typename Isa::template Placer<Count> place(stage);
+}
+
+// It trusts the values, and notes only whether any was too wide.
+template <class Isa, class Value, Decoding D, Move Way, Order O>
+void deposit(const Deposit &stage, const Work &work) {
+  using Vector = Lanes<Isa, Quad>;
+  constexpr std::size_t vectors = 4;
+  constexpr std::size_t value_bytes = vectors * Vector::size * sizeof(Value); // of a pass
+  const Vector constants[vectors] = {Vector(stage.constant), Vector(stage.constant),
+                                     Vector(stage.constant), Vector(stage.constant)};
+  const Byte *earlier = stage.begins ? reinterpret_cast<const Byte *>(constants) : work.out;
+  const std::size_t earlier_step = stage.begins ? 0 : sizeof constants;
+  const std::size_t in_ahead = work.context.in_ahead / sizeof(std::uint64_t) * sizeof(Value);
+  const std::size_t out_ahead = work.context.out_ahead;
+  const int shift = Way == Move::up ? stage.shift : -stage.shift;
+  Widened<Isa, Quad, Value> values{work.in};
+  Vector seen(Quad{0});
+  SIMDGRAY_NO_UNROLL
+  for (Byte *out = work.out, *const end = out + work.count * sizeof(Quad); out < end;
+       out += sizeof constants, earlier += earlier_step) {
+    if ((in_ahead | out_ahead) != 0) {
+      prefetch_lines<Isa, (value_bytes + cache_line - 1) / cache_line>(values.from + in_ahead);
+      prefetch_lines<Isa, sizeof constants / cache_line>(out + out_ahead);
+    }
+    SIMDGRAY_UNROLL
+    for (std::size_t at = 0; at < value_bytes; at += sizeof(Vector)) {
+      seen = seen | load_vector<Isa, Quad>(values.from + at);
+    }
+    Vector made[vectors];
+    SIMDGRAY_UNROLL
+    for (std::size_t i = 0; i < vectors; ++i) {
+      const Vector value = values.next();
+      const Vector code = D == Decoding::gray ? Isa::encode(value) : value;
+      made[i] = (Way == Move::up ? Isa::shift_left(code, shift) : Isa::shift_right(code, shift)) ^
+                load_vector<Isa, Quad>(earlier + i * sizeof(Vector));
+    }
+    SIMDGRAY_UNROLL
+    for (std::size_t i = 0; i < vectors; ++i) {
+      store_vector(out + i * sizeof(Vector),
+                   O == Order::swapped ? Isa::swap_bytes(made[i]) : made[i]);
+    }
+  }
+  if (stage.clears_marks) {
+    clear_marks<Isa>(row_of(work.context, stage.failed), work.count);
+  }
+  constexpr std::uint64_t in_each_value = UINT32_MAX / low_bits(bits_of<Value>);
+  if (Isa::disjoint(seen, repeat<Isa, Quad>(~(low_bits(stage.width) * in_each_value))) !=
+      all_lanes<Vector>) {
+    undo_too_wide<Isa, Value>(stage, work, D == Decoding::gray, O == Order::swapped);
+  }
+}
+
+template <class Isa>
+void deposit_constant(const Deposit &stage, const Work &work) {
+  store_each<Isa, Quad>(work, NoPrefetch{},
+                        [constant = repeat<Isa, Quad>(stage.constant)] { return constant; });
+}
+
+template <class Isa, std::size_t Count, Fill F>
+void scatter(const Scatter &stage, const Work &work) {
+  using Vector = Lanes<Isa, Quad>;
+  constexpr std::size_t passes = 4 / Count; // at once
+  const Byte *quads[Count];
+  for (std::size_t i = 0; i < Count; ++i) {
+    quads[i] = address_of(work.context, stage.quads[i]);
+  }
+  const typename Isa::template Placer<Count, F> place(stage);
   const std::size_t advance = Vector::size * stage.stride;
   const std::size_t ahead = work.context.out_ahead;
   Byte *to = work.out + stage.window;
   SIMDGRAY_NO_UNROLL
-  for (std::size_t at = 0, end = work.count * sizeof(Slice); at < end;
-       at += sizeof(Vector), to += advance) {
+  for (std::size_t at = 0, end = work.count * sizeof(Quad); at < end;) {
     if (ahead != 0) {
-      prefetch_lines<Isa, (Count * sizeof(Vector) + cache_line - 1) / cache_line>(to + ahead);
+      prefetch_lines<Isa, passes * Count * sizeof(Vector) / cache_line>(to + ahead);
     }
-    Vector vectors[Count];
     SIMDGRAY_UNROLL
-    for (std::size_t i = 0; i < Count; ++i) {
-      vectors[i] = load_vector<Isa, Slice>(slices[i] + at);
+    for (std::size_t pass = 0; pass < passes; ++pass, at += sizeof(Vector), to += advance) {
+      Vector vectors[Count];
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < Count; ++i) {
+        vectors[i] = load_vector<Isa, Quad>(quads[i] + at);
+      }
+      place(to, vectors);
     }
-    place(to, vectors);
   }
 }
 

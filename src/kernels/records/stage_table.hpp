@@ -59,8 +59,11 @@ public:
     if constexpr (owns_all) {
       add_composing<plain>();
       add<Compose, compose<Isa, Slice, 1, plain>>({Lane::u16, 1, plain});
-      for_each<1U, 2U, 4U, 8U>(
-          [&]<unsigned Count> { add<Scatter, scatter<Isa, Count>>({slot_of(2 * Count)}); });
+      add<Deposit, deposit_constant<Isa>>({Lane::u32, plain, Move::nowhere, Order::host});
+      for_each<1U, 2U, 4U>([&]<unsigned Count> {
+        add<Scatter, scatter<Isa, Count, Fill::partial>>({slot_of(4 * Count), Fill::partial});
+        add<Scatter, scatter<Isa, Count, Fill::full>>({slot_of(4 * Count), Fill::full});
+      });
       for_each<1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U>([&]<unsigned Size> { add<Put, put<Size>>({Size}); });
       for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
         for_each<Combine::replace, Combine::exclusive_or>(
@@ -166,6 +169,16 @@ private:
   }
 
   template <class T>
+  constexpr void add_depositing() {
+    for_each<plain, gray>([&]<Decoding D> {
+      for_each<Move::up, Move::down>([&]<Move Way> {
+        for_each<Order::host, Order::swapped>(
+            [&]<Order O> { add<Deposit, deposit<Isa, T, D, Way, O>>({lane<T>, D, Way, O}); });
+      });
+    });
+  }
+
+  template <class T>
   constexpr void add_referring() {
     if constexpr (sizeof(T) > 1) {
       add<TakeSources, take_sources<T>>({lane<T>});
@@ -214,6 +227,9 @@ private:
       add<Unwrap, unwrap<Isa, T>>({lane<T>});
       add<Encode, encode<Isa, T>>({lane<T>});
       add_referring<T>();
+      if constexpr (sizeof(T) <= sizeof(Quad)) {
+        add_depositing<T>();
+      }
     }
   }
 };

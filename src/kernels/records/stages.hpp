@@ -80,15 +80,30 @@ struct Pick {
   Byte width;
 };
 
-// Fills a window of each item from slices, two bytes from each. What does not fit an item spills
+// A quad is a strip of 32-bit items.
+using Quad = std::uint32_t;
+constexpr unsigned quad_bits = 32;
+
+// XORs the code of each value into a quad, whose bytes it may then swap. A value that is wider than
+// its field is marked, and counts as 0.
+struct Deposit {
+  using Variant = OneOf<Lane, Decoding, Move, Order>;
+  Quad constant;
+  bool begins; // with the constant, rather than with what the quad holds
+  Byte width;
+  std::int8_t shift; // up; bits that leave the quad are lost
+  MarkRow failed;    // it adds to these
+  bool clears_marks;
+};
+
+// Fills a window of each item from quads, four bytes from each. What does not fit an item spills
 // into the next, and is then overwritten.
 struct Scatter {
-  using Variant = OneOf<Slot>; // up to 16 bytes, also for longer items
+  using Variant = OneOf<Slot, Fill>; // up to 16 bytes, also for longer items
   std::uint32_t stride;
   std::uint32_t window;
-  bool swap;
-  Byte control[window_bytes]; // the shuffle that swaps bytes, and closes the gaps between slots
-  Place slices[window_bytes / sizeof(Slice)];
+  Byte control[window_bytes]; // the shuffle that closes the gaps between slots
+  Place quads[window_bytes / sizeof(Quad)];
 };
 
 // Copies a word of so many bytes from its lane into each record, and touches nothing else.
@@ -368,9 +383,9 @@ struct Insert {
 template <class... Stages>
 struct StageList {};
 
-using AllStages = StageList<Gather, Pick, Scatter, Put, Mirror, Unpack, Sift, CountRows, Compact,
-                            Number, HeaderWord, Compose, LookUp, Extract, ExtractChecked, Widen,
-                            Wrap, Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near,
-                            NearLatest, Test, Parity, MergeMarks, Encode, Modulo, Insert>;
+using AllStages = StageList<Gather, Pick, Deposit, Scatter, Put, Mirror, Unpack, Sift, CountRows,
+                            Compact, Number, HeaderWord, Compose, LookUp, Extract, ExtractChecked,
+                            Widen, Wrap, Unwrap, FindSources, TakeSources, Recall, Blank, Subtract,
+                            Near, NearLatest, Test, Parity, MergeMarks, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

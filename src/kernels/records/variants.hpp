@@ -28,7 +28,7 @@ enum class Slot : Byte { b2, b4, b8, b16, b32, larger, end };
 // How items lie in their slots.
 enum class Fill : Byte {
   partial, // or in any way
-  full,    // they fill slots of up to eight bytes, so a load can take a whole vector
+  full,    // they fill their slots, so a load or a store can take a whole vector
   lanes,   // they are the lanes already, in the host's order
   end
 };
@@ -38,6 +38,8 @@ enum class Narrowing : Byte { none, half, end };
 enum class Length : Byte { short_records, long_records, end };
 
 enum class Shift : Byte { unshifted, shifted, end };
+// Where a deposit moves its values; nowhere if it has none, and stores only its constant.
+enum class Move : Byte { up, down, nowhere, end };
 enum class Order : Byte { host, swapped, end };
 enum class Among : Byte { all, marked, end };
 enum class Finding : Byte { latest, by_key, end };

@@ -1,0 +1,92 @@
+"""Tables to records, by a schema."""
+
+from numbers import Integral
+from typing import Any, Literal, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._arguments import TYPES, Array, unmasked
+from ._faults import Fault, Faults, reported
+from ._schema import Schema, text_of
+
+Bytes: TypeAlias = NDArray[np.uint8]
+
+
+def _names_in(table: Any) -> list[Any]:
+    if isinstance(table, np.ndarray) and table.dtype.names:
+        return list(table.dtype.names)
+    for attribute in ("column_names", "columns"):  # pyarrow's; those of pandas and polars
+        if hasattr(type(table), attribute):
+            return list(getattr(table, attribute))
+    if hasattr(table, "keys"):
+        return list(table.keys())
+    raise TypeError(
+        f"table must be a dict, a DataFrame or a structured array, not {type(table).__name__}"
+    )
+
+
+def _integers(name: str, column: Any) -> Array:
+    values = np.asarray(unmasked(column))
+    if values.ndim != 1:
+        raise ValueError(f"column {name!r} must have one dimension, not {values.ndim}")
+    if values.dtype.kind in "iub" or values.size == 0:
+        return values if values.dtype.kind in "iu" else values.astype(np.uint8)
+    # NumPy makes floats or objects of Python ints that no one type holds.
+    if isinstance(column, list | tuple | range) or values.dtype == object:
+        exact = np.array(column, object)
+        if all(isinstance(value, Integral) for value in exact):
+            return exact
+    raise TypeError(f"column {name!r} must hold integers and no missing value, not {values.dtype}")
+
+
+def _as_type(values: Array, dtype: np.dtype[Any], blank: int) -> tuple[Array, Array | None]:
+    """The values in that type and, if some may not fit, which do not. Those become blank."""
+    if np.can_cast(values.dtype, dtype):
+        return np.require(values, dtype, "CA"), None
+    lowest, highest = np.iinfo(dtype).min, np.iinfo(dtype).max
+    if values.dtype != object:  # older NumPy compares with other ints as floats
+        own = np.iinfo(values.dtype)
+        lowest, highest = max(lowest, own.min), min(highest, own.max)
+    misfits = (values < values.dtype.type(lowest)) | (values > values.dtype.type(highest))
+    converted = (np.where(misfits, 0, values) if values.dtype == object else values).astype(dtype)
+    converted[misfits] = np.array([blank], np.uint64).view(dtype)[0]
+    return converted, misfits
+
+
+@overload
+def write(schema: Schema, table: Any, *, return_faults: Literal[False] = False) -> Bytes: ...
+@overload
+def write(schema: Schema, table: Any, *, return_faults: Literal[True]) -> tuple[Bytes, Faults]: ...
+def write(
+    schema: Schema, table: Any, *, return_faults: bool = False
+) -> Bytes | tuple[Bytes, Faults]:
+    """The records of a table's rows, as bytes that `read` takes.
+
+    The table is a dict, a DataFrame or a structured array. Its columns are found by name, and may
+    be of any integer types. A value out of range is a fault, and its field is written as zeros.
+    """
+    text = text_of(schema)
+    record_bits, wanted = _core.writer_columns(text)
+    if not wanted:
+        raise ValueError("the schema has no gray or plain column to write")
+    names = _names_in(table)
+    for name, _, _ in wanted:
+        if name not in names:
+            raise ValueError(f"the table has no column {name!r}, only {names}")
+    given = {name: _integers(name, table[name]) for name, _, _ in wanted}
+    lengths = {name: len(values) for name, values in given.items()}
+    rows = max(lengths.values())
+    if rows != min(lengths.values()):
+        raise ValueError(f"the columns must be equally long, not {lengths}")
+
+    converted = [_as_type(given[name], TYPES[number], blank) for name, number, blank in wanted]
+    records, each = np.empty((rows * record_bits + 7) // 8, np.uint8), np.empty(rows, np.uint8)
+    _core.write(text, tuple(values for values, _ in converted), records, each)
+    for _, misfits in converted:
+        if misfits is not None:
+            each[misfits] |= np.uint8(Fault.RANGE)
+    flagged = int(np.count_nonzero(each))
+    first = int(np.argmax(each != 0)) if flagged else 0
+    return reported(records, each if return_faults else None, flagged, first)

@@ -1,0 +1,83 @@
+// Writing by a schema. A writer keeps no state, so each call makes its own.
+#include "binding.hpp"
+#include "common/statements.hpp"
+
+namespace {
+
+// False, with an exception set, if it could not be made.
+bool is_made(const simdgray::writer &writer) {
+  if (!writer) {
+    // Through a format, which replaces a character that a quotation has cut in two.
+    PyErr_Format(std::string_view(writer.problem()).starts_with("line ") ? PyExc_ValueError
+                                                                         : PyExc_MemoryError,
+                 "%s", writer.problem());
+  }
+  return bool(writer);
+}
+
+// The bits of a record, and for each column its name, its type and the bytes of its blank value.
+PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) try {
+  const char *schema = nullptr;
+  if (PyArg_ParseTuple(arguments, "s:write", &schema) == 0) {
+    return nullptr;
+  }
+  const simdgray::writer writer(schema);
+  if (!is_made(writer)) {
+    return nullptr;
+  }
+  const std::vector<std::uint64_t> blanks = simdgray::common::blank_values(schema);
+  PyObject *const columns =
+      blanks.size() == writer.columns() ? PyTuple_New(std::ssize(blanks)) : PyErr_NoMemory();
+  for (std::size_t i = 0; columns != nullptr && i < blanks.size(); ++i) {
+    PyObject *const column = Py_BuildValue("siK", writer.name(i), writer.type(i), blanks[i]);
+    if (column == nullptr || PyTuple_SetItem(columns, static_cast<Py_ssize_t>(i), column) < 0) {
+      Py_DECREF(columns);
+      return nullptr;
+    }
+  }
+  return Py_BuildValue("nN", writer.size(8), columns);
+} catch (const std::bad_alloc &) {
+  return PyErr_NoMemory();
+}
+
+// Writes a row for each of the fault bytes.
+PyObject *write_rows(PyObject * /*module*/, PyObject *arguments) try {
+  const char *schema = nullptr;
+  PyObject *arrays = nullptr;
+  Buffer out;
+  Buffer each;
+  if (PyArg_ParseTuple(arguments, "sOO&O&", &schema, &arrays, to_output, &out, to_output, &each) ==
+      0) {
+    return nullptr;
+  }
+  simdgray::writer writer(schema);
+  if (!is_made(writer)) {
+    return nullptr;
+  }
+  std::vector<const void *> columns(writer.columns());
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    Buffer column;
+    PyObject *const array = PyTuple_GetItem(arrays, static_cast<Py_ssize_t>(i));
+    if (array == nullptr || to_input(array, &column) == 0) {
+      return nullptr;
+    }
+    if (column.size != each.size * simdgray::size_of(writer.type(i))) {
+      return value_error("the columns must be equally long");
+    }
+    columns[i] = column.data;
+  }
+  simdgray::faults faults{0, 0, each.as<std::uint8_t>().data()};
+  const simdgray::status status =
+      without_gil([&] { return writer.write(columns, each.size, out.as<char>(), &faults); });
+  return status < 0 ? value_error(simdgray_status_message(status)) : Py_NewRef(Py_None);
+} catch (const std::bad_alloc &) {
+  return PyErr_NoMemory();
+}
+
+} // namespace
+
+PyMethodDef writer_methods[] = {
+    {"writer_columns", writer_columns, METH_VARARGS, nullptr},
+    {"write", write_rows, METH_VARARGS, nullptr},
+    {},
+};
