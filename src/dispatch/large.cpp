@@ -1,5 +1,6 @@
 #include "large.hpp"
 
+#include "backends.hpp"
 #include "cpu.hpp"
 #include "threads.hpp"
 
@@ -43,6 +44,22 @@ std::size_t parts_for(std::size_t bytes) {
 // Of a long record, only a cache line is touched.
 std::size_t touched_bytes(const kernels::Plan &plan) {
   return static_cast<std::size_t>(std::min<std::uint64_t>((plan.record_bits + 7) / 8, 64));
+}
+
+// Streaming spares memory a read of each line, but stalls the steps, while plain stores hide behind
+// their work. So where that is much, it pays only if a line takes one store, or not at all.
+kernels::Streaming streaming_for(const kernels::Plan &plan, const kernels::Job &job, std::size_t call_records) {
+  using enum kernels::Streaming;
+  constexpr std::size_t fewest = 16384; // the records of one frame do not repay ending a stream
+  // Records that are rewritten, or converted in place, are in the cache already.
+  if (plan.encodes || plan.column_count == 0 || job.columns[0] == job.records || job.count < fewest ||
+      !outgrows_caches(plan, call_records) || plan.carries_state) {
+    return none;
+  }
+  if (plan.keeping_steps != 0) {
+    return active().records.stores_whole_lines ? staged : none;
+  }
+  return plan.column_count == 1 && plan.steps[plan.step_count - 1].begins_column ? direct : staged;
 }
 
 // Calls work(part, first, length) for `parts` runs of the items, side by side.
@@ -97,10 +114,7 @@ void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_rec
     job.pace = {.ahead = ahead.cached};
     return;
   }
-  // Records that are rewritten, or converted in place, are in the cache already.
-  const bool streaming = !plan.encodes && plan.column_count != 0 && job.columns[0] != job.records &&
-                         outgrows_caches(plan, call_records);
-  job.pace = {.in_memory = true, .streams = streaming, .ahead = ahead.records};
+  job.pace = {.in_memory = true, .streaming = streaming_for(plan, job, call_records), .ahead = ahead.records};
 }
 
 std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {

@@ -24,7 +24,7 @@ Shift shift_of(Reach reach, unsigned shift) {
 // For a step that is about to load a lane of each item from that offset.
 Window window_for(Builder &steps, const Field &field, unsigned offset) {
   if (!std::has_single_bit(field.stride) || field.stride > window_bytes) {
-    steps.reads_past(field.place, 2 * 64 + window_bytes);
+    steps.reads_past(field.place, field.stride > window_bytes ? 64 + window_bytes : 64);
   }
   const unsigned start = field.stride > window_bytes ? offset : 0;
   return {field.stride, start, {Byte(offset - start)}, is_swapped(field)};

@@ -49,6 +49,7 @@ private:
     unsigned first_byte;
     unsigned end_byte;
     std::uint16_t header_number = 0;
+    unsigned fields = 0;
     bool has_wide_field = false;
     std::optional<Field> lanes = {};
     Copy copies[3] = {}; // for each record, row and source
@@ -58,6 +59,7 @@ private:
   };
 
   void form_words(std::span<std::uint16_t> run_ends, unsigned first, unsigned end);
+  void note_use(Bits bits, bool is_of_rows);
   Word *word_with(Bits run);
   Copy &copy_of(Word &word, const Scope &scope);
   const Field &lanes_of(Word &word);

@@ -45,7 +45,7 @@ class Driver {
 public:
   Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
          const Sizes &sizes, Outcome &total)
-      : backend_(backend), plan_(plan), job_(job), row_(job.first_row + total.rows), total_(total),
+      : backend_(backend), plan_(plan), job_(job), row_(job.first_row + total.rows), total_(total), stages_all_(job.pace.streaming == Streaming::staged),
         outlets_(plan, job.columns, scratch + plan.strip_places * sizes.pitch, sizes.staged_rows) {
     context_.strips = scratch;
     context_.pitch = sizes.pitch;
@@ -53,21 +53,24 @@ public:
     context_.mark_words = mark_words / std::bit_ceil(unsigned{plan.mark_rows});
     context_.state = job.state;
     context_.headers = job.headers;
-    context_.out_ahead = job.pace.streams || job.pace.is_staged ? 0 : job.pace.ahead;
+    context_.out_ahead = stages_all_ || job.pace.is_staged ? 0 : job.pace.ahead;
   }
 
   void run() {
     const std::size_t longest = strip_length();
     std::size_t length = job_.count >= fewest_to_align ? aligning_strip(longest) : longest;
-    if (job_.pace.streams) {
+    if (stages_all_) {
       context_.columns = outlets_.staged();
       outlets_.start_streaming(row_);
     }
     for (std::size_t done = 0; done < job_.count; length = longest) {
       done += run_strip(done, std::min(length, job_.count - done));
     }
-    if (job_.pace.streams) {
+    if (stages_all_) {
       outlets_.finish_streaming(backend_, staged_rows_);
+    }
+    if (job_.pace.streaming != Streaming::none) {
+      backend_.finish_streaming();
     }
     total_.rows = row_ - job_.first_row;
   }
@@ -84,7 +87,7 @@ private:
     // Of a long record, only a cache line is touched.
     const auto touched_bits =
         static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * line));
-    if (plan_.step_count > 1 || job_.each != nullptr || job_.pace.streams) {
+    if (plan_.step_count > 1 || job_.each != nullptr || stages_all_) {
       const unsigned bytes = job_.pace.in_memory ? prefetched_record_bytes : cached_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
     }
@@ -95,7 +98,7 @@ private:
   // end is written again, which would not do in place.
   [[nodiscard]] std::size_t aligning_strip(std::size_t longest) const {
     if (plan_.encodes || plan_.keeping_steps != 0 || plan_.column_count == 0 ||
-        job_.columns[0] == job_.records || job_.pace.streams) {
+        job_.columns[0] == job_.records || stages_all_) {
       return longest;
     }
     const std::size_t size = plan_.value_bytes[0];
@@ -114,7 +117,7 @@ private:
     };
     const auto writable = [&](std::size_t n) {
       return plan_.column_count == 0 ||
-             (!job_.pace.streams && n + plan_.spill <= job_.capacity - row_);
+             (!stages_all_ && n + plan_.spill <= job_.capacity - row_);
     };
     const auto shorten_until = [&](auto fits, std::size_t otherwise) {
       if (!fits(padded(count))) [[unlikely]] {
@@ -125,16 +128,16 @@ private:
         count = direct != 0 ? direct : std::min(count, otherwise);
       }
     };
-    if (job_.pace.streams) {
+    if (stages_all_) {
       count = std::min(count, outlets_.staged_rows());
     } else {
       shorten_until(writable, outlets_.staged_rows());
     }
     shorten_until(readable, group);
-    const bool stages_columns = !writable(padded(count));
+    stages_columns_ = !writable(padded(count));
 
-    if (!job_.pace.streams) {
-      context_.columns = stages_columns ? outlets_.staged() : outlets_.direct(row_);
+    if (!stages_all_) {
+      context_.columns = stages_columns_ ? outlets_.staged() : outlets_.direct(row_);
     }
     context_.first_record = job_.first_record + first;
     if (job_.headers.words != nullptr) {
@@ -143,7 +146,7 @@ private:
     context_.first_bit = start % 8;
     context_.rows = count;
     context_.wanted = wanted_of(plan_, job_, total_.faults);
-    if (stages_columns && plan_.encodes) [[unlikely]] {
+    if (stages_columns_ && plan_.encodes) [[unlikely]] {
       outlets_.copy_in(row_, count);
     }
     if (readable(padded(count))) [[likely]] {
@@ -152,7 +155,7 @@ private:
       run_at_edge(records, count,
                   std::min<std::size_t>(left, (start % 8 + count * plan_.record_bits + 7) / 8));
     }
-    if (stages_columns && !job_.pace.streams && !plan_.encodes) [[unlikely]] {
+    if (stages_columns_ && !stages_all_ && !plan_.encodes) [[unlikely]] {
       outlets_.copy_out(row_, context_.rows);
     }
     report(backend_, plan_, context_, job_.each, row_, total_.faults);
@@ -168,7 +171,7 @@ private:
 
   void run(const Step &step, std::size_t records, Byte *in = nullptr) {
     // A column leaves as late as it can, when no load has to wait for its stores.
-    if (step.begins_column && job_.pace.streams) {
+    if (step.begins_column && stages_all_) {
       outlets_.stream_out(backend_, distance(Place::first_column, step.out), staged_rows_);
     }
     const std::size_t items = step.each == Each::row      ? context_.rows
@@ -177,8 +180,10 @@ private:
                                                           : (records + 7) / 8;
     if (items != 0) {
       context_.in_ahead = step.in < Place::first_strip ? job_.pace.ahead : 0;
+      Byte *const out = address_of(context_, step.out);
+      context_.streams = job_.pace.streaming == Streaming::direct && step.begins_column && !stages_columns_ && reinterpret_cast<std::uintptr_t>(out) % line == 0;
       kernel_of(&backend_, step)(step, in != nullptr ? in : address_of(context_, step.in),
-                                 address_of(context_, step.out), items, context_);
+                                 out, items, context_);
     }
   }
 
@@ -203,8 +208,8 @@ private:
       Step on_copies = step;
       Window &window = *reinterpret_cast<Window *>(on_copies.constants); // the first member of both
       for (std::size_t i = 0, at = window.start; i < count; ++i, at += window.stride) {
-        std::memcpy(copies + i * window_bytes, records + at,
-                    std::min<std::size_t>(window_bytes, bytes - at));
+        Byte *const copy = copies + i * window_bytes;
+        at + window_bytes <= bytes ? std::memcpy(copy, records + at, window_bytes) : std::memcpy(copy, records + at, bytes - at);
       }
       window.stride = window_bytes;
       window.start = 0;
@@ -219,6 +224,8 @@ private:
   std::size_t row_;
   std::size_t staged_rows_ = 0; // of the last strip, which have yet to be streamed
   Outcome &total_;
+  bool stages_all_; // to stream them
+  bool stages_columns_ = false; // of this strip
   Outlets outlets_;
   alignas(line) std::uint64_t marks_[mark_words];
 };
@@ -247,7 +254,7 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, By
   constexpr std::size_t bytes = 10240; // what the 24 KiB of a call leave, also on s390x
   Byte scratch[bytes + slack];
   const std::size_t staged_rows =
-      job.pace.streams ? whole_groups(bytes / 2 / (plan.strip_places + plan.row_bytes)) : group;
+      job.pace.streaming == Streaming::staged ? whole_groups(bytes / 2 / (plan.strip_places + plan.row_bytes)) : group;
   const std::size_t for_strips = bytes - Outlets::bytes_for(plan, staged_rows);
   drive(backend, plan, job, scratch,
         {whole_groups(for_strips / std::max(plan.strip_places, 1U)), staged_rows}, total);

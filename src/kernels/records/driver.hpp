@@ -9,10 +9,13 @@
 
 namespace simdgray::kernels {
 
+// How columns get past the caches: from the loop of the last step, or from scratch memory.
+enum class Streaming : Byte { none, direct, staged };
+
 // How a job treats the caches.
 struct Pace {
   bool in_memory = false;
-  bool streams = false;   // its columns, past the caches
+  Streaming streaming = Streaming::none;
   bool is_staged = false; // its output, by the caller, so that is in the cache
   std::size_t ahead = 0;  // bytes to prefetch
 };
@@ -104,6 +107,7 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   context.mark_words = most / group;
   context.first_bit = 0;
   context.in_ahead = context.out_ahead = 0;
+  context.streams = false;
   const auto run = [&](std::size_t first, std::size_t count) {
     Byte *const records = job.records + first * plan.record_bits / 8;
     Byte *const column = static_cast<Byte *>(job.columns[0]) + first * plan.row_bytes;

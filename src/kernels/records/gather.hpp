@@ -16,12 +16,13 @@ public:
   // Of a long item, only one line is touched.
   template <std::size_t Items>
   void prefetch(std::size_t distance) const {
-    if constexpr (S != Slot::larger) {
+    if constexpr (Items * bytes_of(S) <= 8 * cache_line && S != Slot::larger) {
       prefetch_lines<Isa, (Items * bytes_of(S) + cache_line - 1) / cache_line>(from_ + distance);
     } else {
+      constexpr std::size_t lines = Items * bytes_of(S) / cache_line;
       SIMDGRAY_NO_UNROLL
-      for (std::size_t item = 0; item < Items; ++item) {
-        prefetch_lines<Isa>(from_ + (distance / cache_line + item) * stride_);
+      for (std::size_t line = 0; line < lines; ++line) {
+        prefetch_lines<Isa>(from_ + (distance / cache_line + line) * (S == Slot::larger ? stride_ : cache_line));
       }
     }
   }
@@ -110,7 +111,7 @@ void pick(const Pick &stage, const Work &work) {
   constexpr std::size_t lines = sizeof(Value) > 1 && bytes_of(S) <= 4 * sizeof(Value) ? 2 : 1;
   PickedFields<Isa, Value, T, S, F> fields(stage, work.in);
   with_decoder<Isa, Value, D, F != Fill::partial>(low_bits(stage.width), [&](auto decode) {
-    store_each<Isa, Value, lines>(work, fields, [&] { return decode(fields.next()); });
+    store_each<Isa, Value, lines, D == Decoding::gray && S <= Slot::b8>(work, fields, [&] { return decode(fields.next()); });
   });
 }
 

@@ -93,7 +93,8 @@ struct NoPrefetch {
 };
 
 // Calls `next` for each vector, and stores what it returns. It is `source` that `next` reads.
-template <class Isa, class T, std::size_t Lines = 1>
+// Only stages that are apt to end a plan of one column have a loop that streams.
+template <class Isa, class T, std::size_t Lines = 1, bool MayStream = false>
 void store_each(const Work &work, const auto &source, auto next) {
   using Vector = Lanes<Isa, T>;
   Byte *out = work.out;
@@ -113,6 +114,14 @@ void store_each(const Work &work, const auto &source, auto next) {
     const std::size_t out_ahead = work.context.out_ahead;
     const bool looks_ahead = (in_ahead | out_ahead) != 0;
     const Byte *const end = out + work.count * sizeof(T);
+    if (MayStream && work.context.streams) [[unlikely]] {
+      SIMDGRAY_NO_UNROLL
+      for (; out < end; out += sizeof(Vector)) {
+        source.template prefetch<1>(in_ahead);
+        Isa::stream(out, next());
+      }
+      return;
+    }
     SIMDGRAY_NO_UNROLL
     do {
       if (looks_ahead) {

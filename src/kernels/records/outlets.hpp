@@ -70,7 +70,6 @@ public:
       stream_out(backend, i, rows);
       std::memcpy(streams_[i].to, pointers_[i] - streams_[i].waiting, streams_[i].waiting);
     }
-    backend.finish_streaming();
   }
 
 private:

@@ -128,6 +128,7 @@ struct Context {
   std::size_t sources;
   std::size_t in_ahead; // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
+  bool streams; // the step may store past the caches; its output begins a line
   Wanted wanted;
   // A stage that knows the tally may give it in place of its marks.
   bool is_tallied = false;
@@ -163,6 +164,7 @@ struct RecordKernels {
   // Appends bytes to a stream. Those that wait are kept in the line before `staged`.
   void (*stream)(Stream &stream, Byte *staged, std::size_t bytes);
   void (*finish_streaming)();
+  bool stores_whole_lines; // with one instruction
 };
 
 } // namespace simdgray::kernels

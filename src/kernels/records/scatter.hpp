@@ -42,7 +42,7 @@ void deposit(const Deposit &stage, const Work &work) {
   const int shift = Way == Move::up ? stage.shift : -stage.shift;
   Widened<Isa, Quad, Value> values{work.in};
   Vector seen(Quad{0});
-  SIMDGRAY_NO_UNROLL
+  SIMDGRAY_INDEPENDENT
   for (Byte *out = work.out, *const end = out + work.count * sizeof(Quad); out < end;
        out += sizeof constants, earlier += earlier_step) {
     if ((in_ahead | out_ahead) != 0) {

@@ -43,7 +43,7 @@ class StageTable : public RecordKernels {
 public:
   consteval explicit StageTable(const RecordKernels *extended = nullptr)
       : RecordKernels{
-            {}, extended, kernels::report<Isa>, stream_staged<Isa>, Isa::finish_streaming} {
+            {}, extended, kernels::report<Isa>, stream_staged<Isa>, Isa::finish_streaming, sizeof(Lanes<Isa, Byte>) == cache_line} {
     for_each<1U, 2U, 4U, 8U>([&]<unsigned Size> { add_lane<Unsigned<Size>>(); });
     add<Mirror, mirror<Isa>>({});
     add_composing<gray>();
