@@ -48,12 +48,13 @@ std::size_t touched_bytes(const kernels::Plan &plan) {
 
 // Streaming spares memory a read of each line, but stalls the steps, while plain stores hide behind
 // their work. So where that is much, it pays only if a line takes one store, or not at all.
-kernels::Streaming streaming_for(const kernels::Plan &plan, const kernels::Job &job, std::size_t call_records) {
+kernels::Streaming streaming_for(const kernels::Plan &plan, const kernels::Job &job,
+                                 std::size_t call_records) {
   using enum kernels::Streaming;
   constexpr std::size_t fewest = 16384; // the records of one frame do not repay ending a stream
   // Records that are rewritten, or converted in place, are in the cache already.
-  if (plan.encodes || plan.column_count == 0 || job.columns[0] == job.records || job.count < fewest ||
-      !outgrows_caches(plan, call_records) || plan.carries_state) {
+  if (plan.encodes || plan.column_count == 0 || job.columns[0] == job.records ||
+      job.count < fewest || !outgrows_caches(plan, call_records) || plan.carries_state) {
     return none;
   }
   if (plan.keeping_steps != 0) {
@@ -114,7 +115,9 @@ void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_rec
     job.pace = {.ahead = ahead.cached};
     return;
   }
-  job.pace = {.in_memory = true, .streaming = streaming_for(plan, job, call_records), .ahead = ahead.records};
+  job.pace = {.in_memory = true,
+              .streaming = streaming_for(plan, job, call_records),
+              .ahead = ahead.records};
 }
 
 std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {

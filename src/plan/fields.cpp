@@ -23,7 +23,7 @@ Shift shift_of(Reach reach, unsigned shift) {
 
 // For a step that is about to load a lane of each item from that offset.
 Window window_for(Builder &steps, const Field &field, unsigned offset) {
-  if (!std::has_single_bit(field.stride) || field.stride > window_bytes) {
+  if (!fills_lane(field)) {
     steps.reads_past(field.place, field.stride > window_bytes ? 64 + window_bytes : 64);
   }
   const unsigned start = field.stride > window_bytes ? offset : 0;
@@ -158,7 +158,8 @@ Field in_lanes(Builder &steps, const Field &field, unsigned lane_bytes) {
   Place lanes = field.place;
   if (field.stride > lane_bytes && lane_bytes == sizeof(Slice)) {
     lanes = steps.strip(lane_bytes);
-    steps.add(Gather{window_for(steps, field, offset), {lanes}}, {slot_of(field.stride), 1},
+    steps.add(Gather{window_for(steps, field, offset), {lanes}},
+              {slot_of(field.stride), fills_lane(field) ? Fill::full : Fill::partial, 1},
               field.each, field.place, lanes);
   } else if (field.stride != lane_bytes || is_swapped(field)) {
     lanes = steps.strip(lane_bytes);

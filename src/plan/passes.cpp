@@ -72,7 +72,8 @@ bool join_gather(Step &step, const Step &later) {
   }
   window.start = start;
   stage.slices[count] = later.out;
-  set_step(step, stage, {slot, count + 1}, step.each, step.in, step.out);
+  set_step(step, stage, {slot, step.choice<Gather, Fill>(), count + 1}, step.each, step.in,
+           step.out);
   return true;
 }
 

@@ -54,7 +54,8 @@ Words::Words(Builder &steps, const schema::Schema &schema)
         static_cast<std::uint16_t>(load_for(in_head(word), header_word_bytes).offset);
   }
   for (const schema::Statement &each : schema.statements) {
-    const bool is_of_rows = each.kind != schema::Statement::Kind::keep && each.kind != schema::Statement::Kind::sync;
+    const bool is_of_rows =
+        each.kind != schema::Statement::Kind::keep && each.kind != schema::Statement::Kind::sync;
     note_use(each.has_source() ? each.row_key.view() : each.field.view(), true);
     note_use(each.condition.list.view(), is_of_rows && !each.has_source());
   }
@@ -65,7 +66,10 @@ void Words::note_use(Bits bits, bool is_of_rows) {
     word->has_wide_field = word->has_wide_field || bits.size() > slice_bits;
     ++word->fields;
   }
-  narrow_fields_ += is_of_rows && !bits.empty() && bits.size() <= slice_bits && !schema::is_of_header(bits[0]) ? 1 : 0;
+  narrow_fields_ +=
+      is_of_rows && !bits.empty() && bits.size() <= slice_bits && !schema::is_of_header(bits[0])
+          ? 1
+          : 0;
 }
 
 // A run joins the word before it if it fits, and that leaves no wider lanes for a gap. So words may
@@ -141,8 +145,10 @@ Field Words::fetch_from_records(const Word &word) {
   const unsigned size = record_bytes(schema_);
   const Field field{Place::records, Each::record, schema_.big_endian, size, 0, size, low, width};
   // A long record is slow to pick from, so a word that serves more than one step is picked once.
-  const bool is_shared = schema_.reversed_bits || (word.has_wide_field && word.fields > 1 && width <= quad_bits);
-  const Field items = size > 8 && is_shared ? in_lanes(steps_, field, lane_bytes_for(field)) : field;
+  const bool is_shared =
+      schema_.reversed_bits || (word.has_wide_field && word.fields > 1 && width <= quad_bits);
+  const Field items =
+      size > 8 && is_shared ? in_lanes(steps_, field, lane_bytes_for(field)) : field;
   return schema_.reversed_bits ? mirrored(steps_, items) : items;
 }
 
@@ -214,7 +220,8 @@ Words::Copy &Words::copy_of(Word &word, const Scope &scope) {
 // It is faster to drop records from a word than from its slices, unless the word must be moved into
 // 8-byte lanes first, or be picked from a longer record. A wide field needs that anyway.
 bool Words::is_dropped_whole(const Word &word) const {
-  return record_bytes(schema_) <= 4 || record_bytes(schema_) == 8 || is_packed(schema_) || word.is_of_header() || word.has_wide_field;
+  return record_bytes(schema_) <= 4 || record_bytes(schema_) == 8 || is_packed(schema_) ||
+         word.is_of_header() || word.has_wide_field;
 }
 
 // Slices pay if several fields share them, and items are more than twice as large.

@@ -19,7 +19,6 @@ struct Single {
 
   friend Single operator+(Single a, Single b) { return of(a.data + b.data); }
   friend Single operator-(Single a, Single b) { return of(a.data - b.data); }
-  friend Single operator*(Single a, Single b) { return of(std::uint64_t{a.data} * b.data); }
   friend Single operator&(Single a, Single b) { return of(a.data & b.data); }
   friend Single operator|(Single a, Single b) { return of(a.data | b.data); }
   friend Single operator^(Single a, Single b) { return of(a.data ^ b.data); }
@@ -152,9 +151,9 @@ struct OneLane {
 
   // Loads a vector for each of a window's lanes, from a given one on. Full items may have their
   // own.
-  static constexpr bool minds_fill = false;
+  static constexpr bool minds_fill = true;
   template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
-  using Picker = PickerBySpread<OneLane, T>;
+  using Picker = PickerByNarrowing<OneLane, T, SlotBytes, F>;
 
   // Stores a scatter's window of a vector of items.
   template <std::size_t Count, Fill F>

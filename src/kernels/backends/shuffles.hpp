@@ -170,10 +170,8 @@ public:
 
   void operator()(const Byte *from, Lanes<Isa, T> (&outputs)[Count]) const {
     Bytes sorted[shuffles][windows];
-    SIMDGRAY_UNROLL
     for (std::size_t window = 0; window < windows; ++window) {
       const auto bytes = Policy::template load<windows, items * SlotBytes>(from, step_, window);
-      SIMDGRAY_UNROLL
       for (std::size_t i = 0; i < shuffles; ++i) {
         sorted[i][window] = Policy::shuffle(bytes, controls_[i]);
       }

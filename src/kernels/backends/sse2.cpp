@@ -123,7 +123,8 @@ struct Sse2 : X86<xsimd::sse2> {
   };
 
   template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
-  using Picker = PickerBySpread<Sse2, T>;
+  using Picker = PickerByNarrowing<Sse2, T, SlotBytes, F, Unsigned<sizeof(T) == 2 ? 4 : sizeof(T)>>;
+  static constexpr bool minds_fill = true;
 
   template <std::size_t Block, std::size_t Half, class X>
   static X zip(X a, X b) {

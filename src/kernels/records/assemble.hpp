@@ -13,18 +13,18 @@ class RunReader {
 public:
   RunReader(const Run &run, const Context &context)
       : mask_(repeat<Isa, Slice>(((1U << run.width) - 1) << run.low)),
-        factor_(repeat<Isa, Slice>(1U << run.to)), from_(address_of(context, run.slice)),
-        low_(run.low) {}
+        from_(address_of(context, run.slice)), low_(run.low), to_(run.to) {}
 
   [[nodiscard]] Vector at(std::size_t offset) const {
-    return Isa::shift_right(load_vector<Isa, Slice>(from_ + offset) & mask_, low_) * factor_;
+    return Isa::shift_left(Isa::shift_right(load_vector<Isa, Slice>(from_ + offset) & mask_, low_),
+                           to_);
   }
 
 private:
   Vector mask_;
-  Vector factor_; // a product spares the ports that shift
   const Byte *from_;
   int low_;
+  int to_;
 };
 
 template <class Isa, class T, std::size_t Count, Decoding D>

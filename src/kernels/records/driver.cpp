@@ -45,7 +45,8 @@ class Driver {
 public:
   Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
          const Sizes &sizes, Outcome &total)
-      : backend_(backend), plan_(plan), job_(job), row_(job.first_row + total.rows), total_(total), stages_all_(job.pace.streaming == Streaming::staged),
+      : backend_(backend), plan_(plan), job_(job), row_(job.first_row + total.rows), total_(total),
+        stages_all_(job.pace.streaming == Streaming::staged),
         outlets_(plan, job.columns, scratch + plan.strip_places * sizes.pitch, sizes.staged_rows) {
     context_.strips = scratch;
     context_.pitch = sizes.pitch;
@@ -116,8 +117,7 @@ private:
       return n * plan_.record_bits / 8 + plan_.overhang <= left;
     };
     const auto writable = [&](std::size_t n) {
-      return plan_.column_count == 0 ||
-             (!stages_all_ && n + plan_.spill <= job_.capacity - row_);
+      return plan_.column_count == 0 || (!stages_all_ && n + plan_.spill <= job_.capacity - row_);
     };
     const auto shorten_until = [&](auto fits, std::size_t otherwise) {
       if (!fits(padded(count))) [[unlikely]] {
@@ -181,9 +181,10 @@ private:
     if (items != 0) {
       context_.in_ahead = step.in < Place::first_strip ? job_.pace.ahead : 0;
       Byte *const out = address_of(context_, step.out);
-      context_.streams = job_.pace.streaming == Streaming::direct && step.begins_column && !stages_columns_ && reinterpret_cast<std::uintptr_t>(out) % line == 0;
-      kernel_of(&backend_, step)(step, in != nullptr ? in : address_of(context_, step.in),
-                                 out, items, context_);
+      context_.streams = job_.pace.streaming == Streaming::direct && step.begins_column &&
+                         !stages_columns_ && reinterpret_cast<std::uintptr_t>(out) % line == 0;
+      kernel_of(&backend_, step)(step, in != nullptr ? in : address_of(context_, step.in), out,
+                                 items, context_);
     }
   }
 
@@ -209,7 +210,8 @@ private:
       Window &window = *reinterpret_cast<Window *>(on_copies.constants); // the first member of both
       for (std::size_t i = 0, at = window.start; i < count; ++i, at += window.stride) {
         Byte *const copy = copies + i * window_bytes;
-        at + window_bytes <= bytes ? std::memcpy(copy, records + at, window_bytes) : std::memcpy(copy, records + at, bytes - at);
+        at + window_bytes <= bytes ? std::memcpy(copy, records + at, window_bytes)
+                                   : std::memcpy(copy, records + at, bytes - at);
       }
       window.stride = window_bytes;
       window.start = 0;
@@ -224,7 +226,7 @@ private:
   std::size_t row_;
   std::size_t staged_rows_ = 0; // of the last strip, which have yet to be streamed
   Outcome &total_;
-  bool stages_all_; // to stream them
+  bool stages_all_;             // to stream them
   bool stages_columns_ = false; // of this strip
   Outlets outlets_;
   alignas(line) std::uint64_t marks_[mark_words];
@@ -254,7 +256,9 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, By
   constexpr std::size_t bytes = 10240; // what the 24 KiB of a call leave, also on s390x
   Byte scratch[bytes + slack];
   const std::size_t staged_rows =
-      job.pace.streaming == Streaming::staged ? whole_groups(bytes / 2 / (plan.strip_places + plan.row_bytes)) : group;
+      job.pace.streaming == Streaming::staged
+          ? whole_groups(bytes / 2 / (plan.strip_places + plan.row_bytes))
+          : group;
   const std::size_t for_strips = bytes - Outlets::bytes_for(plan, staged_rows);
   drive(backend, plan, job, scratch,
         {whole_groups(for_strips / std::max(plan.strip_places, 1U)), staged_rows}, total);

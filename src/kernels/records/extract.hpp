@@ -60,7 +60,8 @@ template <class Isa, class T, class Reader, Decoding D>
 void extract(const Extract &stage, const Work &work) {
   Reader fields(stage, work.in);
   const auto store = [&](auto decode) {
-    store_each<Isa, T, Reader::lines_at_once, D != Decoding::plain>(work, fields, [&] { return decode(fields.next()); });
+    store_each<Isa, T, Reader::lines_at_once, D != Decoding::plain>(
+        work, fields, [&] { return decode(fields.next()); });
   };
   if constexpr (D == Decoding::offset) {
     const auto invert = repeat<Isa, T>(stage.invert);

@@ -22,7 +22,8 @@ public:
       constexpr std::size_t lines = Items * bytes_of(S) / cache_line;
       SIMDGRAY_NO_UNROLL
       for (std::size_t line = 0; line < lines; ++line) {
-        prefetch_lines<Isa>(from_ + (distance / cache_line + line) * (S == Slot::larger ? stride_ : cache_line));
+        prefetch_lines<Isa>(from_ + (distance / cache_line + line) *
+                                        (S == Slot::larger ? stride_ : cache_line));
       }
     }
   }
@@ -42,12 +43,20 @@ private:
   std::size_t stride_;
 };
 
-template <class Isa, Slot S, std::size_t... I>
+template <class Isa, Slot S, Fill F, std::size_t... I>
 void gather_from(std::size_t first, const Gather &stage, const Work &work,
                  std::index_sequence<I...> /*slices*/) {
   using Vector = Lanes<Isa, Slice>;
-  WindowLoader<Isa, Slice, S, Fill::partial, sizeof...(I)> loader(stage.window, work.in, first);
+  WindowLoader<Isa, Slice, S, F, sizeof...(I)> loader(stage.window, work.in, first);
   Byte *const slices[] = {address_of(work.context, stage.slices[first + I])...};
+  if constexpr (Vector::size == 1) { // in the form that compilers vectorise
+    store_each<Isa, Slice>({work.in, slices[0], work.count, work.context}, loader, [&] {
+      Vector lanes[1];
+      loader.next(lanes);
+      return lanes[0];
+    });
+    return;
+  }
   const std::size_t ahead = work.context.in_ahead;
   SIMDGRAY_NO_UNROLL
   for (std::size_t at = 0, end = work.count * sizeof(Slice); at < end; at += sizeof(Vector)) {
@@ -60,13 +69,13 @@ void gather_from(std::size_t first, const Gather &stage, const Work &work,
   }
 }
 
-template <class Isa, Slot S, std::size_t Count>
+template <class Isa, Slot S, Fill F, std::size_t Count>
 void gather(const Gather &stage, const Work &work) {
   // Without a shuffle, the slices have no load in common.
   constexpr std::size_t together = Isa::has_windows ? Count : 1;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < Count; first += together) {
-    gather_from<Isa, S>(first, stage, work, std::make_index_sequence<together>());
+    gather_from<Isa, S, F>(first, stage, work, std::make_index_sequence<together>());
   }
 }
 
@@ -111,7 +120,8 @@ void pick(const Pick &stage, const Work &work) {
   constexpr std::size_t lines = sizeof(Value) > 1 && bytes_of(S) <= 4 * sizeof(Value) ? 2 : 1;
   PickedFields<Isa, Value, T, S, F> fields(stage, work.in);
   with_decoder<Isa, Value, D, F != Fill::partial>(low_bits(stage.width), [&](auto decode) {
-    store_each<Isa, Value, lines, D == Decoding::gray && S <= Slot::b8>(work, fields, [&] { return decode(fields.next()); });
+    store_each<Isa, Value, lines, D == Decoding::gray && S <= Slot::b8>(
+        work, fields, [&] { return decode(fields.next()); });
   });
 }
 

@@ -132,11 +132,9 @@ void store_each(const Work &work, const auto &source, auto next) {
       }
       for (std::size_t done = 0; done < vectors_at_once<Isa, Lines>; done += made_at_once) {
         Vector made[made_at_once];
-        SIMDGRAY_UNROLL
         for (Vector &each : made) {
           each = next();
         }
-        SIMDGRAY_UNROLL
         for (const Vector &each : made) {
           store_vector(out, each);
           out += sizeof(Vector);

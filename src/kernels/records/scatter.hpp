@@ -49,7 +49,6 @@ void deposit(const Deposit &stage, const Work &work) {
       prefetch_lines<Isa, (value_bytes + cache_line - 1) / cache_line>(values.from + in_ahead);
       prefetch_lines<Isa, sizeof constants / cache_line>(out + out_ahead);
     }
-    SIMDGRAY_UNROLL
     for (std::size_t at = 0; at < value_bytes; at += sizeof(Vector)) {
       seen = seen | load_vector<Isa, Quad>(values.from + at);
     }
@@ -100,10 +99,8 @@ void scatter(const Scatter &stage, const Work &work) {
     if (ahead != 0) {
       prefetch_lines<Isa, passes * Count * sizeof(Vector) / cache_line>(to + ahead);
     }
-    SIMDGRAY_UNROLL
     for (std::size_t pass = 0; pass < passes; ++pass, at += sizeof(Vector), to += advance) {
       Vector vectors[Count];
-      SIMDGRAY_UNROLL
       for (std::size_t i = 0; i < Count; ++i) {
         vectors[i] = load_vector<Isa, Quad>(quads[i] + at);
       }

@@ -42,8 +42,12 @@ class StageTable : public RecordKernels {
 
 public:
   consteval explicit StageTable(const RecordKernels *extended = nullptr)
-      : RecordKernels{
-            {}, extended, kernels::report<Isa>, stream_staged<Isa>, Isa::finish_streaming, sizeof(Lanes<Isa, Byte>) == cache_line} {
+      : RecordKernels{{},
+                      extended,
+                      kernels::report<Isa>,
+                      stream_staged<Isa>,
+                      Isa::finish_streaming,
+                      sizeof(Lanes<Isa, Byte>) == cache_line} {
     for_each<1U, 2U, 4U, 8U>([&]<unsigned Size> { add_lane<Unsigned<Size>>(); });
     add<Mirror, mirror<Isa>>({});
     add_composing<gray>();
@@ -51,7 +55,12 @@ public:
       for_each_slot([&]<Slot S, Slot Compiled> {
         for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
           if constexpr (S != Slot::b2 && 2 * Count <= bytes_of(S)) {
-            add<Gather, gather<Isa, Compiled, Count>>({S, Count});
+            add<Gather, gather<Isa, Compiled, Fill::partial, Count>>({S, Fill::partial, Count});
+            if constexpr (S <= Slot::b8) { // with a shuffle, a permute for each slice would eat up
+                                           // the gain
+              add<Gather, gather<Isa, S, Isa::has_windows ? Fill::partial : Fill::full, Count>>(
+                  {S, Fill::full, Count});
+            }
           }
         });
       });
@@ -127,7 +136,7 @@ private:
           }
           if constexpr (S <= Slot::b8) {
             constexpr Fill fill = Isa::minds_fill ? Fill::full : Fill::partial;
-            add<Pick, pick<Isa, Value, T, Compiled, fill, D>>({lane<T>, N, S, Fill::full, D});
+            add<Pick, pick<Isa, Value, T, S, fill, D>>({lane<T>, N, S, Fill::full, D});
           }
         }
       });

@@ -67,7 +67,7 @@ struct Window {
 };
 
 struct Gather {
-  using Variant = OneOf<Slot, UpTo<most_gathered>>;
+  using Variant = OneOf<Slot, Fill, UpTo<most_gathered>>;
   Window window;
   Place slices[most_gathered];
 };
