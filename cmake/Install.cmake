@@ -6,6 +6,7 @@ install(TARGETS simdgray EXPORT simdgray INCLUDES DESTINATION ${CMAKE_INSTALL_IN
 install(DIRECTORY include/simdgray TYPE INCLUDE)
 install(FILES LICENSE TYPE DOC)
 install(DIRECTORY examples/schemas DESTINATION ${CMAKE_INSTALL_DATADIR}/simdgray)
+install(FILES examples/encoder.bin examples/read_capture.c DESTINATION ${CMAKE_INSTALL_DATADIR}/simdgray)
 
 # The library has no dependencies, so the exported targets are the whole package. A program written
 # for one release works with every later one.

@@ -1,9 +1,9 @@
 /* simdgray: fast conversion to and from Gray code.  SPDX-License-Identifier: MIT
  *
  * Every function may be called from any thread, at any time. None prints, aborts or throws. Only
- * making a reader allocates, unless simdgray_set_threads allows more than one thread. Buffers
- * may have any length and any address; no byte outside them is read or written. A call needs less
- * than 24 KiB of stack.
+ * making a reader or a writer allocates, unless simdgray_set_threads allows more than one thread.
+ * Buffers may have any length and any address; no byte outside them is read or written. A call
+ * needs less than 24 KiB of stack.
  */
 #ifndef SIMDGRAY_SIMDGRAY_H
 #define SIMDGRAY_SIMDGRAY_H
@@ -12,7 +12,7 @@
 #include <stdint.h>
 
 #define SIMDGRAY_VERSION_MAJOR 0
-#define SIMDGRAY_VERSION_MINOR 3
+#define SIMDGRAY_VERSION_MINOR 4
 #define SIMDGRAY_VERSION_PATCH 0
 
 /* Define SIMDGRAY_STATIC to link the static library on Windows. CMake and pkg-config do so. */
@@ -54,7 +54,7 @@ typedef enum simdgray_status SIMDGRAY_ENUM_BASE {
   SIMDGRAY_ERROR_LAYOUT = -4, /* impossible planes, or a layout that has a problem */
   SIMDGRAY_ERROR_TYPE = -5,   /* an unknown type, or one that cannot hold the layout's values */
   SIMDGRAY_ERROR_BACKEND = -6, /* an unknown name, or this CPU cannot run that backend */
-  SIMDGRAY_ERROR_SCHEMA = -7,  /* simdgray_reader_new says why */
+  SIMDGRAY_ERROR_SCHEMA = -7,  /* simdgray_reader_new or _writer_new says why */
   SIMDGRAY_ERROR_MEMORY = -8
 } simdgray_status;
 
@@ -81,7 +81,9 @@ SIMDGRAY_API simdgray_status simdgray_decode_u64(const uint64_t *in, uint64_t *o
 
 /* ---- Backends and threads -------------------------------------------------------------------- */
 
-/* The first call picks the backend that the environment variable SIMDGRAY_BACKEND names or, if
+/* A backend is the set of kernels for one instruction set.
+ *
+ * The first call picks the backend that the environment variable SIMDGRAY_BACKEND names or, if
  * that is unset or unusable, the best that this CPU can run. All backends give the same results. */
 
 /* The backends compiled in, slowest first. The name is NULL past the end. */
@@ -108,7 +110,9 @@ SIMDGRAY_API unsigned simdgray_threads(void); /* never 0 */
 
 /* ---- Sensor records -------------------------------------------------------------------------- */
 
-/* Where a Gray field lies in a word, and the word in a record. Zero is the default of every member
+/* A record is one sample as the device sends it. Its word is the number of up to 8 bytes in it
+ * that holds the Gray field. A layout says where the field lies in the word, and the word in the
+ * record. Zero is the default of every member
  * but the first two:
  *
  *   simdgray_layout ssi = {.struct_size = sizeof ssi, .bits = 24, .shift = 1,
@@ -129,7 +133,7 @@ typedef struct simdgray_layout {
   uint64_t invert;      /* all ones for active-low lines; the field's top bit reverses direction */
   uint64_t steps;       /* a Gray-excess code of this many steps: even, at most 2^bits; 0: 2^bits */
   int64_t zero;         /* the home position, or an ADC's mid-scale */
-  uint64_t status_mask; /* a record is sound when (word & status_mask) == status_ok */
+  uint64_t status_mask; /* a record is valid when (word & status_mask) == status_ok */
   uint64_t status_ok;
   uint64_t parity_mask; /* the word's bits, parity bit included, of even parity; 0: no check */
 } simdgray_layout;
@@ -143,7 +147,7 @@ enum {
   SIMDGRAY_FORWARD = 32       /* tracking never goes back, as a counter does not */
 };
 
-/* The type of a buffer of values, in the host's byte order. It must hold every sound value. */
+/* The type of a buffer of values, in the host's byte order. It must hold every valid value. */
 typedef enum simdgray_type SIMDGRAY_ENUM_BASE {
   SIMDGRAY_U8,
   SIMDGRAY_U16,
@@ -199,7 +203,7 @@ SIMDGRAY_API simdgray_status simdgray_encode_records(const simdgray_layout *layo
 
 /* Decodes n records and unwraps them into a continuous position, modulo 2^64.
  *
- * The first sound record's position is its value. Each later one moves the shorter way round the
+ * The first valid record's position is its value. Each later one moves the shorter way round the
  * cycle; exactly half a cycle moves by the plain difference of the readings. With SIMDGRAY_FORWARD
  * every move is forward, and only one above max_step is a jump. A jump is flagged and followed.
  * A record with any other fault repeats the last position, or 0 if there is none yet.
@@ -211,7 +215,8 @@ SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layou
 
 /* ---- Schemas --------------------------------------------------------------------------------- */
 
-/* A schema describes a whole stream: which records count, and every column to take from them.
+/* A schema describes a whole stream: which records count, and every column to take from them. Each
+ * record that is kept gives one row, with a value in each column.
  *
  *   frame  8968 offset 16 count 1492   # optional: bytes of a frame, of its header; its records
  *   record 6 bytes big-endian          # or N bits; little-endian; reversed-bits
@@ -220,6 +225,7 @@ SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layou
  *   parity even 13:0                   # a parity fault otherwise
  *   gray   bcid 27:16                  # bits and ranges, most significant first: 0,57:52
  *   plain  adc  37:28 zero 512         # also invert, steps, signed, wrap and unwrap
+ *   plain  chip 42:38 as u32           # a wider type than the narrowest that fits
  *   index  i                           # the record's number in the stream
  *
  * Frames may also state their length, or end with their datagram, and columns may refer to others:
@@ -227,7 +233,7 @@ SIMDGRAY_API simdgray_status simdgray_track_records(const simdgray_layout *layou
  *   frame  offset 8 length h63:48      # h marks the bits of the header
  *   sync   h31:0 = 0x34585054          # bytes are skipped until this holds
  *   plain  beat 47:0 from 62:55 = 224 hidden   # of the latest such record
- *   gray   time 45:30 near beat        # made whole
+ *   gray   time 45:30 near beat        # the full timestamp nearest to beat
  *
  * docs/schemas.md has the rules. A reader follows one stream, on one thread at a time. */
 typedef struct simdgray_reader simdgray_reader;
@@ -249,8 +255,8 @@ SIMDGRAY_API void simdgray_reader_free(simdgray_reader *reader); /* NULL does no
 /* Starts a fresh stream. */
 SIMDGRAY_API void simdgray_reader_reset(simdgray_reader *reader);
 
-/* The columns that are not hidden, as written. A name lasts as long as its reader, and is NULL past
- * the end. */
+/* The columns that are not hidden, in the schema's order. A name lasts as long as its reader, and
+ * is NULL past the end. */
 SIMDGRAY_API size_t simdgray_reader_columns(const simdgray_reader *reader);
 SIMDGRAY_API const char *simdgray_reader_name(const simdgray_reader *reader, size_t column);
 SIMDGRAY_API simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column);
@@ -267,9 +273,10 @@ SIMDGRAY_API size_t simdgray_reader_pending(const simdgray_reader *reader);
  * What was held is dropped. */
 SIMDGRAY_API int simdgray_reader_end_frame(simdgray_reader *reader);
 
-/* The bytes at which no frame or record could begin, since the last reset. */
+/* How many bytes were passed over in search of sync, since the last reset. */
 SIMDGRAY_API uint64_t simdgray_reader_skipped(const simdgray_reader *reader);
 
+/* What the end of a file would cut short. */
 typedef enum simdgray_cut SIMDGRAY_ENUM_BASE {
   SIMDGRAY_CUT_NONE,
   SIMDGRAY_CUT_RECORD,

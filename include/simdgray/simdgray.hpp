@@ -213,7 +213,7 @@ struct layout {
     return simdgray_decode_records(&whole, nullptr, 0, nullptr, type, nullptr) == SIMDGRAY_OK;
   }
 
-  // The narrowest type that holds every sound value, unsigned if none is negative.
+  // The narrowest type that holds every valid value, unsigned if none is negative.
   [[nodiscard]] std::optional<simdgray_type> narrowest_type() const noexcept {
     for (int type = SIMDGRAY_U8; type <= SIMDGRAY_I64; ++type) {
       if (fits(static_cast<simdgray_type>(type))) {

@@ -35,7 +35,7 @@ class Layout(_WithCompiled):
         invert: XORed into the field, as for active-low lines.
         steps: Steps of a Gray-excess code; 0 is all of 2**bits.
         zero: Subtracted from the reading.
-        status_mask: A record is sound when `word & status_mask == status_ok`.
+        status_mask: A record is valid when `word & status_mask == status_ok`.
         status_ok: See status_mask.
         parity_mask: The word's bits of even parity, parity bit included.
         big_endian: The word has its highest byte first, whatever the buffer's dtype says.

@@ -188,7 +188,7 @@ class Tracker:
 
     @property
     def position(self) -> int | None:
-        """The latest position, or None before the first sound record."""
+        """The latest position, or None before the first valid record."""
         position, _, started = self._state
         return position if started else None
 

@@ -44,7 +44,7 @@ def _integers(name: str, column: Any) -> Array:
 def _as_type(values: Array, dtype: np.dtype[Any], blank: int) -> tuple[Array, Array | None]:
     """The values in that type and, if some may not fit, which do not. Those become blank."""
     if np.can_cast(values.dtype, dtype):
-        return np.require(values, dtype, "CA"), None
+        return np.require(values, dtype, ["C", "A"]), None
     lowest, highest = np.iinfo(dtype).min, np.iinfo(dtype).max
     if values.dtype != object:  # older NumPy compares with other ints as floats
         own = np.iinfo(values.dtype)

@@ -172,7 +172,7 @@ void add_layout(CLI::App &app, layout &format) {
   flag("--wrap", SIMDGRAY_WRAP, "Values are modulo the steps, as an angle is after homing");
   flag("--signed", SIMDGRAY_SIGNED, "The reading is two's complement");
   add_integer(app, "--status-mask", format.status_mask, "The word's status bits");
-  add_integer(app, "--status-ok", format.status_ok, "Their value in a sound record");
+  add_integer(app, "--status-ok", format.status_ok, "Their value in a valid record");
   auto *const parity = add_integer(app, "--parity-mask", format.parity_mask,
                                    "The word's bits of even parity, parity bit included");
   flag("--odd-parity", SIMDGRAY_ODD_PARITY, "Their parity is odd")->needs(parity);

@@ -15,7 +15,7 @@ Step *first(Steps steps, auto predicate) {
 }
 
 void erase_if(Steps &steps, auto predicate) {
-  steps = steps.first(steps.size() - std::ranges::remove_if(steps, predicate).size());
+  steps = {steps.begin(), std::remove_if(steps.begin(), steps.end(), predicate)};
 }
 
 void erase(Steps &steps, const Step *step) {

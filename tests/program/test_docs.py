@@ -3,27 +3,56 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 
 import pytest
 
+PAGES = [
+    "tour",
+    "program",
+    "tables",
+    "inspect",
+    "layouts",
+    "schemas",
+    "frames",
+    "references",
+    "writing",
+]
 
-@pytest.mark.parametrize(
-    "page",
-    ["README.md", *(f"docs/{name}.md" for name in ("program", "schemas", "frames", "references"))],
-)
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in PAGES)])
 def test_the_transcripts(program, root, tmp_path, page):
     (tmp_path / "examples").symlink_to(root / "examples")
+    shutil.copy(root / "examples/encoder.bin", tmp_path)
     transcripts = "".join(re.findall(r"```console\n(.*?)```", (root / page).read_text(), re.S))
     steps = re.findall(r"^\$ (.*(?:\n    .*)*)\n((?:[^$].*\n)*)", transcripts, re.M)
     assert steps
     # The script itself serves the build that it makes; any other build runs directly.
-    runner = shlex.join(
-        program.command if "SIMDGRAY_BUILD" in os.environ else [str(root / "scripts/run")]
-    )
+    built = shlex.join(program.command)
+    script = built if "SIMDGRAY_BUILD" in os.environ else shlex.quote(str(root / "scripts/run"))
     for command, expected in steps:
-        shell = ["bash", "-o", "pipefail", "-c", command.replace("scripts/run", runner)]
+        text = f'simdgray() {{ {built} "$@"; }}; {command.replace("scripts/run", script)}'
+        shell = ["bash", "-o", "pipefail", "-c", text]
         assert subprocess.check_output(shell, cwd=tmp_path, text=True) == expected, command
+
+
+def test_the_tour_quotes_the_c_example_and_its_result(example, root):
+    tour = (root / "docs/tour.md").read_text()
+    source = [line.strip() for line in (root / "examples/read_capture.c").read_text().splitlines()]
+    [quoted] = re.findall(r"```c\n(.*?)```", tour, re.S)
+    assert set(quoted.splitlines()) - {"/* ... */"} <= set(source)
+    last = 8180 + 4 * 999 + 999**2 // 50
+    assert example("read_capture").words("", root / "examples/encoder.bin") == [str(last)]
+    assert f"last position,\n{last}" in tour
+
+
+def test_the_cookbook_for_writing(program, root):
+    text = (root / "docs/writing.md").read_text()
+    rows = re.findall(r"\| `(-e .*?)` \| `(.*?)` \| `(.*?)` \|", text)
+    assert len(rows) == text.count("`-e ") > 0
+    for options, table, output in rows:
+        assert program.words(f"write {options}", data=table.replace(" ", "\n")) == output.split()
 
 
 def test_the_cookbook(program, root):
@@ -37,7 +66,8 @@ def test_the_cookbook(program, root):
 def test_the_man_page_has_every_option(program, root):
     page = (root / "docs/simdgray.1").read_text().replace("\\-", "-")
     helps = b"".join(
-        program.output(f"{command} --help") for command in ("decode", "read", "sequence")
+        program.output(f"{command} --help")
+        for command in ("decode", "read", "write", "inspect", "bench", "sequence")
     )
     options = set(re.findall(r"--[a-z-]+", helps.decode())) - {"--help"}
     assert set(re.findall(r"--[a-z-]+", page)) == options
