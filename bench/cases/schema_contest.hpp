@@ -20,7 +20,7 @@ void enter_schema(const Peers &peers, const SchemaJob &job,
 constexpr std::size_t pitch_for(std::size_t bytes) { return (bytes + 63) / 64 * 64 + 320; }
 
 // `work_of` makes a contestant of a loop.
-void add_ways(Contest &contest, const Peer &peer, const SchemaWays &ways, auto work_of) {
+void add_ways(Contest &contest, const Peer &peer, const SchemaWays &ways, const auto &work_of) {
   for (std::size_t way = 0; way < ways.size(); ++way) {
     if (ways[way] != nullptr) {
       contest.add("way" + std::to_string(way + 1) + "-" + peer.name, work_of(ways[way]));

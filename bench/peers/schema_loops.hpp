@@ -23,9 +23,9 @@ T *column(void *out, size_t pitch, size_t number) {
 template <class Format>
 struct Table {
   using Word = typename Format::Word;
-  using Row = decltype(Format::row(0));
+  using Row = decltype(Format::row(Word()));
   static constexpr size_t width = std::tuple_size_v<Row>;
-  static constexpr bool drops = requires { Format::kept(0); };
+  static constexpr bool drops = requires { Format::kept(Word()); };
   static constexpr bool numbered = requires { Format::numbered; };
 
   void *__restrict out;

@@ -34,7 +34,10 @@ SchemaPlan plan_by(const schema::Schema &schema, auto make) {
       return {};
     }
     made.plan = steps.plan;
-    if (is_counting && !(made.steps = Array<Step>(steps.plan.step_count))) {
+    if (is_counting) {
+      made.steps = Array<Step>(steps.plan.step_count);
+    }
+    if (!made.steps) {
       return {};
     }
   }

@@ -40,7 +40,8 @@ std::vector<Block> sample_dump(Input &input) {
   std::vector<Block> blocks(1);
   PassedOver passed_over;
   const auto take = [&](std::string_view bytes, std::uint64_t /*line*/) {
-    if ((blocks.front().bytes += bytes).size() > most_sampled / 8) {
+    blocks.front().bytes += bytes;
+    if (blocks.front().bytes.size() > most_sampled / 8) {
       throw Enough();
     }
   };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <climits>
 #include <functional>
+#include <map>
 #include <random>
 #include <set>
 #include <span>
@@ -204,6 +205,15 @@ std::optional<Finding> Search::evidence_for(const Field &field) const {
                  count_noisy_bits(field, cost)};
 }
 
+// The greatest first. Equal ones keep their order, which has the more usual description first.
+void sort_by_saving(std::vector<Field> &fields) {
+  std::multimap<double, Field, std::greater<>> sorted;
+  for (const Field &field : fields) {
+    sorted.emplace(field.saving, field);
+  }
+  std::ranges::transform(sorted, fields.begin(), [](const auto &entry) { return entry.second; });
+}
+
 } // namespace
 
 std::vector<Line> lines_of(const Sample &sample, Order order) {
@@ -242,14 +252,14 @@ std::vector<Finding> find_fields(const Sample &sample) {
   const auto search_in = [&](Order order) -> const Search & {
     return searches[static_cast<std::size_t>(std::ranges::find(orders, order) - orders)];
   };
-  std::ranges::stable_sort(leads, std::greater(), &Field::saving);
+  sort_by_saving(leads);
   for (const Field &lead : std::span(leads).first(std::min(leads.size(), leads_followed))) {
     if (lead.saving * static_cast<double>(sample.steps.size()) > least_evidence / 2) {
       search_in(lead.order)
           .add_candidates(lead.gray, lead.bits.front(), lead.bits.back() + 31, true, candidates);
     }
   }
-  std::ranges::stable_sort(candidates, std::greater(), &Field::saving);
+  sort_by_saving(candidates);
   std::vector<Finding> found;
   std::size_t tried = 0;
   for (const Field &field : candidates) {

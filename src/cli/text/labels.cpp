@@ -4,6 +4,7 @@
 #include "looks.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 namespace simdgray::cli {
 namespace {
@@ -82,10 +83,11 @@ std::vector<Labelled> find_labelled(std::string_view line, std::string_view name
     }
   }
   // In `pos: target pos=9, pos=6`, the first is a tag and the second part of a longer name.
-  std::ranges::stable_sort(found, {}, [&](const Labelled &one) {
+  std::ranges::sort(found, {}, [&](const Labelled &one) {
     const std::string_view before(line.data(), one.name.data());
-    return std::pair(look_of(one.value) == Look::word,
-                     before.ends_with(' ') && before.size() > 1 && is_letter(before.end()[-2]));
+    return std::tuple(look_of(one.value) == Look::word,
+                      before.ends_with(' ') && before.size() > 1 && is_letter(before.end()[-2]),
+                      before.size());
   });
   return found;
 }

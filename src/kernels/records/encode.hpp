@@ -9,7 +9,7 @@ namespace {
 // Takes as many vectors of codes as a code has slices, and stores one vector of each slice.
 template <class Isa, class T>
 void store_slices(const Lanes<Isa, T> *codes, Byte *const *slices, std::size_t at) {
-  constexpr std::size_t count = sizeof(T) / sizeof(Slice);
+  constexpr std::size_t count = bits_of<T> / slice_bits;
   if constexpr (count == 1) {
     store_vector(slices[0] + at, codes[0]);
   } else {
@@ -36,7 +36,7 @@ template <class Isa, class Value>
 void encode(const Encode &stage, const Work &work) {
   using T = Unsigned<sizeof(Value) == 1 ? 2 : sizeof(Value)>;
   using Vector = Lanes<Isa, T>;
-  constexpr std::size_t parts = sizeof(T) / sizeof(Slice);
+  constexpr std::size_t parts = bits_of<T> / slice_bits;
   constexpr std::size_t rows_at_once = Lanes<Isa, Slice>::size;
   const Encoding &encoding = stage.encoding;
   Byte *slices[parts];
