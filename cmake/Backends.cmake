@@ -72,8 +72,11 @@ if(vector_backends)
   target_include_directories(simdgray_backends SYSTEM PRIVATE ${xsimd_headers})
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # The scalar loops of these files are short, and the branches in their vector loops cheap.
-  set(no_copies -fno-tree-vectorize -fno-unswitch-loops)
+  # Strips are padded, so a second vector loop for the tail would never run.
+  target_compile_options(simdgray_backends PRIVATE --param=vect-epilogues-nomask=0)
+  # The scalar loops of these files are short, the branches in their vector loops cheap, and their
+  # strides never 1.
+  set(no_copies -fno-tree-vectorize -fno-unswitch-loops -fno-version-loops-for-strides)
 endif()
 foreach(backend IN LISTS vector_backends)
   target_sources(simdgray_backends PRIVATE kernels/backends/${backend}.cpp)

@@ -13,24 +13,28 @@ include(../cmake/Backends.cmake)
 
 # As one unit, the checks and set-up of a call are inlined into each other.
 set(every_call
-  api/arrays.cpp api/planes.cpp api/reader.cpp api/records.cpp api/settings.cpp schema/framer.cpp
-  schema/layout.cpp plan/fields.cpp plan/layout_plan.cpp reader/reading.cpp dispatch/cpu.cpp
-  dispatch/large.cpp kernels/records/driver.cpp)
-# As another, these are quick to compile.
-set(once_for_a_schema
-  api/writer.cpp schema/filling.cpp schema/framing.cpp schema/parser.cpp plan/assembly.cpp
-  plan/passes.cpp plan/references.cpp plan/schema_plan.cpp plan/words.cpp plan/writing_plan.cpp
-  reader/reader.cpp writer/writer.cpp)
-add_library(simdgray_core OBJECT ${every_call} ${once_for_a_schema}
+  api/arrays.cpp api/planes.cpp api/reader.cpp api/records.cpp api/settings.cpp api/writer.cpp
+  schema/framer.cpp schema/layout.cpp plan/fields.cpp plan/layout_plan.cpp reader/reading.cpp
+  writer/writer.cpp dispatch/cpu.cpp dispatch/large.cpp kernels/records/driver.cpp)
+add_library(simdgray_core OBJECT ${every_call}
   api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
 set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${every_call} PROPERTIES UNITY_GROUP every_call)
-set_source_files_properties(${once_for_a_schema} PROPERTIES UNITY_GROUP once_for_a_schema)
 set_source_files_properties(api/status.cpp PROPERTIES
   COMPILE_DEFINITIONS SIMDGRAY_VERSION_TEXT="${PROJECT_VERSION}")
 
+# These run once for a schema, so they are built to be small, and as one unit to be quick to compile.
+add_library(simdgray_planner OBJECT
+  schema/filling.cpp schema/framing.cpp schema/parser.cpp plan/assembly.cpp plan/passes.cpp
+  plan/references.cpp plan/schema_plan.cpp plan/words.cpp plan/writing_plan.cpp reader/reader.cpp)
+set_target_properties(simdgray_planner PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+if(NOT MSVC)
+  target_compile_options(simdgray_planner PRIVATE $<$<CONFIG:Release>:-Os>)
+endif()
+
 if(SIMDGRAY_FUZZER)
   target_compile_options(simdgray_core PRIVATE -fsanitize=fuzzer-no-link)
+  target_compile_options(simdgray_planner PRIVATE -fsanitize=fuzzer-no-link)
 endif()
 
 if(SIMDGRAY_SHARED)
@@ -40,7 +44,8 @@ else()
   target_compile_definitions(simdgray INTERFACE SIMDGRAY_STATIC)
 endif()
 add_library(simdgray::simdgray ALIAS simdgray)
-target_sources(simdgray PRIVATE $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_backends>)
+target_sources(simdgray PRIVATE
+  $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_planner> $<TARGET_OBJECTS:simdgray_backends>)
 target_include_directories(simdgray INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 # Releases only add to the ABI, so the SOVERSION does not follow the version.
 set_target_properties(simdgray PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)

@@ -3,7 +3,7 @@
 set(src ${PROJECT_SOURCE_DIR}/src)
 set(replaced "_gfni|dispatch/backends")
 add_library(emulated_gfni SHARED emulation.cpp ${src}/dispatch/backends.cpp
-  "$<FILTER:$<TARGET_OBJECTS:simdgray_core>,EXCLUDE,${replaced}>"
+  "$<FILTER:$<TARGET_OBJECTS:simdgray_core>,EXCLUDE,${replaced}>" $<TARGET_OBJECTS:simdgray_planner>
   "$<FILTER:$<TARGET_OBJECTS:simdgray_backends>,EXCLUDE,${replaced}>")
 set_source_files_properties(${src}/dispatch/backends.cpp PROPERTIES
   COMPILE_DEFINITIONS "cpu_features=emulated_features;SIMDGRAY_X86_64")

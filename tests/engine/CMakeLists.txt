@@ -4,12 +4,14 @@ include_directories(${src} ${PROJECT_SOURCE_DIR}/include)
 add_compile_options(-O0)
 add_library(describe_plans OBJECT describe.cpp)
 
-add_executable(show_plan show_plan.cpp $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_backends>)
+add_executable(show_plan show_plan.cpp
+  $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_planner> $<TARGET_OBJECTS:simdgray_backends>)
 target_link_libraries(show_plan PRIVATE describe_plans -pthread)
 
 # Its one backend is a watched copy of the scalar one.
 add_executable(engine_tests engine_tests.cpp ${src}/dispatch/backends.cpp $<TARGET_OBJECTS:library_cases>
-  "$<FILTER:$<TARGET_OBJECTS:simdgray_core>,EXCLUDE,dispatch/backends>" $<TARGET_OBJECTS:simdgray_backends>)
+  "$<FILTER:$<TARGET_OBJECTS:simdgray_core>,EXCLUDE,dispatch/backends>"
+  $<TARGET_OBJECTS:simdgray_planner> $<TARGET_OBJECTS:simdgray_backends>)
 set_source_files_properties(${src}/dispatch/backends.cpp PROPERTIES COMPILE_DEFINITIONS scalar=watched)
 target_compile_definitions(engine_tests PRIVATE PLANS_FILE="${CMAKE_CURRENT_SOURCE_DIR}/plans.txt")
 target_link_libraries(engine_tests PRIVATE describe_plans GTest::gtest -pthread ${CMAKE_DL_LIBS})
