@@ -223,6 +223,10 @@ void optimise(Plan &plan, Steps steps) {
   const Step *const keeping =
       first(steps, [](const Step &step) { return is<CountRows>(step) || is<Sift>(step); });
   plan.step_count = steps.size();
+  // Without scratch memory, nothing limits the length of a strip.
+  if (std::ranges::all_of(steps, [](const Step &step) { return step.out < Place::first_strip; })) {
+    plan.strip_places = 0;
+  }
   plan.keeping_steps =
       keeping != nullptr ? static_cast<std::size_t>(keeping - steps.data()) + 1 : 0;
 }
