@@ -60,11 +60,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   target_compile_options(simdgray_backends PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
 endif()
 # From Skylake to Comet Lake, a loop with a jump across 32 bytes is decoded anew on each pass.
-# Clang's assembler can take minutes to avoid that.
+# Only these two backends are chosen there. Clang's assembler can take minutes to avoid such jumps.
 if(SIMDGRAY_X86_64 AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries SIMDGRAY_ALIGNS_BRANCHES)
   if(SIMDGRAY_ALIGNS_BRANCHES)
-    target_compile_options(simdgray_backends PRIVATE -Wa,-mbranches-within-32B-boundaries)
+    list(APPEND avx2_flags -Wa,-mbranches-within-32B-boundaries)
+    list(APPEND avx512_flags -Wa,-mbranches-within-32B-boundaries)
   endif()
 endif()
 if(vector_backends)

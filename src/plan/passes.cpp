@@ -114,6 +114,63 @@ void merge_gathers(Steps &steps) { merge<Gather>(steps, join_gather); }
 // Slices share the work of finding where their rows go.
 void merge_compactions(Steps &steps) { merge<Compact>(steps, join_compact); }
 
+// For a step before the one that counts the rows.
+bool is_of_keep(const Step &step) { return is<Test>(step) || is<MergeMarks>(step); }
+
+// Takes the tests among the steps. False unless they are of the gather's first slices, in order.
+bool take_tests(SiftSlices &stage, Steps steps) {
+  for (const Step &step : steps) {
+    if (is<Test>(step)) {
+      if (stage.test_count == most_sifting_tests ||
+          step.in != stage.gather.slices[stage.test_count]) {
+        return false;
+      }
+      stage.tests[stage.test_count++] = step.as<Test>()->sound;
+    }
+  }
+  return true;
+}
+
+// If all tests of `keep` are of one gather's slices, its loop can test them and close the gaps.
+void sift_while_gathering(Steps &steps) {
+  Step *const counting = first(steps, is<CountRows>);
+  const Step *const compacting = first(steps, is<Compact>);
+  if (compacting == nullptr) {
+    return;
+  }
+  const Steps before(steps.data(), counting);
+  const Step *const gathering = first(before, is<Gather>);
+  if (gathering == nullptr || gathering->choice<Gather, Slot>() != Slot::b8) {
+    return;
+  }
+  const Compact &compact = *compacting->as<Compact>();
+  SiftSlices stage{*gathering->as<Gather>(), {}, 0, compact.kept, {}};
+  if (!take_tests(stage, before)) {
+    return;
+  }
+  const std::span slices(stage.gather.slices,
+                         gathering->choice<Gather, UpTo<most_gathered>>().value);
+  for (unsigned i = 0; i < compacting->choice<Compact, UpTo<most_compacted>>().value; ++i) {
+    const auto slice = std::ranges::find(slices, compact.from[i]);
+    if (slice == slices.end()) {
+      return;
+    }
+    stage.rows[slice - slices.begin()] = compact.to[i];
+  }
+  const auto is_replaced = [=](const Step &step) {
+    return &step == gathering || &step == compacting || (&step < counting && is_of_keep(step));
+  };
+  const auto needs_later_slice = [&](const Step &step) {
+    return !is_replaced(step) &&
+           std::ranges::any_of(slices.subspan(1), [&](Place slice) { return reads(step, slice); });
+  };
+  if (first(steps, needs_later_slice) == nullptr) {
+    set_step(*counting, stage, {gathering->choice<Gather, Fill>(), slices.size()}, Each::record,
+             gathering->in, gathering->out);
+    erase_if(steps, is_replaced);
+  }
+}
+
 // If all tests of `keep` are of one word that the rows need, one loop tests it and closes the gaps.
 void sift_while_testing(Steps &steps) {
   Step *const counting = first(steps, is<CountRows>);
@@ -144,9 +201,7 @@ void sift_while_testing(Steps &steps) {
   };
   stage.kept = std::ranges::any_of(steps, takes_marks) ? stage.kept : MarkRow{0};
   set_step(*counting, stage, {lane, Reach::dense, tests}, Each::record, word, rows);
-  erase_if(steps, [=](const Step &step) {
-    return &step < counting && (is<Test>(step) || is<MergeMarks>(step));
-  });
+  erase_if(steps, [=](const Step &step) { return &step < counting && is_of_keep(step); });
 }
 
 // A sift can widen or swap the records itself, in place of a step that copies them to lanes.
@@ -203,6 +258,7 @@ void recall_within_near(Steps &steps) {
 
 constexpr Pass all_passes[] = {{"merge gathers", merge_gathers},
                                {"merge compactions", merge_compactions},
+                               {"sift while gathering", sift_while_gathering},
                                {"sift while testing", sift_while_testing},
                                {"sift from records", sift_from_records},
                                {"decode while unpacking", decode_while_unpacking},
@@ -220,8 +276,9 @@ void optimise(Plan &plan, Steps steps) {
       passes()[i].run(steps);
     }
   }
-  const Step *const keeping =
-      first(steps, [](const Step &step) { return is<CountRows>(step) || is<Sift>(step); });
+  const Step *const keeping = first(steps, [](const Step &step) {
+    return is<CountRows>(step) || is<Sift>(step) || is<SiftSlices>(step);
+  });
   plan.step_count = steps.size();
   // Without scratch memory, nothing limits the length of a strip.
   if (std::ranges::all_of(steps, [](const Step &step) { return step.out < Place::first_strip; })) {

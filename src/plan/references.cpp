@@ -18,7 +18,7 @@ void recall(Builder &steps, Words &words, const Scope &rows, Recalling &shared,
   stage.keys = std::size_t{1} << column.row_key.count;
   stage.memory = std::exchange(shared.memory, shared.memory + stage.keys * (lane + 1));
 
-  test(steps, words.locate(column.condition.list.view(), {}), interval_of(column.condition),
+  test(steps, words.locate_for_testing(column.condition.list.view()), interval_of(column.condition),
        steps.made_once(shared.others));
   steps.add(FindSources{shared.others, rows.kept}, {}, Each::record, stage.sources, stage.sources);
   const Scope sources{.each = Each::source, .sources = stage.sources};

@@ -52,7 +52,7 @@ private:
     for (const Statement &statement : schema_.statements) {
       if (const schema::Condition &condition = statement.condition;
           statement.kind == Kind::keep && can_fail(condition)) {
-        const Field field = words_.locate_for_keeping(condition.list.view());
+        const Field field = words_.locate_for_testing(condition.list.view());
         steps_.mark(dropped,
                     [&](MarkRow failed) { test(steps_, field, interval_of(condition), failed); });
       }

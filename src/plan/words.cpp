@@ -217,11 +217,11 @@ Words::Copy &Words::copy_of(Word &word, const Scope &scope) {
   return copy = {field, scope.sources, {}};
 }
 
-// It is faster to drop records from a word than from its slices, unless the word must be moved into
-// 8-byte lanes first, or be picked from a longer record. A wide field needs that anyway.
+// It is faster to drop records from slices than from a word in 8-byte lanes, or from one that must
+// first be picked from a longer record. A wide field needs that anyway.
 bool Words::is_dropped_whole(const Word &word) const {
-  return record_bytes(schema_) <= 4 || record_bytes(schema_) == 8 || is_packed(schema_) ||
-         word.is_of_header() || word.has_wide_field;
+  return record_bytes(schema_) <= 4 || is_packed(schema_) || word.is_of_header() ||
+         word.has_wide_field;
 }
 
 // Slices pay if several fields share them, and items are more than twice as large.
@@ -272,7 +272,7 @@ Field Words::locate(Bits bits, const Scope &scope) {
   return found ? *found : assemble(steps_, in_slices(bits, scope));
 }
 
-Field Words::locate_for_keeping(Bits bits) {
+Field Words::locate_for_testing(Bits bits) {
   Word *const word = word_with(bits);
   if (word == nullptr || word->is_of_header()) {
     return locate(bits, {});

@@ -32,8 +32,8 @@ public:
   std::optional<Field> find(Bits bits, const Scope &scope);
   // Any bits, put together if need be.
   Field locate(Bits bits, const Scope &scope);
-  // The same for records, but in the lanes that are copied to the rows, where there are such.
-  Field locate_for_keeping(Bits bits);
+  // The same for all records, in the word or the slice that rows are copied from.
+  Field locate_for_testing(Bits bits);
   ScatteredBits in_slices(Bits bits, const Scope &scope);
 
   Array<std::uint16_t> header_offsets; // where each word of a header begins in it

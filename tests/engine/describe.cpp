@@ -76,6 +76,13 @@ public:
   void operator()(const Mirror & /*stage*/) { copies("mirror"); }
   void operator()(const Unpack &stage) { copies("unpack", "start", stage.field.start); }
   void operator()(const Sift &stage) { copies("sift", stage.tests[0]); }
+  void operator()(const SiftSlices &stage) {
+    const unsigned count = step_.choice<SiftSlices, UpTo<most_gathered>>().value;
+    std::vector<Place> rows;
+    std::ranges::remove_copy(stage.rows, std::back_inserter(rows), Place::records);
+    says("sift slices", stage.tests[0], bytes(stage.gather.window, count), step_.in, "->",
+         std::span<const Place>(rows));
+  }
   void operator()(const CountRows &stage) {
     says("count rows", marks(stage.dropped), "->", marks(stage.kept));
   }

@@ -105,6 +105,32 @@ TEST_P(RandomSchemas, OneFieldOfEveryShape) {
   }
 }
 
+// Every choice of a record's four slices for its fields, after a test of one slice or of two.
+TEST_P(RandomSchemas, NarrowFieldsAfterKeep) {
+  for (const unsigned bits : {56U, 64U}) {
+    for (unsigned form = 0; form < 4 * 16; ++form) {
+      model::Schema schema{.bits = bits, .big_endian = form / 16 % 2 != 0};
+      std::string text = "record " + std::to_string(bits) +
+                         (schema.big_endian ? " bits big-endian" : " bits") + "; keep 49:48 != 0";
+      schema.keeps = {{run_of(48, 2), 1, 0}};
+      if (form / 32 != 0) {
+        schema.keeps.push_back({run_of(2, 2), 2, 3});
+        text += "; keep 3:2 < 3";
+      }
+      for (unsigned slice = 0; slice < 4; ++slice) {
+        if ((form >> slice & 1) != 0) {
+          schema.columns.push_back(
+              {.kind = "gray", .list = run_of(16 * slice + 1, 7), .options = {.bits = 7}});
+          text += "; gray v" + std::to_string(slice) + " " + schema.columns.back().list.text;
+        }
+      }
+      if (!schema.columns.empty()) {
+        expect_as_model(text, schema, random);
+      }
+    }
+  }
+}
+
 SUITE_ON_EACH_BACKEND(LargeSchemas);
 
 // In small pieces, which the test above vouches for, nothing is streamed, prefetched from afar or

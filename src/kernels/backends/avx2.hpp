@@ -155,15 +155,15 @@ struct Avx2 : X86<xsimd::avx2> {
   }
 
   // A table for all 16 lanes would be too large, so each window has its own.
-  template <class T>
-    requires(sizeof(T) == 2)
-  static void store_compressed(Byte *to, Batch<T> x, unsigned kept) {
+  static auto slice_compressor(unsigned kept) {
     static constexpr Table<Byte, 256 * window> sources(
         [](std::size_t i) { return compressed_source(i / window, sizeof(Slice), i % window); });
     const std::size_t first = kept & 0xFF;
-    store_two(to, to + sizeof(Slice) * count_ones(first),
-              shuffle(as<Byte>(x), load_two(sources.bytes() + window * first,
-                                            sources.bytes() + window * (kept >> 8))));
+    return [in_first = sizeof(Slice) * count_ones(first),
+            control = load_two(sources.bytes() + window * first,
+                               sources.bytes() + window * (kept >> 8))](Byte *to, Batch<Slice> x) {
+      store_two(to, to + in_first, shuffle(as<Byte>(x), control));
+    };
   }
 
   template <class T>

@@ -123,8 +123,9 @@ struct OneLane {
     return add_where(mask, otherwise, chosen - otherwise);
   }
 
-  // Moves the lanes whose bits are set to the front. There may be store_compressed(to, x, kept) in
-  // its place. Lanes of fewer bytes than this cannot be compressed.
+  // Moves the lanes whose bits are set to the front. For 16 bits there may be
+  // slice_compressor(kept) in its place; see `compressor`. Lanes of fewer bytes than this cannot be
+  // compressed.
   static constexpr std::size_t narrowest_compressed = 1;
   static auto compress(auto x, unsigned /*kept*/) { return x; }
 

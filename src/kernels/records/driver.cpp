@@ -47,6 +47,7 @@ public:
          const Sizes &sizes, Outcome &total)
       : backend_(backend), plan_(plan), job_(job), row_(job.first_row + total.rows), total_(total),
         stages_all_(job.pace.streaming == Streaming::staged),
+        out_ahead_(stages_all_ || job.pace.is_staged ? 0 : job.pace.ahead),
         outlets_(plan, job.columns, scratch + plan.strip_places * sizes.pitch, sizes.staged_rows) {
     context_.strips = scratch;
     context_.pitch = sizes.pitch;
@@ -54,7 +55,6 @@ public:
     context_.mark_words = mark_words / std::bit_ceil(unsigned{plan.mark_rows});
     context_.state = job.state;
     context_.headers = job.headers;
-    context_.out_ahead = stages_all_ || job.pace.is_staged ? 0 : job.pace.ahead;
   }
 
   void run() {
@@ -180,6 +180,7 @@ private:
                                                           : (records + 7) / 8;
     if (items != 0) {
       context_.in_ahead = step.in < Place::first_strip ? job_.pace.ahead : 0;
+      context_.out_ahead = step.out < Place::first_strip ? out_ahead_ : 0;
       Byte *const out = address_of(context_, step.out);
       context_.streams = job_.pace.streaming == Streaming::direct && step.begins_column &&
                          !stages_columns_ && reinterpret_cast<std::uintptr_t>(out) % line == 0;
@@ -228,6 +229,7 @@ private:
   Outcome &total_;
   bool stages_all_;             // to stream them
   bool stages_columns_ = false; // of this strip
+  std::size_t out_ahead_;       // for steps that write to the caller's memory
   Outlets outlets_;
   alignas(line) std::uint64_t marks_[mark_words];
 };

@@ -6,17 +6,14 @@
 namespace simdgray::kernels {
 namespace {
 
-// Stores the kept lanes of a vector at `out`, which it moves past them. Returns their bits.
+// A function that stores the kept lanes of a vector without gaps. It may write a whole vector.
 template <class Isa, class T>
-std::uint64_t put_kept(Byte *&out, Lanes<Isa, T> x, auto kept) {
-  const std::uint64_t bits = kept;
-  if constexpr (requires { Isa::store_compressed(out, x, kept); }) {
-    Isa::store_compressed(out, x, kept);
+auto compressor(auto kept) {
+  if constexpr (sizeof(T) == sizeof(Slice) && requires { Isa::slice_compressor(kept); }) {
+    return Isa::slice_compressor(kept);
   } else {
-    store_vector(out, Isa::compress(x, kept));
+    return [kept](Byte *to, Lanes<Isa, T> x) { store_vector(to, Isa::compress(x, kept)); };
   }
-  out += sizeof(T) * count_ones<Lanes<Isa, T>::size>(bits);
-  return bits;
 }
 
 // A function that gives the mask of the lanes that pass a test, which not all values do.
@@ -72,7 +69,10 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
     }
     SIMDGRAY_UNROLL
     for (std::size_t i = 0; i < vectors; ++i) {
-      latest[i] = put_kept<Isa, T>(to, held[i], passes(held[i]));
+      const auto kept = passes(held[i]);
+      compressor<Isa, T>(kept)(to, held[i]);
+      latest[i] = kept;
+      to += sizeof(T) * count_ones<Vector::size>(latest[i]);
     }
     if (row != nullptr) {
       put_marks<at_once>(row, done, latest_marks());
@@ -121,10 +121,10 @@ void compact_strips(const Byte *const (&from)[Count], Byte *const (&to)[Count],
     SIMDGRAY_UNROLL
     for (std::size_t lane = 0; lane < at_once; lane += Vector::size) {
       const auto kept = unsigned(marks >> lane & all_lanes<Vector>);
+      const auto put = compressor<Isa, T>(kept);
       SIMDGRAY_UNROLL
       for (std::size_t i = 0; i < Count; ++i) {
-        Byte *out = to[i] + kept_bytes;
-        put_kept<Isa, T>(out, load_vector<Isa, T>(from[i] + (first + lane) * sizeof(T)), kept);
+        put(to[i] + kept_bytes, load_vector<Isa, T>(from[i] + (first + lane) * sizeof(T)));
       }
       kept_bytes += sizeof(T) * count_ones<Vector::size>(kept);
     }

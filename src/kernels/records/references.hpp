@@ -6,24 +6,31 @@
 namespace simdgray::kernels {
 namespace {
 
-// Sources are few, so they are taken one by one.
+// Sources are few, and their number in a group hard to predict. So several are listed at a time,
+// and the surplus is overwritten.
 inline void find_sources(const FindSources &stage, const Work &work) {
+  constexpr std::size_t at_once = 2;
   const std::uint64_t *const others = row_of(work.context, stage.others);
   const std::uint64_t *const kept = stage.kept != 0 ? row_of(work.context, stage.kept) : nullptr;
-  Byte *to = work.out;
+  std::size_t listed = 0;
   std::size_t rows = 0;
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
     const std::uint64_t is_row = kept != nullptr ? kept[first / group] : UINT64_MAX;
     std::uint64_t sources =
         ~others[first / group] & low_bits(count - first < group ? count - first : group);
-    for (; sources != 0; sources &= sources - 1, to += sizeof(Source)) {
-      const std::uint64_t before = ~sources & (sources - 1);
-      write(to, Source{static_cast<std::uint16_t>(first + count_ones(before)),
-                       static_cast<std::uint16_t>(rows + count_ones(is_row & before))});
-    }
+    Byte *to = work.out + listed * sizeof(Source);
+    listed += count_ones(sources);
+    do {
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < at_once; ++i, sources &= sources - 1, to += sizeof(Source)) {
+        const std::uint64_t before = ~sources & (sources - 1);
+        write(to, Source{static_cast<std::uint16_t>(first + count_ones(before)),
+                         static_cast<std::uint16_t>(rows + count_ones(is_row & before))});
+      }
+    } while (sources != 0);
     rows += count_ones(is_row);
   }
-  work.context.sources = static_cast<std::size_t>(to - work.out) / sizeof(Source);
+  work.context.sources = listed;
 }
 
 template <class T>

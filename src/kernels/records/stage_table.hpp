@@ -11,18 +11,13 @@
 #include "keep.hpp"
 #include "references.hpp"
 #include "scatter.hpp"
+#include "sift_slices.hpp"
 #include "unpack.hpp"
 #include "unwrap.hpp"
 #include "values.hpp"
 
 namespace simdgray::kernels {
 namespace {
-
-// Calls visit.operator()<Value>() for each.
-template <auto... Values>
-constexpr void for_each(auto visit) {
-  (visit.template operator()<Values>(), ...);
-}
 
 template <class Stage>
 using StageFunction = void (*)(const Stage &, const Work &);
@@ -52,12 +47,14 @@ public:
     add<Mirror, mirror<Isa>>({});
     add_composing<gray>();
     if constexpr (owns<Reach::close>) {
+      add_sifting_slices<Fill::partial>();
+      add_sifting_slices<Fill::full>();
       for_each_slot([&]<Slot S, Slot Compiled> {
         for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
           if constexpr (S != Slot::b2 && 2 * Count <= bytes_of(S)) {
             add<Gather, gather<Isa, Compiled, Fill::partial, Count>>({S, Fill::partial, Count});
-            if constexpr (S <= Slot::b8) { // with a shuffle, a permute for each slice would eat up
-                                           // the gain
+            // With a shuffle, a permute for each slice would eat up the gain of whole loads.
+            if constexpr (S <= Slot::b8) {
               add<Gather, gather<Isa, S, Isa::has_windows ? Fill::partial : Fill::full, Count>>(
                   {S, Fill::full, Count});
             }
@@ -119,6 +116,17 @@ private:
   static constexpr void for_each_slot(auto visit) {
     for_each<Slot::b2, Slot::b4, Slot::b8, Slot::b16, Slot::b32, Slot::larger>(
         [&]<Slot S> { visit.template operator()<S, Isa::has_windows ? S : Slot::larger>(); });
+  }
+
+  template <Fill F>
+  constexpr void add_sifting_slices() {
+    for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
+      if constexpr (!Isa::has_windows) {
+        add<SiftSlices, sift_slices_in_turn<Isa, F>>({F, Count});
+      } else if constexpr (compresses<Slice>) {
+        add<SiftSlices, sift_slices<Isa, Isa::minds_fill ? F : Fill::partial, Count>>({F, Count});
+      }
+    });
   }
 
   template <class T, Narrowing N>

@@ -163,6 +163,17 @@ struct Compact {
   Place to[most_compacted];
 };
 
+// A gather, one or two tests and a compaction in one, for items of 5 to 8 bytes. The tests are of
+// the first slices. Of the gather's own strips, only the first is sure to be filled.
+struct SiftSlices {
+  using Variant = OneOf<Fill, UpTo<most_gathered>>;
+  Gather gather;
+  Interval tests[most_sifting_tests];
+  Byte test_count;
+  MarkRow kept;
+  Place rows[most_gathered]; // `records` for a slice that is only tested
+};
+
 // The numbers in the stream of all records, or of the marked ones.
 struct Number {
   using Variant = OneOf<Among>;
@@ -383,9 +394,10 @@ struct Insert {
 template <class... Stages>
 struct StageList {};
 
-using AllStages = StageList<Gather, Pick, Deposit, Scatter, Put, Mirror, Unpack, Sift, CountRows,
-                            Compact, Number, HeaderWord, Compose, LookUp, Extract, ExtractChecked,
-                            Widen, Wrap, Unwrap, FindSources, TakeSources, Recall, Blank, Subtract,
-                            Near, NearLatest, Test, Parity, MergeMarks, Encode, Modulo, Insert>;
+using AllStages =
+    StageList<Gather, Pick, Deposit, Scatter, Put, Mirror, Unpack, Sift, SiftSlices, CountRows,
+              Compact, Number, HeaderWord, Compose, LookUp, Extract, ExtractChecked, Widen, Wrap,
+              Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near, NearLatest, Test,
+              Parity, MergeMarks, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels
