@@ -131,7 +131,7 @@ Place slice_of(Builder &steps, const ScatteredBits &bits) {
   return made.place;
 }
 
-void QuadMaker::add(const ScatteredBits &bits, unsigned to) {
+void WordMaker::add(const ScatteredBits &bits, unsigned to) {
   if (const Runs runs(bits); runs.count == 0) {
     constant_ |= Quad{runs.constant} << to;
   } else {
@@ -139,27 +139,27 @@ void QuadMaker::add(const ScatteredBits &bits, unsigned to) {
   }
 }
 
-void QuadMaker::add(const Target &values, unsigned width, int shift, bool gray) {
+void WordMaker::add(const Target &values, unsigned width, int shift, bool gray) {
   terms_[count_++] = {values, width, shift, gray};
 }
 
-void QuadMaker::finish(bool big_endian) {
+void WordMaker::finish(bool big_endian) {
   const bool swaps = big_endian != host_is_big_endian;
   if (count_ == 0) {
     const auto ordered =
         static_cast<Quad>(swaps ? byte_swapped(std::uint64_t{constant_}) >> quad_bits : constant_);
-    steps_.add(Deposit{ordered, true, 0, 0, 0, false},
-               {Lane::u32, Decoding::plain, Move::nowhere, Order::host}, each_, out_, out_);
+    steps_.add(Deposit{ordered, true, 0, 0, 0, false, false},
+               {Lane::u32, Into::quads, Decoding::plain, Move::nowhere}, each_, out_, out_);
   }
   for (std::size_t i = 0; i < count_; ++i) {
     const Term &term = terms_[i];
     const auto add_step = [&](MarkRow failed, bool clears) {
-      steps_.add(
-          Deposit{constant_, i == 0, Byte(term.width), std::int8_t(term.shift), failed, clears},
-          {lane_of(term.values.value_bytes), term.gray ? Decoding::gray : Decoding::plain,
-           term.shift >= 0 ? Move::up : Move::down,
-           swaps && i + 1 == count_ ? Order::swapped : Order::host},
-          each_, term.values.place, out_);
+      steps_.add(Deposit{constant_, i == 0, Byte(term.width), std::int8_t(term.shift), failed,
+                         clears, swaps && i + 1 == count_},
+                 {lane_of(term.values.value_bytes), into_,
+                  term.gray ? Decoding::gray : Decoding::plain,
+                  term.shift >= 0 ? Move::up : Move::down},
+                 each_, term.values.place, out_);
     };
     if (term.width == 8 * term.values.value_bytes || steps_.faults(Fault::range) != 0) {
       add_step(steps_.faults(Fault::range), false);
@@ -180,7 +180,7 @@ Field assemble(Builder &steps, const ScatteredBits &bits) {
   const Place quads[] = {has_two ? steps.strip(sizeof(Quad)) : lanes.place,
                          has_two ? steps.strip(sizeof(Quad)) : lanes.place};
   for (unsigned first = 0; first < bits.count; first += quad_bits) {
-    QuadMaker maker(steps, bits.each, quads[first / quad_bits]);
+    WordMaker maker(steps, bits.each, quads[first / quad_bits]);
     for (unsigned low = first; low < std::min(bits.count, first + quad_bits); low += slice_bits) {
       ScatteredBits part{bits.each, std::min(bits.count - low, slice_bits)};
       std::copy_n(bits.bits + bits.count - low - part.count, part.count, part.bits);

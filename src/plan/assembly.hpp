@@ -29,12 +29,13 @@ Field assemble(Builder &steps, const ScatteredBits &bits);
 void add_weights(Builder &steps, const ScatteredBits &bits, const Slice *weights, Combine first,
                  Place out);
 
-// Adds the steps that make a quad of some fields and a constant.
-class QuadMaker {
+// Adds the steps that make a quad of some fields and a constant, or a slice of at least one field.
+class WordMaker {
 public:
-  QuadMaker(Builder &steps, Each each, Place out) : steps_(steps), each_(each), out_(out) {}
+  WordMaker(Builder &steps, Each each, Place out, Into into = Into::quads)
+      : steps_(steps), each_(each), out_(out), into_(into) {}
 
-  // Up to 16 bits, the lowest of which goes to that one of the quad.
+  // Up to 16 bits, the lowest of which goes to that one of the word.
   void add(const ScatteredBits &bits, unsigned to);
   // Values get a range fault if they have more bits than that.
   void add(const Target &values, unsigned width, int shift, bool gray);
@@ -51,6 +52,7 @@ private:
   Builder &steps_;
   Each each_;
   Place out_;
+  Into into_;
   Quad constant_ = 0;
   Term terms_[quad_bits + 2] = {};
   std::size_t count_ = 0;

@@ -66,8 +66,9 @@ private:
           list, [&](unsigned bit) { return bit >= bits.back() && bit <= bits.front(); });
     };
     return schema_.record_bits % 8 == 0 && schema::run_width(bits, quad_bits) == bits.size() &&
-           size_of(column.type) <= sizeof(Quad) && is_bare(coding) && !coding.wrap &&
-           std::ranges::none_of(schema_.statements, reads_it);
+           size_of(column.type) <=
+               (schema_.record_bits == slice_bits ? sizeof(Slice) : sizeof(Quad)) &&
+           is_bare(coding) && !coding.wrap && std::ranges::none_of(schema_.statements, reads_it);
   }
 
   void encode(const Statement &column, Target values) {
@@ -137,15 +138,16 @@ private:
     return bits;
   }
 
-  // Four bytes of each item, from that one on.
-  void deposit(Each each, unsigned stride, unsigned byte, Place out) {
-    QuadMaker maker(steps_, each, out);
-    for (const unsigned half : {0U, slice_bits}) {
-      maker.add(bits_at(each, 8 * byte + half, 8 * stride),
-                schema_.big_endian ? slice_bits - half : half);
+  // Four or two bytes of each item, from that one on.
+  void deposit(Each each, unsigned stride, unsigned byte, Place out, Into into = Into::quads) {
+    const unsigned bits = into == Into::quads ? quad_bits : slice_bits;
+    WordMaker maker(steps_, each, out, into);
+    for (unsigned first = 0; first < bits; first += slice_bits) {
+      maker.add(bits_at(each, 8 * byte + first, 8 * stride),
+                schema_.big_endian ? bits - slice_bits - first : first);
     }
     const auto lowest =
-        static_cast<int>(schema_.big_endian ? 8 * (stride - byte) - quad_bits : 8 * byte);
+        static_cast<int>(schema_.big_endian ? 8 * (stride - byte) - bits : 8 * byte);
     for (const auto &[column, values] : std::span(straight_.data(), straight_count_)) {
       const int shift = column->field.view().back() - lowest;
       if (shift < int{quad_bits} && shift + static_cast<int>(column->field.count) > 0) {
@@ -164,14 +166,21 @@ private:
     return quads_[byte];
   }
 
-  // The last window of a long item ends with it.
   void write(Each each, unsigned stride) {
+    const bool is_slice = stride == sizeof(Slice) && steps_.plan.column_count != 0;
+    if ((is_slice || stride == sizeof(Quad)) && !schema_.reversed_bits) {
+      deposit(each, stride, 0, Place::records, is_slice ? Into::slices : Into::quads);
+    } else {
+      scatter_windows(each, stride);
+    }
+    constexpr unsigned most_items_at_once = group;
+    steps_.plan.overhang = most_items_at_once * stride + window_bytes;
+  }
+
+  // The last window of a long item ends with it.
+  void scatter_windows(Each each, unsigned stride) {
     const unsigned size = std::min(stride, window_bytes);
     for (unsigned next = 0; next < stride; next += size) {
-      if (stride == sizeof(Quad) && !schema_.reversed_bits) {
-        deposit(each, stride, 0, Place::records);
-        break;
-      }
       const unsigned window = std::min(next, stride - size);
       Place quads[window_bytes / sizeof(Quad)];
       const unsigned count = (size + 3) / 4;
@@ -180,8 +189,6 @@ private:
       }
       scatter(steps_, {quads, count}, each, stride, window, Place::records);
     }
-    constexpr unsigned most_items_at_once = group;
-    steps_.plan.overhang = most_items_at_once * stride + window_bytes;
   }
 
   // Eight packed records are one item of whole bytes. Gathers take its records' slices apart.

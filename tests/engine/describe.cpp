@@ -21,6 +21,7 @@ Names names_of(Narrowing /*any*/) { return {"", "narrowed"}; }
 Names names_of(Length /*any*/) { return {"", "long"}; }
 Names names_of(Shift /*any*/) { return {"unshifted", ""}; }
 Names names_of(Move /*any*/) { return {"", "down", "constant"}; }
+Names names_of(Into /*any*/) { return {"", "into slices"}; }
 Names names_of(Order /*any*/) { return {"", "swapped"}; }
 Names names_of(Among /*any*/) { return {"", "marked"}; }
 Names names_of(Finding /*any*/) { return {"", "by key"}; }
@@ -65,7 +66,8 @@ public:
   }
   void operator()(const Deposit &stage) {
     copies("deposit", stage.begins ? "onto " + std::to_string(stage.constant) + "," : "also",
-           stage.width, "bits at", std::to_string(stage.shift), "of");
+           stage.width, "bits at", std::to_string(stage.shift),
+           stage.swaps ? "and swap, of" : "of");
   }
   void operator()(const Scatter &stage) {
     says("scatter",

@@ -65,7 +65,7 @@ public:
     if constexpr (owns_all) {
       add_composing<plain>();
       add<Compose, compose<Isa, Slice, 1, plain>>({Lane::u16, 1, plain});
-      add<Deposit, deposit_constant<Isa>>({Lane::u32, plain, Move::nowhere, Order::host});
+      add<Deposit, deposit_constant<Isa>>({Lane::u32, Into::quads, plain, Move::nowhere});
       for_each<1U, 2U, 4U>([&]<unsigned Count> {
         add<Scatter, scatter<Isa, Count, Fill::partial>>({slot_of(4 * Count), Fill::partial});
         add<Scatter, scatter<Isa, Count, Fill::full>>({slot_of(4 * Count), Fill::full});
@@ -185,13 +185,13 @@ private:
     });
   }
 
-  template <class T>
+  template <class T, class Word, Move Way>
   constexpr void add_depositing() {
+    constexpr Into into = sizeof(Word) == sizeof(Quad) ? Into::quads : Into::slices;
     for_each<plain, gray>([&]<Decoding D> {
-      for_each<Move::up, Move::down>([&]<Move Way> {
-        for_each<Order::host, Order::swapped>(
-            [&]<Order O> { add<Deposit, deposit<Isa, T, D, Way, O>>({lane<T>, D, Way, O}); });
-      });
+      if constexpr (sizeof(T) <= sizeof(Word)) {
+        add<Deposit, deposit<Isa, Word, T, D, Way>>({lane<T>, into, D, Way});
+      }
     });
   }
 
@@ -244,9 +244,9 @@ private:
       add<Unwrap, unwrap<Isa, T>>({lane<T>});
       add<Encode, encode<Isa, T>>({lane<T>});
       add_referring<T>();
-      if constexpr (sizeof(T) <= sizeof(Quad)) {
-        add_depositing<T>();
-      }
+      add_depositing<T, Quad, Move::up>();
+      add_depositing<T, Quad, Move::down>();
+      add_depositing<T, Slice, Move::up>();
     }
   }
 };

@@ -84,16 +84,17 @@ struct Pick {
 using Quad = std::uint32_t;
 constexpr unsigned quad_bits = 32;
 
-// XORs the code of each value into a quad, whose bytes it may then swap. A value that is wider than
-// its field is marked, and counts as 0.
+// XORs the code of each value into a word of 32 or 16 bits, whose bytes it may then swap. A value
+// that is wider than its field is marked, and counts as 0.
 struct Deposit {
-  using Variant = OneOf<Lane, Decoding, Move, Order>;
+  using Variant = OneOf<Lane, Into, Decoding, Move>;
   Quad constant;
-  bool begins; // with the constant, rather than with what the quad holds
+  bool begins; // with the constant, rather than with what the word holds
   Byte width;
-  std::int8_t shift; // up; bits that leave the quad are lost
+  std::int8_t shift; // up; bits that leave the word are lost
   MarkRow failed;    // it adds to these
   bool clears_marks;
+  bool swaps;
 };
 
 // Fills a window of each item from quads, four bytes from each. What does not fit an item spills

@@ -40,6 +40,7 @@ enum class Length : Byte { short_records, long_records, end };
 enum class Shift : Byte { unshifted, shifted, end };
 // Where a deposit moves its values; nowhere if it has none, and stores only its constant.
 enum class Move : Byte { up, down, nowhere, end };
+enum class Into : Byte { quads, slices, end };
 enum class Order : Byte { host, swapped, end };
 enum class Among : Byte { all, marked, end };
 enum class Finding : Byte { latest, by_key, end };
