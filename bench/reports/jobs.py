@@ -13,7 +13,7 @@ JOBS = {
     "an encoder on a serial line": f"records/schema-serial/{FORMAT}",
     "unpack 10-bit samples": f"records/schema-packed/{RECORDS}",
     "Timepix3 hits, 6 columns": f"records/schema-timepix3/{FORMAT}",
-    "Timepix4 hits, whole times": f"records/schema-timepix4-file/{FORMAT}",
+    "Timepix4 hits, full timestamps": f"records/schema-timepix4-file/{FORMAT}",
     "VMM3 hits with their markers": f"records/schema-markers/{FORMAT}",
     "frames of 1 or 2 packets": f"records/schema-short-chunks/{FORMAT}",
     "3 fields of every 4-byte record": f"records/schema-two-axes/{FORMAT}",
