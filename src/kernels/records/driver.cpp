@@ -255,7 +255,7 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, By
 
 [[gnu::noinline]] void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
                                 Outcome &total) {
-  constexpr std::size_t bytes = 10240; // what the 24 KiB of a call leave, also on s390x
+  constexpr std::size_t bytes = 9728; // what the 24 KiB of a call leave, also on s390x
   Byte scratch[bytes + slack];
   const std::size_t staged_rows =
       job.pace.streaming == Streaming::staged
