@@ -56,17 +56,17 @@ SIMDGRAY_KERNEL simdgray_status convert_cached(const Byte *in, Byte *out, std::s
 // T.
 template <class Isa, class T, Direction D, bool Streaming>
 SIMDGRAY_KERNEL simdgray_status convert_large(const Byte *in, Byte *out, std::size_t bytes) {
-  constexpr std::size_t line = 64;
   constexpr std::size_t ahead = 2048;
-  std::size_t done = line - (reinterpret_cast<std::uintptr_t>(out) & (line - sizeof(T)));
+  std::size_t done =
+      cache_line - (reinterpret_cast<std::uintptr_t>(out) & (cache_line - sizeof(T)));
   convert_cached<Isa, T, D>(in, out, done);
   SIMDGRAY_NO_UNROLL
-  for (; done + ahead < bytes; done += line) {
+  for (; done + ahead < bytes; done += cache_line) {
     Isa::prefetch(in + done + ahead);
     if constexpr (!Streaming) {
       Isa::prefetch(out + done + ahead);
     }
-    for (std::size_t part = 0; part < line; part += Isa::size) {
+    for (std::size_t part = 0; part < cache_line; part += Isa::size) {
       const auto x = convert_inside<Isa, T, D>(in + done + part);
       Streaming ? Isa::stream(out + done + part, x) : store_vector(out + done + part, x);
     }

@@ -83,7 +83,8 @@ Lanes<Isa, T> constant() {
 // narrowed.
 template <class Isa, class T, std::size_t SlotBytes, Fill F, class Loaded = T>
 class PickerByNarrowing {
-  using Wide = std::conditional_t < F == Fill::full, Unsigned<SlotBytes<8 ? SlotBytes : 8>, Loaded>;
+  using Item = Unsigned<(SlotBytes < 8 ? SlotBytes : 8)>;
+  using Wide = std::conditional_t<F == Fill::full, Item, Loaded>;
 
 public:
   PickerByNarrowing(const Window &window, std::size_t lane)

@@ -119,8 +119,11 @@ private:
       track(steps_, field, coding, {trackers_++, missing}, target.place);
       return;
     }
-    column.near_to == nullptr &&column.zero == nullptr ? decode(steps_, field, coding, target)
-                                                       : relate(column, field, coding, target);
+    if (column.near_to != nullptr || column.zero != nullptr) {
+      relate(column, field, coding, target);
+    } else {
+      decode(steps_, field, coding, target);
+    }
     if (missing != 0) {
       steps_.add(Blank{missing}, {lane_of(target.value_bytes)}, Each::row, target.place,
                  target.place);

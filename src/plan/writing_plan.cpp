@@ -116,8 +116,7 @@ private:
 
   // Of the tests that a row's own values can fail.
   void check(const Statement &each) {
-    if (each.kind <= Kind::sync && filling_.varies(each.condition.list.view()) &&
-        can_fail(each.condition)) {
+    if (each.is_test() && filling_.varies(each.condition.list.view()) && can_fail(each.condition)) {
       const Field field = assemble(steps_, scattered(each.condition.list.view()));
       steps_.mark(Fault::status, [&](MarkRow failed) {
         test(steps_, field, interval_of(each.condition), failed);

@@ -10,8 +10,6 @@ namespace {
 using Kind = Statement::Kind;
 using Bit = Filling::Bit;
 
-bool is_test(const Statement &each) { return each.kind <= Kind::sync; }
-
 // A bit that is listed twice drops out of a parity.
 bool counts_in(const Statement &parity, unsigned bit) {
   return std::ranges::count(parity.field.view(), bit) % 2 != 0;
@@ -94,7 +92,7 @@ private:
     for (const bool equalities : {true, false}) { // those leave no choice
       for (const Statement &each : schema_.statements) {
         const bool is_due =
-            is_test(each) && (each.condition.comparison == Comparison::equal) == equalities;
+            each.is_test() && (each.condition.comparison == Comparison::equal) == equalities;
         for (const std::uint16_t bit : is_due ? each.condition.list.view() : Bits()) {
           if (values_[bit] == Value::untested) {
             values_[order_[count++] = bit] = Value::open;
@@ -103,8 +101,8 @@ private:
       }
     }
     const auto fails = [&](const Statement &each) {
-      return is_test(each) ? !may_pass(each.condition)
-                           : each.kind == Kind::parity && !may_be_right(each);
+      return each.is_test() ? !may_pass(each.condition)
+                            : each.kind == Kind::parity && !may_be_right(each);
     };
     std::size_t tries_left = 4 * count + 4096;
     line = 0;

@@ -73,6 +73,7 @@ struct Statement {
   const Statement *zero;
   bool hidden;
 
+  [[nodiscard]] bool is_test() const { return kind <= Kind::sync; } // keep, check or sync
   [[nodiscard]] bool is_column() const { return kind >= Kind::gray; }
   [[nodiscard]] bool is_delivered() const { return is_column() && !hidden; }
   [[nodiscard]] bool has_source() const { return is_column() && condition.list.count != 0; }

@@ -12,7 +12,6 @@ using simdgray::schema::Statement;
 
 namespace {
 
-constexpr std::size_t line = 64;
 // Few enough for their stores to drain while the next are made.
 constexpr std::size_t staged_bytes = 4000;
 
@@ -26,8 +25,8 @@ simdgray_writer::simdgray_writer(const Schema &schema, const Filling &filling)
               }),
       scratch_(kernels::scratch_bytes(records.plan)),
       staged_rows_(kernels::padded(staged_bytes * 8 / format.record_bits + 1)),
-      staging_(2 * line + size_for(staged_rows_) + std::size_t{2} * records.plan.overhang +
-               size_for(kernels::group)) {}
+      staging_(2 * kernels::cache_line + size_for(staged_rows_) +
+               std::size_t{2} * records.plan.overhang + size_for(kernels::group)) {}
 
 simdgray_writer *simdgray_writer::make(const Schema &schema, const Filling &filling) {
   void *const block = std::malloc(sizeof(simdgray_writer));
@@ -60,8 +59,8 @@ kernels::Tally simdgray_writer::write(const void *const *values, std::size_t row
   const std::size_t size = size_for(rows);
   const std::size_t before_last = (size - std::min<std::size_t>(size, plan.overhang)) /
                                   size_for(kernels::group) * kernels::group;
-  Byte *const staged =
-      staging_.data() + 2 * line - reinterpret_cast<std::uintptr_t>(staging_.data()) % line;
+  Byte *const staged = staging_.data() + 2 * kernels::cache_line -
+                       reinterpret_cast<std::uintptr_t>(staging_.data()) % kernels::cache_line;
   kernels::Job job{.records = nullptr,
                    .bytes = PTRDIFF_MAX, // the driver need not mind their end
                    .count = 0,

@@ -10,9 +10,9 @@ namespace simdgray::kernels {
 namespace {
 
 // A stage may write a vector before a strip, and another after it.
-constexpr std::size_t strip_margin = 2 * line;
+constexpr std::size_t strip_margin = 2 * cache_line;
 // Room to align the strips, and to read past the last one, or past records that were copied.
-constexpr std::size_t slack = 5 * line;
+constexpr std::size_t slack = 5 * cache_line;
 // The steps read the same records and strips in turn, so those have to stay in the first-level
 // cache. A strip must also be long enough to repay starting each step.
 constexpr unsigned cached_record_bytes = 16384;
@@ -87,7 +87,7 @@ private:
     }
     // Of a long record, only a cache line is touched.
     const auto touched_bits =
-        static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * line));
+        static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * cache_line));
     if (plan_.step_count > 1 || job_.each != nullptr || stages_all_) {
       const unsigned bytes = job_.pace.in_memory ? prefetched_record_bytes : cached_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
@@ -104,7 +104,7 @@ private:
     }
     const std::size_t size = plan_.value_bytes[0];
     const auto start = reinterpret_cast<std::uintptr_t>(job_.columns[0]) + row_ * size;
-    const std::size_t rows = (0 - start) % line / size;
+    const std::size_t rows = (0 - start) % cache_line / size;
     return rows != 0 ? rows : longest;
   }
 
@@ -183,7 +183,8 @@ private:
       context_.out_ahead = step.out < Place::first_strip ? out_ahead_ : 0;
       Byte *const out = address_of(context_, step.out);
       context_.streams = job_.pace.streaming == Streaming::direct && step.begins_column &&
-                         !stages_columns_ && reinterpret_cast<std::uintptr_t>(out) % line == 0;
+                         !stages_columns_ &&
+                         reinterpret_cast<std::uintptr_t>(out) % cache_line == 0;
       kernel_of(&backend_, step)(step, in != nullptr ? in : address_of(context_, step.in), out,
                                  items, context_);
     }
@@ -192,7 +193,7 @@ private:
   // Short records are copied whole. Of long ones a step gets copies of its windows, or else
   // touches only the bytes in use.
   [[gnu::noinline]] void run_at_edge(Byte *records, std::size_t count, std::size_t bytes) {
-    alignas(line) Byte copies[group * window_bytes + slack];
+    alignas(cache_line) Byte copies[group * window_bytes + slack];
     if (plan_.record_bits <= 8 * window_bytes) {
       std::memcpy(copies, records, bytes);
       run_steps(copies, [&](const Step &step) { run(step, count); });
@@ -231,13 +232,14 @@ private:
   bool stages_columns_ = false; // of this strip
   std::size_t out_ahead_;       // for steps that write to the caller's memory
   Outlets outlets_;
-  alignas(line) std::uint64_t marks_[mark_words];
+  alignas(cache_line) std::uint64_t marks_[mark_words];
 };
 
 [[gnu::noinline, gnu::flatten]] void drive(const RecordKernels &backend, const Plan &plan,
                                            const Job &job, Byte *scratch, const Sizes &sizes,
                                            Outcome &total) {
-  Byte *const second_line = scratch + 2 * line - reinterpret_cast<std::uintptr_t>(scratch) % line;
+  Byte *const second_line =
+      scratch + 2 * cache_line - reinterpret_cast<std::uintptr_t>(scratch) % cache_line;
   Driver(backend, plan, job, second_line, sizes, total).run();
 }
 

@@ -20,8 +20,6 @@ struct Work {
   Context &context;
 };
 
-constexpr std::size_t cache_line = 64;
-
 // Even from the second-level cache, stores that miss are slow to retire, and so are loads across
 // two lines. Vectors of half a line or more go fast enough to notice, so their loops take a line at
 // a time and prefetch. A prefetch never faults, so it may run past a buffer.

@@ -9,13 +9,11 @@
 
 namespace simdgray::kernels {
 
-constexpr std::size_t line = 64;
-
 class Outlets {
 public:
   // A line before each staged column keeps its latest bytes, and a stage may write a group past it.
   static std::size_t bytes_for(const Plan &plan, std::size_t rows) {
-    return pointer_bytes(plan) + plan.column_count * line + (rows + group) * plan.row_bytes;
+    return pointer_bytes(plan) + plan.column_count * cache_line + (rows + group) * plan.row_bytes;
   }
 
   Outlets(const Plan &plan, void *const *columns, Byte *memory, std::size_t rows)
@@ -35,8 +33,8 @@ public:
   Byte *const *staged() {
     Byte *next = staging_;
     for (std::size_t i = 0; i < plan_.column_count; ++i) {
-      pointers_[i] = next + line;
-      next += line + (staged_rows_ + group) * plan_.value_bytes[i];
+      pointers_[i] = next + cache_line;
+      next += cache_line + (staged_rows_ + group) * plan_.value_bytes[i];
     }
     return pointers_;
   }

@@ -9,6 +9,8 @@
 
 namespace simdgray::kernels {
 
+constexpr std::size_t cache_line = 64;
+
 // A stage may work on as many records as fill whole groups, so every buffer has room for those.
 constexpr std::size_t group = 64;
 

@@ -226,7 +226,7 @@ private:
       if constexpr (owns<Reach::close>) {
         add<Unpack, unpack<Isa, T, plain>>({lane<T>, Length::short_records, plain});
       }
-      if constexpr (compresses<T> && owns < sizeof(T) == 2 ? Reach::close : Reach::dense >) {
+      if constexpr (compresses<T> && (sizeof(T) == sizeof(Slice) ? owns<Reach::close> : owns_all)) {
         for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
           if constexpr (Count == 1 || sizeof(T) == sizeof(Slice)) {
             add<Compact, compact<Isa, T, Count>>({lane<T>, Count});
