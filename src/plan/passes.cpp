@@ -284,6 +284,7 @@ void optimise(Plan &plan, Steps steps) {
   if (std::ranges::all_of(steps, [](const Step &step) { return step.out < Place::first_strip; })) {
     plan.strip_places = 0;
   }
+  plan.sifted = keeping != nullptr ? keeping->out : Place::records;
   plan.keeping_steps =
       keeping != nullptr ? static_cast<std::size_t>(keeping - steps.data()) + 1 : 0;
 }

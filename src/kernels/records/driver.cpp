@@ -26,6 +26,8 @@ constexpr std::size_t mark_words = 256;
 // Shorter calls do not repay the extra strip that aligns their stores.
 constexpr std::size_t fewest_to_align = 4096;
 
+constexpr std::size_t page = 4096;
+
 // How scratch memory is shared out.
 struct Sizes {
   std::size_t pitch;       // of the strips
@@ -41,14 +43,19 @@ Sizes sizes_for(const Plan &plan) {
   return {rows + strip_margin, std::min(rows, least)};
 }
 
+std::size_t strip_bytes(const Plan &plan, const Sizes &sizes) {
+  return plan.strip_places * sizes.pitch + (plan.sifted != Place::records ? page : 0);
+}
+
 class Driver {
 public:
   Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
          const Sizes &sizes, Outcome &total)
-      : backend_(backend), plan_(plan), job_(job), row_(job.first_row + total.rows), total_(total),
+      : backend_(backend), plan_(plan), job_(job), scratch_(scratch),
+        row_(job.first_row + total.rows), total_(total),
         stages_all_(job.pace.streaming == Streaming::staged),
         out_ahead_(stages_all_ || job.pace.is_staged ? 0 : job.pace.ahead),
-        outlets_(plan, job.columns, scratch + plan.strip_places * sizes.pitch, sizes.staged_rows) {
+        outlets_(plan, job.columns, scratch + strip_bytes(plan, sizes), sizes.staged_rows) {
     context_.strips = scratch;
     context_.pitch = sizes.pitch;
     context_.marks = marks_;
@@ -166,7 +173,21 @@ private:
 
   void run_steps(Byte *records, auto run_step) {
     context_.records = records;
+    if (plan_.sifted != Place::records) {
+      follow(records);
+    }
     std::for_each_n(plan_.steps, plan_.step_count, run_step);
+  }
+
+  // A CPU takes a load for one that waits for a store at the same place in another page. A sift's
+  // stores are late, so its strip begins where the records do in theirs, and then only falls
+  // behind.
+  void follow(const Byte *records) {
+    const Byte *const sifted =
+        scratch_ + distance(Place::first_strip, plan_.sifted) * context_.pitch;
+    const std::uintptr_t gap =
+        reinterpret_cast<std::uintptr_t>(records) - reinterpret_cast<std::uintptr_t>(sifted);
+    context_.strips = scratch_ + gap % page / cache_line * cache_line;
   }
 
   void run(const Step &step, std::size_t records, Byte *in = nullptr) {
@@ -224,6 +245,7 @@ private:
   const RecordKernels &backend_;
   const Plan &plan_;
   const Job &job_;
+  Byte *scratch_;
   Context context_;
   std::size_t row_;
   std::size_t staged_rows_ = 0; // of the last strip, which have yet to be streamed
@@ -247,7 +269,7 @@ private:
 
 std::size_t scratch_bytes(const Plan &plan) {
   const Sizes sizes = sizes_for(plan);
-  return plan.strip_places * sizes.pitch + Outlets::bytes_for(plan, sizes.staged_rows) + slack;
+  return strip_bytes(plan, sizes) + Outlets::bytes_for(plan, sizes.staged_rows) + slack;
 }
 
 void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,

@@ -87,6 +87,7 @@ struct Plan {
   bool carries_state = false; // a row depends on those before it
   // The first steps, which find the rows. None if every record is one.
   std::size_t keeping_steps = 0;
+  Place sifted = Place::records; // the strip that a sift fills, if there is one
 };
 
 // How many bytes ahead stages prefetch from the second-level cache; from memory it is more.
