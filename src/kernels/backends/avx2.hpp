@@ -27,6 +27,11 @@ struct Avx2 : X86<xsimd::avx2> {
         return _mm256_permutevar8x32_epi32(x, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
       }
     }
+    // Of two results of two windows each.
+    template <class T>
+    static Batch<Unsigned<sizeof(T) / 2>> narrow_in_item_order(Batch<T> first, Batch<T> second) {
+      return in_item_order<4>(narrow_in_windows(first, second)).data;
+    }
   };
   static constexpr bool minds_fill = true;
   template <std::size_t SlotBytes, Fill F>
@@ -167,13 +172,16 @@ struct Avx2 : X86<xsimd::avx2> {
   }
 
   template <class T>
+  static __m256i narrow_in_windows(Batch<T> first, Batch<T> second) {
+    return sizeof(T) == 2   ? _mm256_packus_epi16(first, second)
+           : sizeof(T) == 4 ? _mm256_packus_epi32(first, second)
+                            : _mm256_castps_si256(_mm256_shuffle_ps(
+                                  _mm256_castsi256_ps(first), _mm256_castsi256_ps(second), 0x88));
+  }
+
+  template <class T>
   static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
-    const __m256i in_windows =
-        sizeof(T) == 2   ? _mm256_packus_epi16(first, second)
-        : sizeof(T) == 4 ? _mm256_packus_epi32(first, second)
-                         : _mm256_castps_si256(_mm256_shuffle_ps(
-                               _mm256_castsi256_ps(first), _mm256_castsi256_ps(second), 0x88));
-    return _mm256_permute4x64_epi64(in_windows, 0xD8);
+    return _mm256_permute4x64_epi64(narrow_in_windows(first, second), 0xD8);
   }
 
   template <class T, class From>

@@ -7,15 +7,20 @@ namespace simdgray::kernels {
 namespace {
 
 // Fills a vector for each of so many lanes of a window, from `first` on.
-template <class Isa, class T, Slot S, Fill F, std::size_t Count>
+template <class Isa, class T, Slot S, Fill F, std::size_t Count, class Value = T>
 class WindowLoader {
 public:
   WindowLoader(const Window &window, const Byte *items, std::size_t first = 0)
       : pick_(window, first), from_(items + window.start), stride_(window.stride) {}
 
-  // Of a long item, only one line is touched.
-  template <std::size_t Items>
+  // Asks for the items of so many lines of values. Of a long item, only one line is touched.
+  template <std::size_t Lines>
   void prefetch(std::size_t distance) const {
+    prefetch_items<Lines * cache_line / sizeof(Value)>(distance);
+  }
+
+  template <std::size_t Items>
+  void prefetch_items(std::size_t distance) const {
     if constexpr (Items * bytes_of(S) <= 8 * cache_line && S != Slot::larger) {
       prefetch_lines<Isa, (Items * bytes_of(S) + cache_line - 1) / cache_line>(from_ + distance);
     } else {
@@ -34,10 +39,34 @@ public:
     } else {
       pick_(from_, lanes);
     }
-    from_ += Lanes<Isa, T>::size * (F == Fill::partial ? stride_ : bytes_of(S));
+    from_ += advance();
+  }
+
+  // The next vector of values, from a single lane of the window that is changed and then narrowed.
+  Lanes<Isa, Value> next_values(auto change) {
+    const auto next_lanes = [&] {
+      Lanes<Isa, T> lanes[1];
+      next(lanes);
+      return change(lanes[0]);
+    };
+    if constexpr (sizeof(Value) == sizeof(T)) {
+      return next_lanes();
+    } else if constexpr (Lanes<Isa, T>::size == 1) {
+      return repeat<Isa, Value>(next_lanes().data);
+    } else if constexpr (requires { pick_.narrowed(from_, from_, change); }) {
+      from_ += 2 * advance();
+      return pick_.narrowed(from_ - 2 * advance(), from_ - advance(), change);
+    } else {
+      const auto first = next_lanes();
+      return Isa::narrow(first, next_lanes());
+    }
   }
 
 private:
+  [[nodiscard]] std::size_t advance() const {
+    return Lanes<Isa, T>::size * (F == Fill::partial ? stride_ : bytes_of(S));
+  }
+
   typename Isa::template Picker<T, bytes_of(S), F, Count> pick_;
   const Byte *from_;
   std::size_t stride_;
@@ -50,22 +79,19 @@ void gather_from(std::size_t first, const Gather &stage, const Work &work,
   WindowLoader<Isa, Slice, S, F, sizeof...(I)> loader(stage.window, work.in, first);
   Byte *const slices[] = {address_of(work.context, stage.slices[first + I])...};
   if constexpr (Vector::size == 1) { // in the form that compilers vectorise
-    store_each<Isa, Slice>({work.in, slices[0], work.count, work.context}, loader, [&] {
-      Vector lanes[1];
+    store_each<Isa, Slice>({work.in, slices[0], work.count, work.context}, loader,
+                           [&] { return loader.next_values([](Vector x) { return x; }); });
+  } else {
+    const std::size_t ahead = work.context.in_ahead;
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t at = 0, end = work.count * sizeof(Slice); at < end; at += sizeof(Vector)) {
+      if (ahead != 0) {
+        loader.template prefetch_items<Vector::size>(ahead);
+      }
+      Vector lanes[sizeof...(I)];
       loader.next(lanes);
-      return lanes[0];
-    });
-    return;
-  }
-  const std::size_t ahead = work.context.in_ahead;
-  SIMDGRAY_NO_UNROLL
-  for (std::size_t at = 0, end = work.count * sizeof(Slice); at < end; at += sizeof(Vector)) {
-    if (ahead != 0) {
-      loader.template prefetch<Vector::size>(ahead);
+      (store_vector(slices[I] + at, lanes[I]), ...);
     }
-    Vector lanes[sizeof...(I)];
-    loader.next(lanes);
-    (store_vector(slices[I] + at, lanes[I]), ...);
   }
 }
 
@@ -79,49 +105,21 @@ void gather(const Gather &stage, const Work &work) {
   }
 }
 
-// The field of each item, in lanes of its values. It is loaded into lanes of T.
-template <class Isa, class Value, class T, Slot S, Fill F>
-class PickedFields {
-public:
-  PickedFields(const Pick &stage, const Byte *items)
-      : loader_(stage.window, items), mask_(repeat<Isa, T>(low_bits(stage.width) << stage.shift)),
-        shift_(stage.shift) {}
-
-  template <std::size_t Lines>
-  void prefetch(std::size_t distance) const {
-    loader_.template prefetch<Lines * cache_line / sizeof(Value)>(distance);
-  }
-
-  Lanes<Isa, Value> next() {
-    const auto first = next_lanes();
-    if constexpr (sizeof(Value) == sizeof(T)) {
-      return first;
-    } else if constexpr (Lanes<Isa, T>::size == 1) {
-      return repeat<Isa, Value>(first.data);
-    } else {
-      return Isa::narrow(first, next_lanes());
-    }
-  }
-
-private:
-  Lanes<Isa, T> next_lanes() {
-    Lanes<Isa, T> lanes[1];
-    loader_.next(lanes);
-    return Isa::shift_right(lanes[0] & mask_, shift_);
-  }
-
-  WindowLoader<Isa, T, S, F, 1> loader_;
-  Lanes<Isa, T> mask_;
-  int shift_;
-};
-
+// The field is loaded into lanes of T.
 template <class Isa, class Value, class T, Slot S, Fill F, Decoding D>
 void pick(const Pick &stage, const Work &work) {
-  constexpr std::size_t lines = sizeof(Value) > 1 && bytes_of(S) <= 4 * sizeof(Value) ? 2 : 1;
-  PickedFields<Isa, Value, T, S, F> fields(stage, work.in);
+  // Two lines of values at once, if their items take no more than eight vectors.
+  constexpr std::size_t item_bytes = 2 * cache_line / sizeof(Value) * bytes_of(S);
+  constexpr std::size_t lines =
+      sizeof(Value) > 1 && item_bytes <= 8 * sizeof(Lanes<Isa, T>) ? 2 : 1;
+  WindowLoader<Isa, T, S, F, 1, Value> loader(stage.window, work.in);
+  const auto field_of = [mask = repeat<Isa, T>(low_bits(stage.width) << stage.shift),
+                         shift = stage.shift](Lanes<Isa, T> lanes) {
+    return Isa::shift_right(lanes & mask, shift);
+  };
   with_decoder<Isa, Value, D, F != Fill::partial>(low_bits(stage.width), [&](auto decode) {
     store_each<Isa, Value, lines, D == Decoding::gray && S <= Slot::b8>(
-        work, fields, [&] { return decode(fields.next()); });
+        work, loader, [&] { return decode(loader.next_values(field_of)); });
   });
 }
 
