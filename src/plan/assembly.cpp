@@ -46,40 +46,61 @@ struct Runs {
   }
 };
 
-void add_compose(Builder &steps, std::span<const Run> runs, Slice constant, bool gray, Each each,
-                 const Target &target) {
-  Compose stage{.runs = {}, .constant = constant};
-  std::ranges::fill(stage.runs, Run{target.place, 0, 0, 0});
-  std::ranges::copy(runs, stage.runs);
-  const std::size_t fewest = gray || target.value_bytes == 1 ? 2 : 1;
-  std::ranges::fill(stage.runs + runs.size(), std::end(stage.runs),
-                    Run{stage.runs[0].slice, 0, 0, 0});
-  steps.add(stage,
-            {lane_of(target.value_bytes), std::max(runs.size(), fewest),
-             gray ? Decoding::gray : Decoding::plain},
+// Takes as many of the runs as one step can, and leaves the others.
+Compose take_runs(std::span<Run> &runs) {
+  Compose stage{};
+  std::ranges::fill(stage.runs, Run{runs.front().slice, 0, 0, 0});
+  const auto is_taken = [&](const Run &run) {
+    for (std::size_t i = 0; i < most_runs; ++i) {
+      const Move way = run.to > run.low ? Move::up : Move::down;
+      if (stage.runs[i].width == 0 && (way == Compose::way_of(i) || run.to == run.low)) {
+        stage.runs[i] = run;
+        return true;
+      }
+    }
+    return false;
+  };
+  // One that stays where it is can take any place that is left.
+  std::ranges::partition(runs, [](const Run &run) { return run.to != run.low; });
+  runs = {runs.begin(), std::remove_if(runs.begin(), runs.end(), is_taken)};
+  return stage;
+}
+
+void add_compose(Builder &steps, const Compose &stage, bool gray, Each each, const Target &target) {
+  const std::size_t count = stage.runs[3].width != 0 ? 4 : stage.runs[2].width != 0 ? 3 : 2;
+  steps.add(stage, {lane_of(target.value_bytes), count, gray ? Decoding::gray : Decoding::plain},
             each, stage.runs[0].slice, target.place);
+}
+
+void add_constant(Builder &steps, Quad constant, Each each, Place quads) {
+  steps.add(Deposit{constant, true, 0, 0, 0, false, false},
+            {Lane::u32, Into::quads, Decoding::plain, Move::nowhere}, each, quads, quads);
 }
 
 void look_up(Builder &steps, const ScatteredBits &bits, Slice constant, bool gray,
              const Target &target) {
-  const Target found =
-      target.value_bytes == sizeof(Slice) ? target : Target::strip(steps, sizeof(Slice));
+  const Place found = constant != 0 ? constant_slice(steps, constant, bits.each)
+                      : target.value_bytes == sizeof(Slice) ? target.place
+                                                            : steps.strip(sizeof(Slice));
   Slice weights[slice_bits];
   for (unsigned i = 0; i < bits.count; ++i) {
     const std::uint64_t weight = std::uint64_t{1} << (bits.count - 1 - i);
     weights[i] = Slice(gray ? simdgray_from_gray(weight) : weight);
   }
-  if (constant != 0) {
-    add_compose(steps, {}, constant, false, bits.each, found);
-  }
   add_weights(steps, bits, weights, constant != 0 ? Combine::exclusive_or : Combine::replace,
-              found.place);
-  if (found.place != target.place) {
-    extract(steps, Field::lanes(found.place, bits.each, sizeof(Slice), 8), {}, target);
+              found);
+  if (found != target.place) {
+    extract(steps, Field::lanes(found, bits.each, sizeof(Slice), bits.count), {}, target);
   }
 }
 
 } // namespace
+
+Place constant_slice(Builder &steps, Slice constant, Each each) {
+  const Place pairs = steps.strip(sizeof(Quad));
+  add_constant(steps, constant * Quad{0x10001}, each, pairs);
+  return pairs;
+}
 
 // A step for each slice that holds some of the bits.
 void add_weights(Builder &steps, const ScatteredBits &bits, const Slice *weights, Combine first,
@@ -111,15 +132,20 @@ void compose(Builder &steps, const ScatteredBits &bits, bool gray, const Target 
     look_up(steps, bits, runs.constant, gray, target);
     return;
   }
-  // What one step has made of too many runs is the first run of the next.
-  std::span rest(runs.each, runs.count);
-  for (; rest.size() > most_runs; rest = rest.subspan(most_runs - 1)) {
-    const Target made = Target::strip(steps, sizeof(Slice));
-    add_compose(steps, rest.first(most_runs), 0, false, bits.each, made);
-    Run &last = rest[most_runs - 1];
-    last = {made.place, 0, Byte(last.to + last.width), 0};
+  if (runs.constant != 0 || runs.count == 0) {
+    runs.each[runs.count++] = {constant_slice(steps, runs.constant, bits.each), 0, Byte(bits.count),
+                               0};
   }
-  add_compose(steps, rest, runs.constant, gray, bits.each, target);
+  std::span rest(runs.each, runs.count);
+  Compose stage = take_runs(rest);
+  // What one step has made of too many runs is a run of the next.
+  for (; !rest.empty(); stage = take_runs(rest)) {
+    const Target made = Target::strip(steps, sizeof(Slice));
+    add_compose(steps, stage, false, bits.each, made);
+    rest = {runs.each, rest.size() + 1};
+    rest.back() = {made.place, 0, Byte(bits.count), 0};
+  }
+  add_compose(steps, stage, gray, bits.each, target);
 }
 
 Place slice_of(Builder &steps, const ScatteredBits &bits) {
@@ -131,10 +157,11 @@ Place slice_of(Builder &steps, const ScatteredBits &bits) {
   return made.place;
 }
 
-void WordMaker::add(const ScatteredBits &bits, unsigned to) {
-  if (const Runs runs(bits); runs.count == 0) {
-    constant_ |= Quad{runs.constant} << to;
-  } else {
+void WordMaker::add(ScatteredBits bits, unsigned to) {
+  const Runs runs(bits);
+  constant_ |= Quad{runs.constant} << to;
+  if (runs.count != 0) {
+    std::ranges::replace_if(bits.bits, [](SliceBit bit) { return !bit; }, SliceBit{});
     add({slice_of(steps_, bits), sizeof(Slice)}, slice_bits, static_cast<int>(to), false);
   }
 }
@@ -148,8 +175,7 @@ void WordMaker::finish(bool big_endian) {
   if (count_ == 0) {
     const auto ordered =
         static_cast<Quad>(swaps ? byte_swapped(std::uint64_t{constant_}) >> quad_bits : constant_);
-    steps_.add(Deposit{ordered, true, 0, 0, 0, false, false},
-               {Lane::u32, Into::quads, Decoding::plain, Move::nowhere}, each_, out_, out_);
+    add_constant(steps_, ordered, each_, out_);
   }
   for (std::size_t i = 0; i < count_; ++i) {
     const Term &term = terms_[i];

@@ -25,6 +25,8 @@ void compose(Builder &steps, const ScatteredBits &bits, bool gray, const Target 
 Place slice_of(Builder &steps, const ScatteredBits &bits);
 Field assemble(Builder &steps, const ScatteredBits &bits);
 
+Place constant_slice(Builder &steps, Slice constant, Each each);
+
 // XORs into a slice, for each of the bits that is set, the weight with the same number.
 void add_weights(Builder &steps, const ScatteredBits &bits, const Slice *weights, Combine first,
                  Place out);
@@ -36,7 +38,7 @@ public:
       : steps_(steps), each_(each), out_(out), into_(into) {}
 
   // Up to 16 bits, the lowest of which goes to that one of the word.
-  void add(const ScatteredBits &bits, unsigned to);
+  void add(ScatteredBits bits, unsigned to);
   // Values get a range fault if they have more bits than that.
   void add(const Target &values, unsigned width, int shift, bool gray);
   void finish(bool big_endian);

@@ -117,6 +117,11 @@ void merge_compactions(Steps &steps) { merge<Compact>(steps, join_compact); }
 // For a step before the one that counts the rows.
 bool is_of_keep(const Step &step) { return is<Test>(step) || is<MergeMarks>(step); }
 
+// Whether it may need to know which records are kept.
+bool takes_marks(const Step &step) {
+  return is<Compact>(step) || is<Number>(step) || is<HeaderWord>(step) || is<FindSources>(step);
+}
+
 // Takes the tests among the steps. False unless they are of the gather's first slices, in order.
 bool take_tests(SiftSlices &stage, Steps steps) {
   for (const Step &step : steps) {
@@ -160,13 +165,16 @@ void sift_while_gathering(Steps &steps) {
   const auto is_replaced = [=](const Step &step) {
     return &step == gathering || &step == compacting || (&step < counting && is_of_keep(step));
   };
-  const auto needs_later_slice = [&](const Step &step) {
-    return !is_replaced(step) &&
-           std::ranges::any_of(slices.subspan(1), [&](Place slice) { return reads(step, slice); });
+  const auto is_read = [&](Place slice) {
+    return first(steps, [&](const Step &step) { return !is_replaced(step) && reads(step, slice); });
   };
-  if (first(steps, needs_later_slice) == nullptr) {
-    set_step(*counting, stage, {gathering->choice<Gather, Fill>(), slices.size()}, Each::record,
-             gathering->in, gathering->out);
+  if (std::ranges::none_of(slices.subspan(1), is_read)) {
+    const bool is_light = stage.test_count == 1 && is_read(slices[0]) == nullptr &&
+                          std::ranges::count_if(steps, takes_marks) == 1;
+    set_step(
+        *counting, stage,
+        {gathering->choice<Gather, Fill>(), slices.size(), is_light ? Duty::light : Duty::full},
+        Each::record, gathering->in, gathering->out);
     erase_if(steps, is_replaced);
   }
 }
@@ -196,9 +204,6 @@ void sift_while_testing(Steps &steps) {
   const Lane lane = compacting->choice<Compact, Lane>();
   const Place rows = compacting->out;
   erase(steps, compacting);
-  const auto takes_marks = [](const Step &step) {
-    return is<Compact>(step) || is<Number>(step) || is<HeaderWord>(step) || is<FindSources>(step);
-  };
   stage.kept = std::ranges::any_of(steps, takes_marks) ? stage.kept : MarkRow{0};
   set_step(*counting, stage, {lane, Reach::dense, tests}, Each::record, word, rows);
   erase_if(steps, [=](const Step &step) { return &step < counting && is_of_keep(step); });

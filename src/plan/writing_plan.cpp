@@ -104,14 +104,12 @@ private:
     const ScatteredBits bits = scattered(repair.parity->field.view());
     const auto ones = std::count_if(bits.bits, bits.bits + bits.count,
                                     [](SliceBit bit) { return !bit && bit.bit != 0; });
-    const Target parity = Target::strip(steps_, sizeof(Slice));
-    const SliceBit constant{Place::records, Byte((ones % 2 != 0) != repair.parity->odd ? 1 : 0),
-                            false};
-    compose(steps_, {Each::row, 1, {constant}}, false, parity);
+    const Place parity =
+        constant_slice(steps_, (ones % 2 != 0) != repair.parity->odd ? 1 : 0, Each::row);
     Slice weights[64];
     std::ranges::fill(weights, 1);
-    add_weights(steps_, bits, weights, Combine::exclusive_or, parity.place);
-    at(repair.bit) = {parity.place, 0, true};
+    add_weights(steps_, bits, weights, Combine::exclusive_or, parity);
+    at(repair.bit) = {parity, 0, true};
   }
 
   // Of the tests that a row's own values can fail.

@@ -22,6 +22,7 @@ Names names_of(Length /*any*/) { return {"", "long"}; }
 Names names_of(Shift /*any*/) { return {"unshifted", ""}; }
 Names names_of(Move /*any*/) { return {"", "down", "constant"}; }
 Names names_of(Into /*any*/) { return {"", "into slices"}; }
+Names names_of(Duty /*any*/) { return {"light", ""}; }
 Names names_of(Order /*any*/) { return {"", "swapped"}; }
 Names names_of(Among /*any*/) { return {"", "marked"}; }
 Names names_of(Finding /*any*/) { return {"", "by key"}; }
@@ -97,9 +98,7 @@ public:
   void operator()(const HeaderWord &stage) {
     says("header word", "offset", stage.offset, "->", step_.out);
   }
-  void operator()(const Compose &stage) {
-    says("compose", std::span(stage.runs), "constant", stage.constant, "->", step_.out);
-  }
+  void operator()(const Compose &stage) { says("compose", std::span(stage.runs), "->", step_.out); }
   void operator()(const LookUp & /*stage*/) { copies("look up"); }
   void operator()(const Extract &stage) { copies("extract", bits(stage.mask << stage.shift)); }
   void operator()(const ExtractChecked &stage) {

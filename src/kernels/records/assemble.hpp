@@ -13,28 +13,27 @@ class RunReader {
 public:
   RunReader(const Run &run, const Context &context)
       : mask_(repeat<Isa, Slice>(((1U << run.width) - 1) << run.low)),
-        from_(address_of(context, run.slice)), low_(run.low), to_(run.to) {}
+        from_(address_of(context, run.slice)), up_(run.to - run.low) {}
 
+  template <Move Way>
   [[nodiscard]] Vector at(std::size_t offset) const {
-    return Isa::shift_left(Isa::shift_right(load_vector<Isa, Slice>(from_ + offset) & mask_, low_),
-                           to_);
+    const Vector bits = load_vector<Isa, Slice>(from_ + offset) & mask_;
+    return Way == Move::up ? Isa::shift_left(bits, up_) : Isa::shift_right(bits, -up_);
   }
 
 private:
   Vector mask_;
   const Byte *from_;
-  int low_;
-  int to_;
+  int up_;
 };
 
 template <class Isa, class T, std::size_t Count, Decoding D>
 void compose(const Compose &stage, const Work &work) {
   [&]<std::size_t... I>(std::index_sequence<I...>) {
     const RunReader<Isa> runs[] = {{stage.runs[I], work.context}...};
-    const auto constant = repeat<Isa, Slice>(stage.constant);
     std::size_t offset = 0;
     const auto next_field = [&] {
-      const auto field = (constant | ... | runs[I].at(offset));
+      const auto field = (runs[I].template at<Compose::way_of(I)>(offset) | ...);
       offset += sizeof field;
       return field;
     };

@@ -9,7 +9,7 @@ namespace simdgray::kernels {
 namespace {
 
 // The outcome of a test comes late, so each vector is stored only after the next has been tested.
-template <class Isa, Fill F, std::size_t Count>
+template <class Isa, Fill F, std::size_t Count, Duty D>
 void sift_slices(const SiftSlices &stage, const Work &work) {
   using Vector = Lanes<Isa, Slice>;
   struct Tested {
@@ -23,22 +23,24 @@ void sift_slices(const SiftSlices &stage, const Work &work) {
   }
   const auto passes_first = within<Isa, Slice>(stage.tests[0]);
   const auto passes_second = within<Isa, Slice>(stage.tests[1]);
-  const bool tests_second = stage.test_count > 1;
+  const bool tests_second = D == Duty::full && stage.test_count > 1;
   std::uint64_t *const row = row_of(work.context, stage.kept);
   const std::size_t ahead = work.context.in_ahead;
   const std::size_t count = work.count;
   const auto load_and_test = [&, first_slice = work.out](std::size_t first) {
     if (ahead != 0) {
-      loader.template prefetch<Vector::size>(ahead);
+      loader.template prefetch_items<Vector::size>(ahead);
     }
     Tested made;
     loader.next(made.slices);
-    store_vector(first_slice + first * sizeof(Slice), made.slices[0]);
     made.kept = Isa::template bits_of_mask<Slice>(passes_first(made.slices[0]));
     if (tests_second) {
       made.kept &= Isa::template bits_of_mask<Slice>(passes_second(made.slices[Count > 1 ? 1 : 0]));
     }
-    put_marks<Vector::size>(row, first, made.kept);
+    if constexpr (D == Duty::full) {
+      store_vector(first_slice + first * sizeof(Slice), made.slices[0]);
+      put_marks<Vector::size>(row, first, made.kept);
+    }
     return made;
   };
   std::size_t rows = 0;

@@ -47,8 +47,10 @@ public:
     add<Mirror, mirror<Isa>>({});
     add_composing<gray>();
     if constexpr (owns<Reach::close>) {
-      add_sifting_slices<Fill::partial>();
-      add_sifting_slices<Fill::full>();
+      for_each<Duty::light, Duty::full>([&]<Duty D> {
+        add_sifting_slices<Fill::partial, D>();
+        add_sifting_slices<Fill::full, D>();
+      });
       for_each_slot([&]<Slot S, Slot Compiled> {
         for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
           if constexpr (S != Slot::b2 && 2 * Count <= bytes_of(S)) {
@@ -64,7 +66,6 @@ public:
     }
     if constexpr (owns_all) {
       add_composing<plain>();
-      add<Compose, compose<Isa, Slice, 1, plain>>({Lane::u16, 1, plain});
       add<Deposit, deposit_constant<Isa>>({Lane::u32, Into::quads, plain, Move::nowhere});
       for_each<1U, 2U, 4U>([&]<unsigned Count> {
         add<Scatter, scatter<Isa, Count, Fill::partial>>({slot_of(4 * Count), Fill::partial});
@@ -118,13 +119,14 @@ private:
         [&]<Slot S> { visit.template operator()<S, Isa::has_windows ? S : Slot::larger>(); });
   }
 
-  template <Fill F>
+  template <Fill F, Duty D>
   constexpr void add_sifting_slices() {
     for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
       if constexpr (!Isa::has_windows) {
-        add<SiftSlices, sift_slices_in_turn<Isa, F>>({F, Count});
+        add<SiftSlices, sift_slices_in_turn<Isa, F>>({F, Count, D});
       } else if constexpr (compresses<Slice>) {
-        add<SiftSlices, sift_slices<Isa, Isa::minds_fill ? F : Fill::partial, Count>>({F, Count});
+        add<SiftSlices, sift_slices<Isa, Isa::minds_fill ? F : Fill::partial, Count, D>>(
+            {F, Count, D});
       }
     });
   }

@@ -165,9 +165,9 @@ struct Compact {
 };
 
 // A gather, one or two tests and a compaction in one, for items of 5 to 8 bytes. The tests are of
-// the first slices. Of the gather's own strips, only the first is sure to be filled.
+// the first slices. Of the gather's own strips only the first is filled, and only on full duty.
 struct SiftSlices {
-  using Variant = OneOf<Fill, UpTo<most_gathered>>;
+  using Variant = OneOf<Fill, UpTo<most_gathered>, Duty>;
   Gather gather;
   Interval tests[most_sifting_tests];
   Byte test_count;
@@ -201,11 +201,12 @@ struct Run {
   Byte to;
 };
 
-// Up to 16 bits from runs, and from a constant where no run goes.
+// Up to 16 bits from runs. They move down and up in turn, so that each needs only one shift.
 struct Compose {
   using Variant = OneOf<Lane, UpTo<most_runs>, Decoding>;
   Run runs[most_runs];
-  Slice constant;
+
+  static constexpr Move way_of(std::size_t run) { return run % 2 == 0 ? Move::down : Move::up; }
 };
 
 // XORs an entry for each of the lowest nibbles of a slice, for bits in any order.

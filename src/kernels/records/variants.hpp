@@ -41,6 +41,8 @@ enum class Shift : Byte { unshifted, shifted, end };
 // Where a deposit moves its values; nowhere if it has none, and stores only its constant.
 enum class Move : Byte { up, down, nowhere, end };
 enum class Into : Byte { quads, slices, end };
+// A light sift has one test, and leaves nothing but its rows for later steps.
+enum class Duty : Byte { light, full, end };
 enum class Order : Byte { host, swapped, end };
 enum class Among : Byte { all, marked, end };
 enum class Finding : Byte { latest, by_key, end };
