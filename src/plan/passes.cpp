@@ -251,10 +251,11 @@ void recall_within_near(Steps &steps) {
   Step *const near = first(steps, is<Near>);
   Step *const recalling =
       near != nullptr ? maker_for_one<Recall>(steps, near->as<Near>()->references) : nullptr;
-  if (recalling != nullptr && recalling->choice<Recall, Finding>() == Finding::latest &&
-      std::none_of(recalling, near, is<FindSources>)) {
-    set_step(*near, NearLatest{*recalling->as<Recall>(), near->as<Near>()->cycle},
-             {near->choice<Near, Lane>()}, Each::record, near->in, near->out);
+  if (recalling != nullptr && std::none_of(recalling, near, is<FindSources>)) {
+    Recall stage = *recalling->as<Recall>();
+    stage.cycle = near->as<Near>()->cycle;
+    set_step(*near, stage, {near->choice<Near, Lane>(), Then::bring_near}, Each::record, near->in,
+             near->out);
     std::rotate(recalling + 1, recalling + 2,
                 near + 1); // the step that adds its marks to the faults
     erase(steps, recalling);

@@ -23,13 +23,12 @@ void recall(Builder &steps, Words &words, const Scope &rows, Recalling &shared,
   steps.add(FindSources{shared.others, rows.kept}, {}, Each::record, stage.sources, stage.sources);
   const Scope sources{.each = Each::source, .sources = stage.sources};
   stage.values = in_strip(column.field, sources, gray, lane);
-  const Finding finding = column.row_key.count != 0 ? Finding::by_key : Finding::latest;
-  if (finding == Finding::by_key) {
+  if (stage.keys > 1) {
     stage.source_keys = in_strip(column.source_key, sources, false, sizeof(Slice));
     stage.row_keys = in_strip(column.row_key, rows, false, sizeof(Slice));
   }
   // A strip without a row may still have a source.
-  steps.add(stage, {lane_of(lane), finding}, Each::record, stage.values, out);
+  steps.add(stage, {lane_of(lane), Then::deliver}, Each::record, stage.values, out);
   steps.add_marks(Fault::missing, shared.missing);
   steps.plan.spill = group;
   steps.plan.carries_state = true;

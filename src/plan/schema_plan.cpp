@@ -94,59 +94,65 @@ private:
     }
     const Coding coding = coding_of(column.options, column.kind == Kind::gray);
     const unsigned lane = lane_bytes_for(column.field.count);
-    const bool as_it_is = is_bare(coding) && lane == target.value_bytes && !column.unwrap &&
-                          column.near_to == nullptr && column.zero == nullptr;
-    const Bits bits = column.field.view();
+    const bool relates = column.near_to != nullptr || column.zero != nullptr;
+    std::optional<Field> recalled;
     if (column.has_source()) {
+      const bool as_it_is =
+          is_bare(coding) && lane == target.value_bytes && !column.unwrap && !relates;
       // A field in range, which is no further fault.
       const std::uint64_t stand_in = simdgray_to_gray(coding.lowest) ^ coding.invert;
       const Place fields = as_it_is ? target.place : steps_.strip(lane);
       recall(steps_, words_, rows_, recalling_, column, as_it_is && coding.gray, stand_in, fields);
-      if (!as_it_is) {
-        convert(column, Field::lanes(fields, Each::row, lane, column.field.count), coding, target,
-                recalling_.missing);
+      if (as_it_is) {
+        return;
       }
-    } else if (as_it_is && bits.size() <= slice_bits && !words_.find(bits, rows_)) {
-      compose(steps_, words_.in_slices(bits, rows_), coding.gray, target);
-    } else {
-      convert(column, words_.locate(bits, rows_), coding, target, 0);
+      recalled = Field::lanes(fields, Each::row, lane, column.field.count);
     }
-  }
-
-  void convert(const Statement &column, const Field &field, const Coding &coding,
-               const Target &target, MarkRow missing) {
+    const MarkRow missing = recalled ? recalling_.missing : MarkRow{0};
     if (column.unwrap) {
-      track(steps_, field, coding, {trackers_++, missing}, target.place);
+      track(steps_, recalled ? *recalled : words_.locate(column.field.view(), rows_), coding,
+            {trackers_++, missing}, target.place);
       return;
     }
-    if (column.near_to != nullptr || column.zero != nullptr) {
-      relate(column, field, coding, target);
-    } else {
-      decode(steps_, field, coding, target);
-    }
+    relates ? relate(column, recalled, coding, target)
+            : decode_column(column, recalled, coding, target);
     if (missing != 0) {
       steps_.add(Blank{missing}, {lane_of(target.value_bytes)}, Each::row, target.place,
                  target.place);
     }
   }
 
+  // The step that puts scattered bits together can also decode them.
+  void decode_column(const Statement &column, const std::optional<Field> &recalled,
+                     const Coding &coding, const Target &target) {
+    const Bits bits = column.field.view();
+    const std::optional<Field> field = recalled ? recalled : words_.find(bits, rows_);
+    if (!field && bits.size() <= slice_bits && is_bare(coding) &&
+        lane_bytes_for(column.field.count) == target.value_bytes) {
+      compose(steps_, words_.in_slices(bits, rows_), coding.gray, target);
+    } else {
+      decode(steps_, field ? *field : words_.locate(bits, rows_), coding, target);
+    }
+  }
+
   // Holds the values against the columns that this one names.
-  void relate(const Statement &column, const Field &field, Coding coding, const Target &target) {
+  void relate(const Statement &column, const std::optional<Field> &recalled, Coding coding,
+              const Target &target) {
     const auto named = [&](const Statement &other, unsigned lane) {
       return resized(steps_, values_of(other), other.type >= SIMDGRAY_I8, lane).place;
     };
+    const unsigned width = column.field.count;
     const std::uint64_t mask = std::exchange(coding.wrap, false) ? coding.span : UINT64_MAX;
-    const Target values = Target::strip(
-        steps_, column.near_to != nullptr ? lane_bytes_for(field.width) : target.value_bytes);
+    const Target values = Target::strip(steps_, column.near_to != nullptr ? lane_bytes_for(width)
+                                                                          : target.value_bytes);
     const Lane lane = lane_of(values.value_bytes);
-    decode(steps_, field, coding, values);
+    decode_column(column, recalled, coding, values);
     if (column.zero != nullptr) {
       steps_.add(Subtract{named(*column.zero, values.value_bytes), mask}, {lane}, Each::row,
                  values.place, column.near_to != nullptr ? values.place : target.place);
     }
     if (column.near_to != nullptr) {
-      const Cycle cycle{low_bits(field.width),
-                        coding.forward ? 0 : std::uint64_t{1} << (field.width - 1)};
+      const Cycle cycle{low_bits(width), coding.forward ? 0 : std::uint64_t{1} << (width - 1)};
       steps_.add(Near{named(*column.near_to, sizeof(std::int64_t)), cycle}, {lane}, Each::row,
                  values.place, target.place);
     }

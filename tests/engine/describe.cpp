@@ -25,7 +25,7 @@ Names names_of(Into /*any*/) { return {"", "into slices"}; }
 Names names_of(Duty /*any*/) { return {"light", ""}; }
 Names names_of(Order /*any*/) { return {"", "swapped"}; }
 Names names_of(Among /*any*/) { return {"", "marked"}; }
-Names names_of(Finding /*any*/) { return {"", "by key"}; }
+Names names_of(Then /*any*/) { return {"", "and near"}; }
 Names names_of(Combine /*any*/) { return {"", "xor"}; }
 Names names_of(Decoding /*any*/) { return {"", "gray", "gray offset"}; }
 template <unsigned Most>
@@ -111,11 +111,12 @@ public:
     says("find sources", marks(stage.others), "->", step_.out);
   }
   void operator()(const TakeSources & /*stage*/) { copies("take sources"); }
-  void operator()(const Recall & /*stage*/) { copies("recall"); }
+  void operator()(const Recall &stage) {
+    copies("recall", stage.keys, "keys of", stage.values, "for");
+  }
   void operator()(const Blank &stage) { copies("blank", marks(stage.marks)); }
   void operator()(const Subtract &stage) { copies("subtract", stage.zeros); }
   void operator()(const Near &stage) { copies("near", stage.references); }
-  void operator()(const NearLatest &stage) { copies("near latest", stage.references.values); }
   void operator()(const Test &stage) {
     says("test", stage.sound, step_.in, "->", marks(stage.failed));
   }

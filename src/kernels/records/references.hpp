@@ -45,144 +45,168 @@ void take_sources(const TakeSources &stage, const Work &work) {
   }
 }
 
-inline std::size_t first_row_of(const Byte *sources, std::size_t i) {
-  return read<Source>(sources + i * sizeof(Source)).first_row;
+inline std::size_t key_at(const Byte *keys, std::size_t i) {
+  return read<Slice>(keys + i * sizeof(Slice));
 }
 
-// Calls fill(first, end) for the rows before each source, then take(its number), and lastly fill
-// for the rest.
-void between_sources(const Recall &stage, const Context &context, auto fill, auto take) {
-  const Byte *const sources = address_of(context, stage.sources);
-  std::size_t row = 0;
-  for (std::size_t i = 0, count = context.sources; i < count; ++i) {
-    const std::size_t end = first_row_of(sources, i);
-    fill(row, end);
-    take(i);
-    row = end;
-  }
-  fill(row, context.rows);
-}
-
-// Between two sources the value is a constant. make(it, row) gives a vector of rows. Those past the
-// next source are written again, and where sources are close that spares a guess at the loop's end.
+// Whether `marks_of`, which takes a vector, marks any of the items.
 template <class Isa, class T>
-void fill_from_latest(const Recall &stage, const Work &work, auto make) {
-  using Vector = Lanes<Isa, T>;
-  constexpr std::size_t at_once = Vector::size > 16 ? Vector::size : 16;
-  const Context &context = work.context;
-  Byte *const kept = context.state.memory + stage.memory;
-  Byte &is_known = kept[sizeof(T)];
-  const Byte *const values = address_of(context, stage.values);
-  Byte *const out = work.out;
-  const std::size_t ahead = context.out_ahead;
-  T latest = is_known != 0 ? read<T>(kept) : static_cast<T>(stage.stand_in);
-  const auto fill = [&](std::size_t row, std::size_t end) {
-    const Vector repeated(latest);
-    SIMDGRAY_NO_UNROLL
-    do {
-      prefetch_lines<Isa, at_once * sizeof(T) / cache_line>(out + row * sizeof(T) + ahead);
-      SIMDGRAY_UNROLL
-      for (std::size_t done = 0; done < at_once; done += Vector::size) {
-        store_vector(out + (row + done) * sizeof(T), make(repeated, row + done));
-      }
-      row += at_once;
-    } while (row < end);
-  };
-  between_sources(stage, context, fill,
-                  [&](std::size_t i) { latest = read<T>(values + i * sizeof(T)); });
-  write(kept, latest);
+bool any_of(const Byte *items, std::size_t count, auto marks_of) {
+  constexpr std::size_t lanes = Lanes<Isa, T>::size;
+  std::uint64_t marks = 0;
+  std::size_t first = 0;
+  for (; marks == 0 && first < count; first += lanes) {
+    marks = marks_of(load_vector<Isa, T>(items + first * sizeof(T)));
+  }
+  return marks != 0 && first - lanes + count_ones(~marks & (marks - 1)) < count;
+}
 
-  std::uint64_t *const missing = row_of(context, stage.missing);
-  clear_marks<Isa>(missing, context.rows);
-  if (is_known == 0) {
-    is_known = context.sources != 0 ? 1 : 0;
-    const std::size_t end =
-        is_known != 0 ? first_row_of(address_of(context, stage.sources), 0) : context.rows;
-    for (std::size_t first = 0; first < end; first += group) {
-      missing[first / group] = low_bits(end - first < group ? end - first : group);
+// Goes through a strip's rows and sources in their order. The stream keeps the latest value for
+// each key, and then whether each has one.
+template <class Isa, class T>
+class Recaller {
+  using Vector = Lanes<Isa, T>;
+
+public:
+  Recaller(const Recall &stage, const Work &work)
+      : latest_(work.context.state.memory + stage.memory),
+        is_known_(latest_ + stage.keys * sizeof(T)), stand_in_(static_cast<T>(stage.stand_in)),
+        sources_(address_of(work.context, stage.sources)), source_count_(work.context.sources),
+        values_(address_of(work.context, stage.values)),
+        source_keys_(stage.keys > 1 ? address_of(work.context, stage.source_keys) : nullptr),
+        missing_(row_of(work.context, stage.missing)), out_(work.out), rows_(work.context.rows) {}
+
+  // If all rows have one key, the value is a constant between two sources. make(it, row) gives a
+  // vector of rows. Those past the next source are written again, and where sources are close that
+  // spares a guess at the loop's end.
+  void fill(std::size_t key, std::size_t ahead, auto make) const {
+    constexpr std::size_t at_once = Vector::size > 16 ? Vector::size : 16;
+    const auto fill_rows = [&](std::size_t row, std::size_t end) {
+      Vector value(read<T>(latest_ + key * sizeof(T)));
+      if (is_known_[key] == 0) [[unlikely]] {
+        value = Vector(stand_in_);
+        mark_missing(row, end);
+      }
+      SIMDGRAY_NO_UNROLL
+      do {
+        prefetch_lines<Isa, at_once * sizeof(T) / cache_line>(out_ + row * sizeof(T) + ahead);
+        SIMDGRAY_UNROLL
+        for (std::size_t done = 0; done < at_once; done += Vector::size) {
+          store_vector(out_ + (row + done) * sizeof(T), make(value, row + done));
+        }
+        row += at_once;
+      } while (row < end);
+    };
+    between_sources(fill_rows, [&](std::size_t i) {
+      const std::size_t own = source_keys_ != nullptr ? key_at(source_keys_, i) : 0;
+      remember(own, i);
+      is_known_[own] = 1;
+    });
+  }
+
+  // This too goes past each source. A key that has had none gives 0, so only then can one be
+  // missing.
+  void look_up(Byte *keys) const {
+    constexpr std::size_t at_once = 12;
+    std::memset(keys + rows_ * sizeof(Slice), 0, at_once * sizeof(Slice));
+    const auto fill_rows = [&](std::size_t row, std::size_t end) {
+      SIMDGRAY_NO_UNROLL
+      do {
+        SIMDGRAY_UNROLL
+        for (std::size_t done = 0; done < at_once; done += 4) {
+          // The loop is bound by its loads, so one fetches four keys.
+          const auto four = read<std::uint64_t>(keys + (row + done) * sizeof(Slice));
+          SIMDGRAY_UNROLL
+          for (std::size_t i = 0; i < 4; ++i) {
+            const auto key =
+                static_cast<Slice>(four >> slice_bits * (host_is_big_endian ? 3 - i : i));
+            write(out_ + (row + done + i) * sizeof(T), read<T>(latest_ + key * sizeof(T)));
+          }
+        }
+        row += at_once;
+      } while (row < end);
+    };
+    between_sources(fill_rows, [&](std::size_t i) { remember(key_at(source_keys_, i), i); });
+
+    const bool may_miss = any_of<Isa, T>(out_, rows_, [](Vector x) { return Isa::disjoint(x, x); });
+    const auto check_rows = [&](std::size_t row, std::size_t end) {
+      for (; may_miss && row < end; ++row) {
+        if (is_known_[key_at(keys, row)] == 0) {
+          write(out_ + row * sizeof(T), stand_in_);
+          mark_missing(row, row + 1);
+        }
+      }
+    };
+    between_sources(check_rows, [&](std::size_t i) { is_known_[key_at(source_keys_, i)] = 1; });
+  }
+
+private:
+  // Calls visit(first, end) for the rows before each source, then take(its number), and lastly
+  // visit for the rest.
+  void between_sources(auto visit, auto take) const {
+    std::size_t row = 0;
+    for (std::size_t i = 0; i < source_count_; ++i) {
+      const std::size_t end = read<Source>(sources_ + i * sizeof(Source)).first_row;
+      visit(std::exchange(row, end), end);
+      take(i);
     }
+    visit(row, rows_);
+  }
+
+  void remember(std::size_t key, std::size_t source) const {
+    write(latest_ + key * sizeof(T), read<T>(values_ + source * sizeof(T)));
+  }
+
+  void mark_missing(std::size_t row, std::size_t end) const {
+    SIMDGRAY_NO_UNROLL
+    for (; row < end; ++row) {
+      missing_[row / group] |= std::uint64_t{1} << row % group;
+    }
+  }
+
+  Byte *latest_;
+  Byte *is_known_;
+  T stand_in_;
+  const Byte *sources_;
+  std::size_t source_count_;
+  const Byte *values_;
+  const Byte *source_keys_; // null without `where`
+  std::uint64_t *missing_;
+  Byte *out_;
+  std::size_t rows_;
+};
+
+template <class Isa, class T>
+SIMDGRAY_KERNEL void look_up_rows(const Recall &stage, const Work &work) {
+  Recaller<Isa, T>(stage, work).look_up(address_of(work.context, stage.row_keys));
+}
+
+// make(values, row) gives what is delivered for a vector of rows.
+template <class Isa, class T>
+void recall_with(const Recall &stage, const Work &work, auto make) {
+  const std::size_t rows = work.context.rows;
+  clear_marks<Isa>(row_of(work.context, stage.missing), rows);
+  const std::size_t keyed_rows = stage.keys > 1 ? rows : 0;
+  Byte *const keys = address_of(work.context, stage.row_keys);
+  const std::size_t key = keyed_rows != 0 ? key_at(keys, 0) : 0;
+  const auto differs = [first = repeat<Isa, Slice>(key)](auto x) {
+    return Isa::disjoint(x ^ first, x ^ first) ^ all_lanes<decltype(x)>;
+  };
+  if (!any_of<Isa, Slice>(keys, keyed_rows, differs)) {
+    Recaller<Isa, T>(stage, work).fill(key, work.context.out_ahead, make);
+    return;
+  }
+  look_up_rows<Isa, T>(stage, work);
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t row = 0; row < rows; row += Lanes<Isa, T>::size) {
+    Byte *const at = work.out + row * sizeof(T);
+    store_vector(at, make(load_vector<Isa, T>(at), row));
   }
 }
 
 template <class Isa, class T>
 void recall(const Recall &stage, const Work &work) {
-  fill_from_latest<Isa, T>(stage, work, [](auto latest, std::size_t /*row*/) { return latest; });
-}
-
-inline std::size_t key_at(const Byte *keys, std::size_t i) {
-  return read<Slice>(keys + i * sizeof(Slice));
-}
-
-// This too goes past each source. A key that has had none gives 0.
-template <class T>
-void look_up_rows(const Recall &stage, const Work &work) {
-  constexpr std::size_t at_once = 12;
-  const Context &context = work.context;
-  Byte *const table = context.state.memory + stage.memory;
-  const Byte *const values = address_of(context, stage.values);
-  const Byte *const source_keys = address_of(context, stage.source_keys);
-  Byte *const row_keys = address_of(context, stage.row_keys);
-  Byte *const out = work.out;
-  std::memset(row_keys + context.rows * sizeof(Slice), 0, at_once * sizeof(Slice));
-  const auto fill = [=](std::size_t row, std::size_t end) {
-    SIMDGRAY_NO_UNROLL
-    do {
-      SIMDGRAY_UNROLL
-      for (std::size_t done = 0; done < at_once; done += 4) {
-        // The loop is bound by its loads, so one fetches four keys.
-        const auto keys = read<std::uint64_t>(row_keys + (row + done) * sizeof(Slice));
-        SIMDGRAY_UNROLL
-        for (std::size_t i = 0; i < 4; ++i) {
-          const auto key =
-              static_cast<Slice>(keys >> slice_bits * (host_is_big_endian ? 3 - i : i));
-          write(out + (row + done + i) * sizeof(T), read<T>(table + key * sizeof(T)));
-        }
-      }
-      row += at_once;
-    } while (row < end);
-  };
-  between_sources(stage, context, fill, [=](std::size_t i) {
-    write(table + key_at(source_keys, i) * sizeof(T), read<T>(values + i * sizeof(T)));
-  });
-}
-
-template <class Isa, class T>
-bool has_zero(const Byte *items, std::size_t count) {
-  std::uint64_t zeros = 0;
-  const auto zeros_from = [&](std::size_t first) -> std::uint64_t {
-    const auto x = load_vector<Isa, T>(items + first * sizeof(T));
-    return Isa::disjoint(x, x);
-  };
-  std::size_t first = 0;
-  for (; first + Lanes<Isa, T>::size <= count; first += Lanes<Isa, T>::size) {
-    zeros |= zeros_from(first);
-  }
-  return zeros != 0 || (first != count && (zeros_from(first) & low_bits(count - first)) != 0);
-}
-
-template <class Isa, class T>
-void recall_by_key(const Recall &stage, const Work &work) {
-  look_up_rows<T>(stage, work);
-  const Context &context = work.context;
-  Byte *const is_known = context.state.memory + stage.memory + stage.keys * sizeof(T);
-  const Byte *const source_keys = address_of(context, stage.source_keys);
-  const Byte *const row_keys = address_of(context, stage.row_keys);
-  std::uint64_t *const missing = row_of(context, stage.missing);
-  clear_marks<Isa>(missing, context.rows);
-  const auto mark_missing = [&](std::size_t row, std::size_t end) {
-    for (; row < end; ++row) {
-      if (is_known[key_at(row_keys, row)] == 0) {
-        write(work.out + row * sizeof(T), static_cast<T>(stage.stand_in));
-        missing[row / group] |= std::uint64_t{1} << row % group;
-      }
-    }
-  };
-  const auto learn = [=](std::size_t i) { is_known[key_at(source_keys, i)] = 1; };
-  if (has_zero<Isa, T>(work.out, context.rows)) {
-    between_sources(stage, context, mark_missing, learn);
-  } else {
-    between_sources(stage, context, [](std::size_t /*row*/, std::size_t /*end*/) {}, learn);
-  }
+  recall_with<Isa, T>(stage, work, [](auto values, std::size_t /*row*/) { return values; });
 }
 
 template <class Isa, class T>
@@ -228,12 +252,12 @@ void bring_near(const Near &stage, const Work &work) {
 }
 
 template <class Isa, class Item>
-void bring_near_latest(const NearLatest &stage, const Work &work) {
+void recall_and_bring_near(const Recall &stage, const Work &work) {
   const auto make = [values = work.in, whole = nearest<Isa>(stage.cycle)](auto latest,
                                                                           std::size_t row) {
     return whole(latest, Isa::template widen<std::uint64_t, Item>(values + row * sizeof(Item)));
   };
-  fill_from_latest<Isa, std::uint64_t>(stage.references, work, make);
+  recall_with<Isa, std::uint64_t>(stage, work, make);
 }
 
 } // namespace

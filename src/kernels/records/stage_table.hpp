@@ -202,12 +202,11 @@ private:
     if constexpr (sizeof(T) > 1) {
       add<TakeSources, take_sources<T>>({lane<T>});
     }
-    add<Recall, recall<Isa, T>>({lane<T>, Finding::latest});
-    add<Recall, recall_by_key<Isa, T>>({lane<T>, Finding::by_key});
+    add<Recall, recall<Isa, T>>({lane<T>, Then::deliver});
+    add<Recall, recall_and_bring_near<Isa, T>>({lane<T>, Then::bring_near});
     add<Blank, blank<Isa, T>>({lane<T>});
     add<Subtract, subtract<Isa, T>>({lane<T>});
     add<Near, bring_near<Isa, T>>({lane<T>});
-    add<NearLatest, bring_near_latest<Isa, T>>({lane<T>});
   }
 
   template <class T>

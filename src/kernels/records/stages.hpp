@@ -286,9 +286,16 @@ struct TakeSources {
   std::uint32_t offset;
 };
 
-// From the values of the sources to those of the rows.
+// The first 64-bit number from `farthest_back` before a reference on that has the value's bits.
+struct Cycle {
+  std::uint64_t mask;
+  std::uint64_t farthest_back;
+};
+
+// From the values of the sources to those of the rows. To go on as Near does, these have 64 bits,
+// and the lane is that of the items at `in`.
 struct Recall {
-  using Variant = OneOf<Lane, Finding>;
+  using Variant = OneOf<Lane, Then>;
   Place sources;
   Place values;      // of the sources
   Place source_keys; // slices
@@ -296,7 +303,8 @@ struct Recall {
   MarkRow missing;        // the rows that have no source
   std::uint64_t stand_in; // their value
   std::size_t memory;     // where the stream keeps a value for each key, then whether each has one
-  std::size_t keys;
+  std::size_t keys;       // 1 without `where`
+  Cycle cycle;
 };
 
 // Sets the marked values to 0.
@@ -312,22 +320,9 @@ struct Subtract {
   std::uint64_t mask;
 };
 
-// The first 64-bit number from `farthest_back` before a reference on that has the value's bits.
-struct Cycle {
-  std::uint64_t mask;
-  std::uint64_t farthest_back;
-};
-
 struct Near {
   using Variant = OneOf<Lane>; // of the values
   Place references;
-  Cycle cycle;
-};
-
-// Recall and Near in one, for 64-bit references without a key that nothing else needs.
-struct NearLatest {
-  using Variant = OneOf<Lane>;
-  Recall references;
   Cycle cycle;
 };
 
@@ -399,7 +394,7 @@ struct StageList {};
 using AllStages =
     StageList<Gather, Pick, Deposit, Scatter, Put, Mirror, Unpack, Sift, SiftSlices, CountRows,
               Compact, Number, HeaderWord, Compose, LookUp, Extract, ExtractChecked, Widen, Wrap,
-              Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near, NearLatest, Test,
-              Parity, MergeMarks, Encode, Modulo, Insert>;
+              Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near, Test, Parity,
+              MergeMarks, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

@@ -45,7 +45,7 @@ enum class Into : Byte { quads, slices, end };
 enum class Duty : Byte { light, full, end };
 enum class Order : Byte { host, swapped, end };
 enum class Among : Byte { all, marked, end };
-enum class Finding : Byte { latest, by_key, end };
+enum class Then : Byte { deliver, bring_near, end };
 enum class Combine : Byte { replace, exclusive_or, end };
 
 enum class Decoding : Byte {
