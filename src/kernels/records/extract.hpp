@@ -110,7 +110,7 @@ void extract_and_count(const ExtractChecked &stage, const Work &work) {
     while ((faulty = Isa::disjoint(again.words.next(), status) ^ sound) == 0) {
       tally.first += Vector::size;
     }
-    tally.first += count_ones(~faulty & (faulty - 1));
+    tally.first += count_ones(below_lowest(faulty));
   }
 }
 

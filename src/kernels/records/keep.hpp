@@ -25,9 +25,22 @@ auto within(const Interval &test) {
   };
 }
 
-// A loop that takes so many records at once may have kept some after the last.
-inline std::size_t kept_beyond(std::size_t count, std::uint64_t last_marks, std::size_t at_once) {
-  return count % at_once != 0 ? count_ones(last_marks >> count % at_once) : 0;
+// The marks of some vectors of so many lanes, as one number.
+template <std::size_t Size, std::size_t Vectors>
+std::uint64_t joined(const auto (&marks)[Vectors]) {
+  std::uint64_t all = 0;
+  SIMDGRAY_UNROLL
+  for (std::size_t i = 0; i < Vectors; ++i) {
+    all |= std::uint64_t{marks[i]} << (i * Size);
+  }
+  return all;
+}
+
+// A loop that takes such vectors at once may have kept some records after the last.
+template <std::size_t Size, std::size_t Vectors>
+std::size_t kept_beyond(std::size_t count, const auto (&last_marks)[Vectors]) {
+  const std::size_t used = count % (Size * Vectors);
+  return used != 0 ? count_ones(joined<Size>(last_marks) >> used) : 0;
 }
 
 // Vectors that are loaded before any is stored, as the addresses of the stores come late.
@@ -48,14 +61,6 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
   Byte *to = work.out;
   std::size_t done = 0;
   std::uint64_t latest[vectors];
-  const auto latest_marks = [&] {
-    std::uint64_t marks = 0;
-    SIMDGRAY_UNROLL
-    for (std::size_t i = 0; i < vectors; ++i) {
-      marks |= latest[i] << (i * Vector::size);
-    }
-    return marks;
-  };
   const std::size_t count = work.count;
   SIMDGRAY_NO_UNROLL
   do {
@@ -75,12 +80,12 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
       to += sizeof(T) * count_ones<Vector::size>(latest[i]);
     }
     if (row != nullptr) {
-      put_marks<at_once>(row, done, latest_marks());
+      put_marks<at_once>(row, done, joined<Vector::size>(latest));
     }
     done += at_once;
   } while (done < count);
   work.context.rows = static_cast<std::size_t>(to - work.out) / sizeof(T) -
-                      kept_beyond(count, latest_marks(), at_once);
+                      kept_beyond<Vector::size>(count, latest);
 }
 
 template <class Isa, class T, Reach R, std::size_t Tests>

@@ -16,6 +16,9 @@ inline std::uint64_t group_marks(const std::uint64_t *marks, std::size_t first, 
   return count - first >= group ? all : all & ((std::uint64_t{1} << (count - first)) - 1);
 }
 
+// The bits below the lowest that is set. GCC would move ~x & (x - 1) to AVX-512's mask registers.
+constexpr std::uint64_t below_lowest(std::uint64_t x) { return (x ^ (x - 1)) >> 1; }
+
 template <class X>
 constexpr std::uint64_t all_lanes = UINT64_MAX >> (64 - X::size);
 
@@ -100,7 +103,7 @@ std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
 inline std::size_t find_mark(const std::uint64_t *marks, std::size_t count, bool wanted) {
   for (std::size_t first = 0; first < count; first += group) {
     if (const std::uint64_t found = wanted ? marks[first / group] : ~marks[first / group]) {
-      const std::size_t at = first + count_ones(~found & (found - 1));
+      const std::size_t at = first + count_ones(below_lowest(found));
       return at < count ? at : count;
     }
   }

@@ -12,25 +12,26 @@ inline void find_sources(const FindSources &stage, const Work &work) {
   constexpr std::size_t at_once = 2;
   const std::uint64_t *const others = row_of(work.context, stage.others);
   const std::uint64_t *const kept = stage.kept != 0 ? row_of(work.context, stage.kept) : nullptr;
-  std::size_t listed = 0;
+  Byte *end = work.out;
   std::size_t rows = 0;
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
     const std::uint64_t is_row = kept != nullptr ? kept[first / group] : UINT64_MAX;
-    std::uint64_t sources =
-        ~others[first / group] & low_bits(count - first < group ? count - first : group);
-    Byte *to = work.out + listed * sizeof(Source);
-    listed += count_ones(sources);
+    std::uint64_t sources = ~others[first / group];
+    Byte *to = std::exchange(end, end + count_ones(sources) * sizeof(Source));
     do {
       SIMDGRAY_UNROLL
       for (std::size_t i = 0; i < at_once; ++i, sources &= sources - 1, to += sizeof(Source)) {
-        const std::uint64_t before = ~sources & (sources - 1);
-        write(to, Source{static_cast<std::uint16_t>(first + count_ones(before)),
-                         static_cast<std::uint16_t>(rows + count_ones(is_row & before))});
+        const std::uint64_t before = below_lowest(sources);
+        write(to + offsetof(Source, record), std::uint16_t(first + count_ones(before)));
+        write(to + offsetof(Source, first_row), std::uint16_t(rows + count_ones(is_row & before)));
       }
     } while (sources != 0);
     rows += count_ones(is_row);
   }
-  work.context.sources = listed;
+  while (end != work.out && read<Source>(end - sizeof(Source)).record >= work.count) {
+    end -= sizeof(Source);
+  }
+  work.context.sources = static_cast<std::size_t>(end - work.out) / sizeof(Source);
 }
 
 template <class T>
@@ -58,7 +59,7 @@ bool any_of(const Byte *items, std::size_t count, auto marks_of) {
   for (; marks == 0 && first < count; first += lanes) {
     marks = marks_of(load_vector<Isa, T>(items + first * sizeof(T)));
   }
-  return marks != 0 && first - lanes + count_ones(~marks & (marks - 1)) < count;
+  return marks != 0 && first - lanes + count_ones(below_lowest(marks)) < count;
 }
 
 // Goes through a strip's rows and sources in their order. The stream keeps the latest value for

@@ -8,13 +8,16 @@
 namespace simdgray::kernels {
 namespace {
 
-// The outcome of a test comes late, so each vector is stored only after the next has been tested.
+// The outcome of a test comes late, so records are stored only after the next have been tested.
 template <class Isa, Fill F, std::size_t Count, Duty D>
 void sift_slices(const SiftSlices &stage, const Work &work) {
   using Vector = Lanes<Isa, Slice>;
+  // Of each slice. AVX-512 has the registers for two.
+  constexpr std::size_t vectors = sizeof(Vector) == cache_line ? 2 : 1;
+  constexpr std::size_t at_once = vectors * Vector::size;
   struct Tested {
-    Vector slices[Count];
-    unsigned kept;
+    Vector slices[vectors][Count];
+    unsigned kept[vectors];
   };
   WindowLoader<Isa, Slice, Slot::b8, F, Count> loader(stage.gather.window, work.in);
   Byte *to[Count];
@@ -29,40 +32,47 @@ void sift_slices(const SiftSlices &stage, const Work &work) {
   const std::size_t count = work.count;
   const auto load_and_test = [&, first_slice = work.out](std::size_t first) {
     if (ahead != 0) {
-      loader.template prefetch_items<Vector::size>(ahead);
+      loader.template prefetch_items<at_once>(ahead);
     }
     Tested made;
-    loader.next(made.slices);
-    made.kept = Isa::template bits_of_mask<Slice>(passes_first(made.slices[0]));
-    if (tests_second) {
-      made.kept &= Isa::template bits_of_mask<Slice>(passes_second(made.slices[Count > 1 ? 1 : 0]));
-    }
-    if constexpr (D == Duty::full) {
-      store_vector(first_slice + first * sizeof(Slice), made.slices[0]);
-      put_marks<Vector::size>(row, first, made.kept);
+    SIMDGRAY_UNROLL
+    for (std::size_t v = 0; v < vectors; ++v, first += Vector::size) {
+      auto &slices = made.slices[v];
+      loader.next(slices);
+      made.kept[v] = Isa::template bits_of_mask<Slice>(passes_first(slices[0]));
+      if (tests_second) {
+        made.kept[v] &= Isa::template bits_of_mask<Slice>(passes_second(slices[Count > 1 ? 1 : 0]));
+      }
+      if constexpr (D == Duty::full) {
+        store_vector(first_slice + first * sizeof(Slice), slices[0]);
+        put_marks<Vector::size>(row, first, made.kept[v]);
+      }
     }
     return made;
   };
   std::size_t rows = 0;
   const auto store = [&](const Tested &made) {
-    const auto put = compressor<Isa, Slice>(made.kept);
     SIMDGRAY_UNROLL
-    for (std::size_t i = 0; i < Count; ++i) {
-      if (to[i] != nullptr) {
-        put(to[i] + rows * sizeof(Slice), made.slices[i]);
+    for (std::size_t v = 0; v < vectors; ++v) {
+      const auto put = compressor<Isa, Slice>(made.kept[v]);
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < Count; ++i) {
+        if (to[i] != nullptr) {
+          put(to[i] + rows * sizeof(Slice), made.slices[v][i]);
+        }
       }
+      rows += count_ones<Vector::size>(made.kept[v]);
     }
-    rows += count_ones<Vector::size>(made.kept);
   };
   Tested latest = load_and_test(0);
   SIMDGRAY_NO_UNROLL
-  for (std::size_t first = Vector::size; first < count; first += Vector::size) {
+  for (std::size_t first = at_once; first < count; first += at_once) {
     const Tested next = load_and_test(first);
     store(latest);
     latest = next;
   }
   store(latest);
-  work.context.rows = rows - kept_beyond(count, latest.kept, Vector::size);
+  work.context.rows = rows - kept_beyond<Vector::size>(count, latest.kept);
 }
 
 template <class Isa, std::size_t... I>
