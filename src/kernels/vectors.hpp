@@ -88,11 +88,11 @@ class PickerByNarrowing {
 
 public:
   PickerByNarrowing(const Window &window, std::size_t lane)
-      : spread_(std::size_t{8} * window.stride, 8U * window.lanes[lane], false),
+      : spread_(std::size_t{8} * window.stride, 8U * window.lane(lane), false),
         stride_(window.stride),
         shift_(8 * static_cast<int>(host_is_big_endian
-                                        ? sizeof(Wide) - sizeof(T) - window.lanes[lane]
-                                        : window.lanes[lane])),
+                                        ? sizeof(Wide) - sizeof(T) - window.lane(lane)
+                                        : window.lane(lane))),
         swap_(window.swap) {}
 
   void operator()(const Byte *from, Lanes<Isa, T> (&lanes)[1]) const {

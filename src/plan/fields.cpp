@@ -27,7 +27,7 @@ Window window_for(Builder &steps, const Field &field, unsigned offset) {
     steps.reads_past(field.place, field.stride > window_bytes ? 64 + window_bytes : 64);
   }
   const unsigned start = field.stride > window_bytes ? offset : 0;
-  return {field.stride, start, {Byte(offset - start)}, is_swapped(field)};
+  return {field.stride, start, offset - start, is_swapped(field)};
 }
 
 // Through lanes as wide as the values or, if the field reaches into one byte more, twice as wide.
@@ -37,7 +37,7 @@ void pick(Builder &steps, const Field &field, bool gray, const Target &target) {
   const unsigned lane =
       is_lanes ? field.stride : std::max(lane_bytes_for(field), target.value_bytes);
   const auto [offset, shift] = load_for(field, lane);
-  steps.add(Pick{window_for(steps, field, offset), Byte(shift), Byte(field.width)},
+  steps.add(Pick{window_for(steps, field, offset), shift, field.width},
             {lane_of(lane), lane != target.value_bytes ? Narrowing::half : Narrowing::none,
              slot_of(field.stride),
              is_lanes            ? Fill::lanes

@@ -60,7 +60,7 @@ constexpr bool is_bare(const Coding &coding) {
 
 // Whether its items are lanes as they lie, in one byte order or the other.
 constexpr bool fills_lane(const Field &field) {
-  return field.stride <= 8 && std::has_single_bit(field.stride);
+  return field.stride == bytes_of(lane_of(field.stride));
 }
 
 // The narrowest of at least two bytes that can be loaded with all of the field.

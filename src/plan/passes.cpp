@@ -62,15 +62,16 @@ bool join_gather(Step &step, const Step &later) {
     return false;
   }
   const unsigned start = std::min(window.start, added.start);
+  std::uint32_t lanes = 0;
   for (unsigned i = 0; i <= count; ++i) {
     const unsigned lane =
-        (i < count ? window.start + window.lanes[i] : added.start + added.lanes[0]) - start;
+        (i < count ? window.start + window.lane(i) : added.start + added.lane(0)) - start;
     if (lane + sizeof(Slice) > window_bytes) {
       return false;
     }
-    window.lanes[i] = Byte(lane);
+    lanes |= lane << 8 * i;
   }
-  window.start = start;
+  window = {window.stride, start, lanes, window.swap};
   stage.slices[count] = later.out;
   set_step(step, stage, {slot, step.choice<Gather, Fill>(), count + 1}, step.each, step.in,
            step.out);

@@ -151,8 +151,8 @@ private:
   }
   static std::string bytes(const Window &window, unsigned lanes) {
     std::string text = window.swap ? "swapped at byte" : "at byte";
-    for (const Byte lane : std::span(window.lanes, lanes)) {
-      (text += ' ') += std::to_string(window.start + lane);
+    for (unsigned i = 0; i < lanes; ++i) {
+      (text += ' ') += std::to_string(window.start + window.lane(i));
     }
     return text + " of";
   }

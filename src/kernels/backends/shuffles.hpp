@@ -157,7 +157,7 @@ public:
     };
     constexpr auto item_of = [](std::size_t pair) { return 2 * pair / sizeof(T) % items * 0x0101; };
     constexpr auto byte_of = [](std::size_t byte) { return byte % sizeof(T); };
-    const auto starts = as<Byte>(repeat<Isa, std::uint32_t>(read<std::uint32_t>(stage.lanes)));
+    const auto starts = as<Byte>(repeat<Isa, std::uint32_t>(stage.lanes));
     const Bytes in_window =
         as<Byte>(constant<Isa, Pair, item_of>() * repeat<Isa, Pair>(stage.stride)) +
         (constant<Isa, Byte, byte_of>() ^ repeat<Isa, Byte>(stage.swap ? sizeof(T) - 1 : 0));

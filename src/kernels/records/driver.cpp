@@ -231,11 +231,14 @@ private:
       }
       Step on_copies = step;
       Window &window = *reinterpret_cast<Window *>(on_copies.constants); // the first member of both
-      for (std::size_t i = 0, at = window.start; i < count; ++i, at += window.stride) {
-        Byte *const copy = copies + i * window_bytes;
-        at + window_bytes <= bytes ? std::memcpy(copy, records + at, window_bytes)
-                                   : std::memcpy(copy, records + at, bytes - at);
+      const Byte *const last = records + window.start + (count - 1) * window.stride;
+      Byte *copy = copies;
+      for (const Byte *from = records + window.start; from != last; from += window.stride) {
+        std::memcpy(std::exchange(copy, copy + window_bytes), from, window_bytes);
       }
+      std::memcpy(
+          copy, last,
+          std::min<std::size_t>(window_bytes, static_cast<std::size_t>(records + bytes - last)));
       window.stride = window_bytes;
       window.start = 0;
       run(on_copies, count, copies);

@@ -114,7 +114,7 @@ void pick(const Pick &stage, const Work &work) {
       sizeof(Value) > 1 && item_bytes <= 8 * sizeof(Lanes<Isa, T>) ? 2 : 1;
   WindowLoader<Isa, T, S, F, 1, Value> loader(stage.window, work.in);
   const auto field_of = [mask = repeat<Isa, T>(low_bits(stage.width) << stage.shift),
-                         shift = stage.shift](Lanes<Isa, T> lanes) {
+                         shift = static_cast<int>(stage.shift)](Lanes<Isa, T> lanes) {
     return Isa::shift_right(lanes & mask, shift);
   };
   with_decoder<Isa, Value, D, F != Fill::partial>(low_bits(stage.width), [&](auto decode) {

@@ -58,12 +58,17 @@ constexpr unsigned slice_bits = 16;
 constexpr unsigned window_bytes = 16;
 constexpr unsigned most_gathered = 4;
 
-// Some bytes of each item, and the lanes that are loaded from them.
+// Some bytes of each item, and the lanes that are loaded from them. Whole words spare a short call
+// the stall of copying bytes that were just written.
 struct Window {
   std::uint32_t stride;
-  std::uint32_t start;       // in an item
-  Byte lanes[most_gathered]; // where each begins in the window
-  bool swap;
+  std::uint32_t start; // in an item
+  std::uint32_t lanes; // a byte for each, from the lowest: where it begins in the window
+  std::uint32_t swap;
+
+  [[nodiscard]] constexpr unsigned lane(std::size_t number) const {
+    return lanes >> 8 * number & 0xFF;
+  }
 };
 
 struct Gather {
@@ -76,8 +81,8 @@ struct Gather {
 struct Pick {
   using Variant = OneOf<Lane, Narrowing, Slot, Fill, Decoding>;
   Window window;
-  Byte shift;
-  Byte width;
+  unsigned shift;
+  unsigned width;
 };
 
 // A quad is a strip of 32-bit items.

@@ -99,11 +99,12 @@ static constexpr Lane lane_of(std::size_t bytes) {
 static constexpr unsigned bytes_of(Slot slot) { return 2U << static_cast<unsigned>(slot); }
 
 static constexpr Slot slot_of(std::size_t stride) {
-  Slot slot = Slot::b2;
-  while (slot != Slot::larger && bytes_of(slot) < stride) {
-    slot = static_cast<Slot>(static_cast<unsigned>(slot) + 1);
-  }
-  return slot;
+  return stride > 32   ? Slot::larger
+         : stride > 16 ? Slot::b32
+         : stride > 8  ? Slot::b16
+         : stride > 4  ? Slot::b8
+         : stride > 2  ? Slot::b4
+                       : Slot::b2;
 }
 
 // For 1 to 64 bits.
