@@ -60,7 +60,13 @@ kernels::Streaming streaming_for(const kernels::Plan &plan, const kernels::Job &
   if (plan.keeping_steps != 0) {
     return active().records.stores_whole_lines ? staged : none;
   }
-  return plan.column_count == 1 && plan.steps[plan.step_count - 1].begins_column ? direct : staged;
+  // The driver can align one column by shortening the first strip, but not several.
+  bool are_aligned = true;
+  for (std::size_t i = 0; i < plan.column_count; ++i) {
+    const auto start = reinterpret_cast<std::uintptr_t>(job.columns[i]);
+    are_aligned &= (start + job.first_row * plan.value_bytes[i]) % kernels::streamed_part == 0;
+  }
+  return !plan.revisits_columns && (are_aligned || plan.column_count == 1) ? direct : staged;
 }
 
 // Calls work(part, first, length) for `parts` runs of the items, side by side.

@@ -29,6 +29,10 @@ constexpr Place operator+(Place place, std::size_t distance) {
   return static_cast<Place>(static_cast<std::size_t>(place) + distance);
 }
 
+constexpr bool is_column(Place place) {
+  return place >= Place::first_column && place < Place::first_strip;
+}
+
 class Builder {
 public:
   // Steps that the storage cannot hold are only counted.
@@ -45,6 +49,7 @@ public:
       storage_[plan.step_count].begins_column = out == unwritten_column_;
     }
     ++plan.step_count;
+    plan.revisits_columns |= out != unwritten_column_ && (is_column(in) || is_column(out));
     unwritten_column_ = out == unwritten_column_ ? std::nullopt : unwritten_column_;
   }
 

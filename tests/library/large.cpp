@@ -2,6 +2,7 @@
 #include "reference.hpp"
 #include "support.hpp"
 
+#include <array>
 #include <atomic>
 #include <filesystem>
 #include <fstream>
@@ -75,6 +76,35 @@ TEST_P(Large, RecordsAreStreamedToAnyAddress) {
     EXPECT_TRUE(out.holds(expected));
     EXPECT_EQ(faults.count, n / 1009);
     EXPECT_EQ(faults.first, 700U);
+  }
+}
+
+// Columns stream from their loops if all are aligned to 16 bytes, and else from scratch memory.
+TEST_P(Large, SeveralColumnsAreStreamedToAnyAddress) {
+  const auto wide = random_values<std::uint32_t>(random, 1009);
+  const auto narrow = random_values<std::uint8_t>(random, 1009);
+  std::vector<std::array<std::uint8_t, 5>> period;
+  for (std::size_t i = 0; i < wide.size(); ++i) {
+    const std::uint32_t code = reference::encode(wide[i]);
+    period.push_back({narrow[i], std::uint8_t(code), std::uint8_t(code >> 8),
+                      std::uint8_t(code >> 16), std::uint8_t(code >> 24)});
+  }
+  const std::size_t n = streaming_bytes / 5 + 77;
+  const Bytes records = repeated(period, n);
+  const Bytes expected[] = {repeated(wide, n), repeated(narrow, n)};
+  Guarded first(expected[0].size() + 64);
+  Guarded second(expected[1].size() + 64);
+  simdgray::reader reader("record 5 bytes; gray wide 39:8; plain narrow 7:0");
+  for (const std::size_t gap : {48U, 7U}) {
+    void *const columns[] = {first.place(Bytes(4 * n), Guarded::Edge::low, 16),
+                             second.place(Bytes(n), Guarded::Edge::low, gap)};
+    std::size_t rows = 0;
+    EXPECT_EQ(
+        simdgray_read(reader.get(), records.data(), records.size(), columns, n, &rows, nullptr),
+        SIMDGRAY_OK);
+    EXPECT_EQ(rows, n);
+    EXPECT_TRUE(first.holds(expected[0]));
+    EXPECT_TRUE(second.holds(expected[1]));
   }
 }
 

@@ -213,6 +213,11 @@ struct Avx2 : X86<xsimd::avx2> {
   static void stream(Byte *aligned, auto x) {
     _mm256_stream_si256(reinterpret_cast<__m256i *>(aligned), x);
   }
+  static void stream_parts(Byte *to, auto x) {
+    const __m256i parts = as<Byte>(x);
+    stream_128(to, _mm256_castsi256_si128(parts));
+    stream_128(to + 16, _mm256_extracti128_si256(parts, 1));
+  }
 };
 
 } // namespace

@@ -248,6 +248,12 @@ struct Avx512 : X86<xsimd::avx512bw> {
   static void stream(Byte *aligned, auto x) {
     _mm512_stream_si512(reinterpret_cast<__m512i *>(aligned), x);
   }
+  static void stream_parts(Byte *to, auto x) {
+    stream_128(to, _mm512_castsi512_si128(x));
+    stream_128(to + 16, _mm512_extracti32x4_epi32(x, 1));
+    stream_128(to + 32, _mm512_extracti32x4_epi32(x, 2));
+    stream_128(to + 48, _mm512_extracti32x4_epi32(x, 3));
+  }
 };
 
 #undef SIMDGRAY_FOR_LANE

@@ -192,6 +192,8 @@ struct OneLane {
 
   static void prefetch(const Byte * /*line*/) {}
   static void stream(Byte *aligned, auto x) { store_vector(aligned, x); }
+  // For an address that is a multiple of `streamed_part`, but perhaps not of the vector.
+  static void stream_parts(Byte *to, auto x) { store_vector(to, x); }
   static void finish_streaming() {}
 };
 

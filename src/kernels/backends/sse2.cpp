@@ -182,9 +182,8 @@ struct Sse2 : X86<xsimd::sse2> {
     Pairs entries_[4];
   };
 
-  static void stream(Byte *aligned, auto x) {
-    _mm_stream_si128(reinterpret_cast<__m128i *>(aligned), x);
-  }
+  static void stream(Byte *aligned, auto x) { stream_128(aligned, x); }
+  static void stream_parts(Byte *to, auto x) { stream(to, x); }
 };
 
 } // namespace

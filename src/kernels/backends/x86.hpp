@@ -14,6 +14,10 @@ inline __m128i load_128(const Byte *from) {
 
 inline void store_128(Byte *to, __m128i x) { _mm_storeu_si128(reinterpret_cast<__m128i *>(to), x); }
 
+inline void stream_128(Byte *to, __m128i x) {
+  _mm_stream_si128(reinterpret_cast<__m128i *>(to), x);
+}
+
 // Into the low end of a vector.
 template <std::size_t Bytes>
 __m128i load_low(const Byte *from) {

@@ -62,7 +62,7 @@ void look_up(const LookUp &stage, const Work &work) {
   Loader<Isa, Slice> earlier(work.out);
   [&]<int... Nibble>(std::integer_sequence<int, Nibble...>) {
     const Table tables[] = {Table(stage.tables[Nibble])...};
-    store_each<Isa, Slice, lines, true>(work, slice, [&] {
+    store_each<Isa, Slice, lines>(work, slice, [&] {
       const auto x = slice.next();
       const auto found = (tables[Nibble](Nibble == 0 ? x : x >> (4 * Nibble)) ^ ...);
       return C == Combine::replace ? found : found ^ earlier.next();

@@ -21,6 +21,8 @@ constexpr std::size_t shortest_strip = 256;
 constexpr std::size_t longest_strip = 2048;
 // In memory, shorter strips let the reads of one overlap the writes of the one before.
 constexpr unsigned prefetched_record_bytes = 4096;
+// But a strip that streams ends within a line of each column, which then goes to memory twice.
+constexpr unsigned streamed_record_bytes = 8192;
 // Rows of marks share these, so a plan that needs few of them gets long ones.
 constexpr std::size_t mark_words = 256;
 // Shorter calls do not repay the extra strip that aligns their stores.
@@ -96,17 +98,20 @@ private:
     const auto touched_bits =
         static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * cache_line));
     if (plan_.step_count > 1 || job_.each != nullptr || stages_all_) {
-      const unsigned bytes = job_.pace.in_memory ? prefetched_record_bytes : cached_record_bytes;
+      const unsigned bytes = job_.pace.streaming == Streaming::direct ? streamed_record_bytes
+                             : job_.pace.in_memory                    ? prefetched_record_bytes
+                                                                      : cached_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
     }
     return longest;
   }
 
   // A first strip that ends where a cache line of the first column does. What it writes past its
-  // end is written again, which would not do in place.
+  // end is written again, which would not do in place. Columns that stream are aligned as they are.
   [[nodiscard]] std::size_t aligning_strip(std::size_t longest) const {
     if (plan_.encodes || plan_.keeping_steps != 0 || plan_.column_count == 0 ||
-        job_.columns[0] == job_.records || stages_all_) {
+        job_.columns[0] == job_.records || stages_all_ ||
+        (job_.pace.streaming == Streaming::direct && plan_.column_count > 1)) {
       return longest;
     }
     const std::size_t size = plan_.value_bytes[0];
@@ -205,7 +210,7 @@ private:
       Byte *const out = address_of(context_, step.out);
       context_.streams = job_.pace.streaming == Streaming::direct && step.begins_column &&
                          !stages_columns_ &&
-                         reinterpret_cast<std::uintptr_t>(out) % cache_line == 0;
+                         reinterpret_cast<std::uintptr_t>(out) % streamed_part == 0;
       kernel_of(&backend_, step)(step, in != nullptr ? in : address_of(context_, step.in), out,
                                  items, context_);
     }

@@ -9,7 +9,7 @@
 
 namespace simdgray::kernels {
 
-// How columns get past the caches: from the loop of the last step, or from scratch memory.
+// How columns get past the caches: from the loop that makes each, or from scratch memory.
 enum class Streaming : Byte { none, direct, staged };
 
 // How a job treats the caches.

@@ -60,8 +60,7 @@ template <class Isa, class T, class Reader, Decoding D>
 void extract(const Extract &stage, const Work &work) {
   Reader fields(stage, work.in);
   const auto store = [&](auto decode) {
-    store_each<Isa, T, Reader::lines_at_once, D != Decoding::plain>(
-        work, fields, [&] { return decode(fields.next()); });
+    store_each<Isa, T, Reader::lines_at_once>(work, fields, [&] { return decode(fields.next()); });
   };
   if constexpr (D == Decoding::offset) {
     const auto invert = repeat<Isa, T>(stage.invert);
@@ -83,7 +82,7 @@ void extract_and_count(const ExtractChecked &stage, const Work &work) {
   Vector sums(T{0});
   const auto loop = [&](auto to_units) {
     with_decoder<Isa, T, Decoding::gray>(stage.mask, [&](auto decode) {
-      store_each<Isa, T, Reader::lines_at_once, true>(work, fields, [&] {
+      store_each<Isa, T, Reader::lines_at_once>(work, fields, [&] {
         const Vector word = fields.words.next();
         sums = sums + to_units(word & status);
         return decode(fields.of(word));

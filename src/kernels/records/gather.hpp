@@ -118,8 +118,8 @@ void pick(const Pick &stage, const Work &work) {
     return Isa::shift_right(lanes & mask, shift);
   };
   with_decoder<Isa, Value, D, F != Fill::partial>(low_bits(stage.width), [&](auto decode) {
-    store_each<Isa, Value, lines, D == Decoding::gray && S <= Slot::b8>(
-        work, loader, [&] { return decode(loader.next_values(field_of)); });
+    store_each<Isa, Value, lines>(work, loader,
+                                  [&] { return decode(loader.next_values(field_of)); });
   });
 }
 

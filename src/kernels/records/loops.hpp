@@ -97,8 +97,7 @@ struct NoPrefetch {
 };
 
 // Calls `next` for each vector, and stores what it returns. It is `source` that `next` reads.
-// Only stages that are apt to end a plan of one column have a loop that streams.
-template <class Isa, class T, std::size_t Lines = 1, bool MayStream = false>
+template <class Isa, class T, std::size_t Lines = 1>
 void store_each(const Work &work, const auto &source, auto next) {
   using Vector = Lanes<Isa, T>;
   Byte *out = work.out;
@@ -111,38 +110,35 @@ void store_each(const Work &work, const auto &source, auto next) {
   } else {
     // The hardware keeps up with a loop that reads no more from the cache than it writes.
     constexpr std::size_t least_ahead = Lines > 1 ? near_ahead : 0;
-    // A long pass of AVX2 makes its four vectors before it stores any, which Zen needs.
-    constexpr bool is_long = Lines > 1 && sizeof(Vector) < cache_line;
-    constexpr std::size_t made_at_once = is_long ? vectors_at_once<Isa, Lines> : 1;
     const std::size_t in_ahead = work.context.in_ahead;
     const std::size_t out_ahead = work.context.out_ahead;
-    const bool looks_ahead = (in_ahead | out_ahead) != 0;
+    const bool streams = work.context.streams;
+    const bool looks_ahead = (in_ahead | out_ahead) != 0 || streams;
     const Byte *const end = out + work.count * sizeof(T);
-    if (MayStream && work.context.streams) [[unlikely]] {
-      SIMDGRAY_NO_UNROLL
-      for (; out < end; out += sizeof(Vector)) {
-        source.template prefetch<1>(in_ahead);
-        Isa::stream(out, next());
-      }
-      return;
-    }
     SIMDGRAY_NO_UNROLL
     do {
+      // All are made before any is stored, which Zen needs.
+      Vector made[vectors_at_once<Isa, Lines>];
+      SIMDGRAY_UNROLL
+      for (Vector &each : made) {
+        each = next();
+      }
       if (looks_ahead) {
         if (in_ahead > least_ahead) {
           source.template prefetch<Lines>(in_ahead);
         }
+        if (streams) {
+          SIMDGRAY_UNROLL
+          for (const Vector &each : made) {
+            Isa::stream_parts(std::exchange(out, out + sizeof(Vector)), each);
+          }
+          continue;
+        }
         prefetch_lines<Isa, Lines>(out + out_ahead);
       }
-      for (std::size_t done = 0; done < vectors_at_once<Isa, Lines>; done += made_at_once) {
-        Vector made[made_at_once];
-        for (Vector &each : made) {
-          each = next();
-        }
-        for (const Vector &each : made) {
-          store_vector(out, each);
-          out += sizeof(Vector);
-        }
+      SIMDGRAY_UNROLL
+      for (const Vector &each : made) {
+        store_vector(std::exchange(out, out + sizeof(Vector)), each);
       }
     } while (out < end);
   }

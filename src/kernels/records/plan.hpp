@@ -11,6 +11,9 @@ namespace simdgray::kernels {
 
 constexpr std::size_t cache_line = 64;
 
+// A loop can store past the caches in parts of this size, to which malloc aligns a column.
+constexpr std::size_t streamed_part = 16;
+
 // A stage may work on as many records as fill whole groups, so every buffer has room for those.
 constexpr std::size_t group = 64;
 
@@ -83,8 +86,9 @@ struct Plan {
   Byte mark_rows = 0;
   FaultRows faults = {};
   bool can_fault = false;
-  bool encodes = false;       // the columns are read, and the records written
-  bool carries_state = false; // a row depends on those before it
+  bool encodes = false;          // the columns are read, and the records written
+  bool revisits_columns = false; // a step takes one that an earlier step has written
+  bool carries_state = false;    // a row depends on those before it
   // The first steps, which find the rows. None if every record is one.
   std::size_t keeping_steps = 0;
   Place sifted = Place::records; // the strip that a sift fills, if there is one
@@ -131,7 +135,7 @@ struct Context {
   std::size_t sources;
   std::size_t in_ahead; // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
-  bool streams; // the step may store past the caches; its output begins a line
+  bool streams; // the step may store past the caches; its output is aligned for that
   Wanted wanted;
   // A stage that knows the tally may give it in place of its marks.
   bool is_tallied = false;

@@ -11,7 +11,7 @@ void widen(const Widen &stage, const Work &work) {
   Widened<Isa, T, From> items{work.in};
   const auto invert = repeat<Isa, T>(stage.invert);
   const auto bias = repeat<Isa, T>(stage.bias);
-  store_each<Isa, T, 1, true>(work, NoPrefetch{}, [&] { return (items.next() ^ invert) - bias; });
+  store_each<Isa, T>(work, NoPrefetch{}, [&] { return (items.next() ^ invert) - bias; });
 }
 
 template <class Isa, class T>
@@ -22,7 +22,7 @@ void wrap(const Wrap &stage, const Work &work) {
   const auto steps = repeat<Isa, T>(stage.span + 1);
   const auto rotation = repeat<Isa, T>(stage.rotation);
   const auto bias = repeat<Isa, T>(stage.bias);
-  store_each<Isa, T, 1, true>(work, NoPrefetch{}, [&] {
+  store_each<Isa, T>(work, NoPrefetch{}, [&] {
     const auto index = indices.next();
     const auto reading = index - lowest;
     const auto turned = Isa::add_where(Isa::above(rotation, reading), reading - rotation, steps);
