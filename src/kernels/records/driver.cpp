@@ -179,20 +179,19 @@ private:
   void run_steps(Byte *records, auto run_step) {
     context_.records = records;
     if (plan_.sifted != Place::records) {
-      follow(records);
+      place_strips(records);
     }
     std::for_each_n(plan_.steps, plan_.step_count, run_step);
   }
 
-  // A CPU takes a load for one that waits for a store at the same place in another page. A sift's
-  // stores are late, so its strip begins where the records do in theirs, and then only falls
-  // behind.
-  void follow(const Byte *records) {
+  // A load waits for a recent store to the same place in any page, and a sift's stores are late. So
+  // its strip begins half a page from the records, which leaves room to drift either way.
+  void place_strips(const Byte *records) {
     const Byte *const sifted =
         scratch_ + distance(Place::first_strip, plan_.sifted) * context_.pitch;
     const std::uintptr_t gap =
         reinterpret_cast<std::uintptr_t>(records) - reinterpret_cast<std::uintptr_t>(sifted);
-    context_.strips = scratch_ + gap % page / cache_line * cache_line;
+    context_.strips = scratch_ + (gap + page / 2) % page / cache_line * cache_line;
   }
 
   void run(const Step &step, std::size_t records, Byte *in = nullptr) {
