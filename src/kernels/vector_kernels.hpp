@@ -24,12 +24,7 @@ constexpr WidthKernels width_kernels = {
     .sequence = sequence<Isa, T>,
 };
 
-template <const Kernels *Base>
-constexpr const RecordKernels *extended = &Base->records;
-template <>
-constexpr const RecordKernels *extended<nullptr> = nullptr;
-
-template <class Isa, Own Owned = Own::all, const Kernels *Base = nullptr>
+template <class Isa, Own Owned = Own::all, const Kernels *Base = &scalar>
 constexpr Kernels vector_kernels = {
     .width = {width_kernels<Isa, std::uint8_t>, width_kernels<Isa, std::uint16_t>,
               width_kernels<Isa, std::uint32_t>, width_kernels<Isa, std::uint64_t>},
@@ -37,7 +32,7 @@ constexpr Kernels vector_kernels = {
     .encode_wide = encode_wide<Isa>,
     .decode_wide = decode_wide<Isa>,
     .planes = {decode_planes<Isa, std::uint8_t>, decode_planes<Isa, std::uint16_t>},
-    .records = StageTable<Isa, Owned>(extended<Base>),
+    .records = StageTable<Isa, Owned>(&Base->records),
 };
 
 } // namespace

@@ -36,27 +36,6 @@ struct Sse2 : X86<xsimd::sse2> {
     return as<T>(pairs);
   }
 
-  // A shift for each bit of the counts.
-  template <class T>
-  class LaneShift {
-  public:
-    explicit LaneShift(Batch<T> counts) {
-      for (int bit = 0; 1 << bit < bits_of<T>; ++bit) {
-        const Batch<T> weight = repeat<Sse2, T>(1U << bit);
-        masks_[bit] = equal(counts & weight, weight);
-      }
-    }
-    Batch<T> operator()(Batch<T> x) const {
-      for (int bit = 0; 1 << bit < bits_of<T>; ++bit) {
-        x = select(masks_[bit], x >> (1 << bit), x);
-      }
-      return x;
-    }
-
-  private:
-    Batch<T> masks_[6];
-  };
-
   template <class T>
   static unsigned bits_of_mask(Batch<T> mask) {
     return static_cast<unsigned>(sizeof(T) == 1 ? _mm_movemask_epi8(mask)
@@ -188,6 +167,6 @@ struct Sse2 : X86<xsimd::sse2> {
 
 } // namespace
 
-constinit const Kernels sse2 = vector_kernels<Sse2, Own::all, &scalar>;
+constinit const Kernels sse2 = vector_kernels<Sse2>;
 
 } // namespace simdgray::kernels

@@ -118,7 +118,7 @@ void store_each(const Work &work, const auto &source, auto next) {
     SIMDGRAY_NO_UNROLL
     do {
       // All are made before any is stored, which Zen needs.
-      Vector made[vectors_at_once<Isa, Lines>];
+      Vector made[prefetches<Isa> ? vectors_at_once<Isa, Lines> : Lines];
       SIMDGRAY_UNROLL
       for (Vector &each : made) {
         each = next();

@@ -34,7 +34,7 @@ inline void find_sources(const FindSources &stage, const Work &work) {
   work.context.sources = static_cast<std::size_t>(end - work.out) / sizeof(Source);
 }
 
-template <class T>
+template <std::size_t Size>
 void take_sources(const TakeSources &stage, const Work &work) {
   const Byte *const sources = address_of(work.context, stage.sources);
   const std::size_t stride = stage.stride;
@@ -42,7 +42,7 @@ void take_sources(const TakeSources &stage, const Work &work) {
   SIMDGRAY_NO_UNROLL
   for (std::size_t i = 0, count = work.count; i < count; ++i) {
     const std::size_t record = read<Source>(sources + i * sizeof(Source)).record;
-    write(work.out + i * sizeof(T), read<T>(items + record * stride));
+    std::memcpy(work.out + i * Size, items + record * stride, Size);
   }
 }
 
@@ -56,10 +56,12 @@ bool any_of(const Byte *items, std::size_t count, auto marks_of) {
   constexpr std::size_t lanes = Lanes<Isa, T>::size;
   std::uint64_t marks = 0;
   std::size_t first = 0;
-  for (; marks == 0 && first < count; first += lanes) {
-    marks = marks_of(load_vector<Isa, T>(items + first * sizeof(T)));
+  const auto marks_here = [&] { return marks_of(load_vector<Isa, T>(items + first * sizeof(T))); };
+  SIMDGRAY_NO_UNROLL
+  for (; first + lanes <= count; first += lanes) {
+    marks |= marks_here();
   }
-  return marks != 0 && first - lanes + count_ones(below_lowest(marks)) < count;
+  return marks != 0 || (first != count && (marks_here() & low_bits(count - first)) != 0);
 }
 
 // Goes through a strip's rows and sources in their order. The stream keeps the latest value for
@@ -129,16 +131,20 @@ public:
     };
     between_sources(fill_rows, [&](std::size_t i) { remember(key_at(source_keys_, i), i); });
 
-    const bool may_miss = any_of<Isa, T>(out_, rows_, [](Vector x) { return Isa::disjoint(x, x); });
     const auto check_rows = [&](std::size_t row, std::size_t end) {
-      for (; may_miss && row < end; ++row) {
+      for (; row < end; ++row) {
         if (is_known_[key_at(keys, row)] == 0) {
           write(out_ + row * sizeof(T), stand_in_);
           mark_missing(row, row + 1);
         }
       }
     };
-    between_sources(check_rows, [&](std::size_t i) { is_known_[key_at(source_keys_, i)] = 1; });
+    const auto learn = [&](std::size_t i) { is_known_[key_at(source_keys_, i)] = 1; };
+    if (any_of<Isa, T>(out_, rows_, [](Vector x) { return Isa::disjoint(x, x); })) {
+      between_sources(check_rows, learn);
+    } else {
+      between_sources([](std::size_t /*row*/, std::size_t /*end*/) {}, learn);
+    }
   }
 
 private:

@@ -71,12 +71,10 @@ public:
         add<Scatter, scatter<Isa, Count, Fill::partial>>({slot_of(4 * Count), Fill::partial});
         add<Scatter, scatter<Isa, Count, Fill::full>>({slot_of(4 * Count), Fill::full});
       });
-      for_each<1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U>([&]<unsigned Size> { add<Put, put<Size>>({Size}); });
       for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
         for_each<Combine::replace, Combine::exclusive_or>(
             [&]<Combine C> { add<LookUp, look_up<Isa, Count, C>>({Count, C}); });
       });
-      add<Unpack, unpack_long>({Lane::u64, Length::long_records, plain});
       for_each<Among::all, Among::marked>([&]<Among A> {
         add<Number, number<Isa, A>>({A});
         if constexpr (compresses<std::uint32_t>) {
@@ -88,9 +86,16 @@ public:
       add<CountRows, count_rows<Isa>>({});
       add<Modulo, modulo<Isa>>({});
     }
+    if constexpr (is_scalar) { // these take one item at a time, so all backends borrow them
+      for_each<1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U>([&]<unsigned Size> { add<Put, put<Size>>({Size}); });
+      for_each<2U, 4U, 8U>(
+          [&]<unsigned Size> { add<TakeSources, take_sources<Size>>({lane_of(Size)}); });
+      add<Unpack, unpack_long>({Lane::u64, Length::long_records, plain});
+    }
   }
 
 private:
+  static constexpr bool is_scalar = Lanes<Isa, Byte>::size == 1;
   static constexpr bool owns_all = Owned == Own::all;
   template <Reach R>
   static constexpr bool owns = owns_all || (Owned == Own::decoding_and_moving && R == Reach::close);
@@ -199,9 +204,6 @@ private:
 
   template <class T>
   constexpr void add_referring() {
-    if constexpr (sizeof(T) > 1) {
-      add<TakeSources, take_sources<T>>({lane<T>});
-    }
     add<Recall, recall<Isa, T>>({lane<T>, Then::deliver});
     add<Recall, recall_and_bring_near<Isa, T>>({lane<T>, Then::bring_near});
     add<Blank, blank<Isa, T>>({lane<T>});
@@ -223,10 +225,12 @@ private:
       add_reach<T, Reach::close>();
       add_picking<T, Narrowing::none>();
       add_picking<T, Narrowing::half>();
-      add<Unpack, unpack<Isa, T, gray>>({lane<T>, Length::short_records, gray});
-      if constexpr (owns<Reach::close>) {
-        add<Unpack, unpack<Isa, T, plain>>({lane<T>, Length::short_records, plain});
-      }
+      for_each<plain, gray>([&]<Decoding D> {
+        // Without a shuffle, vectors are slower.
+        if constexpr ((Isa::has_windows || is_scalar) && (D == gray || owns<Reach::close>)) {
+          add<Unpack, unpack<Isa, T, D>>({lane<T>, Length::short_records, D});
+        }
+      });
       if constexpr (compresses<T> && (sizeof(T) == sizeof(Slice) ? owns<Reach::close> : owns_all)) {
         for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
           if constexpr (Count == 1 || sizeof(T) == sizeof(Slice)) {
