@@ -68,13 +68,13 @@ Compose take_runs(std::span<Run> &runs) {
 
 void add_compose(Builder &steps, const Compose &stage, bool gray, Each each, const Target &target) {
   const std::size_t count = stage.runs[3].width != 0 ? 4 : stage.runs[2].width != 0 ? 3 : 2;
-  steps.add(stage, {lane_of(target.value_bytes), count, gray ? Decoding::gray : Decoding::plain},
-            each, stage.runs[0].slice, target.place);
+  steps.add(stage, {lane_of(target.value_bytes), count, code_of(gray)}, each, stage.runs[0].slice,
+            target.place);
 }
 
 void add_constant(Builder &steps, Quad constant, Each each, Place quads) {
   steps.add(Deposit{constant, true, 0, 0, 0, false, false},
-            {Lane::u32, Into::quads, Decoding::plain, Move::nowhere}, each, quads, quads);
+            {Lane::u32, Into::quads, Code::plain, Move::nowhere}, each, quads, quads);
 }
 
 void look_up(Builder &steps, const ScatteredBits &bits, Slice constant, bool gray,
@@ -182,8 +182,7 @@ void WordMaker::finish(bool big_endian) {
     const auto add_step = [&](MarkRow failed, bool clears) {
       steps_.add(Deposit{constant_, i == 0, Byte(term.width), std::int8_t(term.shift), failed,
                          clears, swaps && i + 1 == count_},
-                 {lane_of(term.values.value_bytes), into_,
-                  term.gray ? Decoding::gray : Decoding::plain,
+                 {lane_of(term.values.value_bytes), into_, code_of(term.gray),
                   term.shift >= 0 ? Move::up : Move::down},
                  each_, term.values.place, out_);
     };

@@ -9,16 +9,25 @@ namespace {
 bool is_swapped(const Field &field) { return field.big_endian != host_is_big_endian; }
 
 // For a step that is about to load whole items into lanes that hold them.
-Reach reach_of(Builder &steps, const Field &field, unsigned lane) {
+Extract::Variant extracting(Builder &steps, const Field &field, unsigned lane, Decoding decoding) {
+  const bool is_dense = field.stride == lane && (!is_swapped(field) || lane == 1);
   if (field.stride != lane) {
     steps.reads_past(field.place);
-    return Reach::close;
   }
-  return is_swapped(field) && lane > 1 ? Reach::swapped : Reach::dense;
+  return {lane_of(lane),
+          is_dense               ? Reach::dense
+          : field.stride == lane ? Reach::swapped
+                                 : Reach::close,
+          is_dense && load_for(field, lane).shift == 0 ? Shift::unshifted : Shift::shifted,
+          decoding};
 }
 
-Shift shift_of(Reach reach, unsigned shift) {
-  return reach == Reach::dense && shift == 0 ? Shift::unshifted : Shift::shifted;
+Extract extract_of(const Field &field, unsigned lane, const Conversion &conversion) {
+  return {.items = {Byte(field.stride), is_swapped(field)},
+          .shift = Byte(load_for(field, lane).shift),
+          .mask = low_bits(field.width),
+          .invert = conversion.invert,
+          .bias = conversion.bias};
 }
 
 // For a step that is about to load a lane of each item from that offset.
@@ -43,7 +52,7 @@ void pick(Builder &steps, const Field &field, bool gray, const Target &target) {
              is_lanes            ? Fill::lanes
              : fills_lane(field) ? Fill::full
                                  : Fill::partial,
-             gray ? Decoding::gray : Decoding::plain},
+             code_of(gray)},
             field.each, field.place, target.place);
 }
 
@@ -69,16 +78,12 @@ void extract_and_check(Builder &steps, const Field &field, const Conversion &con
   const unsigned lane = target.value_bytes;
   if (check != nullptr && conversion.gray && conversion.invert == 0 && conversion.bias == 0 &&
       field.stride <= lane && (check->ok == 0 || std::has_single_bit(check->mask))) {
-    const Reach reach = reach_of(steps, field, lane);
-    const unsigned shift = load_for(field, lane).shift;
+    Extract stage = extract_of(field, lane, conversion);
+    stage.status_bits = check->mask << load_for(check->word, lane).shift;
+    stage.sound_if_any_set = check->ok != 0;
     steps.mark(Fault::status, [&](MarkRow failed) {
-      steps.add(ExtractChecked{{Byte(field.stride), is_swapped(field)},
-                               Byte(shift),
-                               low_bits(field.width),
-                               check->mask << load_for(check->word, lane).shift,
-                               check->ok != 0,
-                               failed},
-                {lane_of(lane), reach, shift_of(reach, shift)}, field.each, field.place,
+      stage.failed = failed;
+      steps.add(stage, extracting(steps, field, lane, Decoding::checked), field.each, field.place,
                 target.place);
     });
     return;
@@ -209,15 +214,9 @@ void extract(Builder &steps, const Field &field, const Conversion &conversion,
   const Lane lane = lane_of(target.value_bytes);
   const bool fits = field.stride <= target.value_bytes;
   if (fits) {
-    const Reach reach = reach_of(steps, field, target.value_bytes);
-    const unsigned shift = load_for(field, target.value_bytes).shift;
     const Decoding decoding = !gray ? Decoding::plain : offset ? Decoding::offset : Decoding::gray;
-    steps.add(Extract{{Byte(field.stride), is_swapped(field)},
-                      Byte(shift),
-                      low_bits(field.width),
-                      invert,
-                      bias},
-              {lane, reach, shift_of(reach, shift), decoding}, field.each, field.place,
+    steps.add(extract_of(field, target.value_bytes, conversion),
+              extracting(steps, field, target.value_bytes, decoding), field.each, field.place,
               target.place);
   } else {
     pick(steps, field, gray, target);

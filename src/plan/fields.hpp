@@ -8,6 +8,8 @@ namespace simdgray::plan {
 // For 1 to 64 bits.
 constexpr unsigned lane_bytes_for(unsigned bits) { return bytes_of(lane_of((bits + 7) / 8)); }
 
+constexpr Code code_of(bool gray) { return gray ? Code::gray : Code::plain; }
+
 // Bits that lie side by side in up to 8 bytes of each item.
 struct Field {
   Place place;

@@ -1,5 +1,7 @@
 #include "passes.hpp"
 
+#include "fields.hpp"
+
 namespace simdgray::plan {
 namespace {
 
@@ -230,16 +232,16 @@ void decode_while_unpacking(Steps &steps) {
     Step *const unpacking = is<Extract>(step) ? maker_for_one<Unpack>(steps, step.in) : nullptr;
     if (unpacking != nullptr && unpacking->choice<Unpack, Length>() == Length::short_records &&
         step.choice<Extract, Reach>() == Reach::dense &&
-        step.choice<Extract, Decoding>() != Decoding::offset) {
+        step.choice<Extract, Decoding>() <= Decoding::gray) {
       PackedField field = unpacking->as<Unpack>()->field;
       const unsigned shift = step.as<Extract>()->shift;
       const auto width = static_cast<unsigned>(std::bit_width(step.as<Extract>()->mask));
       field.start += field.big_endian ? field.width - shift - width : shift;
       field.width = width;
-      set_step(
-          *unpacking, Unpack{field, false},
-          {step.choice<Extract, Lane>(), Length::short_records, step.choice<Extract, Decoding>()},
-          Each::record, unpacking->in, step.out);
+      set_step(*unpacking, Unpack{field, false},
+               {step.choice<Extract, Lane>(), Length::short_records,
+                code_of(step.choice<Extract, Decoding>() == Decoding::gray)},
+               Each::record, unpacking->in, step.out);
       unpacking->begins_column = step.begins_column;
       erase(steps, &step);
       return;

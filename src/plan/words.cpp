@@ -162,16 +162,15 @@ Field Words::unpack(unsigned low, unsigned width) {
   const Target lanes =
       Target::strip(steps_, lane_bytes_for(std::max({width + skipped, apart, slice_bits})));
   if (bits > 8 * window_bytes) {
-    steps_.add(Unpack{field, schema_.reversed_bits},
-               {Lane::u64, Length::long_records, Decoding::plain}, Each::record, Place::records,
-               lanes.place);
+    steps_.add(Unpack{field, schema_.reversed_bits}, {Lane::u64, Length::long_records, Code::plain},
+               Each::record, Place::records, lanes.place);
   } else {
     if (schema_.reversed_bits && packed_records_ == Place::records) {
       packed_records_ = steps_.strip(record_bytes(schema_));
       steps_.add(Mirror{bits}, {}, Each::record, Place::records, packed_records_);
     }
     steps_.add(Unpack{field, false},
-               {lane_of(lanes.value_bytes), Length::short_records, Decoding::plain}, Each::record,
+               {lane_of(lanes.value_bytes), Length::short_records, Code::plain}, Each::record,
                packed_records_, lanes.place);
     steps_.reads_past(Place::records, 2 * 64 + window_bytes + 1);
   }

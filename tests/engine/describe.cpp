@@ -27,7 +27,8 @@ Names names_of(Order /*any*/) { return {"", "swapped"}; }
 Names names_of(Among /*any*/) { return {"", "marked"}; }
 Names names_of(Then /*any*/) { return {"", "and near"}; }
 Names names_of(Combine /*any*/) { return {"", "xor"}; }
-Names names_of(Decoding /*any*/) { return {"", "gray", "gray offset"}; }
+Names names_of(Code /*any*/) { return {"", "gray"}; }
+Names names_of(Decoding /*any*/) { return {"", "gray", "gray offset", "gray checked"}; }
 template <unsigned Most>
 Names names_of(UpTo<Most> /*any*/) {
   Names names;
@@ -101,9 +102,6 @@ public:
   void operator()(const Compose &stage) { says("compose", std::span(stage.runs), "->", step_.out); }
   void operator()(const LookUp & /*stage*/) { copies("look up"); }
   void operator()(const Extract &stage) { copies("extract", bits(stage.mask << stage.shift)); }
-  void operator()(const ExtractChecked &stage) {
-    copies("extract checked", bits(stage.mask << stage.shift), marks(stage.failed));
-  }
   void operator()(const Widen & /*stage*/) { copies("widen"); }
   void operator()(const Wrap &stage) { copies("wrap", "by", stage.rotation); }
   void operator()(const Unwrap &stage) { copies("unwrap", marks(stage.jumps)); }

@@ -27,7 +27,7 @@ private:
   int up_;
 };
 
-template <class Isa, class T, std::size_t Count, Decoding D>
+template <class Isa, class T, std::size_t Count, Code C>
 void compose(const Compose &stage, const Work &work) {
   [&]<std::size_t... I>(std::index_sequence<I...>) {
     const RunReader<Isa> runs[] = {{stage.runs[I], work.context}...};
@@ -38,7 +38,7 @@ void compose(const Compose &stage, const Work &work) {
       return field;
     };
     const std::uint64_t used = ((((1U << stage.runs[I].width) - 1) << stage.runs[I].to) | ...);
-    with_decoder<Isa, T, D>(used, [&](auto decode) {
+    with_decoder<Isa, T, C>(used, [&](auto decode) {
       store_each<Isa, T>(work, NoPrefetch{}, [&] {
         const auto field = next_field();
         if constexpr (Lanes<Isa, T>::size == 1) {

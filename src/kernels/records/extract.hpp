@@ -1,5 +1,4 @@
-// The stages that decode a field of items that fit the lanes of its values. One status check is
-// fused with that, because it is all that most layouts need.
+// The stage that decodes a field of items that fit the lanes of its values.
 #pragma once
 
 #include "marks.hpp"
@@ -11,7 +10,7 @@ namespace {
 template <class Isa, class T, Reach R, Shift S>
 class Fields {
 public:
-  Fields(const auto &stage, const Byte *from)
+  Fields(const Extract &stage, const Byte *from)
       : words(from, stage.items), mask_(stage.mask), shift_(stage.shift) {}
 
   // Whether the loop over these is so short that counting its passes would show.
@@ -41,9 +40,9 @@ private:
 };
 
 // Calls `loop` with a function that decodes fields of this mask, in as few operations as it can.
-template <class Isa, class T, Decoding D, bool MindsWidth = true>
+template <class Isa, class T, Code C, bool MindsWidth = true>
 void with_decoder(std::uint64_t mask, auto loop) {
-  if constexpr (D == Decoding::plain) {
+  if constexpr (C == Code::plain) {
     loop([](auto x) { return x; });
   } else {
     if constexpr (MindsWidth && Isa::template short_bits<T> != 0) {
@@ -56,32 +55,17 @@ void with_decoder(std::uint64_t mask, auto loop) {
   }
 }
 
-template <class Isa, class T, class Reader, Decoding D>
-void extract(const Extract &stage, const Work &work) {
-  Reader fields(stage, work.in);
-  const auto store = [&](auto decode) {
-    store_each<Isa, T, Reader::lines_at_once>(work, fields, [&] { return decode(fields.next()); });
-  };
-  if constexpr (D == Decoding::offset) {
-    const auto invert = repeat<Isa, T>(stage.invert);
-    const auto bias = repeat<Isa, T>(stage.bias);
-    store([&](auto field) { return Isa::decode(field ^ invert) - bias; });
-  } else {
-    with_decoder<Isa, T, D>(stage.mask, store);
-  }
-}
-
 // Where nobody asks which items are faulty, a vector can count them by their one status bit.
 // That is cheaper than marks, but for mask registers.
 template <class Isa, class T, class Reader>
-void extract_and_count(const ExtractChecked &stage, const Work &work) {
+void extract_and_count(const Extract &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   Reader fields(stage, work.in);
   const int bit = static_cast<int>(count_ones(stage.status_bits - 1));
   const Vector status = repeat<Isa, T>(stage.status_bits);
   Vector sums(T{0});
   const auto loop = [&](auto to_units) {
-    with_decoder<Isa, T, Decoding::gray>(stage.mask, [&](auto decode) {
+    with_decoder<Isa, T, Code::gray>(stage.mask, [&](auto decode) {
       store_each<Isa, T, Reader::lines_at_once>(work, fields, [&] {
         const Vector word = fields.words.next();
         sums = sums + to_units(word & status);
@@ -114,7 +98,7 @@ void extract_and_count(const ExtractChecked &stage, const Work &work) {
 }
 
 template <class Isa, class T, class Reader>
-void extract_checked(const ExtractChecked &stage, const Work &work) {
+void extract_checked(const Extract &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   if constexpr (Reader::light && sizeof(T) > 1 && Vector::size > 1 && sizeof(Vector) < cache_line) {
     if (work.context.wanted != Wanted::marks && count_ones(stage.status_bits) == 1 &&
@@ -132,7 +116,7 @@ void extract_checked(const ExtractChecked &stage, const Work &work) {
     prefetch_lines<Isa, lines>(out + out_ahead);
   };
   const auto loop = [&](auto marks_of, bool flipped) {
-    with_decoder<Isa, T, Decoding::gray>(stage.mask, [&](auto decode) {
+    with_decoder<Isa, T, Code::gray>(stage.mask, [&](auto decode) {
       mark_each<Isa, T, lines>(marks, work.count, prefetch, [&] {
         const Vector word = fields.words.next();
         store_vector(out, decode(fields.of(word)));
@@ -154,6 +138,23 @@ void extract_checked(const ExtractChecked &stage, const Work &work) {
     }
   }
   loop([&](Vector word) { return Isa::disjoint(word, status); }, !stage.sound_if_any_set);
+}
+
+template <class Isa, class T, class Reader, Decoding D>
+void extract(const Extract &stage, const Work &work) {
+  const auto store = [&](auto decode) {
+    Reader fields(stage, work.in);
+    store_each<Isa, T, Reader::lines_at_once>(work, fields, [&] { return decode(fields.next()); });
+  };
+  if constexpr (D == Decoding::checked) {
+    extract_checked<Isa, T, Reader>(stage, work);
+  } else if constexpr (D == Decoding::offset) {
+    store([invert = repeat<Isa, T>(stage.invert), bias = repeat<Isa, T>(stage.bias)](auto field) {
+      return Isa::decode(field ^ invert) - bias;
+    });
+  } else {
+    with_decoder<Isa, T, D == Decoding::gray ? Code::gray : Code::plain>(stage.mask, store);
+  }
 }
 
 } // namespace

@@ -106,7 +106,7 @@ void gather(const Gather &stage, const Work &work) {
 }
 
 // The field is loaded into lanes of T.
-template <class Isa, class Value, class T, Slot S, Fill F, Decoding D>
+template <class Isa, class Value, class T, Slot S, Fill F, Code C>
 void pick(const Pick &stage, const Work &work) {
   // Two lines of values at once, if their items take no more than eight vectors.
   constexpr std::size_t item_bytes = 2 * cache_line / sizeof(Value) * bytes_of(S);
@@ -117,7 +117,7 @@ void pick(const Pick &stage, const Work &work) {
                          shift = static_cast<int>(stage.shift)](Lanes<Isa, T> lanes) {
     return Isa::shift_right(lanes & mask, shift);
   };
-  with_decoder<Isa, Value, D, F != Fill::partial>(low_bits(stage.width), [&](auto decode) {
+  with_decoder<Isa, Value, C, F != Fill::partial>(low_bits(stage.width), [&](auto decode) {
     store_each<Isa, Value, lines>(work, loader,
                                   [&] { return decode(loader.next_values(field_of)); });
   });

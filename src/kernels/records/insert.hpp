@@ -109,7 +109,7 @@ bool all_disjoint(X a, X b) {
 // A record stays as it was if its value fails the test. Most blocks of most layouts are values that
 // fit their field as they are, which one OR for each vector shows.
 template <class Isa, class T, Reach R, Order O>
-void insert(const Insert &stage, const Work &work) {
+void test_and_insert(const Insert &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   // As many as stay in registers, or as fill a word of marks.
   constexpr std::size_t held_lanes = (R == Reach::dense ? 8 : 4) * Vector::size;
@@ -194,6 +194,12 @@ void insert_unmarked(const Insert &stage, const Work &work) {
     records.put_unless(Isa::template mask_of<T>(marks_from<Vector::size>(marks, first)),
                        values.next() + bias);
   }
+}
+
+template <class Isa, class T, Reach R, Order O, Among A>
+void insert(const Insert &stage, const Work &work) {
+  A == Among::all ? test_and_insert<Isa, T, R, O>(stage, work)
+                  : insert_unmarked<Isa, T, R, O>(stage, work);
 }
 
 } // namespace

@@ -6,12 +6,6 @@
 namespace simdgray::kernels {
 namespace {
 
-// Calls visit.operator()<Value>() for each.
-template <auto... Values>
-constexpr void for_each(auto visit) {
-  (visit.template operator()<Values>(), ...);
-}
-
 // One step's work on one strip.
 struct Work {
   Byte *in;

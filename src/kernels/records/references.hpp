@@ -212,11 +212,6 @@ void recall_with(const Recall &stage, const Work &work, auto make) {
 }
 
 template <class Isa, class T>
-void recall(const Recall &stage, const Work &work) {
-  recall_with<Isa, T>(stage, work, [](auto values, std::size_t /*row*/) { return values; });
-}
-
-template <class Isa, class T>
 void blank(const Blank &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   const std::uint64_t *const marks = row_of(work.context, stage.marks);
@@ -258,13 +253,17 @@ void bring_near(const Near &stage, const Work &work) {
                                  [&] { return whole(references.next(), values.next()); });
 }
 
-template <class Isa, class Item>
-void recall_and_bring_near(const Recall &stage, const Work &work) {
-  const auto make = [values = work.in, whole = nearest<Isa>(stage.cycle)](auto latest,
-                                                                          std::size_t row) {
-    return whole(latest, Isa::template widen<std::uint64_t, Item>(values + row * sizeof(Item)));
-  };
-  recall_with<Isa, std::uint64_t>(stage, work, make);
+template <class Isa, class T, Then Next>
+void recall(const Recall &stage, const Work &work) {
+  if constexpr (Next == Then::deliver) {
+    recall_with<Isa, T>(stage, work, [](auto values, std::size_t /*row*/) { return values; });
+  } else {
+    const auto make = [items = work.in, whole = nearest<Isa>(stage.cycle)](auto references,
+                                                                           std::size_t row) {
+      return whole(references, Isa::template widen<std::uint64_t, T>(items + row * sizeof(T)));
+    };
+    recall_with<Isa, std::uint64_t>(stage, work, make);
+  }
 }
 
 } // namespace

@@ -29,7 +29,7 @@ template <class Isa, class Word, class Value>
 }
 
 // It trusts the values, and notes only whether any was too wide.
-template <class Isa, class Word, class Value, Decoding D, Move Way>
+template <class Isa, class Word, class Value, Code C, Move Way>
 void deposit(const Deposit &stage, const Work &work) {
   using Vector = Lanes<Isa, Word>;
   constexpr std::size_t vectors = 4 * Vector::size > group ? 2 : 4;
@@ -60,7 +60,7 @@ void deposit(const Deposit &stage, const Work &work) {
     SIMDGRAY_UNROLL
     for (std::size_t i = 0; i < vectors; ++i) {
       const Vector value = values.next();
-      const Vector code = D == Decoding::gray ? Isa::encode(value) : value;
+      const Vector code = C == Code::gray ? Isa::encode(value) : value;
       made[i] = (Way == Move::up ? Isa::shift_left(code, shift) : Isa::shift_right(code, shift)) ^
                 load_vector<Isa, Word>(earlier + i * sizeof(Vector));
     }
@@ -81,7 +81,7 @@ void deposit(const Deposit &stage, const Work &work) {
   constexpr std::uint64_t in_each_value = UINT32_MAX / low_bits(bits_of<Value>);
   if (Isa::disjoint(seen, repeat<Isa, Quad>(~(low_bits(stage.width) * in_each_value))) !=
       all_lanes<decltype(seen)>) {
-    undo_too_wide<Isa, Word, Value>(stage, work, D == Decoding::gray);
+    undo_too_wide<Isa, Word, Value>(stage, work, C == Code::gray);
   }
 }
 

@@ -110,7 +110,7 @@ void sift_slices_in_turn(const SiftSlices &stage, const Work &work) {
       to[wanted++] = address_of(work.context, stage.rows[i]);
     }
   }
-  for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
+  OneOf<UpTo<most_gathered>>::for_each([&]<unsigned Count> {
     if (Count == wanted) {
       compact_slices<OneLane>(from, to, row, work.count, std::make_index_sequence<Count>());
     }

@@ -28,13 +28,17 @@ SIMDGRAY_KERNEL void kernel(const Step &step, Byte *in, Byte *out, std::size_t c
   Function(*reinterpret_cast<const Stage *>(step.constants), {in, out, count, context});
 }
 
-// What a backend has stages of its own for. One that extends another leaves the rest to that.
+template <auto Function>
+constexpr std::integral_constant<decltype(Function), Function> use;
+
+template <Lane L>
+using Of = Unsigned<bytes_of(L)>;
+
+// What a backend has stages of its own for. It leaves the rest to the one that it extends.
 enum class Own : Byte { decoding, decoding_and_moving, all };
 
 template <class Isa, Own Owned = Own::all>
 class StageTable : public RecordKernels {
-  using enum Decoding;
-
 public:
   consteval explicit StageTable(const RecordKernels *extended = nullptr)
       : RecordKernels{{},
@@ -43,216 +47,164 @@ public:
                       stream_staged<Isa>,
                       Isa::finish_streaming,
                       sizeof(Lanes<Isa, Byte>) == cache_line} {
-    for_each<1U, 2U, 4U, 8U>([&]<unsigned Size> { add_lane<Unsigned<Size>>(); });
-    add<Mirror, mirror<Isa>>({});
-    add_composing<gray>();
-    if constexpr (owns<Reach::close>) {
-      for_each<Duty::light, Duty::full>([&]<Duty D> {
-        add_sifting_slices<Fill::partial, D>();
-        add_sifting_slices<Fill::full, D>();
-      });
-      for_each_slot([&]<Slot S, Slot Compiled> {
-        for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
-          if constexpr (S != Slot::b2 && 2 * Count <= bytes_of(S)) {
-            add<Gather, gather<Isa, Compiled, Fill::partial, Count>>({S, Fill::partial, Count});
-            // With a shuffle, a permute for each slice would eat up the gain of whole loads.
-            if constexpr (S <= Slot::b8) {
-              add<Gather, gather<Isa, S, Isa::has_windows ? Fill::partial : Fill::full, Count>>(
-                  {S, Fill::full, Count});
-            }
-          }
-        });
-      });
+    add_decoding();
+    if constexpr (moves) {
+      add_moving();
     }
     if constexpr (owns_all) {
-      add_composing<plain>();
-      add<Deposit, deposit_constant<Isa>>({Lane::u32, Into::quads, plain, Move::nowhere});
-      for_each<1U, 2U, 4U>([&]<unsigned Count> {
-        add<Scatter, scatter<Isa, Count, Fill::partial>>({slot_of(4 * Count), Fill::partial});
-        add<Scatter, scatter<Isa, Count, Fill::full>>({slot_of(4 * Count), Fill::full});
-      });
-      for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
-        for_each<Combine::replace, Combine::exclusive_or>(
-            [&]<Combine C> { add<LookUp, look_up<Isa, Count, C>>({Count, C}); });
-      });
-      for_each<Among::all, Among::marked>([&]<Among A> {
-        add<Number, number<Isa, A>>({A});
-        if constexpr (compresses<std::uint32_t>) {
-          add<HeaderWord, header_word<Isa, A>>({A});
-        }
-      });
-      add<FindSources, find_sources>({});
-      add<MergeMarks, merge_marks<Isa>>({});
-      add<CountRows, count_rows<Isa>>({});
-      add<Modulo, modulo<Isa>>({});
+      add_the_rest();
     }
     if constexpr (is_scalar) { // these take one item at a time, so all backends borrow them
-      for_each<1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U>([&]<unsigned Size> { add<Put, put<Size>>({Size}); });
-      for_each<2U, 4U, 8U>(
-          [&]<unsigned Size> { add<TakeSources, take_sources<Size>>({lane_of(Size)}); });
-      add<Unpack, unpack_long>({Lane::u64, Length::long_records, plain});
+      add<Put>([]<unsigned Size> { return use<put<Size>>; });
+      add<TakeSources>([]<Lane L> {
+        if constexpr (L != Lane::u8) {
+          return use<take_sources<bytes_of(L)>>;
+        }
+      });
     }
   }
 
 private:
   static constexpr bool is_scalar = Lanes<Isa, Byte>::size == 1;
   static constexpr bool owns_all = Owned == Own::all;
-  template <Reach R>
-  static constexpr bool owns = owns_all || (Owned == Own::decoding_and_moving && R == Reach::close);
-  template <class T>
-  static constexpr Lane lane = lane_of(sizeof(T));
+  static constexpr bool moves = Owned != Own::decoding;
+  static constexpr bool owns(Reach reach) { return reach == Reach::close ? moves : owns_all; }
   // An instruction set that cannot do so for these lanes borrows the stages that need it.
-  template <class T>
-  static constexpr bool compresses = Isa::narrowest_compressed <= sizeof(T);
-
-  template <class Stage, StageFunction<Stage> Function>
-  constexpr void add(typename Stage::Variant variant) {
-    stages[kernel_number<Stage>(variant)] = kernel<Stage, Function>;
+  static constexpr bool compresses(Lane lane) {
+    return lane != Lane::u8 && Isa::narrowest_compressed <= bytes_of(lane);
+  }
+  // The variant whose kernel serves this one too, as it makes no difference to the instruction set.
+  static constexpr Fill compiled(Fill fill) {
+    return fill == Fill::full && !Isa::minds_fill ? Fill::partial : fill;
+  }
+  static constexpr Slot compiled(Slot slot, Fill fill) {
+    return Isa::has_windows || fill != Fill::partial ? slot : Slot::larger;
+  }
+  static constexpr bool can_have(Slot slot, Fill fill) {
+    return fill == Fill::partial ? slot != Slot::b2 : slot <= Slot::b8;
   }
 
-  template <Decoding D>
-  constexpr void add_composing() {
-    for_each<2U, 3U, 4U>([&]<unsigned Count> {
-      add<Compose, compose<Isa, std::uint8_t, Count, D>>({Lane::u8, Count, D});
-      add<Compose, compose<Isa, std::uint16_t, Count, D>>({Lane::u16, Count, D});
-    });
-  }
-
-  // Gives each slot with the one whose kernels serve it. Without windows, it makes no difference.
-  static constexpr void for_each_slot(auto visit) {
-    for_each<Slot::b2, Slot::b4, Slot::b8, Slot::b16, Slot::b32, Slot::larger>(
-        [&]<Slot S> { visit.template operator()<S, Isa::has_windows ? S : Slot::larger>(); });
-  }
-
-  template <Fill F, Duty D>
-  constexpr void add_sifting_slices() {
-    for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
-      if constexpr (!Isa::has_windows) {
-        add<SiftSlices, sift_slices_in_turn<Isa, F>>({F, Count, D});
-      } else if constexpr (compresses<Slice>) {
-        add<SiftSlices, sift_slices<Isa, Isa::minds_fill ? F : Fill::partial, Count, D>>(
-            {F, Count, D});
+  // `choose` takes each variant's choices, and returns `use` of its function or nothing.
+  template <class Stage>
+  constexpr void add(auto choose) {
+    Stage::Variant::for_each([&]<auto... Chosen> {
+      using Used = decltype(choose.template operator()<Chosen...>());
+      if constexpr (!std::is_void_v<Used>) {
+        stages[kernel_number<Stage>({Chosen...})] = kernel<Stage, Used::value>;
       }
     });
   }
 
-  template <class T, Narrowing N>
-  constexpr void add_picking() {
-    using Value = Unsigned<N == Narrowing::half ? sizeof(T) / 2 : sizeof(T)>;
-    for_each_slot([&]<Slot S, Slot Compiled> {
-      for_each<plain, gray>([&]<Decoding D> {
-        if constexpr (bytes_of(S) > sizeof(Value) && (D == gray || owns<Reach::close>)) {
-          if constexpr (S != Slot::b2) {
-            add<Pick, pick<Isa, Value, T, Compiled, Fill::partial, D>>(
-                {lane<T>, N, S, Fill::partial, D});
-          }
-          if constexpr (bytes_of(S) == sizeof(T)) {
-            add<Pick, pick<Isa, Value, T, S, Fill::lanes, D>>({lane<T>, N, S, Fill::lanes, D});
-          }
-          if constexpr (S <= Slot::b8) {
-            constexpr Fill fill = Isa::minds_fill ? Fill::full : Fill::partial;
-            add<Pick, pick<Isa, Value, T, S, fill, D>>({lane<T>, N, S, Fill::full, D});
-          }
-        }
-      });
-    });
-  }
-
-  template <class T, Reach R, Shift S = Shift::shifted>
-  constexpr void add_extracting() {
-    using Reader = Fields<Isa, T, R, S>;
-    for_each<plain, gray, offset>([&]<Decoding D> {
-      if constexpr (D != plain || owns<R>) {
-        add<Extract, extract<Isa, T, Reader, D>>({lane<T>, R, S, D});
+  constexpr void add_decoding() {
+    add<Pick>([]<Lane L, Narrowing N, Slot S, Fill F, Code C> {
+      using Value = Unsigned<bytes_of(L) / (N == Narrowing::half ? 2 : 1)>;
+      if constexpr (L != Lane::u8 && bytes_of(S) > sizeof(Value) && can_have(S, F) &&
+                    (F != Fill::lanes || bytes_of(S) == bytes_of(L)) &&
+                    (C == Code::gray || moves)) {
+        return use<pick<Isa, Value, Of<L>, compiled(S, F), compiled(F), C>>;
       }
     });
-    add<ExtractChecked, extract_checked<Isa, T, Reader>>({lane<T>, R, S});
+    add<Mirror>([]<auto...> { return use<mirror<Isa>>; });
+    add<Unpack>([]<Lane L, Length N, Code C> {
+      if constexpr (N == Length::long_records && L == Lane::u64 && C == Code::plain && is_scalar) {
+        return use<unpack_long>;
+      } else if constexpr (N == Length::short_records && L != Lane::u8 &&
+                           (C == Code::gray || moves) &&
+                           (Isa::has_windows || is_scalar)) { // other vectors are slower
+        return use<unpack<Isa, Of<L>, C>>;
+      }
+    });
+    add<Compose>([]<Lane L, unsigned Count, Code C> {
+      if constexpr (L <= Lane::u16 && Count > 1 && (C == Code::gray || owns_all)) {
+        return use<compose<Isa, Of<L>, Count, C>>;
+      }
+    });
+    add<Extract>([]<Lane L, Reach R, Shift S, Decoding D> {
+      if constexpr ((R == Reach::dense || (L != Lane::u8 && S == Shift::shifted)) &&
+                    (D != Decoding::plain || owns(R))) {
+        return use<extract<Isa, Of<L>, Fields<Isa, Of<L>, R, S>, D>>;
+      }
+    });
+    add<Parity>([]<Lane L> { return use<parity<Isa, Of<L>>>; });
   }
 
-  template <class T, Reach R>
-  constexpr void add_reach() {
-    add_extracting<T, R>();
-    if constexpr (R != Reach::close && owns_all) {
-      add<Test, test<Isa, T, R>>({lane<T>, R == Reach::dense ? Order::host : Order::swapped});
-    }
-    if constexpr (sizeof(T) > 1 && compresses<T> &&
-                  (owns<R> || (sizeof(T) == 2 && owns<Reach::close>))) {
-      add<Sift, sift<Isa, T, R, 1>>({lane<T>, R, 1});
-      add<Sift, sift<Isa, T, R, 2>>({lane<T>, R, 2});
-    }
-  }
-
-  template <class T, Reach R>
-  constexpr void add_inserting() {
-    for_each<Order::host, Order::swapped>([&]<Order O> {
-      if constexpr (owns<R> && (O == Order::host || sizeof(T) > 1)) {
-        add<Insert, insert<Isa, T, R, O>>({lane<T>, R, O, Among::all});
-        add<Insert, insert_unmarked<Isa, T, R, O>>({lane<T>, R, O, Among::marked});
+  constexpr void add_moving() {
+    add<Gather>([]<Slot S, Fill F, unsigned Count> {
+      // With a shuffle, a permute for each slice would eat up the gain of whole loads.
+      if constexpr (S != Slot::b2 && can_have(S, F) && F != Fill::lanes &&
+                    2 * Count <= bytes_of(S)) {
+        return use<gather<Isa, compiled(S, F), Isa::has_windows ? Fill::partial : F, Count>>;
+      }
+    });
+    add<Sift>([]<Lane L, Reach R, unsigned Tests> {
+      if constexpr (compresses(L) && (owns(R) || L == Lane::u16)) {
+        return use<sift<Isa, Of<L>, R, Tests>>;
+      }
+    });
+    add<SiftSlices>([]<Fill F, unsigned Count, Duty D> {
+      if constexpr (F != Fill::lanes && !Isa::has_windows) {
+        return use<sift_slices_in_turn<Isa, F>>;
+      } else if constexpr (F != Fill::lanes && compresses(Lane::u16)) {
+        return use<sift_slices<Isa, compiled(F), Count, D>>;
+      }
+    });
+    add<Compact>([]<Lane L, unsigned Count> {
+      if constexpr (compresses(L) && (L == Lane::u16 || (Count == 1 && owns_all))) {
+        return use<compact<Isa, Of<L>, Count>>;
+      }
+    });
+    add<Insert>([]<Lane L, Reach R, Order O, Among A> {
+      if constexpr ((R == Reach::dense || (R == Reach::close && L > Lane::u16)) && owns(R) &&
+                    (O == Order::host || L != Lane::u8)) {
+        return use<insert<Isa, Of<L>, R, O, A>>;
       }
     });
   }
 
-  template <class T, class Word, Move Way>
-  constexpr void add_depositing() {
-    constexpr Into into = sizeof(Word) == sizeof(Quad) ? Into::quads : Into::slices;
-    for_each<plain, gray>([&]<Decoding D> {
-      if constexpr (sizeof(T) <= sizeof(Word)) {
-        add<Deposit, deposit<Isa, Word, T, D, Way>>({lane<T>, into, D, Way});
+  constexpr void add_the_rest() {
+    add<Deposit>([]<Lane L, Into I, Code C, Move Way> {
+      using Word = std::conditional_t<I == Into::quads, Quad, Slice>;
+      if constexpr (Way == Move::nowhere && L == Lane::u32 && I == Into::quads &&
+                    C == Code::plain) {
+        return use<deposit_constant<Isa>>;
+      } else if constexpr (bytes_of(L) <= sizeof(Word) &&
+                           (Way == Move::up || (Way == Move::down && I == Into::quads))) {
+        return use<deposit<Isa, Word, Of<L>, C, Way>>;
       }
     });
-  }
-
-  template <class T>
-  constexpr void add_referring() {
-    add<Recall, recall<Isa, T>>({lane<T>, Then::deliver});
-    add<Recall, recall_and_bring_near<Isa, T>>({lane<T>, Then::bring_near});
-    add<Blank, blank<Isa, T>>({lane<T>});
-    add<Subtract, subtract<Isa, T>>({lane<T>});
-    add<Near, bring_near<Isa, T>>({lane<T>});
-  }
-
-  template <class T>
-  constexpr void add_lane() {
-    add_reach<T, Reach::dense>();
-    add_extracting<T, Reach::dense, Shift::unshifted>();
-    add_inserting<T, Reach::dense>();
-    add<Parity, parity<Isa, T>>({lane<T>});
-    if constexpr (sizeof(T) > 2) {
-      add_inserting<T, Reach::close>();
-    }
-    if constexpr (sizeof(T) > 1) {
-      add_reach<T, Reach::swapped>();
-      add_reach<T, Reach::close>();
-      add_picking<T, Narrowing::none>();
-      add_picking<T, Narrowing::half>();
-      for_each<plain, gray>([&]<Decoding D> {
-        // Without a shuffle, vectors are slower.
-        if constexpr ((Isa::has_windows || is_scalar) && (D == gray || owns<Reach::close>)) {
-          add<Unpack, unpack<Isa, T, D>>({lane<T>, Length::short_records, D});
-        }
-      });
-      if constexpr (compresses<T> && (sizeof(T) == sizeof(Slice) ? owns<Reach::close> : owns_all)) {
-        for_each<1U, 2U, 3U, 4U>([&]<unsigned Count> {
-          if constexpr (Count == 1 || sizeof(T) == sizeof(Slice)) {
-            add<Compact, compact<Isa, T, Count>>({lane<T>, Count});
-          }
-        });
+    add<Scatter>([]<Slot S, Fill F> {
+      if constexpr (S >= Slot::b4 && S <= Slot::b16 && F != Fill::lanes) {
+        return use<scatter<Isa, bytes_of(S) / sizeof(Quad), F>>;
       }
-    }
-    if constexpr (owns_all) {
-      for_each<1U, 2U, 4U, 8U>([&]<unsigned From> {
-        if constexpr (From <= sizeof(T)) {
-          add<Widen, widen<Isa, T, Unsigned<From>>>({lane<T>, lane_of(From)});
-        }
-      });
-      add<Wrap, wrap<Isa, T>>({lane<T>});
-      add<Unwrap, unwrap<Isa, T>>({lane<T>});
-      add<Encode, encode<Isa, T>>({lane<T>});
-      add_referring<T>();
-      add_depositing<T, Quad, Move::up>();
-      add_depositing<T, Quad, Move::down>();
-      add_depositing<T, Slice, Move::up>();
-    }
+    });
+    add<CountRows>([]<auto...> { return use<count_rows<Isa>>; });
+    add<Number>([]<Among A> { return use<number<Isa, A>>; });
+    add<HeaderWord>([]<Among A> {
+      if constexpr (compresses(Lane::u32)) {
+        return use<header_word<Isa, A>>;
+      }
+    });
+    add<LookUp>([]<unsigned Count, Combine C> { return use<look_up<Isa, Count, C>>; });
+    add<Widen>([]<Lane To, Lane From> {
+      if constexpr (From <= To) {
+        return use<widen<Isa, Of<To>, Of<From>>>;
+      }
+    });
+    add<Wrap>([]<Lane L> { return use<wrap<Isa, Of<L>>>; });
+    add<Unwrap>([]<Lane L> { return use<unwrap<Isa, Of<L>>>; });
+    add<FindSources>([]<auto...> { return use<find_sources>; });
+    add<Recall>([]<Lane L, Then T> { return use<recall<Isa, Of<L>, T>>; });
+    add<Blank>([]<Lane L> { return use<blank<Isa, Of<L>>>; });
+    add<Subtract>([]<Lane L> { return use<subtract<Isa, Of<L>>>; });
+    add<Near>([]<Lane L> { return use<bring_near<Isa, Of<L>>>; });
+    add<Test>([]<Lane L, Order O> {
+      if constexpr (O == Order::host || L != Lane::u8) {
+        return use<test<Isa, Of<L>, O == Order::host ? Reach::dense : Reach::swapped>>;
+      }
+    });
+    add<MergeMarks>([]<auto...> { return use<merge_marks<Isa>>; });
+    add<Encode>([]<Lane L> { return use<encode<Isa, Of<L>>>; });
+    add<Modulo>([]<auto...> { return use<modulo<Isa>>; });
   }
 };
 

@@ -79,7 +79,7 @@ struct Gather {
 
 // Decodes the field of one lane, for items that are larger than the values.
 struct Pick {
-  using Variant = OneOf<Lane, Narrowing, Slot, Fill, Decoding>;
+  using Variant = OneOf<Lane, Narrowing, Slot, Fill, Code>;
   Window window;
   unsigned shift;
   unsigned width;
@@ -92,7 +92,7 @@ constexpr unsigned quad_bits = 32;
 // XORs the code of each value into a word of 32 or 16 bits, whose bytes it may then swap. A value
 // that is wider than its field is marked, and counts as 0.
 struct Deposit {
-  using Variant = OneOf<Lane, Into, Decoding, Move>;
+  using Variant = OneOf<Lane, Into, Code, Move>;
   Quad constant;
   bool begins; // with the constant, rather than with what the word holds
   Byte width;
@@ -135,7 +135,7 @@ struct PackedField {
 };
 
 struct Unpack {
-  using Variant = OneOf<Lane, Length, Decoding>;
+  using Variant = OneOf<Lane, Length, Code>;
   PackedField field;
   bool mirrored; // only for long records
 };
@@ -208,7 +208,7 @@ struct Run {
 
 // Up to 16 bits from runs. They move down and up in turn, so that each needs only one shift.
 struct Compose {
-  using Variant = OneOf<Lane, UpTo<most_runs>, Decoding>;
+  using Variant = OneOf<Lane, UpTo<most_runs>, Code>;
   Run runs[most_runs];
 
   static constexpr Move way_of(std::size_t run) { return run % 2 == 0 ? Move::down : Move::up; }
@@ -230,17 +230,9 @@ struct Extract {
   std::uint64_t mask;
   std::uint64_t invert;
   std::uint64_t bias;
-};
-
-// The same for plain Gray code, with a check of the status, as that is all that most layouts need.
-struct ExtractChecked {
-  using Variant = OneOf<Lane, Reach, Shift>;
-  Items items;
-  Byte shift;
-  std::uint64_t mask;
-  std::uint64_t status_bits;
-  bool sound_if_any_set; // rather than if none is
-  MarkRow failed;
+  std::uint64_t status_bits = 0;
+  bool sound_if_any_set = false; // rather than if none is
+  MarkRow failed = 0;
 };
 
 // (item ^ invert) - bias, in the first lanes, from the second, which are no wider.
@@ -396,10 +388,9 @@ struct Insert {
 template <class... Stages>
 struct StageList {};
 
-using AllStages =
-    StageList<Gather, Pick, Deposit, Scatter, Put, Mirror, Unpack, Sift, SiftSlices, CountRows,
-              Compact, Number, HeaderWord, Compose, LookUp, Extract, ExtractChecked, Widen, Wrap,
-              Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near, Test, Parity,
-              MergeMarks, Encode, Modulo, Insert>;
+using AllStages = StageList<Gather, Pick, Deposit, Scatter, Put, Mirror, Unpack, Sift, SiftSlices,
+                            CountRows, Compact, Number, HeaderWord, Compose, LookUp, Extract, Widen,
+                            Wrap, Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near,
+                            Test, Parity, MergeMarks, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

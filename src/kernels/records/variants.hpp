@@ -4,7 +4,9 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <tuple>
 #include <type_traits>
+#include <utility>
 
 namespace simdgray::kernels {
 
@@ -48,10 +50,12 @@ enum class Among : Byte { all, marked, end };
 enum class Then : Byte { deliver, bring_near, end };
 enum class Combine : Byte { replace, exclusive_or, end };
 
+enum class Code : Byte { plain, gray, end };
 enum class Decoding : Byte {
-  plain,  // field
-  gray,   // from_gray(field)
-  offset, // from_gray(field ^ invert) - bias
+  plain,   // field
+  gray,    // from_gray(field)
+  offset,  // from_gray(field ^ invert) - bias
+  checked, // as `gray`, with a check of the status, as that is all that most layouts need
   end
 };
 
@@ -84,7 +88,30 @@ struct OneOf {
       found +=
       std::is_same_v<Wanted, Choices> ? variant / later % static_cast<unsigned>(Choices::end) : 0),
      ...);
-    return std::is_enum_v<Wanted> ? Wanted(found) : Wanted(found + 1);
+    return numbered<Wanted>(found);
+  }
+
+  // Calls visit.operator()<choices...>() for each variant.
+  template <auto... Chosen>
+  static constexpr void for_each(auto visit) {
+    if constexpr (sizeof...(Chosen) == sizeof...(Choices)) {
+      visit.template operator()<Chosen...>();
+    } else {
+      using Next = std::tuple_element_t<sizeof...(Chosen), std::tuple<Choices...>>;
+      [&]<unsigned... I>(std::integer_sequence<unsigned, I...>) {
+        (for_each<Chosen..., numbered<Next>(I)>(visit), ...);
+      }(std::make_integer_sequence<unsigned, static_cast<unsigned>(Next::end)>());
+    }
+  }
+
+private:
+  template <class Choice>
+  static constexpr auto numbered(unsigned number) {
+    if constexpr (std::is_enum_v<Choice>) {
+      return Choice(number);
+    } else {
+      return number + 1;
+    }
   }
 };
 
