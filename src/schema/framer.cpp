@@ -42,7 +42,8 @@ std::size_t Framer::long_capacity(std::size_t size) const {
   return too_many ? SIZE_MAX : static_cast<std::size_t>(size / period * each + rest);
 }
 
-void Framer::pass_over(const Byte *bytes, std::size_t size) {
+// Each thread calls it once or twice, so it is built to be small.
+[[gnu::cold]] void Framer::pass_over(const Byte *bytes, std::size_t size) {
   const std::uint64_t end = offset_ - frame_offset_ + size; // from the start of this frame
   if (frame().kind == Frame::Kind::fixed && end >= frame().size) {
     const std::size_t to_last_frame = size - static_cast<std::size_t>(end % frame().size);

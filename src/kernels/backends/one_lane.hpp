@@ -37,6 +37,8 @@ struct OneLane {
 
   // Whether it can shuffle the bytes of a window, so that items share a load.
   static constexpr bool has_windows = false;
+  // All longer items are loaded in the same way, unless they fill a lane.
+  static constexpr std::size_t longest_shuffled = 0;
 
   // Keeps the compiler from loading a vector again for each use.
   static auto in_register(auto x) { return x; }

@@ -8,6 +8,7 @@ namespace {
 struct Sse2 : X86<xsimd::sse2> {
   using Pairs = Batch<std::uint16_t>;
   static constexpr bool has_windows = false;
+  static constexpr std::size_t longest_shuffled = 0;
   // Dropping records by shifts and selects is no faster than the scalar backend.
   static constexpr std::size_t narrowest_compressed = SIZE_MAX;
 

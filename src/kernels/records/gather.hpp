@@ -24,11 +24,11 @@ public:
     if constexpr (Items * bytes_of(S) <= 8 * cache_line && S != Slot::larger) {
       prefetch_lines<Isa, (Items * bytes_of(S) + cache_line - 1) / cache_line>(from_ + distance);
     } else {
-      constexpr std::size_t lines = Items * bytes_of(S) / cache_line;
+      const std::size_t step = stride_ > cache_line ? stride_ : cache_line;
+      const Byte *line = from_ + distance / cache_line * step;
       SIMDGRAY_NO_UNROLL
-      for (std::size_t line = 0; line < lines; ++line) {
-        prefetch_lines<Isa>(from_ + (distance / cache_line + line) *
-                                        (S == Slot::larger ? stride_ : cache_line));
+      for (const Byte *const end = line + Items * stride_; line < end; line += step) {
+        prefetch_lines<Isa>(line);
       }
     }
   }

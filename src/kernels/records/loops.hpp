@@ -90,6 +90,23 @@ struct NoPrefetch {
   void prefetch(std::size_t /*distance*/) const {}
 };
 
+// A light loop of AVX2 is held up by the number of its stores, so it makes whole ones if it can.
+template <class Isa, std::size_t Lines, class X, std::size_t Count>
+void stream_each(Byte *to, const X (&vectors)[Count]) {
+  if (Lines > 1 && sizeof(X) == 2 * streamed_part &&
+      reinterpret_cast<std::uintptr_t>(to) % sizeof(X) == 0) {
+    SIMDGRAY_UNROLL
+    for (std::size_t i = 0; i < Count; ++i) {
+      Isa::stream(to + i * sizeof(X), vectors[i]);
+    }
+    return;
+  }
+  SIMDGRAY_UNROLL
+  for (std::size_t i = 0; i < Count; ++i) {
+    Isa::stream_parts(to + i * sizeof(X), vectors[i]);
+  }
+}
+
 // Calls `next` for each vector, and stores what it returns. It is `source` that `next` reads.
 template <class Isa, class T, std::size_t Lines = 1>
 void store_each(const Work &work, const auto &source, auto next) {
@@ -122,10 +139,7 @@ void store_each(const Work &work, const auto &source, auto next) {
           source.template prefetch<Lines>(in_ahead);
         }
         if (streams) {
-          SIMDGRAY_UNROLL
-          for (const Vector &each : made) {
-            Isa::stream_parts(std::exchange(out, out + sizeof(Vector)), each);
-          }
+          stream_each<Isa, Lines>(std::exchange(out, out + sizeof made), made);
           continue;
         }
         prefetch_lines<Isa, Lines>(out + out_ahead);

@@ -69,6 +69,11 @@ private:
   static constexpr bool owns_all = Owned == Own::all;
   static constexpr bool moves = Owned != Own::decoding;
   static constexpr bool owns(Reach reach) { return reach == Reach::close ? moves : owns_all; }
+  static constexpr bool owns(Slot slot) {
+    return bytes_of(slot) <= Isa::longest_shuffled ? moves : owns_all;
+  }
+  // Without a shuffle, vectors gain little or nothing in some stages, which are then borrowed.
+  static constexpr bool shuffles_or_is_scalar = Isa::has_windows || is_scalar;
   // An instruction set that cannot do so for these lanes borrows the stages that need it.
   static constexpr bool compresses(Lane lane) {
     return lane != Lane::u8 && Isa::narrowest_compressed <= bytes_of(lane);
@@ -78,7 +83,7 @@ private:
     return fill == Fill::full && !Isa::minds_fill ? Fill::partial : fill;
   }
   static constexpr Slot compiled(Slot slot, Fill fill) {
-    return Isa::has_windows || fill != Fill::partial ? slot : Slot::larger;
+    return fill != Fill::partial || bytes_of(slot) <= Isa::longest_shuffled ? slot : Slot::larger;
   }
   static constexpr bool can_have(Slot slot, Fill fill) {
     return fill == Fill::partial ? slot != Slot::b2 : slot <= Slot::b8;
@@ -100,7 +105,7 @@ private:
       using Value = Unsigned<bytes_of(L) / (N == Narrowing::half ? 2 : 1)>;
       if constexpr (L != Lane::u8 && bytes_of(S) > sizeof(Value) && can_have(S, F) &&
                     (F != Fill::lanes || bytes_of(S) == bytes_of(L)) &&
-                    (C == Code::gray || moves)) {
+                    (C == Code::gray || owns(S))) {
         return use<pick<Isa, Value, Of<L>, compiled(S, F), compiled(F), C>>;
       }
     });
@@ -109,8 +114,7 @@ private:
       if constexpr (N == Length::long_records && L == Lane::u64 && C == Code::plain && is_scalar) {
         return use<unpack_long>;
       } else if constexpr (N == Length::short_records && L != Lane::u8 &&
-                           (C == Code::gray || moves) &&
-                           (Isa::has_windows || is_scalar)) { // other vectors are slower
+                           (C == Code::gray || moves) && shuffles_or_is_scalar) {
         return use<unpack<Isa, Of<L>, C>>;
       }
     });
@@ -132,7 +136,7 @@ private:
     add<Gather>([]<Slot S, Fill F, unsigned Count> {
       // With a shuffle, a permute for each slice would eat up the gain of whole loads.
       if constexpr (S != Slot::b2 && can_have(S, F) && F != Fill::lanes &&
-                    2 * Count <= bytes_of(S)) {
+                    2 * Count <= bytes_of(S) && owns(S)) {
         return use<gather<Isa, compiled(S, F), Isa::has_windows ? Fill::partial : F, Count>>;
       }
     });
@@ -193,7 +197,11 @@ private:
     add<Wrap>([]<Lane L> { return use<wrap<Isa, Of<L>>>; });
     add<Unwrap>([]<Lane L> { return use<unwrap<Isa, Of<L>>>; });
     add<FindSources>([]<auto...> { return use<find_sources>; });
-    add<Recall>([]<Lane L, Then T> { return use<recall<Isa, Of<L>, T>>; });
+    add<Recall>([]<Lane L, Then T> {
+      if constexpr (shuffles_or_is_scalar) {
+        return use<recall<Isa, Of<L>, T>>;
+      }
+    });
     add<Blank>([]<Lane L> { return use<blank<Isa, Of<L>>>; });
     add<Subtract>([]<Lane L> { return use<subtract<Isa, Of<L>>>; });
     add<Near>([]<Lane L> { return use<bring_near<Isa, Of<L>>>; });
