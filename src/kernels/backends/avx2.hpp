@@ -27,11 +27,6 @@ struct Avx2 : X86<xsimd::avx2> {
         return _mm256_permutevar8x32_epi32(x, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
       }
     }
-    // Of two results of two windows each.
-    template <class T>
-    static Batch<Unsigned<sizeof(T) / 2>> narrow_in_item_order(Batch<T> first, Batch<T> second) {
-      return in_item_order<4>(narrow_in_windows(first, second)).data;
-    }
   };
   static constexpr bool minds_fill = true;
   template <std::size_t SlotBytes, Fill F>
@@ -182,6 +177,15 @@ struct Avx2 : X86<xsimd::avx2> {
   template <class T>
   static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
     return _mm256_permute4x64_epi64(narrow_in_windows(first, second), 0xD8);
+  }
+
+  // To lanes a quarter as wide, with one permute rather than three.
+  template <class T>
+  static Batch<Unsigned<sizeof(T) / 4>> narrow(const Batch<T> (&four)[4]) {
+    using Half = Batch<Unsigned<sizeof(T) / 2>>;
+    const Bytes in_windows = narrow_in_windows(Half(narrow_in_windows(four[0], four[1])),
+                                               Half(narrow_in_windows(four[2], four[3])));
+    return AdjacentWindows::in_item_order<4>(in_windows).data;
   }
 
   template <class T, class From>

@@ -132,7 +132,8 @@ struct OneLane {
   static auto compress(auto x, unsigned /*kept*/) { return x; }
 
   // Loads a vector's worth of lanes from narrower ones. Wider vectors also have
-  // narrow(first, second): lanes half as wide, for values that fit unless those have 32 bits.
+  // narrow(first, second): lanes half as wide, for values that fit unless those have 32 bits. They
+  // may have narrow(four), for lanes a quarter as wide.
   template <class T, class From>
   static Batch<T> widen(const Byte *from) {
     return Batch<T>(read<From>(from));

@@ -169,26 +169,6 @@ public:
   }
 
   void operator()(const Byte *from, Lanes<Isa, T> (&outputs)[Count]) const {
-    in_any_order(from, outputs);
-    SIMDGRAY_UNROLL
-    for (auto &output : outputs) {
-      output = as<T>(Policy::template in_item_order<windows>(as<Byte>(output)));
-    }
-  }
-
-  // Two vectors of one output, changed lane by lane and narrowed, if one permute can order both.
-  auto narrowed(const Byte *from, const Byte *next, auto change) const
-    requires(windows == 2 && requires(Lanes<Isa, T> x) { Policy::narrow_in_item_order(x, x); })
-  {
-    Lanes<Isa, T> first[1];
-    Lanes<Isa, T> second[1];
-    in_any_order(from, first);
-    in_any_order(next, second);
-    return Policy::narrow_in_item_order(change(first[0]), change(second[0]));
-  }
-
-private:
-  void in_any_order(const Byte *from, Lanes<Isa, T> (&outputs)[Count]) const {
     Bytes sorted[shuffles][windows];
     for (std::size_t window = 0; window < windows; ++window) {
       const auto bytes = Policy::template load<windows, items * SlotBytes>(from, step_, window);
@@ -197,12 +177,13 @@ private:
       }
     }
     [&]<std::size_t... I>(std::index_sequence<I...>) {
-      ((outputs[I] = as<T>(
-            transposed<Policy, items * sizeof(T), windows, I % windows>(sorted[I / windows]))),
+      ((outputs[I] = as<T>(Policy::template in_item_order<windows>(
+            transposed<Policy, items * sizeof(T), windows, I % windows>(sorted[I / windows])))),
        ...);
     }(std::make_index_sequence<Count>());
   }
 
+private:
   Bytes controls_[shuffles];
   std::size_t step_;
 };

@@ -39,34 +39,30 @@ public:
     } else {
       pick_(from_, lanes);
     }
-    from_ += advance();
+    from_ += Lanes<Isa, T>::size * (F == Fill::partial ? stride_ : bytes_of(S));
   }
 
   // The next vector of values, from a single lane of the window that is changed and then narrowed.
   Lanes<Isa, Value> next_values(auto change) {
-    const auto next_lanes = [&] {
+    Lanes<Isa, T> changed[Lanes<Isa, Value>::size / Lanes<Isa, T>::size];
+    SIMDGRAY_UNROLL
+    for (auto &each : changed) {
       Lanes<Isa, T> lanes[1];
       next(lanes);
-      return change(lanes[0]);
-    };
+      each = change(lanes[0]);
+    }
     if constexpr (sizeof(Value) == sizeof(T)) {
-      return next_lanes();
+      return changed[0];
     } else if constexpr (Lanes<Isa, T>::size == 1) {
-      return repeat<Isa, Value>(next_lanes().data);
-    } else if constexpr (requires { pick_.narrowed(from_, from_, change); }) {
-      from_ += 2 * advance();
-      return pick_.narrowed(from_ - 2 * advance(), from_ - advance(), change);
+      return repeat<Isa, Value>(changed[0].data);
+    } else if constexpr (2 * sizeof(Value) == sizeof(T)) {
+      return Isa::narrow(changed[0], changed[1]);
     } else {
-      const auto first = next_lanes();
-      return Isa::narrow(first, next_lanes());
+      return Isa::narrow(changed);
     }
   }
 
 private:
-  [[nodiscard]] std::size_t advance() const {
-    return Lanes<Isa, T>::size * (F == Fill::partial ? stride_ : bytes_of(S));
-  }
-
   typename Isa::template Picker<T, bytes_of(S), F, Count> pick_;
   const Byte *from_;
   std::size_t stride_;
@@ -107,20 +103,33 @@ void gather(const Gather &stage, const Work &work) {
 
 // The field is loaded into lanes of T.
 template <class Isa, class Value, class T, Slot S, Fill F, Code C>
-void pick(const Pick &stage, const Work &work) {
+void pick_lanes(const Pick &stage, unsigned shift, const Work &work) {
   // Two lines of values at once, if their items take no more than eight vectors.
   constexpr std::size_t item_bytes = 2 * cache_line / sizeof(Value) * bytes_of(S);
   constexpr std::size_t lines =
       sizeof(Value) > 1 && item_bytes <= 8 * sizeof(Lanes<Isa, T>) ? 2 : 1;
   WindowLoader<Isa, T, S, F, 1, Value> loader(stage.window, work.in);
-  const auto field_of = [mask = repeat<Isa, T>(low_bits(stage.width) << stage.shift),
-                         shift = static_cast<int>(stage.shift)](Lanes<Isa, T> lanes) {
-    return Isa::shift_right(lanes & mask, shift);
+  const auto field_of = [mask = repeat<Isa, T>(low_bits(stage.width) << shift), shift](auto lanes) {
+    return Isa::shift_right(lanes & mask, static_cast<int>(shift));
   };
   with_decoder<Isa, Value, C, F != Fill::partial>(low_bits(stage.width), [&](auto decode) {
     store_each<Isa, Value, lines>(work, loader,
                                   [&] { return decode(loader.next_values(field_of)); });
   });
+}
+
+template <class Isa, class Value, class T, Slot S, Fill F, Code C>
+void pick(const Pick &stage, const Work &work) {
+  // Items in the host's order need no shuffle, which pays if four vectors narrow cheaply.
+  if constexpr (F == Fill::full && bytes_of(S) == 4 * sizeof(Value) &&
+                requires(Lanes<Isa, Quad>(&four)[4]) { Isa::narrow(four); }) {
+    if (stage.window.swap == 0) {
+      pick_lanes<Isa, Value, Unsigned<bytes_of(S)>, S, Fill::lanes, C>(
+          stage, 8 * stage.window.lane(0) + stage.shift, work);
+      return;
+    }
+  }
+  pick_lanes<Isa, Value, T, S, F, C>(stage, stage.shift, work);
 }
 
 } // namespace

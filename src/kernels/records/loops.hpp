@@ -126,10 +126,11 @@ void store_each(const Work &work, const auto &source, auto next) {
     const bool streams = work.context.streams;
     const bool looks_ahead = (in_ahead | out_ahead) != 0 || streams;
     const Byte *const end = out + work.count * sizeof(T);
+    constexpr std::size_t vectors = prefetches<Isa> ? vectors_at_once<Isa, Lines> : Lines;
     SIMDGRAY_NO_UNROLL
-    do {
+    for (; out < end; out += vectors * sizeof(Vector)) {
       // All are made before any is stored, which Zen needs.
-      Vector made[prefetches<Isa> ? vectors_at_once<Isa, Lines> : Lines];
+      Vector made[vectors];
       SIMDGRAY_UNROLL
       for (Vector &each : made) {
         each = next();
@@ -139,16 +140,16 @@ void store_each(const Work &work, const auto &source, auto next) {
           source.template prefetch<Lines>(in_ahead);
         }
         if (streams) {
-          stream_each<Isa, Lines>(std::exchange(out, out + sizeof made), made);
+          stream_each<Isa, Lines>(out, made);
           continue;
         }
         prefetch_lines<Isa, Lines>(out + out_ahead);
       }
       SIMDGRAY_UNROLL
-      for (const Vector &each : made) {
-        store_vector(std::exchange(out, out + sizeof(Vector)), each);
+      for (std::size_t i = 0; i < vectors; ++i) {
+        store_vector(out + i * sizeof(Vector), made[i]);
       }
-    } while (out < end);
+    }
   }
 }
 
