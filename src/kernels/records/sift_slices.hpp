@@ -30,7 +30,8 @@ void sift_slices(const SiftSlices &stage, const Work &work) {
   std::uint64_t *const row = row_of(work.context, stage.kept);
   const std::size_t ahead = work.context.in_ahead;
   const std::size_t count = work.count;
-  const auto load_and_test = [&, first_slice = work.out](std::size_t first) {
+  Byte *const first_slice = work.out;
+  const auto load_and_test = [&](std::size_t first) {
     if (ahead != 0) {
       loader.template prefetch_items<at_once>(ahead);
     }
