@@ -61,7 +61,7 @@ Compose take_runs(std::span<Run> &runs) {
     return false;
   };
   // One that stays where it is can take any place that is left.
-  std::ranges::partition(runs, [](const Run &run) { return run.to != run.low; });
+  std::partition(runs.begin(), runs.end(), [](const Run &run) { return run.to != run.low; });
   runs = {runs.begin(), std::remove_if(runs.begin(), runs.end(), is_taken)};
   return stage;
 }
