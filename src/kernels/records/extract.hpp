@@ -16,8 +16,7 @@ public:
   // Whether the loop over these is so short that counting its passes would show.
   static constexpr bool light = R != Reach::close;
   // Two lines are four vectors of AVX2, and for bytes would be more than a group.
-  static constexpr std::size_t
-      lines_at_once = sizeof(T) > 1 && (light || sizeof(Lanes<Isa, T>) < cache_line) ? 2 : 1;
+  static constexpr std::size_t lines_at_once = sizeof(T) > 1 ? 2 : 1;
 
   template <std::size_t Lines>
   void prefetch(std::size_t distance) const {

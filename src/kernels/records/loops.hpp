@@ -128,28 +128,29 @@ void store_each(const Work &work, const auto &source, auto next) {
     const Byte *const end = out + work.count * sizeof(T);
     constexpr std::size_t vectors = prefetches<Isa> ? vectors_at_once<Isa, Lines> : Lines;
     SIMDGRAY_NO_UNROLL
-    for (; out < end; out += vectors * sizeof(Vector)) {
+    do {
       // All are made before any is stored, which Zen needs.
       Vector made[vectors];
       SIMDGRAY_UNROLL
       for (Vector &each : made) {
         each = next();
       }
+      Byte *const to = std::exchange(out, out + sizeof made);
       if (looks_ahead) {
         if (in_ahead > least_ahead) {
           source.template prefetch<Lines>(in_ahead);
         }
-        if (streams) {
-          stream_each<Isa, Lines>(out, made);
+        if (streams) [[unlikely]] {
+          stream_each<Isa, Lines>(to, made);
           continue;
         }
-        prefetch_lines<Isa, Lines>(out + out_ahead);
+        prefetch_lines<Isa, Lines>(to + out_ahead);
       }
       SIMDGRAY_UNROLL
       for (std::size_t i = 0; i < vectors; ++i) {
-        store_vector(out + i * sizeof(Vector), made[i]);
+        store_vector(to + i * sizeof(Vector), made[i]);
       }
-    }
+    } while (out < end);
   }
 }
 
