@@ -24,9 +24,7 @@ include(GoogleTest)
 gtest_discover_tests(library_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES)
 add_test(NAME FirstCalls COMMAND first_calls_test)
 
-if(NOT CMAKE_CROSSCOMPILING AND NOT SIMDGRAY_FUZZER)
-  add_subdirectory(engine)
-endif()
+add_subdirectory(engine)
 
 add_executable(from_c library/from_c.c)
 target_link_libraries(from_c PRIVATE simdgray::simdgray)

@@ -101,6 +101,7 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
                           .columns = &column,
                           .capacity = call.n,
                           .each = each,
+                          .in_place = call.records == call.values,
                           .state = {call.tracker, nullptr}};
     };
     if (!run_at_once(backend, steps.plan, job(), tally)) [[unlikely]] {

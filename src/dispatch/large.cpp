@@ -8,14 +8,12 @@ namespace simdgray::dispatch {
 namespace {
 
 using kernels::Byte;
-
-// Starting a thread costs about as much as converting a quarter of this.
-constexpr std::size_t least_bytes_per_thread = std::size_t{2} << 20;
+using kernels::thresholds;
 
 // Streaming wins once input and output together no longer fit in the cache. A server's cache is
 // shared with other cores, and in a virtual machine with other guests, hence the upper limit.
 std::size_t streaming_threshold() {
-  constexpr std::size_t limit = std::size_t{32} << 20;
+  const std::size_t limit = thresholds.streaming_bytes;
   const std::size_t cache = last_level_cache();
   return cache != 0 ? std::min(cache / 2, limit) : limit;
 }
@@ -38,7 +36,7 @@ Prefetching prefetching() {
 
 std::size_t parts_for(std::size_t bytes) {
   const std::size_t allowed = thread_limit.load(std::memory_order_relaxed);
-  return std::min({allowed, max_tasks, bytes / least_bytes_per_thread});
+  return std::min({allowed, max_tasks, bytes / thresholds.bytes_per_thread});
 }
 
 // Of a long record, only a cache line is touched.
@@ -51,10 +49,10 @@ std::size_t touched_bytes(const kernels::Plan &plan) {
 kernels::Streaming streaming_for(const kernels::Plan &plan, const kernels::Job &job,
                                  std::size_t call_records) {
   using enum kernels::Streaming;
-  constexpr std::size_t fewest = 16384; // the records of one frame do not repay ending a stream
   // Records that are rewritten, or converted in place, are in the cache already.
-  if (plan.encodes || plan.column_count == 0 || job.columns[0] == job.records ||
-      job.count < fewest || !outgrows_caches(plan, call_records) || plan.carries_state) {
+  if (plan.encodes || plan.column_count == 0 || job.in_place ||
+      job.count < thresholds.fewest_to_stream || !outgrows_caches(plan, call_records) ||
+      plan.carries_state) {
     return none;
   }
   if (plan.keeping_steps != 0) {
@@ -67,6 +65,15 @@ kernels::Streaming streaming_for(const kernels::Plan &plan, const kernels::Job &
     are_aligned &= (start + job.first_row * plan.value_bytes[i]) % kernels::streamed_part == 0;
   }
   return !plan.revisits_columns && (are_aligned || plan.column_count == 1) ? direct : staged;
+}
+
+// What the aligning strip writes past its end is written again, which would not do in place.
+// Several columns that stream are aligned as they are.
+bool aligns(const kernels::Plan &plan, const kernels::Job &job) {
+  using enum kernels::Streaming;
+  return job.count >= thresholds.fewest_to_align && !job.in_place && !plan.encodes &&
+         plan.keeping_steps == 0 && plan.column_count != 0 &&
+         (job.pace.streaming == none || (job.pace.streaming == direct && plan.column_count == 1));
 }
 
 // Calls work(part, first, length) for `parts` runs of the items, side by side.
@@ -117,13 +124,12 @@ bool outgrows_caches(const kernels::Plan &plan, std::size_t records) {
 void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_records) {
   const std::size_t both_sides = touched_bytes(plan) + plan.row_bytes;
   const Prefetching ahead = prefetching();
-  if (call_records * both_sides / 2 < large_call) {
-    job.pace = {.ahead = ahead.cached};
-    return;
-  }
-  job.pace = {.in_memory = true,
-              .streaming = streaming_for(plan, job, call_records),
-              .ahead = ahead.records};
+  job.pace = call_records * both_sides / 2 < thresholds.in_memory_bytes
+                 ? kernels::Pace{.ahead = ahead.cached}
+                 : kernels::Pace{.in_memory = true,
+                                 .streaming = streaming_for(plan, job, call_records),
+                                 .ahead = ahead.records};
+  job.pace.aligns = aligns(plan, job);
 }
 
 std::size_t threads_for(const kernels::Plan &plan, std::size_t records) {

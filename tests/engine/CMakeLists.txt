@@ -8,11 +8,13 @@ add_executable(show_plan show_plan.cpp
   $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_planner> $<TARGET_OBJECTS:simdgray_backends>)
 target_link_libraries(show_plan PRIVATE describe_plans -pthread)
 
-# Its one backend is a watched copy of the scalar one.
+# Its scalar backend is a watched copy.
 add_executable(engine_tests engine_tests.cpp ${src}/dispatch/backends.cpp $<TARGET_OBJECTS:library_cases>
   "$<FILTER:$<TARGET_OBJECTS:simdgray_core>,EXCLUDE,dispatch/backends>"
   $<TARGET_OBJECTS:simdgray_planner> $<TARGET_OBJECTS:simdgray_backends>)
-set_source_files_properties(${src}/dispatch/backends.cpp PROPERTIES COMPILE_DEFINITIONS scalar=watched)
+get_directory_property(definitions DIRECTORY ${src} COMPILE_DEFINITIONS)
+set_source_files_properties(${src}/dispatch/backends.cpp PROPERTIES
+  COMPILE_DEFINITIONS "${definitions};scalar=watched")
 target_compile_definitions(engine_tests PRIVATE PLANS_FILE="${CMAKE_CURRENT_SOURCE_DIR}/plans.txt")
 target_link_libraries(engine_tests PRIVATE describe_plans GTest::gtest -pthread ${CMAKE_DL_LIBS})
 
@@ -21,3 +23,10 @@ add_test(NAME Engine.RunsEveryKernel COMMAND engine_tests coverage --gtest_filte
 add_test(NAME Engine.NeedsNoPass COMMAND engine_tests passes --gtest_filter=RandomSchemas*/scalar:RandomWriting*/scalar)
 set_tests_properties(Engine.RunsEveryKernel PROPERTIES ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=4000)
 set_tests_properties(Engine.NeedsNoPass PROPERTIES ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=300)
+
+get_directory_property(vector_backends DIRECTORY ${src} DEFINITION vector_backends)
+foreach(backend scalar ${vector_backends})
+  add_test(NAME Engine.RunsEveryWay/${backend} COMMAND engine_tests ways --gtest_filter=Random*/${backend})
+  set_tests_properties(Engine.RunsEveryWay/${backend} PROPERTIES
+    ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=150 FAIL_REGULAR_EXPRESSION "Running 0 tests")
+endforeach()

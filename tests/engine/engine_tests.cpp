@@ -2,8 +2,10 @@
 //
 //   engine_tests coverage   then fails if some kernel was never run
 //   engine_tests passes     with each pass left out in turn, and then with all
+//   engine_tests ways       with the thresholds lowered, so that short calls run as large ones do
 #include "describe.hpp"
 #include "kernels/kernels.hpp"
+#include "kernels/records/driver.hpp"
 
 #include <gtest/gtest.h>
 
@@ -56,6 +58,29 @@ class PassSkipper : public testing::EmptyTestEventListener {
   }
 };
 
+// Every pace on one thread and on several. The tests choose alignment, cuts and in place or not.
+class WayChooser : public testing::EmptyTestEventListener {
+public:
+  static constexpr const char *paces[] = {"in the cache", "in memory", "streaming"};
+  static constexpr unsigned thread_counts[] = {1, 3};
+
+private:
+  void OnTestIterationStart(const testing::UnitTest & /*tests*/, int iteration) override {
+    const std::size_t pace = static_cast<std::size_t>(iteration) % std::size(paces);
+    threads_ = thread_counts[static_cast<std::size_t>(iteration) / std::size(paces)];
+    kernels::thresholds = {.most_at_once = 0,
+                           .fewest_to_align = 0,
+                           .fewest_to_stream = 0,
+                           .in_memory_bytes = pace == 0 ? SIZE_MAX : 0,
+                           .streaming_bytes = pace == 2 ? 0 : SIZE_MAX,
+                           .bytes_per_thread = 100};
+    std::printf("%s, on up to %u threads\n", paces[pace], threads_);
+  }
+  void OnTestStart(const testing::TestInfo & /*test*/) override { simdgray_set_threads(threads_); }
+
+  unsigned threads_ = 1;
+};
+
 // A line "read SCHEMA" or "write SCHEMA" is followed by its plan, which is indented.
 TEST(Plans, AreAsRecorded) {
   std::ostringstream recorded;
@@ -86,6 +111,10 @@ int main(int argc, char **argv) {
   } else if (mode == "passes") {
     testing::GTEST_FLAG(repeat) = static_cast<int>(plan::passes().size()) + 1;
     testing::UnitTest::GetInstance()->listeners().Append(new PassSkipper);
+  } else if (mode == "ways") {
+    testing::GTEST_FLAG(repeat) =
+        std::size(WayChooser::paces) * std::size(WayChooser::thread_counts);
+    testing::UnitTest::GetInstance()->listeners().Append(new WayChooser);
   }
   return RUN_ALL_TESTS();
 }

@@ -22,6 +22,10 @@ public:
   T of(std::initializer_list<T> choices) {
     return choices.begin()[any() % choices.size()];
   }
+  // Between a buffer and its guard page: often none, or so as to keep some alignment, or any.
+  std::size_t gap(std::size_t item_size) {
+    return of<std::size_t>({0, 0, 16 * up_to(3), item_size * up_to(63 / item_size), up_to(63)});
+  }
 
 private:
   Random &random_;

@@ -108,6 +108,21 @@ TEST_P(Large, SeveralColumnsAreStreamedToAnyAddress) {
   }
 }
 
+TEST_P(Large, RecordsAreDecodedInPlaceOnThreads) {
+  simdgray::layout format{.bits = 13};
+  format.flags = std::endian::native == std::endian::big ? SIMDGRAY_BIG_ENDIAN : 0;
+  std::vector<std::uint16_t> period = random_values<std::uint16_t>(random, 1009);
+  std::ranges::for_each(period, [](std::uint16_t &value) { value >>= 3; });
+  constexpr std::size_t n = 3'000'000;
+  const Bytes values = repeated(period, n);
+  std::ranges::transform(period, period.begin(), reference::encode<std::uint16_t>);
+  Guarded memory(values.size() + 64);
+  const std::span both(memory.place<std::uint16_t>(repeated(period, n), Guarded::Edge::low, 16), n);
+  simdgray_set_threads(2);
+  EXPECT_EQ(simdgray::decode_records(format, both, both), SIMDGRAY_OK);
+  EXPECT_TRUE(memory.holds(values));
+}
+
 struct Outcome {
   Bytes records;
   std::vector<std::uint16_t> values;

@@ -172,7 +172,8 @@ TEST_P(RandomRecords, Decode) {
       const bool in_place = stream.format.stride == simdgray::size_of(type) && dice.one_in(2);
       Bytes before = in_place ? stream.records : Bytes();
       before.resize(expected.size());
-      void *const values = buffers.values.place(before, stream.edge, dice.of({0U, 0U, 3U}));
+      void *const values =
+          buffers.values.place(before, stream.edge, dice.gap(simdgray::size_of(type)));
       const void *const records =
           in_place ? values : buffers.records.place(stream.records, stream.edge);
       buffers.expect_faults(simdgray_decode_records(&layout, records, stream.n, values, type,
@@ -199,7 +200,7 @@ TEST_P(RandomRecords, EncodeThenDecode) {
       }
       const bool in_place = format.stride == simdgray::size_of(type) && dice.one_in(2);
       Bytes expected = in_place ? values : stream.records;
-      void *const records = buffers.records.place(expected, stream.edge);
+      void *const records = buffers.records.place(expected, stream.edge, dice.gap(1));
       const void *const from = in_place ? records : buffers.values.place(values, stream.edge);
       Bytes faults;
       for (std::size_t i = 0; i < stream.n; ++i) {
@@ -232,7 +233,7 @@ TEST_P(RandomRecords, TrackWholeOrCutAnywhere) {
       const bool in_place = stream.format.stride == 8 && dice.one_in(2);
       Bytes before = in_place ? stream.records : Bytes();
       before.resize(expected.size());
-      std::uint8_t *const positions = buffers.values.place(before, stream.edge);
+      std::uint8_t *const positions = buffers.values.place(before, stream.edge, dice.gap(8));
       const std::uint8_t *const records =
           in_place ? positions : buffers.records.place(stream.records, stream.edge);
       simdgray_tracker tracker{stream.max_step, 0, 0, 0};

@@ -26,14 +26,16 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
   }
   for (std::size_t at = 0, size = 0; at < stream.size(); at += size) {
     size = std::min<std::size_t>(stream.size() - at, next_cut());
-    const auto edge = dice.one_in(4) ? Guarded::Edge::low : Guarded::Edge::high;
+    const auto edge = dice.one_in(3) ? Guarded::Edge::low : Guarded::Edge::high;
     const std::span piece(input.place({stream.data() + at, stream.data() + at + size}, edge), size);
     const std::size_t capacity = reader.capacity(size) + (dice.one_in(3) ? dice.up_to(99) : 0);
+    const bool as_from_malloc = edge == Guarded::Edge::low && !dice.one_in(3);
     std::vector<void *> columns;
     columns.reserve(reader.columns());
     for (std::size_t i = 0; i < reader.columns(); ++i) {
-      columns.push_back(
-          outputs[i]->place(Bytes(capacity * simdgray::size_of(reader.type(i))), edge));
+      const std::size_t item_size = simdgray::size_of(reader.type(i));
+      columns.push_back(outputs[i]->place(Bytes(capacity * item_size), edge,
+                                          as_from_malloc ? 0 : dice.gap(item_size)));
     }
     simdgray::faults faults{7, 7, known_faults ? nullptr : each.place(Bytes(capacity, 0xEE), edge)};
     std::size_t rows = SIZE_MAX;

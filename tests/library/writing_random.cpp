@@ -126,7 +126,8 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
     ASSERT_EQ(writer.size(rows), (rows * schema.bits + 7) / 8);
     Guarded output(writer.size(rows));
     Guarded each(rows);
-    const std::span out(output.place(Bytes(writer.size(rows), 0xEE), edge), writer.size(rows));
+    const std::span out(output.place(Bytes(writer.size(rows), 0xEE), edge, dice.gap(1)),
+                        writer.size(rows));
     simdgray::faults faults{7, 7, dice.one_in(2) ? each.place(Bytes(rows, 0xEE), edge) : nullptr};
     const simdgray::status status = writer.write(starts, rows, out, &faults);
 

@@ -25,8 +25,6 @@ constexpr unsigned prefetched_record_bytes = 4096;
 constexpr unsigned streamed_record_bytes = 8192;
 // Rows of marks share these, so a plan that needs few of them gets long ones.
 constexpr std::size_t mark_words = 256;
-// Shorter calls do not repay the extra strip that aligns their stores.
-constexpr std::size_t fewest_to_align = 4096;
 
 constexpr std::size_t page = 4096;
 
@@ -68,7 +66,7 @@ public:
 
   void run() {
     const std::size_t longest = strip_length();
-    std::size_t length = job_.count >= fewest_to_align ? aligning_strip(longest) : longest;
+    std::size_t length = job_.pace.aligns ? aligning_strip(longest) : longest;
     if (stages_all_) {
       context_.columns = outlets_.staged();
       outlets_.start_streaming(row_);
@@ -106,14 +104,7 @@ private:
     return longest;
   }
 
-  // A first strip that ends where a cache line of the first column does. What it writes past its
-  // end is written again, which would not do in place. Columns that stream are aligned as they are.
   [[nodiscard]] std::size_t aligning_strip(std::size_t longest) const {
-    if (plan_.encodes || plan_.keeping_steps != 0 || plan_.column_count == 0 ||
-        job_.columns[0] == job_.records || stages_all_ ||
-        (job_.pace.streaming == Streaming::direct && plan_.column_count > 1)) {
-      return longest;
-    }
     const std::size_t size = plan_.value_bytes[0];
     const auto start = reinterpret_cast<std::uintptr_t>(job_.columns[0]) + row_ * size;
     const std::size_t rows = (0 - start) % cache_line / size;
@@ -273,6 +264,8 @@ private:
 }
 
 } // namespace
+
+constinit Thresholds thresholds;
 
 std::size_t scratch_bytes(const Plan &plan) {
   const Sizes sizes = sizes_for(plan);

@@ -16,6 +16,7 @@ enum class Streaming : Byte { none, direct, staged };
 struct Pace {
   bool in_memory = false;
   Streaming streaming = Streaming::none;
+  bool aligns = false;    // the first strip is to end where a line of the first column does
   bool is_staged = false; // its output, by the caller, so that is in the cache
   std::size_t ahead = 0;  // bytes to prefetch
 };
@@ -25,9 +26,10 @@ struct Job {
   Byte *records;     // written only when encoding
   std::size_t bytes; // that may be touched there
   std::size_t count;
-  void *const *columns; // written unless encoding
-  std::size_t capacity; // rows before this one may be touched
-  Byte *each;           // null, or a fault byte for each row
+  void *const *columns;  // written unless encoding
+  std::size_t capacity;  // rows before this one may be touched
+  Byte *each;            // null, or a fault byte for each row
+  bool in_place = false; // the one column is the records
   State state = {};
   Headers headers = {};
   std::size_t first_row = 0;
@@ -50,6 +52,18 @@ inline void add(Outcome &total, const Outcome &part) {
   total.rows += part.rows;
   add(total.faults, part.faults);
 }
+
+// The sizes at which a call begins to run in another way. Only the tests change them, so that short
+// calls take every way.
+struct Thresholds {
+  std::size_t most_at_once = 4096;                     // records, for run_at_once
+  std::size_t fewest_to_align = 4096;                  // records that repay the extra strip
+  std::size_t fewest_to_stream = 16384;                // one frame's do not repay ending a stream
+  std::size_t in_memory_bytes = std::size_t{1} << 20;  // below it a call works in the cache
+  std::size_t streaming_bytes = std::size_t{32} << 20; // or half the last-level cache, if less
+  std::size_t bytes_per_thread = std::size_t{2} << 20; // starting one costs a quarter as much
+};
+extern constinit Thresholds thresholds;
 
 // The bytes of scratch memory that suit a plan.
 std::size_t scratch_bytes(const Plan &plan);
@@ -93,11 +107,11 @@ inline Wanted wanted_of(const Plan &plan, const Job &job, const Tally &so_far) {
 // past them is written again, so nothing needs copying.
 inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Job &job,
                         Tally &faults) {
-  constexpr std::size_t most = 4096;
+  constexpr std::size_t most = Thresholds().most_at_once;
   const std::size_t head = job.count % group;
   if (plan.step_count != 1 || plan.column_count != 1 || plan.overhang != 0 || job.count < group ||
-      job.count > most || job.count * plan.record_bits / 8 > job.bytes ||
-      (head != 0 && job.columns[0] == job.records)) {
+      job.count > thresholds.most_at_once || job.count * plan.record_bits / 8 > job.bytes ||
+      (head != 0 && job.in_place)) {
     return false;
   }
   const Step &step = plan.steps[0];
