@@ -14,10 +14,12 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def shared(name):
-    """Real data is kept beside the checkout."""
-    path = ROOT.parent / "shared" / name
+    """Real data lies beside the checkout. A strict run may lack all of it, but not a part."""
+    folder = ROOT.parent / "shared"
+    path = folder / name
     if not path.exists():
-        pytest.skip(f"{path} is absent")
+        is_strict = os.environ.get("SIMDGRAY_STRICT") == "ON" and folder.exists()
+        (pytest.fail if is_strict else pytest.skip)(f"{path} is absent")
     return path
 
 

@@ -59,10 +59,10 @@ static_assert(SIMDGRAY_FAULT_STATUS == 1 && SIMDGRAY_FAULT_PARITY == 2 &&
 
 TEST(Status, EachHasItsOwnMessage) {
   std::set<std::string> messages;
-  for (int status = -7; status <= 1; ++status) {
+  for (int status = SIMDGRAY_ERROR_MEMORY - 1; status <= SIMDGRAY_FAULTY; ++status) {
     messages.insert(simdgray_status_message(static_cast<simdgray_status>(status)));
   }
-  EXPECT_EQ(messages.size(), 9U);
+  EXPECT_EQ(messages.size(), 11U); // with that of an unknown one
 }
 
 TEST(Status, VersionIsTheHeaders) {

@@ -105,7 +105,8 @@ TEST_P(Planes, CaptureAsOpenCvDecodesIt) {
   const Bytes frames = contents("frames.bin");
   const Bytes answers = contents("expected.bin");
   if (frames.empty() || answers.empty()) {
-    GTEST_SKIP() << SIMDGRAY_TEST_DATA "/light is absent";
+    skip_for_lack_of(SIMDGRAY_TEST_DATA "/light");
+    return;
   }
   constexpr std::size_t pixels = std::size_t{96} * 127;
   Coordinates axes[2] = {Coordinates(pixels), Coordinates(pixels)};

@@ -123,7 +123,8 @@ void expect_capture(const std::string &name, const layout &format) {
   std::ifstream file(path + ".bin", std::ios::binary);
   std::ifstream answers(path + ".expected.csv");
   if (!file || !answers) {
-    GTEST_SKIP() << path << " is absent";
+    skip_for_lack_of(path);
+    return;
   }
   const Bytes samples(std::istreambuf_iterator<char>(file), {});
   Bytes values(samples.size());

@@ -61,7 +61,8 @@ TEST_P(KnownSchemas, Vmm3Capture) {
   std::ifstream file(path + ".bin", std::ios::binary);
   std::ifstream answers(path + ".expected.csv");
   if (!file || !answers) {
-    GTEST_SKIP() << path << " is absent";
+    skip_for_lack_of(path);
+    return;
   }
   const Bytes stream(std::istreambuf_iterator<char>(file), {});
   std::ifstream example(SIMDGRAY_EXAMPLES "/schemas/vmm3.schema");

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <filesystem>
 #include <random>
 #include <span>
 #include <string>
@@ -45,6 +46,16 @@ inline std::vector<std::string> backend_names() {
   INSTANTIATE_TEST_SUITE_P(, Suite, testing::ValuesIn(backend_names()),                            \
                            [](const auto &test) { return test.param; })
 // NOLINTEND(bugprone-macro-parentheses)
+
+// Real data lies beside the checkout. A strict run allows all of it to be absent, but not a part.
+inline void skip_for_lack_of(const std::string &path) {
+  const char *const strict = std::getenv("SIMDGRAY_STRICT");
+  if (strict != nullptr && strict == std::string_view("ON") &&
+      std::filesystem::exists(SIMDGRAY_TEST_DATA)) {
+    FAIL() << path << " is absent";
+  }
+  GTEST_SKIP() << path << " is absent";
+}
 
 void for_each_width(auto test) {
   test(std::uint8_t{});

@@ -61,7 +61,8 @@ TEST_P(KnownWriting, Vmm3CaptureComesBackAsItWas) {
   const std::string path = SIMDGRAY_TEST_DATA "/packets/vmm3.bin";
   std::ifstream file(path, std::ios::binary);
   if (!file) {
-    GTEST_SKIP() << path << " is absent";
+    skip_for_lack_of(path);
+    return;
   }
   const Bytes stream(std::istreambuf_iterator<char>(file), {});
   Bytes hits;
