@@ -60,10 +60,9 @@ private:
     const schema::Bits bits = column.field.view();
     const Coding coding = coding_of(column.options, column.kind == Kind::gray);
     const auto reads_it = [&](const Statement &other) {
-      const schema::Bits list =
-          other.kind == Kind::parity ? other.field.view() : other.condition.list.view();
-      return std::ranges::any_of(
-          list, [&](unsigned bit) { return bit >= bits.back() && bit <= bits.front(); });
+      return std::ranges::any_of(other.tested_bits(), [&](unsigned bit) {
+        return bit >= bits.back() && bit <= bits.front();
+      });
     };
     return schema_.record_bits % 8 == 0 && schema::run_width(bits, quad_bits) == bits.size() &&
            size_of(column.type) <=
@@ -120,7 +119,7 @@ private:
         test(steps_, field, interval_of(each.condition), failed);
       });
     } else if (each.kind == Kind::parity && filling_.varies(each.field.view()) &&
-               std::ranges::count(filling_.repairs, &each, &schema::Filling::Repair::parity) == 0) {
+               !filling_.is_repaired(each)) {
       check_parity(steps_, assemble(steps_, scattered(each.field.view())),
                    low_bits(each.field.count), each.odd);
     }

@@ -2,6 +2,7 @@
 
 #include "tokens.hpp"
 
+#include <optional>
 #include <utility>
 
 namespace simdgray::schema {
@@ -15,14 +16,57 @@ bool counts_in(const Statement &parity, unsigned bit) {
   return std::ranges::count(parity.field.view(), bit) % 2 != 0;
 }
 
+// For each bit of a record, the tests and parities that read it, each once and in their order.
+class Readers {
+public:
+  explicit Readers(const Schema &schema)
+      : lists_(schema.record_bits), storage_(schema.statements.size() * most_listed_bits) {
+    if (!*this) {
+      return;
+    }
+    const auto for_each_use = [&](auto visit) {
+      for (const Statement &each : schema.statements) {
+        std::ranges::for_each(each.tested_bits(), [&](unsigned bit) { visit(each, bit); });
+      }
+    };
+    for_each_use([&](const Statement & /*each*/, unsigned bit) { ++lists_[bit].room; });
+    const Statement **next = storage_.data();
+    for (List &list : lists_) {
+      list.first = std::exchange(next, next + list.room);
+    }
+    for_each_use([&](const Statement &each, unsigned bit) {
+      if (List &list = lists_[bit]; list.count == 0 || list.first[list.count - 1] != &each) {
+        list.first[list.count++] = &each;
+      }
+    });
+  }
+  // False if there was no memory.
+  explicit operator bool() const { return lists_ && storage_; }
+
+  [[nodiscard]] std::span<const Statement *const> of(unsigned bit) const {
+    return {lists_[bit].first, lists_[bit].count};
+  }
+
+private:
+  struct List {
+    const Statement **first;
+    std::size_t count;
+    std::size_t room;
+  };
+
+  Array<List> lists_;
+  Array<const Statement *> storage_;
+};
+
 class Filler : Tokens {
 public:
   Filler(const Schema &schema, Filling &filling, std::span<char> problem)
       : Tokens("", problem), schema_(schema), filling_(filling), values_(schema.record_bits),
-        order_(schema.record_bits), parities_(schema.record_bits) {}
+        order_(schema.record_bits), readers_(schema), open_parities_(schema.record_bits),
+        is_due_(schema.statements.size()) {}
 
   simdgray_status fill() {
-    if (!values_ || !order_ || !parities_) {
+    if (!values_ || !order_ || !readers_ || !open_parities_ || !is_due_) {
       return SIMDGRAY_ERROR_MEMORY;
     }
     place_columns();
@@ -100,10 +144,16 @@ private:
         }
       }
     }
-    const auto fails = [&](const Statement &each) {
-      return each.is_test() ? !may_pass(each.condition)
-                            : each.kind == Kind::parity && !may_be_right(each);
+    const auto fails = [&](const Statement *each) {
+      return each->is_test() ? !may_pass(each->condition) : !may_be_right(*each);
     };
+    for (const Statement &each : schema_.statements) {
+      if (each.is_test() && fails(&each)) {
+        line = each.line;
+        fail("no record can pass this test and the others");
+        return;
+      }
+    }
     std::size_t tries_left = 4 * count + 4096;
     line = 0;
     for (std::size_t depth = 0; depth < count;) {
@@ -120,9 +170,10 @@ private:
         continue;
       }
       value = value == Value::open ? Value::zero : Value::one;
-      const auto failing = std::ranges::find_if(schema_.statements, fails);
-      depth += failing == schema_.statements.end() ? 1 : 0;
-      line = failing != schema_.statements.end() ? std::max(line, failing->line) : line;
+      const auto readers = readers_.of(order_[depth]);
+      const auto failing = std::ranges::find_if(readers, fails);
+      depth += failing == readers.end() ? 1 : 0;
+      line = failing != readers.end() ? std::max(line, (*failing)->line) : line;
     }
     for (std::size_t bit = 0; bit < values_.size(); ++bit) {
       if (filling_.bits[bit] == Bit::zero && values_[bit] == Value::one) {
@@ -131,37 +182,47 @@ private:
     }
   }
 
+  bool &is_due(const Statement &each) {
+    return is_due_[static_cast<std::size_t>(&each - schema_.statements.data())];
+  }
+
+  // Gives a parity the highest of its free bits that no other open one reads, if it has any.
+  void try_to_repair(const Statement &parity) {
+    const Bits bits = parity.field.view();
+    std::optional<std::uint16_t> highest;
+    for (const std::uint16_t bit : bits) {
+      if (filling_.bits[bit] == Bit::zero && values_[bit] == Value::untested &&
+          open_parities_[bit] == 1 && counts_in(parity, bit)) {
+        highest = std::max(highest.value_or(0), bit);
+      }
+    }
+    if (!highest) {
+      return;
+    }
+    Filling::Repair *const end = filling_.repair_storage.end();
+    filling_.repairs = {end - filling_.repairs.size() - 1, end};
+    filling_.repairs.front() = {&parity, *highest};
+    filling_.bits[*highest] = Bit::parity;
+    for (const std::uint16_t &bit : bits) {
+      if (&*std::ranges::find(bits, bit) == &bit && --open_parities_[bit] == 1) {
+        std::ranges::for_each(readers_.of(bit), [&](auto reader) { is_due(*reader) = true; });
+      }
+    }
+  }
+
   // A parity with a free bit that no other reads can be made right last. That frees the others.
   void choose_parity_bits() {
-    Filling::Repair *const end = filling_.repair_storage.end();
-    const auto is_left = [&](const Statement &each) {
-      return each.kind == Kind::parity &&
-             std::ranges::count(filling_.repairs, &each, &Filling::Repair::parity) == 0;
-    };
-    const auto count_readers = [&](const Statement &parity, int change) {
-      for (const unsigned bit : parity.field.view()) {
-        parities_[bit] += change;
-      }
-    };
-    for (const Statement &each : schema_.statements) {
-      count_readers(each, each.kind == Kind::parity ? 1 : 0);
+    for (unsigned bit = 0; bit < schema_.record_bits; ++bit) {
+      open_parities_[bit] = static_cast<std::size_t>(
+          std::ranges::count(readers_.of(bit), Kind::parity, &Statement::kind));
     }
+    std::ranges::fill(is_due_, true);
     for (std::size_t before = SIZE_MAX;
          std::exchange(before, filling_.repairs.size()) != filling_.repairs.size();) {
       for (const Statement &each : schema_.statements) {
-        int highest = -1;
-        for (const int bit : each.kind == Kind::parity ? each.field.view() : Bits()) {
-          const auto at = static_cast<unsigned>(bit);
-          const bool is_free = filling_.bits[at] == Bit::zero && values_[at] == Value::untested;
-          const bool is_own = is_free && counts_in(each, at) &&
-                              parities_[at] == std::ranges::count(each.field.view(), at);
-          highest = is_own ? std::max(highest, bit) : highest;
-        }
-        if (highest >= 0 && is_left(each)) {
-          filling_.repairs = {end - filling_.repairs.size() - 1, end};
-          filling_.repairs.front() = {&each, static_cast<std::uint16_t>(highest)};
-          filling_.bits[static_cast<unsigned>(highest)] = Bit::parity;
-          count_readers(each, -1);
+        if (each.kind == Kind::parity && std::exchange(is_due(each), false) &&
+            !filling_.is_repaired(each)) {
+          try_to_repair(each);
         }
       }
     }
@@ -179,7 +240,9 @@ private:
   Filling &filling_;
   Array<Value> values_;
   Array<std::uint16_t> order_; // in which the bits are tried
-  Array<int> parities_;        // that read each bit, and have no bit of their own yet
+  Readers readers_;
+  Array<std::size_t> open_parities_; // that read each bit, and have no bit of their own yet
+  Array<bool> is_due_;               // of each statement: it is a parity that may have one by now
 };
 
 } // namespace

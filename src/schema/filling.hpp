@@ -18,6 +18,9 @@ struct Filling {
   Array<Repair> repair_storage;
   std::span<Repair> repairs; // in an order in which none spoils an earlier one
 
+  [[nodiscard]] bool is_repaired(const Statement &parity) const {
+    return std::ranges::count(repairs, &parity, &Repair::parity) != 0;
+  }
   [[nodiscard]] bool varies(Bits list) const {
     return std::ranges::any_of(list, [&](unsigned bit) { return bits[bit] >= Bit::of_column; });
   }

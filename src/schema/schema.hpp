@@ -36,8 +36,10 @@ constexpr unsigned run_width(Bits bits, unsigned longest) {
   return width;
 }
 
+constexpr std::size_t most_listed_bits = 64;
+
 struct BitList {
-  std::uint16_t bits[64];
+  std::uint16_t bits[most_listed_bits];
   unsigned count;
 
   [[nodiscard]] Bits view() const { return {bits, count}; }
@@ -57,6 +59,7 @@ struct Statement {
 
   Kind kind;
   unsigned line;
+  std::string_view text;
   Condition condition; // to keep, check or sync by; of a column, its `from`
   BitList field;       // of a column, or for parity
   bool odd;            // for parity
@@ -76,6 +79,9 @@ struct Statement {
   [[nodiscard]] bool is_test() const { return kind <= Kind::sync; } // keep, check or sync
   [[nodiscard]] bool is_column() const { return kind >= Kind::gray; }
   [[nodiscard]] bool is_delivered() const { return is_column() && !hidden; }
+  [[nodiscard]] Bits tested_bits() const {
+    return kind == Kind::parity ? field.view() : condition.list.view();
+  }
   [[nodiscard]] bool has_source() const { return is_column() && condition.list.count != 0; }
 };
 
