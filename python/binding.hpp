@@ -75,3 +75,8 @@ inline PyObject *value_error(const char *message) {
   PyErr_SetString(PyExc_ValueError, message);
   return nullptr;
 }
+
+inline PyObject *memory_error() {
+  PyErr_SetString(PyExc_MemoryError, simdgray_status_message(SIMDGRAY_ERROR_MEMORY));
+  return nullptr;
+}

@@ -38,7 +38,7 @@ PyObject *new_reader(PyObject * /*module*/, PyObject *arguments) {
   if (status != SIMDGRAY_OK) {
     // Through a format, which replaces a character that a quotation has cut in two.
     return status == SIMDGRAY_ERROR_SCHEMA ? PyErr_Format(PyExc_ValueError, "%s", problem)
-                                           : PyErr_NoMemory();
+                                           : memory_error();
   }
   PyObject *const capsule = PyCapsule_New(
       reader, capsule_name, [](PyObject *owner) { simdgray_reader_free(reader_in(owner)); });
@@ -106,7 +106,8 @@ PyObject *judge_end(PyObject * /*module*/, PyObject *arguments) {
     return nullptr;
   }
   const simdgray::common::StreamEnd end = simdgray::common::judge_end(reader, size);
-  return Py_BuildValue("KKiK", end.skipped, end.first_skipped, end.cut, end.cut_offset);
+  return Py_BuildValue("KKiKN", end.skipped, end.first_skipped, end.cut, end.cut_offset,
+                       PyBool_FromLong(end.lacks_records ? 1 : 0));
 }
 
 // Columns that several reads fill, one after the other.
@@ -177,7 +178,7 @@ PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
          ++i) {
       const std::size_t length = std::min(lengths.as<std::size_t>()[i], bytes.size());
       latest = table.read(bytes.first(length));
-      cut.as<bool>()[i] = simdgray_reader_end_frame(table.reader) != 0;
+      cut.as<bool>()[i] = simdgray::common::end_datagram(table.reader);
       bytes = bytes.subspan(length);
     }
     return latest;

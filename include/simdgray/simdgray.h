@@ -299,7 +299,9 @@ typedef struct simdgray_stream {
   uint64_t records; /* found so far, kept or not */
   uint64_t first_skipped; /* its offset; UINT64_MAX if none was */
   uint64_t cut;           /* the simdgray_cut that the end of a file would make here */
-  uint64_t cut_offset;    /* of that record, or of that frame's header */
+  /* Of that record, or of that frame's header. With no cut it is the end of the stream, unless the
+   * last frame is of a fixed size and lacks some of its records. */
+  uint64_t cut_offset;
 } simdgray_stream;
 
 /* Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL or _SIZE. */

@@ -33,7 +33,7 @@ def _warn_of_skipped(count: int, place: str) -> None:
 
 
 def _judge_end(reader: Reader, size: int) -> None:
-    skipped, first_skipped, cut, cut_offset = _core.judge_end(reader._reader, size)
+    skipped, first_skipped, cut, cut_offset, lacks_records = _core.judge_end(reader._reader, size)
     at = f"at offset {cut_offset}: the data ends"
     if cut == _Cut.LENGTH:
         raise ValueError(f"partial frame {at} inside its stated length")
@@ -42,6 +42,8 @@ def _judge_end(reader: Reader, size: int) -> None:
     if cut == _Cut.RECORD:
         raise ValueError(f"partial record {at} after {reader.pending} of its bits")
     _warn_of_skipped(skipped, f"offset {first_skipped}")
+    if lacks_records:
+        warn(f"the last frame, at offset {cut_offset}, is cut short")
 
 
 def _tables(
@@ -77,7 +79,8 @@ def read(
     """The columns of a whole capture: any buffer, a path, or a binary file object.
 
     One that ends inside a record, a header or a stated length raises ValueError. Bytes that are
-    skipped for `sync` get a warning, and so do those at the end of such a stream.
+    skipped for `sync` get a warning, and so do those at the end of such a stream, and a last frame
+    of a fixed size that lacks some records.
     """
     reader = Reader(schema)
     [table] = _tables(reader, *pieces_of(buffer, reader._bytes_of), sys.maxsize, return_faults)

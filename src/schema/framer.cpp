@@ -20,8 +20,11 @@ Framer::Cut Framer::cut() const {
   if (phase_ == Phase::rest_of_header) {
     return {SIMDGRAY_CUT_HEADER, frame_offset_};
   }
-  return {phase_ == Phase::head && held_ != 0 ? SIMDGRAY_CUT_HEADER : SIMDGRAY_CUT_NONE,
-          offset_ - held_};
+  if (phase_ == Phase::head && held_ != 0) {
+    return {SIMDGRAY_CUT_HEADER, offset_ - held_};
+  }
+  const bool lacks_records = frame().kind == Frame::Kind::fixed && phase_ == Phase::payload;
+  return {SIMDGRAY_CUT_NONE, lacks_records ? frame_offset_ : offset_};
 }
 
 // By whole periods of the stream, and then the rest, so that nothing overflows.

@@ -44,6 +44,10 @@ Outcome end_stream(const Options &options, const std::string &source, PacketTabl
     }
     report(source + ": warning: " + what);
   }
+  if (end.lacks_records) {
+    report(source + ": warning: the last frame, at offset " +
+           std::to_string(options.skip.value_or(0) + end.cut_offset) + ", is cut short");
+  }
   if (end.cut != SIMDGRAY_CUT_NONE) {
     const std::string what =
         source + ": ends inside " + describe_cut(packets, options.skip.value_or(0));
