@@ -1,6 +1,6 @@
 // Writing by a schema. A writer keeps no state, so each call makes its own.
 #include "binding.hpp"
-#include "common/statements.hpp"
+#include "common/field_eraser.hpp"
 
 namespace {
 
@@ -15,8 +15,8 @@ bool is_made(const simdgray::writer &writer) {
   return bool(writer);
 }
 
-// The bits of a record, and for each column its name, its type and the bytes of its blank value.
-PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) try {
+// The bits of a record, and for each column its name and its type.
+PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) {
   const char *schema = nullptr;
   if (PyArg_ParseTuple(arguments, "s:write", &schema) == 0) {
     return nullptr;
@@ -25,29 +25,27 @@ PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) try {
   if (!is_made(writer)) {
     return nullptr;
   }
-  const std::vector<std::uint64_t> blanks = simdgray::common::blank_values(schema);
-  PyObject *const columns =
-      blanks.size() == writer.columns() ? PyTuple_New(std::ssize(blanks)) : PyErr_NoMemory();
-  for (std::size_t i = 0; columns != nullptr && i < blanks.size(); ++i) {
-    PyObject *const column = Py_BuildValue("siK", writer.name(i), writer.type(i), blanks[i]);
+  PyObject *const columns = PyTuple_New(static_cast<Py_ssize_t>(writer.columns()));
+  for (std::size_t i = 0; columns != nullptr && i < writer.columns(); ++i) {
+    PyObject *const column = Py_BuildValue("si", writer.name(i), writer.type(i));
     if (column == nullptr || PyTuple_SetItem(columns, static_cast<Py_ssize_t>(i), column) < 0) {
       Py_DECREF(columns);
       return nullptr;
     }
   }
   return Py_BuildValue("nN", writer.size(8), columns);
-} catch (const std::bad_alloc &) {
-  return PyErr_NoMemory();
 }
 
-// Writes a row for each of the fault bytes.
+// Writes a row for each of the fault bytes. The misfits are the places, in all columns end to end,
+// of the values that the columns' types could not hold.
 PyObject *write_rows(PyObject * /*module*/, PyObject *arguments) try {
   const char *schema = nullptr;
   PyObject *arrays = nullptr;
   Buffer out;
   Buffer each;
-  if (PyArg_ParseTuple(arguments, "sOO&O&", &schema, &arrays, to_output, &out, to_output, &each) ==
-      0) {
+  Buffer misfits;
+  if (PyArg_ParseTuple(arguments, "sOO&O&O&", &schema, &arrays, to_input, &misfits, to_output, &out,
+                       to_output, &each) == 0) {
     return nullptr;
   }
   simdgray::writer writer(schema);
@@ -69,9 +67,19 @@ PyObject *write_rows(PyObject * /*module*/, PyObject *arguments) try {
   simdgray::faults faults{0, 0, each.as<std::uint8_t>().data()};
   const simdgray::status status =
       without_gil([&] { return writer.write(columns, each.size, out.as<char>(), &faults); });
-  return status < 0 ? value_error(simdgray_status_message(status)) : Py_NewRef(Py_None);
+  if (status < 0) {
+    return value_error(simdgray_status_message(status));
+  }
+  if (misfits.size != 0) {
+    const simdgray::common::FieldEraser eraser(schema);
+    for (const std::size_t place : misfits.as<std::size_t>()) {
+      const std::size_t row = place % each.size;
+      faults.each[row] = eraser.erase(out.as<std::uint8_t>().data(), row, place / each.size);
+    }
+  }
+  return Py_NewRef(Py_None);
 } catch (const std::bad_alloc &) {
-  return PyErr_NoMemory();
+  return memory_error();
 }
 
 } // namespace

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arguments import TYPES, Array, unmasked
-from ._faults import Fault, Faults, reported
+from ._faults import Faults, reported
 from ._schema import Schema, text_of
 
 Bytes: TypeAlias = NDArray[np.uint8]
@@ -41,18 +41,17 @@ def _integers(name: str, column: Any) -> Array:
     raise TypeError(f"column {name!r} must hold integers and no missing value, not {values.dtype}")
 
 
-def _as_type(values: Array, dtype: np.dtype[Any], blank: int) -> tuple[Array, Array | None]:
-    """The values in that type and, if some may not fit, which do not. Those become blank."""
+def _as_type(values: Array, dtype: np.dtype[Any]) -> tuple[Array, NDArray[np.intp]]:
+    """The values in that type, and the rows of those that it cannot hold."""
     if np.can_cast(values.dtype, dtype):
-        return np.require(values, dtype, ["C", "A"]), None
+        return np.require(values, dtype, ["C", "A"]), np.empty(0, np.intp)
     lowest, highest = np.iinfo(dtype).min, np.iinfo(dtype).max
     if values.dtype != object:  # older NumPy compares with other ints as floats
         own = np.iinfo(values.dtype)
         lowest, highest = max(lowest, own.min), min(highest, own.max)
     misfits = (values < values.dtype.type(lowest)) | (values > values.dtype.type(highest))
     converted = (np.where(misfits, 0, values) if values.dtype == object else values).astype(dtype)
-    converted[misfits] = np.array([blank], np.uint64).view(dtype)[0]
-    return converted, misfits
+    return converted, np.flatnonzero(misfits)
 
 
 @overload
@@ -72,21 +71,21 @@ def write(
     if not wanted:
         raise ValueError("the schema has no gray or plain column to write")
     names = _names_in(table)
-    for name, _, _ in wanted:
+    for name, _ in wanted:
         if name not in names:
             raise ValueError(f"the table has no column {name!r}, only {names}")
-    given = {name: _integers(name, table[name]) for name, _, _ in wanted}
+    given = {name: _integers(name, table[name]) for name, _ in wanted}
     lengths = {name: len(values) for name, values in given.items()}
     rows = max(lengths.values())
     if rows != min(lengths.values()):
         raise ValueError(f"the columns must be equally long, not {lengths}")
 
-    converted = [_as_type(given[name], TYPES[number], blank) for name, number, blank in wanted]
+    columns, misfits = zip(
+        *(_as_type(given[name], TYPES[kind]) for name, kind in wanted), strict=True
+    )
+    places = np.concatenate([own + column * rows for column, own in enumerate(misfits)])
     records, each = np.empty((rows * record_bits + 7) // 8, np.uint8), np.empty(rows, np.uint8)
-    _core.write(text, tuple(values for values, _ in converted), records, each)
-    for _, misfits in converted:
-        if misfits is not None:
-            each[misfits] |= np.uint8(Fault.RANGE)
+    _core.write(text, columns, places, records, each)
     flagged = int(np.count_nonzero(each))
     first = int(np.argmax(each != 0)) if flagged else 0
     return reported(records, each if return_faults else None, flagged, first)

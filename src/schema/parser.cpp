@@ -73,6 +73,7 @@ private:
   // ---- Statements ----
 
   void statement() {
+    const char *const start = position();
     if (keyword("record")) {
       record();
       return;
@@ -98,6 +99,7 @@ private:
       condition(made.condition);
     }
     if (!failed()) {
+      made.text = {start, position()};
       schema_.storage[schema_.statements.size()] = made;
       schema_.statements = {schema_.storage.data(), schema_.statements.size() + 1};
     }

@@ -21,6 +21,8 @@ public:
 
   [[nodiscard]] bool is_done() const { return rest_.empty(); }
 
+  [[nodiscard]] const char *position() const { return rest_.data(); }
+
   bool skip(std::string_view text) {
     const bool found =
         rest_.size() >= text.size() && std::equal(text.begin(), text.end(), rest_.begin());

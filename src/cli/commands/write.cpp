@@ -1,11 +1,13 @@
 // `write`: the rows of a table, as a schema describes them, to records.
 #include "commands.hpp"
-#include "common/statements.hpp"
+#include "common/field_eraser.hpp"
 #include "convert/fault_log.hpp"
 #include "convert/named_cells.hpp"
 #include "io/failure.hpp"
 #include "io/messages.hpp"
 #include "text/number_printing.hpp"
+
+#include <deque>
 
 namespace simdgray::cli {
 namespace {
@@ -77,12 +79,8 @@ class RowWriter {
 public:
   RowWriter(const Options &options, const Streams &streams)
       : streams_(streams), writer_(options.schema),
-        printer_(options, reader(options.schema).describe()),
-        blanks_(common::blank_values(options.schema)), log_(streams.faults, "row,line"),
-        columns_(writer_.columns()) {
-    if (blanks_.empty()) {
-      throw std::bad_alloc();
-    }
+        printer_(options, reader(options.schema).describe()), eraser_(options.schema),
+        log_(streams.faults, "row,line"), columns_(writer_.columns()) {
     capacity_ = 8 * std::clamp<std::size_t>(chunk_bytes / writer_.size(8), 1, 256);
   }
 
@@ -95,38 +93,38 @@ public:
   }
 
   void add(const Cells &cells, std::uint64_t line, const Notation &notation) {
-    bool fits = true;
     for (std::size_t i = 0; i < cells.size(); ++i) {
       const std::optional<Number> number = number_of(cells, i, line, notation);
-      const bool is_held = number && holds(writer_.type(i), *number);
+      if (!number || !holds(writer_.type(i), *number)) {
+        misfits_.push_back({written_ + lines_.size(), i});
+      }
       const std::size_t size = size_of(writer_.type(i));
-      const std::uint64_t value =
-          is_held ? number->bits() << (std::endian::native == std::endian::big ? 64 - 8 * size : 0)
-                  : blanks_[i];
+      const std::uint64_t value = number.value_or(Number()).bits()
+                                  << (std::endian::native == std::endian::big ? 64 - 8 * size : 0);
       columns_[i].append(reinterpret_cast<const char *>(&value), size);
-      fits = fits && is_held;
     }
-    rows_.push_back({line, fits});
-    if (rows_.size() == capacity_) {
+    lines_.push_back(line);
+    if (lines_.size() == capacity_) {
       write(capacity_);
     }
   }
 
   // All that need not wait for the next row.
   void flush() {
-    write(printer_.is_stream() && writer_.size(8) % 8 != 0 ? rows_.size() / 8 * 8 : rows_.size());
+    write(printer_.is_stream() && writer_.size(8) % 8 != 0 ? lines_.size() / 8 * 8 : lines_.size());
   }
 
   Outcome finish() {
-    write(rows_.size());
+    write(lines_.size());
     return {written_ != 0,
             log_.sum_up(streams_.source.name(), "; such a field was written as zeros")};
   }
 
 private:
-  struct Origin {
-    std::uint64_t line;
-    bool fits; // each value its column's type
+  // A value that its column's type cannot hold.
+  struct Misfit {
+    std::uint64_t row;
+    std::size_t column;
   };
 
   // None if it has more than 64 bits. Throws Failure.
@@ -146,7 +144,7 @@ private:
       return parsed.problem == Problem::none ? std::optional(parsed.number) : std::nullopt;
     }
     const bool may_be_heading =
-        written_ + rows_.size() == 0 && parsed.problem == Problem::not_a_number;
+        written_ + lines_.size() == 0 && parsed.problem == Problem::not_a_number;
     throw Failure(place(streams_.source.name(), line) + "in the column " +
                   excerpt(writer_.name(column)) + ", " +
                   (cell.empty() ? "the cell is empty"
@@ -164,9 +162,14 @@ private:
     if (const status result = writer_.write(starts, count, bytes, &found); result < 0) {
       throw Failure(simdgray_status_message(result));
     }
+    for (; !misfits_.empty() && misfits_.front().row < written_ + count; misfits_.pop_front()) {
+      const auto row = static_cast<std::size_t>(misfits_.front().row - written_);
+      each[row] = eraser_.erase(reinterpret_cast<std::uint8_t *>(bytes.data()), row,
+                                misfits_.front().column);
+    }
     for (std::size_t i = 0; i < count; ++i) {
-      const auto line = [&] { return std::to_string(rows_[i].line); };
-      if (const unsigned kinds = each[i] | (rows_[i].fits ? 0U : unsigned{SIMDGRAY_FAULT_RANGE})) {
+      const auto line = [&] { return std::to_string(lines_[i]); };
+      if (const unsigned kinds = each[i]) {
         log_.add(
             kinds, [&] { return std::to_string(written_ + i) + "," + line(); },
             [&] { return "line " + line(); });
@@ -175,7 +178,7 @@ private:
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       columns_[i].erase(0, count * size_of(writer_.type(i)));
     }
-    rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(count));
+    lines_.erase(lines_.begin(), lines_.begin() + static_cast<std::ptrdiff_t>(count));
     written_ += count;
     out_.clear();
     printer_.print(bytes, count, out_);
@@ -186,11 +189,12 @@ private:
   const Streams &streams_;
   writer writer_;
   RecordPrinter printer_;
-  std::vector<std::uint64_t> blanks_;
+  common::FieldEraser eraser_;
   FaultLog log_;
   std::size_t capacity_ = 0; // in rows
   std::vector<std::string> columns_;
-  std::vector<Origin> rows_;
+  std::vector<std::uint64_t> lines_; // of the rows
+  std::deque<Misfit> misfits_;
   std::uint64_t written_ = 0;
   TextBuffer out_;
 };

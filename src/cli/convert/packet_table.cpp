@@ -1,6 +1,6 @@
 #include "packet_table.hpp"
 
-#include "common/statements.hpp"
+#include "common/parsed_schema.hpp"
 
 namespace simdgray::cli {
 namespace {
@@ -34,8 +34,18 @@ void spread(char *to, std::size_t stride, const void *column, std::size_t rows) 
 
 // A schema with the same rows, and their records' numbers as its one column. The schema itself may
 // have no room for another.
-std::string numbering_schema(std::string_view schema) {
-  return common::only_statements(schema, {"record", "frame", "sync", "keep"}) + "index i";
+std::string numbering_schema(const std::string &text) {
+  const schema::Schema parsed = common::parsed(text);
+  std::string kept;
+  std::string_view index = "index i"; // no longer than the column that it replaces
+  const char *next = text.data();
+  for (const schema::Statement &each : parsed.statements) {
+    if (each.is_column()) {
+      kept.append(next, each.text.data()).append(std::exchange(index, ""));
+      next = each.text.data() + each.text.size();
+    }
+  }
+  return kept.append(next);
 }
 
 } // namespace
