@@ -18,6 +18,7 @@ target_link_libraries(library_tests PRIVATE simdgray::simdgray GTest::gtest_main
 set_target_properties(library_tests PROPERTIES ENABLE_EXPORTS ON)
 
 add_executable(first_calls_test library/first_calls.cpp)
+target_compile_definitions(first_calls_test PRIVATE ${data_folders})
 target_link_libraries(first_calls_test PRIVATE simdgray::simdgray GTest::gtest_main)
 
 include(GoogleTest)

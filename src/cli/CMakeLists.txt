@@ -6,9 +6,9 @@ add_library(simdgray_cli_core OBJECT
   commands/convert_raw.cpp commands/convert_text.cpp commands/read.cpp commands/sequence.cpp
   commands/write.cpp
   convert/column_converter.cpp convert/dump_lines.cpp convert/fault_log.cpp convert/log_lines.cpp
-  convert/named_cells.cpp convert/number_lines.cpp convert/packet_table.cpp convert/passed_over.cpp convert/raw_input.cpp
-  convert/record_converter.cpp convert/rewriter.cpp
-  io/containers.cpp io/files.cpp io/messages.cpp io/npy.cpp io/progress.cpp io/read_ahead.cpp
+  convert/number_lines.cpp convert/packet_table.cpp convert/passed_over.cpp convert/raw_input.cpp
+  convert/record_converter.cpp convert/rewriter.cpp convert/table_reader.cpp
+  io/files.cpp io/messages.cpp io/npy.cpp io/progress.cpp io/read_ahead.cpp
   sniff/fit.cpp sniff/headings.cpp sniff/label_sample.cpp sniff/list_titles.cpp
   sniff/row_shape.cpp sniff/sniffer.cpp
   text/column_names.cpp text/dialect.cpp text/encoding.cpp text/labels.cpp text/looks.cpp

@@ -5,6 +5,7 @@
 #include "io/messages.hpp"
 #include "io/system.hpp"
 
+#include <cstdio>
 #include <future>
 #include <thread>
 
@@ -66,7 +67,10 @@ int convert(const Options &options) {
   }
   std::unique_ptr<Input> input = opening.get();
   if (system::same_regular_file(input->descriptor(), output.descriptor())) {
-    throw Failure(input->name() + " is the output too; use -o to convert a file in place");
+    throw Failure(input->name() + " is the output too; " +
+                  (options.command == Command::decode || options.command == Command::encode
+                       ? "use -o to convert a file in place"
+                       : "give another file for the output"));
   }
   if (faults && (faults->is_same_as(output) || faults->is_same_as(input->descriptor()))) {
     throw BadUsage("--faults needs a file of its own, not the input or the output");
@@ -94,18 +98,22 @@ int convert(const Options &options) {
 // The output is no conversion of the input, and must not replace it.
 int examine(const Options &options) {
   Output output(options.output);
-  std::error_code ignored;
-  if (options.output != "-" &&
-      std::filesystem::equivalent(path_of(options.input == "-" ? "/dev/stdin" : options.input),
-                                  path_of(options.output), ignored)) {
-    throw BadUsage(options.output +
-                   " is the capture, which would be lost; give another file for the output");
+  std::optional<Input> input;
+  if (options.command == Command::inspect || options.has_input) {
+    input.emplace(options.input);
+    if (system::same_regular_file(input->descriptor(), output.descriptor()) ||
+        system::same_regular_file(input->descriptor(), system::standard_output)) {
+      throw Failure(input->name() + " is the output too; give another file for the output");
+    }
+    if (output.is_same_as(input->descriptor())) {
+      throw BadUsage(options.output +
+                     " is the capture, which would be lost; give another file for the output");
+    }
   }
   if (options.command == Command::bench) {
-    run_bench(options, output);
+    run_bench(options, input ? &*input : nullptr, output);
   } else {
-    Input input(options.input);
-    inspect_capture(options, input, output);
+    inspect_capture(options, *input, output);
   }
   output.commit();
   return exit_done;
@@ -154,6 +162,9 @@ int main(int argc, char **argv) {
   } catch (const cli::BadUsage &error) {
     cli::report(error.what());
     return cli::exit_usage;
+  } catch (const std::bad_alloc &) {
+    std::fputs("simdgray: there is not enough memory\n", stderr); // a report would need some
+    return cli::exit_failed;
   } catch (const std::exception &error) {
     cli::report(error.what());
     return cli::exit_failed;

@@ -82,14 +82,16 @@ void warn_of_idle_options(const Options &options) {
 }
 
 void warn_of_output_name(const Options &options) {
+  const bool has_npy = options.command != Command::write && options.command != Command::inspect &&
+                       options.command != Command::bench && !options.is_table();
   for (const std::string_view extension :
        {".parquet", ".pq",  ".arrow", ".feather", ".h5",   ".hdf5", ".hdf",
         ".nc",      ".npz", ".mat",   ".root",    ".xlsx", ".xls",  ".json",
         ".pkl",     ".gz",  ".bz2",   ".xz",      ".zst",  ".zip"}) {
     warn_if(has_extension(options.output, extension),
             options.output + " is not written as " + std::string(extension) +
-                ", which the program does not know; write .npy instead, or save the columns from "
-                "Python");
+                ", which the program does not know" +
+                (has_npy ? "; write .npy instead, or save the columns from Python" : ""));
   }
 }
 
@@ -97,11 +99,12 @@ void warn_of_output_name(const Options &options) {
 void refuse_schema_as_output(const Options &options, const std::string &schema_file) {
   std::error_code ignored;
   for (const std::string &path : {options.output, options.faults.value_or("-")}) {
-    refuse_if(
-        path != "-" && std::filesystem::is_regular_file(path_of(path), ignored) &&
-            std::filesystem::equivalent(
-                path_of(path), path_of(schema_file == "-" ? "/dev/stdin" : schema_file), ignored),
-        path + " is the schema, which would be lost; give another file for the output");
+    const std::filesystem::path file = path_of(path == "-" ? "/dev/stdout" : path);
+    refuse_if(std::filesystem::is_regular_file(file, ignored) &&
+                  std::filesystem::equivalent(
+                      file, path_of(schema_file == "-" ? "/dev/stdin" : schema_file), ignored),
+              (path == "-" ? "standard output" : path) +
+                  " is the schema, which would be lost; give another file for the output");
   }
 }
 
@@ -135,11 +138,19 @@ void load_schema(Options &options, const Choices &choices) {
   options.schema = choices.schema_file ? read_schema(*choices.schema_file) : *choices.schema_text;
 }
 
+[[noreturn]] void refuse_schema(const Choices &choices, std::string_view problem,
+                                const char *advice = "") {
+  if (problem == simdgray_status_message(SIMDGRAY_ERROR_MEMORY)) {
+    throw std::bad_alloc();
+  }
+  throw BadUsage(choices.schema_file.value_or("the schema").append(", ").append(problem) + advice);
+}
+
 void settle_writing(Options &options, const Choices &choices) {
   load_schema(options, choices);
   const writer trial(options.schema);
   if (!trial) {
-    throw BadUsage(choices.schema_file.value_or("the schema") + ", " + trial.problem());
+    refuse_schema(choices, trial.problem());
   }
   refuse_if(trial.columns() == 0, "the schema has no gray or plain column to write");
   refuse_if(options.npy, "write makes records, not a .npy file; give the output another name");
@@ -164,9 +175,8 @@ void settle_reading(Options &options, const Choices &choices) {
   load_schema(options, choices);
   options.from = choices.from.value_or(Format::raw);
   if (const reader trial = reader_for(options, options.schema); !trial) {
-    throw BadUsage(
-        choices.schema_file.value_or("the schema") + ", " + trial.problem() +
-        (reader(options.schema.c_str()) ? "; for the bytes of a stream, give --from dump" : ""));
+    refuse_schema(choices, trial.problem(),
+                  reader(options.schema) ? "; for the bytes of a stream, give --from dump" : "");
   }
   options.to = Format::dec;
 }
@@ -230,7 +240,9 @@ void settle(Options &options, const Choices &choices) {
                 " gets raw bytes, as the input is; for text, give --to dec, hex or bin");
   }
   refuse_if(options.from != Format::raw && options.skip.value_or(0) != 0,
-            "--skip is for raw input; for text, give --first-line");
+            options.command == Command::read || options.command == Command::inspect
+                ? "--skip is for raw input; of text, tail -n +N drops the lines above line N"
+                : "--skip is for raw input; for text, give --first-line");
 }
 
 } // namespace simdgray::cli

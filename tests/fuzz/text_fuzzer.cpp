@@ -3,7 +3,7 @@
 // Beyond crashes it checks that the size of the reads changes nothing, and that a converted table
 // differs from its input only in characters that numbers are written with.
 #include "commands/commands.hpp"
-#include "io/containers.hpp"
+#include "common/containers.hpp"
 #include "io/failure.hpp"
 
 #include <algorithm>
@@ -58,6 +58,12 @@ Options options_from(unsigned choice) {
   options.separator = options.is_table() ? options.separator : std::nullopt;
   options.scale =
       pick({false, false, options.to == Format::dec}) ? Scale::parse("360/8191") : std::nullopt;
+  if (pick({false, false, false, true})) {
+    options.command = Command::write;
+    options.schema =
+        pick({"record 13 bits; gray pos 8:0", "record 2 bytes; plain t 7:0; gray pos 15:8"});
+    options.columns = options.bit_columns = {};
+  }
   return options;
 }
 
@@ -67,7 +73,8 @@ std::optional<std::string> convert(const Options &options, std::string_view text
   MemorySink sink;
   try {
     MemorySink faults;
-    convert_text(options, {source, sink, &faults});
+    (options.command == Command::write ? write_records : convert_text)(options,
+                                                                       {source, sink, &faults});
   } catch (const Failure &) {
     return std::nullopt;
   } catch (const BadUsage &) {
@@ -98,7 +105,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   const bool unmarked = !text.starts_with("\xFF\xFE") && !text.starts_with("\xFE\xFF") &&
                         text.find('\0') != std::string::npos;
   // So is a container.
-  const bool contained = describe_container(text).has_value();
+  const bool contained = simdgray::common::find_container(text) != nullptr;
   if ((!unmarked && !contained && whole != in_pieces) ||
       (whole && options.is_table() && options.bit_columns.empty() && !options.scale &&
        without_numbers(*whole) != without_numbers(text))) {

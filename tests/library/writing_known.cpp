@@ -57,6 +57,25 @@ TEST_P(KnownWriting, SmallRecords) {
   }
 }
 
+TEST(Writer, TakesThousandsOfOverlappingTestsAndParities) {
+  std::string schema = "record 4096 bytes; plain v 7:0";
+  for (int low = 16; low < 16 * 1000; low += 16) {
+    schema += ";keep " + std::to_string(low + 63) + ":" + std::to_string(low) + ">1";
+  }
+  // Each of these has a bit of its own only once the next has been given one.
+  for (int low = 20000; low < 21000; ++low) {
+    schema +=
+        ";parity odd " + std::to_string(low) + "," + std::to_string(low == 20000 ? 0 : low - 1);
+  }
+  simdgray::writer writer(schema);
+  std::vector<std::uint8_t> values{7, 8};
+  Bytes records(writer.size(values.size()));
+  ASSERT_EQ(writer.write(std::tie(values), records), SIMDGRAY_OK) << writer.problem();
+  std::vector<std::uint8_t> back;
+  EXPECT_EQ(simdgray::reader(schema).append(records, std::tie(back)), SIMDGRAY_OK);
+  EXPECT_EQ(back, values);
+}
+
 TEST_P(KnownWriting, Vmm3CaptureComesBackAsItWas) {
   const std::string path = SIMDGRAY_TEST_DATA "/packets/vmm3.bin";
   std::ifstream file(path, std::ios::binary);

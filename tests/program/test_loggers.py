@@ -186,7 +186,9 @@ def saved(save):
 )
 def test_containers_are_not_taken_for_samples(program, content, name):
     for command in ("decode --bits 8", "read -e 'record 1 byte; index i'", "decode --column 1"):
-        assert name in program.error(command, data=content)
+        is_text = "--column" in command
+        wanted = "as text" if is_text and "--skip" in name else name
+        assert wanted in program.error(command, data=content)
     for override in ("--from raw", "--skip 0"):
         assert len(program.output(f"decode --bits 8 {override}", data=content)) == len(content)
 

@@ -90,7 +90,7 @@ def test_refusals_name_the_way_on(program):
         assert "the column's number" in program.error("decode --column pos", data=lines(text))
     assert "VCD" in program.error("decode --from bin", data="$date\n today\n$end\n$timescale\n")
     options = "decode --from bin --bits 12 --reversed-bits"
-    assert "whole bytes" in program.error(options, data="011000000000\n")
+    assert "gray value 0:11" in program.error(options, data="011000000000\n")
 
 
 def test_comments_do_not_count_towards_the_limit(program):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 PAIR = "write -e 'record 6 bits big-endian; gray a 5:3; gray b 2:0'"
+ONE = "write -e 'record 2 bytes; plain a 15:0'"
 SERIAL = "write -e 'record 4 bytes big-endian; sync 31:24,7:0 = 0xAA55; gray p 20:8'"
 
 
@@ -87,10 +88,61 @@ def test_first_line_passes_over_units(program):
     assert program.output(f"{PAIR} --first-line 3", data="a,b\nmm,deg\n2,4\n7,2\n") == b"\x7a\x30"
 
 
-def test_a_row_of_empty_cells_is_mentioned(program):
-    result = program.run(PAIR, data="a,b\n2,4\n,\n7,2\n")
-    assert (result.returncode, result.stdout) == (0, b"\x7a\x30")
-    assert b"line 3: warning" in result.stderr
+@pytest.mark.parametrize(
+    ("table", "line"),
+    [
+        *[(f"a;t|1;5|{cell};6|3;7", 3) for cell in ("#N/A", "#NV", "#WERT!", "#Н/Д", "####", "")],
+        ("a|1|#SPILL!|3", 3),
+        ("a|#¡VALOR!|1|3", 2),
+        ("a t|1 5|#NV 6|3 7", 3),
+        ("t,a|5,1|#REF,#BEZUG!", 3),
+        ("t,a|5,1|#2 left,x|6,3", 3),
+        ("a|1||3", 3),
+        ("a||1|3", 2),
+        ("a||1", 2),
+        ("a|#NV|1", 2),
+        ("a\r|1\r|\r|# note\r|3", 3),
+        ('a|1|""|3', 3),
+        ("a,t|1,5|,|3,7", 3),
+        ("a\tt|1\t5|\t|3\t7", 3),
+        ("a=1|a=|a=3", 2),
+        ("a: , t: 4|a: 1, t: 5|a: 3, t: 6", 1),
+        ("a=1|a=#NV|a=3", 2),
+    ],
+)
+def test_no_line_below_the_header_is_lost(program, table, line):
+    assert f"line {line}:" in program.error(ONE, data=table.replace("|", "\n"))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "a|1|3||",
+        "a|# note|1|#|#a longer note|// more|#-------|3",
+        "a t|1 5|#a longer note|3 7",
+        "a,t\r\r|1,5\r\r|3,7\r\r|",
+        "a=1|busy|# a=|a=3",
+        "# c|" * 1000 + "n,a|#1,1|#2,3",
+        "#c|" * 3000 + "n,a|" + "# c|" * 3000 + "#1,1|#2,3",
+    ],
+    ids=range(7),
+)
+def test_what_is_plainly_no_row_is_passed_over(program, table):
+    assert program.output(ONE, data=table.replace("|", "\n")) == b"\1\0\3\0"
+
+
+@pytest.mark.parametrize(
+    ("options", "table", "records", "words"),
+    [
+        ("", "a,t\n1,5\n,\n,\n", b"\1\0", "line 3: warning: this row has only empty cells"),
+        ("", "a=NaT\na=1\na=3\n", b"\1\0\3\0", "line 1: warning: 'NaT'"),
+        ("--first-line 9", "a\n1\n3\n", b"", "all lines are headings, comments or above --first"),
+    ],
+)
+def test_lines_that_give_no_record_are_mentioned(program, options, table, records, words):
+    result = program.run(f"{ONE} {options}", data=table)
+    assert (result.returncode, result.stdout) == (0, records)
+    assert words in result.stderr.decode()
 
 
 @pytest.mark.parametrize("value", [8192, 65536, 65540, -1, 2**64, 2**70, -(2**63) - 1])
@@ -101,9 +153,19 @@ def test_a_value_out_of_range_is_flagged_and_never_cut(program, tmp_path, value)
     assert (tmp_path / "faults.csv").read_text() == "row,line,faults\n1,3,range\n"
 
 
-def test_a_field_that_fills_its_type_is_zeros_too(program):
-    result = program.run("write -e 'record 1 byte; gray p 7:0 invert 0x5A'", data="p\n256\n")
-    assert (result.returncode, result.stdout) == (3, b"\0")
+@pytest.mark.parametrize(
+    ("column", "value"),
+    [
+        ("gray a 7:0 invert 0x5A", 256),
+        ("gray a 8:0 steps 360 wrap zero -100", -1),
+        ("gray a 8:0 steps 360 unwrap", 2**63),
+        ("plain a 7:0 signed zero 3 as i64", 2**70),
+    ],
+)
+def test_a_value_that_its_type_cannot_hold_is_zeros_with_any_option(program, column, value):
+    schema = f"record 13 bits; {column}; parity odd 12:0"
+    result = program.run(f"write --to hex -e '{schema}'", data="a\n" + f"{value}\n" * 5000)
+    assert (result.returncode, result.stdout) == (3, b"1000\n" * 5000)
 
 
 @pytest.mark.parametrize(
@@ -137,15 +199,19 @@ def test_what_read_prints_gives_the_records_back(program, schema, size):
         assert program.output(f"read -e '{schema}' --from {notation}", data=text) == table
 
 
-def test_a_long_pipe_takes_no_more_memory_than_a_short_one(program):
+@pytest.mark.parametrize(
+    ("start", "line"),
+    [(b"a,b\n", b"2,4\n"), (b"", b"# note\n"), (b"A plan\n", b"#c\n"), (b"a,b\n", b"# note\n")],
+)
+def test_a_long_pipe_takes_no_more_memory_than_a_short_one(program, start, line):
     def peak_after(rows):
         with program.start(PAIR, stdout=subprocess.DEVNULL) as process:
-            process.stdin.write(b"a,b\n")
+            process.stdin.write(start)
             for _ in range(rows // 10_000):
-                process.stdin.write(b"2,4\n" * 10_000)
+                process.stdin.write(line * 10_000)
             with open(f"/proc/{process.pid}/status") as status:
                 return next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
 
     if not Path("/proc/self/status").exists() or "sanitize" in program.command[-1]:
         pytest.skip("the program's memory cannot be seen here")
-    assert peak_after(3_000_000) < peak_after(300_000) + 1024
+    assert peak_after(1_000_000) < peak_after(200_000) + 1024

@@ -86,8 +86,7 @@ void time_in_turn(const Job &job, const bench::Buffers &buffers,
   }
 }
 
-std::string read_capture(const Options &options, std::size_t most) {
-  Input input(options.input);
+std::string read_capture(const Options &options, Input &input, std::size_t most) {
   std::string bytes = read_up_to(input, most);
   refuse_unless_raw(options, input, bytes);
   if (bytes.empty()) {
@@ -98,7 +97,7 @@ std::string read_capture(const Options &options, std::size_t most) {
 
 } // namespace
 
-void run_bench(const Options &options, Sink &sink) {
+void run_bench(const Options &options, Input *capture, Sink &sink) {
   std::vector<const char *> backends;
   for (std::size_t i = 0; i < simdgray_backend_count(); ++i) {
     const char *const name = simdgray_backend_name(i);
@@ -107,7 +106,7 @@ void run_bench(const Options &options, Sink &sink) {
     }
   }
   const std::size_t most = bench::largest_buffer();
-  bench::Memory memory(most, options.has_input ? read_capture(options, most) : "");
+  bench::Memory memory(most, capture != nullptr ? read_capture(options, *capture, most) : "");
   const std::vector<Job> jobs = options.schema.empty()
                                     ? bench::own_jobs()
                                     : std::vector{bench::schema_job("schema", options.schema)};
@@ -115,7 +114,7 @@ void run_bench(const Options &options, Sink &sink) {
                       simdgray_active_backend() +
                       " here. Speeds are of the input, on one thread.\n";
   if (!options.schema.empty()) {
-    about += bench::count_kept(options.schema, memory.sample(), options.has_input) + "\n";
+    about += bench::count_kept(options.schema, memory.sample(), capture != nullptr) + "\n";
   }
   if (options.csv) {
     std::fputs(about.c_str(), stderr);

@@ -13,7 +13,8 @@ Outcome write_records(const Options &options, const Streams &streams);
 void write_sequence(const Options &options, Sink &sink, bool show_progress);
 // Throws Failure if it finds no field.
 void inspect_capture(const Options &options, Input &input, Sink &sink);
-void run_bench(const Options &options, Sink &sink);
+// Without a capture it takes random records.
+void run_bench(const Options &options, Input *capture, Sink &sink);
 
 void choose_backend(const Options &options);
 std::string list_backends();

@@ -117,12 +117,7 @@ Outcome read_dumped(const Options &options, const Streams &streams, PacketTable 
       first_cut_line = line;
     }
   };
-  try {
-    read_dump(streams.source, passed_over, take, [&] { table.flush(); });
-  } catch (const Failure &) {
-    table.flush();
-    throw;
-  }
+  read_dump(streams.source, passed_over, take, [&] { table.flush(); });
   if (cut_datagrams != 0) {
     report(streams.source.name() + ": warning: " + counted(cut_datagrams, "datagram") +
            " cut short inside a header or a record, the first at line " +

@@ -2,9 +2,7 @@
 #include "commands.hpp"
 #include "common/field_eraser.hpp"
 #include "convert/fault_log.hpp"
-#include "convert/named_cells.hpp"
-#include "io/failure.hpp"
-#include "io/messages.hpp"
+#include "convert/table_reader.hpp"
 #include "text/number_printing.hpp"
 
 #include <deque>
@@ -92,9 +90,10 @@ public:
     return all;
   }
 
-  void add(const Cells &cells, std::uint64_t line, const Notation &notation) {
+  // `is_marked` if the row begins with #.
+  void add(const Cells &cells, std::uint64_t line, const Notation &notation, bool is_marked) {
     for (std::size_t i = 0; i < cells.size(); ++i) {
-      const std::optional<Number> number = number_of(cells, i, line, notation);
+      const std::optional<Number> number = number_of(cells, i, line, notation, is_marked);
       if (!number || !holds(writer_.type(i), *number)) {
         misfits_.push_back({written_ + lines_.size(), i});
       }
@@ -129,8 +128,8 @@ private:
 
   // None if it has more than 64 bits. Throws Failure.
   [[nodiscard]] std::optional<Number> number_of(const Cells &cells, std::size_t column,
-                                                std::uint64_t line,
-                                                const Notation &notation) const {
+                                                std::uint64_t line, const Notation &notation,
+                                                bool is_marked) const {
     const std::string_view cell = cells[column];
     if (std::uint64_t plain = 0;
         notation.format == Format::dec && parse_plain_decimal(cell, plain)) {
@@ -143,13 +142,14 @@ private:
     if (parsed.problem == Problem::none || parsed.problem == Problem::too_large) {
       return parsed.problem == Problem::none ? std::optional(parsed.number) : std::nullopt;
     }
-    const bool may_be_heading =
-        written_ + lines_.size() == 0 && parsed.problem == Problem::not_a_number;
+    const bool may_be_heading = written_ + lines_.size() == 0 && look_of(cell) == Look::word;
     throw Failure(place(streams_.source.name(), line) + "in the column " +
                   excerpt(writer_.name(column)) + ", " +
                   (cell.empty() ? "the cell is empty"
                                 : excerpt(cell) + " " + explain(parsed.problem, cell, notation)) +
-                  (may_be_heading ? "; if the data begins later, give --first-line" : ""));
+                  (may_be_heading ? "; if the data begins later, give --first-line"
+                   : is_marked    ? "; if this line is a comment, put a blank after its #"
+                                  : ""));
   }
 
   void write(std::size_t count) {
@@ -199,24 +199,94 @@ private:
   TextBuffer out_;
 };
 
+// A client of TableReader, which gives each row's cells to a RowWriter.
+class Writing {
+public:
+  Writing(const Options &options, const Streams &streams)
+      : name_(streams.source.name()), records_(options, streams), names_(records_.names()),
+        reader_(streams.source,
+                {.columns = names_,
+                 .separator = options.separator,
+                 .first_line = options.first_line,
+                 .notation = {.format = options.from, .assumed = options.from_assumed},
+                 .takes_truth = true,
+                 .makes_records = true}),
+        dialect_(reader_.dialect()), cells_(names_.size()) {}
+
+  Outcome run() {
+    reader_.run(*this);
+    if (empty_cells_line_ != 0) { // as a spreadsheet saves the empty rows under a table
+      reader_.doubts.add(empty_cells_line_,
+                         [] { return "this row has only empty cells, and gives no record"; });
+    }
+    reader_.doubts.warn(name_);
+    const Outcome outcome = records_.finish();
+    reader_.warn_of_passed_over(outcome.has_values, false);
+    return outcome;
+  }
+
+  static void take_heading(std::string_view /*text*/, std::uint64_t /*line*/) {}
+
+  void begin_data() const {
+    for (std::size_t i = 0; dialect_.labels.empty() && i < names_.size(); ++i) {
+      if (std::ranges::count(dialect_.columns, dialect_.columns[i]) > 1) {
+        throw Failure(place(name_, dialect_.header_line) +
+                      "the schema has two columns named like " + excerpt(names_[i]) +
+                      ", and the header only one");
+      }
+    }
+  }
+
+  // It is a row of missing values if another row follows, unless it lacks the table's separators.
+  void take_blank(std::string_view text, std::uint64_t line) {
+    const bool has_cells = !trim(text).empty() || text.find(dialect_.separator) != npos;
+    if (missing_line_ == 0 && (has_cells || dialect_.cells == 1)) {
+      missing_line_ = line;
+    }
+    if (empty_cells_line_ == 0 && !trim(text).empty()) {
+      empty_cells_line_ = line;
+    }
+  }
+
+  void take_row(std::string_view text, std::uint64_t line, std::size_t cells, auto cell_at) {
+    std::ranges::transform(dialect_.columns, cells_.begin(),
+                           [&](std::size_t i) { return i < cells ? cell_at(i) : ""; });
+    add(text, line);
+  }
+
+  void take_log_line(std::string_view text, std::uint64_t line, const Cells &values) {
+    cells_ = values;
+    add(text, line);
+  }
+
+  void pause(const char * /*end*/) { records_.flush(); }
+  static void resume(const char * /*start*/) {}
+
+private:
+  [[gnu::noinline]] void add(std::string_view text, std::uint64_t line) {
+    if (missing_line_ != 0) {
+      throw Failure(place(name_, missing_line_) +
+                    "the row is empty; to leave out a missing value would shift all later records");
+    }
+    std::ranges::transform(cells_, cells_.begin(),
+                           [](std::string_view cell) { return number_in(content_of(cell)); });
+    records_.add(cells_, line, dialect_.notation, text.starts_with('#'));
+  }
+
+  const std::string &name_;
+  RowWriter records_;
+  std::vector<std::string> names_;
+  TableReader reader_;
+  const Dialect &dialect_;
+  Cells cells_;
+  std::uint64_t missing_line_ = 0;     // the first whose values are all missing
+  std::uint64_t empty_cells_line_ = 0; // the first such that is no blank line
+};
+
 } // namespace
 
 Outcome write_records(const Options &options, const Streams &streams) {
-  RowWriter rows(options, streams);
-  const TableOptions table{rows.names(),
-                           options.separator,
-                           options.first_line,
-                           {.format = options.from, .assumed = options.from_assumed},
-                           false,
-                           true};
-  try {
-    read_named_cells(streams.source, table, std::bind_front(&RowWriter::add, &rows),
-                     [&] { rows.flush(); });
-  } catch (const Failure &) {
-    rows.flush(); // the rows before the bad one
-    throw;
-  }
-  return rows.finish();
+  return Writing(options, streams).run();
 }
 
 } // namespace simdgray::cli

@@ -70,7 +70,7 @@ Entry ColumnConverter::add(std::string_view cell, std::uint64_t line) {
                       cell.find_first_of("\t;, ") != npos;
     return refuse(cell, line,
                   explain(parsed.problem, cell, notation_) +
-                      (many ? "; for a table, give --column" : ""));
+                      (many && options_.to != Format::raw ? "; for a table, give --column" : ""));
   }
   // Where the width matters to the layout, the first number sets it for all.
   if (!converter_) {
@@ -130,8 +130,9 @@ Entry ColumnConverter::add_number(Parsed parsed, std::string_view cell, std::uin
     if (parsed.width > 8) {
       return refuse(cell, line,
                     "is no whole number of bytes, so --reversed-bits could mirror the word or each "
-                    "byte; pad it to whole bytes, or give read a rising range such as 0:" +
-                        std::to_string(parsed.width - 1));
+                    "byte; to mirror the word, use read with -e 'record " +
+                        std::to_string(parsed.width) +
+                        " bits; gray value 0:" + std::to_string(format.bits - 1) + "'");
     }
     parsed.number.magnitude <<= 8 - parsed.width;
   }
@@ -224,7 +225,9 @@ Entry ColumnConverter::refuse(std::string_view cell, std::uint64_t line,
   if (!options_.keep_going) {
     const bool no_digit = cell.find_first_of("0123456789") == npos && why.find("--") == npos;
     throw Failure(place(source_, line) + excerpt(cell) + " " + why +
-                  (no_digit ? "; --keep-going leaves such cells as they are" : ""));
+                  (no_digit && options_.to != Format::raw
+                       ? "; --keep-going leaves such cells as they are"
+                       : ""));
   }
   return {Entry::Kind::no_number, 0};
 }

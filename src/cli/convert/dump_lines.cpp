@@ -1,13 +1,13 @@
 #include "dump_lines.hpp"
 
-#include "io/failure.hpp"
+#include "each_line.hpp"
 #include "io/messages.hpp"
-#include "text/looks.hpp"
 
 namespace simdgray::cli {
 namespace {
 
 constexpr std::string_view between_bytes = " \t:,";
+constexpr std::size_t od_offset_digits = 6; // in hexadecimal; its other offsets have an odd number
 
 std::string_view next_word(std::string_view &text) {
   text.remove_prefix(std::min(text.find_first_not_of(between_bytes), text.size()));
@@ -61,41 +61,66 @@ bool begins_with_offset(std::string_view text) {
   if (first >= 4 && first > second) {
     return groups.size() > 2 || is_set_apart; // else the second may be what is left at the end
   }
+  if (first == od_offset_digits + 1 ||
+      (first == od_offset_digits && second > first && text.starts_with("00"))) {
+    return true;
+  }
   return is_set_apart && (first >= 4 ? groups.size() > 2 : second > 2);
 }
+
+// An offset that looks like the bytes after it still counts those before it.
+class OffsetWatch {
+public:
+  // For each line in turn.
+  bool shows_offsets(std::string_view text, std::size_t bytes) {
+    constexpr std::size_t fewest_digits = 4;
+    const std::string_view word = next_word(text);
+    std::uint64_t value = 0;
+    const bool is_number = word.size() >= fewest_digits &&
+                           std::from_chars(word.data(), word.data() + word.size(), value, 16).ptr ==
+                               word.data() + word.size();
+    const bool follows = is_number && value == next_;
+    const bool may_begin = !std::exchange(has_begun_, true) && is_number && !text.empty() &&
+                           (value == 0 || word.size() == od_offset_digits);
+    next_ = may_begin ? std::optional(value + bytes - word.size() / 2) : std::nullopt;
+    return follows;
+  }
+
+private:
+  bool has_begun_ = false;
+  std::optional<std::uint64_t> next_; // the second line's offset, if the first began with one
+};
 
 } // namespace
 
 void read_dump(Source &source, PassedOver &passed_over,
                const std::function<void(std::string_view, std::uint64_t)> &take,
                const std::function<void()> &pause) {
-  RowReader reader(source);
-  const RowScanner scanner("", false);
   std::string bytes;
-  for (; reader.fill(); pause()) {
-    for (Row row; reader.peek(scanner, row); reader.consume(row)) {
-      if (!matters(row.text)) {
-        passed_over.add_row(row.text, reader.line(), false);
-        continue;
-      }
-      passed_over.add_remark_in(row.text, reader.line());
-      std::string_view text = number_in(content_of(row.text));
-      if (begins_with_offset(text)) {
-        throw Failure(
-            place(source.name(), reader.line()) +
-            "this begins with an offset or a time stamp; dump the bytes alone, as xxd -p or "
-            "od -An -v -tx1 does, or take the first field off with cut");
-      }
-      bytes.clear();
-      for (std::string_view word; !(word = next_word(text)).empty();) {
-        if (!append_bytes(word, bytes)) {
-          throw Failure(place(source.name(), reader.line()) + excerpt(word) +
-                        " is neither a hexadecimal byte nor pairs of such digits");
-        }
-      }
-      take(bytes, reader.line());
+  OffsetWatch watch;
+  const auto refuse_offsets = [&](std::uint64_t line) {
+    throw Failure(place(source.name(), line) +
+                  "this begins with an offset or a time stamp; dump the bytes alone, as xxd -p or "
+                  "od -An -v -tx1 does");
+  };
+  const auto add = [&](std::string_view row, std::uint64_t line) {
+    const std::string_view text = number_in(content_of(row));
+    if (begins_with_offset(text)) {
+      refuse_offsets(line);
     }
-  }
+    bytes.clear();
+    for (std::string_view rest = text, word; !(word = next_word(rest)).empty();) {
+      if (!append_bytes(word, bytes)) {
+        throw Failure(place(source.name(), line) + excerpt(word) +
+                      " is neither a hexadecimal byte nor pairs of such digits");
+      }
+    }
+    if (watch.shows_offsets(text, bytes.size())) {
+      refuse_offsets(line);
+    }
+    take(bytes, line);
+  };
+  for_each_line(source, RowScanner("", false), passed_over, add, pause);
 }
 
 } // namespace simdgray::cli

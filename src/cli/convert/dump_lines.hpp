@@ -8,8 +8,8 @@
 
 namespace simdgray::cli {
 
-// Calls `take` with the bytes of each line that has some, and `pause` before waiting for more text.
-// Throws Failure.
+// Calls `take` with the bytes of each line that has some, and `pause` before waiting for more text
+// and before it throws Failure.
 void read_dump(Source &source, PassedOver &passed_over,
                const std::function<void(std::string_view bytes, std::uint64_t line)> &take,
                const std::function<void()> &pause);

@@ -27,6 +27,12 @@ const Cells &LogLines::values_in(std::string_view text, std::uint64_t line) {
   return values_;
 }
 
+bool LogLines::lacks_a_value(std::string_view text) const {
+  return !dialect_.is_comment(text) && std::ranges::any_of(options_.columns, [&](auto &name) {
+    return find_labelled(text, name).empty() && !find_labelled(text, name, false).empty();
+  });
+}
+
 // For a column that goes by its number. Empty if its cell holds none.
 std::string_view LogLines::number_in_cell(std::size_t column, std::string_view text) const {
   const Cells cells = RowScanner(dialect_.separator).split(text);
@@ -56,6 +62,11 @@ std::string_view LogLines::labelled_value(std::size_t column, std::string_view t
     // Above the first value, `pos: ready` is a message like any other.
     if (look_of(own.value) == Look::word && !is_placeholder(own.value) &&
         !options_.is_numeric(own.value)) {
+      if (options_.makes_records && !dialect_.is_comment(text)) {
+        doubts_.add(line, [&] {
+          return excerpt(own.value) + " is taken for a message, and gives no record";
+        });
+      }
       return {};
     }
     is_seen_[column] = true;

@@ -13,6 +13,8 @@ public:
 
   // In the order of the options, and empty where the line has none. They last until the next call.
   const Cells &values_in(std::string_view text, std::uint64_t line);
+  // Whether the line has the label of some column, and nothing after it.
+  [[nodiscard]] bool lacks_a_value(std::string_view text) const;
   // For the end of the log. Throws Failure.
   void refuse_unseen_labels(const std::string &source) const;
 

@@ -1,8 +1,7 @@
 #include "number_lines.hpp"
 
-#include "io/failure.hpp"
+#include "each_line.hpp"
 #include "io/messages.hpp"
-#include "text/looks.hpp"
 
 #include <algorithm>
 
@@ -91,35 +90,18 @@ void read_numbers(
     throw BadUsage("reversed-bits mirrors whole bytes, which a number of " +
                    std::to_string(stream.record_bits) + " bits does not have");
   }
-  RowReader reader(source);
-  const RowScanner scanner("");
   RecordParser parser(source.name(), format, stream);
   std::string records;
   std::vector<std::uint64_t> lines;
-  const auto hand_over = [&] {
-    take(records, lines);
-    records.clear();
-    lines.clear();
-  };
-  for (; reader.fill(); hand_over()) {
-    for (Row row; reader.peek(scanner, row); reader.consume(row)) {
-      if (!matters(row.text)) {
-        passed_over.add_row(row.text, reader.line(), false);
-        continue;
-      }
-      passed_over.add_remark_in(row.text, reader.line());
-      try {
-        parser.append(number_in(list_cell(row.text)), reader.line(), records);
-      } catch (const Failure &) {
-        hand_over();
-        throw;
-      }
-      lines.push_back(reader.line());
-      if (records.size() >= chunk_bytes) {
-        hand_over();
-      }
+  const auto hand_over = [&] { take(std::exchange(records, {}), std::exchange(lines, {})); };
+  const auto add = [&](std::string_view text, std::uint64_t line) {
+    parser.append(number_in(list_cell(text)), line, records);
+    lines.push_back(line);
+    if (records.size() >= chunk_bytes) {
+      hand_over();
     }
-  }
+  };
+  for_each_line(source, RowScanner(""), passed_over, add, hand_over);
 }
 
 } // namespace simdgray::cli

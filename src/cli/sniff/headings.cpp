@@ -45,17 +45,18 @@ bool has_number_in_column(const SampleRow &row, const Dialect &dialect) {
 }
 
 // Under blanks, a header with more words than the data has cells may have two in one heading.
-void check_width(Sample sample, const Fit &fit, const Dialect &dialect, const std::string &source) {
+void check_width(Sample sample, const Fit &fit, const Dialect &dialect, const TableOptions &options,
+                 const std::string &source) {
   const Shape &data = sample[fit.first].shapes[fit.way];
   const auto is_narrow = [&](const SampleRow &row) {
     return row.shapes[fit.way].cells.size() < dialect.cells;
   };
   if (data.is_guessed && !data.header.columns.empty() && std::ranges::max(dialect.columns) != 0 &&
       std::ranges::all_of(sample.subspan(fit.first), is_narrow)) {
-    throw Failure(
-        place(source, dialect.header_line) + "the header has " + std::to_string(dialect.cells) +
-        " words, but the rows have " + std::to_string(data.cells.size()) +
-        " cells; give the column's number, or --separator space if each word is a column");
+    throw Failure(place(source, dialect.header_line) + "the header has " +
+                  std::to_string(dialect.cells) + " words, but the rows have " +
+                  std::to_string(data.cells.size()) + " cells; " + options.heading_advice() +
+                  ", or give --separator space if each word is a column");
   }
 }
 
@@ -79,14 +80,15 @@ void check_width(Sample sample, const Fit &fit, const Dialect &dialect, const st
   for (; missing + 1 < options.columns.size(); ++missing) {
     const std::optional<std::size_t> number = options.number_of(missing);
     const std::string &name = options.columns[missing];
-    if (number ? *number >= names.size() : !find_name(names, name, place(source, line))) {
+    if (number ? *number >= names.size()
+               : !find_name(names, name, place(source, line), options.heading_advice())) {
       break;
     }
   }
   if (!options.number_of(missing) && std::ranges::count(names, options.columns[missing]) != 0) {
     throw Failure(place(source, line) + "no row has a number under " +
-                  excerpt(options.columns[missing]) +
-                  "; if a heading has a blank in it, give the column's number" + addition);
+                  excerpt(options.columns[missing]) + "; if a heading has a blank in it, " +
+                  options.heading_advice() + addition);
   }
   throw Failure(
       place(source, line) + "there is no column " + excerpt(options.columns[missing]) +
@@ -98,7 +100,7 @@ void check_width(Sample sample, const Fit &fit, const Dialect &dialect, const st
 
 void check_headings(Sample sample, const Fit &fit, const Dialect &dialect,
                     const TableOptions &options, const std::string &source, Doubts &doubts) {
-  check_width(sample, fit, dialect, source);
+  check_width(sample, fit, dialect, options, source);
   const Shape &data = sample[fit.first].shapes[fit.way];
   const std::uint64_t data_line = sample[fit.first].line;
   const auto doubt = [&](std::uint64_t line, const std::string &why) {
@@ -153,7 +155,9 @@ std::size_t way_without_numbers(Sample sample, const TableOptions &options,
         const std::string_view text = shape.values.front();
         std::string message = where + excerpt(text) + " ";
         message += explain(Problem::not_a_number, text, options.notation);
-        message += shape.has_figure() ? "; --keep-going leaves such cells as they are" : "";
+        message += shape.has_figure() && !options.makes_records
+                       ? "; --keep-going leaves such cells as they are"
+                       : "";
         throw Failure(message + addition);
       }
     }

@@ -44,6 +44,7 @@ std::optional<std::uint64_t> Sniffer::add_to_sample(std::string_view text, std::
     if (is_labelled && shape.is_guessed) {
       shape.as_header.reset(); // `pos = 6` names no column
     }
+    has_seen_names_ = has_seen_names_ || shape.names_columns();
   }
   // Comments, and the rows above --first-line, may be any number. The first few are kept, in case
   // they are data that begins with a mark.

@@ -31,6 +31,8 @@ public:
   [[nodiscard]] bool is_at_header() const {
     return !rows_.empty() && rows_.back().names_columns() && labels_.last_line() == 0;
   }
+  // Whether some row so far has the columns' names, by any separator.
+  [[nodiscard]] bool has_seen_names() const { return has_seen_names_; }
   [[nodiscard]] const Dialect &dialect() const { return dialect_; }
 
 private:
@@ -50,6 +52,7 @@ private:
   Dialect dialect_;
 
   std::vector<SampleRow> rows_;
+  bool has_seen_names_ = false;
   LabelSample labels_{options_};
   std::uint64_t first_empty_line_ = 0; // of a row of data with nothing in the columns
   ListTitles titles_{options_, source_};

@@ -49,7 +49,7 @@ bool same_but_for_case(std::string_view cell, std::string_view name) {
 }
 
 std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
-                                     const std::string &where) {
+                                     const std::string &where, const char *advice) {
   name = trim(name);
   for (const bool exactly : {true, false}) {
     std::optional<std::size_t> found;
@@ -58,8 +58,7 @@ std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
       if (cells[i] == name || (exactly ? own == name : same_but_for_case(own, name))) {
         if (found) {
           throw Failure(where + "columns " + std::to_string(*found + 1) + " and " +
-                        std::to_string(i + 1) + " are both named " + excerpt(name) +
-                        "; give the number of one");
+                        std::to_string(i + 1) + " are both named " + excerpt(name) + "; " + advice);
         }
         found = i;
       }

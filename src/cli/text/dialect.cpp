@@ -44,4 +44,16 @@ bool Dialect::is_comment(std::string_view row) const {
   });
 }
 
+// A cell is one word. A sentence is none, nor is a line drawn with punctuation.
+bool Dialect::may_be_cells(std::string_view comment) const {
+  const Cells all = RowScanner(separator).split(comment.substr(0, remark_in(comment)));
+  if (!is_joined_to_mark(comment) || (separator == blanks && all.size() > cells)) {
+    return false;
+  }
+  const auto is_of_word = [](char c) { return is_letter(c) || is_digit(c) || (c & 0x80) != 0; };
+  const bool is_word = all.front().starts_with('#') && all.front().find_first_of(" \t") == npos &&
+                       std::ranges::any_of(all.front(), is_of_word);
+  return is_word || (all.size() == cells && cells > 1);
+}
+
 } // namespace simdgray::cli

@@ -13,12 +13,21 @@ struct TableOptions {
   std::optional<char> separator;
   std::uint64_t first_line = 0;
   Notation notation;
-  bool keep_going = false;  // a cell that is no number may begin the data
-  bool takes_truth = false; // true and false are numbers
+  bool keep_going = false;     // a cell that is no number may begin the data
+  bool takes_truth = false;    // true and false are numbers
+  bool extends_header = false; // a column is added, so the header waits for the dialect
+  // Each row becomes a record, so to pass over one would shift all that follow. The columns are a
+  // schema's, and cannot be given by number.
+  bool makes_records = false;
 
   // From 0; none for a name. Throws BadUsage.
   [[nodiscard]] std::optional<std::size_t> number_of(std::size_t column) const;
   [[nodiscard]] bool has_names() const;
+  // What the user can do where a heading is unclear.
+  [[nodiscard]] const char *heading_advice() const {
+    return makes_records ? "make each heading one word, unlike the others"
+                         : "give the column's number";
+  }
   [[nodiscard]] bool is_numeric(std::string_view cell) const;
 };
 
@@ -38,6 +47,9 @@ struct Dialect {
 
   // Whether a row that is not blank is passed over.
   [[nodiscard]] bool is_comment(std::string_view row) const;
+  // For a comment: whether it could as well be a row that begins with a spreadsheet's error, such
+  // as #NV.
+  [[nodiscard]] bool may_be_cells(std::string_view comment) const;
 };
 
 } // namespace simdgray::cli

@@ -61,7 +61,8 @@ std::string_view name_ending(std::string_view before, std::string_view name, boo
 
 } // namespace
 
-std::vector<Labelled> find_labelled(std::string_view line, std::string_view name) {
+std::vector<Labelled> find_labelled(std::string_view line, std::string_view name,
+                                    bool needs_value) {
   constexpr std::size_t most_tried = 64; // keeps the time linear
   std::vector<Labelled> found;
   std::size_t tried = 0;
@@ -72,7 +73,7 @@ std::vector<Labelled> find_labelled(std::string_view line, std::string_view name
       const std::string_view spelt = name_ending(line.substr(0, at), name, exactly);
       if (!spelt.empty() && !mark.starts_with("::")) {
         ++tried;
-        if (const std::string_view value = value_at(line, start); !value.empty()) {
+        if (const std::string_view value = value_at(line, start); !value.empty() || !needs_value) {
           found.push_back({spelt, mark, value});
         }
       }

@@ -20,6 +20,7 @@ struct Labelled {
 
 // Each place where the name stands as a whole word and has a value, the likeliest first. Another
 // letter case counts only if the name's own is not there.
-std::vector<Labelled> find_labelled(std::string_view line, std::string_view name);
+std::vector<Labelled> find_labelled(std::string_view line, std::string_view name,
+                                    bool needs_value = true);
 
 } // namespace simdgray::cli

@@ -25,10 +25,6 @@ public:
     ends_at(std::ranges::copy(text, room_for(text.size())).out);
   }
   void append(char c) { append({&c, 1}); }
-  void insert(std::size_t at, std::string_view text) {
-    storage_.insert(at, text);
-    size_ += text.size();
-  }
 
   [[nodiscard]] std::string_view view() const { return {storage_.data(), size_}; }
   void clear() { size_ = 0; }

@@ -1,7 +1,7 @@
 // Keeps the unfinished row between reads, within the limit on its length.
 #include "row_reader.hpp"
 
-#include "io/containers.hpp"
+#include "common/containers.hpp"
 #include "io/failure.hpp"
 #include "io/messages.hpp"
 
@@ -12,29 +12,33 @@ namespace simdgray::cli {
 
 bool RowReader::fill() {
   text_.resize(end_);
-  text_.erase(0, std::exchange(at_, 0));
-  if (text_.size() > longest_record) {
+  const std::size_t dropped = held_ ? std::exchange(held_->at, 0) : at_;
+  text_.erase(0, dropped);
+  at_ -= dropped;
+  const auto unfinished = [&] { return text_.size() - at_; };
+  if (unfinished() > longest_record) {
     fail_too_long();
   }
   if (cut_short_) {
     fail("the text ends inside a UTF-16 character");
   }
   if (at_end_) {
-    if (!text_.empty()) {
+    if (unfinished() != 0) {
       fail("a quote is never closed");
     }
     return false;
   }
   // An unfinished row is scanned again from its start. A long one waits for a line break or, since
   // quotes can hide those, until it has doubled. That keeps the time linear.
-  const std::size_t held = text_.size();
-  const bool is_long = held > 4096;
-  const bool must_double = is_long && held > chunk_bytes / 2 && text_.find_first_of("\r\n") != npos;
+  const std::size_t begun = unfinished();
+  const bool is_long = begun > 4096;
+  const bool must_double = begun > chunk_bytes / 2 && text_.find_first_of("\r\n", at_) != npos;
   for (bool enough = false; !enough;) {
     const std::size_t before = text_.size();
     read_once();
-    enough = !is_long || at_end_ || cut_short_ || text_.size() > longest_record ||
-             (must_double ? text_.size() >= 2 * held : text_.find_first_of("\r\n", before) != npos);
+    enough =
+        !is_long || at_end_ || cut_short_ || unfinished() > longest_record ||
+        (must_double ? unfinished() >= 2 * begun : text_.find_first_of("\r\n", before) != npos);
   }
   end_ = text_.size();
   text_.resize(end_ + slack);
@@ -45,8 +49,9 @@ void RowReader::read_once() {
   const std::span room = room_in_page(storage_, chunk_bytes, 2048); // far from the text's start
   const std::string_view bytes(room.data(), source_.read(room));
   if (!std::exchange(started_, true)) {
-    if (const std::optional<std::string> container = describe_container(bytes)) {
-      throw Failure(source_.name() + ": text was expected, but " + *container);
+    if (const common::Container *const found = common::find_container(bytes)) {
+      throw Failure(source_.name() + ": text was expected, but this is " + found->name + "; " +
+                    (found->to_text != nullptr ? found->to_text : found->to_bytes));
     }
   }
   transcoder_.decode(bytes, text_);
@@ -59,14 +64,14 @@ void RowReader::read_once() {
 
 // In pieces, to bound the memory. They end between two characters.
 void RowReader::write_back(std::string_view text, Sink &sink) {
-  do {
+  while (!text.empty()) {
     std::size_t length = std::min(text.size(), 2 * chunk_bytes);
     while (length < text.size() && (text[length] & 0xC0) == 0x80) {
       ++length;
     }
     sink.write(transcoder_.encode(text.substr(0, length)));
     text.remove_prefix(length);
-  } while (!text.empty());
+  }
 }
 
 void RowReader::fail_too_long() const {

@@ -6,6 +6,8 @@
 #include "plain_rows.hpp"
 #include "row_scanner.hpp"
 
+#include <utility>
+
 namespace simdgray::cli {
 
 class RowReader {
@@ -15,7 +17,8 @@ public:
 
   explicit RowReader(Source &source) : source_(source) {}
 
-  // Drops the rows that were consumed, and waits for more text. False at the end. Throws Failure.
+  // Drops the rows that were consumed and are not held, and waits for more text. False at the end.
+  // Throws Failure.
   bool fill();
 
   // False if no further row is complete. Its text lasts until `fill`.
@@ -51,13 +54,19 @@ public:
     }
   }
 
-  // Puts consumed rows back. The first was on that line.
-  void put_back(std::string_view rows, std::uint64_t line) {
-    text_.replace(0, at_, rows);
-    end_ = end_ - at_ + rows.size();
-    at_ = 0;
-    line_ = line;
-    after_return_ = false;
+  // The rows from the next one on stay after they are consumed, until `release` or `rewind`.
+  void hold() { held_ = held_.value_or(Held{at_, line_, after_return_}); }
+  void release() { held_.reset(); }
+  void rewind() {
+    if (const std::optional<Held> first = std::exchange(held_, std::nullopt)) {
+      at_ = first->at;
+      line_ = first->line;
+      after_return_ = first->after_return;
+    }
+  }
+  // It ends at the next row, and is empty if none is held.
+  [[nodiscard]] std::string_view held_text() const {
+    return {text_.data() + (held_ ? held_->at : at_), position()};
   }
 
   [[nodiscard]] bool is_exhausted() const { return at_end_ && at_ == end_; }
@@ -69,6 +78,12 @@ public:
   void write_back(std::string_view text, Sink &sink);
 
 private:
+  struct Held {
+    std::size_t at;
+    std::uint64_t line;
+    bool after_return;
+  };
+
   void read_once();
   [[noreturn]] void fail_too_long() const;
   [[noreturn]] void fail(const std::string &why) const;
@@ -80,6 +95,7 @@ private:
   std::size_t at_ = 0;
   std::size_t end_ = 0; // of the text, before its slack
   std::uint64_t line_ = 1;
+  std::optional<Held> held_; // the first such row
   bool started_ = false;
   bool after_return_ = false;
   bool at_end_ = false;
