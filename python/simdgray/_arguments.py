@@ -2,7 +2,7 @@
 
 import operator
 from array import array as TypedArray
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 Array: TypeAlias = NDArray[Any]
 Records: TypeAlias = "Buffer | NDArray[Any]"
-T = TypeVar("T")
 
 UINT32, UINT64, INT64 = range(2**32), range(2**64), range(-(2**63), 2**63)
 
@@ -40,12 +39,31 @@ def type_number(values: Array) -> int:
         ) from None
 
 
-def unmasked(data: T) -> T:
-    """Refuses masked items, whose mask would be lost."""
-    if type(data) is not np.ndarray and isinstance(data, np.ndarray):  # spares importing numpy.ma
-        mask = np.asarray(np.ma.getmask(data))
-        if b"\1" in mask.tobytes():  # any() does not take a structured mask
-            raise TypeError("masked items cannot be converted; use filled() or compressed() first")
+def _has_nulls(data: Any) -> bool:
+    """Those that NumPy's conversion might turn into values. The others become floats or objects."""
+    if isinstance(data, np.ndarray):
+        if type(data) is np.ndarray:  # spares importing numpy.ma
+            return False
+        return b"\1" in np.asarray(np.ma.getmask(data)).tobytes()  # any() takes no structured mask
+    if isinstance(data, list | tuple):
+        return bool(data) and not np.isscalar(data[0]) and any(map(_has_nulls, data))
+    if hasattr(type(data), "itercolumns"):  # pyarrow's tables
+        return any(map(_has_nulls, data.itercolumns()))
+    return (
+        hasattr(type(data), "null_count")
+        and isinstance(data.null_count, int)
+        and data.null_count > 0
+    )
+
+
+def without_nulls(data: Any, name: str = "the array") -> Any:
+    """The data itself, or the result of a Dask collection. Masked items and nulls are refused."""
+    if hasattr(type(data), "__dask_graph__"):  # whose conversion would drop a mask
+        data = data.compute()
+    if _has_nulls(data):
+        raise TypeError(
+            f"{name} must hold integers and no missing value, but has masked items or nulls"
+        )
     return data
 
 
@@ -54,7 +72,7 @@ def as_array(records: Records) -> Array:
     if isinstance(records, np.ndarray):
         if records.dtype.hasobject:
             raise TypeError("records must be plain bytes, not Python objects")
-        array = records if type(records) is np.ndarray else np.asarray(unmasked(records))
+        array = records if type(records) is np.ndarray else np.asarray(without_nulls(records))
         # Copies of a structured array would leave out the bytes between its fields.
         return array if array.dtype.names is None else array.view((np.void, array.itemsize))
     view = memoryview(records)

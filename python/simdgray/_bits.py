@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import Array, in_range, unmasked
+from ._arguments import Array, in_range, without_nulls
 from ._reader import Reader
 
 _WIDTHS = range(1, 65)
@@ -14,7 +14,8 @@ _WIDTHS = range(1, 65)
 
 def _integers(name: str, values: ArrayLike, limit: int) -> Array:
     """As an array, if all are from 0 to `limit`."""
-    array = np.asarray(unmasked(values))
+    values = without_nulls(values, name)
+    array = np.asarray(values)
     if array.dtype.kind not in "biu":
         if isinstance(values, np.ndarray) and not array.dtype.hasobject:
             raise TypeError(f"{name} must be integers or booleans, not {array.dtype}")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import UINT32, Array, in_range, unmasked
+from ._arguments import UINT32, Array, in_range, without_nulls
 
 Coordinates: TypeAlias = NDArray[np.uint16]
 Valid: TypeAlias = NDArray[np.bool_]
@@ -19,7 +19,7 @@ def as_images(
     """Grey images of one shape and dtype, each copied only if the library cannot take it."""
     result = []
     for number, given in enumerate(images):
-        image = np.asarray(unmasked(given))
+        image = np.asarray(without_nulls(given, f"{name}[{number}]"))
         native = image.dtype.newbyteorder("=")
         if native not in (np.uint8, np.uint16):
             raise TypeError(f"{name}[{number}] is {image.dtype}; expected uint8 or uint16")

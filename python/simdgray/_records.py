@@ -15,7 +15,7 @@ from ._arguments import (
     as_array,
     as_records,
     type_number,
-    unmasked,
+    without_nulls,
 )
 from ._faults import Fault, Faults, reported
 from ._layout import Layout
@@ -34,7 +34,7 @@ def _into(
     *more: object,
 ) -> "_core.Outcome":
     """Calls the library with the caller's own `out` or, if that is strided, with a copy."""
-    if unmasked(out).flags.c_contiguous or not out.flags.writeable:
+    if without_nulls(out, "out").flags.c_contiguous or not out.flags.writeable:
         return function(packed, source, out, *more)
     copy = np.ascontiguousarray(out)
     outcome = function(packed, source, copy, *more)
@@ -50,7 +50,9 @@ def _encodable(
         # Left to itself, NumPy makes floats of a list such as [1, 2**63].
         array = np.array([operator.index(value) for value in values], object)
     else:
-        array = np.asarray(memoryview(values) if isinstance(values, bytes) else unmasked(values))
+        array = np.asarray(
+            memoryview(values) if isinstance(values, bytes) else without_nulls(values, "values")
+        )
         array = np.ascontiguousarray(array, array.dtype.newbyteorder("="))
         type_number(array)
         if array.dtype in layout._compiled.dtypes:

@@ -1,10 +1,11 @@
 """A capture as a series of pieces, be it a buffer, a path or a file object."""
 
+import errno
 import io
 import mmap
 import os
 from collections.abc import Callable, Iterator
-from typing import Protocol, TypeAlias, cast
+from typing import Any, Protocol, TypeAlias, TypeVar, cast
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from ._arguments import Array, Records
 
 
 class BinaryFile(Protocol):
-    def read(self, size: int, /) -> bytes: ...
+    def read(self, size: int, /) -> bytes | None: ...
 
 
 Source: TypeAlias = "Records | str | os.PathLike[str] | BinaryFile"
+T = TypeVar("T")
 
 # Small enough to be still in the cache when it is decoded.
 _PIECE_BYTES = 1 << 19
@@ -31,12 +33,27 @@ def is_buffer(source: object) -> bool:
     return True
 
 
-def _bytes_left(file: object) -> int:
+def _is_plain(file: object) -> bool:
+    """Whether it is as `open` gives it. Any other may change the bytes in its `read`."""
+    if type(file) not in (io.BufferedReader, io.FileIO) or {"read", "readinto"} & set(vars(file)):
+        return False
+    return not isinstance(file, io.BufferedReader) or _is_plain(file.raw)
+
+
+def _bytes_left(file: Any) -> int:
     """In a file of the operating system's own; 0 for any other."""
-    if not isinstance(file, io.BufferedReader | io.FileIO):
-        return 0
-    is_plain = isinstance(getattr(file, "raw", file), io.FileIO) and file.seekable()
-    return os.fstat(file.fileno()).st_size - file.tell() if is_plain else 0
+    has_size = _is_plain(file) and file.seekable()
+    return int(os.fstat(file.fileno()).st_size - file.tell()) if has_size else 0
+
+
+def _arrived(result: T | None) -> T:
+    if result is None:
+        raise BlockingIOError(
+            errno.EAGAIN,
+            "the file does not block, and has no data yet; make it block, or give its pieces to a "
+            "Reader as they come",
+        )
+    return result
 
 
 def _mapped(file: io.IOBase) -> Iterator[Array]:
@@ -55,13 +72,13 @@ def _mapped(file: io.IOBase) -> Iterator[Array]:
 
 def _from_file(file: BinaryFile) -> Iterator[Array]:
     """Each piece lasts until the next."""
-    if isinstance(file, io.BufferedIOBase | io.FileIO):
+    if isinstance(file, io.BufferedReader | io.FileIO) and _is_plain(file):
         yield from _mapped(file)
         buffer = np.empty(_PIECE_BYTES, np.uint8)
-        while size := file.readinto(buffer.data):
+        while size := _arrived(file.readinto(buffer.data)):
             yield buffer[:size]
         return
-    while piece := file.read(_PIECE_BYTES):
+    while piece := _arrived(file.read(_PIECE_BYTES)):
         if isinstance(piece, str):
             raise TypeError(_TEXT_MODE)
         yield np.frombuffer(piece, np.uint8)
@@ -80,5 +97,10 @@ def pieces_of(source: Source, bytes_of: Callable[[Records], Array]) -> tuple[Ite
         raise TypeError(_TEXT_MODE)
     if hasattr(source, "read") and not is_buffer(source):  # an mmap is both
         return _from_file(cast(BinaryFile, source)), _bytes_left(source)
+    if hasattr(source, "__enter__") and not is_buffer(source):  # as fsspec.open gives
+        raise TypeError(
+            f"this {type(source).__name__} is no open file; "
+            "open it first, as in `with source as file: read(schema, file)`"
+        )
     data = bytes_of(cast("Records", source))
     return iter([data]), data.size

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import TYPES, Array, unmasked
+from ._arguments import TYPES, Array, without_nulls
 from ._faults import Faults, reported
 from ._schema import Schema, text_of
 
@@ -28,7 +28,8 @@ def _names_in(table: Any) -> list[Any]:
 
 
 def _integers(name: str, column: Any) -> Array:
-    values = np.asarray(unmasked(column))
+    column = without_nulls(column, f"column {name!r}")
+    values = np.asarray(column)
     if values.ndim != 1:
         raise ValueError(f"column {name!r} must have one dimension, not {values.ndim}")
     if values.dtype.kind in "iub" or values.size == 0:

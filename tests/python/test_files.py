@@ -3,8 +3,11 @@
 import gzip
 import io
 import mmap
-import tracemalloc
+import os
+import subprocess
+import sys
 import warnings
+from types import SimpleNamespace
 
 import fsspec
 import numpy as np
@@ -15,6 +18,7 @@ from simdgray import FaultWarning, read, read_batches, read_frames
 
 WORDS = np.random.default_rng(1).integers(1 << 16, size=700_001, dtype="<u2")
 SCHEMA = "record 2 bytes; keep 15 = 1; plain low 7:0 as i32; index i"
+BYTES = "record 1 byte; plain v 7:0"
 KEPT = np.flatnonzero(WORDS >> 15)
 
 
@@ -25,12 +29,23 @@ class Trickle:
         self.read = lambda size, file=io.BytesIO(data): file.read(min(size, most))  # noqa: B008
 
 
-def peak_of(work):
-    tracemalloc.start()
-    try:
-        return work(), tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+def growth_of(preparation, work):
+    """By how many bytes the peak memory of a new process grows, and the number that `work` gives."""
+    if not os.access("/proc/self/clear_refs", os.W_OK):
+        pytest.skip("a process's memory cannot be seen here")
+    script = f"""
+import io, pathlib, re
+from simdgray import read, read_batches
+def peak():
+    return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+{preparation}
+pathlib.Path("/proc/self/clear_refs").write_text("5")
+before = peak()
+result = {work}
+print(peak() - before, result)
+"""
+    output = subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, check=True)
+    return tuple(map(int, output.stdout.split()))
 
 
 @pytest.fixture(params=["str", "path", "file", "raw", "gzip", "fsspec", "mmap", "trickle", "bytes"])
@@ -119,21 +134,60 @@ def test_text_mode_is_refused(tmp_path):
 def test_memory_follows_the_rows():
     columns = "".join(f"; index c{i}" for i in range(128))
     schema = f"record 1 bit; frame offset 64 length h7:0{columns}"
-    table, peak = peak_of(lambda: read(schema, bytes(65536)))
-    assert (table["c0"].size, peak < 8 << 20) == (0, True)
+    growth, rows = growth_of("", f"read({schema!r}, bytes(65536))['c0'].size")
+    assert (rows, growth < 8 << 20) == (0, True)
     # The rows are all at the start, where an estimate would go wrong.
-    file = io.BytesIO(b"\1" * (4 << 20) + bytes(60 << 20))
-    table, peak = peak_of(lambda: read("record 1 byte; keep 0 = 1; index i", file))
-    assert peak < 2 * table["i"].nbytes
+    growth, size = growth_of(
+        "file = io.BytesIO(b'1' * (4 << 20) + bytes(60 << 20))",
+        "read('record 1 byte; keep 0 = 1; index i', file)['i'].nbytes",
+    )
+    assert size == 32 << 20
+    assert size / 2 < growth < 1.5 * size
 
 
 def test_batches_take_constant_memory():
-    def rows_of(file):
-        return sum(batch["i"].size for batch in read_batches(SCHEMA, file, size=1 << 18))
+    growth, rows = growth_of(
+        "file = io.BytesIO(bytes([0, 128, 0, 0]) * (8 << 20))",
+        f"sum(batch['i'].size for batch in read_batches({SCHEMA!r}, file, size=1 << 18))",
+    )
+    assert (rows, growth < 8 << 20) == (8 << 20, True)
 
-    files = [io.BytesIO(WORDS.tobytes() * copies) for copies in (1, 10)]
-    (_, small), (rows, large) = (peak_of(lambda file=file: rows_of(file)) for file in files)
-    assert (rows, large < 1.1 * small) == (10 * KEPT.size, True)
+
+@pytest.mark.parametrize("buffering", [0, -1])
+def test_no_data_yet_is_not_the_end(buffering):
+    reading, writing = os.pipe()
+    os.set_blocking(reading, False)
+    with open(reading, "rb", buffering) as file, open(writing, "wb", 0) as sender:
+        for source in (file, SimpleNamespace(read=file.read)):
+            sender.write(b"\1\2")
+            with pytest.raises(BlockingIOError, match="no data yet"):
+                read(BYTES, source)
+
+
+@pytest.mark.parametrize("size", [9, 17 << 20])
+def test_a_file_that_changes_its_bytes_gives_what_its_read_gives(tmp_path, size):
+    class Inverting(io.BufferedReader):
+        def read(self, size=-1):
+            return (~np.frombuffer(super().read(size), np.uint8)).tobytes()
+
+    (tmp_path / "run").write_bytes(bytes(size))
+    with Inverting(io.FileIO(tmp_path / "run")) as file:
+        assert_array_equal(read(BYTES, file)["v"], np.full(size, 255, np.uint8))
+
+
+def test_a_file_that_is_yet_to_be_opened_is_refused(tmp_path):
+    (tmp_path / "run").write_bytes(b"ab")
+    with pytest.raises(TypeError, match="with source as file"):
+        read(BYTES, fsspec.open(tmp_path / "run"))
+
+
+@pytest.mark.parametrize(("end", "rows"), [("aa 01", [1]), ("aa", [])])
+def test_a_last_fixed_frame_that_is_cut_short_gets_a_warning(end, rows):
+    schema, data = f"frame 4 offset 1 count 3; {BYTES}", bytes.fromhex("aa 01 02 03" + end)
+    with pytest.warns(UserWarning, match="last frame, at offset 4, is cut short"):
+        assert read(schema, data)["v"].tolist() == [1, 2, 3, *rows]
+    with pytest.warns(UserWarning, match="cut short, the first at index 1"):
+        assert read_frames(schema, [data[:4], data[4:]])["v"].tolist() == [1, 2, 3, *rows]
 
 
 def test_one_buffer_is_not_taken_for_frames():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from simdgray import Fault, FaultWarning, read, write
+from simdgray import Fault, FaultWarning, Layout, encode_bits, encode_records, read, write
 
 PAIR = "record 6 bits big-endian; gray a 5:3; gray b 2:0"
 SERIAL = "record 4 bytes big-endian; sync 31:24,7:0 = 0xAA55; gray p 20:8"
@@ -59,6 +59,61 @@ def test_fields_that_fill_their_types():
     schema = "record 9 bytes; gray a 71:64 invert 0x5A; plain b 63:0"
     records, faults = write(schema, {"a": [256, 0], "b": [-1, 2**64 - 1]}, return_faults=True)
     assert (records.tobytes(), faults.tolist()) == (bytes(9) + b"\xff" * 8 + b"\x5a", [4, 0])
+
+
+@pytest.mark.parametrize(
+    ("column", "value"),
+    [
+        ("gray a 8:0 steps 360 wrap zero -100", -1),
+        ("gray a 8:0 steps 360 unwrap", 2**63),
+        ("gray a 7:0 steps 200 zero 7 as i64", 2**70),
+        ("plain a 7:0 signed invert 0x33", 128),
+        ("gray a 0:7 wrap zero 9", 256),
+    ],
+)
+def test_a_value_that_its_type_cannot_hold_leaves_zeros_and_a_right_parity(column, value):
+    schema = (
+        f"record 12 bits big-endian; {column}; plain b 10; parity odd 11,10,8:0; check 7:0 != 0"
+    )
+    records, faults = write(schema, {"a": [value, value], "b": [0, 1]}, return_faults=True)
+    assert records.tobytes().hex() == "800400"
+    assert faults.tolist() == [Fault.RANGE | Fault.STATUS] * 2
+
+
+def with_a_null(kind):
+    pa, pd = pytest.importorskip("pyarrow"), pytest.importorskip("pandas")
+    coded = pa.array([7, None, 9]).dictionary_encode()
+    masked = np.ma.array([7, 8, 9], mask=[0, 1, 0])
+    return {
+        "dictionary": lambda: coded,
+        "chunks": lambda: pa.chunked_array([coded, coded]),
+        "null entry": lambda: pa.array([7, None, 9]).dictionary_encode("encode"),
+        "arrow series": lambda: pd.Series(pd.arrays.ArrowExtensionArray(coded)),
+        "categories": lambda: pd.Series([7, None, 9], dtype="Int64").astype("category"),
+        "dask": lambda: pytest.importorskip("dask.array").from_array(masked, 2),
+        "list": lambda: list(masked),
+    }[kind]()
+
+
+@pytest.mark.filterwarnings("ignore:.*masked element")
+@pytest.mark.parametrize(
+    "kind", ["dictionary", "chunks", "null entry", "arrow series", "categories", "dask", "list"]
+)
+def test_a_null_is_never_a_value(kind):
+    for call in (
+        lambda values: write("record 1 byte; plain v 7:0", {"v": values}),
+        lambda values: encode_bits(values, 8),
+        lambda values: encode_records(Layout(8), values),
+    ):
+        with pytest.raises(TypeError):
+            call(with_a_null(kind))
+
+
+def test_rows_of_masked_arrays_and_tables_with_nulls_are_refused():
+    table = pytest.importorskip("pyarrow").table({"v": with_a_null("dictionary")})
+    for values in ([np.ma.array([1, 2], mask=[0, 1])], table):
+        with pytest.raises(TypeError, match="missing value"):
+            encode_bits(values, 8)
 
 
 def test_what_was_read_gives_the_records_back():
