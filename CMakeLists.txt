@@ -20,7 +20,7 @@ include(cmake/Dependencies.cmake)
 
 add_subdirectory(src)
 if(SIMDGRAY_PROGRAM)
-  add_subdirectory(src/cli)
+  add_subdirectory(cli)
 endif()
 if(SIMDGRAY_TESTS)
   enable_testing()

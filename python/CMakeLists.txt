@@ -7,7 +7,7 @@ if(SKBUILD_SABI_COMPONENT)
 endif()
 Python_add_library(_core MODULE WITH_SOABI ${stable_abi}
   module.cpp planes.cpp reader.cpp records.cpp ufuncs.cpp writer.cpp)
-target_include_directories(_core PRIVATE ../src) # for common/, which the program shares
+target_include_directories(_core PRIVATE ../cli ../src) # for cli/common, and the parser
 target_link_libraries(_core PRIVATE simdgray_parser simdgray::simdgray Python::NumPy)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON)
 install(TARGETS _core DESTINATION simdgray)

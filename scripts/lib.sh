@@ -155,7 +155,7 @@ install_binding() {
   need_python test
   [[ -e $(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h ]] ||
     need python3-dev:/absent
-  if [[ ! -e $stamp || -n $(cd "$root" && find CMakeLists.txt pyproject.toml cmake include python src \
+  if [[ ! -e $stamp || -n $(cd "$root" && find CMakeLists.txt pyproject.toml cli/common cmake include python src \
     -type f -newer "$stamp" -not -path '*/__pycache__/*') ]]; then
     say "building the Python package"
     rm -rf "$root/build/dist"

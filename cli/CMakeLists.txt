@@ -14,7 +14,7 @@ add_library(simdgray_cli_core OBJECT
   text/column_names.cpp text/dialect.cpp text/encoding.cpp text/labels.cpp text/looks.cpp
   text/number_parsing.cpp text/row_check.cpp text/row_reader.cpp text/row_scanner.cpp
   text/scale.cpp)
-target_include_directories(simdgray_cli_core PUBLIC . ..)
+target_include_directories(simdgray_cli_core PUBLIC . ../src) # the latter for the parser
 target_link_libraries(simdgray_cli_core PUBLIC simdgray_parser simdgray::simdgray)
 # As one unit, the parser's small functions are inlined into the loop over the rows.
 set_target_properties(simdgray_cli_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
