@@ -14,8 +14,8 @@ include(../cmake/Backends.cmake)
 # As one unit, the checks and set-up of a call are inlined into each other.
 set(every_call
   api/arrays.cpp api/planes.cpp api/reader.cpp api/records.cpp api/settings.cpp api/writer.cpp
-  schema/framer.cpp schema/layout.cpp plan/fields.cpp plan/layout_plan.cpp reader/reading.cpp
-  writer/writer.cpp dispatch/cpu.cpp dispatch/large.cpp kernels/records/driver.cpp)
+  run/framer.cpp schema/layout.cpp plan/fields.cpp plan/layout_plan.cpp run/reading.cpp
+  run/writer.cpp dispatch/cpu.cpp dispatch/large.cpp run/driver.cpp)
 add_library(simdgray_core OBJECT ${every_call}
   api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
 set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
@@ -25,8 +25,8 @@ set_source_files_properties(api/status.cpp PROPERTIES
 
 # These run once for a schema, so they are built to be small, and as one unit to be quick to compile.
 add_library(simdgray_planner OBJECT
-  schema/filling.cpp schema/framing.cpp schema/parser.cpp plan/assembly.cpp plan/passes.cpp
-  plan/references.cpp plan/schema_plan.cpp plan/words.cpp plan/writing_plan.cpp reader/reader.cpp)
+  schema/filling.cpp run/framing.cpp schema/parser.cpp plan/assembly.cpp plan/passes.cpp
+  plan/references.cpp plan/schema_plan.cpp plan/words.cpp plan/writing_plan.cpp run/reader.cpp)
 set_target_properties(simdgray_planner PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(NOT MSVC)
   target_compile_options(simdgray_planner PRIVATE $<$<CONFIG:Release>:-Os>)

@@ -1,5 +1,5 @@
 // Entry points for schemas.
-#include "reader/reader.hpp"
+#include "run/reader.hpp"
 
 #include "buffers.hpp"
 #include "schemas.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dispatch/backends.hpp"
-#include "kernels/records/driver.hpp"
+#include "run/driver.hpp"
 #include "schema/schema.hpp"
 
 #include <cstdio>

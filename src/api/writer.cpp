@@ -1,5 +1,5 @@
 // Entry points for writing by a schema.
-#include "writer/writer.hpp"
+#include "run/writer.hpp"
 
 #include "buffers.hpp"
 #include "schemas.hpp"

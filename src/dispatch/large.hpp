@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/kernels.hpp"
-#include "kernels/records/driver.hpp"
+#include "run/driver.hpp"
 
 #include <atomic>
 

@@ -1,7 +1,7 @@
 // Schema text as statements, each of them checked.
 #pragma once
 
-#include "array.hpp"
+#include "base/array.hpp"
 #include "kernels/records/stages.hpp"
 
 #include <simdgray/simdgray.h>

@@ -5,7 +5,7 @@
 //   engine_tests ways       with the thresholds lowered, so that short calls run as large ones do
 #include "describe.hpp"
 #include "kernels/kernels.hpp"
-#include "kernels/records/driver.hpp"
+#include "run/driver.hpp"
 
 #include <gtest/gtest.h>
 

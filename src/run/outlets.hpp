@@ -2,7 +2,7 @@
 // memory. Staging serves at a column's end, and for streaming it past the caches.
 #pragma once
 
-#include "plan.hpp"
+#include "kernels/records/plan.hpp"
 
 #include <algorithm>
 #include <cstring>

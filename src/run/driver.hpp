@@ -1,7 +1,7 @@
 // Runs a plan over one call's worth of records.
 #pragma once
 
-#include "plan.hpp"
+#include "kernels/records/plan.hpp"
 
 #include <algorithm>
 #include <cstring>

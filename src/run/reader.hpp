@@ -1,10 +1,10 @@
 // What a reader is made of: all that a schema settles, and the state of one stream.
 #pragma once
 
-#include "kernels/records/driver.hpp"
+#include "columns.hpp"
+#include "driver.hpp"
+#include "framer.hpp"
 #include "plan/schema_plan.hpp"
-#include "schema/columns.hpp"
-#include "schema/framer.hpp"
 
 namespace simdgray::reading {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/scalar.hpp"
-#include "schema.hpp"
+#include "schema/schema.hpp"
 
 #include <optional>
 

@@ -1,7 +1,7 @@
 // The names and types of the columns that a reader or a writer has.
 #pragma once
 
-#include "schema.hpp"
+#include "schema/schema.hpp"
 
 namespace simdgray {
 

@@ -1,9 +1,9 @@
 // What a writer is made of. It keeps no state from call to call.
 #pragma once
 
-#include "kernels/records/driver.hpp"
+#include "columns.hpp"
+#include "driver.hpp"
 #include "plan/writing_plan.hpp"
-#include "schema/columns.hpp"
 
 struct simdgray_writer {
   using Byte = simdgray::kernels::Byte;
