@@ -46,18 +46,24 @@ endif()
 #  - they are optimised even in Debug, which inlines the standard library's helpers;
 #  - they stay out of link-time optimisation.
 # tests/check_backend_symbols.cmake checks the outcome.
-add_library(simdgray_backends OBJECT kernels/backends/scalar.cpp)
-set_target_properties(simdgray_backends PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF UNITY_BUILD OFF)
+# Each vector backend's file goes into both of these; see kernels/backends/table.hpp.
+add_library(simdgray_arrays OBJECT kernels/backends/scalar.cpp)
+add_library(simdgray_records OBJECT kernels/backends/scalar_records.cpp)
+target_compile_definitions(simdgray_records PRIVATE SIMDGRAY_RECORDS)
+add_library(simdgray_backends INTERFACE)
+target_link_libraries(simdgray_arrays PRIVATE simdgray_backends)
+target_link_libraries(simdgray_records PRIVATE simdgray_backends)
+set_target_properties(simdgray_arrays simdgray_records PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF UNITY_BUILD OFF)
 if(NOT MSVC)
-  target_compile_options(simdgray_backends PRIVATE $<IF:$<CONFIG:Debug>,-O1,-O3> -fno-lto)
+  target_compile_options(simdgray_backends INTERFACE $<IF:$<CONFIG:Debug>,-O1,-O3> -fno-lto)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Tracking the variables of a thousand flattened kernels takes longer than compiling them.
-  target_compile_options(simdgray_backends PRIVATE -fno-var-tracking)
+  target_compile_options(simdgray_backends INTERFACE -fno-var-tracking)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # Its own AVX-512 header sets these off.
-  target_compile_options(simdgray_backends PRIVATE -Wno-uninitialized -Wno-maybe-uninitialized)
+  target_compile_options(simdgray_backends INTERFACE -Wno-uninitialized -Wno-maybe-uninitialized)
 endif()
 # From Skylake to Comet Lake, a loop with a jump across 32 bytes is decoded anew on each pass.
 # Only these two backends are chosen there. Clang's assembler can take minutes to avoid such jumps.
@@ -70,17 +76,17 @@ if(SIMDGRAY_X86_64 AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
 endif()
 if(vector_backends)
   simdgray_need_xsimd()
-  target_include_directories(simdgray_backends SYSTEM PRIVATE ${xsimd_headers})
+  target_include_directories(simdgray_backends SYSTEM INTERFACE ${xsimd_headers})
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Strips are padded, so a second vector loop for the tail would never run.
-  target_compile_options(simdgray_backends PRIVATE --param=vect-epilogues-nomask=0)
+  target_compile_options(simdgray_backends INTERFACE --param=vect-epilogues-nomask=0)
   # The scalar loops of these files are short, the branches in their vector loops cheap, and their
   # strides never 1.
   set(no_copies -fno-tree-vectorize -fno-unswitch-loops -fno-version-loops-for-strides)
 endif()
 foreach(backend IN LISTS vector_backends)
-  target_sources(simdgray_backends PRIVATE kernels/backends/${backend}.cpp)
+  target_sources(simdgray_backends INTERFACE kernels/backends/${backend}.cpp)
   set_source_files_properties(kernels/backends/${backend}.cpp PROPERTIES
     COMPILE_OPTIONS "${${backend}_flags};${no_copies}"
     COMPILE_DEFINITIONS xsimd=xsimd_${backend})

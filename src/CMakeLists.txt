@@ -11,15 +11,16 @@ endif()
 
 include(../cmake/Backends.cmake)
 
-# As one unit, the checks and set-up of a call are inlined into each other.
-set(every_call
-  api/arrays.cpp api/planes.cpp api/reader.cpp api/records.cpp api/settings.cpp api/writer.cpp
-  run/framer.cpp schema/layout.cpp plan/fields.cpp plan/layout_plan.cpp run/reading.cpp
-  run/writer.cpp dispatch/cpu.cpp dispatch/large.cpp run/driver.cpp)
-add_library(simdgray_core OBJECT ${every_call}
+# The core converts arrays, and refers to nothing of the engine. As one unit, the checks and set-up
+# of a call are inlined into each other.
+set(core api/arrays.cpp api/planes.cpp api/settings.cpp dispatch/cpu.cpp dispatch/large.cpp)
+set(engine api/reader.cpp api/records.cpp api/writer.cpp schema/layout.cpp plan/fields.cpp
+  plan/layout_plan.cpp run/driver.cpp run/framer.cpp run/pace.cpp run/reading.cpp run/writer.cpp)
+add_library(simdgray_calls OBJECT ${core} ${engine}
   api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
-set_target_properties(simdgray_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${every_call} PROPERTIES UNITY_GROUP every_call)
+set_target_properties(simdgray_calls PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${core} PROPERTIES UNITY_GROUP core)
+set_source_files_properties(${engine} PROPERTIES UNITY_GROUP engine)
 set_source_files_properties(api/status.cpp PROPERTIES
   COMPILE_DEFINITIONS SIMDGRAY_VERSION_TEXT="${PROJECT_VERSION}")
 
@@ -33,7 +34,7 @@ if(NOT MSVC)
 endif()
 
 if(SIMDGRAY_FUZZER)
-  target_compile_options(simdgray_core PRIVATE -fsanitize=fuzzer-no-link)
+  target_compile_options(simdgray_calls PRIVATE -fsanitize=fuzzer-no-link)
   target_compile_options(simdgray_planner PRIVATE -fsanitize=fuzzer-no-link)
 endif()
 
@@ -44,8 +45,9 @@ else()
   target_compile_definitions(simdgray INTERFACE SIMDGRAY_STATIC)
 endif()
 add_library(simdgray::simdgray ALIAS simdgray)
-target_sources(simdgray PRIVATE
-  $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_planner> $<TARGET_OBJECTS:simdgray_backends>)
+set(backend_objects $<TARGET_OBJECTS:simdgray_arrays> $<TARGET_OBJECTS:simdgray_records>)
+set(objects $<TARGET_OBJECTS:simdgray_calls> $<TARGET_OBJECTS:simdgray_planner> ${backend_objects})
+target_sources(simdgray PRIVATE ${objects})
 target_include_directories(simdgray INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 # Releases only add to the ABI, so the SOVERSION does not follow the version.
 set_target_properties(simdgray PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)

@@ -39,7 +39,7 @@ set_tests_properties(Environment.UnknownBackendIsIgnored PROPERTIES
 
 if(SIMDGRAY_X86_64)
   add_test(NAME Backends.LeakNoCode COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM}
-    "-DOBJECTS=$<TARGET_OBJECTS:simdgray_backends>"
+    "-DOBJECTS=$<TARGET_OBJECTS:simdgray_arrays>;$<TARGET_OBJECTS:simdgray_records>"
     -P ${CMAKE_CURRENT_SOURCE_DIR}/check_backend_symbols.cmake)
 endif()
 

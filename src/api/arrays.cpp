@@ -9,17 +9,16 @@
 namespace simdgray::api {
 namespace {
 
-using kernels::Byte;
+using dispatch::Backend;
 using kernels::Direction;
-using kernels::Kernels;
 using kernels::WidthKernels;
 
-const WidthKernels &for_width(const Kernels &backend, std::size_t element_bytes) {
-  return backend.width[std::countr_zero(element_bytes)];
+const WidthKernels &for_width(const Backend &backend, std::size_t element_bytes) {
+  return backend.arrays->width[std::countr_zero(element_bytes)];
 }
 
-const kernels::ArrayKernels &for_arrays(const Kernels &backend, std::size_t element_bytes,
-                                        Direction direction) {
+const kernels::KernelsBySize &for_arrays(const Backend &backend, std::size_t element_bytes,
+                                         Direction direction) {
   const WidthKernels &width = for_width(backend, element_bytes);
   return direction == Direction::encode ? width.encode : width.decode;
 }
@@ -53,7 +52,7 @@ simdgray_status convert_array(const T *in, T *out, std::size_t n) {
       kernels::write(to + bytes - sizeof(T), last);
       return SIMDGRAY_OK;
     }
-    if (const Kernels *const backend = dispatch::chosen.load(std::memory_order_relaxed)) {
+    if (const Backend *const backend = dispatch::chosen.load(std::memory_order_relaxed)) {
       return for_arrays(*backend, sizeof(T), D).cached(from, to, bytes);
     }
   }
@@ -137,12 +136,12 @@ simdgray_status simdgray_sequence_u64(uint64_t first, uint64_t *out, size_t n) {
 }
 
 simdgray_status simdgray_transitions(uint64_t first, uint8_t *out, size_t n) {
-  return api::generate(active().transitions, first, out, n);
+  return api::generate(active().arrays->transitions, first, out, n);
 }
 
 simdgray_status simdgray_encode_wide(const uint64_t *in, uint64_t *out, size_t limbs) {
-  return api::convert_wide(active().encode_wide, in, out, limbs);
+  return api::convert_wide(active().arrays->encode_wide, in, out, limbs);
 }
 simdgray_status simdgray_decode_wide(const uint64_t *in, uint64_t *out, size_t limbs) {
-  return api::convert_wide(active().decode_wide, in, out, limbs);
+  return api::convert_wide(active().arrays->decode_wide, in, out, limbs);
 }

@@ -1,9 +1,10 @@
 // Checks of the caller's pointers and lengths, and the report of faults.
 #pragma once
 
-#include "kernels/records/plan.hpp"
+#include <simdgray/simdgray.h>
 
 #include <algorithm>
+#include <cstdint>
 
 namespace simdgray::api {
 
@@ -49,7 +50,7 @@ inline simdgray_status check_arrays(const void *in, const void *out, std::size_t
   return SIMDGRAY_OK;
 }
 
-inline simdgray_status report_faults(const kernels::Tally &tally, simdgray_faults *faults) {
+simdgray_status report_faults(const auto &tally, simdgray_faults *faults) {
   if (faults != nullptr) {
     faults->count = tally.count;
     faults->first = tally.first;

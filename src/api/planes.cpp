@@ -39,7 +39,7 @@ simdgray_status decode_planes(const simdgray_planes *format, const Pixel *const 
       .min_contrast = static_cast<std::uint16_t>(format->min_contrast),
       .offset = static_cast<std::uint16_t>(format->offset),
       .span = static_cast<std::uint16_t>(std::min(size - 1, UINT16_MAX - format->offset)),
-      .coordinates = reinterpret_cast<kernels::Byte *>(coordinates),
+      .coordinates = reinterpret_cast<Byte *>(coordinates),
       .valid = valid};
   const auto is_written = [&](const void *buffer, std::size_t bytes) {
     return overlap(buffer, bytes, coordinates, pixels * sizeof *coordinates) ||
@@ -53,14 +53,14 @@ simdgray_status decode_planes(const simdgray_planes *format, const Pixel *const 
         is_written(references[k], pixels * sizeof(Pixel))) {
       return SIMDGRAY_ERROR_OVERLAP;
     }
-    planes.images[k] = reinterpret_cast<const kernels::Byte *>(images[k]);
-    planes.references[k] = reinterpret_cast<const kernels::Byte *>(references[k]);
+    planes.images[k] = reinterpret_cast<const Byte *>(images[k]);
+    planes.references[k] = reinterpret_cast<const Byte *>(references[k]);
   }
   if (valid != nullptr && overlap(valid, pixels, coordinates, pixels * sizeof *coordinates)) {
     return SIMDGRAY_ERROR_OVERLAP;
   }
-  const kernels::Kernels &backend =
-      pixels >= kernels::fewest_pixels ? dispatch::active() : kernels::scalar;
+  const kernels::ArrayKernels &backend =
+      pixels >= kernels::fewest_pixels ? *dispatch::active().arrays : kernels::scalar_arrays;
   dispatch::decode_planes(backend.planes[sizeof(Pixel) - 1], planes, pixels, sizeof(Pixel));
   return SIMDGRAY_OK;
 }

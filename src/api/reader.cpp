@@ -125,7 +125,6 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
                                                          size_t capacity, size_t *rows,
                                                          simdgray_faults *faults) {
   using namespace simdgray;
-  using kernels::Byte;
   if (reader == nullptr || rows == nullptr || (bytes == nullptr && size != 0)) [[unlikely]] {
     return SIMDGRAY_ERROR_NULL;
   }
@@ -141,20 +140,20 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
     return status;
   }
   const auto job = [&] { // made anew for each path, so that the first keeps it in registers
-    return kernels::Job{.records = static_cast<Byte *>(const_cast<void *>(bytes)),
-                        .bytes = size,
-                        .count = count,
-                        .columns = columns,
-                        .capacity = capacity,
-                        .each = each,
-                        .state = {reader->trackers.data(), reader->memory.data()},
-                        .first_record = reader->records_read};
+    return run::Job{.records = static_cast<Byte *>(const_cast<void *>(bytes)),
+                    .bytes = size,
+                    .count = count,
+                    .columns = columns,
+                    .capacity = capacity,
+                    .each = each,
+                    .state = {reader->trackers.data(), reader->memory.data()},
+                    .first_record = reader->records_read};
   };
   if (kernels::Tally tally; reader->read_at_once(job(), tally)) {
     *rows = count;
     return api::report_faults(tally, faults);
   }
-  kernels::Outcome outcome;
+  run::Outcome outcome;
   reader->read(job(), outcome);
   *rows = outcome.rows;
   return api::report_faults(outcome.faults, faults);

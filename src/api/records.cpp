@@ -1,16 +1,13 @@
 // Entry points for sensor records.
 #include "buffers.hpp"
-#include "dispatch/backends.hpp"
-#include "dispatch/large.hpp"
 #include "plan/layout_plan.hpp"
+#include "run/calls.hpp"
 #include "schema/layout.hpp"
 
 #include <simdgray/simdgray.hpp>
 
 namespace simdgray::api {
 namespace {
-
-using kernels::Byte;
 
 enum class Operation : Byte { decode, encode, track };
 
@@ -82,7 +79,7 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
     if (status != SIMDGRAY_OK) [[unlikely]] {
       return status;
     }
-    const kernels::RecordKernels &backend = dispatch::active().records;
+    const kernels::RecordKernels &backend = run::active_backend();
     kernels::Step room[plan::most_layout_steps];
     plan::Builder steps(room, 8 * geometry.record_size());
     if constexpr (O == Operation::decode) {
@@ -95,18 +92,18 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
     // One job type serves both directions; it writes only the buffer that came as writable.
     void *const column = const_cast<void *>(values);
     const auto job = [&] { // made anew for each path, so that the first keeps it in registers
-      return kernels::Job{.records = static_cast<Byte *>(const_cast<void *>(call.records)),
-                          .bytes = bytes,
-                          .count = call.n,
-                          .columns = &column,
-                          .capacity = call.n,
-                          .each = each,
-                          .in_place = call.records == call.values,
-                          .state = {call.tracker, nullptr}};
+      return run::Job{.records = static_cast<Byte *>(const_cast<void *>(call.records)),
+                      .bytes = bytes,
+                      .count = call.n,
+                      .columns = &column,
+                      .capacity = call.n,
+                      .each = each,
+                      .in_place = call.records == call.values,
+                      .state = {call.tracker, nullptr}};
     };
     if (!run_at_once(backend, steps.plan, job(), tally)) [[unlikely]] {
-      kernels::Outcome outcome;
-      dispatch::convert_many_records(backend, static_cast<PassedPlan>(steps.plan), job(), outcome);
+      run::Outcome outcome;
+      run::run_on_threads(backend, static_cast<PassedPlan>(steps.plan), job(), outcome);
       return report_faults(outcome.faults, faults);
     }
   }

@@ -1,7 +1,6 @@
 // What making a reader and making a writer share.
 #pragma once
 
-#include "dispatch/backends.hpp"
 #include "run/driver.hpp"
 #include "schema/schema.hpp"
 
@@ -39,11 +38,11 @@ simdgray_status vouch_for(Made *&made, std::initializer_list<const kernels::Plan
                           std::span<char> problem) {
   for (const kernels::Plan *const plan : plans) {
     for (const kernels::Step &step : std::span(plan->steps, plan->step_count)) {
-      for (const dispatch::Backend &backend : dispatch::backends()) {
-        if (kernel_of(&backend.kernels->records, step) == nullptr) {
+      for (std::size_t i = 0; i < std::size(run::backends); ++i) {
+        if (run::kernel_of(run::backends[i], step) == nullptr) {
           std::snprintf(problem.data(), problem.size(),
-                        "line 1: %s lacks kernel %d, which is a bug in simdgray", backend.name,
-                        step.kernel);
+                        "line 1: %s lacks kernel %d, which is a bug in simdgray",
+                        dispatch::backends[i].name, step.kernel);
           Made::destroy(std::exchange(made, nullptr));
           return SIMDGRAY_ERROR_SCHEMA;
         }

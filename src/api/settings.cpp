@@ -8,20 +8,17 @@
 
 namespace dispatch = simdgray::dispatch;
 
-size_t simdgray_backend_count() { return dispatch::backends().size(); }
+size_t simdgray_backend_count() { return dispatch::backends.size(); }
 
 const char *simdgray_backend_name(size_t index) {
-  return index < dispatch::backends().size() ? dispatch::backends()[index].name : nullptr;
+  return index < dispatch::backends.size() ? dispatch::backends[index].name : nullptr;
 }
 
 int simdgray_backend_supported(const char *name) {
   return dispatch::find_supported(name) != nullptr ? 1 : 0;
 }
 
-const char *simdgray_active_backend() {
-  return std::ranges::find(dispatch::backends(), &dispatch::active(), &dispatch::Backend::kernels)
-      ->name;
-}
+const char *simdgray_active_backend() { return dispatch::active().name; }
 
 simdgray_status simdgray_set_backend(const char *name) {
   const dispatch::Backend *const backend =
@@ -29,7 +26,7 @@ simdgray_status simdgray_set_backend(const char *name) {
   if (backend == nullptr) {
     return SIMDGRAY_ERROR_BACKEND;
   }
-  dispatch::chosen.store(backend->kernels, std::memory_order_relaxed);
+  dispatch::chosen.store(backend, std::memory_order_relaxed);
   return SIMDGRAY_OK;
 }
 

@@ -47,7 +47,7 @@ simdgray_status simdgray_write(simdgray_writer *writer, const void *const *colum
     return SIMDGRAY_ERROR_NULL;
   }
   if (rows == 0) {
-    return api::report_faults({}, faults);
+    return api::report_faults(kernels::Tally(), faults);
   }
   if (bytes == nullptr || (columns == nullptr && writer->columns.size() != 0)) {
     return SIMDGRAY_ERROR_NULL;
@@ -56,7 +56,7 @@ simdgray_status simdgray_write(simdgray_writer *writer, const void *const *colum
   if (needed == SIZE_MAX || size < needed || rows > api::max_bytes / sizeof(std::uint64_t)) {
     return SIMDGRAY_ERROR_SIZE;
   }
-  kernels::Byte *const each = faults != nullptr ? faults->each : nullptr;
+  Byte *const each = faults != nullptr ? faults->each : nullptr;
   bool clash = each != nullptr && api::overlap(each, rows, bytes, needed);
   for (std::size_t i = 0; i < writer->columns.size(); ++i) {
     if (columns[i] == nullptr) {
@@ -66,8 +66,7 @@ simdgray_status simdgray_write(simdgray_writer *writer, const void *const *colum
     clash = clash || api::overlap(columns[i], length, bytes, needed) ||
             (each != nullptr && api::overlap(columns[i], length, each, rows));
   }
-  return clash
-             ? SIMDGRAY_ERROR_OVERLAP
-             : api::report_faults(
-                   writer->write(columns, rows, static_cast<kernels::Byte *>(bytes), each), faults);
+  return clash ? SIMDGRAY_ERROR_OVERLAP
+               : api::report_faults(writer->write(columns, rows, static_cast<Byte *>(bytes), each),
+                                    faults);
 }

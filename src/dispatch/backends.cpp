@@ -7,16 +7,16 @@ namespace simdgray::dispatch {
 namespace {
 
 constexpr Backend table[] = {
-    {"scalar", baseline, &kernels::scalar},
+    {"scalar", baseline, &kernels::scalar_arrays},
 #ifdef SIMDGRAY_X86_64
-    {"sse2", baseline, &kernels::sse2},
-    {"avx2", has_avx2, &kernels::avx2},
-    {"avx2_gfni", has_avx2 | has_gfni, &kernels::avx2_gfni},
-    {"avx512", has_avx512, &kernels::avx512},
-    {"avx512_gfni", has_avx512 | has_vbmi | has_gfni, &kernels::avx512_gfni},
+    {"sse2", baseline, &kernels::sse2_arrays},
+    {"avx2", has_avx2, &kernels::avx2_arrays},
+    {"avx2_gfni", has_avx2 | has_gfni, &kernels::avx2_gfni_arrays},
+    {"avx512", has_avx512, &kernels::avx512_arrays},
+    {"avx512_gfni", has_avx512 | has_vbmi | has_gfni, &kernels::avx512_gfni_arrays},
 #endif
 #ifdef SIMDGRAY_AARCH64
-    {"neon", baseline, &kernels::neon},
+    {"neon", baseline, &kernels::neon_arrays},
 #endif
 };
 
@@ -24,9 +24,9 @@ bool supported(const Backend &backend) { return (backend.needs & ~cpu_features()
 
 } // namespace
 
-constinit std::atomic<const kernels::Kernels *> chosen{nullptr};
+constinit std::atomic<const Backend *> chosen{nullptr};
 
-std::span<const Backend> backends() { return table; }
+constinit const std::span<const Backend> backends = table;
 
 const Backend *find_supported(const char *name) {
   for (const Backend &backend : table) {
@@ -45,11 +45,11 @@ const Backend &best_supported() {
   return *best;
 }
 
-const kernels::Kernels &choose_initial() {
+const Backend &choose_initial() {
   const Backend *const named = find_supported(std::getenv("SIMDGRAY_BACKEND"));
-  const kernels::Kernels *const initial = (named != nullptr ? *named : best_supported()).kernels;
+  const Backend *const initial = named != nullptr ? named : &best_supported();
   // A simdgray_set_backend that came in between wins.
-  const kernels::Kernels *current = nullptr;
+  const Backend *current = nullptr;
   return chosen.compare_exchange_strong(current, initial, std::memory_order_relaxed) ? *initial
                                                                                      : *current;
 }

@@ -12,23 +12,23 @@ namespace simdgray::dispatch {
 struct Backend {
   const char *name;
   Features needs;
-  const kernels::Kernels *kernels;
+  const kernels::ArrayKernels *arrays;
 };
 
-// Slowest first.
-std::span<const Backend> backends();
+// Slowest first. run/backends.hpp has their kernels for records, in the same order.
+extern const std::span<const Backend> backends;
 
 // Null unless this CPU can run a backend of that name.
 const Backend *find_supported(const char *name);
 const Backend &best_supported();
 
 // Null until the first call. It points only at constants, so relaxed access is enough.
-extern constinit std::atomic<const kernels::Kernels *> chosen;
+extern constinit std::atomic<const Backend *> chosen;
 
-[[gnu::cold]] const kernels::Kernels &choose_initial();
+[[gnu::cold]] const Backend &choose_initial();
 
-inline const kernels::Kernels &active() {
-  const kernels::Kernels *const current = chosen.load(std::memory_order_relaxed);
+inline const Backend &active() {
+  const Backend *const current = chosen.load(std::memory_order_relaxed);
   return current != nullptr ? *current : choose_initial();
 }
 

@@ -2,33 +2,53 @@
 #pragma once
 
 #include "kernels/kernels.hpp"
-#include "run/driver.hpp"
+#include "threads.hpp"
 
 #include <atomic>
 
 namespace simdgray::dispatch {
 
-// Below this many bytes a call is taken to work in the cache, on one thread.
+// Below this many bytes an array is taken to work in the cache, on one thread.
 constexpr std::size_t large_call = std::size_t{1} << 20;
 
+// The sizes at which a call begins to run in another way. Only the tests change them, so that short
+// calls take every way.
+struct Thresholds {
+  std::size_t most_at_once = 4096;                     // records, for run_at_once
+  std::size_t fewest_to_align = 4096;                  // records that repay the extra strip
+  std::size_t fewest_to_stream = 16384;                // one frame's do not repay ending a stream
+  std::size_t in_memory_bytes = large_call;            // below it a call works in the cache
+  std::size_t streaming_bytes = std::size_t{32} << 20; // or half the last-level cache, if less
+  std::size_t bytes_per_thread = std::size_t{2} << 20; // starting one costs a quarter as much
+};
+extern constinit Thresholds thresholds;
 extern constinit std::atomic<unsigned> thread_limit;
 
-void convert_array(const kernels::ArrayKernels &kernel, const kernels::Byte *in, kernels::Byte *out,
+// From this many bytes on, input and output together outgrow the caches.
+std::size_t streaming_threshold();
+
+// How many bytes ahead it pays to ask for them; 0 if it does not.
+struct Prefetching {
+  std::size_t cached;
+  std::size_t records; // in memory
+};
+Prefetching prefetching();
+
+// How many threads are to share so many bytes; at least one.
+std::size_t parts_for(std::size_t bytes);
+
+// Calls work(part, first, length) for `parts` runs of the items, side by side.
+void share(std::size_t items, std::size_t parts, auto work) {
+  run_tasks(parts, [&](std::size_t part) {
+    const std::size_t first = items / parts * part;
+    work(part, first, part + 1 < parts ? items / parts : items - first);
+  });
+}
+
+void convert_array(const kernels::KernelsBySize &kernel, const Byte *in, Byte *out,
                    std::size_t count, std::size_t element_bytes);
 
 void decode_planes(kernels::PlaneKernel kernel, const kernels::Planes &planes, std::size_t pixels,
                    std::size_t pixel_bytes);
-
-// Whether a call of so many records is too large for what it writes to stay in the caches.
-bool outgrows_caches(const kernels::Plan &plan, std::size_t records);
-
-// Sets the pace of a job that is all or a part of a call of so many records.
-void set_pace(const kernels::Plan &plan, kernels::Job &job, std::size_t call_records);
-
-// For a call of so many records; 0 or 1 if it is not to be shared.
-std::size_t threads_for(const kernels::Plan &plan, std::size_t records);
-
-void convert_many_records(const kernels::RecordKernels &backend, const kernels::Plan &plan,
-                          kernels::Job &&job, kernels::Outcome &total);
 
 } // namespace simdgray::dispatch

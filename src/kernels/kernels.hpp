@@ -1,9 +1,15 @@
-// What a backend offers. Plain data only: this header is compiled under every instruction set.
+// What a backend offers for arrays. Plain data only: this header is compiled under every
+// instruction set.
 #pragma once
 
-#include "records/plan.hpp"
+#include "base/bits.hpp"
+
+#include <simdgray/simdgray.h>
 
 namespace simdgray::kernels {
+
+// How many bytes ahead to prefetch from the second-level cache; from memory it is more.
+constexpr std::size_t near_ahead = 512;
 
 // Always returns SIMDGRAY_OK, so that an entry point can jump to it rather than call it.
 using ArrayKernel = simdgray_status (*)(const Byte *in, Byte *out, std::size_t bytes);
@@ -29,7 +35,7 @@ struct Planes {
 constexpr std::size_t fewest_pixels = 64;
 using PlaneKernel = void (*)(const Planes &planes, std::size_t first, std::size_t count);
 
-struct ArrayKernels {
+struct KernelsBySize {
   ArrayKernel cached;      // any length but 0
   ArrayKernel prefetching; // more than a page
   ArrayKernel streaming;   // the same, with stores that pass by the cache
@@ -37,20 +43,20 @@ struct ArrayKernels {
 
 // The kernels for one width of integer.
 struct WidthKernels {
-  ArrayKernels encode;
-  ArrayKernels decode;
+  KernelsBySize encode;
+  KernelsBySize decode;
   SequenceKernel sequence;
 };
 
-struct Kernels {
+struct ArrayKernels {
   WidthKernels width[4]; // 1, 2, 4 and 8 bytes
   SequenceKernel transitions;
   WideKernel encode_wide;
   WideKernel decode_wide;
   PlaneKernel planes[2]; // pixels of 1 and 2 bytes
-  RecordKernels records;
 };
 
-extern const Kernels scalar, sse2, avx2, avx2_gfni, avx512, avx512_gfni, neon;
+extern const ArrayKernels scalar_arrays, sse2_arrays, avx2_arrays, avx2_gfni_arrays, avx512_arrays,
+    avx512_gfni_arrays, neon_arrays;
 
 } // namespace simdgray::kernels

@@ -32,8 +32,7 @@ struct Portable {
 
   static constexpr std::size_t size = Bytes::size;
 
-  static constexpr bool has_windows = true;
-  static constexpr std::size_t longest_shuffled = window_bytes;
+  static constexpr std::size_t longest_shuffled = 16;
   static constexpr bool minds_fill = false;
   static constexpr std::size_t narrowest_compressed = 2;
 

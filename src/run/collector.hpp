@@ -2,24 +2,22 @@
 // starting the steps would take longer than they do.
 #pragma once
 
-#include "dispatch/large.hpp"
 #include "tray.hpp"
 
 #include <utility>
 
-namespace simdgray::reading {
+namespace simdgray::run {
 
 class Collector {
 public:
   // The job is that of the whole call, but for where its rows and records begin and its rows end.
   // It becomes that of each series in turn, and in the end has the number of the next record.
-  Collector(const kernels::RecordKernels &backend, const simdgray_reader &reader,
-            const kernels::Plan &plan, const Workspace &space, kernels::Job &job,
-            kernels::Outcome &total)
+  Collector(const RecordKernels &backend, const simdgray_reader &reader, const Plan &plan,
+            const Workspace &space, Job &job, Outcome &total)
       : backend_(backend), reader_(reader), plan_(plan), space_(space), job_(job), total_(total),
         call_records_(job.count), collects_(!reader.framing.is_plain()) {}
 
-  void take(const schema::Records &series) {
+  void take(const Records &series) {
     constexpr std::size_t shortest_direct = 2048; // bytes
     const std::size_t bits = series.count * plan_.record_bits;
     if (!collects_ || bits >= 8 * shortest_direct || series.count > space_.most_collected ||
@@ -45,15 +43,15 @@ public:
     }
   }
 
-  std::size_t count_in_sync(const schema::Records &series) {
-    kernels::Job job{.records = const_cast<Byte *>(series.first),
-                     .bytes = series.readable,
-                     .count = series.count,
-                     .columns = nullptr,
-                     .capacity = SIZE_MAX,
-                     .each = nullptr};
-    dispatch::set_pace(reader_.sync.plan, job, call_records_);
-    kernels::Outcome tested;
+  std::size_t count_in_sync(const Records &series) {
+    Job job{.records = const_cast<Byte *>(series.first),
+            .bytes = series.readable,
+            .count = series.count,
+            .columns = nullptr,
+            .capacity = SIZE_MAX,
+            .each = nullptr};
+    set_pace(reader_.sync.plan, job, call_records_);
+    Outcome tested;
     run_plan(backend_, reader_.sync.plan, job, space_.strips.data(), tested);
     return std::min(tested.faults.first, series.count);
   }
@@ -66,7 +64,7 @@ public:
   }
 
 private:
-  [[gnu::noinline]] void run(const schema::Records &series, const std::uint32_t *header_words) {
+  [[gnu::noinline]] void run(const Records &series, const std::uint32_t *header_words) {
     if (series.count == 0) {
       return;
     }
@@ -75,20 +73,20 @@ private:
     job_.count = series.count;
     job_.first_bit = series.first_bit;
     job_.headers = {series.head, header_words, space_.header_pitch};
-    dispatch::set_pace(plan_, job_, call_records_);
+    set_pace(plan_, job_, call_records_);
     run_plan(backend_, plan_, job_, space_.strips.data(), total_);
     job_.first_record += series.count;
   }
 
-  const kernels::RecordKernels &backend_;
+  const RecordKernels &backend_;
   const simdgray_reader &reader_;
-  const kernels::Plan &plan_;
+  const Plan &plan_;
   const Workspace &space_;
-  kernels::Job &job_;
-  kernels::Outcome &total_;
+  Job &job_;
+  Outcome &total_;
   std::size_t call_records_;
   bool collects_;
   std::size_t collected_ = 0;
 };
 
-} // namespace simdgray::reading
+} // namespace simdgray::run

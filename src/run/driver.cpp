@@ -6,7 +6,7 @@
 
 #include <bit>
 
-namespace simdgray::kernels {
+namespace simdgray::run {
 namespace {
 
 // A stage may write a vector before a strip, and another after it.
@@ -265,8 +265,6 @@ private:
 
 } // namespace
 
-constinit Thresholds thresholds;
-
 std::size_t scratch_bytes(const Plan &plan) {
   const Sizes sizes = sizes_for(plan);
   return strip_bytes(plan, sizes) + Outlets::bytes_for(plan, sizes.staged_rows) + slack;
@@ -290,4 +288,4 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, By
         {whole_groups(for_strips / std::max(plan.strip_places, 1U)), staged_rows}, total);
 }
 
-} // namespace simdgray::kernels
+} // namespace simdgray::run

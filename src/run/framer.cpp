@@ -1,6 +1,6 @@
 #include "framer.hpp"
 
-namespace simdgray::schema {
+namespace simdgray::run {
 namespace {
 
 struct Nowhere {
@@ -59,4 +59,4 @@ std::size_t Framer::long_capacity(std::size_t size) const {
   feed(bytes, size, nowhere);
 }
 
-} // namespace simdgray::schema
+} // namespace simdgray::run

@@ -6,7 +6,7 @@
 
 #include <cstring>
 
-namespace simdgray::schema {
+namespace simdgray::run {
 
 // A series of records of one frame.
 struct Records {
@@ -330,4 +330,4 @@ private:
   Byte head_[longest_record + head_slack] = {};
 };
 
-} // namespace simdgray::schema
+} // namespace simdgray::run

@@ -1,6 +1,6 @@
 #include "framing.hpp"
 
-namespace simdgray::schema {
+namespace simdgray::run {
 
 Framing::Framing(const Schema &schema)
     : format(schema), by_record(format.record_bits), frame(schema.frame),
@@ -59,7 +59,7 @@ void Framing::bound_length() {
 
 std::optional<UsualHeader> Framing::as_usual() const {
   constexpr unsigned small_bits = 30; // so that no length overflows
-  const bool swap = format.big_endian != kernels::host_is_big_endian;
+  const bool swap = format.big_endian != host_is_big_endian;
   UsualHeader header{0, 0, 0, 0, swap, 0, 0, 0, unstated_payload_};
   if (format.reversed_bits || tests_.size() > 1 || length_.size() > 1) {
     return std::nullopt;
@@ -67,14 +67,14 @@ std::optional<UsualHeader> Framing::as_usual() const {
   for (const Test &test : tests_) {
     const Piece &piece = test.pieces.front();
     if (test.pieces.size() != 1 || test.interval.span != 0 || test.interval.mask == 0 ||
-        test.interval.low > kernels::low_bits(piece.width)) {
+        test.interval.low > low_bits(piece.width)) {
       return std::nullopt;
     }
     const auto as_it_lies = [&](std::uint64_t bits) {
-      return swap ? kernels::byte_swapped(bits << piece.low) : bits << piece.low;
+      return swap ? byte_swapped(bits << piece.low) : bits << piece.low;
     };
     header.sync_offset = piece.offset;
-    header.sync_mask = as_it_lies(kernels::low_bits(piece.width));
+    header.sync_mask = as_it_lies(low_bits(piece.width));
     header.sync_value = as_it_lies(test.interval.low);
   }
   for (const Piece &piece : length_) {
@@ -83,11 +83,11 @@ std::optional<UsualHeader> Framing::as_usual() const {
     }
     header.length_offset = piece.offset;
     header.length_low = piece.low;
-    header.length_mask = kernels::low_bits(piece.width);
+    header.length_mask = low_bits(piece.width);
     header.times = frame.times;
     header.plus = static_cast<std::uint64_t>(frame.plus);
   }
   return header;
 }
 
-} // namespace simdgray::schema
+} // namespace simdgray::run

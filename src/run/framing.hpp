@@ -1,14 +1,15 @@
 // What a schema says of finding its records, in a form that is quick to apply to each header.
 #pragma once
 
+#include "backends.hpp"
 #include "kernels/scalar.hpp"
 #include "schema/schema.hpp"
 
 #include <optional>
 
-namespace simdgray::schema {
+namespace simdgray::run {
 
-using kernels::Byte;
+using namespace schema;
 
 // So many bytes after a head may be read with it.
 constexpr std::size_t head_slack = 32;
@@ -52,11 +53,11 @@ struct UsualHeader {
 
   // A negative one comes out too large for any frame.
   [[nodiscard]] std::uint64_t payload_bytes(const Byte *head) const {
-    if ((kernels::read<std::uint64_t>(head + sync_offset) & sync_mask) != sync_value) {
+    if ((read<std::uint64_t>(head + sync_offset) & sync_mask) != sync_value) {
       return no_frame;
     }
-    const auto word = kernels::read<std::uint64_t>(head + length_offset);
-    const auto length = (swap ? kernels::byte_swapped(word) : word) >> length_low & length_mask;
+    const auto word = read<std::uint64_t>(head + length_offset);
+    const auto length = (swap ? byte_swapped(word) : word) >> length_low & length_mask;
     if (times == 1) [[likely]] { // the next header waits for this
       return length + plus;
     }
@@ -133,12 +134,12 @@ private:
 
   [[nodiscard]] std::uint64_t value_of(Pieces pieces, const Byte *head) const {
     const auto bits_of = [&](const Piece &piece) {
-      auto word = kernels::read<std::uint64_t>(head + piece.offset);
-      word = format.big_endian != kernels::host_is_big_endian ? kernels::byte_swapped(word) : word;
+      auto word = read<std::uint64_t>(head + piece.offset);
+      word = format.big_endian != host_is_big_endian ? byte_swapped(word) : word;
       if (format.reversed_bits) [[unlikely]] {
-        word = kernels::mirror_bytes(word);
+        word = mirror_bytes(word);
       }
-      return word >> piece.low & kernels::low_bits(piece.width);
+      return word >> piece.low & low_bits(piece.width);
     };
     std::uint64_t value = bits_of(pieces.front());
     for (const Piece &piece : pieces.subspan(1)) {
@@ -157,4 +158,4 @@ private:
   std::uint64_t unstated_payload_;
 };
 
-} // namespace simdgray::schema
+} // namespace simdgray::run

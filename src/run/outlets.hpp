@@ -2,12 +2,12 @@
 // memory. Staging serves at a column's end, and for streaming it past the caches.
 #pragma once
 
-#include "kernels/records/plan.hpp"
+#include "backends.hpp"
 
 #include <algorithm>
 #include <cstring>
 
-namespace simdgray::kernels {
+namespace simdgray::run {
 
 class Outlets {
 public:
@@ -87,4 +87,4 @@ private:
   std::size_t staged_rows_;
 };
 
-} // namespace simdgray::kernels
+} // namespace simdgray::run

@@ -5,7 +5,7 @@
 
 #include <new>
 
-namespace simdgray::reading {
+namespace simdgray::run {
 namespace {
 
 std::size_t count_where(const schema::Schema &schema, auto predicate) {
@@ -15,20 +15,19 @@ std::size_t count_where(const schema::Schema &schema, auto predicate) {
 } // namespace
 
 Workspace::Workspace(const simdgray_reader &reader)
-    : strips(std::max(kernels::scratch_bytes(reader.rows.plan),
-                      kernels::scratch_bytes(reader.sync.plan))),
+    : strips(std::max(run::scratch_bytes(reader.rows.plan), run::scratch_bytes(reader.sync.plan))),
       records(collected_bytes + collecting_slack) {
   const std::size_t words = reader.rows.header_words.size();
   most_collected = 8 * collected_bytes / reader.framing.format.record_bits;
   if (words != 0) {
-    most_collected = std::min(
-        most_collected, std::max(collected_header_words / words, schema::longest_short_payload));
+    most_collected = std::min(most_collected,
+                              std::max(collected_header_words / words, run::longest_short_payload));
   }
   header_pitch = kernels::padded(most_collected) + 2 * kernels::group;
   header_words = Array<std::uint32_t>(std::max<std::size_t>(words, 1) * header_pitch);
 }
 
-} // namespace simdgray::reading
+} // namespace simdgray::run
 
 using simdgray::schema::Schema;
 using simdgray::schema::Statement;
@@ -38,8 +37,8 @@ simdgray_reader::simdgray_reader(const Schema &schema)
       sync(simdgray::plan::plan_sync(schema)),
       columns(schema, [](const Statement &each) { return each.is_delivered(); }),
       written(schema.written), framer(framing),
-      trackers(simdgray::reading::count_where(schema, &Statement::unwrap)),
-      memory(rows.memory_bytes), workspace(*this) {}
+      trackers(simdgray::run::count_where(schema, &Statement::unwrap)), memory(rows.memory_bytes),
+      workspace(*this) {}
 
 simdgray_reader *simdgray_reader::make(const Schema &schema) {
   void *const block = std::malloc(sizeof(simdgray_reader));

@@ -6,9 +6,7 @@
 #include "framer.hpp"
 #include "plan/schema_plan.hpp"
 
-namespace simdgray::reading {
-
-using kernels::Byte;
+namespace simdgray::run {
 
 // What one thread works in.
 struct Workspace {
@@ -24,7 +22,7 @@ struct Workspace {
   std::size_t header_pitch = 0;
 };
 
-} // namespace simdgray::reading
+} // namespace simdgray::run
 
 struct simdgray_reader {
   // Null if there is no memory.
@@ -34,20 +32,20 @@ struct simdgray_reader {
   void describe(simdgray_stream &stream) const;
 
   // For a job whose `count` is the framer's capacity for its bytes. The first may decline.
-  bool read_at_once(const simdgray::kernels::Job &job, simdgray::kernels::Tally &faults);
-  void read(simdgray::kernels::Job &&job, simdgray::kernels::Outcome &total);
+  bool read_at_once(const simdgray::run::Job &job, simdgray::kernels::Tally &faults);
+  void read(simdgray::run::Job &&job, simdgray::run::Outcome &total);
 
-  simdgray::schema::Framing framing;
+  simdgray::run::Framing framing;
   simdgray::plan::SchemaPlan rows;
   simdgray::plan::SchemaPlan sync; // flags the records that are out of sync, if they have no frame
   simdgray::Columns columns;
   simdgray::schema::Format written;
 
-  simdgray::schema::Framer framer;
+  simdgray::run::Framer framer;
   std::uint64_t records_read = 0;
   simdgray::Array<simdgray_tracker> trackers;
-  simdgray::Array<simdgray::reading::Byte> memory; // of the references
-  simdgray::reading::Workspace workspace;
+  simdgray::Array<simdgray::Byte> memory; // of the references
+  simdgray::run::Workspace workspace;
 
 private:
   explicit simdgray_reader(const simdgray::schema::Schema &schema);

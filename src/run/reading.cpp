@@ -1,20 +1,16 @@
 // One call's worth of a stream, on one thread or on several.
+#include "calls.hpp"
 #include "collector.hpp"
-#include "dispatch/backends.hpp"
-#include "dispatch/threads.hpp"
 
 #include <new>
 
-namespace simdgray::reading {
+namespace simdgray::run {
 namespace {
-
-using kernels::Job;
-using kernels::Outcome;
 
 [[gnu::noinline, gnu::flatten]] void read_bytes(const kernels::RecordKernels &backend,
                                                 const simdgray_reader &reader,
                                                 const kernels::Plan &plan, const Workspace &space,
-                                                schema::Framer &framer, Job &job, Outcome &total) {
+                                                run::Framer &framer, Job &job, Outcome &total) {
   Collector collector(backend, reader, plan, space, job, total);
   framer.feed(job.records, job.bytes, collector);
   collector.flush();
@@ -54,7 +50,7 @@ public:
 private:
   struct Part {
     Workspace space;
-    schema::Framer framer;
+    run::Framer framer;
     std::atomic<std::size_t> rows;
     std::size_t first_row;
     Outcome outcome;
@@ -119,25 +115,25 @@ private:
 };
 
 } // namespace
-} // namespace simdgray::reading
+} // namespace simdgray::run
 
-bool simdgray_reader::read_at_once(const simdgray::kernels::Job &job,
+bool simdgray_reader::read_at_once(const simdgray::run::Job &job,
                                    simdgray::kernels::Tally &faults) {
   const bool taken = framer.takes_whole(job.bytes, job.count, [&] {
-    return run_at_once(simdgray::dispatch::active().records, rows.plan, job, faults);
+    return run_at_once(simdgray::run::active_backend(), rows.plan, job, faults);
   });
   records_read += taken ? job.count : 0;
   return taken;
 }
 
-[[gnu::noinline]] void simdgray_reader::read(simdgray::kernels::Job &&job,
-                                             simdgray::kernels::Outcome &total) {
+[[gnu::noinline]] void simdgray_reader::read(simdgray::run::Job &&job,
+                                             simdgray::run::Outcome &total) {
   using namespace simdgray;
-  const kernels::RecordKernels &backend = dispatch::active().records;
-  const std::size_t threads = dispatch::threads_for(rows.plan, job.count);
+  const kernels::RecordKernels &backend = run::active_backend();
+  const std::size_t threads = run::threads_for(rows.plan, job.count);
   if (threads < 2 || !framer.is_regular() ||
-      !reading::SharedRead(backend, *this, job, threads).read(total)) {
-    reading::read_bytes(backend, *this, rows.plan, workspace, framer, job, total);
+      !run::SharedRead(backend, *this, job, threads).read(total)) {
+    run::read_bytes(backend, *this, rows.plan, workspace, framer, job, total);
     records_read = job.first_record;
   }
 }

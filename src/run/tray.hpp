@@ -3,7 +3,7 @@
 
 #include "reader.hpp"
 
-namespace simdgray::reading {
+namespace simdgray::run {
 
 constexpr std::size_t collected_bytes = 8192;
 constexpr std::size_t collected_header_words = 8192;
@@ -18,8 +18,8 @@ public:
         first_offset_(offsets_.empty() ? 0 : offsets_.front()),
         header_bytes_(static_cast<std::size_t>(reader.framing.frame.header_bytes)),
         record_bits_(reader.framing.format.record_bits), by_record_(reader.framing.by_record),
-        tiny_bytes_(offsets_.size() > 1 ? 0 : std::min(schema::head_slack, few * record_bits_ / 8)),
-        full_(space.most_collected - records_in(schema::longest_short_payload)), count_(count) {}
+        tiny_bytes_(offsets_.size() > 1 ? 0 : std::min(head_slack, few * record_bits_ / 8)),
+        full_(space.most_collected - records_in(longest_short_payload)), count_(count) {}
 
   [[nodiscard]] std::size_t count() const { return count_; }
   // Whether a short frame might not fit.
@@ -29,12 +29,12 @@ public:
   // copies of a fixed size spare a branch that could not be foreseen.
   void put_frame(const Byte *head, std::size_t bytes) {
     if (bytes <= tiny_bytes_) [[likely]] {
-      const auto word = kernels::read<std::uint32_t>(head + first_offset_);
-      std::memcpy(records_ + count_ * (record_bits_ / 8), head + header_bytes_, schema::head_slack);
+      const auto word = read<std::uint32_t>(head + first_offset_);
+      std::memcpy(records_ + count_ * (record_bits_ / 8), head + header_bytes_, head_slack);
       std::fill_n(words_ + count_, few, word);
       count_ += records_in(bytes);
     } else {
-      put(head + header_bytes_, records_in(bytes), head, schema::head_slack);
+      put(head + header_bytes_, records_in(bytes), head, head_slack);
     }
   }
 
@@ -42,14 +42,14 @@ public:
   void put(const Byte *first, std::size_t count, const Byte *head, std::size_t readable) {
     Byte *const to = records_ + count_ * record_bits_ / 8;
     const std::size_t bytes = count * record_bits_ / 8;
-    if (bytes <= schema::head_slack && schema::head_slack <= readable) {
-      std::memcpy(to, first, schema::head_slack);
+    if (bytes <= head_slack && head_slack <= readable) {
+      std::memcpy(to, first, head_slack);
     } else {
       std::memcpy(to, first, bytes);
     }
     std::uint32_t *words = words_ + count_;
     for (const unsigned offset : offsets_) {
-      const auto word = kernels::read<std::uint32_t>(head + offset);
+      const auto word = read<std::uint32_t>(head + offset);
       std::fill_n(words, few, word);
       if (count > few) {
         std::fill_n(words, count, word);
@@ -73,10 +73,10 @@ private:
   std::size_t first_offset_;
   std::size_t header_bytes_;
   std::size_t record_bits_;
-  schema::Divisor by_record_;
+  Divisor by_record_;
   std::size_t tiny_bytes_;
   std::size_t full_;
   std::size_t count_;
 };
 
-} // namespace simdgray::reading
+} // namespace simdgray::run

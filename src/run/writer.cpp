@@ -1,11 +1,10 @@
 #include "writer.hpp"
 
-#include "dispatch/backends.hpp"
-#include "dispatch/large.hpp"
-
 #include <new>
 
 namespace kernels = simdgray::kernels;
+namespace run = simdgray::run;
+using simdgray::cache_line;
 using simdgray::schema::Filling;
 using simdgray::schema::Schema;
 using simdgray::schema::Statement;
@@ -23,10 +22,10 @@ simdgray_writer::simdgray_writer(const Schema &schema, const Filling &filling)
               [](const Statement &each) {
                 return each.is_column() && each.kind != Statement::Kind::index;
               }),
-      scratch_(kernels::scratch_bytes(records.plan)),
+      scratch_(run::scratch_bytes(records.plan)),
       staged_rows_(kernels::padded(staged_bytes * 8 / format.record_bits + 1)),
-      staging_(2 * kernels::cache_line + size_for(staged_rows_) +
-               std::size_t{2} * records.plan.overhang + size_for(kernels::group)) {}
+      staging_(2 * cache_line + size_for(staged_rows_) + std::size_t{2} * records.plan.overhang +
+               size_for(kernels::group)) {}
 
 simdgray_writer *simdgray_writer::make(const Schema &schema, const Filling &filling) {
   void *const block = std::malloc(sizeof(simdgray_writer));
@@ -54,27 +53,27 @@ std::size_t simdgray_writer::size_for(std::size_t rows) const {
 // Steps write past their last record, so the last records are staged. So are all that are streamed.
 kernels::Tally simdgray_writer::write(const void *const *values, std::size_t rows, Byte *bytes,
                                       Byte *each) {
-  const kernels::RecordKernels &backend = simdgray::dispatch::active().records;
+  const kernels::RecordKernels &backend = simdgray::run::active_backend();
   const kernels::Plan &plan = records.plan;
   const std::size_t size = size_for(rows);
   const std::size_t before_last = (size - std::min<std::size_t>(size, plan.overhang)) /
                                   size_for(kernels::group) * kernels::group;
-  Byte *const staged = staging_.data() + 2 * kernels::cache_line -
-                       reinterpret_cast<std::uintptr_t>(staging_.data()) % kernels::cache_line;
-  kernels::Job job{.records = nullptr,
-                   .bytes = PTRDIFF_MAX, // the driver need not mind their end
-                   .count = 0,
-                   .columns = const_cast<void *const *>(values),
-                   .capacity = rows,
-                   .each = each};
-  simdgray::dispatch::set_pace(plan, job, rows);
-  kernels::Outcome outcome;
+  Byte *const staged = staging_.data() + 2 * cache_line -
+                       reinterpret_cast<std::uintptr_t>(staging_.data()) % cache_line;
+  run::Job job{.records = nullptr,
+               .bytes = PTRDIFF_MAX, // the driver need not mind their end
+               .count = 0,
+               .columns = const_cast<void *const *>(values),
+               .capacity = rows,
+               .each = each};
+  simdgray::run::set_pace(plan, job, rows);
+  run::Outcome outcome;
   const auto write_to = [&](Byte *to, std::size_t count) {
     job.records = to;
     job.count = count;
     run_plan(backend, plan, job, scratch_.data(), outcome);
   };
-  if (job.pace.in_memory && simdgray::dispatch::outgrows_caches(plan, rows)) {
+  if (job.pace.in_memory && simdgray::run::outgrows_caches(plan, rows)) {
     job.pace.is_staged = true;
     kernels::Stream stream{bytes, 0};
     while (outcome.rows < before_last) {

@@ -6,7 +6,7 @@
 #include "plan/writing_plan.hpp"
 
 struct simdgray_writer {
-  using Byte = simdgray::kernels::Byte;
+  using Byte = simdgray::Byte;
 
   // Null if there is no memory.
   static simdgray_writer *make(const simdgray::schema::Schema &schema,

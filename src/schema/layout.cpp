@@ -1,6 +1,6 @@
 #include "layout.hpp"
 
-#include "kernels/records/variants.hpp"
+#include "base/bits.hpp"
 
 namespace simdgray::schema {
 namespace {
@@ -36,14 +36,14 @@ const char *geometry_problem(const simdgray_layout &layout) {
 }
 
 const char *meaning_problem(const simdgray_layout &layout) {
-  const std::uint64_t word = kernels::low_bits(std::size_t{8} * geometry_of(layout).word_size());
+  const std::uint64_t word = low_bits(std::size_t{8} * geometry_of(layout).word_size());
   if ((layout.flags & ~known_flags) != 0) [[unlikely]] {
     return "flags holds an unknown flag";
   }
   if (layout.steps % 2 != 0) [[unlikely]] {
     return "steps must be even";
   }
-  if (span_of(layout) > kernels::low_bits(layout.bits)) [[unlikely]] {
+  if (span_of(layout) > low_bits(layout.bits)) [[unlikely]] {
     return "steps must be at most 2^bits";
   }
   if (layout.steps != 0 && (layout.flags & SIMDGRAY_SIGNED) != 0) [[unlikely]] {
@@ -72,7 +72,7 @@ const char *find_problem(const simdgray_layout &layout) {
 }
 
 std::uint64_t span_of(const simdgray_layout &layout) {
-  return layout.steps != 0 ? layout.steps - 1 : kernels::low_bits(layout.bits);
+  return layout.steps != 0 ? layout.steps - 1 : low_bits(layout.bits);
 }
 
 std::uint64_t negative_readings(const simdgray_layout &layout) {
@@ -92,7 +92,7 @@ bool type_holds_values(simdgray_type type, const simdgray_layout &layout) {
     return false;
   }
   const bool is_signed = type >= SIMDGRAY_I8;
-  const std::uint64_t highest = kernels::low_bits(8 * size_of(type) - (is_signed ? 1 : 0));
+  const std::uint64_t highest = low_bits(8 * size_of(type) - (is_signed ? 1 : 0));
   if (wraps(layout)) {
     return span_of(layout) <= highest;
   }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/array.hpp"
-#include "kernels/records/stages.hpp"
+#include "base/bits.hpp"
 
 #include <simdgray/simdgray.h>
 
@@ -133,12 +133,10 @@ enum class Input : std::uint8_t {
 // and the cause, if it is not empty. Names point into the text.
 simdgray_status parse(std::string_view text, Input input, Schema &schema, std::span<char> problem);
 
-using kernels::Interval;
-
 // The values that pass a condition. For one that none can, that is the value 1 of no bits.
 inline Interval interval_of(const Condition &condition) {
   const std::uint64_t n = condition.operand;
-  const std::uint64_t all = kernels::low_bits(condition.list.count);
+  const std::uint64_t all = low_bits(condition.list.count);
   constexpr Interval never{0, 1, 0};
   switch (condition.comparison) {
   case Comparison::equal:

@@ -1,20 +1,16 @@
 # What can be seen only from inside: the plans, the passes, and which kernels run.
 set(src ${PROJECT_SOURCE_DIR}/src)
 include_directories(${src} ${PROJECT_SOURCE_DIR}/include)
+get_directory_property(definitions DIRECTORY ${src} COMPILE_DEFINITIONS)
+add_compile_definitions(${definitions})
 add_compile_options(-O0)
 add_library(describe_plans OBJECT describe.cpp)
 
-add_executable(show_plan show_plan.cpp
-  $<TARGET_OBJECTS:simdgray_core> $<TARGET_OBJECTS:simdgray_planner> $<TARGET_OBJECTS:simdgray_backends>)
+get_directory_property(objects DIRECTORY ${src} DEFINITION objects)
+add_executable(show_plan show_plan.cpp ${objects})
 target_link_libraries(show_plan PRIVATE describe_plans -pthread)
 
-# Its scalar backend is a watched copy.
-add_executable(engine_tests engine_tests.cpp ${src}/dispatch/backends.cpp $<TARGET_OBJECTS:library_cases>
-  "$<FILTER:$<TARGET_OBJECTS:simdgray_core>,EXCLUDE,dispatch/backends>"
-  $<TARGET_OBJECTS:simdgray_planner> $<TARGET_OBJECTS:simdgray_backends>)
-get_directory_property(definitions DIRECTORY ${src} COMPILE_DEFINITIONS)
-set_source_files_properties(${src}/dispatch/backends.cpp PROPERTIES
-  COMPILE_DEFINITIONS "${definitions};scalar=watched")
+add_executable(engine_tests engine_tests.cpp $<TARGET_OBJECTS:library_cases> ${objects})
 target_compile_definitions(engine_tests PRIVATE PLANS_FILE="${CMAKE_CURRENT_SOURCE_DIR}/plans.txt")
 target_link_libraries(engine_tests PRIVATE describe_plans GTest::gtest -pthread ${CMAKE_DL_LIBS})
 

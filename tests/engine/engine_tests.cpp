@@ -4,8 +4,8 @@
 //   engine_tests passes     with each pass left out in turn, and then with all
 //   engine_tests ways       with the thresholds lowered, so that short calls run as large ones do
 #include "describe.hpp"
-#include "kernels/kernels.hpp"
-#include "run/driver.hpp"
+#include "dispatch/large.hpp"
+#include "run/backends.hpp"
 
 #include <gtest/gtest.h>
 
@@ -20,19 +20,18 @@ std::atomic<bool> has_run[kernel_count];
 
 void run_watched(const Step &step, Byte *in, Byte *out, std::size_t count, Context &context) {
   has_run[step.kernel] = true;
-  scalar.records.stages[step.kernel](step, in, out, count, context);
+  scalar_records.stages[step.kernel](step, in, out, count, context);
 }
 
-} // namespace
-
-extern const Kernels watched = [] {
-  Kernels copy = scalar;
-  for (StageKernel &kernel : copy.records.stages) {
+const RecordKernels watched = [] {
+  RecordKernels copy = scalar_records;
+  for (StageKernel &kernel : copy.stages) {
     kernel = kernel != nullptr ? run_watched : nullptr;
   }
   return copy;
 }();
 
+} // namespace
 } // namespace simdgray::kernels
 
 namespace {
@@ -43,7 +42,7 @@ using namespace simdgray;
 class Coverage : public testing::Environment {
   void TearDown() override {
     for (unsigned number = 0; number < kernels::kernel_count; ++number) {
-      EXPECT_TRUE(kernels::scalar.records.stages[number] == nullptr || kernels::has_run[number])
+      EXPECT_TRUE(kernels::scalar_records.stages[number] == nullptr || kernels::has_run[number])
           << "never run: " << plan::describe_kernel(number);
     }
   }
@@ -68,12 +67,12 @@ private:
   void OnTestIterationStart(const testing::UnitTest & /*tests*/, int iteration) override {
     const std::size_t pace = static_cast<std::size_t>(iteration) % std::size(paces);
     threads_ = thread_counts[static_cast<std::size_t>(iteration) / std::size(paces)];
-    kernels::thresholds = {.most_at_once = 0,
-                           .fewest_to_align = 0,
-                           .fewest_to_stream = 0,
-                           .in_memory_bytes = pace == 0 ? SIZE_MAX : 0,
-                           .streaming_bytes = pace == 2 ? 0 : SIZE_MAX,
-                           .bytes_per_thread = 100};
+    dispatch::thresholds = {.most_at_once = 0,
+                            .fewest_to_align = 0,
+                            .fewest_to_stream = 0,
+                            .in_memory_bytes = pace == 0 ? SIZE_MAX : 0,
+                            .streaming_bytes = pace == 2 ? 0 : SIZE_MAX,
+                            .bytes_per_thread = 100};
     std::printf("%s, on up to %u threads\n", paces[pace], threads_);
   }
   void OnTestStart(const testing::TestInfo & /*test*/) override { simdgray_set_threads(threads_); }
@@ -107,6 +106,7 @@ int main(int argc, char **argv) {
   testing::InitGoogleTest(&argc, argv);
   const std::string_view mode = argc > 1 ? argv[1] : "";
   if (mode == "coverage") {
+    run::backends[0] = &kernels::watched;
     testing::AddGlobalTestEnvironment(new Coverage);
   } else if (mode == "passes") {
     testing::GTEST_FLAG(repeat) = static_cast<int>(plan::passes().size()) + 1;

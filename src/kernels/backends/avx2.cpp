@@ -1,8 +1,8 @@
 #include "avx2.hpp"
-#include "kernels/vector_kernels.hpp"
+#include "table.hpp"
 
 namespace simdgray::kernels {
 
-constinit const Kernels avx2 = vector_kernels<WithShuffles<Avx2>>;
+SIMDGRAY_TABLE(avx2, WithShuffles<Avx2>, all, scalar);
 
 } // namespace simdgray::kernels

@@ -1,6 +1,6 @@
 #include "avx2.hpp"
 #include "gfni.hpp"
-#include "kernels/vector_kernels.hpp"
+#include "table.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -13,6 +13,6 @@ struct Avx2Gfni : Avx2 {
 
 } // namespace
 
-constinit const Kernels avx2_gfni = vector_kernels<WithGfni<Avx2Gfni>, Own::decoding, &avx2>;
+SIMDGRAY_TABLE(avx2_gfni, WithGfni<Avx2Gfni>, decoding, avx2);
 
 } // namespace simdgray::kernels

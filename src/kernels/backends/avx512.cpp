@@ -1,5 +1,5 @@
 #include "avx512.hpp"
-#include "kernels/vector_kernels.hpp"
+#include "table.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -20,6 +20,6 @@ struct Avx512WithoutGfni : WithShuffles<Avx512> {
 
 } // namespace
 
-constinit const Kernels avx512 = vector_kernels<Avx512WithoutGfni, Own::all, &avx2>;
+SIMDGRAY_TABLE(avx512, Avx512WithoutGfni, all, avx2);
 
 } // namespace simdgray::kernels

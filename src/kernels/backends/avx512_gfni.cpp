@@ -1,7 +1,7 @@
 // AVX-512 with GFNI, VBMI and VBMI2.
 #include "avx512.hpp"
 #include "gfni.hpp"
-#include "kernels/vector_kernels.hpp"
+#include "table.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -85,7 +85,6 @@ struct Avx512Gfni : Avx512 {
 
 } // namespace
 
-constinit const Kernels avx512_gfni =
-    vector_kernels<WithGfni<Avx512Gfni>, Own::decoding_and_moving, &avx512>;
+SIMDGRAY_TABLE(avx512_gfni, WithGfni<Avx512Gfni>, decoding_and_moving, avx512);
 
 } // namespace simdgray::kernels

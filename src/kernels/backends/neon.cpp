@@ -1,6 +1,6 @@
 // Little-endian AArch64. Prefetching and streaming are left to the hardware.
-#include "kernels/vector_kernels.hpp"
 #include "shuffles.hpp"
+#include "table.hpp"
 
 #include <arm_neon.h>
 
@@ -174,6 +174,6 @@ struct Neon : Portable<xsimd::neon64> {
 
 } // namespace
 
-constinit const Kernels neon = vector_kernels<Neon>;
+SIMDGRAY_TABLE(neon, Neon, all, scalar);
 
 } // namespace simdgray::kernels

@@ -2,6 +2,7 @@
 // what each operation of an instruction set must do.
 #pragma once
 
+#include "kernels/records/stages.hpp"
 #include "kernels/vectors.hpp"
 
 namespace simdgray::kernels {
@@ -30,14 +31,59 @@ private:
   static Single of(auto value) { return Single(static_cast<T>(value)); }
 };
 
+// For an instruction set without a shuffle, and so for one lane of a window at a time. Full items
+// are loaded as vectors and shifted; others one by one, into lanes of `Loaded`. Either is then
+// narrowed.
+template <class Isa, class T, std::size_t SlotBytes, Fill F, class Loaded = T>
+class PickerByNarrowing {
+  using Item = Unsigned<(SlotBytes < 8 ? SlotBytes : 8)>;
+  using Wide = std::conditional_t<F == Fill::full, Item, Loaded>;
+
+public:
+  PickerByNarrowing(const Window &window, std::size_t lane)
+      : spread_(std::size_t{8} * window.stride, 8U * window.lane(lane), false),
+        stride_(window.stride),
+        shift_(8 * static_cast<int>(host_is_big_endian
+                                        ? sizeof(Wide) - sizeof(T) - window.lane(lane)
+                                        : window.lane(lane))),
+        swap_(window.swap) {}
+
+  void operator()(const Byte *from, Lanes<Isa, T> (&lanes)[1]) const {
+    const Lanes<Isa, T> stored = load<T>(from);
+    lanes[0] = swap_ ? Isa::swap_bytes(stored) : stored;
+  }
+
+private:
+  template <class Narrow>
+  Lanes<Isa, Narrow> load(const Byte *from) const {
+    if constexpr (std::is_same_v<Narrow, Wide>) {
+      const auto mask = repeat<Isa, Wide>(low_bits(bits_of<T>));
+      return (F == Fill::full ? Isa::shift_right(load_vector<Isa, Wide>(from), shift_)
+                              : spread_(from)) &
+             mask;
+    } else if constexpr (Lanes<Isa, Narrow>::size == 1) {
+      return repeat<Isa, Narrow>(load<Wide>(from).data);
+    } else {
+      using Double = Unsigned<2 * sizeof(Narrow)>;
+      return Isa::narrow(
+          load<Double>(from),
+          load<Double>(from + Lanes<Isa, Double>::size * (F == Fill::full ? SlotBytes : stride_)));
+    }
+  }
+
+  typename Isa::template Spread<Wide, 1> spread_;
+  std::size_t stride_;
+  int shift_;
+  bool swap_;
+};
+
 struct OneLane {
   template <class T>
   using Batch = Single<T>;
   using Bytes = Batch<Byte>;
 
-  // Whether it can shuffle the bytes of a window, so that items share a load.
-  static constexpr bool has_windows = false;
-  // All longer items are loaded in the same way, unless they fill a lane.
+  // Items of up to so many bytes share a load and a shuffle; 0 if it cannot shuffle bytes. All
+  // longer ones are loaded in the same way, unless they fill a lane.
   static constexpr std::size_t longest_shuffled = 0;
 
   // Keeps the compiler from loading a vector again for each use.

@@ -1,14 +1,13 @@
-// Any CPU, in either byte order.
+// Arrays on any CPU, in either byte order.
 #include "kernels/planes.hpp"
-#include "kernels/records/stage_table.hpp"
 #include "one_lane.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
 template <class T, Direction D>
-constexpr ArrayKernels at_any_size = {convert_plainly<T, D>, convert_plainly<T, D>,
-                                      convert_plainly<T, D>};
+constexpr KernelsBySize at_any_size = {convert_plainly<T, D>, convert_plainly<T, D>,
+                                       convert_plainly<T, D>};
 
 template <class T>
 constexpr WidthKernels plain_kernels = {
@@ -23,14 +22,13 @@ void decode_wide_plainly(const Byte *in, Byte *out, std::size_t bytes) {
 
 } // namespace
 
-constinit const Kernels scalar = {
+constinit const ArrayKernels scalar_arrays = {
     .width = {plain_kernels<std::uint8_t>, plain_kernels<std::uint16_t>,
               plain_kernels<std::uint32_t>, plain_kernels<std::uint64_t>},
     .transitions = transitions_plainly,
     .encode_wide = encode_wide_plainly,
     .decode_wide = decode_wide_plainly,
     .planes = {decode_planes<OneLane, std::uint8_t>, decode_planes<OneLane, std::uint16_t>},
-    .records = StageTable<OneLane>(),
 };
 
 } // namespace simdgray::kernels

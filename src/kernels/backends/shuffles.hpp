@@ -21,6 +21,7 @@
 #pragma once
 
 #include "kernels/lanes.hpp"
+#include "kernels/records/stages.hpp"
 
 namespace simdgray::kernels {
 namespace {

@@ -1,5 +1,6 @@
 // The x86-64 baseline. It has no byte shuffle, so it interleaves, shifts and selects instead.
-#include "kernels/vector_kernels.hpp"
+#include "one_lane.hpp"
+#include "table.hpp"
 #include "x86.hpp"
 
 namespace simdgray::kernels {
@@ -7,7 +8,6 @@ namespace {
 
 struct Sse2 : X86<xsimd::sse2> {
   using Pairs = Batch<std::uint16_t>;
-  static constexpr bool has_windows = false;
   static constexpr std::size_t longest_shuffled = 0;
   // Dropping records by shifts and selects is no faster than the scalar backend.
   static constexpr std::size_t narrowest_compressed = SIZE_MAX;
@@ -168,6 +168,6 @@ struct Sse2 : X86<xsimd::sse2> {
 
 } // namespace
 
-constinit const Kernels sse2 = vector_kernels<Sse2>;
+SIMDGRAY_TABLE(sse2, Sse2, all, scalar);
 
 } // namespace simdgray::kernels

@@ -94,7 +94,7 @@ void gather_from(std::size_t first, const Gather &stage, const Work &work,
 template <class Isa, Slot S, Fill F, std::size_t Count>
 void gather(const Gather &stage, const Work &work) {
   // Without a shuffle, the slices have no load in common.
-  constexpr std::size_t together = Isa::has_windows ? Count : 1;
+  constexpr std::size_t together = shuffles<Isa> ? Count : 1;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < Count; first += together) {
     gather_from<Isa, S, F>(first, stage, work, std::make_index_sequence<together>());

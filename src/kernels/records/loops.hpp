@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/vectors.hpp"
+#include "plan.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -13,6 +14,9 @@ struct Work {
   std::size_t count; // not 0
   Context &context;
 };
+
+template <class Isa>
+constexpr bool shuffles = Isa::longest_shuffled != 0;
 
 // Even from the second-level cache, stores that miss are slow to retire, and so are loads across
 // two lines. Vectors of half a line or more go fast enough to notice, so their loops take a line at

@@ -1,15 +1,12 @@
 // A plan: the steps that each strip of records goes through. Plain data, the same for all backends.
 #pragma once
 
+#include "kernels/kernels.hpp"
 #include "stages.hpp"
-
-#include <simdgray/simdgray.h>
 
 #include <type_traits>
 
 namespace simdgray::kernels {
-
-constexpr std::size_t cache_line = 64;
 
 // A loop can store past the caches in parts of this size, to which malloc aligns a column.
 constexpr std::size_t streamed_part = 16;
@@ -94,9 +91,6 @@ struct Plan {
   Place sifted = Place::records; // the strip that a sift fills, if there is one
 };
 
-// How many bytes ahead stages prefetch from the second-level cache; from memory it is more.
-constexpr std::size_t near_ahead = 512;
-
 // What a stream carries from strip to strip.
 struct State {
   simdgray_tracker *trackers;
@@ -173,5 +167,8 @@ struct RecordKernels {
   void (*finish_streaming)();
   bool stores_whole_lines; // with one instruction
 };
+
+extern const RecordKernels scalar_records, sse2_records, avx2_records, avx2_gfni_records,
+    avx512_records, avx512_gfni_records, neon_records;
 
 } // namespace simdgray::kernels

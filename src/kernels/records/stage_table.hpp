@@ -35,9 +35,9 @@ template <Lane L>
 using Of = Unsigned<bytes_of(L)>;
 
 // What a backend has stages of its own for. It leaves the rest to the one that it extends.
-enum class Own : Byte { decoding, decoding_and_moving, all };
+enum class OwnStages : Byte { decoding, decoding_and_moving, all };
 
-template <class Isa, Own Owned = Own::all>
+template <class Isa, OwnStages Owned = OwnStages::all>
 class StageTable : public RecordKernels {
 public:
   consteval explicit StageTable(const RecordKernels *extended = nullptr)
@@ -66,14 +66,14 @@ public:
 
 private:
   static constexpr bool is_scalar = Lanes<Isa, Byte>::size == 1;
-  static constexpr bool owns_all = Owned == Own::all;
-  static constexpr bool moves = Owned != Own::decoding;
+  static constexpr bool owns_all = Owned == OwnStages::all;
+  static constexpr bool moves = Owned != OwnStages::decoding;
   static constexpr bool owns(Reach reach) { return reach == Reach::close ? moves : owns_all; }
   static constexpr bool owns(Slot slot) {
     return bytes_of(slot) <= Isa::longest_shuffled ? moves : owns_all;
   }
   // Without a shuffle, vectors gain little or nothing in some stages, which are then borrowed.
-  static constexpr bool shuffles_or_is_scalar = Isa::has_windows || is_scalar;
+  static constexpr bool shuffles_or_is_scalar = shuffles<Isa> || is_scalar;
   // An instruction set that cannot do so for these lanes borrows the stages that need it.
   static constexpr bool compresses(Lane lane) {
     return lane != Lane::u8 && Isa::narrowest_compressed <= bytes_of(lane);
@@ -137,7 +137,7 @@ private:
       // With a shuffle, a permute for each slice would eat up the gain of whole loads.
       if constexpr (S != Slot::b2 && can_have(S, F) && F != Fill::lanes &&
                     2 * Count <= bytes_of(S) && owns(S)) {
-        return use<gather<Isa, compiled(S, F), Isa::has_windows ? Fill::partial : F, Count>>;
+        return use<gather<Isa, compiled(S, F), shuffles<Isa> ? Fill::partial : F, Count>>;
       }
     });
     add<Sift>([]<Lane L, Reach R, unsigned Tests> {
@@ -146,7 +146,7 @@ private:
       }
     });
     add<SiftSlices>([]<Fill F, unsigned Count, Duty D> {
-      if constexpr (F != Fill::lanes && !Isa::has_windows) {
+      if constexpr (F != Fill::lanes && !shuffles<Isa>) {
         return use<sift_slices_in_turn<Isa, F>>;
       } else if constexpr (F != Fill::lanes && compresses(Lane::u16)) {
         return use<sift_slices<Isa, compiled(F), Count, D>>;

@@ -21,15 +21,6 @@ struct Items {
   bool swap;
 };
 
-// x passes if (x & mask) - low <= span, modulo the lane. Any comparison with a constant is one.
-struct Interval {
-  std::uint64_t mask;
-  std::uint64_t low;
-  std::uint64_t span;
-
-  [[nodiscard]] constexpr bool holds(std::uint64_t x) const { return (x & mask) - low <= span; }
-};
-
 // What the bits of a field mean. Gray-excess, signed readings and the zero all come down to
 // offsets, modulo 2^64, of
 //

@@ -48,7 +48,7 @@ void unpack_windows(const PackedField &field, const Work &work, auto decode) {
 template <class Isa, class T, Code C>
 void unpack(const Unpack &stage, const Work &work) {
   with_decoder<Isa, T, C>(low_bits(stage.field.width), [&](auto decode) {
-    if constexpr (Isa::has_windows) {
+    if constexpr (shuffles<Isa>) {
       if (Isa::template Spread<T, 1>::reaches(stage.field.record_bits)) {
         unpack_windows<Isa, T, 1>(stage.field, work, decode);
         return;

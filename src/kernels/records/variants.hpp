@@ -1,18 +1,13 @@
 // A stage is compiled in several variants. These are the ways in which they differ.
 #pragma once
 
-#include <bit>
-#include <cstddef>
-#include <cstdint>
+#include "base/bits.hpp"
+
 #include <tuple>
 #include <type_traits>
 #include <utility>
 
 namespace simdgray::kernels {
-
-using Byte = std::uint8_t;
-
-constexpr bool host_is_big_endian = std::endian::native == std::endian::big;
 
 enum class Lane : Byte { u8, u16, u32, u64, end };
 
@@ -133,8 +128,5 @@ static constexpr Slot slot_of(std::size_t stride) {
          : stride > 2  ? Slot::b4
                        : Slot::b2;
 }
-
-// For 1 to 64 bits.
-static constexpr std::uint64_t low_bits(std::size_t bits) { return UINT64_MAX >> (64 - bits); }
 
 } // namespace simdgray::kernels

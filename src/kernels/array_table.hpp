@@ -1,9 +1,8 @@
-// Every generic kernel, instantiated for one backend.
+// Every kernel for arrays, instantiated for one backend.
 #pragma once
 
 #include "arrays.hpp"
 #include "planes.hpp"
-#include "records/stage_table.hpp"
 #include "sequences.hpp"
 #include "wide.hpp"
 
@@ -11,7 +10,7 @@ namespace simdgray::kernels {
 namespace {
 
 template <class Isa, class T, Direction D>
-constexpr ArrayKernels array_kernels = {
+constexpr KernelsBySize array_kernels = {
     .cached = convert_cached<Isa, T, D>,
     .prefetching = convert_large<Isa, T, D, false>,
     .streaming = convert_large<Isa, T, D, true>,
@@ -24,15 +23,14 @@ constexpr WidthKernels width_kernels = {
     .sequence = sequence<Isa, T>,
 };
 
-template <class Isa, Own Owned = Own::all, const Kernels *Base = &scalar>
-constexpr Kernels vector_kernels = {
+template <class Isa>
+constexpr ArrayKernels array_table = {
     .width = {width_kernels<Isa, std::uint8_t>, width_kernels<Isa, std::uint16_t>,
               width_kernels<Isa, std::uint32_t>, width_kernels<Isa, std::uint64_t>},
     .transitions = transitions<Isa>,
     .encode_wide = encode_wide<Isa>,
     .decode_wide = decode_wide<Isa>,
     .planes = {decode_planes<Isa, std::uint8_t>, decode_planes<Isa, std::uint16_t>},
-    .records = StageTable<Isa, Owned>(&Base->records),
 };
 
 } // namespace

@@ -1,0 +1,5 @@
+#include "kernels/records/stage_table.hpp"
+#include "one_lane.hpp"
+
+constinit const simdgray::kernels::RecordKernels simdgray::kernels::scalar_records =
+    StageTable<OneLane>();

@@ -1,0 +1,35 @@
+// Each backend's kernels for records. Only the engine refers to them.
+#pragma once
+
+#include "dispatch/backends.hpp"
+#include "kernels/records/plan.hpp"
+
+namespace simdgray::run {
+
+// The stages, their variants and their kernels are what the engine speaks in.
+using namespace kernels;
+
+// In the order of dispatch::backends. Only the tests change one, to watch it.
+inline constinit const RecordKernels *backends[] = {
+    &scalar_records,
+#ifdef SIMDGRAY_X86_64
+    &sse2_records,   &avx2_records, &avx2_gfni_records, &avx512_records, &avx512_gfni_records,
+#endif
+#ifdef SIMDGRAY_AARCH64
+    &neon_records,
+#endif
+};
+
+inline const RecordKernels &active_backend() {
+  return *backends[&dispatch::active() - dispatch::backends.data()];
+}
+
+// Null only for a variant that no backend has.
+inline StageKernel kernel_of(const RecordKernels *backend, const Step &step) {
+  while (backend->stages[step.kernel] == nullptr && backend->base != nullptr) {
+    backend = backend->base;
+  }
+  return backend->stages[step.kernel];
+}
+
+} // namespace simdgray::run

@@ -1,0 +1,74 @@
+// The two ways for a call that is not one job: a short one skips the driver, and a large one of a
+// layout is shared among threads.
+#pragma once
+
+#include "driver.hpp"
+
+namespace simdgray::run {
+
+// Runs a plan of one step on a short, whole call, or declines. A packet takes less time to convert
+// than run_plan takes to prepare. The records that fill no group go first, and what that writes
+// past them is written again, so nothing needs copying.
+inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Job &job,
+                        Tally &faults) {
+  constexpr std::size_t most = dispatch::Thresholds().most_at_once;
+  const std::size_t head = job.count % group;
+  if (plan.step_count != 1 || plan.column_count != 1 || plan.overhang != 0 || job.count < group ||
+      job.count > dispatch::thresholds.most_at_once ||
+      job.count * plan.record_bits / 8 > job.bytes || (head != 0 && job.in_place)) {
+    return false;
+  }
+  const Step &step = plan.steps[0];
+  std::uint64_t marks[most / group];
+  Context context; // without strips or state, a step reads no more than this
+  context.marks = marks;
+  context.mark_words = most / group;
+  context.first_bit = 0;
+  context.in_ahead = context.out_ahead = 0;
+  context.streams = false;
+  const auto run = [&](std::size_t first, std::size_t count) {
+    Byte *const records = job.records + first * plan.record_bits / 8;
+    Byte *const column = static_cast<Byte *>(job.columns[0]) + first * plan.row_bytes;
+    context.records = records;
+    context.columns = &column;
+    context.first_record = job.first_record + first;
+    context.rows = count;
+    context.wanted = Wanted::marks; // which take less time than adding up a vector
+    kernel_of(&backend, step)(step, plan.encodes ? column : records,
+                              plan.encodes ? records : column, count, context);
+    report(backend, plan, context, job.each, first, faults);
+  };
+  if (head != 0) {
+    run(0, head);
+  }
+  run(head, job.count - head);
+  return true;
+}
+
+[[gnu::noinline]] inline void run_on_threads(const RecordKernels &backend, const Plan &plan,
+                                             Job &&job, Outcome &total) {
+  set_pace(plan, job, job.count);
+  const std::size_t parts = threads_for(plan, job.count);
+  if (parts < 2) {
+    run_plan(backend, plan, job, total);
+    return;
+  }
+  const auto stride = static_cast<std::size_t>(plan.record_bits / 8);
+  Tally tallies[dispatch::max_tasks];
+  dispatch::share(job.count, parts, [&](std::size_t part, std::size_t first, std::size_t length) {
+    Job own = job;
+    own.records += first * stride;
+    own.bytes = std::min(job.bytes - first * stride, length * stride);
+    own.count = length;
+    own.first_row = first;
+    own.capacity = first + length;
+    Outcome outcome;
+    run_plan(backend, plan, own, outcome);
+    tallies[part] = outcome.faults;
+  });
+  for (const Tally &tally : tallies) {
+    add(total.faults, tally);
+  }
+}
+
+} // namespace simdgray::run

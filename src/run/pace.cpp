@@ -1,0 +1,67 @@
+// Decides how a call treats the caches, and how many threads share it.
+#include "driver.hpp"
+
+namespace simdgray::run {
+namespace {
+
+using dispatch::thresholds;
+
+// Of a long record, only a cache line is touched.
+std::size_t touched_bytes(const Plan &plan) {
+  return static_cast<std::size_t>(std::min<std::uint64_t>((plan.record_bits + 7) / 8, 64));
+}
+
+// Streaming spares memory a read of each line, but stalls the steps, while plain stores hide behind
+// their work. So where that is much, it pays only if a line takes one store, or not at all.
+Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_records) {
+  using enum Streaming;
+  // Records that are rewritten, or converted in place, are in the cache already.
+  if (plan.encodes || plan.column_count == 0 || job.in_place ||
+      job.count < thresholds.fewest_to_stream || !outgrows_caches(plan, call_records) ||
+      plan.carries_state) {
+    return none;
+  }
+  if (plan.keeping_steps != 0) {
+    return active_backend().stores_whole_lines ? staged : none;
+  }
+  // The driver can align one column by shortening the first strip, but not several.
+  bool are_aligned = true;
+  for (std::size_t i = 0; i < plan.column_count; ++i) {
+    const auto start = reinterpret_cast<std::uintptr_t>(job.columns[i]);
+    are_aligned &= (start + job.first_row * plan.value_bytes[i]) % streamed_part == 0;
+  }
+  return !plan.revisits_columns && (are_aligned || plan.column_count == 1) ? direct : staged;
+}
+
+// What the aligning strip writes past its end is written again, which would not do in place.
+// Several columns that stream are aligned as they are.
+bool aligns(const Plan &plan, const Job &job) {
+  using enum Streaming;
+  return job.count >= thresholds.fewest_to_align && !job.in_place && !plan.encodes &&
+         plan.keeping_steps == 0 && plan.column_count != 0 &&
+         (job.pace.streaming == none || (job.pace.streaming == direct && plan.column_count == 1));
+}
+
+} // namespace
+
+bool outgrows_caches(const Plan &plan, std::size_t records) {
+  return records * (touched_bytes(plan) + plan.row_bytes) / 2 >= dispatch::streaming_threshold();
+}
+
+void set_pace(const Plan &plan, Job &job, std::size_t call_records) {
+  const std::size_t both_sides = touched_bytes(plan) + plan.row_bytes;
+  const dispatch::Prefetching ahead = dispatch::prefetching();
+  job.pace = call_records * both_sides / 2 < thresholds.in_memory_bytes
+                 ? Pace{.ahead = ahead.cached}
+                 : Pace{.in_memory = true,
+                        .streaming = streaming_for(plan, job, call_records),
+                        .ahead = ahead.records};
+  job.pace.aligns = aligns(plan, job);
+}
+
+std::size_t threads_for(const Plan &plan, std::size_t records) {
+  const std::size_t widest = std::max<std::size_t>(touched_bytes(plan), plan.row_bytes);
+  return plan.carries_state ? 1 : dispatch::parts_for(records * widest);
+}
+
+} // namespace simdgray::run
