@@ -6,6 +6,13 @@
 
 #include <simdgray/simdgray.hpp>
 
+#include <array>
+
+struct simdgray_reader : simdgray::run::Reader {
+  using Reader::Reader;
+  [[nodiscard]] auto plans() const { return std::array{&rows.plan, &sync.plan}; }
+};
+
 namespace simdgray::api {
 namespace {
 
@@ -13,11 +20,7 @@ simdgray_status new_reader(const char *text, schema::Input input, simdgray_reade
                            char *problem, std::size_t problem_size) {
   return make_from(text, input, reader, problem, problem_size,
                    [&](const schema::Schema &parsed, std::span<char> sentence) {
-                     *reader = simdgray_reader::make(parsed);
-                     return *reader != nullptr
-                                ? vouch_for(*reader, {&(*reader)->rows.plan, &(*reader)->sync.plan},
-                                            sentence)
-                                : SIMDGRAY_ERROR_MEMORY;
+                     return construct(*reader, sentence, parsed);
                    });
 }
 
@@ -68,7 +71,7 @@ simdgray_status simdgray_reader_new_for_numbers(const char *schema, simdgray_rea
                                    problem_size);
 }
 
-void simdgray_reader_free(simdgray_reader *reader) { simdgray_reader::destroy(reader); }
+void simdgray_reader_free(simdgray_reader *reader) { simdgray::api::destroy(reader); }
 
 void simdgray_reader_reset(simdgray_reader *reader) {
   if (reader != nullptr) {

@@ -1,6 +1,7 @@
 // Entry points for sensor records.
 #include "buffers.hpp"
 #include "plan/layout_plan.hpp"
+#include "plan/verifier.hpp"
 #include "run/calls.hpp"
 #include "schema/layout.hpp"
 
@@ -56,7 +57,7 @@ struct Call {
 
 // Passed as a copy, the plan need not be in memory for a short call. That pays where all is
 // inlined.
-template <Operation O, class PassedPlan = const kernels::Plan &>
+template <Operation O, class PassedPlan = const plan::Plan &>
 simdgray_status convert(const simdgray_layout *layout, const Call &call) {
   const auto [records, values, type, n, tracker, faults] = call;
   if (layout == nullptr || (O == Operation::track && tracker == nullptr)) [[unlikely]] {
@@ -80,8 +81,8 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
       return status;
     }
     const kernels::RecordKernels &backend = run::active_backend();
-    kernels::Step room[plan::most_layout_steps];
-    plan::Builder steps(room, 8 * geometry.record_size());
+    plan::LayoutRoom room;
+    plan::Builder steps(room.steps, 8 * geometry.record_size());
     if constexpr (O == Operation::decode) {
       plan::plan_decoding(steps, *layout, type);
     } else if constexpr (O == Operation::encode) {
@@ -89,6 +90,7 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
     } else {
       plan::plan_tracking(steps, *layout);
     }
+    plan::verify(steps.plan, "the planner of layouts");
     // One job type serves both directions; it writes only the buffer that came as writable.
     void *const column = const_cast<void *>(values);
     const auto job = [&] { // made anew for each path, so that the first keeps it in registers
@@ -101,7 +103,7 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
                       .in_place = call.records == call.values,
                       .state = {call.tracker, nullptr}};
     };
-    if (!run_at_once(backend, steps.plan, job(), tally)) [[unlikely]] {
+    if (!run::run_at_once(backend, steps.plan, job(), tally)) [[unlikely]] {
       run::Outcome outcome;
       run::run_on_threads(backend, static_cast<PassedPlan>(steps.plan), job(), outcome);
       return report_faults(outcome.faults, faults);
@@ -128,8 +130,8 @@ convert_usual(const simdgray_layout *layout, const Call &call) {
                                                  .flags = layout->flags & SIMDGRAY_BIG_ENDIAN,
                                                  .status_mask = layout->status_mask,
                                                  .status_ok = layout->status_ok};
-  return convert<O, kernels::Plan>(&known,
-                                   {call.records, call.values, Type, call.n, nullptr, call.faults});
+  return convert<O, plan::Plan>(&known,
+                                {call.records, call.values, Type, call.n, nullptr, call.faults});
 }
 
 // Records that are just a word, as wide as an unsigned value, with at most status bits to check.

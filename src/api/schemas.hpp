@@ -5,6 +5,7 @@
 #include "schema/schema.hpp"
 
 #include <cstdio>
+#include <new>
 
 namespace simdgray::api {
 
@@ -31,25 +32,37 @@ simdgray_status make_from(const char *text, schema::Input input, Made **made, ch
   return status != SIMDGRAY_OK ? status : make(parsed, sentence);
 }
 
-// Destroys what was made if some backend has no kernel for a step of its plans. That would be a
-// fault of the planner's.
 template <class Made>
-simdgray_status vouch_for(Made *&made, std::initializer_list<const kernels::Plan *> plans,
-                          std::span<char> problem) {
-  for (const kernels::Plan *const plan : plans) {
-    for (const kernels::Step &step : std::span(plan->steps, plan->step_count)) {
-      for (std::size_t i = 0; i < std::size(run::backends); ++i) {
+void destroy(Made *made) {
+  if (made != nullptr) {
+    made->~Made();
+    std::free(made);
+  }
+}
+
+// Sets `made`, unless there is no memory, or some backend has no kernel for a step of its plan.
+// That would be a fault of the planner's.
+template <class Made>
+simdgray_status construct(Made *&made, std::span<char> problem, const auto &...parts) {
+  void *const block = std::malloc(sizeof(Made));
+  made = block != nullptr ? new (block) Made(parts...) : nullptr;
+  simdgray_status status = made != nullptr && *made ? SIMDGRAY_OK : SIMDGRAY_ERROR_MEMORY;
+  for (std::size_t i = 0; i < std::size(run::backends) && status == SIMDGRAY_OK; ++i) {
+    for (const plan::Plan *const plan : made->plans()) {
+      for (const kernels::Step &step : plan->steps) {
         if (run::kernel_of(run::backends[i], step) == nullptr) {
           std::snprintf(problem.data(), problem.size(),
                         "line 1: %s lacks kernel %d, which is a bug in simdgray",
                         dispatch::backends[i].name, step.kernel);
-          Made::destroy(std::exchange(made, nullptr));
-          return SIMDGRAY_ERROR_SCHEMA;
+          status = SIMDGRAY_ERROR_SCHEMA;
         }
       }
     }
   }
-  return SIMDGRAY_OK;
+  if (status != SIMDGRAY_OK) {
+    destroy(std::exchange(made, nullptr));
+  }
+  return status;
 }
 
 } // namespace simdgray::api

@@ -6,23 +6,27 @@
 
 #include <simdgray/simdgray.hpp>
 
+#include <array>
+
+struct simdgray_writer : simdgray::run::Writer {
+  using Writer::Writer;
+  [[nodiscard]] auto plans() const { return std::array{&records.plan}; }
+};
+
 simdgray_status simdgray_writer_new(const char *schema, simdgray_writer **writer, char *problem,
                                     size_t problem_size) {
   using namespace simdgray;
-  return api::make_from(
-      schema, schema::Input::stream, writer, problem, problem_size,
-      [&](const schema::Schema &parsed, std::span<char> sentence) {
-        schema::Filling filling;
-        if (const simdgray_status status = fill(parsed, filling, sentence); status != SIMDGRAY_OK) {
-          return status;
-        }
-        *writer = simdgray_writer::make(parsed, filling);
-        return *writer != nullptr ? api::vouch_for(*writer, {&(*writer)->records.plan}, sentence)
-                                  : SIMDGRAY_ERROR_MEMORY;
-      });
+  return api::make_from(schema, schema::Input::stream, writer, problem, problem_size,
+                        [&](const schema::Schema &parsed, std::span<char> sentence) {
+                          schema::Filling filling;
+                          const simdgray_status status = fill(parsed, filling, sentence);
+                          return status != SIMDGRAY_OK
+                                     ? status
+                                     : api::construct(*writer, sentence, parsed, filling);
+                        });
 }
 
-void simdgray_writer_free(simdgray_writer *writer) { simdgray_writer::destroy(writer); }
+void simdgray_writer_free(simdgray_writer *writer) { simdgray::api::destroy(writer); }
 
 size_t simdgray_writer_columns(const simdgray_writer *writer) {
   return writer != nullptr ? writer->columns.size() : 0;

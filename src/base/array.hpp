@@ -19,6 +19,18 @@ public:
       : items_(static_cast<T *>(std::calloc(count != 0 ? count : 1, sizeof(T)))),
         size_(items_ ? count : 0) {}
 
+  // False, with no change, if there is no memory. New items are not zeroed.
+  [[nodiscard]] bool resize(std::size_t count) {
+    void *const moved = std::realloc(static_cast<void *>(data()), count * sizeof(T));
+    if (moved != nullptr) {
+      static_cast<void>(
+          items_.release()); // NOLINT(bugprone-unused-return-value): realloc has freed it
+      items_.reset(static_cast<T *>(moved));
+      size_ = count;
+    }
+    return moved != nullptr;
+  }
+
   explicit operator bool() const { return items_ != nullptr; }
   [[nodiscard]] T *data() const { return items_.get(); }
   [[nodiscard]] std::size_t size() const { return size_; }

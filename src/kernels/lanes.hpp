@@ -33,7 +33,7 @@ struct Portable {
   static constexpr std::size_t size = Bytes::size;
 
   static constexpr std::size_t longest_shuffled = 16;
-  static constexpr bool minds_fill = false;
+  static constexpr bool minds_access = false;
   static constexpr std::size_t narrowest_compressed = 2;
 
   static auto in_register(auto x) { return x; }

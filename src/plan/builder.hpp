@@ -1,56 +1,56 @@
 // Collects the steps of a plan, and hands out the strips and the rows of marks that they work in.
 #pragma once
 
-#include "kernels/records/plan.hpp"
+#include "base/array.hpp"
+#include "plan.hpp"
 
 #include <algorithm>
 #include <new>
 #include <optional>
-#include <span>
 #include <utility>
 
 namespace simdgray::plan {
 
-// The stages and their variants are what a planner speaks in.
-using namespace kernels;
-
 template <class Stage>
-void set_step(Step &step, const Stage &stage, typename Stage::Variant variant, Each each, Place in,
-              Place out) {
+void set_stage(Step &step, const Stage &stage, typename Stage::Variant variant) {
   static_assert(sizeof stage <= sizeof step.constants);
-  step.in = in;
-  step.out = out;
   step.kernel = kernel_number<Stage>(variant);
-  step.each = each;
   new (step.constants) Stage(stage);
-}
-
-constexpr Place operator+(Place place, std::size_t distance) {
-  return static_cast<Place>(static_cast<std::size_t>(place) + distance);
-}
-
-constexpr bool is_column(Place place) {
-  return place >= Place::first_column && place < Place::first_strip;
 }
 
 class Builder {
 public:
-  // Steps that the storage cannot hold are only counted.
-  Builder(std::span<Step> storage, std::uint64_t record_bits)
-      : plan{.steps = storage.data(), .record_bits = record_bits}, storage_(storage) {}
+  // If the room is full, a `heap` that holds it grows.
+  Builder(std::span<Step> room, std::uint64_t record_bits, Array<Step> *heap = nullptr)
+      : plan{.record_bits = record_bits}, room_(room), heap_(heap) {}
 
   Plan plan;
+  bool lacks_room = false; // so the plan is of no use
 
   template <class Stage>
-  void add(const Stage &stage, typename Stage::Variant variant, Each each,
-           Place in = Place::records, Place out = Place::records) {
-    if (plan.step_count < storage_.size()) {
-      set_step(storage_[plan.step_count], stage, variant, each, in, out);
-      storage_[plan.step_count].begins_column = out == unwritten_column_;
+  void add(const Stage &stage, typename Stage::Variant variant, const Wiring &wiring) {
+    const std::size_t count = plan.steps.size();
+    if (count == room_.size()) [[unlikely]] {
+      lacks_room = lacks_room || heap_ == nullptr || !heap_->resize(2 * count + 16);
+      if (lacks_room) {
+        return;
+      }
+      room_ = *heap_;
     }
-    ++plan.step_count;
-    plan.revisits_columns |= out != unwritten_column_ && (is_column(in) || is_column(out));
-    unwritten_column_ = out == unwritten_column_ ? std::nullopt : unwritten_column_;
+    Step &step = room_[count];
+    static_cast<Wiring &>(step) = wiring;
+    set_stage(step, stage, variant);
+    const Place out = wiring.out[0].place;
+    step.begins_column = is_column(out) && out >= first_unwritten_;
+    first_unwritten_ = step.begins_column ? out + 1 : first_unwritten_;
+    plan.revisits_columns |=
+        !step.begins_column && (is_column(wiring.in[0].place) || is_column(out));
+    plan.steps = room_.first(count + 1);
+  }
+
+  template <class Stage>
+  void add(const Stage &stage, typename Stage::Variant variant, Operand in, Operand out) {
+    add(stage, variant, Wiring{.each = in.each, .in = {in}, .out = {out}});
   }
 
   // For a step whose last loads reach beyond its last item.
@@ -60,58 +60,62 @@ public:
     }
   }
 
-  Place column(unsigned value_bytes) {
-    plan.row_bytes += value_bytes;
-    return *(unwritten_column_ = Place::first_column + plan.column_count++);
+  // Columns are to be written in the order in which they are made.
+  Operand column(Each each, unsigned bytes) {
+    plan.row_bytes += bytes;
+    return {Place::first_column + plan.column_count++, each, bytes};
   }
 
   // No strip is used for two things, so a pass may move a step without clobbering another's.
-  Place strip(unsigned item_bytes) {
-    return Place::first_strip + std::exchange(plan.strip_places, plan.strip_places + item_bytes);
+  Operand strip(Each each, unsigned bytes) {
+    return {Place::first_strip + std::exchange(plan.strip_places, plan.strip_places + bytes), each,
+            bytes};
   }
 
   // ---- Marks ----
 
   MarkRow new_row() { return ++plan.mark_rows; }
   MarkRow made_once(MarkRow &row) { return row = row != 0 ? row : new_row(); }
-  [[nodiscard]] MarkRow faults(Fault kind) const {
-    return plan.faults.of[static_cast<unsigned>(kind)];
-  }
+  MarkRow &faults(Fault kind) { return plan.faults.of[static_cast<unsigned>(kind)]; }
 
   // `add_step` gets a row to write, whose marks are then added to `total`. Returns that row, which
   // holds no others until the next call.
-  MarkRow mark(MarkRow &total, auto add_step) {
+  MarkRow mark(MarkRow &total, Each each, auto add_step) {
     const MarkRow row = made_once(total == 0 ? total : spare_row_);
     add_step(row);
     if (row != total) {
-      add(MergeMarks{total, row, total}, {}, Each::record);
+      merge(each, total, row, total);
     }
     return row;
   }
-  MarkRow mark(Fault kind, auto add_step) {
+  MarkRow mark(Fault kind, Each each, auto add_step) {
     plan.can_fault = true;
-    return mark(plan.faults.of[static_cast<unsigned>(kind)], add_step);
+    return mark(faults(kind), each, add_step);
   }
 
-  void add_marks(Fault kind, MarkRow row) {
-    MarkRow &total = plan.faults.of[static_cast<unsigned>(kind)];
-    const MarkRow so_far = total != 0 ? total : row;
-    add(MergeMarks{so_far, row, made_once(total)}, {}, Each::record);
+  void add_marks(Fault kind, Each each, MarkRow row) {
+    const MarkRow so_far = faults(kind) != 0 ? faults(kind) : row;
+    merge(each, so_far, row, made_once(faults(kind)));
     plan.can_fault = true;
   }
 
   // A row with the marks of both, until the next call. Each may be none.
-  MarkRow either(MarkRow first, MarkRow second) {
+  MarkRow either(Each each, MarkRow first, MarkRow second) {
     if (first == 0 || second == 0) {
       return std::max(first, second);
     }
-    add(MergeMarks{first, second, made_once(either_row_)}, {}, Each::record);
+    merge(each, first, second, made_once(either_row_));
     return either_row_;
   }
 
 private:
-  std::span<Step> storage_;
-  std::optional<Place> unwritten_column_;
+  void merge(Each each, MarkRow first, MarkRow second, MarkRow both) {
+    add(MergeMarks{}, {}, Wiring{.each = each, .marks_in = {first, second}, .marks_out = both});
+  }
+
+  std::span<Step> room_;
+  Array<Step> *heap_;
+  Place first_unwritten_ = Place::first_column;
   MarkRow spare_row_ = 0;
   MarkRow either_row_ = 0;
 };

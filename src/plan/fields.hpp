@@ -12,34 +12,19 @@ constexpr Code code_of(bool gray) { return gray ? Code::gray : Code::plain; }
 
 // Bits that lie side by side in up to 8 bytes of each item.
 struct Field {
-  Place place;
-  Each each;
+  Operand items;
   bool big_endian;
-  unsigned stride;
   unsigned offset; // of the number that they are bits of, in an item
   unsigned bytes;  // of that number
   unsigned low;
   unsigned width;
 
   [[nodiscard]] Field part(unsigned from, unsigned bits) const {
-    return {place, each, big_endian, stride, offset, bytes, low + from, bits};
+    return {items, big_endian, offset, bytes, low + from, bits};
   }
-  // The lowest bits of items in the host's order.
-  static Field lanes(Place place, Each each, unsigned lane_bytes, unsigned bits) {
-    return {place, each, host_is_big_endian, lane_bytes, 0, lane_bytes, 0, bits};
-  }
-};
-
-// Where values go.
-struct Target {
-  Place place;
-  unsigned value_bytes;
-
-  static Target strip(Builder &steps, unsigned value_bytes) {
-    return {steps.strip(value_bytes), value_bytes};
-  }
-  [[nodiscard]] Field rows() const {
-    return Field::lanes(place, Each::row, value_bytes, 8 * value_bytes);
+  // All bits of items in the host's order.
+  static Field whole(Operand lanes) {
+    return {lanes, host_is_big_endian, 0, lanes.bytes, 0, 8 * lanes.bytes};
   }
 };
 
@@ -62,7 +47,7 @@ constexpr bool is_bare(const Coding &coding) {
 
 // Whether its items are lanes as they lie, in one byte order or the other.
 constexpr bool fills_lane(const Field &field) {
-  return field.stride == bytes_of(lane_of(field.stride));
+  return field.items.bytes == bytes_of(lane_of(field.items.bytes));
 }
 
 // The narrowest of at least two bytes that can be loaded with all of the field.
@@ -95,23 +80,29 @@ struct Conversion {
 };
 
 void extract(Builder &steps, const Field &field, const Conversion &conversion,
-             const Target &target);
+             const Operand &target);
 
-// The rows' values in lanes of this size. They are copied unless they have it.
-Target resized(Builder &steps, const Target &values, bool is_signed, unsigned lane_bytes);
+// The values in lanes of this size. They are copied unless they have it.
+Operand resized(Builder &steps, const Operand &values, bool is_signed, unsigned lane_bytes);
 
 // Values of a `wrap` column as readings. One that is out of range stays so.
-Target turned_back(Builder &steps, const Target &values, const Coding &coding);
+Operand turned_back(Builder &steps, const Operand &values, const Coding &coding);
 
 struct Tracking {
   unsigned tracker = 0;
   MarkRow also_held = 0; // beside the faulty items
 };
 
+// How values become codes. With `wrap` they are to be turned back first.
+inline Encoding encoding_of(const Coding &coding) {
+  const std::uint64_t lowest = coding.wrap ? 0 : coding.lowest - coding.bias;
+  return {lowest, coding.span, coding.lowest - lowest, coding.invert};
+}
+
 // These make the check too, if there is one.
-void decode(Builder &steps, const Field &field, const Coding &coding, const Target &target,
+void decode(Builder &steps, const Field &field, const Coding &coding, const Operand &target,
             const StatusCheck *check = nullptr);
 void track(Builder &steps, const Field &field, const Coding &coding, const Tracking &tracking,
-           Place out, const StatusCheck *check = nullptr);
+           Operand out, const StatusCheck *check = nullptr);
 
 } // namespace simdgray::plan

@@ -5,8 +5,12 @@
 
 namespace simdgray::plan {
 
-// Copying, mirroring, three checks with their gathers and merges, and the rest.
-constexpr std::size_t most_layout_steps = 16;
+// For copying, mirroring, three checks with their copies and merges, and the values. As a union, it
+// is left uninitialised.
+union LayoutRoom {
+  LayoutRoom() {}
+  Step steps[13];
+};
 
 // For a layout without a problem, and a type that holds its values.
 void plan_decoding(Builder &steps, const simdgray_layout &layout, simdgray_type type);

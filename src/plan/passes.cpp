@@ -1,6 +1,7 @@
 #include "passes.hpp"
 
 #include "fields.hpp"
+#include "verifier.hpp"
 
 namespace simdgray::plan {
 namespace {
@@ -24,43 +25,39 @@ void erase(Steps &steps, const Step *step) {
   erase_if(steps, [step](const Step &each) { return &each == step; });
 }
 
-bool reads(const Step &step, Place place) {
-  if (const auto *const compose = step.as<Compose>()) {
-    return std::ranges::count(compose->runs, place, &Run::slice) != 0;
-  }
-  if (const auto *const compact = step.as<Compact>()) {
-    return std::ranges::count(compact->from, place) != 0;
-  }
-  return step.in == place || (is<Subtract>(step) && step.as<Subtract>()->zeros == place) ||
-         (is<Near>(step) && step.as<Near>()->references == place);
+bool has(std::span<const Operand> operands, Place place) {
+  return std::ranges::count(operands, place, &Operand::place) != 0;
 }
 
-bool writes(const Step &step, Place place) {
-  const auto *const gather = step.as<Gather>();
-  return place != Place::records &&
-         (step.out == place ||
-          (gather != nullptr && std::ranges::count(gather->slices, place) != 0));
+bool reads_marks(const Step &step, MarkRow row) {
+  return std::ranges::count(step.marks_in, row) != 0;
+}
+bool counts_rows(const Step &step) { return step.counts == Each::row; }
+
+std::size_t count_readers(Steps steps, Place strip) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(steps, [=](const Step &step) { return has(step.in, strip); }));
 }
 
 // The step of this stage that writes a strip, if just one other step reads that; else null.
 template <class Stage>
 Step *maker_for_one(Steps steps, Place strip) {
-  const auto readers =
-      std::ranges::count_if(steps, [=](const Step &step) { return reads(step, strip); });
-  return readers != 1 || strip < Place::first_strip
+  return strip < Place::first_strip || count_readers(steps, strip) != 1
              ? nullptr
-             : first(steps, [=](const Step &step) { return is<Stage>(step) && step.out == strip; });
+             : first(
+                   steps,
+                   [=](const Step &step) { return is<Stage>(step) && has(step.out, strip); });
 }
 
 // These two give false, and change nothing, unless the one slice of `later` can join `step`.
 bool join_gather(Step &step, const Step &later) {
-  Gather stage = *step.as<Gather>();
-  Window &window = stage.window;
-  const Window &added = later.as<Gather>()->window;
-  const Slot slot = step.choice<Gather, Slot>();
+  Window &window = step.window;
+  const Window &added = later.window;
+  const Stride stride = step.choice<Gather, Stride>();
   const unsigned count = step.choice<Gather, UpTo<most_gathered>>().value;
-  if (count == std::min(most_gathered, bytes_of(slot) / 2) || later.in != step.in ||
-      later.each != step.each || added.swap != window.swap) {
+  if (count == std::min(most_gathered, bytes_of(stride) / 2) ||
+      later.in[0].place != step.in[0].place || later.each != step.each ||
+      added.swap != window.swap) {
     return false;
   }
   const unsigned start = std::min(window.start, added.start);
@@ -74,22 +71,20 @@ bool join_gather(Step &step, const Step &later) {
     lanes |= lane << 8 * i;
   }
   window = {window.stride, start, lanes, window.swap};
-  stage.slices[count] = later.out;
-  set_step(step, stage, {slot, step.choice<Gather, Fill>(), count + 1}, step.each, step.in,
-           step.out);
+  step.out[count] = later.out[0];
+  set_stage(step, Gather{}, {stride, step.choice<Gather, Access>(), count + 1});
   return true;
 }
 
 bool join_compact(Step &step, const Step &later) {
-  Compact stage = *step.as<Compact>();
   const unsigned count = step.choice<Compact, UpTo<most_compacted>>().value;
-  if (count == most_compacted || step.choice<Compact, Lane>() != Lane::u16 ||
-      later.choice<Compact, Lane>() != Lane::u16) {
+  if (count == most_compacted || step.in[0].bytes != sizeof(Slice) ||
+      later.in[0].bytes != sizeof(Slice) || later.marks_in[0] != step.marks_in[0]) {
     return false;
   }
-  stage.from[count] = later.in;
-  stage.to[count] = later.out;
-  set_step(step, stage, {Lane::u16, count + 1}, step.each, step.in, step.out);
+  step.in[count] = later.in[0];
+  step.out[count] = later.out[0];
+  set_stage(step, Compact{}, {Lane::u16, count + 1});
   return true;
 }
 
@@ -101,7 +96,7 @@ void merge(Steps &steps, bool (*join)(Step &step, const Step &later)) {
   for (const Step &step : steps) {
     bool joined = false;
     for (std::size_t i = kept;
-         is<Stage>(step) && !joined && i != 0 && !writes(steps[i - 1], step.in); --i) {
+         is<Stage>(step) && !joined && i != 0 && !has(steps[i - 1].out, step.in[0].place); --i) {
       joined = is<Stage>(steps[i - 1]) && join(steps[i - 1], step);
     }
     if (!joined) {
@@ -117,133 +112,165 @@ void merge_gathers(Steps &steps) { merge<Gather>(steps, join_gather); }
 // Slices share the work of finding where their rows go.
 void merge_compactions(Steps &steps) { merge<Compact>(steps, join_compact); }
 
-// For a step before the one that counts the rows.
-bool is_of_keep(const Step &step) { return is<Test>(step) || is<MergeMarks>(step); }
+// The steps of `keep`, if they are few enough for a sift: the count, and one test or two with the
+// merge of their marks.
+struct Keeping {
+  Step *counting = nullptr;
+  const Step *merging = nullptr;
+  const Step *tests[most_sifting_tests] = {};
+  Byte test_count = 0;
 
-// Whether it may need to know which records are kept.
-bool takes_marks(const Step &step) {
-  return is<Compact>(step) || is<Number>(step) || is<HeaderWord>(step) || is<FindSources>(step);
-}
-
-// Takes the tests among the steps. False unless they are of the gather's first slices, in order.
-bool take_tests(SiftSlices &stage, Steps steps) {
-  for (const Step &step : steps) {
-    if (is<Test>(step)) {
-      if (stage.test_count == most_sifting_tests ||
-          step.in != stage.gather.slices[stage.test_count]) {
-        return false;
-      }
-      stage.tests[stage.test_count++] = step.as<Test>()->sound;
-    }
+  [[nodiscard]] bool decides(const Step &step) const {
+    return &step == merging || std::ranges::count(tests, &step) != 0;
   }
-  return true;
+};
+
+// Of a row that the step reads.
+const Step *maker_of_marks(const Step *step, std::size_t number) {
+  const MarkRow row = step->marks_in[number];
+  while ((--step)->marks_out != row) {
+  }
+  return step;
 }
 
-// If all tests of `keep` are of one gather's slices, its loop can test them and close the gaps.
-void sift_while_gathering(Steps &steps) {
+std::optional<Keeping> find_keeping(Steps steps) {
   Step *const counting = first(steps, is<CountRows>);
+  if (counting == nullptr) {
+    return std::nullopt;
+  }
+  const Step *const last = maker_of_marks(counting, 0);
+  const Keeping found =
+      is<MergeMarks>(*last)
+          ? Keeping{counting, last, {maker_of_marks(last, 0), maker_of_marks(last, 1)}, 2}
+          : Keeping{counting, nullptr, {last}, 1};
+  const auto is_test = [](const Step *step) { return is<Test>(*step); };
+  return std::all_of(found.tests, found.tests + found.test_count, is_test) ? std::optional(found)
+                                                                           : std::nullopt;
+}
+
+// Whether a step other than `compacting` needs to know which records are kept.
+bool needs_marks(Steps steps, const Step *compacting) {
+  return std::ranges::any_of(steps, [&](const Step &step) {
+    return &step != compacting && reads_marks(step, compacting->marks_in[0]);
+  });
+}
+
+// If the tests of `keep` are of a gather's first slices, its loop can test them and close the gaps.
+void sift_while_gathering(Steps &steps) {
+  const std::optional<Keeping> keeping = find_keeping(steps);
   const Step *const compacting = first(steps, is<Compact>);
-  if (compacting == nullptr) {
+  if (!keeping || compacting == nullptr) {
     return;
   }
-  const Steps before(steps.data(), counting);
-  const Step *const gathering = first(before, is<Gather>);
-  if (gathering == nullptr || gathering->choice<Gather, Slot>() != Slot::b8) {
+  const Step *const gathering = first(steps, [&](const Step &step) {
+    return is<Gather>(step) && step.out[0].place == keeping->tests[0]->in[0].place;
+  });
+  if (gathering == nullptr || gathering->choice<Gather, Stride>() != Stride::b8) {
     return;
   }
-  const Compact &compact = *compacting->as<Compact>();
-  SiftSlices stage{*gathering->as<Gather>(), {}, 0, compact.kept, {}};
-  if (!take_tests(stage, before)) {
-    return;
+  const std::span slices(gathering->out, gathering->choice<Gather, UpTo<most_gathered>>().value);
+  SiftSlices stage{{}, keeping->test_count};
+  for (std::size_t i = 0; i < stage.test_count; ++i) {
+    if (keeping->tests[i]->in[0].place != gathering->out[i].place) {
+      return;
+    }
+    stage.tests[i] = keeping->tests[i]->as<Test>()->sound;
   }
-  const std::span slices(stage.gather.slices,
-                         gathering->choice<Gather, UpTo<most_gathered>>().value);
+  Wiring wiring{.in = {gathering->in[0]}, .window = gathering->window, .counts = Each::row};
   for (unsigned i = 0; i < compacting->choice<Compact, UpTo<most_compacted>>().value; ++i) {
-    const auto slice = std::ranges::find(slices, compact.from[i]);
+    const auto slice = std::ranges::find(slices, compacting->in[i].place, &Operand::place);
     if (slice == slices.end()) {
       return;
     }
-    stage.rows[slice - slices.begin()] = compact.to[i];
+    wiring.out[slice - slices.begin()] = compacting->out[i];
   }
-  const auto is_replaced = [=](const Step &step) {
-    return &step == gathering || &step == compacting || (&step < counting && is_of_keep(step));
+  const auto is_replaced = [&](const Step &step) {
+    return &step == gathering || &step == compacting || keeping->decides(step);
   };
-  const auto is_read = [&](Place slice) {
-    return first(steps, [&](const Step &step) { return !is_replaced(step) && reads(step, slice); });
+  const auto is_read = [&](const Operand &slice) {
+    return first(steps,
+                 [&](const Step &step) { return !is_replaced(step) && has(step.in, slice.place); });
   };
-  if (std::ranges::none_of(slices.subspan(1), is_read)) {
-    const bool is_light = stage.test_count == 1 && is_read(slices[0]) == nullptr &&
-                          std::ranges::count_if(steps, takes_marks) == 1;
-    set_step(
-        *counting, stage,
-        {gathering->choice<Gather, Fill>(), slices.size(), is_light ? Duty::light : Duty::full},
-        Each::record, gathering->in, gathering->out);
-    erase_if(steps, is_replaced);
-  }
-}
-
-// If all tests of `keep` are of one word that the rows need, one loop tests it and closes the gaps.
-void sift_while_testing(Steps &steps) {
-  Step *const counting = first(steps, is<CountRows>);
-  if (counting == nullptr) {
+  const Step *const next_reader = is_read(slices[0]);
+  if (std::ranges::any_of(slices.subspan(1), is_read) ||
+      (next_reader != nullptr && next_reader < keeping->counting)) {
     return;
   }
-  const Steps before(steps.data(), counting);
-  const Place word = first(before, is<Test>)->in;
-  const Step *const compacting = first(steps, [=](const Step &step) {
-    return is<Compact>(step) && step.in == word &&
-           step.choice<Compact, UpTo<most_compacted>>().value == 1;
-  });
-  Sift stage{.items = {}, .tests = {}, .kept = counting->as<CountRows>()->kept};
-  std::size_t tests = 0;
-  for (const Step &step : before) {
-    if (is<Test>(step)) {
-      if (compacting == nullptr || step.in != word || tests == most_sifting_tests) {
-        return;
-      }
-      stage.tests[tests++] = step.as<Test>()->sound;
-    }
+  const bool leaves_marks =
+      stage.test_count > 1 || next_reader != nullptr || needs_marks(steps, compacting);
+  if (leaves_marks) {
+    wiring.out[most_gathered] = slices[0];
+    wiring.marks_out = keeping->counting->marks_out;
   }
-  const Lane lane = compacting->choice<Compact, Lane>();
-  const Place rows = compacting->out;
-  erase(steps, compacting);
-  stage.kept = std::ranges::any_of(steps, takes_marks) ? stage.kept : MarkRow{0};
-  set_step(*counting, stage, {lane, Reach::dense, tests}, Each::record, word, rows);
-  erase_if(steps, [=](const Step &step) { return &step < counting && is_of_keep(step); });
+  static_cast<Wiring &>(*keeping->counting) = wiring;
+  set_stage(*keeping->counting, stage,
+            {gathering->choice<Gather, Access>(), slices.size(),
+             leaves_marks ? Leaves::marks_too : Leaves::rows});
+  erase_if(steps, is_replaced);
 }
 
-// A sift can widen or swap the records itself, in place of a step that copies them to lanes.
+// If the tests of `keep` are of one word that the rows need, one loop tests it and closes the gaps.
+void sift_while_testing(Steps &steps) {
+  const std::optional<Keeping> keeping = find_keeping(steps);
+  if (!keeping) {
+    return;
+  }
+  const Operand word = keeping->tests[0]->in[0];
+  const Step *const compacting = first(steps, [=](const Step &step) {
+    return is<Compact>(step) && step.in[0].place == word.place && step.in[1].place == Place::none;
+  });
+  Sift stage{};
+  for (std::size_t i = 0; i < keeping->test_count; ++i) {
+    if (compacting == nullptr || keeping->tests[i]->in[0].place != word.place) {
+      return;
+    }
+    stage.tests[i] = keeping->tests[i]->as<Test>()->sound;
+  }
+  Step &sifting = *keeping->counting;
+  static_cast<Wiring &>(sifting) =
+      Wiring{.in = {word},
+             .out = {compacting->out[0]},
+             .marks_out = needs_marks(steps, compacting) ? sifting.marks_out : MarkRow{0},
+             .counts = Each::row};
+  set_stage(sifting, stage, {lane_of(word.bytes), Access::direct, keeping->test_count});
+  erase_if(steps, [&](const Step &step) { return &step == compacting || keeping->decides(step); });
+}
+
+// A sift can widen or swap the records itself, in place of a step that only copies them to lanes.
 void sift_from_records(Steps &steps) {
   Step *const sifting = first(steps, is<Sift>);
-  if (const Step *const copying =
-          sifting != nullptr ? maker_for_one<Extract>(steps, sifting->in) : nullptr) {
+  const Step *const copying =
+      sifting != nullptr ? maker_for_one<Extract>(steps, sifting->in[0].place) : nullptr;
+  if (copying != nullptr && copying->choice<Extract, Decoding>() == Decoding::plain &&
+      copying->as<Extract>()->mask == low_bits(std::size_t{8} * copying->out[0].bytes)) {
     Sift stage = *sifting->as<Sift>();
     stage.items = copying->as<Extract>()->items;
-    const Sift::Variant variant{sifting->choice<Sift, Lane>(), copying->choice<Extract, Reach>(),
-                                sifting->choice<Sift, UpTo<most_sifting_tests>>()};
-    set_step(*sifting, stage, variant, Each::record, copying->in, sifting->out);
+    sifting->in[0] = copying->in[0];
+    set_stage(*sifting, stage,
+              {sifting->choice<Sift, Lane>(), copying->choice<Extract, Access>(),
+               sifting->choice<Sift, UpTo<most_sifting_tests>>()});
     erase(steps, copying);
   }
 }
 
 // Packed records with a single field are one step from the stream to the values.
 void decode_while_unpacking(Steps &steps) {
-  for (const Step &step : steps) {
-    Step *const unpacking = is<Extract>(step) ? maker_for_one<Unpack>(steps, step.in) : nullptr;
+  for (Step &step : steps) {
+    const Step *const unpacking =
+        is<Extract>(step) ? maker_for_one<Unpack>(steps, step.in[0].place) : nullptr;
     if (unpacking != nullptr && unpacking->choice<Unpack, Length>() == Length::short_records &&
-        step.choice<Extract, Reach>() == Reach::dense &&
+        step.choice<Extract, Access>() == Access::direct &&
         step.choice<Extract, Decoding>() <= Decoding::gray) {
       PackedField field = unpacking->as<Unpack>()->field;
       const unsigned shift = step.as<Extract>()->shift;
       const auto width = static_cast<unsigned>(std::bit_width(step.as<Extract>()->mask));
       field.start += field.big_endian ? field.width - shift - width : shift;
       field.width = width;
-      set_step(*unpacking, Unpack{field, false},
-               {step.choice<Extract, Lane>(), Length::short_records,
-                code_of(step.choice<Extract, Decoding>() == Decoding::gray)},
-               Each::record, unpacking->in, step.out);
-      unpacking->begins_column = step.begins_column;
-      erase(steps, &step);
+      step.in[0] = unpacking->in[0];
+      set_stage(step, Unpack{field, false},
+                {step.choice<Extract, Lane>(), Length::short_records,
+                 code_of(step.choice<Extract, Decoding>() == Decoding::gray)});
+      erase(steps, unpacking);
       return;
     }
   }
@@ -253,16 +280,33 @@ void decode_while_unpacking(Steps &steps) {
 void recall_within_near(Steps &steps) {
   Step *const near = first(steps, is<Near>);
   Step *const recalling =
-      near != nullptr ? maker_for_one<Recall>(steps, near->as<Near>()->references) : nullptr;
-  if (recalling != nullptr && std::none_of(recalling, near, is<FindSources>)) {
-    Recall stage = *recalling->as<Recall>();
-    stage.cycle = near->as<Near>()->cycle;
-    set_step(*near, stage, {near->choice<Near, Lane>(), Then::bring_near}, Each::record, near->in,
-             near->out);
-    std::rotate(recalling + 1, recalling + 2,
-                near + 1); // the step that adds its marks to the faults
-    erase(steps, recalling);
+      near != nullptr ? maker_for_one<Recall>(steps, near->in[1].place) : nullptr;
+  if (recalling == nullptr) {
+    return;
   }
+  // The recall moves down to the `near`, and the one step that takes its marks must follow it.
+  const Steps between(recalling + 1, near);
+  const auto takes_marks = [=](const Step &step) {
+    return reads_marks(step, recalling->marks_out);
+  };
+  Step *const taking = first(between, takes_marks);
+  const auto is_in_the_way = [&](const Step &step) {
+    return step.counts == Each::source ||
+           (&step != taking && (takes_marks(step) || reads_marks(step, taking->marks_out)));
+  };
+  if (taking == nullptr || !is<MergeMarks>(*taking) ||
+      std::ranges::any_of(between, is_in_the_way)) {
+    return;
+  }
+  Recall stage = *recalling->as<Recall>();
+  stage.cycle = near->as<Near>()->cycle;
+  Wiring wiring = *recalling;
+  wiring.in[Recall::fields] = near->in[0];
+  wiring.out[0] = near->out[0];
+  static_cast<Wiring &>(*near) = wiring;
+  set_stage(*near, stage, {near->choice<Near, Lane>(), Gives::nearest});
+  std::rotate(taking, taking + 1, near + 1);
+  erase(steps, recalling);
 }
 
 constexpr Pass all_passes[] = {{"merge gathers", merge_gathers},
@@ -280,22 +324,25 @@ constinit unsigned skipped_passes = 0;
 std::span<const Pass> passes() { return all_passes; }
 
 void optimise(Plan &plan, Steps steps) {
+  verify(plan, "the planner");
   for (std::size_t i = 0; i < passes().size(); ++i) {
     if ((skipped_passes >> i & 1) == 0) {
       passes()[i].run(steps);
+      plan.steps = steps;
+      verify(plan, passes()[i].name);
     }
   }
-  const Step *const keeping = first(steps, [](const Step &step) {
-    return is<CountRows>(step) || is<Sift>(step) || is<SiftSlices>(step);
-  });
-  plan.step_count = steps.size();
   // Without scratch memory, nothing limits the length of a strip.
-  if (std::ranges::all_of(steps, [](const Step &step) { return step.out < Place::first_strip; })) {
+  const auto is_strip = [](const Operand &out) { return out.place >= Place::first_strip; };
+  if (std::ranges::none_of(
+          steps, [&](const Step &step) { return std::ranges::any_of(step.out, is_strip); })) {
     plan.strip_places = 0;
   }
-  plan.sifted = keeping != nullptr ? keeping->out : Place::records;
-  plan.keeping_steps =
-      keeping != nullptr ? static_cast<std::size_t>(keeping - steps.data()) + 1 : 0;
+  if (const Step *const keeping = first(steps, counts_rows)) {
+    const auto *const rows = std::ranges::find(keeping->out, Each::row, &Operand::each);
+    plan.sifted = rows != std::end(keeping->out) ? rows->place : Place::none;
+    plan.keeping_steps = static_cast<std::size_t>(keeping - steps.data()) + 1;
+  }
 }
 
 } // namespace simdgray::plan

@@ -3,33 +3,36 @@
 namespace simdgray::plan {
 
 void recall(Builder &steps, Words &words, const Scope &rows, Recalling &shared,
-            const schema::Statement &column, bool gray, std::uint64_t stand_in, Place out) {
+            const schema::Statement &column, bool gray, std::uint64_t stand_in, Operand out) {
   const auto in_strip = [&](const schema::BitList &list, const Scope &scope, bool decoded,
                             unsigned lane) {
-    const Target target = Target::strip(steps, lane);
+    const Operand target = steps.strip(scope.each, lane);
     extract(steps, words.locate(list.view(), scope), {decoded}, target);
-    return target.place;
+    return target;
   };
   const unsigned lane = lane_bytes_for(column.field.count);
   Recall stage{};
-  stage.sources = steps.strip(sizeof(Source));
-  stage.missing = steps.made_once(shared.missing);
+  const Scope sources{.each = Each::source, .sources = steps.strip(Each::source, sizeof(Source))};
+  // It goes over the records, as a strip without a row may still have a source.
+  Wiring wiring{.out = {out}, .marks_out = steps.made_once(shared.missing), .marked = rows.each};
   stage.stand_in = stand_in;
   stage.keys = std::size_t{1} << column.row_key.count;
   stage.memory = std::exchange(shared.memory, shared.memory + stage.keys * (lane + 1));
 
   test(steps, words.locate_for_testing(column.condition.list.view()), interval_of(column.condition),
        steps.made_once(shared.others));
-  steps.add(FindSources{shared.others, rows.kept}, {}, Each::record, stage.sources, stage.sources);
-  const Scope sources{.each = Each::source, .sources = stage.sources};
-  stage.values = in_strip(column.field, sources, gray, lane);
+  steps.add(FindSources{}, {},
+            Wiring{.out = {sources.sources},
+                   .marks_in = {shared.others, rows.kept},
+                   .counts = Each::source});
+  wiring.in[Recall::sources] = sources.sources;
+  wiring.in[Recall::values] = in_strip(column.field, sources, gray, lane);
   if (stage.keys > 1) {
-    stage.source_keys = in_strip(column.source_key, sources, false, sizeof(Slice));
-    stage.row_keys = in_strip(column.row_key, rows, false, sizeof(Slice));
+    wiring.in[Recall::source_keys] = in_strip(column.source_key, sources, false, sizeof(Slice));
+    wiring.in[Recall::row_keys] = in_strip(column.row_key, rows, false, sizeof(Slice));
   }
-  // A strip without a row may still have a source.
-  steps.add(stage, {lane_of(lane), Then::deliver}, Each::record, stage.values, out);
-  steps.add_marks(Fault::missing, shared.missing);
+  steps.add(stage, {lane_of(lane), Gives::reference}, wiring);
+  steps.add_marks(Fault::missing, rows.each, shared.missing);
   steps.plan.spill = group;
   steps.plan.carries_state = true;
 }

@@ -15,6 +15,6 @@ struct Recalling {
 // The field of each row's source, in the narrowest lanes that hold it, or else `stand_in`. If it is
 // to be decoded, that is done for the sources, as they are fewer.
 void recall(Builder &steps, Words &words, const Scope &rows, Recalling &shared,
-            const schema::Statement &column, bool gray, std::uint64_t stand_in, Place out);
+            const schema::Statement &column, bool gray, std::uint64_t stand_in, Operand out);
 
 } // namespace simdgray::plan

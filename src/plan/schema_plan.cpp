@@ -13,7 +13,7 @@ using Kind = Statement::Kind;
 
 void check(Builder &steps, Words &words, const Scope &scope, const schema::Condition &condition) {
   const Field field = words.locate(condition.list.view(), scope);
-  steps.mark(Fault::status,
+  steps.mark(Fault::status, scope.each,
              [&](MarkRow failed) { test(steps, field, interval_of(condition), failed); });
 }
 
@@ -53,43 +53,43 @@ private:
       if (const schema::Condition &condition = statement.condition;
           statement.kind == Kind::keep && can_fail(condition)) {
         const Field field = words_.locate_for_testing(condition.list.view());
-        steps_.mark(dropped,
+        steps_.mark(dropped, Each::record,
                     [&](MarkRow failed) { test(steps_, field, interval_of(condition), failed); });
       }
     }
     if (dropped != 0) {
       rows_ = {Each::row, steps_.new_row()};
-      steps_.add(CountRows{dropped, rows_.kept}, {}, Each::record);
+      steps_.add(CountRows{}, {},
+                 Wiring{.marks_in = {dropped}, .marks_out = rows_.kept, .counts = Each::row});
     }
   }
 
-  Target &values_of(const Statement &column) {
+  Operand &values_of(const Statement &column) {
     return named_[static_cast<std::size_t>(&column - schema_.statements.data())];
   }
 
   // A column that another names is made in a strip, and copied from there.
   void add_column(const Statement &column, std::span<Byte> value_bytes) {
     const auto size = static_cast<unsigned>(size_of(column.type));
-    Target delivered{};
+    Operand delivered;
     if (column.is_delivered()) {
       value_bytes[steps_.plan.column_count] = Byte(size);
-      delivered = {steps_.column(size), size};
+      delivered = steps_.column(rows_.each, size);
     }
     const bool is_named = std::ranges::any_of(schema_.statements, [&](const Statement &other) {
       return other.near_to == &column || other.zero == &column;
     });
-    const Target target = values_of(column) =
-        column.hidden || is_named ? Target::strip(steps_, size) : delivered;
+    const Operand target = values_of(column) =
+        column.hidden || is_named ? steps_.strip(rows_.each, size) : delivered;
     make_values(column, target);
     if (is_named && column.is_delivered()) {
-      extract(steps_, target.rows(), {}, delivered);
+      extract(steps_, Field::whole(target), {}, delivered);
     }
   }
 
-  void make_values(const Statement &column, const Target &target) {
+  void make_values(const Statement &column, const Operand &target) {
     if (column.kind == Kind::index) {
-      steps_.add(Number{rows_.kept}, {rows_.kept != 0 ? Among::marked : Among::all}, Each::record,
-                 target.place, target.place);
+      steps_.add(Number{}, {rows_.filter()}, Wiring{.out = {target}, .marks_in = {rows_.kept}});
       return;
     }
     const Coding coding = coding_of(column.options, column.kind == Kind::gray);
@@ -97,38 +97,38 @@ private:
     const bool relates = column.near_to != nullptr || column.zero != nullptr;
     std::optional<Field> recalled;
     if (column.has_source()) {
-      const bool as_it_is =
-          is_bare(coding) && lane == target.value_bytes && !column.unwrap && !relates;
+      const bool as_it_is = is_bare(coding) && lane == target.bytes && !column.unwrap && !relates;
       // A field in range, which is no further fault.
       const std::uint64_t stand_in = simdgray_to_gray(coding.lowest) ^ coding.invert;
-      const Place fields = as_it_is ? target.place : steps_.strip(lane);
+      const Operand fields = as_it_is ? target : steps_.strip(rows_.each, lane);
       recall(steps_, words_, rows_, recalling_, column, as_it_is && coding.gray, stand_in, fields);
       if (as_it_is) {
         return;
       }
-      recalled = Field::lanes(fields, Each::row, lane, column.field.count);
+      recalled = Field::whole(fields).part(0, column.field.count);
     }
     const MarkRow missing = recalled ? recalling_.missing : MarkRow{0};
     if (column.unwrap) {
       track(steps_, recalled ? *recalled : words_.locate(column.field.view(), rows_), coding,
-            {trackers_++, missing}, target.place);
+            {trackers_++, missing}, target);
       return;
     }
     relates ? relate(column, recalled, coding, target)
             : decode_column(column, recalled, coding, target);
     if (missing != 0) {
-      steps_.add(Blank{missing}, {lane_of(target.value_bytes)}, Each::row, target.place,
-                 target.place);
+      steps_.add(
+          Blank{}, {lane_of(target.bytes)},
+          Wiring{.each = target.each, .in = {target}, .out = {target}, .marks_in = {missing}});
     }
   }
 
   // The step that puts scattered bits together can also decode them.
   void decode_column(const Statement &column, const std::optional<Field> &recalled,
-                     const Coding &coding, const Target &target) {
+                     const Coding &coding, const Operand &target) {
     const Bits bits = column.field.view();
     const std::optional<Field> field = recalled ? recalled : words_.find(bits, rows_);
     if (!field && bits.size() <= slice_bits && is_bare(coding) &&
-        lane_bytes_for(column.field.count) == target.value_bytes) {
+        lane_bytes_for(column.field.count) == target.bytes) {
       compose(steps_, words_.in_slices(bits, rows_), coding.gray, target);
     } else {
       decode(steps_, field ? *field : words_.locate(bits, rows_), coding, target);
@@ -137,24 +137,28 @@ private:
 
   // Holds the values against the columns that this one names.
   void relate(const Statement &column, const std::optional<Field> &recalled, Coding coding,
-              const Target &target) {
+              const Operand &target) {
     const auto named = [&](const Statement &other, unsigned lane) {
-      return resized(steps_, values_of(other), other.type >= SIMDGRAY_I8, lane).place;
+      return resized(steps_, values_of(other), other.type >= SIMDGRAY_I8, lane);
     };
     const unsigned width = column.field.count;
     const std::uint64_t mask = std::exchange(coding.wrap, false) ? coding.span : UINT64_MAX;
-    const Target values = Target::strip(steps_, column.near_to != nullptr ? lane_bytes_for(width)
-                                                                          : target.value_bytes);
-    const Lane lane = lane_of(values.value_bytes);
+    const Operand values =
+        steps_.strip(rows_.each, column.near_to != nullptr ? lane_bytes_for(width) : target.bytes);
+    const Lane lane = lane_of(values.bytes);
     decode_column(column, recalled, coding, values);
     if (column.zero != nullptr) {
-      steps_.add(Subtract{named(*column.zero, values.value_bytes), mask}, {lane}, Each::row,
-                 values.place, column.near_to != nullptr ? values.place : target.place);
+      steps_.add(Subtract{mask}, {lane},
+                 Wiring{.each = values.each,
+                        .in = {values, named(*column.zero, values.bytes)},
+                        .out = {column.near_to != nullptr ? values : target}});
     }
     if (column.near_to != nullptr) {
       const Cycle cycle{low_bits(width), coding.forward ? 0 : std::uint64_t{1} << (width - 1)};
-      steps_.add(Near{named(*column.near_to, sizeof(std::int64_t)), cycle}, {lane}, Each::row,
-                 values.place, target.place);
+      steps_.add(Near{cycle}, {lane},
+                 Wiring{.each = values.each,
+                        .in = {values, named(*column.near_to, sizeof(std::int64_t))},
+                        .out = {target}});
     }
   }
 
@@ -163,7 +167,7 @@ private:
   Words words_;
   Scope rows_; // the records, unless some are dropped
   Recalling recalling_;
-  Array<Target> named_; // the values of each column
+  Array<Operand> named_; // the values of each column
   unsigned trackers_ = 0;
 };
 

@@ -23,26 +23,19 @@ SchemaPlan plan_rows(const schema::Schema &schema);
 // Gives a status fault to each record that is out of sync. It has no step if there are frames.
 SchemaPlan plan_sync(const schema::Schema &schema);
 
-// `make` gets a builder and the plan to fill, and returns false if there was no memory. It is
-// called twice: first to count the steps. The passes follow.
+// `make` gets a builder and the plan to fill, and returns false if there was no memory. The passes
+// follow.
 SchemaPlan plan_by(const schema::Schema &schema, auto make) {
   SchemaPlan made;
-  for (const bool is_counting : {true, false}) {
-    made.value_bytes = Array<Byte>(schema.statements.size());
-    Builder steps(made.steps, schema.record_bits);
-    if (!made.value_bytes || !make(steps, made)) {
-      return {};
-    }
-    made.plan = steps.plan;
-    if (is_counting) {
-      made.steps = Array<Step>(steps.plan.step_count);
-    }
-    if (!made.steps) {
-      return {};
-    }
+  made.steps = Array<Step>(0);
+  made.value_bytes = Array<Byte>(schema.statements.size());
+  Builder steps(made.steps, schema.record_bits, &made.steps);
+  if (!made.value_bytes || !make(steps, made) || steps.lacks_room) {
+    return {};
   }
+  made.plan = steps.plan;
   made.plan.value_bytes = made.value_bytes.data();
-  optimise(made.plan, made.steps);
+  optimise(made.plan, {made.steps.data(), made.plan.steps.size()});
   return made;
 }
 

@@ -1,32 +1,29 @@
-// Finds the bits of a schema in the records, rows or sources. They travel in words: neighbouring
-// bytes of a record or of its header, up to eight. A word may be cut into slices.
+// Chooses how a schema's bits are loaded, for the records, rows or sources: as whole words, or as
+// slices of them.
 #pragma once
 
 #include "assembly.hpp"
-#include "schema/schema.hpp"
+#include "word_map.hpp"
 
 #include <optional>
 
 namespace simdgray::plan {
 
-using schema::Bits;
-
 // The items whose bits are wanted.
 struct Scope {
   Each each = Each::record;
-  MarkRow kept = 0;               // for rows
-  Place sources = Place::records; // for sources: their list
-};
+  MarkRow kept = 0;     // for rows
+  Operand sources = {}; // for sources: their list
 
-// With the seven bits that may come before them in their first byte, these fill a lane.
-constexpr unsigned longest_unpacked = 57;
+  [[nodiscard]] Filter filter() const { return kept != 0 ? Filter::marked : Filter::none; }
+};
 
 // Each function adds the steps that it needs, unless an earlier call has.
 class Words {
 public:
   Words(Builder &steps, const schema::Schema &schema);
   // False if there was no memory.
-  explicit operator bool() const { return words_ && header_offsets; }
+  explicit operator bool() const { return map_ && loaded_ && header_offsets; }
 
   // If the bits are one run that need not be put together.
   std::optional<Field> find(Bits bits, const Scope &scope);
@@ -44,30 +41,21 @@ private:
     Place sources;
     std::optional<Field> slices[4];
   };
-  // Bytes count as bits do, from the lowest of the record, and then of the header.
-  struct Word {
-    unsigned first_byte;
-    unsigned end_byte;
-    std::uint16_t header_number = 0;
-    unsigned fields = 0;
-    bool has_wide_field = false;
-    std::optional<Field> lanes = {};
-    Copy copies[3] = {}; // for each record, row and source
-
-    [[nodiscard]] unsigned position_of(unsigned bit) const { return bit - 8 * first_byte; }
-    [[nodiscard]] bool is_of_header() const { return schema::is_of_header(8 * first_byte); }
+  struct Loaded {
+    std::optional<Field> lanes;
+    Copy copies[3]; // for each record, row and source
   };
 
-  void form_words(std::span<std::uint16_t> run_ends, unsigned first, unsigned end);
-  void note_use(Bits bits, bool is_of_rows);
-  Word *word_with(Bits run);
-  Copy &copy_of(Word &word, const Scope &scope);
-  const Field &lanes_of(Word &word);
+  [[nodiscard]] std::size_t number_of(const Word &word) const {
+    return static_cast<std::size_t>(&word - map_.words().data());
+  }
+  Copy &copy_of(const Word &word, const Scope &scope);
+  const Field &lanes_of(const Word &word);
   Field kept_of(const Field &lanes, const Scope &rows);
-  Field slice_of(Word &word, unsigned number, const Scope &scope);
-  std::optional<Field> in_one_slice(Word &word, Bits run, const Scope &scope);
+  Field slice_of(const Word &word, unsigned number, const Scope &scope);
+  std::optional<Field> in_one_slice(const Word &word, Bits run, const Scope &scope);
   [[nodiscard]] bool is_dropped_whole(const Word &word) const;
-  bool is_sliced(Word &word, const Scope &scope);
+  bool is_sliced(const Word &word, const Scope &scope);
   [[nodiscard]] Field in_head(const Word &word) const;
   Field fetch_from_header(const Word &word, const Scope &scope);
   Field fetch_from_records(const Word &word);
@@ -75,10 +63,9 @@ private:
 
   Builder &steps_;
   const schema::Schema &schema_;
-  Array<Word> words_;
-  std::size_t word_count_ = 0;
-  std::size_t narrow_fields_ = 0;         // that each row has in its record, no wider than a slice
-  Place packed_records_ = Place::records; // or their mirror image
+  WordMap map_;
+  Array<Loaded> loaded_;                    // for each word
+  std::optional<Operand> mirrored_records_; // if they are packed
 };
 
 } // namespace simdgray::plan

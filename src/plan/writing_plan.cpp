@@ -27,7 +27,7 @@ public:
     for (const Statement &each : schema_.statements) {
       if (each.kind == Kind::gray || each.kind == Kind::plain) {
         made.value_bytes[steps_.plan.column_count] = Byte(size_of(each.type));
-        const Target values{steps_.column(Byte(size_of(each.type))), Byte(size_of(each.type))};
+        const Operand values = steps_.column(Each::record, Byte(size_of(each.type)));
         if (goes_straight(each)) {
           straight_[straight_count_++] = {&each, values};
         } else {
@@ -37,7 +37,7 @@ public:
     }
     std::ranges::for_each(filling_.repairs, [this](const auto &repair) { add_parity(repair); });
     std::ranges::for_each(schema_.statements, [this](const Statement &each) { check(each); });
-    schema_.record_bits % 8 == 0 ? write(Each::row, schema_.record_bits / 8) : write_octets();
+    schema_.record_bits % 8 == 0 ? write(Each::record, schema_.record_bits / 8) : write_octets();
     steps_.plan.encodes = true;
     made.header_words = Array<std::uint16_t>(0);
     return true;
@@ -49,7 +49,7 @@ private:
   }
 
   ScatteredBits scattered(schema::Bits list) {
-    ScatteredBits bits{Each::row, static_cast<unsigned>(list.size())};
+    ScatteredBits bits{Each::record, static_cast<unsigned>(list.size())};
     std::ranges::transform(list, bits.bits, [this](unsigned bit) { return at(bit); });
     return bits;
   }
@@ -70,30 +70,31 @@ private:
            is_bare(coding) && !coding.wrap && std::ranges::none_of(schema_.statements, reads_it);
   }
 
-  void encode(const Statement &column, Target values) {
-    const Coding coding = coding_of(column.options, column.kind == Kind::gray);
-    const unsigned size = values.value_bytes;
+  void encode(const Statement &column, Operand values) {
+    Coding coding = coding_of(column.options, column.kind == Kind::gray);
+    const unsigned size = values.bytes;
     const bool is_signed = column.type >= SIMDGRAY_I8;
     unsigned lane = std::max({lane_bytes_for(column.field.count), size, is_signed ? 2U : 1U});
     if (column.unwrap) {
-      const Target readings = Target::strip(steps_, size);
+      const Operand readings = steps_.strip(Each::record, size);
       const std::uint64_t offset =
           schema::zero_modulo_steps(column.options) ^ schema::negative_readings(column.options);
-      steps_.add(Modulo{offset, coding.span}, {}, Each::row, values.place, readings.place);
+      steps_.add(Modulo{offset, coding.span}, {}, values, readings);
       values = readings;
       lane = lane_bytes_for(column.field.count);
     }
     values = resized(steps_, values, is_signed, lane);
     values = coding.wrap && !column.unwrap ? turned_back(steps_, values, coding) : values;
-    const std::uint64_t lowest = coding.wrap || column.unwrap ? 0 : coding.lowest - coding.bias;
-    Encode stage{{lowest, coding.span, coding.lowest - lowest, coding.invert, 0}, coding.gray, {}};
-    std::generate_n(stage.slices, (lane + 1) / 2, [this] { return steps_.strip(sizeof(Slice)); });
-    steps_.mark(Fault::range, [&](MarkRow failed) {
-      stage.encoding.failed = failed;
-      steps_.add(stage, {lane_of(lane)}, Each::row, values.place, stage.slices[0]);
+    coding.wrap = coding.wrap || column.unwrap; // either way the values now count from 0
+    Wiring wiring{.in = {values}};
+    std::generate_n(wiring.out, (lane + 1) / 2,
+                    [this] { return steps_.strip(Each::record, sizeof(Slice)); });
+    steps_.mark(Fault::range, Each::record, [&](MarkRow failed) {
+      wiring.marks_out = failed;
+      steps_.add(Encode{encoding_of(coding), coding.gray}, {lane_of(lane)}, wiring);
     });
     for (unsigned i = 0; i < column.field.count; ++i) {
-      at(column.field.bits[column.field.count - 1 - i]) = {stage.slices[i / slice_bits],
+      at(column.field.bits[column.field.count - 1 - i]) = {wiring.out[i / slice_bits].place,
                                                            Byte(i % slice_bits), true};
     }
   }
@@ -103,19 +104,19 @@ private:
     const ScatteredBits bits = scattered(repair.parity->field.view());
     const auto ones = std::count_if(bits.bits, bits.bits + bits.count,
                                     [](SliceBit bit) { return !bit && bit.bit != 0; });
-    const Place parity =
-        constant_slice(steps_, (ones % 2 != 0) != repair.parity->odd ? 1 : 0, Each::row);
+    const Operand parity =
+        constant_slice(steps_, (ones % 2 != 0) != repair.parity->odd ? 1 : 0, Each::record);
     Slice weights[64];
     std::ranges::fill(weights, 1);
     add_weights(steps_, bits, weights, Combine::exclusive_or, parity);
-    at(repair.bit) = {parity, 0, true};
+    at(repair.bit) = {parity.place, 0, true};
   }
 
   // Of the tests that a row's own values can fail.
   void check(const Statement &each) {
     if (each.is_test() && filling_.varies(each.condition.list.view()) && can_fail(each.condition)) {
       const Field field = assemble(steps_, scattered(each.condition.list.view()));
-      steps_.mark(Fault::status, [&](MarkRow failed) {
+      steps_.mark(Fault::status, Each::record, [&](MarkRow failed) {
         test(steps_, field, interval_of(each.condition), failed);
       });
     } else if (each.kind == Kind::parity && filling_.varies(each.field.view()) &&
@@ -135,11 +136,11 @@ private:
   }
 
   // Four or two bytes of each item, from that one on.
-  void deposit(Each each, unsigned stride, unsigned byte, Place out, Into into = Into::quads) {
-    const unsigned bits = into == Into::quads ? quad_bits : slice_bits;
-    WordMaker maker(steps_, each, out, into);
+  void deposit(unsigned stride, unsigned byte, Operand out) {
+    const unsigned bits = 8 * out.bytes;
+    WordMaker maker(steps_, out);
     for (unsigned first = 0; first < bits; first += slice_bits) {
-      maker.add(bits_at(each, 8 * byte + first, 8 * stride),
+      maker.add(bits_at(out.each, 8 * byte + first, 8 * stride),
                 schema_.big_endian ? bits - slice_bits - first : first);
     }
     const auto lowest =
@@ -153,37 +154,37 @@ private:
     maker.finish(schema_.big_endian);
   }
 
-  Place quad_at(Each each, unsigned stride, unsigned byte) {
-    if (quads_[byte] == Place::records) {
-      const Field quad = Field::lanes(steps_.strip(sizeof(Quad)), each, sizeof(Quad), quad_bits);
-      deposit(each, stride, byte, quad.place);
-      quads_[byte] = (schema_.reversed_bits ? mirrored(steps_, quad) : quad).place;
+  Operand quad_at(const Operand &items, unsigned byte) {
+    if (quads_[byte].place == Place::none) {
+      const Field quad = Field::whole(steps_.strip(items.each, sizeof(Quad)));
+      deposit(items.bytes, byte, quad.items);
+      quads_[byte] = (schema_.reversed_bits ? mirrored(steps_, quad) : quad).items;
     }
     return quads_[byte];
   }
 
   void write(Each each, unsigned stride) {
-    const bool is_slice = stride == sizeof(Slice) && steps_.plan.column_count != 0;
-    if ((is_slice || stride == sizeof(Quad)) && !schema_.reversed_bits) {
-      deposit(each, stride, 0, Place::records, is_slice ? Into::slices : Into::quads);
+    const Operand items{Place::records, each, stride};
+    if ((stride == sizeof(Slice) || stride == sizeof(Quad)) && !schema_.reversed_bits) {
+      deposit(stride, 0, items);
     } else {
-      scatter_windows(each, stride);
+      scatter_windows(items);
     }
     constexpr unsigned most_items_at_once = group;
     steps_.plan.overhang = most_items_at_once * stride + window_bytes;
   }
 
   // The last window of a long item ends with it.
-  void scatter_windows(Each each, unsigned stride) {
-    const unsigned size = std::min(stride, window_bytes);
-    for (unsigned next = 0; next < stride; next += size) {
-      const unsigned window = std::min(next, stride - size);
-      Place quads[window_bytes / sizeof(Quad)];
+  void scatter_windows(const Operand &items) {
+    const unsigned size = std::min(items.bytes, window_bytes);
+    for (unsigned next = 0; next < items.bytes; next += size) {
+      const unsigned window = std::min(next, items.bytes - size);
+      Operand quads[window_bytes / sizeof(Quad)];
       const unsigned count = (size + 3) / 4;
       for (unsigned i = 0; i < count; ++i) {
-        quads[i] = quad_at(each, stride, window + 4 * i);
+        quads[i] = quad_at(items, window + 4 * i);
       }
-      scatter(steps_, {quads, count}, each, stride, window, Place::records);
+      scatter(steps_, {quads, count}, window, items);
     }
   }
 
@@ -191,14 +192,14 @@ private:
   void write_octets() {
     const unsigned bits = schema_.record_bits;
     for (unsigned first = 0; first < bits; first += slice_bits) {
-      const Place slice = slice_of(steps_, bits_at(Each::row, first, bits));
+      const Operand octets{slice_of(steps_, bits_at(Each::record, first, bits)).place, Each::octet,
+                           8 * sizeof(Slice)};
       for (unsigned record = 0; record < 8; ++record) {
-        const Field of_octets{slice, Each::octet, host_is_big_endian, 8 * sizeof(Slice), 2 * record,
-                              2,     0,           slice_bits};
+        const Field of_octets{octets, host_is_big_endian, 2 * record, 2, 0, slice_bits};
         const Field part = in_lanes(steps_, of_octets, sizeof(Slice));
         for (unsigned i = 0; i < slice_bits && first + i < bits; ++i) {
           stream_[record * bits + first + i] = {
-              part.place, Byte(schema_.big_endian ? slice_bits - 1 - i : i), true};
+              part.items.place, Byte(schema_.big_endian ? slice_bits - 1 - i : i), true};
         }
       }
     }
@@ -210,12 +211,12 @@ private:
   const schema::Filling &filling_;
   struct Straight {
     const Statement *column;
-    Target values;
+    Operand values;
   };
   Array<SliceBit> stream_; // the bits of a record, and then of an octet, in the order of the stream
   Array<Straight> straight_; // the columns whose bits that leaves as 0
   std::size_t straight_count_ = 0;
-  Array<Place> quads_; // by their first byte in an item, once they are made
+  Array<Operand> quads_; // by their first byte in an item, once they are made
 };
 
 } // namespace

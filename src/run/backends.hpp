@@ -2,12 +2,13 @@
 #pragma once
 
 #include "dispatch/backends.hpp"
-#include "kernels/records/plan.hpp"
+#include "plan/plan.hpp"
 
 namespace simdgray::run {
 
 // The stages, their variants and their kernels are what the engine speaks in.
 using namespace kernels;
+using plan::Plan;
 
 // In the order of dispatch::backends. Only the tests change one, to watch it.
 inline constinit const RecordKernels *backends[] = {

@@ -13,7 +13,7 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
                         Tally &faults) {
   constexpr std::size_t most = dispatch::Thresholds().most_at_once;
   const std::size_t head = job.count % group;
-  if (plan.step_count != 1 || plan.column_count != 1 || plan.overhang != 0 || job.count < group ||
+  if (plan.steps.size() != 1 || plan.column_count != 1 || plan.overhang != 0 || job.count < group ||
       job.count > dispatch::thresholds.most_at_once ||
       job.count * plan.record_bits / 8 > job.bytes || (head != 0 && job.in_place)) {
     return false;
@@ -33,7 +33,6 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
     context.columns = &column;
     context.first_record = job.first_record + first;
     context.rows = count;
-    context.wanted = Wanted::marks; // which take less time than adding up a vector
     kernel_of(&backend, step)(step, plan.encodes ? column : records,
                               plan.encodes ? records : column, count, context);
     report(backend, plan, context, job.each, first, faults);

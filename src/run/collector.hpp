@@ -2,7 +2,7 @@
 // starting the steps would take longer than they do.
 #pragma once
 
-#include "tray.hpp"
+#include "payload_buffer.hpp"
 
 #include <utility>
 
@@ -12,7 +12,7 @@ class Collector {
 public:
   // The job is that of the whole call, but for where its rows and records begin and its rows end.
   // It becomes that of each series in turn, and in the end has the number of the next record.
-  Collector(const RecordKernels &backend, const simdgray_reader &reader, const Plan &plan,
+  Collector(const RecordKernels &backend, const Reader &reader, const Plan &plan,
             const Workspace &space, Job &job, Outcome &total)
       : backend_(backend), reader_(reader), plan_(plan), space_(space), job_(job), total_(total),
         call_records_(job.count), collects_(!reader.framing.is_plain()) {}
@@ -29,14 +29,14 @@ public:
     if (collected_ + series.count > space_.most_collected) [[unlikely]] {
       flush();
     }
-    Tray to = tray();
+    PayloadBuffer to = payloads();
     to.put(series.first, series.count, series.head, series.readable);
     collected_ = to.count();
   }
 
-  [[nodiscard]] Tray tray() const { return {reader_, space_, collected_}; }
+  [[nodiscard]] PayloadBuffer payloads() const { return {reader_, space_, collected_}; }
 
-  void take(const Tray &filled) {
+  void take(const PayloadBuffer &filled) {
     collected_ = filled.count();
     if (filled.is_full()) {
       flush();
@@ -79,7 +79,7 @@ private:
   }
 
   const RecordKernels &backend_;
-  const simdgray_reader &reader_;
+  const Reader &reader_;
   const Plan &plan_;
   const Workspace &space_;
   Job &job_;

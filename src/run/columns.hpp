@@ -3,7 +3,7 @@
 
 #include "schema/schema.hpp"
 
-namespace simdgray {
+namespace simdgray::run {
 
 class Columns {
 public:
@@ -49,4 +49,4 @@ private:
   Array<char> names_;
 };
 
-} // namespace simdgray
+} // namespace simdgray::run

@@ -11,15 +11,15 @@
 namespace simdgray::run {
 
 // How columns get past the caches: from the loop that makes each, or from scratch memory.
-enum class Streaming : Byte { none, direct, staged };
+enum class Streaming : Byte { none, direct, buffered };
 
 // How a job treats the caches.
 struct Pace {
   bool in_memory = false;
   Streaming streaming = Streaming::none;
-  bool aligns = false;    // the first strip is to end where a line of the first column does
-  bool is_staged = false; // its output, by the caller, so that is in the cache
-  std::size_t ahead = 0;  // bytes to prefetch
+  bool aligns = false;       // the first strip is to end where a line of the first column does
+  bool fills_buffer = false; // its output is the caller's buffer in the cache
+  std::size_t ahead = 0;     // bytes to prefetch
 };
 
 // Jobs and outcomes are changed in place: to copy what was just written stalls a short call.
@@ -73,20 +73,13 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Ou
 // Adds the faults of a strip whose first row is `row`.
 inline void report(const RecordKernels &backend, const Plan &plan, Context &context, Byte *each,
                    std::size_t row, Tally &total) {
-  const bool has_marks = plan.can_fault && !std::exchange(context.is_tallied, false);
-  if (!has_marks && each != nullptr) {
+  if (plan.can_fault) {
+    const Tally found =
+        backend.report(plan.faults, context, each != nullptr ? each + row : nullptr);
+    add(total, {found.count, found.count != 0 ? row + found.first : SIZE_MAX});
+  } else if (each != nullptr) {
     std::memset(each + row, 0, context.rows);
   }
-  const Tally found =
-      has_marks ? backend.report(plan.faults, context, each != nullptr ? each + row : nullptr)
-                : context.tally;
-  add(total, {found.count, found.count != 0 ? row + found.first : SIZE_MAX});
-}
-
-inline Wanted wanted_of(const Plan &plan, const Job &job, const Tally &so_far) {
-  return plan.step_count != 1 || job.each != nullptr ? Wanted::marks
-         : so_far.count == 0                         ? Wanted::count_and_first
-                                                     : Wanted::count;
 }
 
 } // namespace simdgray::run

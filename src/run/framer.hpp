@@ -17,11 +17,11 @@ struct Records {
   const Byte *head; // of their frame, with its slack
 };
 
-// Frames with no more payload than this, and records of whole bytes, are put into a sink's tray.
+// Frames with no more payload than this, and records of whole bytes, are put into a sink's buffer.
 constexpr std::size_t longest_short_payload = 256;
 
 // A Sink has take(Records), and count_in_sync(Records), which tells how many of the first ones are.
-// It also lends out a tray(), which has put_frame(head, payload bytes), and takes that back.
+// It also lends out payloads(), which has put_frame(head, payload bytes), and takes that back.
 class Framer {
 public:
   explicit Framer(const Framing &framing) : framing_(&framing) { reset(); }
@@ -178,7 +178,7 @@ private:
         sink.take(Records{head + header_bytes, static_cast<std::size_t>(size - at - header_bytes),
                           0, static_cast<std::size_t>(records_of(payload)), head});
         at += static_cast<std::size_t>(around + payload);
-        if constexpr (requires { sink.tray(); }) {
+        if constexpr (requires { sink.payloads(); }) {
           if (payload <= longest_short_payload && record_bits() % 8 == 0) {
             at += framing.usual
                       ? take_short_frames(*framing.usual, bytes + at, size - at, sink)
@@ -202,9 +202,9 @@ private:
       return 0;
     }
     const Byte *const last = bytes + (size - longest);
-    auto tray = sink.tray();
+    auto payloads = sink.payloads();
     const Byte *head = bytes;
-    while (head <= last && !tray.is_full()) {
+    while (head <= last && !payloads.is_full()) {
 #ifdef __GNUC__
       __builtin_prefetch(head + 1024);
 #endif
@@ -212,10 +212,10 @@ private:
       if (payload > longest_short_payload) {
         break;
       }
-      tray.put_frame(head, static_cast<std::size_t>(payload));
+      payloads.put_frame(head, static_cast<std::size_t>(payload));
       head += around + payload;
     }
-    sink.take(tray);
+    sink.take(payloads);
     return static_cast<std::size_t>(head - bytes);
   }
 

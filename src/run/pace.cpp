@@ -22,7 +22,7 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
     return none;
   }
   if (plan.keeping_steps != 0) {
-    return active_backend().stores_whole_lines ? staged : none;
+    return active_backend().stores_whole_lines ? buffered : none;
   }
   // The driver can align one column by shortening the first strip, but not several.
   bool are_aligned = true;
@@ -30,7 +30,7 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
     const auto start = reinterpret_cast<std::uintptr_t>(job.columns[i]);
     are_aligned &= (start + job.first_row * plan.value_bytes[i]) % streamed_part == 0;
   }
-  return !plan.revisits_columns && (are_aligned || plan.column_count == 1) ? direct : staged;
+  return !plan.revisits_columns && (are_aligned || plan.column_count == 1) ? direct : buffered;
 }
 
 // What the aligning strip writes past its end is written again, which would not do in place.

@@ -1,70 +1,39 @@
 // Making a reader. This is all that allocates, on one thread.
 #include "reader.hpp"
 
-#include "tray.hpp"
-
-#include <new>
+#include "payload_buffer.hpp"
 
 namespace simdgray::run {
-namespace {
 
-std::size_t count_where(const schema::Schema &schema, auto predicate) {
-  return static_cast<std::size_t>(std::ranges::count_if(schema.statements, predicate));
-}
-
-} // namespace
-
-Workspace::Workspace(const simdgray_reader &reader)
-    : strips(std::max(run::scratch_bytes(reader.rows.plan), run::scratch_bytes(reader.sync.plan))),
+Workspace::Workspace(const Reader &reader)
+    : strips(std::max(scratch_bytes(reader.rows.plan), scratch_bytes(reader.sync.plan))),
       records(collected_bytes + collecting_slack) {
   const std::size_t words = reader.rows.header_words.size();
   most_collected = 8 * collected_bytes / reader.framing.format.record_bits;
   if (words != 0) {
-    most_collected = std::min(most_collected,
-                              std::max(collected_header_words / words, run::longest_short_payload));
+    most_collected =
+        std::min(most_collected, std::max(collected_header_words / words, longest_short_payload));
   }
-  header_pitch = kernels::padded(most_collected) + 2 * kernels::group;
+  header_pitch = padded(most_collected) + 2 * group;
   header_words = Array<std::uint32_t>(std::max<std::size_t>(words, 1) * header_pitch);
 }
 
-} // namespace simdgray::run
-
-using simdgray::schema::Schema;
-using simdgray::schema::Statement;
-
-simdgray_reader::simdgray_reader(const Schema &schema)
-    : framing(schema), rows(simdgray::plan::plan_rows(schema)),
-      sync(simdgray::plan::plan_sync(schema)),
+Reader::Reader(const Schema &schema)
+    : framing(schema), rows(plan::plan_rows(schema)), sync(plan::plan_sync(schema)),
       columns(schema, [](const Statement &each) { return each.is_delivered(); }),
       written(schema.written), framer(framing),
-      trackers(simdgray::run::count_where(schema, &Statement::unwrap)), memory(rows.memory_bytes),
-      workspace(*this) {}
-
-simdgray_reader *simdgray_reader::make(const Schema &schema) {
-  void *const block = std::malloc(sizeof(simdgray_reader));
-  auto *const made = block != nullptr ? new (block) simdgray_reader(schema) : nullptr;
-  if (made == nullptr || !(made->framing && made->rows && made->sync && made->columns &&
-                           made->trackers && made->memory && made->workspace)) {
-    destroy(made);
-    return nullptr;
-  }
-  simdgray_tracker *tracker = made->trackers.data();
+      trackers(
+          static_cast<std::size_t>(std::ranges::count_if(schema.statements, &Statement::unwrap))),
+      memory(rows.memory_bytes), workspace(*this) {
+  simdgray_tracker *tracker = trackers.data();
   for (const Statement &each : schema.statements) {
-    if (each.unwrap) {
+    if (trackers && each.unwrap) {
       tracker++->max_step = each.max_step;
     }
   }
-  return made;
 }
 
-void simdgray_reader::destroy(simdgray_reader *reader) {
-  if (reader != nullptr) {
-    reader->~simdgray_reader();
-    std::free(reader);
-  }
-}
-
-void simdgray_reader::reset() {
+void Reader::reset() {
   framer.reset();
   records_read = 0;
   for (simdgray_tracker &tracker : trackers) {
@@ -73,8 +42,8 @@ void simdgray_reader::reset() {
   std::ranges::fill(memory, 0);
 }
 
-void simdgray_reader::describe(simdgray_stream &stream) const {
-  using Kind = simdgray::schema::Frame::Kind;
+void Reader::describe(simdgray_stream &stream) const {
+  using Kind = Frame::Kind;
   const auto flag_if = [](bool set, std::uint64_t flag) { return set ? flag : 0; };
   const auto [cut, cut_offset] = framer.cut();
   // A schema that only passes over the headers of fixed frames has lost nothing with one.
@@ -90,3 +59,5 @@ void simdgray_reader::describe(simdgray_stream &stream) const {
   stream.cut = static_cast<std::uint64_t>(is_excused ? SIMDGRAY_CUT_NONE : cut);
   stream.cut_offset = cut_offset;
 }
+
+} // namespace simdgray::run

@@ -8,10 +8,11 @@
 
 namespace simdgray::run {
 
+struct Reader;
+
 // What one thread works in.
 struct Workspace {
-  Workspace() = default;
-  explicit Workspace(const simdgray_reader &reader);
+  explicit Workspace(const Reader &reader);
   explicit operator bool() const { return strips && records && header_words; }
 
   Array<Byte> strips;
@@ -22,31 +23,31 @@ struct Workspace {
   std::size_t header_pitch = 0;
 };
 
-} // namespace simdgray::run
+struct Reader {
+  explicit Reader(const Schema &schema);
+  // False if there was no memory.
+  explicit operator bool() const {
+    return framing && rows && sync && columns && trackers && memory && workspace;
+  }
 
-struct simdgray_reader {
-  // Null if there is no memory.
-  static simdgray_reader *make(const simdgray::schema::Schema &schema);
-  static void destroy(simdgray_reader *reader);
   void reset();
   void describe(simdgray_stream &stream) const;
 
   // For a job whose `count` is the framer's capacity for its bytes. The first may decline.
-  bool read_at_once(const simdgray::run::Job &job, simdgray::kernels::Tally &faults);
-  void read(simdgray::run::Job &&job, simdgray::run::Outcome &total);
+  bool read_at_once(const Job &job, Tally &faults);
+  void read(Job &&job, Outcome &total);
 
-  simdgray::run::Framing framing;
-  simdgray::plan::SchemaPlan rows;
-  simdgray::plan::SchemaPlan sync; // flags the records that are out of sync, if they have no frame
-  simdgray::Columns columns;
-  simdgray::schema::Format written;
+  Framing framing;
+  plan::SchemaPlan rows;
+  plan::SchemaPlan sync; // flags the records that are out of sync, if they have no frame
+  Columns columns;
+  Format written;
 
-  simdgray::run::Framer framer;
+  Framer framer;
   std::uint64_t records_read = 0;
-  simdgray::Array<simdgray_tracker> trackers;
-  simdgray::Array<simdgray::Byte> memory; // of the references
-  simdgray::run::Workspace workspace;
-
-private:
-  explicit simdgray_reader(const simdgray::schema::Schema &schema);
+  Array<simdgray_tracker> trackers;
+  Array<Byte> memory; // of the references
+  Workspace workspace;
 };
+
+} // namespace simdgray::run

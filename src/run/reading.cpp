@@ -7,10 +7,9 @@
 namespace simdgray::run {
 namespace {
 
-[[gnu::noinline, gnu::flatten]] void read_bytes(const kernels::RecordKernels &backend,
-                                                const simdgray_reader &reader,
-                                                const kernels::Plan &plan, const Workspace &space,
-                                                run::Framer &framer, Job &job, Outcome &total) {
+[[gnu::noinline, gnu::flatten]] void read_bytes(const RecordKernels &backend, const Reader &reader,
+                                                const Plan &plan, const Workspace &space,
+                                                Framer &framer, Job &job, Outcome &total) {
   Collector collector(backend, reader, plan, space, job, total);
   framer.feed(job.records, job.bytes, collector);
   collector.flush();
@@ -20,8 +19,7 @@ namespace {
 // has passed over those before. Where records are dropped, the rows are counted first.
 class SharedRead {
 public:
-  SharedRead(const kernels::RecordKernels &backend, simdgray_reader &reader, const Job &job,
-             std::size_t threads)
+  SharedRead(const RecordKernels &backend, Reader &reader, const Job &job, std::size_t threads)
       : backend_(backend), reader_(reader), job_(job), parts_(threads) {
     for (Part &part : parts_) {
       new (&part) Part{Workspace(reader), reader.framer, {}, 0, {}};
@@ -50,7 +48,7 @@ public:
 private:
   struct Part {
     Workspace space;
-    run::Framer framer;
+    Framer framer;
     std::atomic<std::size_t> rows;
     std::size_t first_row;
     Outcome outcome;
@@ -63,7 +61,7 @@ private:
                            : job_.bytes / (threads * threads) * (part * threads + piece);
   }
 
-  Outcome read_range(Part &own, const kernels::Plan &plan, Job job, std::size_t start,
+  Outcome read_range(Part &own, const Plan &plan, Job job, std::size_t start,
                      std::size_t end) const {
     own.framer = reader_.framer;
     own.framer.pass_over(job_.records, start);
@@ -87,8 +85,8 @@ private:
 
   // The last part needs no count, so all threads share each of the others.
   void count_rows(std::size_t thread) {
-    kernels::Plan keeping = reader_.rows.plan;
-    keeping.step_count = keeping.keeping_steps;
+    Plan keeping = reader_.rows.plan;
+    keeping.steps = keeping.steps.first(keeping.keeping_steps);
     keeping.column_count = 0;
     keeping.can_fault = false;
     Job job = job_;
@@ -108,32 +106,29 @@ private:
     parts_[i].outcome = read_range(parts_[i], reader_.rows.plan, job, start_of(i), start_of(i + 1));
   }
 
-  const kernels::RecordKernels &backend_;
-  simdgray_reader &reader_;
+  const RecordKernels &backend_;
+  Reader &reader_;
   const Job &job_;
   Array<Part> parts_;
 };
 
 } // namespace
-} // namespace simdgray::run
 
-bool simdgray_reader::read_at_once(const simdgray::run::Job &job,
-                                   simdgray::kernels::Tally &faults) {
-  const bool taken = framer.takes_whole(job.bytes, job.count, [&] {
-    return run_at_once(simdgray::run::active_backend(), rows.plan, job, faults);
-  });
+bool Reader::read_at_once(const Job &job, Tally &faults) {
+  const bool taken = framer.takes_whole(
+      job.bytes, job.count, [&] { return run_at_once(active_backend(), rows.plan, job, faults); });
   records_read += taken ? job.count : 0;
   return taken;
 }
 
-[[gnu::noinline]] void simdgray_reader::read(simdgray::run::Job &&job,
-                                             simdgray::run::Outcome &total) {
-  using namespace simdgray;
-  const kernels::RecordKernels &backend = run::active_backend();
-  const std::size_t threads = run::threads_for(rows.plan, job.count);
+[[gnu::noinline]] void Reader::read(Job &&job, Outcome &total) {
+  const RecordKernels &backend = active_backend();
+  const std::size_t threads = threads_for(rows.plan, job.count);
   if (threads < 2 || !framer.is_regular() ||
-      !run::SharedRead(backend, *this, job, threads).read(total)) {
-    run::read_bytes(backend, *this, rows.plan, workspace, framer, job, total);
+      !SharedRead(backend, *this, job, threads).read(total)) {
+    read_bytes(backend, *this, rows.plan, workspace, framer, job, total);
     records_read = job.first_record;
   }
 }
+
+} // namespace simdgray::run

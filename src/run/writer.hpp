@@ -5,28 +5,26 @@
 #include "driver.hpp"
 #include "plan/writing_plan.hpp"
 
-struct simdgray_writer {
-  using Byte = simdgray::Byte;
+namespace simdgray::run {
 
-  // Null if there is no memory.
-  static simdgray_writer *make(const simdgray::schema::Schema &schema,
-                               const simdgray::schema::Filling &filling);
-  static void destroy(simdgray_writer *writer);
+struct Writer {
+  Writer(const schema::Schema &schema, const schema::Filling &filling);
+  // False if there was no memory.
+  explicit operator bool() const { return records && columns && scratch_ && buffer_; }
 
   // In bytes; SIZE_MAX if that is too large.
   [[nodiscard]] std::size_t size_for(std::size_t rows) const;
   // Into size_for(rows) bytes.
-  simdgray::kernels::Tally write(const void *const *values, std::size_t rows, Byte *bytes,
-                                 Byte *each);
+  Tally write(const void *const *values, std::size_t rows, Byte *bytes, Byte *each);
 
-  simdgray::schema::Format format;
-  simdgray::plan::SchemaPlan records;
-  simdgray::Columns columns;
+  schema::Format format;
+  plan::SchemaPlan records;
+  Columns columns;
 
 private:
-  simdgray_writer(const simdgray::schema::Schema &schema, const simdgray::schema::Filling &filling);
-
-  simdgray::Array<Byte> scratch_;
-  std::size_t staged_rows_;
-  simdgray::Array<Byte> staging_; // records, with room for what the steps write past them
+  Array<Byte> scratch_;
+  std::size_t buffered_rows_;
+  Array<Byte> buffer_; // records, with room for what the steps write past them
 };
+
+} // namespace simdgray::run

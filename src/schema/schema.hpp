@@ -109,6 +109,9 @@ struct Format {
   unsigned record_bits;
   bool big_endian;
   bool reversed_bits;
+
+  [[nodiscard]] unsigned record_bytes() const { return (record_bits + 7) / 8; }
+  [[nodiscard]] bool is_packed() const { return record_bits % 8 != 0; }
 };
 
 struct Schema : Format {

@@ -14,7 +14,7 @@ add_executable(engine_tests engine_tests.cpp $<TARGET_OBJECTS:library_cases> ${o
 target_compile_definitions(engine_tests PRIVATE PLANS_FILE="${CMAKE_CURRENT_SOURCE_DIR}/plans.txt")
 target_link_libraries(engine_tests PRIVATE describe_plans GTest::gtest -pthread ${CMAKE_DL_LIBS})
 
-add_test(NAME Engine.PlansAreAsRecorded COMMAND engine_tests --gtest_filter=Plans.*)
+add_test(NAME Engine.PlansAreAsRecordedAndVerified COMMAND engine_tests --gtest_filter=Plans.*)
 add_test(NAME Engine.RunsEveryKernel COMMAND engine_tests coverage --gtest_filter=Random*/scalar)
 add_test(NAME Engine.NeedsNoPass COMMAND engine_tests passes --gtest_filter=RandomSchemas*/scalar:RandomWriting*/scalar)
 set_tests_properties(Engine.RunsEveryKernel PROPERTIES ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=4000)

@@ -5,6 +5,8 @@
 //   engine_tests ways       with the thresholds lowered, so that short calls run as large ones do
 #include "describe.hpp"
 #include "dispatch/large.hpp"
+#include "plan/schema_plan.hpp"
+#include "plan/verifier.hpp"
 #include "run/backends.hpp"
 
 #include <gtest/gtest.h>
@@ -100,10 +102,54 @@ TEST(Plans, AreAsRecorded) {
       << "if that is meant, copy plans.txt from the test's build folder";
 }
 
+// The plan is that of docs/architecture.md, without passes: gather, test, count rows, gather,
+// compact, gather, compact, compose, extract.
+TEST(Plans, ThatAreBrokenAreRejected) {
+  using namespace kernels;
+  using Steps = std::vector<Step>;
+  schema::Schema parsed;
+  ASSERT_EQ(parse("record 6 bytes big-endian; keep 15 = 1; plain adc 37:28; gray bcid 27:16",
+                  schema::Input::stream, parsed, {}),
+            SIMDGRAY_OK);
+  const unsigned skipped = std::exchange(plan::skipped_passes, ~0U);
+  const plan::SchemaPlan sound = plan::plan_rows(parsed);
+  plan::skipped_passes = skipped;
+  const auto flaw_after = [&](auto change) {
+    Steps steps(sound.plan.steps.begin(), sound.plan.steps.end());
+    change(steps);
+    plan::Plan broken = sound.plan;
+    broken.steps = steps;
+    const auto [step, what] = find_flaw(broken);
+    return what != nullptr ? std::to_string(step) + " " + what : "none";
+  };
+  EXPECT_EQ(flaw_after([](Steps &) {}), "none");
+  EXPECT_EQ(flaw_after([](Steps &s) { std::swap(s[3], s[4]); }),
+            "3 reads what no step has written");
+  EXPECT_EQ(flaw_after([](Steps &s) { s[8].in[0].bytes = 4; }), "8 reads items at another width");
+  EXPECT_EQ(flaw_after([](Steps &s) { s[8].in[0].place = s[5].out[0].place; }),
+            "8 reads items as another kind");
+  EXPECT_EQ(flaw_after([](Steps &s) { s[0].in[0].bytes = 8; }),
+            "0 reads the caller's items as others");
+  EXPECT_EQ(flaw_after([](Steps &s) { std::swap(s[1], s[2]); }),
+            "1 reads marks that are missing, or of other items");
+  EXPECT_EQ(flaw_after([](Steps &s) { s[1].each = Each::row; }),
+            "1 goes over items that are not counted yet");
+  EXPECT_EQ(flaw_after([](Steps &s) { s[8].out[0].bytes = 4; }),
+            "8 writes items that their place cannot hold");
+  EXPECT_EQ(flaw_after([](Steps &s) { s[8].begins_column = false; }),
+            "8 is wrong about beginning a column");
+  EXPECT_EQ(flaw_after([](Steps &s) { s.pop_back(); }), "8 leaves a column unwritten");
+
+  plan::Plan cut = sound.plan;
+  cut.steps = cut.steps.subspan(1);
+  EXPECT_DEATH(verify(cut, "a pass"), "after a pass, step 0 of 8 reads what no step");
+}
+
 } // namespace
 
 int main(int argc, char **argv) {
   testing::InitGoogleTest(&argc, argv);
+  plan::is_verifying = true;
   const std::string_view mode = argc > 1 ? argv[1] : "";
   if (mode == "coverage") {
     run::backends[0] = &kernels::watched;

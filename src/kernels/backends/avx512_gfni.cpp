@@ -67,9 +67,9 @@ struct Avx512Gfni : Avx512 {
   static void store_windows(Byte *to, std::size_t /*step*/, Bytes x) { store_vector(to, x); }
 
   static constexpr std::size_t longest_shuffled = 32;
-  template <std::size_t SlotBytes, Fill F>
+  template <std::size_t StrideBytes, Access F>
   using Windows =
-      std::conditional_t<SlotBytes <= longest_shuffled, WideWindows, NarrowWindows<Avx512>>;
+      std::conditional_t<StrideBytes <= longest_shuffled, WideWindows, NarrowWindows<Avx512>>;
 
   // Into a register, and merging, as for wider lanes.
   static constexpr std::size_t narrowest_compressed = 2;

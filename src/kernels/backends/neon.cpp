@@ -14,9 +14,9 @@ struct Neon : Portable<xsimd::neon64> {
   template <class T>
   using Squeeze = ShuffleSqueeze<Neon, T>;
   using NibbleTable = ShuffleNibbleTable<Neon>;
-  template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
-  using Picker = ShufflePicker<Neon, NarrowWindows<Neon>, T, SlotBytes, Count>;
-  template <std::size_t Count, Fill F>
+  template <class T, std::size_t StrideBytes, Access F, std::size_t Count>
+  using Picker = ShufflePicker<Neon, NarrowWindows<Neon>, T, StrideBytes, Count>;
+  template <std::size_t Count, Access F>
   using Placer = ShufflePlacer<Neon, Count, F>;
   static constexpr std::size_t window_grain = 1;
 

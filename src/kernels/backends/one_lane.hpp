@@ -31,49 +31,55 @@ private:
   static Single of(auto value) { return Single(static_cast<T>(value)); }
 };
 
-// For an instruction set without a shuffle, and so for one lane of a window at a time. Full items
-// are loaded as vectors and shifted; others one by one, into lanes of `Loaded`. Either is then
-// narrowed.
-template <class Isa, class T, std::size_t SlotBytes, Fill F, class Loaded = T>
+// For an instruction set without a shuffle, and so for each lane of a window on its own. Items
+// whose stride is a power of two are loaded as vectors and shifted; others one by one, into lanes
+// of `Loaded`. Either is then narrowed.
+template <class Isa, class T, std::size_t StrideBytes, Access F, std::size_t Count,
+          class Loaded = T>
 class PickerByNarrowing {
-  using Item = Unsigned<(SlotBytes < 8 ? SlotBytes : 8)>;
-  using Wide = std::conditional_t<F == Fill::full, Item, Loaded>;
+  using Item = Unsigned<(StrideBytes < 8 ? StrideBytes : 8)>;
+  using Wide = std::conditional_t<F == Access::shuffled, Item, Loaded>;
 
 public:
-  PickerByNarrowing(const Window &window, std::size_t lane)
-      : spread_(std::size_t{8} * window.stride, 8U * window.lane(lane), false),
-        stride_(window.stride),
-        shift_(8 * static_cast<int>(host_is_big_endian
-                                        ? sizeof(Wide) - sizeof(T) - window.lane(lane)
-                                        : window.lane(lane))),
-        swap_(window.swap) {}
+  PickerByNarrowing(const Window &window, std::size_t first)
+      : spread_(std::size_t{8} * window.stride, 0, false), stride_(window.stride),
+        swap_(window.swap) {
+    for (std::size_t i = 0; i < Count; ++i) {
+      starts_[i] = window.lane(first + i);
+    }
+  }
 
-  void operator()(const Byte *from, Lanes<Isa, T> (&lanes)[1]) const {
-    const Lanes<Isa, T> stored = load<T>(from);
-    lanes[0] = swap_ ? Isa::swap_bytes(stored) : stored;
+  void operator()(const Byte *from, Lanes<Isa, T> (&lanes)[Count]) const {
+    for (std::size_t i = 0; i < Count; ++i) {
+      const Lanes<Isa, T> stored = load<T>(from, starts_[i]);
+      lanes[i] = swap_ ? Isa::swap_bytes(stored) : stored;
+    }
   }
 
 private:
   template <class Narrow>
-  Lanes<Isa, Narrow> load(const Byte *from) const {
+  Lanes<Isa, Narrow> load(const Byte *from, std::size_t start) const {
     if constexpr (std::is_same_v<Narrow, Wide>) {
+      const auto shift =
+          static_cast<int>(8 * (host_is_big_endian ? sizeof(Wide) - sizeof(T) - start : start));
       const auto mask = repeat<Isa, Wide>(low_bits(bits_of<T>));
-      return (F == Fill::full ? Isa::shift_right(load_vector<Isa, Wide>(from), shift_)
-                              : spread_(from)) &
+      return (F == Access::shuffled ? Isa::shift_right(load_vector<Isa, Wide>(from), shift)
+                                    : spread_(from + start)) &
              mask;
     } else if constexpr (Lanes<Isa, Narrow>::size == 1) {
-      return repeat<Isa, Narrow>(load<Wide>(from).data);
+      return repeat<Isa, Narrow>(load<Wide>(from, start).data);
     } else {
       using Double = Unsigned<2 * sizeof(Narrow)>;
-      return Isa::narrow(
-          load<Double>(from),
-          load<Double>(from + Lanes<Isa, Double>::size * (F == Fill::full ? SlotBytes : stride_)));
+      return Isa::narrow(load<Double>(from, start),
+                         load<Double>(from + Lanes<Isa, Double>::size *
+                                                 (F == Access::shuffled ? StrideBytes : stride_),
+                                      start));
     }
   }
 
   typename Isa::template Spread<Wide, 1> spread_;
   std::size_t stride_;
-  int shift_;
+  std::size_t starts_[Count];
   bool swap_;
 };
 
@@ -201,12 +207,12 @@ struct OneLane {
 
   // Loads a vector for each of a window's lanes, from a given one on. Full items may have their
   // own.
-  static constexpr bool minds_fill = true;
-  template <class T, std::size_t SlotBytes, Fill F, std::size_t Count>
-  using Picker = PickerByNarrowing<OneLane, T, SlotBytes, F>;
+  static constexpr bool minds_access = true;
+  template <class T, std::size_t StrideBytes, Access F, std::size_t Count>
+  using Picker = PickerByNarrowing<OneLane, T, StrideBytes, F, Count>;
 
   // Stores a scatter's window of a vector of items.
-  template <std::size_t Count, Fill F>
+  template <std::size_t Count, Access F>
   struct Placer {
     explicit Placer(const Scatter & /*stage*/) {}
     void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {

@@ -141,11 +141,12 @@ struct NarrowWindows {
 
 // A window holds as many items as fit. A shuffle sorts their bytes by output, and a transpose of
 // several windows then brings the lanes of each output together.
-template <class Isa, class Policy, class T, std::size_t SlotBytes, std::size_t Count>
+template <class Isa, class Policy, class T, std::size_t StrideBytes, std::size_t Count>
 class ShufflePicker {
   using Bytes = Lanes<Isa, Byte>;
   static constexpr std::size_t lanes = Policy::yield / sizeof(T);
-  static constexpr std::size_t fitting = Policy::reach > SlotBytes ? Policy::reach / SlotBytes : 1;
+  static constexpr std::size_t fitting =
+      Policy::reach > StrideBytes ? Policy::reach / StrideBytes : 1;
   static constexpr std::size_t items = fitting < lanes ? fitting : lanes; // in a window
   static constexpr std::size_t windows = lanes / items; // which is also the outputs of a shuffle
   static constexpr std::size_t shuffles = (Count + windows - 1) / windows;
@@ -172,7 +173,7 @@ public:
   void operator()(const Byte *from, Lanes<Isa, T> (&outputs)[Count]) const {
     Bytes sorted[shuffles][windows];
     for (std::size_t window = 0; window < windows; ++window) {
-      const auto bytes = Policy::template load<windows, items * SlotBytes>(from, step_, window);
+      const auto bytes = Policy::template load<windows, items * StrideBytes>(from, step_, window);
       for (std::size_t i = 0; i < shuffles; ++i) {
         sorted[i][window] = Policy::shuffle(bytes, controls_[i]);
       }
@@ -191,7 +192,7 @@ private:
 
 // The transpose of the quads has four items for every 16 bytes of one. Unless they fill their
 // slots, its windows are stored one by one and in rising order, as each may spill into the next.
-template <class Isa, std::size_t Count, Fill F>
+template <class Isa, std::size_t Count, Access F>
 class ShufflePlacer {
   using Bytes = Lanes<Isa, Byte>;
 
@@ -203,7 +204,7 @@ public:
   void operator()(Byte *to, const Lanes<Isa, Quad> (&quads)[Count]) const {
     [&]<std::size_t... I, std::size_t... Part>(std::index_sequence<I...>,
                                                std::index_sequence<Part...>) {
-      if constexpr (F == Fill::full) {
+      if constexpr (F == Access::shuffled) {
         const Bytes dealt[] = {Isa::template dealt_out<Count>(as<Byte>(quads[I]))...};
         (store_vector(to + I * Isa::size, transposed<Isa, sizeof(Quad), Count, I>(dealt)), ...);
       } else {

@@ -11,9 +11,9 @@ class RunReader {
   using Vector = Lanes<Isa, Slice>;
 
 public:
-  RunReader(const Run &run, const Context &context)
-      : mask_(repeat<Isa, Slice>(((1U << run.width) - 1) << run.low)),
-        from_(address_of(context, run.slice)), up_(run.to - run.low) {}
+  RunReader(const Run &run, const Byte *slice)
+      : mask_(repeat<Isa, Slice>(((1U << run.width) - 1) << run.low)), from_(slice),
+        up_(run.to - run.low) {}
 
   template <Move Way>
   [[nodiscard]] Vector at(std::size_t offset) const {
@@ -30,7 +30,7 @@ private:
 template <class Isa, class T, std::size_t Count, Code C>
 void compose(const Compose &stage, const Work &work) {
   [&]<std::size_t... I>(std::index_sequence<I...>) {
-    const RunReader<Isa> runs[] = {{stage.runs[I], work.context}...};
+    const RunReader<Isa> runs[] = {{stage.runs[I], work.input(I)}...};
     std::size_t offset = 0;
     const auto next_field = [&] {
       const auto field = (runs[I].template at<Compose::way_of(I)>(offset) | ...);

@@ -6,23 +6,23 @@
 namespace simdgray::kernels {
 namespace {
 
-template <class Isa, class T, Reach R>
-void mark_words(MarkRow row, const Work &work, auto marks_of) {
+template <class Isa, class T, Access R>
+void mark_words(const Work &work, auto marks_of) {
   constexpr std::size_t lines = sizeof(T) > 1 && sizeof(Lanes<Isa, T>) == cache_line ? 2 : 1;
   Loader<Isa, T, R> words(work.in);
   const auto prefetch = [&, ahead = work.context.in_ahead] {
     words.template prefetch<lines>(ahead);
   };
-  mark_each<Isa, T, lines>(row_of(work.context, row), work.count, prefetch,
+  mark_each<Isa, T, lines>(work.marks_out(), work.count, prefetch,
                            [&] { return marks_of(words.next()); });
 }
 
-template <class Isa, class T, Reach R>
+template <class Isa, class T, Access R>
 void test(const Test &stage, const Work &work) {
   const auto mask = repeat<Isa, T>(stage.sound.mask);
   const auto low = repeat<Isa, T>(stage.sound.low);
   const auto span = repeat<Isa, T>(stage.sound.span);
-  mark_words<Isa, T, R>(stage.failed, work, [&](auto word) {
+  mark_words<Isa, T, R>(work, [&](auto word) {
     return Isa::template bits_of_mask<T>(Isa::above((word & mask) - low, span));
   });
 }
@@ -30,12 +30,10 @@ void test(const Test &stage, const Work &work) {
 template <class Isa, class T>
 void parity(const Parity &stage, const Work &work) {
   const auto mask = repeat<Isa, T>(stage.mask);
-  mark_words<Isa, T, Reach::dense>(stage.failed, work, [&](auto word) {
-    return Isa::disjoint(Isa::parity(word & mask), repeat<Isa, T>(1));
-  });
+  mark_words<Isa, T, Access::direct>(
+      work, [&](auto word) { return Isa::disjoint(Isa::parity(word & mask), repeat<Isa, T>(1)); });
   if (!stage.odd) {
-    std::uint64_t *const marks = row_of(work.context, stage.failed);
-    flip_marks<Isa>(marks, marks, work.count);
+    flip_marks<Isa>(work.marks_out(), work.marks_out(), work.count);
   }
 }
 

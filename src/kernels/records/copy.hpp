@@ -8,7 +8,7 @@ namespace {
 
 template <std::size_t Size>
 void put(const Put &stage, const Work &work) {
-  const auto stride = static_cast<std::size_t>(stage.stride);
+  const std::size_t stride = work.step.out[0].bytes;
   Byte *const to = work.out + stage.offset;
   const Byte *const from = work.in + stage.inset;
   SIMDGRAY_UNROLL
@@ -18,10 +18,10 @@ void put(const Put &stage, const Work &work) {
 }
 
 template <class Isa>
-SIMDGRAY_KERNEL void stream_staged(Stream &stream, Byte *staged, std::size_t bytes) {
+SIMDGRAY_KERNEL void stream_buffer(Stream &stream, Byte *buffer, std::size_t bytes) {
   using Vector = Lanes<Isa, Byte>;
-  const Byte *const end = staged + bytes;
-  const Byte *from = staged - stream.waiting;
+  const Byte *const end = buffer + bytes;
+  const Byte *from = buffer - stream.waiting;
   Byte *to = stream.to;
   const auto left = [&] { return static_cast<std::size_t>(end - from); };
   if (const std::size_t head = (0 - reinterpret_cast<std::uintptr_t>(to)) % cache_line; head != 0)
@@ -45,7 +45,7 @@ SIMDGRAY_KERNEL void stream_staged(Stream &stream, Byte *staged, std::size_t byt
   }
   stream = {to, left()};
   for (std::size_t at = 0; at < cache_line; at += sizeof(Vector)) {
-    store_vector(staged - cache_line + at, load_vector<Isa>(end - cache_line + at));
+    store_vector(buffer - cache_line + at, load_vector<Isa>(end - cache_line + at));
   }
 }
 
@@ -53,7 +53,7 @@ template <class Isa>
 void mirror(const Mirror &stage, const Work &work) {
   Loader<Isa, Byte> bytes(work.in);
   const std::size_t count = (work.context.first_bit + work.count * stage.item_bits + 7) / 8;
-  store_each<Isa, Byte>({work.in, work.out, count, work.context}, bytes,
+  store_each<Isa, Byte>(work.with(work.out, count), bytes,
                         [&] { return Isa::reverse_bits(bytes.next()); });
 }
 

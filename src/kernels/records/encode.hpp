@@ -41,47 +41,9 @@ void encode(const Encode &stage, const Work &work) {
   const Encoding &encoding = stage.encoding;
   Byte *slices[parts];
   for (std::size_t i = 0; i < parts; ++i) {
-    slices[i] = address_of(work.context, stage.slices[i]);
+    slices[i] = work.output(i);
   }
   const std::size_t ahead = work.context.in_ahead;
-  const auto encode_all = [&](auto code_of) {
-    Widened<Isa, T, Value> values{work.in};
-    SIMDGRAY_NO_UNROLL
-    for (std::size_t first = 0, count = work.count; first < count; first += group) {
-      if (ahead != 0) {
-        prefetch_lines<Isa, group * sizeof(Value) / cache_line>(values.from + ahead);
-      }
-      SIMDGRAY_NO_UNROLL
-      for (std::size_t row = 0; row < group; row += rows_at_once) {
-        Vector codes[parts];
-        SIMDGRAY_UNROLL
-        for (std::size_t i = 0; i < rows_at_once / Vector::size; ++i) {
-          codes[i] = code_of(values.next());
-        }
-        store_slices<Isa, T>(codes, slices, (first + row) * sizeof(Slice));
-      }
-    }
-  };
-  std::uint64_t *const marks = row_of(work.context, encoding.failed);
-
-  // Most values are their own indices and fit their field, which one OR for each vector shows.
-  if ((encoding.lowest | encoding.bias | encoding.invert | (encoding.span & (encoding.span + 1))) ==
-      0) {
-    Vector seen(T{0});
-    const auto noting = [&](auto code_of) {
-      encode_all([&](Vector value) {
-        value = Isa::in_register(value);
-        seen = seen | value;
-        return code_of(value);
-      });
-    };
-    stage.gray ? noting([](Vector x) { return Isa::encode(x); })
-               : noting([](Vector x) { return x; });
-    if (Isa::disjoint(seen, repeat<Isa, T>(~encoding.span)) == all_lanes<Vector>) {
-      clear_marks<Isa>(marks, work.count);
-      return;
-    }
-  }
   const auto is_faulty = [low = repeat<Isa, T>(encoding.lowest),
                           span = repeat<Isa, T>(encoding.span)](Vector value) {
     return Isa::above(value - low, span);
@@ -89,14 +51,29 @@ void encode(const Encode &stage, const Work &work) {
   const Vector bias = repeat<Isa, T>(encoding.bias);
   const Vector invert = repeat<Isa, T>(encoding.invert);
   const Vector gray = repeat<Isa, T>(stage.gray ? UINT64_MAX : 0);
-  encode_all([&](Vector value) {
-    const Vector index = value + bias;
-    return Isa::select(is_faulty(value), repeat<Isa, T>(0), index ^ ((index >> 1) & gray) ^ invert);
-  });
   Widened<Isa, T, Value> values{work.in};
-  mark_each<Isa, T>(
-      marks, work.count, [] {},
-      [&] { return Isa::template bits_of_mask<T>(is_faulty(values.next())); });
+  Byte *const marks = reinterpret_cast<Byte *>(work.marks_out());
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t first = 0, count = work.count; first < count; first += group) {
+    if (ahead != 0) {
+      prefetch_lines<Isa, group * sizeof(Value) / cache_line>(values.from + ahead);
+    }
+    std::uint64_t faulty = 0;
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t row = 0; row < group; row += rows_at_once) {
+      Vector codes[parts];
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < rows_at_once / Vector::size; ++i) {
+        const Vector value = values.next();
+        const Vector index = value + bias;
+        const auto fails = is_faulty(value);
+        codes[i] = Isa::select(fails, repeat<Isa, T>(0), index ^ ((index >> 1) & gray) ^ invert);
+        faulty |= std::uint64_t{Isa::template bits_of_mask<T>(fails)} << (row + i * Vector::size);
+      }
+      store_slices<Isa, T>(codes, slices, (first + row) * sizeof(Slice));
+    }
+    write(marks + first / 8, faulty);
+  }
 }
 
 // No instruction set divides vectors, but a cycle of 2^n steps needs only a mask.

@@ -7,14 +7,14 @@ namespace simdgray::kernels {
 namespace {
 
 // Shifts the field of each item to the bottom of its lane.
-template <class Isa, class T, Reach R, Shift S>
+template <class Isa, class T, Access R, Shift S>
 class Fields {
 public:
   Fields(const Extract &stage, const Byte *from)
       : words(from, stage.items), mask_(stage.mask), shift_(stage.shift) {}
 
   // Whether the loop over these is so short that counting its passes would show.
-  static constexpr bool light = R != Reach::close;
+  static constexpr bool light = R != Access::strided;
   // Two lines are four vectors of AVX2, and for bytes would be more than a group.
   static constexpr std::size_t lines_at_once = sizeof(T) > 1 ? 2 : 1;
 
@@ -54,71 +54,26 @@ void with_decoder(std::uint64_t mask, auto loop) {
   }
 }
 
-// Where nobody asks which items are faulty, a vector can count them by their one status bit.
-// That is cheaper than marks, but for mask registers.
-template <class Isa, class T, class Reader>
-void extract_and_count(const Extract &stage, const Work &work) {
-  using Vector = Lanes<Isa, T>;
-  Reader fields(stage, work.in);
-  const int bit = static_cast<int>(count_ones(stage.status_bits - 1));
-  const Vector status = repeat<Isa, T>(stage.status_bits);
-  Vector sums(T{0});
-  const auto loop = [&](auto to_units) {
-    with_decoder<Isa, T, Code::gray>(stage.mask, [&](auto decode) {
-      store_each<Isa, T, Reader::lines_at_once>(work, fields, [&] {
-        const Vector word = fields.words.next();
-        sums = sums + to_units(word & status);
-        return decode(fields.of(word));
-      });
-    });
-  };
-  // A low bit has room above it to be added up where it is.
-  const auto shifted_down = [bit](Vector x) { return Isa::shift_right(x, bit); };
-  const bool has_room = work.count / Vector::size <= low_bits(bits_of<T>) >> bit;
-  has_room ? loop([](Vector x) { return x; }) : loop(shifted_down);
-  T lanes[Vector::size];
-  store_vector(reinterpret_cast<Byte *>(lanes), sums);
-  std::size_t set = 0;
-  for (const T sum : lanes) {
-    set += static_cast<std::size_t>(has_room ? sum >> bit : sum);
-  }
-  Tally &tally = work.context.tally;
-  tally = {stage.sound_if_any_set ? work.count - set : set, 0};
-  work.context.is_tallied = true;
-  if (tally.count != 0 && work.context.wanted == Wanted::count_and_first) {
-    Reader again(stage, work.in);
-    const std::uint64_t sound = stage.sound_if_any_set ? 0 : all_lanes<Vector>;
-    std::uint64_t faulty = 0;
-    while ((faulty = Isa::disjoint(again.words.next(), status) ^ sound) == 0) {
-      tally.first += Vector::size;
-    }
-    tally.first += count_ones(below_lowest(faulty));
-  }
-}
-
 template <class Isa, class T, class Reader>
 void extract_checked(const Extract &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  if constexpr (Reader::light && sizeof(T) > 1 && Vector::size > 1 && sizeof(Vector) < cache_line) {
-    if (work.context.wanted != Wanted::marks && count_ones(stage.status_bits) == 1 &&
-        work.count % group == 0 && work.in != work.out) {
-      extract_and_count<Isa, T, Reader>(stage, work);
-      return;
-    }
-  }
   constexpr std::size_t lines = sizeof(Vector) == cache_line ? Reader::lines_at_once : 1;
   Reader fields(stage, work.in);
   Byte *out = work.out;
-  std::uint64_t *const marks = row_of(work.context, stage.failed);
+  std::uint64_t *const marks = work.marks_out();
+  const bool streams = work.context.streams;
   const auto prefetch = [&, in_ahead = work.context.in_ahead, out_ahead = work.context.out_ahead] {
     fields.template prefetch<lines>(in_ahead);
-    prefetch_lines<Isa, lines>(out + out_ahead);
+    if (!streams) {
+      prefetch_lines<Isa, lines>(out + out_ahead);
+    }
   };
   const auto loop = [&](auto marks_of, bool flipped) {
     with_decoder<Isa, T, Code::gray>(stage.mask, [&](auto decode) {
       mark_each<Isa, T, lines>(marks, work.count, prefetch, [&] {
         const Vector word = fields.words.next();
-        store_vector(out, decode(fields.of(word)));
+        const Vector values = decode(fields.of(word));
+        streams ? Isa::stream_parts(out, values) : store_vector(out, values);
         out += sizeof(Vector);
         return marks_of(word);
       });

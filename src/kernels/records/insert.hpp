@@ -53,7 +53,7 @@ private:
 };
 
 // Rewrites the field of whole groups of records, a vector at a time.
-template <class Isa, class T, Reach R, Order O>
+template <class Isa, class T, Access R, Order O>
 class Rewriter {
   using Vector = Lanes<Isa, T>;
 
@@ -91,7 +91,7 @@ private:
     }
   }
 
-  std::conditional_t<R == Reach::close, CloseRecords<Isa, T>, DenseRecords<Isa, T>> records_;
+  std::conditional_t<R == Access::strided, CloseRecords<Isa, T>, DenseRecords<Isa, T>> records_;
   int shift_;
   Vector field_;
   Vector invert_;
@@ -108,11 +108,11 @@ bool all_disjoint(X a, X b) {
 
 // A record stays as it was if its value fails the test. Most blocks of most layouts are values that
 // fit their field as they are, which one OR for each vector shows.
-template <class Isa, class T, Reach R, Order O>
+template <class Isa, class T, Access R, Order O>
 void test_and_insert(const Insert &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   // As many as stay in registers, or as fill a word of marks.
-  constexpr std::size_t held_lanes = (R == Reach::dense ? 8 : 4) * Vector::size;
+  constexpr std::size_t held_lanes = (R == Access::direct ? 8 : 4) * Vector::size;
   constexpr std::size_t block = Vector::size == 1 || held_lanes > group ? group : held_lanes;
   constexpr std::size_t lines = block * sizeof(T) / cache_line;
   const Encoding &encoding = stage.encoding;
@@ -126,7 +126,8 @@ void test_and_insert(const Insert &stage, const Work &work) {
   const Vector span = repeat<Isa, T>(encoding.span);
   const std::size_t ahead = work.context.out_ahead;
   const std::size_t end = padded(work.count);
-  std::uint64_t *const marks = row_of(work.context, encoding.failed);
+  std::uint64_t *const marks = work.marks_out();
+  clear_marks<Isa>(marks, work.count);
   const auto put_if_all_fit = [&](Loader<Isa, T> block_values) {
     Vector held[block / Vector::size];
     Vector seen(T{0});
@@ -151,7 +152,6 @@ void test_and_insert(const Insert &stage, const Work &work) {
       records.template prefetch<lines>(ahead);
     }
   };
-  bool all_sound = true;
   for (std::size_t first = 0; first < end; first += block) {
     if (as_they_are) {
       for (; first < end && put_if_all_fit(values); first += block) {
@@ -160,10 +160,6 @@ void test_and_insert(const Insert &stage, const Work &work) {
     }
     if (first == end) {
       break;
-    }
-    if (all_sound) {
-      all_sound = false;
-      clear_marks<Isa>(marks, work.count);
     }
     prefetch();
     mark_each<Isa, T>(
@@ -175,18 +171,16 @@ void test_and_insert(const Insert &stage, const Work &work) {
           return Isa::template bits_of_mask<T>(faulty);
         });
   }
-  work.context.is_tallied = all_sound;
-  work.context.tally = {};
 }
 
-template <class Isa, class T, Reach R, Order O>
+template <class Isa, class T, Access R, Order O>
 void insert_unmarked(const Insert &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   Loader<Isa, T> values(work.in);
   Rewriter<Isa, T, R, O> records(stage, work);
   const Vector bias = repeat<Isa, T>(stage.encoding.bias);
   const std::size_t ahead = work.context.out_ahead;
-  const std::uint64_t *const marks = row_of(work.context, stage.encoding.failed);
+  const std::uint64_t *const marks = work.marks_in();
   const std::size_t end = padded(work.count);
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < end; first += Vector::size) {
@@ -196,10 +190,10 @@ void insert_unmarked(const Insert &stage, const Work &work) {
   }
 }
 
-template <class Isa, class T, Reach R, Order O, Among A>
+template <class Isa, class T, Access R, Order O, Filter A>
 void insert(const Insert &stage, const Work &work) {
-  A == Among::all ? test_and_insert<Isa, T, R, O>(stage, work)
-                  : insert_unmarked<Isa, T, R, O>(stage, work);
+  A == Filter::none ? test_and_insert<Isa, T, R, O>(stage, work)
+                    : insert_unmarked<Isa, T, R, O>(stage, work);
 }
 
 } // namespace

@@ -50,13 +50,13 @@ constexpr std::size_t vectors_to_sift = X::size == 1          ? 8
                                                               : 4;
 
 // `passes` gives the marks of a vector.
-template <class Isa, class T, Reach R>
+template <class Isa, class T, Access R>
 void sift_by(const Sift &stage, const Work &work, auto passes) {
   using Vector = Lanes<Isa, T>;
   constexpr std::size_t vectors = vectors_to_sift<Vector>;
   constexpr std::size_t at_once = vectors * Vector::size;
   Loader<Isa, T, R> words(work.in, stage.items);
-  std::uint64_t *const row = stage.kept != 0 ? row_of(work.context, stage.kept) : nullptr;
+  std::uint64_t *const row = work.marks_out();
   const std::size_t ahead = work.context.in_ahead;
   Byte *to = work.out;
   std::size_t done = 0;
@@ -64,7 +64,7 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
   const std::size_t count = work.count;
   SIMDGRAY_NO_UNROLL
   do {
-    if (R == Reach::close || ahead > near_ahead) {
+    if (R == Access::strided || ahead > near_ahead) {
       words.template prefetch<at_once * sizeof(T) / cache_line>(ahead);
     }
     Vector held[vectors];
@@ -88,7 +88,7 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
                       kept_beyond<Vector::size>(count, latest);
 }
 
-template <class Isa, class T, Reach R, std::size_t Tests>
+template <class Isa, class T, Access R, std::size_t Tests>
 void sift(const Sift &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   const Interval &first = stage.tests[0];
@@ -108,9 +108,9 @@ void sift(const Sift &stage, const Work &work) {
 }
 
 template <class Isa>
-void count_rows(const CountRows &stage, const Work &work) {
-  std::uint64_t *const kept = row_of(work.context, stage.kept);
-  flip_marks<Isa>(kept, row_of(work.context, stage.dropped), work.count);
+void count_rows(const CountRows & /*stage*/, const Work &work) {
+  std::uint64_t *const kept = work.marks_out();
+  flip_marks<Isa>(kept, work.marks_in(), work.count);
   work.context.rows = count_marks<Isa>(kept, work.count);
 }
 
@@ -137,47 +137,45 @@ void compact_strips(const Byte *const (&from)[Count], Byte *const (&to)[Count],
 }
 
 template <class Isa, class T, std::size_t Count>
-void compact(const Compact &stage, const Work &work) {
+void compact(const Compact & /*stage*/, const Work &work) {
   [&]<std::size_t... I>(std::index_sequence<I...>) {
-    compact_strips<Isa, T, Count>({address_of(work.context, stage.from[I])...},
-                                  {address_of(work.context, stage.to[I])...},
-                                  row_of(work.context, stage.kept), work.count);
+    compact_strips<Isa, T, Count>({work.input(I)...}, {work.output(I)...}, work.marks_in(),
+                                  work.count);
   }(std::make_index_sequence<Count>());
 }
 
-template <class Isa, Among A>
+template <class Isa, Filter A>
 void header_word(const HeaderWord &stage, const Work &work) {
   using T = std::uint32_t;
   const Headers &headers = work.context.headers;
   if (headers.shared != nullptr) {
     const auto word = repeat<Isa, T>(read<T>(headers.shared + stage.offset));
-    const std::size_t count = A == Among::marked ? work.context.rows : work.count;
-    store_each<Isa, T>({work.in, work.out, count, work.context}, NoPrefetch{},
-                       [word] { return word; });
+    const std::size_t count = A == Filter::marked ? work.context.rows : work.count;
+    store_each<Isa, T>(work.with(work.out, count), NoPrefetch{}, [word] { return word; });
     return;
   }
   const auto *const words =
       reinterpret_cast<const Byte *>(headers.words + stage.number * headers.pitch);
-  if constexpr (A == Among::marked) {
-    compact_strips<Isa, T, 1>({words}, {work.out}, row_of(work.context, stage.kept), work.count);
+  if constexpr (A == Filter::marked) {
+    compact_strips<Isa, T, 1>({words}, {work.out}, work.marks_in(), work.count);
   } else {
     std::memcpy(work.out, words, work.count * sizeof(T));
   }
 }
 
 // Eight records at a time. A table tells which of them are kept.
-template <class Isa, Among A>
-void number(const Number &stage, const Work &work) {
+template <class Isa, Filter A>
+void number(const Number & /*stage*/, const Work &work) {
   using Vector = Lanes<Isa, std::uint64_t>;
   static constexpr Table<Byte, 256 * 8> kept_lanes(
       [](std::size_t i) { return kept_lane(i / 8, i % 8); });
-  const std::uint64_t *const row = A == Among::marked ? row_of(work.context, stage.kept) : nullptr;
+  const std::uint64_t *const row = work.marks_in();
   const std::size_t ahead = work.context.out_ahead;
   Vector base(work.context.first_record);
   Byte *to = work.out;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
-    std::uint64_t marks = A == Among::marked ? row[first / group] : UINT64_MAX;
+    std::uint64_t marks = A == Filter::marked ? row[first / group] : UINT64_MAX;
     SIMDGRAY_UNROLL
     for (std::size_t done = 0; done < group; done += 8, marks >>= 8) {
       Widened<Isa, std::uint64_t, Byte> lanes{kept_lanes.bytes() + 8 * (marks & 0xFF)};

@@ -2,17 +2,33 @@
 #pragma once
 
 #include "kernels/vectors.hpp"
-#include "plan.hpp"
+#include "step.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
+inline std::uint64_t *row_of(const Context &context, MarkRow row) {
+  return row != 0 ? context.marks + (row - 1U) * context.mark_words : nullptr;
+}
+
 // One step's work on one strip.
 struct Work {
-  Byte *in;
+  Byte *in; // the first of each
   Byte *out;
   std::size_t count; // not 0
   Context &context;
+  const Step &step;
+
+  [[nodiscard]] Byte *input(std::size_t i) const { return address_of(context, step.in[i].place); }
+  [[nodiscard]] Byte *output(std::size_t i) const { return address_of(context, step.out[i].place); }
+  // These are null if the step has none.
+  [[nodiscard]] const std::uint64_t *marks_in(std::size_t i = 0) const {
+    return row_of(context, step.marks_in[i]);
+  }
+  [[nodiscard]] std::uint64_t *marks_out() const { return row_of(context, step.marks_out); }
+  [[nodiscard]] Work with(Byte *other_out, std::size_t other_count) const {
+    return {in, other_out, other_count, context, step};
+  }
 };
 
 template <class Isa>
@@ -38,19 +54,20 @@ void prefetch_lines(const Byte *first) {
 }
 
 // Each lane gets an item, as a number.
-template <class Isa, class T, Reach R = Reach::dense>
+template <class Isa, class T, Access R = Access::direct>
 class Loader {
   using Vector = Lanes<Isa, T>;
 
   struct Direct {
     Direct(std::size_t /*stride_bits*/, unsigned /*first_bit*/, bool /*swap*/) {}
   };
-  using Spread = std::conditional_t<R == Reach::close, typename Isa::template Spread<T, 1>, Direct>;
+  using Spread =
+      std::conditional_t<R == Access::strided, typename Isa::template Spread<T, 1>, Direct>;
 
 public:
   explicit Loader(const Byte *from, const Items &items = {})
       : spread_(8U * items.stride, 0, items.swap), from_(from),
-        advance_(R == Reach::close ? Vector::size * items.stride : sizeof(Vector)) {}
+        advance_(R == Access::strided ? Vector::size * items.stride : sizeof(Vector)) {}
 
   // Asks for as much as will fill this many lines of lanes.
   template <std::size_t Lines = 1>
@@ -61,9 +78,9 @@ public:
   Vector next() {
     const Byte *const at = from_;
     from_ += advance_;
-    if constexpr (R == Reach::close) {
+    if constexpr (R == Access::strided) {
       return spread_(at);
-    } else if constexpr (R == Reach::swapped) {
+    } else if constexpr (R == Access::shuffled) {
       return Isa::swap_bytes(load_vector<Isa, T>(at));
     } else {
       return load_vector<Isa, T>(at);

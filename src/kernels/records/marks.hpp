@@ -6,10 +6,6 @@
 namespace simdgray::kernels {
 namespace {
 
-inline std::uint64_t *row_of(const Context &context, MarkRow row) {
-  return context.marks + (row - 1U) * context.mark_words;
-}
-
 // The marks of the group that begins at record `first`, without those from `count` on.
 inline std::uint64_t group_marks(const std::uint64_t *marks, std::size_t first, std::size_t count) {
   const std::uint64_t all = marks[first / group];
@@ -153,9 +149,8 @@ void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
 }
 
 template <class Isa>
-void merge_marks(const MergeMarks &stage, const Work &work) {
-  merge_rows<Isa>(row_of(work.context, stage.either), row_of(work.context, stage.first),
-                  row_of(work.context, stage.second), work.count);
+void merge_marks(const MergeMarks & /*stage*/, const Work &work) {
+  merge_rows<Isa>(work.marks_out(), work.marks_in(0), work.marks_in(1), work.count);
 }
 
 template <class Isa>

@@ -8,10 +8,10 @@ namespace {
 
 // Sources are few, and their number in a group hard to predict. So several are listed at a time,
 // and the surplus is overwritten.
-inline void find_sources(const FindSources &stage, const Work &work) {
+inline void find_sources(const FindSources & /*stage*/, const Work &work) {
   constexpr std::size_t at_once = 2;
-  const std::uint64_t *const others = row_of(work.context, stage.others);
-  const std::uint64_t *const kept = stage.kept != 0 ? row_of(work.context, stage.kept) : nullptr;
+  const std::uint64_t *const others = work.marks_in(0);
+  const std::uint64_t *const kept = work.marks_in(1);
   Byte *end = work.out;
   std::size_t rows = 0;
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
@@ -36,8 +36,8 @@ inline void find_sources(const FindSources &stage, const Work &work) {
 
 template <std::size_t Size>
 void take_sources(const TakeSources &stage, const Work &work) {
-  const Byte *const sources = address_of(work.context, stage.sources);
-  const std::size_t stride = stage.stride;
+  const Byte *const sources = work.input(1);
+  const std::size_t stride = work.step.in[0].bytes;
   const Byte *const items = work.in + stage.offset;
   SIMDGRAY_NO_UNROLL
   for (std::size_t i = 0, count = work.count; i < count; ++i) {
@@ -74,10 +74,10 @@ public:
   Recaller(const Recall &stage, const Work &work)
       : latest_(work.context.state.memory + stage.memory),
         is_known_(latest_ + stage.keys * sizeof(T)), stand_in_(static_cast<T>(stage.stand_in)),
-        sources_(address_of(work.context, stage.sources)), source_count_(work.context.sources),
-        values_(address_of(work.context, stage.values)),
-        source_keys_(stage.keys > 1 ? address_of(work.context, stage.source_keys) : nullptr),
-        missing_(row_of(work.context, stage.missing)), out_(work.out), rows_(work.context.rows) {}
+        sources_(work.input(Recall::sources)), source_count_(work.context.sources),
+        values_(work.input(Recall::values)),
+        source_keys_(stage.keys > 1 ? work.input(Recall::source_keys) : nullptr),
+        missing_(work.marks_out()), out_(work.out), rows_(work.context.rows) {}
 
   // If all rows have one key, the value is a constant between two sources. make(it, row) gives a
   // vector of rows. Those past the next source are written again, and where sources are close that
@@ -185,16 +185,16 @@ private:
 
 template <class Isa, class T>
 SIMDGRAY_KERNEL void look_up_rows(const Recall &stage, const Work &work) {
-  Recaller<Isa, T>(stage, work).look_up(address_of(work.context, stage.row_keys));
+  Recaller<Isa, T>(stage, work).look_up(work.input(Recall::row_keys));
 }
 
 // make(values, row) gives what is delivered for a vector of rows.
 template <class Isa, class T>
 void recall_with(const Recall &stage, const Work &work, auto make) {
   const std::size_t rows = work.context.rows;
-  clear_marks<Isa>(row_of(work.context, stage.missing), rows);
+  clear_marks<Isa>(work.marks_out(), rows);
   const std::size_t keyed_rows = stage.keys > 1 ? rows : 0;
-  Byte *const keys = address_of(work.context, stage.row_keys);
+  Byte *const keys = work.input(Recall::row_keys);
   const std::size_t key = keyed_rows != 0 ? key_at(keys, 0) : 0;
   const auto differs = [first = repeat<Isa, Slice>(key)](auto x) {
     return Isa::disjoint(x ^ first, x ^ first) ^ all_lanes<decltype(x)>;
@@ -212,9 +212,9 @@ void recall_with(const Recall &stage, const Work &work, auto make) {
 }
 
 template <class Isa, class T>
-void blank(const Blank &stage, const Work &work) {
+void blank(const Blank & /*stage*/, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  const std::uint64_t *const marks = row_of(work.context, stage.marks);
+  const std::uint64_t *const marks = work.marks_in();
   Byte *const values = work.out;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = find_mark(marks, work.count, true) / Vector::size * Vector::size,
@@ -229,7 +229,7 @@ void blank(const Blank &stage, const Work &work) {
 template <class Isa, class T>
 void subtract(const Subtract &stage, const Work &work) {
   Loader<Isa, T> values(work.in);
-  Loader<Isa, T> zeros(address_of(work.context, stage.zeros));
+  Loader<Isa, T> zeros(work.input(1));
   const auto mask = repeat<Isa, T>(stage.mask);
   store_each<Isa, T>(work, NoPrefetch{}, [&] { return (values.next() - zeros.next()) & mask; });
 }
@@ -247,15 +247,15 @@ auto nearest(const Cycle &cycle) {
 template <class Isa, class Item>
 void bring_near(const Near &stage, const Work &work) {
   Widened<Isa, std::uint64_t, Item> values{work.in};
-  Loader<Isa, std::uint64_t> references(address_of(work.context, stage.references));
+  Loader<Isa, std::uint64_t> references(work.input(1));
   const auto whole = nearest<Isa>(stage.cycle);
   store_each<Isa, std::uint64_t>(work, NoPrefetch{},
                                  [&] { return whole(references.next(), values.next()); });
 }
 
-template <class Isa, class T, Then Next>
+template <class Isa, class T, Gives Next>
 void recall(const Recall &stage, const Work &work) {
-  if constexpr (Next == Then::deliver) {
+  if constexpr (Next == Gives::reference) {
     recall_with<Isa, T>(stage, work, [](auto values, std::size_t /*row*/) { return values; });
   } else {
     const auto make = [items = work.in, whole = nearest<Isa>(stage.cycle)](auto references,

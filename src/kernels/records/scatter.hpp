@@ -11,7 +11,7 @@ template <class Isa, class Word, class Value>
 [[gnu::cold]] SIMDGRAY_KERNEL void undo_too_wide(const Deposit &stage, const Work &work,
                                                  bool gray) {
   using Vector = Lanes<Isa, Word>;
-  std::uint64_t *const marks = row_of(work.context, stage.failed);
+  std::uint64_t *const marks = work.marks_out();
   Widened<Isa, Word, Value> values{work.in};
   SIMDGRAY_NO_UNROLL
   for (std::size_t row = 0; row < work.count; row += Vector::size) {
@@ -37,8 +37,9 @@ void deposit(const Deposit &stage, const Work &work) {
   const Vector constant = repeat<Isa, Word>(stage.constant);
   const Vector constants[] = {constant, constant, constant, constant};
   constexpr std::size_t word_bytes = vectors * sizeof(Vector);
-  const Byte *earlier = stage.begins ? reinterpret_cast<const Byte *>(constants) : work.out;
-  const std::size_t earlier_step = stage.begins ? 0 : word_bytes;
+  const bool begins = work.step.in[1].place == Place::none;
+  const Byte *earlier = begins ? reinterpret_cast<const Byte *>(constants) : work.out;
+  const std::size_t earlier_step = begins ? 0 : word_bytes;
   const std::size_t in_ahead = work.context.in_ahead / sizeof(std::uint64_t) * sizeof(Value);
   const std::size_t out_ahead = work.context.out_ahead;
   const int shift = Way == Move::up ? stage.shift : -stage.shift;
@@ -75,8 +76,8 @@ void deposit(const Deposit &stage, const Work &work) {
       store_vector(out + i * sizeof(Vector), made[i]);
     }
   }
-  if (stage.clears_marks) {
-    clear_marks<Isa>(row_of(work.context, stage.failed), work.count);
+  if (work.step.marks_out != work.step.marks_in[0]) {
+    clear_marks<Isa>(work.marks_out(), work.count);
   }
   constexpr std::uint64_t in_each_value = UINT32_MAX / low_bits(bits_of<Value>);
   if (Isa::disjoint(seen, repeat<Isa, Quad>(~(low_bits(stage.width) * in_each_value))) !=
@@ -85,19 +86,19 @@ void deposit(const Deposit &stage, const Work &work) {
   }
 }
 
-template <class Isa>
-void deposit_constant(const Deposit &stage, const Work &work) {
-  store_each<Isa, Quad>(work, NoPrefetch{},
-                        [constant = repeat<Isa, Quad>(stage.constant)] { return constant; });
+template <class Isa, class Word>
+void store_constant(const Constant &stage, const Work &work) {
+  store_each<Isa, Word>(work, NoPrefetch{},
+                        [value = repeat<Isa, Word>(stage.value)] { return value; });
 }
 
-template <class Isa, std::size_t Count, Fill F>
+template <class Isa, std::size_t Count, Access F>
 void scatter(const Scatter &stage, const Work &work) {
   using Vector = Lanes<Isa, Quad>;
   constexpr std::size_t passes = 4 / Count; // at once
   const Byte *quads[Count];
   for (std::size_t i = 0; i < Count; ++i) {
-    quads[i] = address_of(work.context, stage.quads[i]);
+    quads[i] = work.input(i);
   }
   const typename Isa::template Placer<Count, F> place(stage);
   const std::size_t advance = Vector::size * stage.stride;

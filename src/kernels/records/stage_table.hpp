@@ -25,7 +25,7 @@ using StageFunction = void (*)(const Stage &, const Work &);
 template <class Stage, StageFunction<Stage> Function>
 SIMDGRAY_KERNEL void kernel(const Step &step, Byte *in, Byte *out, std::size_t count,
                             Context &context) {
-  Function(*reinterpret_cast<const Stage *>(step.constants), {in, out, count, context});
+  Function(*reinterpret_cast<const Stage *>(step.constants), {in, out, count, context, step});
 }
 
 template <auto Function>
@@ -33,6 +33,9 @@ constexpr std::integral_constant<decltype(Function), Function> use;
 
 template <Lane L>
 using Of = Unsigned<bytes_of(L)>;
+
+template <Into I>
+using WordOf = std::conditional_t<I == Into::quads, Quad, Slice>;
 
 // What a backend has stages of its own for. It leaves the rest to the one that it extends.
 enum class OwnStages : Byte { decoding, decoding_and_moving, all };
@@ -44,7 +47,7 @@ public:
       : RecordKernels{{},
                       extended,
                       kernels::report<Isa>,
-                      stream_staged<Isa>,
+                      stream_buffer<Isa>,
                       Isa::finish_streaming,
                       sizeof(Lanes<Isa, Byte>) == cache_line} {
     add_decoding();
@@ -68,9 +71,9 @@ private:
   static constexpr bool is_scalar = Lanes<Isa, Byte>::size == 1;
   static constexpr bool owns_all = Owned == OwnStages::all;
   static constexpr bool moves = Owned != OwnStages::decoding;
-  static constexpr bool owns(Reach reach) { return reach == Reach::close ? moves : owns_all; }
-  static constexpr bool owns(Slot slot) {
-    return bytes_of(slot) <= Isa::longest_shuffled ? moves : owns_all;
+  static constexpr bool owns(Access access) { return access == Access::strided ? moves : owns_all; }
+  static constexpr bool owns(Stride stride) {
+    return bytes_of(stride) <= Isa::longest_shuffled ? moves : owns_all;
   }
   // Without a shuffle, vectors gain little or nothing in some stages, which are then borrowed.
   static constexpr bool shuffles_or_is_scalar = shuffles<Isa> || is_scalar;
@@ -79,14 +82,15 @@ private:
     return lane != Lane::u8 && Isa::narrowest_compressed <= bytes_of(lane);
   }
   // The variant whose kernel serves this one too, as it makes no difference to the instruction set.
-  static constexpr Fill compiled(Fill fill) {
-    return fill == Fill::full && !Isa::minds_fill ? Fill::partial : fill;
+  static constexpr Access compiled(Access access) {
+    return access == Access::shuffled && !Isa::minds_access ? Access::strided : access;
   }
-  static constexpr Slot compiled(Slot slot, Fill fill) {
-    return fill != Fill::partial || bytes_of(slot) <= Isa::longest_shuffled ? slot : Slot::larger;
+  static constexpr Stride compiled(Stride stride, Access access) {
+    return access != Access::strided || bytes_of(stride) <= Isa::longest_shuffled ? stride
+                                                                                  : Stride::larger;
   }
-  static constexpr bool can_have(Slot slot, Fill fill) {
-    return fill == Fill::partial ? slot != Slot::b2 : slot <= Slot::b8;
+  static constexpr bool can_have(Stride stride, Access access) {
+    return access == Access::strided ? stride != Stride::b2 : stride <= Stride::b8;
   }
 
   // `choose` takes each variant's choices, and returns `use` of its function or nothing.
@@ -101,10 +105,10 @@ private:
   }
 
   constexpr void add_decoding() {
-    add<Pick>([]<Lane L, Narrowing N, Slot S, Fill F, Code C> {
+    add<Pick>([]<Lane L, Narrowing N, Stride S, Access F, Code C> {
       using Value = Unsigned<bytes_of(L) / (N == Narrowing::half ? 2 : 1)>;
       if constexpr (L != Lane::u8 && bytes_of(S) > sizeof(Value) && can_have(S, F) &&
-                    (F != Fill::lanes || bytes_of(S) == bytes_of(L)) &&
+                    (F != Access::direct || bytes_of(S) == bytes_of(L)) &&
                     (C == Code::gray || owns(S))) {
         return use<pick<Isa, Value, Of<L>, compiled(S, F), compiled(F), C>>;
       }
@@ -123,8 +127,8 @@ private:
         return use<compose<Isa, Of<L>, Count, C>>;
       }
     });
-    add<Extract>([]<Lane L, Reach R, Shift S, Decoding D> {
-      if constexpr ((R == Reach::dense || (L != Lane::u8 && S == Shift::shifted)) &&
+    add<Extract>([]<Lane L, Access R, Shift S, Decoding D> {
+      if constexpr ((R == Access::direct || (L != Lane::u8 && S == Shift::shifted)) &&
                     (D != Decoding::plain || owns(R))) {
         return use<extract<Isa, Of<L>, Fields<Isa, Of<L>, R, S>, D>>;
       }
@@ -133,22 +137,20 @@ private:
   }
 
   constexpr void add_moving() {
-    add<Gather>([]<Slot S, Fill F, unsigned Count> {
+    add<Gather>([]<Stride S, Access F, unsigned Count> {
       // With a shuffle, a permute for each slice would eat up the gain of whole loads.
-      if constexpr (S != Slot::b2 && can_have(S, F) && F != Fill::lanes &&
+      if constexpr (S != Stride::b2 && can_have(S, F) && F != Access::direct &&
                     2 * Count <= bytes_of(S) && owns(S)) {
-        return use<gather<Isa, compiled(S, F), shuffles<Isa> ? Fill::partial : F, Count>>;
+        return use<gather<Isa, compiled(S, F), shuffles<Isa> ? Access::strided : F, Count>>;
       }
     });
-    add<Sift>([]<Lane L, Reach R, unsigned Tests> {
+    add<Sift>([]<Lane L, Access R, unsigned Tests> {
       if constexpr (compresses(L) && (owns(R) || L == Lane::u16)) {
         return use<sift<Isa, Of<L>, R, Tests>>;
       }
     });
-    add<SiftSlices>([]<Fill F, unsigned Count, Duty D> {
-      if constexpr (F != Fill::lanes && !shuffles<Isa>) {
-        return use<sift_slices_in_turn<Isa, F>>;
-      } else if constexpr (F != Fill::lanes && compresses(Lane::u16)) {
+    add<SiftSlices>([]<Access F, unsigned Count, Leaves D> {
+      if constexpr (F != Access::direct && compresses(Lane::u16)) {
         return use<sift_slices<Isa, compiled(F), Count, D>>;
       }
     });
@@ -157,8 +159,8 @@ private:
         return use<compact<Isa, Of<L>, Count>>;
       }
     });
-    add<Insert>([]<Lane L, Reach R, Order O, Among A> {
-      if constexpr ((R == Reach::dense || (R == Reach::close && L > Lane::u16)) && owns(R) &&
+    add<Insert>([]<Lane L, Access R, Order O, Filter A> {
+      if constexpr ((R == Access::direct || (R == Access::strided && L > Lane::u16)) && owns(R) &&
                     (O == Order::host || L != Lane::u8)) {
         return use<insert<Isa, Of<L>, R, O, A>>;
       }
@@ -167,23 +169,19 @@ private:
 
   constexpr void add_the_rest() {
     add<Deposit>([]<Lane L, Into I, Code C, Move Way> {
-      using Word = std::conditional_t<I == Into::quads, Quad, Slice>;
-      if constexpr (Way == Move::nowhere && L == Lane::u32 && I == Into::quads &&
-                    C == Code::plain) {
-        return use<deposit_constant<Isa>>;
-      } else if constexpr (bytes_of(L) <= sizeof(Word) &&
-                           (Way == Move::up || (Way == Move::down && I == Into::quads))) {
-        return use<deposit<Isa, Word, Of<L>, C, Way>>;
+      if constexpr (bytes_of(L) <= sizeof(WordOf<I>) && (Way == Move::up || I == Into::quads)) {
+        return use<deposit<Isa, WordOf<I>, Of<L>, C, Way>>;
       }
     });
-    add<Scatter>([]<Slot S, Fill F> {
-      if constexpr (S >= Slot::b4 && S <= Slot::b16 && F != Fill::lanes) {
+    add<Constant>([]<Into I> { return use<store_constant<Isa, WordOf<I>>>; });
+    add<Scatter>([]<Stride S, Access F> {
+      if constexpr (S >= Stride::b4 && S <= Stride::b16 && F != Access::direct) {
         return use<scatter<Isa, bytes_of(S) / sizeof(Quad), F>>;
       }
     });
     add<CountRows>([]<auto...> { return use<count_rows<Isa>>; });
-    add<Number>([]<Among A> { return use<number<Isa, A>>; });
-    add<HeaderWord>([]<Among A> {
+    add<Number>([]<Filter A> { return use<number<Isa, A>>; });
+    add<HeaderWord>([]<Filter A> {
       if constexpr (compresses(Lane::u32)) {
         return use<header_word<Isa, A>>;
       }
@@ -197,7 +195,7 @@ private:
     add<Wrap>([]<Lane L> { return use<wrap<Isa, Of<L>>>; });
     add<Unwrap>([]<Lane L> { return use<unwrap<Isa, Of<L>>>; });
     add<FindSources>([]<auto...> { return use<find_sources>; });
-    add<Recall>([]<Lane L, Then T> {
+    add<Recall>([]<Lane L, Gives T> {
       if constexpr (shuffles_or_is_scalar) {
         return use<recall<Isa, Of<L>, T>>;
       }
@@ -207,7 +205,7 @@ private:
     add<Near>([]<Lane L> { return use<bring_near<Isa, Of<L>>>; });
     add<Test>([]<Lane L, Order O> {
       if constexpr (O == Order::host || L != Lane::u8) {
-        return use<test<Isa, Of<L>, O == Order::host ? Reach::dense : Reach::swapped>>;
+        return use<test<Isa, Of<L>, O == Order::host ? Access::direct : Access::shuffled>>;
       }
     });
     add<MergeMarks>([]<auto...> { return use<merge_marks<Isa>>; });

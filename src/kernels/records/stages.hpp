@@ -1,19 +1,11 @@
 // Every stage, as the struct of its constants. Plain data, the same for all backends.
 //
-// A stage reads items at its step's `in`, and writes them at its `out`, unless it names other
-// places.
+// A stage takes the items of its step's one input to its one output, unless its comment lists more.
 #pragma once
 
 #include "variants.hpp"
 
 namespace simdgray::kernels {
-
-// The columns' places follow each other, and so do those of scratch memory. A strip takes one for
-// each byte of its items.
-enum class Place : std::uint32_t { records, first_column, first_strip = first_column + 256 };
-
-// A row of marks has a bit for each item of a strip. Rows count from 1; 0 is none.
-using MarkRow = Byte;
 
 // Items of up to eight bytes.
 struct Items {
@@ -62,16 +54,14 @@ struct Window {
   }
 };
 
+// Each lane of the step's window to an output, as a slice.
 struct Gather {
-  using Variant = OneOf<Slot, Fill, UpTo<most_gathered>>;
-  Window window;
-  Place slices[most_gathered];
+  using Variant = OneOf<Stride, Access, UpTo<most_gathered>>;
 };
 
-// Decodes the field of one lane, for items that are larger than the values.
+// Decodes the field of the window's one lane, for items that are larger than the values.
 struct Pick {
-  using Variant = OneOf<Lane, Narrowing, Slot, Fill, Code>;
-  Window window;
+  using Variant = OneOf<Lane, Narrowing, Stride, Access, Code>;
   unsigned shift;
   unsigned width;
 };
@@ -81,32 +71,34 @@ using Quad = std::uint32_t;
 constexpr unsigned quad_bits = 32;
 
 // XORs the code of each value into a word of 32 or 16 bits, whose bytes it may then swap. A value
-// that is wider than its field is marked, and counts as 0.
+// that is wider than its field is marked, and counts as 0. It begins with the constant, unless the
+// words are a second input, and adds to the marks if it takes any.
 struct Deposit {
   using Variant = OneOf<Lane, Into, Code, Move>;
   Quad constant;
-  bool begins; // with the constant, rather than with what the word holds
   Byte width;
   std::int8_t shift; // up; bits that leave the word are lost
-  MarkRow failed;    // it adds to these
-  bool clears_marks;
   bool swaps;
 };
 
-// Fills a window of each item from quads, four bytes from each. What does not fit an item spills
-// into the next, and is then overwritten.
+// Has no input.
+struct Constant {
+  using Variant = OneOf<Into>;
+  Quad value;
+};
+
+// Fills a window of each item from up to four inputs, which are quads, four bytes from each. What
+// does not fit an item spills into the next, and is then overwritten.
 struct Scatter {
-  using Variant = OneOf<Slot, Fill>; // up to 16 bytes, also for longer items
+  using Variant = OneOf<Stride, Access>; // up to 16 bytes, also for longer items
   std::uint32_t stride;
   std::uint32_t window;
   Byte control[window_bytes]; // the shuffle that closes the gaps between slots
-  Place quads[window_bytes / sizeof(Quad)];
 };
 
 // Copies a word of so many bytes from its lane into each record, and touches nothing else.
 struct Put {
   using Variant = OneOf<UpTo<8>>;
-  std::uint32_t stride;
   std::uint32_t offset; // of the word in a record
   Byte inset;           // and in its lane
 };
@@ -136,53 +128,44 @@ struct Unpack {
 constexpr unsigned most_sifting_tests = 2;
 
 // Copies the words that pass so many tests, none of which passes all, and counts them as the rows.
+// It may mark them.
 struct Sift {
-  using Variant = OneOf<Lane, Reach, UpTo<most_sifting_tests>>;
+  using Variant = OneOf<Lane, Access, UpTo<most_sifting_tests>>;
   Items items;
   Interval tests[most_sifting_tests];
-  MarkRow kept; // may be none
 };
 
 // Marks the records that are not dropped, and counts them as the rows.
 struct CountRows {
   using Variant = OneOf<>;
-  MarkRow dropped;
-  MarkRow kept;
 };
 
 constexpr unsigned most_compacted = 4;
 
-// Copies the marked lanes of a strip, or of several slices.
+// Copies the marked lanes of each input to its output. Several inputs are slices.
 struct Compact {
   using Variant = OneOf<Lane, UpTo<most_compacted>>;
-  MarkRow kept;
-  Place from[most_compacted];
-  Place to[most_compacted];
 };
 
 // A gather, one or two tests and a compaction in one, for items of 5 to 8 bytes. The tests are of
-// the first slices. Of the gather's own strips only the first is filled, and only on full duty.
+// the first slices. Each slice has an output for its rows, which is none if it is only tested. With
+// the marks it leaves the first slice of all records, as the output after those.
 struct SiftSlices {
-  using Variant = OneOf<Fill, UpTo<most_gathered>, Duty>;
-  Gather gather;
+  using Variant = OneOf<Access, UpTo<most_gathered>, Leaves>;
   Interval tests[most_sifting_tests];
   Byte test_count;
-  MarkRow kept;
-  Place rows[most_gathered]; // `records` for a slice that is only tested
 };
 
 // The numbers in the stream of all records, or of the marked ones.
 struct Number {
-  using Variant = OneOf<Among>;
-  MarkRow kept;
+  using Variant = OneOf<Filter>;
 };
 
 // Four bytes of its frame's header for each record, or for each marked one.
 struct HeaderWord {
-  using Variant = OneOf<Among>;
+  using Variant = OneOf<Filter>;
   std::uint16_t offset;
   std::uint16_t number; // among the plan's
-  MarkRow kept;
 };
 
 // ---- Slices to fields: assemble.hpp -------------------------------------------------------------
@@ -191,13 +174,13 @@ constexpr unsigned most_runs = 4; // for one step
 
 // Bits that lie side by side in a slice, and move to bit `to`.
 struct Run {
-  Place slice;
   Byte low;
   Byte width;
   Byte to;
 };
 
-// Up to 16 bits from runs. They move down and up in turn, so that each needs only one shift.
+// Up to 16 bits from a run of each input. They move down and up in turn, so that each needs only
+// one shift.
 struct Compose {
   using Variant = OneOf<Lane, UpTo<most_runs>, Code>;
   Run runs[most_runs];
@@ -205,7 +188,8 @@ struct Compose {
   static constexpr Move way_of(std::size_t run) { return run % 2 == 0 ? Move::down : Move::up; }
 };
 
-// XORs an entry for each of the lowest nibbles of a slice, for bits in any order.
+// XORs an entry for each of the lowest nibbles of a slice, for bits in any order. To add to
+// its output, it has that as a second input.
 struct LookUp {
   using Variant = OneOf<UpTo<4>, Combine>;
   Byte tables[4][32]; // the low bytes of 16 entries, then their high bytes
@@ -215,7 +199,7 @@ struct LookUp {
 
 // Decodes the field (item >> shift) & mask, of items that fit the lanes of its values.
 struct Extract {
-  using Variant = OneOf<Lane, Reach, Shift, Decoding>;
+  using Variant = OneOf<Lane, Access, Shift, Decoding>;
   Items items;
   Byte shift;
   std::uint64_t mask;
@@ -223,7 +207,6 @@ struct Extract {
   std::uint64_t bias;
   std::uint64_t status_bits = 0;
   bool sound_if_any_set = false; // rather than if none is
-  MarkRow failed = 0;
 };
 
 // (item ^ invert) - bias, in the first lanes, from the second, which are no wider.
@@ -242,13 +225,11 @@ struct Wrap {
   std::uint64_t bias; // all that the others lose
 };
 
-// Indices to continuous positions.
+// Indices to continuous positions. Marked items repeat the last one, and it marks the jumps.
 struct Unwrap {
   using Variant = OneOf<Lane>;
   Coding coding;
   unsigned tracker;
-  MarkRow held; // items that repeat the last position
-  MarkRow jumps;
 };
 
 // ---- References: references.hpp -----------------------------------------------------------------
@@ -259,18 +240,14 @@ struct Source {
   std::uint16_t first_row; // that it can serve
 };
 
-// Lists and counts the sources.
+// Lists and counts the sources. It takes the marks of the other records, and any of the kept ones.
 struct FindSources {
   using Variant = OneOf<>;
-  MarkRow others;
-  MarkRow kept; // none if all records are
 };
 
-// Copies a lane's worth of the item of each source, from that offset.
+// Copies a lane's worth of the item of each source, from that offset. Their list is a second input.
 struct TakeSources {
   using Variant = OneOf<Lane>;
-  Place sources;
-  std::uint32_t stride;
   std::uint32_t offset;
 };
 
@@ -280,16 +257,12 @@ struct Cycle {
   std::uint64_t farthest_back;
 };
 
-// From the values of the sources to those of the rows. To go on as Near does, these have 64 bits,
-// and the lane is that of the items at `in`.
+// From the values of the sources to those of the rows. It marks the rows that have none. To go on
+// as Near does, the values have 64 bits, and the lane is that of the fields.
 struct Recall {
-  using Variant = OneOf<Lane, Then>;
-  Place sources;
-  Place values;      // of the sources
-  Place source_keys; // slices
-  Place row_keys;
-  MarkRow missing;        // the rows that have no source
-  std::uint64_t stand_in; // their value
+  using Variant = OneOf<Lane, Gives>;
+  enum Input : Byte { fields, sources, values, source_keys, row_keys }; // the keys are slices
+  std::uint64_t stand_in; // the value of a row without a source
   std::size_t memory;     // where the stream keeps a value for each key, then whether each has one
   std::size_t keys;       // 1 without `where`
   Cycle cycle;
@@ -298,19 +271,17 @@ struct Recall {
 // Sets the marked values to 0.
 struct Blank {
   using Variant = OneOf<Lane>;
-  MarkRow marks;
 };
 
-// (value - zero) & mask
+// (the first input - the second) & mask
 struct Subtract {
   using Variant = OneOf<Lane>;
-  Place zeros;
   std::uint64_t mask;
 };
 
+// From fields, and references as a second input.
 struct Near {
   using Variant = OneOf<Lane>; // of the values
-  Place references;
   Cycle cycle;
 };
 
@@ -320,21 +291,16 @@ struct Near {
 struct Test {
   using Variant = OneOf<Lane, Order>;
   Interval sound;
-  MarkRow failed;
 };
 
 struct Parity {
   using Variant = OneOf<Lane>;
   std::uint64_t mask;
   bool odd;
-  MarkRow failed;
 };
 
 struct MergeMarks {
   using Variant = OneOf<>;
-  MarkRow first;
-  MarkRow second;
-  MarkRow either; // may be one of them
 };
 
 // ---- Values to codes: encode.hpp, insert.hpp ----------------------------------------------------
@@ -346,7 +312,6 @@ struct Encoding {
   std::uint64_t span;
   std::uint64_t bias;
   std::uint64_t invert;
-  MarkRow failed;
 };
 
 // Makes slices of the codes, the lowest first. That of a value that fails is 0.
@@ -354,7 +319,6 @@ struct Encode {
   using Variant = OneOf<Lane>; // of the values
   Encoding encoding;
   bool gray;
-  Place slices[4];
 };
 
 // (64-bit signed position + offset) modulo the steps, which are span + 1.
@@ -364,10 +328,10 @@ struct Modulo {
   std::uint64_t span;
 };
 
-// Rewrites the field of records of up to eight bytes, but for those whose value fails. Among
-// `marked`, an earlier step has marked those.
+// Rewrites the field of records of up to eight bytes, which are a second input, but for those whose
+// value fails. It marks those, unless it goes by the marks of an earlier test.
 struct Insert {
-  using Variant = OneOf<Lane, Reach, Order, Among>;
+  using Variant = OneOf<Lane, Access, Order, Filter>;
   Encoding encoding;
   Byte stride;
   Byte shift;
@@ -379,9 +343,9 @@ struct Insert {
 template <class... Stages>
 struct StageList {};
 
-using AllStages = StageList<Gather, Pick, Deposit, Scatter, Put, Mirror, Unpack, Sift, SiftSlices,
-                            CountRows, Compact, Number, HeaderWord, Compose, LookUp, Extract, Widen,
-                            Wrap, Unwrap, FindSources, TakeSources, Recall, Blank, Subtract, Near,
-                            Test, Parity, MergeMarks, Encode, Modulo, Insert>;
+using AllStages = StageList<Gather, Pick, Deposit, Constant, Scatter, Put, Mirror, Unpack, Sift,
+                            SiftSlices, CountRows, Compact, Number, HeaderWord, Compose, LookUp,
+                            Extract, Widen, Wrap, Unwrap, FindSources, TakeSources, Recall, Blank,
+                            Subtract, Near, Test, Parity, MergeMarks, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

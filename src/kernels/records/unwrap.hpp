@@ -92,9 +92,9 @@ inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
 // `in` is a strip, which has room for an index before its first.
 template <class Isa, class T>
 void unwrap(const Unwrap &stage, const Work &work) {
-  const auto [in, out, count, context] = work;
+  const auto [in, out, count, context, step] = work;
   const Coding &coding = stage.coding;
-  const std::uint64_t *const faults = stage.held != 0 ? row_of(context, stage.held) : nullptr;
+  const std::uint64_t *const faults = work.marks_in();
   simdgray_tracker tracker = context.state.trackers[stage.tracker];
   std::size_t unknown = 0; // positions before the stream's first sound record
   if (tracker.started == 0) {
@@ -107,8 +107,7 @@ void unwrap(const Unwrap &stage, const Work &work) {
   if (faults != nullptr) {
     hold<Isa, T>(in, faults, count);
   }
-  sum_moves<Isa, T>(coding, tracker, in, out, count, row_of(context, stage.jumps),
-                    context.out_ahead);
+  sum_moves<Isa, T>(coding, tracker, in, out, count, work.marks_out(), context.out_ahead);
   if (unknown != 0) {
     std::memset(out, 0, unknown * sizeof tracker.position);
   }

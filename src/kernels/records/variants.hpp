@@ -11,38 +11,32 @@ namespace simdgray::kernels {
 
 enum class Lane : Byte { u8, u16, u32, u64, end };
 
-// How items that fit a lane come into lanes.
-enum class Reach : Byte {
-  dense,   // the stride is the lane, and the byte order the host's
-  swapped, // the same in the other order
-  close,   // the stride is less than a lane
-  end
-};
-
 // The stride of items, rounded up to a power of two. It tells how many one load brings.
-enum class Slot : Byte { b2, b4, b8, b16, b32, larger, end };
+enum class Stride : Byte { b2, b4, b8, b16, b32, larger, end };
 
-// How items lie in their slots.
-enum class Fill : Byte {
-  partial, // or in any way
-  full,    // they fill their slots, so a load or a store can take a whole vector
-  lanes,   // they are the lanes already, in the host's order
+// What it takes to get items into lanes, or out of them.
+enum class Access : Byte {
+  direct,   // nothing: they are the lanes, in the host's order
+  shuffled, // their stride is a power of two, so whole vectors are loaded and their bytes moved
+  strided,  // they have any stride
   end
 };
+
 // Whether values are half as wide as the lanes that their fields are loaded into.
 enum class Narrowing : Byte { none, half, end };
 // Of packed records: whether one fits a window.
 enum class Length : Byte { short_records, long_records, end };
 
 enum class Shift : Byte { unshifted, shifted, end };
-// Where a deposit moves its values; nowhere if it has none, and stores only its constant.
-enum class Move : Byte { up, down, nowhere, end };
+enum class Move : Byte { up, down, end };
 enum class Into : Byte { quads, slices, end };
-// A light sift has one test, and leaves nothing but its rows for later steps.
-enum class Duty : Byte { light, full, end };
+// What a sift leaves for later steps. One that leaves only its rows has a single test.
+enum class Leaves : Byte { rows, marks_too, end };
 enum class Order : Byte { host, swapped, end };
-enum class Among : Byte { all, marked, end };
-enum class Then : Byte { deliver, bring_near, end };
+// Whether a stage takes all records, or goes by their marks.
+enum class Filter : Byte { none, marked, end };
+// Whether a recall gives the source's value, or the number nearest to it that has a field's bits.
+enum class Gives : Byte { reference, nearest, end };
 enum class Combine : Byte { replace, exclusive_or, end };
 
 enum class Code : Byte { plain, gray, end };
@@ -118,15 +112,15 @@ static constexpr Lane lane_of(std::size_t bytes) {
   return bytes <= 1 ? Lane::u8 : bytes <= 2 ? Lane::u16 : bytes <= 4 ? Lane::u32 : Lane::u64;
 }
 
-static constexpr unsigned bytes_of(Slot slot) { return 2U << static_cast<unsigned>(slot); }
+static constexpr unsigned bytes_of(Stride stride) { return 2U << static_cast<unsigned>(stride); }
 
-static constexpr Slot slot_of(std::size_t stride) {
-  return stride > 32   ? Slot::larger
-         : stride > 16 ? Slot::b32
-         : stride > 8  ? Slot::b16
-         : stride > 4  ? Slot::b8
-         : stride > 2  ? Slot::b4
-                       : Slot::b2;
+static constexpr Stride stride_class(std::size_t stride) {
+  return stride > 32   ? Stride::larger
+         : stride > 16 ? Stride::b32
+         : stride > 8  ? Stride::b16
+         : stride > 4  ? Stride::b8
+         : stride > 2  ? Stride::b4
+                       : Stride::b2;
 }
 
 } // namespace simdgray::kernels

@@ -1,4 +1,4 @@
-// A plan: the steps that each strip of records goes through. Plain data, the same for all backends.
+// A step of a plan, and all else that a kernel is given. Plain data, the same for all backends.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -33,15 +33,40 @@ static constexpr std::uint16_t kernel_number(typename Stage::Variant variant) {
   return static_cast<std::uint16_t>(kernels_before<Stage>(AllStages()) + variant.number);
 }
 
-// What a step has an item for. An octet is eight records, which fill whole bytes even if packed.
+// What there is an item for. Records are all that a plan has, unless it drops some: then the others
+// are its rows. An octet is eight records, which fill whole bytes even if packed.
 enum class Each : Byte { record, row, source, octet };
 
-struct Step {
-  Place in;
-  Place out;
+// The columns' places follow each other, and so do those of scratch memory. A strip takes one for
+// each byte of its items.
+enum class Place : std::uint32_t { none, records, first_column, first_strip = first_column + 256 };
+
+// Items that a step reads or writes.
+struct Operand {
+  Place place = Place::none;
+  Each each = Each::record;
+  std::uint32_t bytes = 0; // from one to the next; of packed records, rounded up
+};
+constexpr std::size_t most_operands = 5;
+
+// A row of marks has a bit for each item of a strip. Rows count from 1; 0 is none.
+using MarkRow = Byte;
+
+// All that a step reads and writes. stages.hpp says what each operand is to each stage.
+struct Wiring {
+  Each each = Each::record; // its loop goes over these
+  Operand in[most_operands] = {};
+  Operand out[most_operands] = {};
+  Window window = {}; // of the first input, if it loads one; else its stride is 0
+  MarkRow marks_in[2] = {};
+  MarkRow marks_out = 0;
+  Each marked = each;         // what the marks are of
+  Each counts = Each::record; // it finds how many of these the strip has, unless they are records
+};
+
+struct Step : Wiring {
   std::uint16_t kernel;
-  Each each;
-  bool begins_column; // it is the first to write the one that is its `out`
+  bool begins_column; // it is the first to write the one that is its output
   alignas(std::uint64_t) Byte constants[sizeof(LookUp)]; // the stage's struct
 
   // Null unless it is a step of that stage.
@@ -70,27 +95,6 @@ struct FaultRows {
   MarkRow of[fault_kinds];
 };
 
-struct Plan {
-  const Step *steps = nullptr;
-  std::size_t step_count = 0;
-  std::uint64_t record_bits = 0;
-  unsigned overhang = 0;     // bytes that the steps may read past a group of records
-  unsigned spill = 0;        // rows that they may write past a group of a column
-  unsigned strip_places = 0; // which is the bytes of scratch memory for each record
-  unsigned column_count = 0;
-  const Byte *value_bytes = nullptr; // of each column
-  unsigned row_bytes = 0;            // of all
-  Byte mark_rows = 0;
-  FaultRows faults = {};
-  bool can_fault = false;
-  bool encodes = false;          // the columns are read, and the records written
-  bool revisits_columns = false; // a step takes one that an earlier step has written
-  bool carries_state = false;    // a row depends on those before it
-  // The first steps, which find the rows. None if every record is one.
-  std::size_t keeping_steps = 0;
-  Place sifted = Place::records; // the strip that a sift fills, if there is one
-};
-
 // What a stream carries from strip to strip.
 struct State {
   simdgray_tracker *trackers;
@@ -110,9 +114,6 @@ struct Tally {
   std::size_t first = SIZE_MAX;
 };
 
-// What is to be known of a strip's faults. Less than marks is enough only for a plan of one step.
-enum class Wanted : Byte { marks, count_and_first, count };
-
 // What the steps of one strip share.
 struct Context {
   Byte *records;
@@ -130,10 +131,6 @@ struct Context {
   std::size_t in_ahead; // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
   bool streams; // the step may store past the caches; its output is aligned for that
-  Wanted wanted;
-  // A stage that knows the tally may give it in place of its marks.
-  bool is_tallied = false;
-  Tally tally;
 };
 
 static constexpr std::size_t distance(Place from, Place to) {
@@ -143,8 +140,8 @@ static constexpr std::size_t distance(Place from, Place to) {
 static inline Byte *address_of(const Context &context, Place place) {
   return place >= Place::first_strip
              ? context.strips + distance(Place::first_strip, place) * context.pitch
-         : place != Place::records ? context.columns[distance(Place::first_column, place)]
-                                   : context.records;
+         : place >= Place::first_column ? context.columns[distance(Place::first_column, place)]
+                                        : context.records;
 }
 
 using StageKernel = void (*)(const Step &step, Byte *in, Byte *out, std::size_t count,
@@ -162,8 +159,8 @@ struct RecordKernels {
   const RecordKernels *base; // null, or where to find the stages that are null here
   // Counts the flagged rows of a strip, and writes their fault bytes unless `each` is null.
   Tally (*report)(FaultRows kinds, Context &context, Byte *each);
-  // Appends bytes to a stream. Those that wait are kept in the line before `staged`.
-  void (*stream)(Stream &stream, Byte *staged, std::size_t bytes);
+  // Appends bytes to a stream. Those that wait are kept in the line before `buffer`.
+  void (*stream)(Stream &stream, Byte *buffer, std::size_t bytes);
   void (*finish_streaming)();
   bool stores_whole_lines; // with one instruction
 };

@@ -10,9 +10,9 @@ constexpr std::size_t collected_header_words = 8192;
 constexpr std::size_t collecting_slack = 1024; // so that the steps need no copy of the last group
 
 // It holds copies of all that it reads, so that a loop need not load them again after each store.
-class Tray {
+class PayloadBuffer {
 public:
-  Tray(const simdgray_reader &reader, const Workspace &space, std::size_t count)
+  PayloadBuffer(const Reader &reader, const Workspace &space, std::size_t count)
       : records_(space.records.data()), words_(space.header_words.data()),
         pitch_(space.header_pitch), offsets_(reader.rows.header_words),
         first_offset_(offsets_.empty() ? 0 : offsets_.front()),

@@ -1,0 +1,41 @@
+// A plan: the steps that each strip of records goes through. Plain data, the same for all backends.
+#pragma once
+
+#include "kernels/records/step.hpp"
+
+#include <span>
+
+namespace simdgray::plan {
+
+// The stages and their variants are what a planner speaks in.
+using namespace kernels;
+
+struct Plan {
+  std::span<const Step> steps = {};
+  std::uint64_t record_bits = 0;
+  unsigned overhang = 0;     // bytes that the steps may read past a group of records
+  unsigned spill = 0;        // rows that they may write past a group of a column
+  unsigned strip_places = 0; // which is the bytes of scratch memory for each record
+  unsigned column_count = 0;
+  const Byte *value_bytes = nullptr; // of each column
+  unsigned row_bytes = 0;            // of all
+  Byte mark_rows = 0;
+  FaultRows faults = {};
+  bool can_fault = false;
+  bool encodes = false;          // the columns are read, and the records written
+  bool revisits_columns = false; // a step takes one that an earlier step has written
+  bool carries_state = false;    // a row depends on those before it
+  // The first steps, which find the rows. None if every record is one.
+  std::size_t keeping_steps = 0;
+  Place sifted = Place::none; // the first strip that a sift fills with rows, if there is one
+};
+
+constexpr Place operator+(Place place, std::size_t distance) {
+  return static_cast<Place>(static_cast<std::size_t>(place) + distance);
+}
+
+constexpr bool is_column(Place place) {
+  return place >= Place::first_column && place < Place::first_strip;
+}
+
+} // namespace simdgray::plan

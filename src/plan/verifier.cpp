@@ -1,0 +1,134 @@
+#include "verifier.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <optional>
+
+namespace simdgray::plan {
+namespace {
+
+// What some first steps of a plan leave for the next.
+struct Before {
+  const Plan *plan;
+  std::span<const Step> steps = {};
+  unsigned counted = 1U << unsigned(Each::record) | 1U << unsigned(Each::octet); // a bit for each
+
+  [[nodiscard]] bool has_counted(Each each) const { return (counted >> unsigned(each) & 1) != 0; }
+  [[nodiscard]] Before with_next() const {
+    return {plan, plan->steps.first(steps.size() + 1),
+            counted | 1U << unsigned(plan->steps[steps.size()].counts)};
+  }
+  [[nodiscard]] Each rows() const { return has_counted(Each::row) ? Each::row : Each::record; }
+
+  [[nodiscard]] std::optional<Operand> latest(Place place) const {
+    for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+      const auto *const out = std::ranges::find(step->out, place, &Operand::place);
+      if (out != std::end(step->out)) {
+        return *out;
+      }
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] bool has_marks(MarkRow row, Each each) const {
+    if (row == 0) {
+      return true;
+    }
+    const auto step = std::ranges::find(steps.rbegin(), steps.rend(), row, &Step::marks_out);
+    return step != steps.rend() && step->marked == each;
+  }
+
+  // Whether the items are those of the place: the caller's, or within scratch memory.
+  [[nodiscard]] bool fits(const Operand &items) const {
+    if (items.place == Place::records) {
+      return items.each == Each::octet
+                 ? items.bytes == plan->record_bits
+                 : items.each == Each::record && items.bytes == (plan->record_bits + 7) / 8;
+    }
+    if (is_column(items.place)) {
+      const std::size_t column = distance(Place::first_column, items.place);
+      return column < plan->column_count && items.bytes == plan->value_bytes[column] &&
+             items.each == rows();
+    }
+    return items.place == Place::none ||
+           distance(Place::first_strip, items.place) + items.bytes <= plan->strip_places;
+  }
+
+  [[nodiscard]] const char *flaw_in_reading(const Operand &read) const {
+    if (read.place <= Place::records || (is_column(read.place) && plan->encodes)) {
+      return fits(read) ? nullptr : "reads the caller's items as others";
+    }
+    std::optional<Operand> written = latest(read.place);
+    if (written && written->each == Each::record && read.each == Each::octet) {
+      written = {read.place, Each::octet, 8 * written->bytes};
+    }
+    return !written                       ? "reads what no step has written"
+           : written->each != read.each   ? "reads items as another kind"
+           : written->bytes != read.bytes ? "reads items at another width"
+                                          : nullptr;
+  }
+};
+
+const char *flaw_in_next(const Before &before) {
+  const Before after = before.with_next();
+  const Step &step = after.steps.back();
+  for (const Operand &read : step.in) {
+    if (const char *const flaw = before.flaw_in_reading(read)) {
+      return flaw;
+    }
+  }
+  const auto has_marks = [&](MarkRow row) { return before.has_marks(row, step.marked); };
+  const auto can_hold = [&](const Operand &out) {
+    return after.fits(out) && after.has_counted(out.each);
+  };
+  const Place out = step.out[0].place;
+  return !before.has_counted(step.each) ? "goes over items that are not counted yet"
+         : !std::ranges::all_of(step.marks_in, has_marks)
+             ? "reads marks that are missing, or of other items"
+         : !std::ranges::all_of(step.out, can_hold) ? "writes items that their place cannot hold"
+         : step.begins_column != (is_column(out) && !before.latest(out))
+             ? "is wrong about beginning a column"
+             : nullptr;
+}
+
+const char *flaw_in_results(const Before &end) {
+  const Plan &plan = *end.plan;
+  for (std::size_t i = 0; i < plan.column_count && !plan.encodes; ++i) {
+    if (!end.latest(Place::first_column + i)) {
+      return "leaves a column unwritten";
+    }
+  }
+  const auto has_marks = [&](MarkRow row) { return end.has_marks(row, end.rows()); };
+  return plan.encodes && !end.latest(Place::records)       ? "leaves the records unwritten"
+         : !std::ranges::all_of(plan.faults.of, has_marks) ? "leaves a kind of fault unmarked"
+                                                           : nullptr;
+}
+
+} // namespace
+
+#ifdef NDEBUG
+constinit bool is_verifying = false;
+#else
+constinit bool is_verifying = true;
+#endif
+
+Flaw find_flaw(const Plan &plan) {
+  Before before{&plan};
+  for (std::size_t i = 0; i < plan.steps.size(); ++i, before = before.with_next()) {
+    if (const char *const flaw = flaw_in_next(before)) {
+      return {i, flaw};
+    }
+  }
+  return {plan.steps.size(), flaw_in_results(before)};
+}
+
+void abort_if_flawed(Plan plan, const char *maker) {
+  if (const auto [step, what] = find_flaw(plan); what != nullptr) {
+    std::fprintf(stderr, "simdgray: after %s, step %zu of %zu %s\n", maker, step, plan.steps.size(),
+                 what);
+    std::abort();
+  }
+}
+
+} // namespace simdgray::plan
