@@ -61,15 +61,13 @@ void extract_checked(const Extract &stage, const Work &work) {
   Reader fields(stage, work.in);
   Byte *out = work.out;
   std::uint64_t *const marks = work.marks_out();
-  const bool streams = work.context.streams;
-  const auto prefetch = [&, in_ahead = work.context.in_ahead, out_ahead = work.context.out_ahead] {
-    fields.template prefetch<lines>(in_ahead);
-    if (!streams) {
-      prefetch_lines<Isa, lines>(out + out_ahead);
-    }
-  };
-  const auto loop = [&](auto marks_of, bool flipped) {
-    with_decoder<Isa, T, Code::gray>(stage.mask, [&](auto decode) {
+  const auto loop = [&](auto streams, auto marks_of, bool flipped) {
+    const auto prefetch = [&, in_ahead = work.context.in_ahead,
+                           out_ahead = work.context.out_ahead] {
+      fields.template prefetch<lines>(in_ahead);
+      prefetch_lines<Isa, decltype(streams)::value ? 0 : lines>(out + out_ahead);
+    };
+    with_decoder<Isa, T, Code::gray, !decltype(streams)::value>(stage.mask, [&](auto decode) {
       mark_each<Isa, T, lines>(marks, work.count, prefetch, [&] {
         const Vector word = fields.words.next();
         const Vector values = decode(fields.of(word));
@@ -83,15 +81,20 @@ void extract_checked(const Extract &stage, const Work &work) {
     }
   };
   const Vector status = repeat<Isa, T>(stage.status_bits);
+  const auto is_clear = [&](Vector word) { return Isa::disjoint(word, status); };
+  if (Vector::size > 1 && work.context.streams) {
+    loop(std::true_type(), is_clear, !stage.sound_if_any_set);
+    return;
+  }
   // Without mask registers, a single bit is an operation cheaper to find by a shift.
   if constexpr (Reader::light && sizeof(T) >= 4 && sizeof(Vector) < cache_line &&
                 requires { Isa::top_bits(status); }) {
     if (count_ones(stage.status_bits) == 1) {
-      loop(single_bit<Isa, T>(stage.status_bits), stage.sound_if_any_set);
+      loop(std::false_type(), single_bit<Isa, T>(stage.status_bits), stage.sound_if_any_set);
       return;
     }
   }
-  loop([&](Vector word) { return Isa::disjoint(word, status); }, !stage.sound_if_any_set);
+  loop(std::false_type(), is_clear, !stage.sound_if_any_set);
 }
 
 template <class Isa, class T, class Reader, Decoding D>

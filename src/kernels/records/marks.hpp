@@ -57,9 +57,12 @@ std::uint64_t marks_from(const std::uint64_t *marks, std::size_t first) {
 
 template <std::size_t Count>
 void put_marks(std::uint64_t *marks, std::size_t first, std::uint64_t bits) {
-  static_assert(Count == 8 || !host_is_big_endian);
-  const std::size_t byte = host_is_big_endian ? first / 8 ^ 7 : first / 8;
-  write(reinterpret_cast<Byte *>(marks) + byte, static_cast<Unsigned<Count / 8>>(bits));
+  if constexpr (Count >= 8 && !host_is_big_endian) {
+    write(reinterpret_cast<Byte *>(marks) + first / 8, static_cast<Unsigned<Count / 8>>(bits));
+  } else {
+    const std::uint64_t earlier = first % group != 0 ? marks[first / group] : 0;
+    marks[first / group] = earlier | bits << first % group;
+  }
 }
 
 // A function that marks the lanes in which the mask's one bit is set.

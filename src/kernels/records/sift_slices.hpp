@@ -11,8 +11,8 @@ namespace {
 template <class Isa, Access F, std::size_t Count, Leaves D>
 void sift_slices(const SiftSlices &stage, const Work &work) {
   using Vector = Lanes<Isa, Slice>;
-  // Of each slice. AVX-512 has the registers for two, and single lanes fill a byte of marks.
-  constexpr std::size_t vectors = Vector::size == 1 ? 8 : sizeof(Vector) == cache_line ? 2 : 1;
+  // Of each slice. AVX-512 has the registers for two.
+  constexpr std::size_t vectors = sizeof(Vector) == cache_line ? 2 : 1;
   constexpr std::size_t at_once = vectors * Vector::size;
   struct Tested {
     Vector slices[vectors][Count];
