@@ -1,6 +1,7 @@
 // A schema's reader, in a capsule.
 #include "binding.hpp"
 #include "common/containers.hpp"
+#include "common/parsed_schema.hpp"
 #include "common/stream_end.hpp"
 #include "common/text_encoding.hpp"
 
@@ -48,7 +49,7 @@ PyObject *new_reader(PyObject * /*module*/, PyObject *arguments) {
   return capsule;
 }
 
-// A column's name and type, or None past the last.
+// A column's name and type and whether it is per scan, or None past the last.
 PyObject *reader_column(PyObject * /*module*/, PyObject *arguments) {
   simdgray_reader *reader = nullptr;
   unsigned column = 0;
@@ -56,9 +57,23 @@ PyObject *reader_column(PyObject * /*module*/, PyObject *arguments) {
     return nullptr;
   }
   if (const char *const name = simdgray_reader_name(reader, column)) {
-    return Py_BuildValue("si", name, simdgray_reader_type(reader, column));
+    return Py_BuildValue("siN", name, simdgray_reader_type(reader, column),
+                         PyBool_FromLong(simdgray_reader_per_scan(reader, column)));
   }
   return Py_NewRef(Py_None);
+}
+
+// Of a schema that a reader has taken; 0 without the statement, which differs from 1 in its shapes.
+PyObject *channels_of(PyObject * /*module*/, PyObject *arguments) {
+  const char *schema = nullptr;
+  if (PyArg_ParseTuple(arguments, "s", &schema) == 0) {
+    return nullptr;
+  }
+  try {
+    return PyLong_FromUnsignedLong(simdgray::common::parsed(schema).channels);
+  } catch (const std::bad_alloc &) {
+    return memory_error();
+  }
 }
 
 // The capacity for so many bytes, and the bits pending.
@@ -123,6 +138,9 @@ struct Table {
   [[nodiscard]] std::size_t size_of(std::size_t column) const {
     return simdgray::size_of(simdgray_reader_type(reader, column));
   }
+  [[nodiscard]] std::size_t rows_in_value(std::size_t column) const {
+    return simdgray_reader_per_scan(reader, column) != 0 ? simdgray_reader_channels(reader) : 1;
+  }
 
   // False, with an exception set, on failure.
   bool take(PyObject *arrays, const Buffer &faults) {
@@ -134,8 +152,9 @@ struct Table {
       if (array == nullptr || to_output(array, &column) == 0) {
         return false;
       }
-      columns[i] = static_cast<char *>(column.data) + std::min(rows * size_of(i), column.size);
-      capacity = std::min(capacity, column.size / size_of(i));
+      columns[i] = static_cast<char *>(column.data) +
+                   std::min(rows / rows_in_value(i) * size_of(i), column.size);
+      capacity = std::min(capacity, column.size / size_of(i) * rows_in_value(i));
     }
     rows = std::min(rows, capacity);
     return true;
@@ -147,7 +166,7 @@ struct Table {
     const simdgray_status status = simdgray_read(reader, bytes.data(), bytes.size(), columns.data(),
                                                  capacity - rows, &added, &faults);
     for (std::size_t i = 0; i < simdgray_reader_columns(reader); ++i) {
-      columns[i] = static_cast<char *>(columns[i]) + added * size_of(i);
+      columns[i] = static_cast<char *>(columns[i]) + added / rows_in_value(i) * size_of(i);
     }
     first_flagged = flagged == 0 ? rows + faults.first : first_flagged;
     flagged += faults.count;
@@ -244,6 +263,7 @@ PyObject *text_codec(PyObject * /*module*/, PyObject *array) {
 PyMethodDef reader_methods[] = {
     {"new_reader", new_reader, METH_VARARGS, nullptr},
     {"reader_column", reader_column, METH_VARARGS, nullptr},
+    {"channels_of", channels_of, METH_VARARGS, nullptr},
     {"reader_room", reader_room, METH_VARARGS, nullptr},
     {"reset_reader", reset_reader, METH_O, nullptr},
     {"end_frame", end_frame, METH_O, nullptr},

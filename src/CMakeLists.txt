@@ -30,9 +30,9 @@ set_source_files_properties(api/status.cpp PROPERTIES
 
 # These run once for a schema, so they are built to be small, and as one unit to be quick to compile.
 add_library(simdgray_planner OBJECT
-  schema/filling.cpp run/framing.cpp schema/parser.cpp plan/assembly.cpp plan/passes.cpp
-  plan/references.cpp plan/schema_plan.cpp plan/verifier.cpp plan/word_map.cpp
-  plan/words.cpp plan/writing_plan.cpp run/reader.cpp)
+  schema/filling.cpp run/framing.cpp schema/parser.cpp plan/assembly.cpp plan/frames.cpp
+  plan/passes.cpp plan/references.cpp plan/schema_plan.cpp plan/verifier.cpp
+  plan/word_map.cpp plan/words.cpp plan/writing_plan.cpp run/reader.cpp)
 set_target_properties(simdgray_planner PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(NOT MSVC)
   target_compile_options(simdgray_planner PRIVATE $<$<CONFIG:Release>:-Os>)

@@ -1,18 +1,9 @@
 // The race: formats that nobody chose, read and written, in the cache and in memory.
-#include "peers/made_up.hpp"
-
-#include "schema_contest.hpp"
+#include "made_up.hpp"
 
 #include <simdgray/simdgray.hpp>
 
-#include <bit>
-#include <utility>
-
 namespace {
-
-std::string text_of(BitRange range) {
-  return std::to_string(range.low + range.width - 1) + ":" + std::to_string(range.low);
-}
 
 std::string schema_of(const MadeUp &format) {
   std::string text = "record " + std::to_string(format.bytes) +
@@ -26,20 +17,6 @@ std::string schema_of(const MadeUp &format) {
             text_of(format.fields[k]);
   }
   return text;
-}
-
-std::size_t value_bytes(BitRange field) { return std::bit_ceil((field.width + 7) / 8); }
-
-// The cases share one buffer, which begins as random bytes whenever another case takes it.
-Input adapted(std::size_t bytes, const std::function<void(std::uint8_t *)> &adapt) {
-  static auto *const buffer = static_cast<std::uint8_t *>(std::aligned_alloc(4096, largest_buffer));
-  static std::size_t cases = 0;
-  static std::size_t owner = 0;
-  return {buffer, [=, own = ++cases](std::size_t /*count*/) {
-            if (std::exchange(owner, own) != own) {
-              adapt(static_cast<std::uint8_t *>(std::memcpy(buffer, input_buffer(), bytes)));
-            }
-          }};
 }
 
 // At least nine in ten are kept.
@@ -98,7 +75,7 @@ void enter_writing(const Peers &peers, std::size_t number, const std::string &na
 } // namespace
 
 void enter_cases(const Peers &peers) {
-  constexpr std::size_t moved_in_memory = 160 * mib;
+  enter_frames(peers);
   for (std::size_t number = 0; number < made_up_count; ++number) {
     const MadeUp format(RACE_SEED, number);
     const std::string name = "made-up-" + std::to_string(number);

@@ -19,9 +19,9 @@ void enter_schema(const Peers &peers, const SchemaJob &job,
   std::uint8_t *const out = output_buffer();
   std::size_t widest = 0;
   for (std::size_t i = 0; i < reader->columns(); ++i) {
-    widest = std::max(widest, simdgray::size_of(reader->type(i)));
+    widest = std::max(widest, reader->values(i, n) * simdgray::size_of(reader->type(i)));
   }
-  const std::size_t pitch = pitch_for(n * widest);
+  const std::size_t pitch = pitch_for(widest);
   std::vector<void *> columns(reader->columns());
   for (std::size_t i = 0; i < columns.size(); ++i) {
     columns[i] = out + i * pitch;
@@ -33,12 +33,13 @@ void enter_schema(const Peers &peers, const SchemaJob &job,
   contest.prepare = [=] { job.input.prepare(n); };
   contest.tidy = [=] {
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      const std::size_t used = *rows * simdgray::size_of(reader->type(i));
+      const std::size_t used = reader->values(i, *rows) * simdgray::size_of(reader->type(i));
       std::memset(out + i * pitch + used, 0, pitch - used);
     }
   };
-  const bool has_state =
-      job.schema.find("index") != std::string::npos || job.schema.find("from") != std::string::npos;
+  const bool has_state = job.schema.find("index") != std::string::npos ||
+                         job.schema.find("from") != std::string::npos ||
+                         (reader->channels() > 1 && job.schema.find("unwrap") != std::string::npos);
   const auto ours = [=, handle = reader->get()] {
     if (has_state) {
       simdgray_reader_reset(handle);

@@ -13,6 +13,24 @@ T bits(auto word) {
   return T(T(word >> Low) & T(~uint64_t{0} >> (63 - High + Low)));
 }
 
+template <size_t Bits>
+using Holding = std::conditional_t<
+    Bits <= 8, uint8_t,
+    std::conditional_t<Bits <= 16, uint16_t, std::conditional_t<Bits <= 32, uint32_t, uint64_t>>>;
+
+template <bool Swap, class T>
+T swapped_if(T x) {
+  if constexpr (!Swap || sizeof(T) == 1) {
+    return x;
+  } else if constexpr (sizeof(T) == 2) {
+    return __builtin_bswap16(x);
+  } else if constexpr (sizeof(T) == 4) {
+    return __builtin_bswap32(x);
+  } else {
+    return __builtin_bswap64(x);
+  }
+}
+
 template <class T>
 T mirror_bytes(T x) {
   x = T((x >> 4 & T(0x0F0F0F0F0F0F0F0F)) | (x & T(0x0F0F0F0F0F0F0F0F)) << 4);

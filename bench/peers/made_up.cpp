@@ -2,29 +2,11 @@
 // Compiled once for each compiler and set of flags.
 #include "made_up.hpp"
 
-#include "schema_loops.hpp"
+#include "frame_loops.hpp"
 
 #include <bit>
 
 namespace {
-
-template <size_t Bits>
-using Holding = std::conditional_t<
-    Bits <= 8, uint8_t,
-    std::conditional_t<Bits <= 16, uint16_t, std::conditional_t<Bits <= 32, uint32_t, uint64_t>>>;
-
-template <bool Swap, class T>
-T swapped_if(T x) {
-  if constexpr (!Swap || sizeof(T) == 1) {
-    return x;
-  } else if constexpr (sizeof(T) == 2) {
-    return __builtin_bswap16(x);
-  } else if constexpr (sizeof(T) == 4) {
-    return __builtin_bswap32(x);
-  } else {
-    return __builtin_bswap64(x);
-  }
-}
 
 template <size_t Number>
 constexpr MadeUp made_up(RACE_SEED, Number);
@@ -204,7 +186,8 @@ constexpr SchemaWays writing_ways() {
 }
 
 constexpr auto all_loops = []<size_t... Number>(std::index_sequence<Number...>) {
-  return std::array{MadeUpLoops{reading_ways<Number>(), writing_ways<Number>()}...};
+  return std::array{
+      MadeUpLoops{reading_ways<Number>(), writing_ways<Number>(), frame_ways<Number>}...};
 }(std::make_index_sequence<made_up_count>());
 
 } // namespace

@@ -12,6 +12,25 @@ struct BitRange {
   unsigned width = 0;
 };
 
+// SplitMix64.
+class Chance {
+public:
+  constexpr Chance(std::uint64_t seed, std::size_t number) : state_(seed << 32 | number) {}
+
+  constexpr unsigned below(std::size_t limit) {
+    std::uint64_t x = state_ += 0x9E3779B97F4A7C15;
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;
+    x = (x ^ x >> 27) * 0x94D049BB133111EB;
+    return static_cast<unsigned>((x ^ x >> 31) % limit);
+  }
+  constexpr unsigned one_of(std::initializer_list<unsigned> choices) {
+    return choices.begin()[below(choices.size())];
+  }
+
+private:
+  std::uint64_t state_;
+};
+
 // As in real formats, the fields lie side by side, some are not wanted, the widest are Gray code,
 // and the top bits often tell a hit from other records.
 struct MadeUp {
@@ -24,23 +43,24 @@ struct MadeUp {
   std::size_t field_count = 0;
   std::size_t gray_count = 0;
 
-  constexpr MadeUp(std::uint64_t seed, std::size_t number) : state_(seed << 32 | number) {
-    bytes = one_of({2, 3, 4, 4, 4, 5, 6, 8, 8, 8, 10, 16, 20});
-    big_endian = below(5) < 2;
+  constexpr MadeUp(std::uint64_t seed, std::size_t number) {
+    Chance chance(seed, number);
+    bytes = chance.one_of({2, 3, 4, 4, 4, 5, 6, 8, 8, 8, 10, 16, 20});
+    big_endian = chance.below(5) < 2;
     unsigned free_bits = 8 * bytes;
-    if (below(2) == 0) {
-      type.width = one_of({1, 1, 2, 3, 4});
+    if (chance.below(2) == 0) {
+      type.width = chance.one_of({1, 1, 2, 3, 4});
       type.low = free_bits -= type.width;
-      keeps_equal = below(3) != 0;
-      type_operand = below(1U << type.width);
+      keeps_equal = chance.below(3) != 0;
+      type_operand = chance.below(1U << type.width);
     }
-    const std::size_t wanted = 2 + below(5);
+    const std::size_t wanted = 2 + chance.below(5);
     for (std::size_t seen = 0; free_bits != 0; ++seen) {
-      const unsigned width = std::min(
-          free_bits, one_of({1, 3, 4, 6, 7, 8, 9, 10, 11, 12, 12, 13, 14, 16, 17, 20, 25, 32}));
+      const unsigned width = std::min(free_bits, chance.one_of({1, 3, 4, 6, 7, 8, 9, 10, 11, 12, 12,
+                                                                13, 14, 16, 17, 20, 25, 32}));
       free_bits -= width;
       // Each field is as likely as any other to be among those that are wanted.
-      if (const std::size_t place = seen < wanted ? field_count++ : below(seen + 1);
+      if (const std::size_t place = seen < wanted ? field_count++ : chance.below(seen + 1);
           place < wanted) {
         fields[place] = {free_bits, width};
       }
@@ -49,7 +69,7 @@ struct MadeUp {
               [](BitRange a, BitRange b) {
                 return a.width != b.width ? a.width > b.width : a.low > b.low;
               });
-    gray_count = 1 + below(2);
+    gray_count = 1 + chance.below(2);
   }
 
   // The least type that is kept.
@@ -61,20 +81,6 @@ struct MadeUp {
   [[nodiscard]] constexpr unsigned byte_of(unsigned bit) const {
     return big_endian ? bytes - 1 - bit / 8 : bit / 8;
   }
-
-private:
-  // SplitMix64.
-  constexpr unsigned below(std::size_t limit) {
-    std::uint64_t x = state_ += 0x9E3779B97F4A7C15;
-    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9;
-    x = (x ^ x >> 27) * 0x94D049BB133111EB;
-    return static_cast<unsigned>((x ^ x >> 31) % limit);
-  }
-  constexpr unsigned one_of(std::initializer_list<unsigned> choices) {
-    return choices.begin()[below(choices.size())];
-  }
-
-  std::uint64_t state_;
 };
 
 constexpr std::size_t made_up_count = 40;

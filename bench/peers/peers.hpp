@@ -43,7 +43,7 @@ struct CaptureLoops {
 
 // The loops that write take columns, and tell whether a value was out of range.
 struct MadeUpLoops {
-  SchemaWays read, write;
+  SchemaWays read, write, frames;
 };
 
 // For 1,000 columns and a least contrast of 5.

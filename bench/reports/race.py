@@ -13,11 +13,30 @@ from jobs import AVX2, AVX2_PEERS
 from report import run
 from results import FORMAT_RECORDS, OURS, Results, best_rival, load
 
-GROUPS: dict[str, Callable[[int], bool]] = {
-    "all formats": lambda size: True,
-    "records of 3, 5 or 6 bytes": lambda size: size in (3, 5, 6),
-    "records of over 8 bytes": lambda size: size > 8,
+Groups = dict[str, Callable[[str], bool]]
+
+
+def number_after(word: str, schema: str) -> int:
+    return int(schema.split(word)[1].replace(";", " ").split()[0])
+
+
+RECORDS: Groups = {
+    "all formats": lambda schema: True,
+    "records of 3, 5 or 6 bytes": lambda schema: number_after("record", schema) in (3, 5, 6),
+    "records of over 8 bytes": lambda schema: number_after("record", schema) > 8,
 }
+FRAMES: Groups = {
+    "all frames": lambda schema: True,
+    "tracking 2 to 8 axes": lambda schema: (
+        "unwrap" in schema and number_after("channels", schema) <= 8
+    ),
+}
+# The title, the kind of case, how its formats are named, and their groups.
+RACES = (
+    ("Reading", "schema", "made-up-", RECORDS),
+    ("Writing", "write", "made-up-", RECORDS),
+    ("Reading frames", "schema", "frame-", FRAMES),
+)
 
 
 def ratios(results: Results, kind: str, ours: str, rivals: str) -> list[float]:
@@ -28,11 +47,11 @@ def ratios(results: Results, kind: str, ours: str, rivals: str) -> list[float]:
     return [rival[0] for rival in found if rival]
 
 
-def rows(by_schema: dict[str, list[float]]) -> Iterator[list[str]]:
+def rows(by_schema: dict[str, list[float]], groups: Groups) -> Iterator[list[str]]:
     for schema, figures in by_schema.items():
         yield [schema, *(f"{figure:.2f}" for figure in figures)]
-    for group, has in GROUPS.items():
-        members = [figures for schema, figures in by_schema.items() if has(int(schema.split()[1]))]
+    for group, has in groups.items():
+        members = [figures for schema, figures in by_schema.items() if has(schema)]
         for name, summary in (("median", statistics.median), ("worst", min), ("best", max)):
             columns = zip(*members, strict=True)
             if members:
@@ -49,7 +68,7 @@ def main(path: Path, command: list[str]) -> None:
     if any(AVX2 in rounds for rounds in results.values()):
         backends["avx2"] = (AVX2, AVX2_PEERS)
     header = [f"{backend}, {where}" for backend in backends for where in ("cache", "memory")]
-    for title, prefix in (("Reading", "schema"), ("Writing", "write")):
+    for title, prefix, named, groups in RACES:
         by_schema = {
             schema: [
                 ratio
@@ -57,10 +76,13 @@ def main(path: Path, command: list[str]) -> None:
                 for ratio in ratios(results, f"{prefix}-{name}", *contestants)
             ]
             for name, schema in context.items()
-            if name.startswith("made-up-")
+            if name.startswith(named)
         }
         whole = {schema: found for schema, found in by_schema.items() if len(found) == len(header)}
-        print(table(f"{title}: our speed to the best loop's", ["", *header], rows(whole)), end="")
+        print(
+            table(f"{title}: our speed to the best loop's", ["", *header], rows(whole, groups)),
+            end="",
+        )
 
 
 if __name__ == "__main__":

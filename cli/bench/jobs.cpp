@@ -56,11 +56,12 @@ std::vector<Job> own_jobs() {
 
 Job schema_job(const std::string &name, const std::string &schema) {
   const auto packets = std::make_shared<reader>(schema);
-  std::size_t row_bytes = 0;
+  std::size_t scan_bytes = 0;
   for (std::size_t i = 0; i < packets->columns(); ++i) {
-    row_bytes += size_of(packets->type(i));
+    scan_bytes += packets->values(i, packets->channels()) * size_of(packets->type(i));
   }
-  return {name, 8.0 * static_cast<double>(row_bytes) / packets->describe().record_bits,
+  const std::size_t scan_bits = packets->channels() * packets->describe().record_bits;
+  return {name, 8.0 * static_cast<double>(scan_bytes) / static_cast<double>(scan_bits),
           [packets, columns = std::vector<void *>(packets->columns()),
            outputs =
                std::vector<std::string_view>(packets->columns())](const Buffers &buffers) mutable {
@@ -68,12 +69,13 @@ Job schema_job(const std::string &name, const std::string &schema) {
             const std::size_t capacity = packets->capacity(buffers.in.size());
             for (std::size_t i = 0, at = 0; i < columns.size(); ++i) {
               columns[i] = &buffers.out[at];
-              at += capacity * size_of(packets->type(i)) / 64 * 64 + column_gap;
+              at += packets->values(i, capacity) * size_of(packets->type(i)) / 64 * 64 + column_gap;
             }
             std::size_t rows = 0;
             std::ignore = packets->read(buffers.in, columns, capacity, rows);
             for (std::size_t i = 0; i < columns.size(); ++i) {
-              outputs[i] = {static_cast<char *>(columns[i]), rows * size_of(packets->type(i))};
+              outputs[i] = {static_cast<char *>(columns[i]),
+                            packets->values(i, rows) * size_of(packets->type(i))};
             }
             return std::span(outputs);
           }};
@@ -81,14 +83,15 @@ Job schema_job(const std::string &name, const std::string &schema) {
 
 std::string count_kept(const std::string &schema, std::span<const char> bytes, bool is_capture) {
   reader packets(schema);
+  const std::size_t room = 1024 + packets.channels();
   std::vector<std::vector<std::uint64_t>> storage(packets.columns(),
-                                                  std::vector<std::uint64_t>(1024));
+                                                  std::vector<std::uint64_t>(room));
   std::vector<void *> columns(storage.size());
   std::ranges::transform(storage, columns.begin(), [](auto &column) { return column.data(); });
   std::uint64_t kept = 0;
   for (std::size_t size = 0, rows = 0; !bytes.empty(); bytes = bytes.subspan(size), kept += rows) {
     size = std::min<std::size_t>(bytes.size(), 100 * std::size_t{packets.describe().record_bits});
-    std::ignore = packets.read(bytes.first(size), columns, 1024, rows);
+    std::ignore = packets.read(bytes.first(size), columns, room, rows);
   }
   return "The schema kept " + std::to_string(kept) + " of " +
          counted(packets.describe().records, is_capture ? "record" : "random record") +

@@ -15,7 +15,8 @@ namespace simdgray::cli {
 namespace {
 
 // "the record at offset 8, after 2 of its bytes"
-std::string describe_cut(const reader &packets, std::uint64_t skip) {
+std::string describe_cut(const PacketTable &table, std::uint64_t skip) {
+  const reader &packets = table.stream();
   const simdgray_stream stream = packets.describe();
   const std::string offset = " at offset " + std::to_string(skip + stream.cut_offset);
   if (stream.cut != SIMDGRAY_CUT_RECORD) {
@@ -23,9 +24,18 @@ std::string describe_cut(const reader &packets, std::uint64_t skip) {
            offset;
   }
   const std::size_t bits = packets.pending();
-  return "the record" + offset + ", after " +
+  return (table.has_channels() ? "the scan" : "the record") + offset + ", after " +
          (bits % 8 == 0 ? std::to_string(bits / 8) + " of its bytes"
                         : std::to_string(bits) + " of its bits");
+}
+
+// Fails, unless the options say to keep going.
+void report_cut(const Options &options, const std::string &what, Outcome &outcome) {
+  if (!options.keep_going) {
+    throw Failure(what + "; --keep-going keeps the rows before it");
+  }
+  report(what);
+  outcome.flagged = true;
 }
 
 // Accounts for the bytes that gave no record, of `size` in all. `place_of` names where one lies.
@@ -49,13 +59,8 @@ Outcome end_stream(const Options &options, const std::string &source, PacketTabl
            std::to_string(options.skip.value_or(0) + end.cut_offset) + ", is cut short");
   }
   if (end.cut != SIMDGRAY_CUT_NONE) {
-    const std::string what =
-        source + ": ends inside " + describe_cut(packets, options.skip.value_or(0));
-    if (!options.keep_going) {
-      throw Failure(what + "; --keep-going keeps the rows before it");
-    }
-    report(what);
-    outcome.flagged = true;
+    report_cut(options, source + ": ends inside " + describe_cut(table, options.skip.value_or(0)),
+               outcome);
   }
   return outcome;
 }
@@ -130,17 +135,30 @@ Outcome read_dumped(const Options &options, const Streams &streams, PacketTable 
 
 Outcome read_lines(const Options &options, const Streams &streams, PacketTable &table,
                    PassedOver &passed_over) {
-  std::uint64_t records = 0;
+  const std::size_t channels = table.stream().channels();
+  std::uint64_t records = 0;        // in whole scans
+  std::vector<std::uint64_t> lines; // of the records after those
   read_numbers(streams.source, options.from, table.stream().describe(), passed_over,
-               [&](std::string_view bytes, std::span<const std::uint64_t> lines) {
+               [&](std::string_view bytes, std::span<const std::uint64_t> their_lines) {
+                 lines.insert(lines.end(), their_lines.begin(), their_lines.end());
                  table.read(bytes, [&](std::uint64_t record) {
                    return lines[static_cast<std::size_t>(record - records)];
                  });
                  table.flush();
-                 records += lines.size();
+                 const std::size_t whole = lines.size() / channels * channels;
+                 lines.erase(lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(whole));
+                 records += whole;
                });
-  passed_over.warn(streams.source.name(), records != 0, streams.in_place);
-  return table.finish();
+  passed_over.warn(streams.source.name(), records != 0 || !lines.empty(), streams.in_place);
+  Outcome outcome = table.finish();
+  if (!lines.empty()) {
+    report_cut(options,
+               streams.source.name() + ": ends inside the scan at line " +
+                   std::to_string(lines.front()) + ", after " + std::to_string(lines.size()) +
+                   " of its " + std::to_string(channels) + " records",
+               outcome);
+  }
+  return outcome;
 }
 
 } // namespace

@@ -57,30 +57,47 @@ reader reader_for(const Options &options, const std::string &schema) {
 
 PacketTable::PacketTable(const Options &options, const Streams &streams)
     : streams_(streams), reader_(reader_for(options, options.schema)),
-      log_(streams.faults, options.from == Format::raw ? "row,record" : "row,line") {
+      has_channels_(common::parsed(options.schema).channels != 0),
+      log_(streams.faults, std::string(has_channels_ ? "row,channel," : "row,") +
+                               (options.from == Format::raw ? "record" : "line")) {
   if (streams.faults != nullptr || options.from != Format::raw) {
     numberer_ = reader_for(options, numbering_schema(options.schema));
   }
+  add_columns();
+  constexpr std::size_t most_in_byte = 8;
+  const std::size_t lines =
+      std::max(batch_bytes / line_bytes_, most_in_byte / reader_.channels() + 1);
+  capacity_ = lines * reader_.channels();
+  each_.resize(capacity_);
+  numbers_.resize(numberer_ ? lines : 0);
+  for (Column &column : columns_) {
+    column.storage.resize(lines * column.cells * column.size / 8 + 1);
+    outputs_.push_back(column.storage.data());
+  }
+}
+
+void PacketTable::add_columns() {
   std::string names;
   std::string fields;
   for (std::size_t i = 0; i < reader_.columns(); ++i) {
     const std::string name = reader_.name(i);
     const simdgray_type type = reader_.type(i);
-    names += name + (i + 1 < reader_.columns() ? "," : "\n");
+    const bool has_shape = has_channels_ && !reader_.per_scan(i);
+    const std::size_t cells = has_shape ? reader_.channels() : 1;
+    for (std::size_t cell = 0; cell < cells; ++cell) {
+      names += name + (has_shape ? "[" + std::to_string(cell) + "]," : ",");
+    }
     fields +=
         "('" + name + "', " +
         npy_type(size_of(type), type >= SIMDGRAY_I8, std::endian::native == std::endian::big) +
-        "), ";
-    printers_.push_back(printers[type]);
-    row_bytes_ += size_of(type);
+        (has_shape ? ", (" + std::to_string(cells) + ",)), " : "), ");
+    columns_.push_back({{}, size_of(type), cells, printers[type]});
+    line_bytes_ += cells * size_of(type);
+    line_cells_ += cells;
   }
-  streams.npy != nullptr ? streams.npy->begin("[" + fields + "]", row_bytes_) : out_.append(names);
-  capacity_ = batch_bytes / row_bytes_;
-  each_.resize(capacity_);
-  record_numbers_.resize(numberer_ ? capacity_ : 0);
-  for (std::size_t i = 0; i < reader_.columns(); ++i) {
-    columns_.push_back(storage_.emplace_back(capacity_ * size_of(reader_.type(i)) / 8 + 1).data());
-  }
+  names.back() = '\n';
+  streams_.npy != nullptr ? streams_.npy->begin("[" + fields + "]", line_bytes_)
+                          : out_.append(names);
 }
 
 void PacketTable::read(std::string_view bytes, const LineOf &line_of) {
@@ -91,14 +108,15 @@ void PacketTable::read(std::string_view bytes, const LineOf &line_of) {
     }
     std::size_t rows = 0;
     if (numberer_) {
-      std::ignore = numberer_->read(bytes.substr(0, size), std::tie(record_numbers_), rows);
+      std::ignore = numberer_->read(bytes.substr(0, size), std::tie(numbers_), rows);
     }
     faults found{.count = 0, .first = 0, .each = each_.data()};
-    if (reader_.read(bytes.substr(0, size), columns_, capacity_, rows, &found) == SIMDGRAY_FAULTY) {
+    if (reader_.read(bytes.substr(0, size), outputs_, capacity_, rows, &found) == SIMDGRAY_FAULTY) {
       log(found.first, rows, line_of);
     }
-    streams_.npy != nullptr ? interleave(rows) : print(rows);
-    rows_ += rows;
+    const std::size_t lines = rows / reader_.channels();
+    streams_.npy != nullptr ? interleave(lines) : print(lines);
+    lines_ += lines;
     if (out_.view().size() >= chunk_bytes) {
       flush();
     }
@@ -120,43 +138,56 @@ void PacketTable::flush() {
 
 Outcome PacketTable::finish() {
   flush();
-  return {rows_ != 0, log_.sum_up(streams_.source.name())};
+  return {lines_ != 0, log_.sum_up(streams_.source.name())};
 }
 
-void PacketTable::print(std::size_t rows) {
-  for (std::size_t row = 0; row < rows; ++row) {
-    char *to = out_.room_for(columns_.size() * longest_number);
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
-      to = printers_[i](to, columns_[i], row);
-      *to++ = ',';
+void PacketTable::print(std::size_t lines) {
+  for (std::size_t line = 0; line < lines; ++line) {
+    char *to = out_.room_for(line_cells_ * longest_number);
+    for (const Column &column : columns_) {
+      for (std::size_t i = line * column.cells, end = i + column.cells; i != end; ++i) {
+        to = column.print(to, column.storage.data(), i);
+        *to++ = ',';
+      }
     }
     to[-1] = '\n';
     out_.ends_at(to);
   }
 }
 
-void PacketTable::interleave(std::size_t rows) {
+void PacketTable::interleave(std::size_t lines) {
   constexpr decltype(&spread<1>) by_size[] = {spread<1>, spread<2>, spread<4>, spread<8>};
-  char *const first = out_.room_for(rows * row_bytes_ + row_bytes_);
-  for (std::size_t i = 0, offset = 0; i < columns_.size(); ++i) {
-    const std::size_t size = size_of(reader_.type(i));
-    by_size[std::countr_zero(size)](first + offset, row_bytes_, columns_[i], rows);
-    offset += size;
+  char *const first = out_.room_for(lines * line_bytes_ + line_bytes_);
+  char *to = first;
+  for (const Column &column : columns_) {
+    const auto *const from = reinterpret_cast<const char *>(column.storage.data());
+    const std::size_t bytes = column.cells * column.size;
+    if (column.cells == 1) {
+      by_size[std::countr_zero(bytes)](to, line_bytes_, from, lines);
+    }
+    for (std::size_t line = 0; column.cells != 1 && line < lines; ++line) {
+      std::memcpy(to + line * line_bytes_, from + line * bytes, bytes);
+    }
+    to += bytes;
   }
-  out_.ends_at(first + rows * row_bytes_);
+  out_.ends_at(first + lines * line_bytes_);
 }
 
 void PacketTable::log(std::size_t first, std::size_t rows, const LineOf &line_of) {
+  const std::size_t channels = reader_.channels();
   for (std::size_t i = first; i < rows; ++i) {
-    const auto row = [&] { return std::to_string(rows_ + i); };
+    const auto row = [&](const char *before_channel) {
+      return std::to_string(lines_ + i / channels) +
+             (has_channels_ ? before_channel + std::to_string(i % channels) : "");
+    };
     const auto origin = [&] {
-      const std::uint64_t record = record_numbers_[i];
+      const std::uint64_t record = numbers_[i / channels] * channels + i % channels;
       return std::to_string(line_of ? line_of(record) : record);
     };
     if (each_[i] != 0) {
       log_.add(
-          each_[i], [&] { return row() + "," + origin(); },
-          [&] { return line_of ? "line " + origin() : "row " + row(); });
+          each_[i], [&] { return row(",") + "," + origin(); },
+          [&] { return line_of ? "line " + origin() : "row " + row(", channel "); });
     }
   }
 }

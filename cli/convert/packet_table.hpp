@@ -26,26 +26,37 @@ public:
   Outcome finish();
 
   [[nodiscard]] const reader &stream() const { return reader_; }
+  [[nodiscard]] bool has_channels() const { return has_channels_; }
 
 private:
-  void print(std::size_t rows);
-  void interleave(std::size_t rows);
+  struct Column {
+    std::vector<std::uint64_t> storage;
+    std::size_t size;  // of a value
+    std::size_t cells; // in a line
+    char *(*print)(char *to, const void *column, std::size_t number);
+  };
+
+  void add_columns();
+  // A line is a scan or, without channels, a row.
+  void print(std::size_t lines);
+  void interleave(std::size_t lines);
   void log(std::size_t first, std::size_t rows, const LineOf &line_of);
 
   const Streams &streams_;
   reader reader_;
-  // Tells which record each row was, if a flagged one is to be named by that.
+  bool has_channels_;
+  // Tells which record or scan each line was, if a flagged one is to be named by that.
   std::optional<reader> numberer_;
-  std::vector<std::uint64_t> record_numbers_;
+  std::vector<std::uint64_t> numbers_;
   FaultLog log_;
-  std::size_t row_bytes_ = 0;
-  std::size_t capacity_;
-  std::vector<std::vector<std::uint64_t>> storage_;
-  std::vector<void *> columns_;
+  std::size_t line_bytes_ = 0;
+  std::size_t line_cells_ = 0;
+  std::size_t capacity_ = 0;
+  std::vector<Column> columns_;
+  std::vector<void *> outputs_;
   std::vector<std::uint8_t> each_;
-  std::vector<char *(*)(char *to, const void *column, std::size_t row)> printers_;
   TextBuffer out_;
-  std::uint64_t rows_ = 0;
+  std::uint64_t lines_ = 0;
 };
 
 } // namespace simdgray::cli

@@ -12,7 +12,7 @@
 #include <stdint.h>
 
 #define SIMDGRAY_VERSION_MAJOR 0
-#define SIMDGRAY_VERSION_MINOR 4
+#define SIMDGRAY_VERSION_MINOR 5
 #define SIMDGRAY_VERSION_PATCH 0
 
 /* Define SIMDGRAY_STATIC to link the static library on Windows. CMake and pkg-config do so. */
@@ -260,6 +260,14 @@ SIMDGRAY_API void simdgray_reader_reset(simdgray_reader *reader);
 SIMDGRAY_API size_t simdgray_reader_columns(const simdgray_reader *reader);
 SIMDGRAY_API const char *simdgray_reader_name(const simdgray_reader *reader, size_t column);
 SIMDGRAY_API simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column);
+
+/* With `channels N` the records take turns among N channels, and N of them are a scan. A call gives
+ * whole scans, so a column is v[scan][channel], and what is said below of an unfinished record
+ * holds for a scan. Capacities, rows and faults still count records. A column of header bits alone,
+ * or an index, is per scan: it gets rows / N values, and needs room for capacity / N. Without the
+ * statement, these return 1 and 0. */
+SIMDGRAY_API size_t simdgray_reader_channels(const simdgray_reader *reader);
+SIMDGRAY_API int simdgray_reader_per_scan(const simdgray_reader *reader, size_t column);
 
 /* The number of records, kept or not, that the next `size` bytes complete. With sync, or frames of
  * varying length, it is an upper bound. */

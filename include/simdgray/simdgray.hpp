@@ -348,6 +348,14 @@ public:
   [[nodiscard]] simdgray_type type(std::size_t column) const noexcept {
     return simdgray_reader_type(get(), column);
   }
+  [[nodiscard]] std::size_t channels() const noexcept { return simdgray_reader_channels(get()); }
+  [[nodiscard]] bool per_scan(std::size_t column) const noexcept {
+    return simdgray_reader_per_scan(get(), column) != 0;
+  }
+  // How many values a column has for so many rows.
+  [[nodiscard]] std::size_t values(std::size_t column, std::size_t rows) const noexcept {
+    return rows / rows_in_value(column);
+  }
   [[nodiscard]] std::size_t capacity(std::size_t size) const noexcept {
     return simdgray_reader_capacity(get(), size);
   }
@@ -382,23 +390,37 @@ public:
         return SIMDGRAY_ERROR_TYPE;
       }
       std::size_t room = SIZE_MAX;
-      ((room = std::span(output).size() < room ? std::span(output).size() : room), ...);
+      std::size_t column = 0;
+      for (const std::size_t size : {std::span(output).size()...}) {
+        const std::size_t its_room = size * rows_in_value(column++);
+        room = its_room < room ? its_room : room;
+      }
       void *const starts[] = {std::span(output).data()...};
       return read(bytes, starts, room, rows, found);
     };
     return std::apply(each, outputs);
   }
 
-  // append(bytes, std::tie(time, adc)) adds the rows to vectors, which must be equally long. Their
-  // memory follows the rows that are kept. Faults are counted from the first row that is added, and
-  // found->each is null or has room for capacity(the bytes' size) rows.
+  // append(bytes, std::tie(time, adc)) adds the rows to vectors, which must have equally many.
+  // Their memory follows the rows that are kept. Faults are counted from the first row that is
+  // added, and found->each is null or has room for capacity(the bytes' size) rows.
   template <detail::plain_data Bytes, detail::integers... Vectors>
   [[nodiscard]] status append(const Bytes &bytes, std::tuple<Vectors &...> outputs,
                               faults *found = nullptr) {
-    const std::size_t before = std::get<0>(outputs).size();
-    if (std::apply([&](auto &...each) { return ((each.size() != before) || ...); }, outputs)) {
+    const std::size_t before = std::get<0>(outputs).size() * rows_in_value(0);
+    const auto for_each_column = [&](auto visit) {
+      std::size_t column = 0;
+      std::apply([&](auto &...each) { (visit(each, column++), ...); }, outputs);
+    };
+    bool are_level = true;
+    for_each_column(
+        [&](auto &each, std::size_t i) { are_level &= each.size() * rows_in_value(i) == before; });
+    if (!are_level) {
       return SIMDGRAY_ERROR_SIZE;
     }
+    const auto resize = [&](std::size_t rows) {
+      for_each_column([&](auto &each, std::size_t i) { each.resize(values(i, before + rows)); });
+    };
     faults all{0, SIZE_MAX, found != nullptr ? found->each : nullptr};
     // Short pieces leave the zeroed room in the cache until it is filled.
     const std::size_t piece = std::size_t{1024} * describe().record_bits + 1;
@@ -409,14 +431,18 @@ public:
       faults own{0, SIZE_MAX, all.each != nullptr ? all.each + added : nullptr};
       const auto grow_and_read = [&](Vectors &...each) {
         std::size_t rows = 0;
-        (each.resize(before + added + capacity(next.size())), ...);
-        auto room = std::make_tuple(std::span(each).subspan(before + added)...);
+        std::size_t column = 0;
+        const auto rest_of = [&](auto &vector) {
+          return std::span(vector).subspan(values(column++, before + added));
+        };
+        resize(added + capacity(next.size()));
+        std::tuple<decltype(rest_of(each))...> room{rest_of(each)...};
         const status result = read(
             next, std::apply([](auto &...part) { return std::tie(part...); }, room), rows, &own);
         all.first = all.count == 0 && own.count != 0 ? added + own.first : all.first;
         all.count += own.count;
         added += rows;
-        (each.resize(before + added), ...);
+        resize(added);
         return result;
       };
       if (const status result = std::apply(grow_and_read, outputs); result < 0) {
@@ -433,6 +459,10 @@ public:
 private:
   reader(decltype(&simdgray_reader_new) make, const char *schema) noexcept
       : made_from_schema(make, schema) {}
+
+  [[nodiscard]] std::size_t rows_in_value(std::size_t column) const noexcept {
+    return per_scan(column) ? channels() : 1;
+  }
 };
 
 // Owns a simdgray_writer, on the same terms.

@@ -40,7 +40,8 @@ def _judge_end(reader: Reader, size: int) -> None:
     if cut == _Cut.HEADER:
         raise ValueError(f"partial header {at} inside it")
     if cut == _Cut.RECORD:
-        raise ValueError(f"partial record {at} after {reader.pending} of its bits")
+        what = "scan" if reader._form.channels else "record"
+        raise ValueError(f"partial {what} {at} after {reader.pending} of its bits")
     _warn_of_skipped(skipped, f"offset {first_skipped}")
     if lacks_records:
         warn(f"the last frame, at offset {cut_offset}, is cut short")
@@ -50,7 +51,7 @@ def _tables(
     reader: Reader, pieces: Iterator[Array], whole: int, size: int, faults: bool
 ) -> Iterator[Table]:
     """A table for every `size` bytes, and at least one. Then the end of the stream is judged."""
-    table, offset = Table(reader.dtypes, faults, min(size, whole)), 0
+    table, offset = Table(reader._form, faults, min(size, whole)), 0
     for piece in pieces:
         if offset == 0 and (container := _core.container_name(piece)):
             warn(f"the data looks like {container}, but is read as records; unpack it first")
@@ -61,7 +62,7 @@ def _tables(
             offset += part.size
             if offset % size == 0:
                 yield table
-                table = Table(reader.dtypes, faults, min(size, whole - offset))
+                table = Table(reader._form, faults, min(size, whole - offset))
     if offset % size or offset == 0:
         yield table
     _judge_end(reader, offset)
@@ -88,17 +89,17 @@ def read(
 
 
 def _batches(tables: Iterator[Table]) -> Iterator[Columns | tuple[Columns, Faults]]:
-    rows = flagged = first = 0
+    rows = flagged = first = channels = 0
     try:
         for table in tables:
-            columns, each, own_flagged, own_first = table.finish()
+            columns, each, own_flagged, own_first, channels = table.finish()
             if each is None:
                 first = first if flagged else rows + own_first
                 flagged += own_flagged
             rows += table.rows
             yield columns if each is None else (columns, each)
     finally:
-        warn_of_faults(flagged, first)
+        warn_of_faults(flagged, first, channels)
 
 
 @overload
@@ -162,7 +163,7 @@ def read_frames(
     if is_one_buffer:
         raise TypeError("frames must be an iterable of buffers; for one buffer, use read()")
     reader = Reader(schema)
-    table, cuts, all_lengths = Table(reader.dtypes, return_faults), [], []
+    table, cuts, all_lengths = Table(reader._form, return_faults), [], []
     for data, lengths in _joined(frames, reader, table):
         all_lengths.append(lengths)
         cuts.append(np.zeros(lengths.size, np.bool_))

@@ -34,15 +34,18 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def warn_of_faults(flagged: int, first: int) -> None:
+def warn_of_faults(flagged: int, first: int, channels: int = 0) -> None:
     if flagged:
-        message = f"{flagged} records were flagged, the first at index {first}"
+        index = divmod(first, channels) if channels else first
+        message = f"{flagged} records were flagged, the first at index {index}"
         warn(f"{message}; return_faults=True tells why", FaultWarning)
 
 
-def reported(result: T, each: Faults | None, flagged: int, first: int) -> T | tuple[T, Faults]:
+def reported(
+    result: T, each: Faults | None, flagged: int, first: int, channels: int = 0
+) -> T | tuple[T, Faults]:
     """The result with the fault array or, without one, with a warning."""
     if each is not None:
         return result, each
-    warn_of_faults(flagged, first)
+    warn_of_faults(flagged, first, channels)
     return result

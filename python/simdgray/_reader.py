@@ -10,7 +10,7 @@ from . import _core
 from ._arguments import TYPES, Array, Records, as_records
 from ._faults import Faults, reported
 from ._schema import Schema, text_of
-from ._table import Columns, Table
+from ._table import Columns, Form, Table
 
 
 class Stream(NamedTuple):
@@ -30,6 +30,8 @@ class Reader:
 
     Attributes:
         dtypes: The columns' names and types, in the schema's order.
+        shapes: What follows the length in each column's shape: `(N,)` with `channels N`, unless the
+            column is per scan, and else `()`.
     """
 
     def __init__(self, schema: Schema) -> None:
@@ -38,10 +40,16 @@ class Reader:
         self._fresh = True
         self._lock = threading.Lock()  # the library's reader must not be entered twice
         self._record_bits, self._big_endian, _, _ = self._stream()
-        columns = (_core.reader_column(self._reader, i) for i in itertools.count())
-        self.dtypes: dict[str, np.dtype[Any]] = {
-            name: TYPES[number] for name, number in iter(columns.__next__, None)
+        asked = (_core.reader_column(self._reader, i) for i in itertools.count())
+        columns = list(iter(asked.__next__, None))
+        self.dtypes: dict[str, np.dtype[Any]] = {name: TYPES[number] for name, number, _ in columns}
+        channels = _core.channels_of(self._schema)
+        self.shapes: dict[str, tuple[int, ...]] = {
+            name: (channels,) if channels and not per_scan else () for name, _, per_scan in columns
         }
+        self._form = Form(
+            self.dtypes, channels, frozenset(name for name, _, per_scan in columns if per_scan)
+        )
 
     def __reduce__(self) -> tuple[type["Reader"], tuple[str]]:
         if not self._fresh:
@@ -53,7 +61,7 @@ class Reader:
 
     @property
     def pending(self) -> int:
-        """The bits held of an unfinished record. At the end of a file, fewer than 8 are padding."""
+        """The bits held of an unfinished record or scan. At a file's end, under 8 are padding."""
         with self._lock:
             return _core.reader_room(self._reader, 0)[1]
 
@@ -85,7 +93,7 @@ class Reader:
     ) -> Columns | tuple[Columns, Faults]:
         """The rows that these bytes complete. Faults are reported as by `decode_records`."""
         data = self._bytes_of(buffer)
-        table = Table(self.dtypes, return_faults, data.size)
+        table = Table(self._form, return_faults, data.size)
         self._read_into(table, data)
         return reported(*table.finish())
 

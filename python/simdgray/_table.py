@@ -1,6 +1,6 @@
 """Columns that grow with the rows that are read into them."""
 
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,10 +13,19 @@ Columns: TypeAlias = dict[str, Array]
 _LEAST_SPARE_BYTES = 1 << 22  # for each thread
 
 
+class Form(NamedTuple):
+    """What a schema's columns look like."""
+
+    dtypes: dict[str, np.dtype[Any]]
+    channels: int  # 0 without the statement
+    per_scan: frozenset[str]
+
+
 class Table:
     """`size` is how many bytes are likely to be read into it, or 0 if that is unknown."""
 
-    def __init__(self, dtypes: dict[str, np.dtype[Any]], with_faults: bool, size: int = 0) -> None:
+    def __init__(self, form: Form, with_faults: bool, size: int = 0) -> None:
+        self.channels, self._per_scan, dtypes = form.channels, form.per_scan, form.dtypes
         self.columns: Columns = {name: np.empty(0, dtype) for name, dtype in dtypes.items()}
         self.each: Faults | None = np.empty(0, np.uint8) if with_faults else None
         self.rows = self.flagged = self.first_flagged = self._room = self._bytes_read = 0
@@ -28,7 +37,7 @@ class Table:
     @property
     def spare(self) -> int:
         """How many rows may be reserved for one read, of which perhaps none will be filled."""
-        return max(self._least_spare, self._room - self.rows - 1)
+        return max(self._least_spare, self._room - self.rows - max(self.channels, 1))
 
     def read(self, reader: object, data: Array, most_rows: int, *frames: Array) -> None:
         """`frames` is nothing, or their lengths and a flag to set for each that is cut short."""
@@ -47,13 +56,23 @@ class Table:
             return self.rows * (self._size - self._bytes_read) // self._bytes_read + self.rows // 8
         return self.rows // 2
 
-    def finish(self) -> tuple[Columns, Faults | None, int, int]:
+    def finish(self) -> tuple[Columns, Faults | None, int, int, int]:
         """The arguments of `reported`."""
         self._resize(self.rows)
-        return self.columns, self.each, self.flagged, self.first_flagged
+        columns = {
+            name: array if name in self._per_scan else self._by_scan(array)
+            for name, array in self.columns.items()
+        }
+        each = None if self.each is None else self._by_scan(self.each)
+        return columns, each, self.flagged, self.first_flagged, self.channels
+
+    def _by_scan(self, array: Array) -> Array:
+        return array.reshape(-1, self.channels) if self.channels else array
 
     def _resize(self, room: int) -> None:
-        for array in (*self._arrays, self.each):
-            if array is not None:
-                _core.resize(array, room)
+        room += -room % max(self.channels, 1)
+        for name, array in self.columns.items():
+            _core.resize(array, room // self.channels if name in self._per_scan else room)
+        if self.each is not None:
+            _core.resize(self.each, room)
         self._room = room

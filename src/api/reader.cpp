@@ -33,7 +33,10 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
   if (rows > max_bytes / sizeof(std::uint64_t)) {
     return SIMDGRAY_ERROR_SIZE;
   }
-  const auto length = [&](std::size_t i) { return rows * size_of(reader.columns.type(i)); };
+  const auto length = [&](std::size_t i) {
+    return (reader.columns.per_scan(i) ? rows / reader.framing.channels : rows) *
+           size_of(reader.columns.type(i));
+  };
   if (each != nullptr && overlap(each, rows, bytes, size)) {
     return SIMDGRAY_ERROR_OVERLAP;
   }
@@ -89,6 +92,14 @@ const char *simdgray_reader_name(const simdgray_reader *reader, size_t column) {
 
 simdgray_type simdgray_reader_type(const simdgray_reader *reader, size_t column) {
   return reader != nullptr ? reader->columns.type(column) : SIMDGRAY_U8;
+}
+
+size_t simdgray_reader_channels(const simdgray_reader *reader) {
+  return reader != nullptr ? reader->framing.channels : 1;
+}
+
+int simdgray_reader_per_scan(const simdgray_reader *reader, size_t column) {
+  return reader != nullptr && reader->columns.per_scan(column) ? 1 : 0;
 }
 
 size_t simdgray_reader_capacity(const simdgray_reader *reader, size_t size) {

@@ -43,8 +43,8 @@ public:
     const Place out = wiring.out[0].place;
     step.begins_column = is_column(out) && out >= first_unwritten_;
     first_unwritten_ = step.begins_column ? out + 1 : first_unwritten_;
-    plan.revisits_columns |=
-        !step.begins_column && (is_column(wiring.in[0].place) || is_column(out));
+    plan.streams_in_steps &=
+        step.begins_column || !(is_column(wiring.in[0].place) || is_column(out));
     plan.steps = room_.first(count + 1);
   }
 
@@ -60,9 +60,15 @@ public:
     }
   }
 
+  // For a step whose stores overlap, and so reach beyond its last item.
+  void writes_past() {
+    plan.spill = group;
+    plan.streams_in_steps = false;
+  }
+
   // Columns are to be written in the order in which they are made.
   Operand column(Each each, unsigned bytes) {
-    plan.row_bytes += bytes;
+    (each == Each::scan || each == Each::header ? plan.scan_bytes : plan.row_bytes) += bytes;
     return {Place::first_column + plan.column_count++, each, bytes};
   }
 

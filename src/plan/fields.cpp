@@ -276,6 +276,10 @@ void track(Builder &steps, const Field &field, const Coding &coding, const Track
            Operand out, const StatusCheck *check) {
   constexpr unsigned spare_bits = 3; // see unwrap.hpp
   const unsigned lane = lane_bytes_for(std::min(field.width + spare_bits, 64U));
+  if (tracking.channels > 1) {
+    steps.strip(out.each, lane); // for the scan before the first
+    steps.writes_past();
+  }
   const Operand indices = steps.strip(out.each, lane);
   extract_and_check(steps, field, {coding.gray, coding.invert}, indices, check);
   MarkRow held = check_range(steps, indices, coding, 0);
@@ -284,12 +288,12 @@ void track(Builder &steps, const Field &field, const Coding &coding, const Track
     held = steps.either(out.each, held, row);
   }
   steps.mark(Fault::jump, out.each, [&](MarkRow jumps) {
-    steps.add(Unwrap{coding, tracking.tracker}, {lane_of(lane)},
-              Wiring{.each = out.each,
-                     .in = {indices},
-                     .out = {out},
-                     .marks_in = {held},
-                     .marks_out = jumps});
+    const Wiring wiring{
+        .each = out.each, .in = {indices}, .out = {out}, .marks_in = {held}, .marks_out = jumps};
+    tracking.channels > 1
+        ? steps.add(UnwrapChannels{coding, tracking.max_step, tracking.memory, tracking.channels},
+                    {lane_of(lane)}, wiring)
+        : steps.add(Unwrap{coding, tracking.tracker}, {lane_of(lane)}, wiring);
   });
   steps.plan.carries_state = true;
 }

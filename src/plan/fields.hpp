@@ -91,6 +91,10 @@ Operand turned_back(Builder &steps, const Operand &values, const Coding &coding)
 struct Tracking {
   unsigned tracker = 0;
   MarkRow also_held = 0; // beside the faulty items
+  // Several channels are followed in the stream's memory, and need no tracker.
+  unsigned channels = 1;
+  std::uint64_t max_step = 0;
+  std::size_t memory = 0;
 };
 
 // How values become codes. With `wrap` they are to be turned back first.

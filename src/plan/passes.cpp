@@ -1,6 +1,6 @@
 #include "passes.hpp"
 
-#include "fields.hpp"
+#include "frames.hpp"
 #include "verifier.hpp"
 
 namespace simdgray::plan {
@@ -253,25 +253,43 @@ void sift_from_records(Steps &steps) {
   }
 }
 
-// Packed records with a single field are one step from the stream to the values.
-void decode_while_unpacking(Steps &steps) {
-  for (Step &step : steps) {
-    const Step *const unpacking =
-        is<Extract>(step) ? maker_for_one<Unpack>(steps, step.in[0].place) : nullptr;
-    if (unpacking != nullptr && unpacking->choice<Unpack, Length>() == Length::short_records &&
-        step.choice<Extract, Access>() == Access::direct &&
-        step.choice<Extract, Decoding>() <= Decoding::gray) {
-      PackedField field = unpacking->as<Unpack>()->field;
-      const unsigned shift = step.as<Extract>()->shift;
-      const auto width = static_cast<unsigned>(std::bit_width(step.as<Extract>()->mask));
-      field.start += field.big_endian ? field.width - shift - width : shift;
-      field.width = width;
-      step.in[0] = unpacking->in[0];
-      set_stage(step, Unpack{field, false},
-                {step.choice<Extract, Lane>(), Length::short_records,
-                 code_of(step.choice<Extract, Decoding>() == Decoding::gray)});
-      erase(steps, unpacking);
-      return;
+// The part of a field that a step extracts from it.
+PackedField extracted(PackedField field, const Extract &stage) {
+  const auto width = static_cast<unsigned>(std::bit_width(stage.mask));
+  field.start += field.big_endian ? field.width - stage.shift - width : stage.shift;
+  field.width = width;
+  return field;
+}
+
+// False, with no change, unless `step` can do the work of the one that loads its input.
+bool take_over_loading(Step &step, const Step &loading) {
+  const Code code = code_of(step.choice<Extract, Decoding>() == Decoding::gray);
+  const auto *const unpacking = loading.as<Unpack>();
+  const auto *const unframing = loading.as<Unframe>();
+  if (step.choice<Extract, Access>() != Access::direct ||
+      step.choice<Extract, Decoding>() > Decoding::gray ||
+      (unpacking != nullptr && loading.choice<Unpack, Length>() == Length::long_records)) {
+    return false;
+  }
+  step.each = loading.each;
+  step.in[0] = loading.in[0];
+  if (unpacking != nullptr) {
+    set_stage(step, Unpack{extracted(unpacking->field, *step.as<Extract>()), false},
+              {step.choice<Extract, Lane>(), Length::short_records, code});
+  } else {
+    set_unframe(step, extracted(unframing->field, *step.as<Extract>()), unframing->count, code);
+  }
+  return true;
+}
+
+// A single field of packed or framed records is one step from the stream to the values.
+void decode_while_loading(Steps &steps) {
+  for (std::size_t i = steps.size(); i-- != 0;) {
+    const Place lanes = is<Extract>(steps[i]) ? steps[i].in[0].place : Place::none;
+    const Step *loading = maker_for_one<Unpack>(steps, lanes);
+    loading = loading != nullptr ? loading : maker_for_one<Unframe>(steps, lanes);
+    if (loading != nullptr && take_over_loading(steps[i], *loading)) {
+      erase(steps, loading);
     }
   }
 }
@@ -314,7 +332,7 @@ constexpr Pass all_passes[] = {{"merge gathers", merge_gathers},
                                {"sift while gathering", sift_while_gathering},
                                {"sift while testing", sift_while_testing},
                                {"sift from records", sift_from_records},
-                               {"decode while unpacking", decode_while_unpacking},
+                               {"decode while loading", decode_while_loading},
                                {"recall within near", recall_within_near}};
 
 } // namespace

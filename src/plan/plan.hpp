@@ -10,24 +10,35 @@ namespace simdgray::plan {
 // The stages and their variants are what a planner speaks in.
 using namespace kernels;
 
+constexpr unsigned longest_whole_frame = 8192; // in bytes
+
 struct Plan {
   std::span<const Step> steps = {};
   std::uint64_t record_bits = 0;
+  unsigned frame_bytes = 0; // not 0 if the steps take whole frames, of a unit of records each
+  unsigned channels = 1;
+  unsigned unit = 1;         // a strip has a multiple of so many records
   unsigned overhang = 0;     // bytes that the steps may read past a group of records
   unsigned spill = 0;        // rows that they may write past a group of a column
   unsigned strip_places = 0; // which is the bytes of scratch memory for each record
   unsigned column_count = 0;
   const Byte *value_bytes = nullptr; // of each column
-  unsigned row_bytes = 0;            // of all
+  const bool *per_scan = nullptr;    // of each, unless there are no scan_bytes
+  unsigned row_bytes = 0;            // of all that are not per scan
+  unsigned scan_bytes = 0;           // of the others
   Byte mark_rows = 0;
   FaultRows faults = {};
   bool can_fault = false;
-  bool encodes = false;          // the columns are read, and the records written
-  bool revisits_columns = false; // a step takes one that an earlier step has written
-  bool carries_state = false;    // a row depends on those before it
+  bool encodes = false;         // the columns are read, and the records written
+  bool streams_in_steps = true; // each column is stored once, in whole vectors and in order
+  bool carries_state = false;   // a row depends on those before it
   // The first steps, which find the rows. None if every record is one.
   std::size_t keeping_steps = 0;
   Place sifted = Place::none; // the first strip that a sift fills with rows, if there is one
+
+  [[nodiscard]] bool is_per_scan(std::size_t number) const {
+    return scan_bytes != 0 && per_scan[number];
+  }
 };
 
 constexpr Place operator+(Place place, std::size_t distance) {

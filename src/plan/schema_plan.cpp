@@ -1,6 +1,7 @@
 // The plain plan, which is right for any schema: each statement gets steps of its own.
 #include "schema_plan.hpp"
 
+#include "frames.hpp"
 #include "references.hpp"
 
 #include <simdgray/simdgray.hpp>
@@ -27,26 +28,76 @@ public:
     if (!words_ || !named_) {
       return false;
     }
+    set_unit();
     keep();
     for (const Statement &statement : schema_.statements) {
-      if (statement.kind == Kind::check) {
-        check(steps_, words_, rows_, statement.condition);
-      } else if (statement.kind == Kind::parity) {
-        check_parity(steps_, words_.locate(statement.field.view(), rows_),
-                     low_bits(statement.field.count), statement.odd);
-      }
+      in_scope_of(statement, [&](const Scope &scope) {
+        if (statement.kind == Kind::check) {
+          check(steps_, words_, scope, statement.condition);
+        } else if (statement.kind == Kind::parity) {
+          check_parity(steps_, words_.locate(statement.field.view(), scope),
+                       low_bits(statement.field.count), statement.odd);
+        }
+      });
     }
+    flag_rows_of_scans({Fault::status, Fault::parity}); // these hold the channels
     for (const Statement &statement : schema_.statements) {
       if (statement.is_column()) {
-        add_column(statement, made.value_bytes);
+        in_scope_of(statement, [&](const Scope &scope) { add_column(statement, scope, made); });
       }
     }
+    flag_rows_of_scans({Fault::range, Fault::jump});
     made.header_words = std::move(words_.header_offsets);
     made.memory_bytes = recalling_.memory;
     return true;
   }
 
 private:
+  void set_unit() {
+    Plan &plan = steps_.plan;
+    plan.channels = schema_.records_in_scan();
+    if (takes_whole_frames(schema_)) {
+      plan.frame_bytes = static_cast<unsigned>(schema_.frame.size);
+      plan.unit = static_cast<unsigned>(schema_.frame.count);
+    } else if (schema_.reads_header ||
+               std::ranges::any_of(schema_.statements, [](const Statement &each) {
+                 return each.unwrap || each.per_scan;
+               })) {
+      plan.unit = plan.channels;
+    }
+  }
+
+  // Scans have marks of their own, so that no record's fault holds a column that is per scan.
+  void in_scope_of(const Statement &statement, auto plan) {
+    if (!statement.per_scan) {
+      plan(rows_);
+      return;
+    }
+    std::swap(steps_.plan.faults, scan_faults_);
+    plan(scans());
+    std::swap(steps_.plan.faults, scan_faults_);
+  }
+
+  [[nodiscard]] Scope scans() const {
+    const Plan &plan = steps_.plan;
+    const bool are_frames = plan.frame_bytes != 0 && plan.unit == plan.channels && rows_.kept == 0;
+    return {are_frames ? Each::header : Each::scan, rows_.kept};
+  }
+
+  void flag_rows_of_scans(std::initializer_list<Fault> kinds) {
+    for (const Fault kind : kinds) {
+      if (const MarkRow of_scans = scan_faults_.of[static_cast<unsigned>(kind)]) {
+        steps_.mark(kind, rows_.each, [&](MarkRow of_rows) {
+          steps_.add(SpreadMarks{schema_.channels}, {},
+                     Wiring{.each = scans().each,
+                            .marks_in = {of_scans},
+                            .marks_out = of_rows,
+                            .marked = rows_.each});
+        });
+      }
+    }
+  }
+
   void keep() {
     MarkRow dropped = 0;
     for (const Statement &statement : schema_.statements) {
@@ -69,27 +120,31 @@ private:
   }
 
   // A column that another names is made in a strip, and copied from there.
-  void add_column(const Statement &column, std::span<Byte> value_bytes) {
+  void add_column(const Statement &column, const Scope &scope, SchemaPlan &made) {
     const auto size = static_cast<unsigned>(size_of(column.type));
     Operand delivered;
     if (column.is_delivered()) {
-      value_bytes[steps_.plan.column_count] = Byte(size);
-      delivered = steps_.column(rows_.each, size);
+      made.value_bytes[steps_.plan.column_count] = Byte(size);
+      made.per_scan[steps_.plan.column_count] = column.per_scan;
+      delivered = steps_.column(scope.each, size);
     }
     const bool is_named = std::ranges::any_of(schema_.statements, [&](const Statement &other) {
       return other.near_to == &column || other.zero == &column;
     });
     const Operand target = values_of(column) =
-        column.hidden || is_named ? steps_.strip(rows_.each, size) : delivered;
-    make_values(column, target);
+        column.hidden || is_named ? steps_.strip(scope.each, size) : delivered;
+    make_values(column, scope, target);
     if (is_named && column.is_delivered()) {
       extract(steps_, Field::whole(target), {}, delivered);
     }
   }
 
-  void make_values(const Statement &column, const Operand &target) {
+  void make_values(const Statement &column, const Scope &scope, const Operand &target) {
     if (column.kind == Kind::index) {
-      steps_.add(Number{}, {rows_.filter()}, Wiring{.out = {target}, .marks_in = {rows_.kept}});
+      steps_.add(Number{steps_.plan.channels}, {scope.filter()},
+                 Wiring{.each = scope.kept != 0 ? Each::record : scope.each,
+                        .out = {target},
+                        .marks_in = {scope.kept}});
       return;
     }
     const Coding coding = coding_of(column.options, column.kind == Kind::gray);
@@ -109,12 +164,12 @@ private:
     }
     const MarkRow missing = recalled ? recalling_.missing : MarkRow{0};
     if (column.unwrap) {
-      track(steps_, recalled ? *recalled : words_.locate(column.field.view(), rows_), coding,
-            {trackers_++, missing}, target);
+      track(steps_, recalled ? *recalled : words_.locate(column.field.view(), scope), coding,
+            tracking_of(column, missing), target);
       return;
     }
     relates ? relate(column, recalled, coding, target)
-            : decode_column(column, recalled, coding, target);
+            : decode_column(column, recalled, coding, scope, target);
     if (missing != 0) {
       steps_.add(
           Blank{}, {lane_of(target.bytes)},
@@ -122,16 +177,34 @@ private:
     }
   }
 
-  // The step that puts scattered bits together can also decode them.
+  Tracking tracking_of(const Statement &column, MarkRow missing) {
+    Tracking tracking{trackers_++, missing};
+    if (schema_.channels > 1 && !column.per_scan) {
+      tracking.channels = schema_.channels;
+      tracking.max_step = column.max_step;
+      tracking.memory = recalling_.memory;
+      recalling_.memory += channel_arrays * channel_pitch(schema_.channels);
+    }
+    return tracking;
+  }
+
+  // A header's field is decoded once, unless its range is to be checked. The step that puts
+  // scattered bits together can also decode them.
   void decode_column(const Statement &column, const std::optional<Field> &recalled,
-                     const Coding &coding, const Operand &target) {
+                     const Coding &coding, const Scope &scope, const Operand &target) {
     const Bits bits = column.field.view();
-    const std::optional<Field> field = recalled ? recalled : words_.find(bits, rows_);
+    if (!recalled && coding.lowest == 0 && words_.are_repeated(bits, scope)) {
+      const Operand of_headers = steps_.strip(Each::header, target.bytes);
+      decode_column(column, {}, coding, {Each::header}, of_headers);
+      repeat(steps_, of_headers, scope.kept, target);
+      return;
+    }
+    const std::optional<Field> field = recalled ? recalled : words_.find(bits, scope);
     if (!field && bits.size() <= slice_bits && is_bare(coding) &&
         lane_bytes_for(column.field.count) == target.bytes) {
-      compose(steps_, words_.in_slices(bits, rows_), coding.gray, target);
+      compose(steps_, words_.in_slices(bits, scope), coding.gray, target);
     } else {
-      decode(steps_, field ? *field : words_.locate(bits, rows_), coding, target);
+      decode(steps_, field ? *field : words_.locate(bits, scope), coding, target);
     }
   }
 
@@ -146,7 +219,7 @@ private:
     const Operand values =
         steps_.strip(rows_.each, column.near_to != nullptr ? lane_bytes_for(width) : target.bytes);
     const Lane lane = lane_of(values.bytes);
-    decode_column(column, recalled, coding, values);
+    decode_column(column, recalled, coding, rows_, values);
     if (column.zero != nullptr) {
       steps_.add(Subtract{mask}, {lane},
                  Wiring{.each = values.each,
@@ -166,6 +239,7 @@ private:
   const schema::Schema &schema_;
   Words words_;
   Scope rows_; // the records, unless some are dropped
+  FaultRows scan_faults_ = {};
   Recalling recalling_;
   Array<Operand> named_; // the values of each column
   unsigned trackers_ = 0;

@@ -8,11 +8,12 @@ namespace simdgray::plan {
 
 struct SchemaPlan {
   // False if there was no memory.
-  explicit operator bool() const { return steps && value_bytes && header_words; }
+  explicit operator bool() const { return steps && value_bytes && per_scan && header_words; }
 
   Plan plan;
   Array<Step> steps;
   Array<Byte> value_bytes;
+  Array<bool> per_scan;
   Array<std::uint16_t> header_words; // where each that the steps read begins in a header
   std::size_t memory_bytes = 0;      // of the stream's state, beside its trackers
 };
@@ -29,12 +30,14 @@ SchemaPlan plan_by(const schema::Schema &schema, auto make) {
   SchemaPlan made;
   made.steps = Array<Step>(0);
   made.value_bytes = Array<Byte>(schema.statements.size());
+  made.per_scan = Array<bool>(schema.statements.size());
   Builder steps(made.steps, schema.record_bits, &made.steps);
-  if (!made.value_bytes || !make(steps, made) || steps.lacks_room) {
+  if (!made.value_bytes || !made.per_scan || !make(steps, made) || steps.lacks_room) {
     return {};
   }
   made.plan = steps.plan;
   made.plan.value_bytes = made.value_bytes.data();
+  made.plan.per_scan = made.per_scan.data();
   optimise(made.plan, {made.steps.data(), made.plan.steps.size()});
   return made;
 }

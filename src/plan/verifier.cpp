@@ -12,7 +12,7 @@ namespace {
 struct Before {
   const Plan *plan;
   std::span<const Step> steps = {};
-  unsigned counted = 1U << unsigned(Each::record) | 1U << unsigned(Each::octet); // a bit for each
+  unsigned counted = ~(1U << unsigned(Each::row) | 1U << unsigned(Each::source)); // a bit for each
 
   [[nodiscard]] bool has_counted(Each each) const { return (counted >> unsigned(each) & 1) != 0; }
   [[nodiscard]] Before with_next() const {
@@ -41,6 +41,9 @@ struct Before {
 
   // Whether the items are those of the place: the caller's, or within scratch memory.
   [[nodiscard]] bool fits(const Operand &items) const {
+    if (items.place == Place::records && plan->frame_bytes != 0) {
+      return items.each == Each::header && items.bytes == plan->frame_bytes;
+    }
     if (items.place == Place::records) {
       return items.each == Each::octet
                  ? items.bytes == plan->record_bits
@@ -49,7 +52,7 @@ struct Before {
     if (is_column(items.place)) {
       const std::size_t column = distance(Place::first_column, items.place);
       return column < plan->column_count && items.bytes == plan->value_bytes[column] &&
-             items.each == rows();
+             (plan->is_per_scan(column) ? items.each >= Each::header : items.each == rows());
     }
     return items.place == Place::none ||
            distance(Place::first_strip, items.place) + items.bytes <= plan->strip_places;
@@ -78,7 +81,7 @@ const char *flaw_in_next(const Before &before) {
       return flaw;
     }
   }
-  const auto has_marks = [&](MarkRow row) { return before.has_marks(row, step.marked); };
+  const auto has_marks = [&](MarkRow row) { return before.has_marks(row, step.each); };
   const auto can_hold = [&](const Operand &out) {
     return after.fits(out) && after.has_counted(out.each);
   };

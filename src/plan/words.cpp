@@ -1,5 +1,7 @@
 #include "words.hpp"
 
+#include "frames.hpp"
+
 #include <numeric>
 
 namespace simdgray::plan {
@@ -34,12 +36,38 @@ Field Words::in_head(const Word &word) const {
           8 * (word.end_byte - word.first_byte)};
 }
 
+Field Words::repeated(const Field &of_headers, const Scope &scope) {
+  const unsigned lane = lane_bytes_for(of_headers.width);
+  const bool is_narrowest = of_headers.items.bytes == lane;
+  Field field = of_headers;
+  if (!is_narrowest) {
+    field = Field::whole(steps_.strip(Each::header, lane)).part(0, field.width);
+    extract(steps_, of_headers, {}, field.items);
+  }
+  const Operand items = std::exchange(field.items, steps_.strip(scope.each, lane));
+  repeat(steps_, items, scope.kept, field.items);
+  return field;
+}
+
+Field Words::unframe_header(unsigned low, unsigned width) {
+  const unsigned start = schema_.big_endian ? 8 * schema_.frame.head_bytes() - low - width : low;
+  return unframe(steps_, schema_, Each::header, {8, start, width, {}}, lane_bytes_for(width));
+}
+
 Field Words::fetch_from_header(const Word &word, const Scope &scope) {
   const Field head = in_head(word);
+  if (scope.each != Each::header && counts_headers()) {
+    return repeated(*copy_of(word, {Each::header}).field, scope);
+  }
+  if (has_whole_frames()) {
+    return unframe_header(head.low, head.width);
+  }
   const Operand strip = steps_.strip(scope.each, header_word_bytes);
   const auto number = static_cast<std::uint16_t>(number_of(word) - map_.record_words());
   steps_.add(HeaderWord{header_offsets[number], number}, {scope.filter()},
-             Wiring{.out = {strip}, .marks_in = {scope.kept}});
+             Wiring{.each = scope.each == Each::header ? Each::header : Each::record,
+                    .out = {strip},
+                    .marks_in = {scope.kept}});
   const Field field{
       strip,     head.big_endian, 0, header_word_bytes, load_for(head, header_word_bytes).shift,
       head.width};
@@ -53,7 +81,15 @@ Field Words::fetch_from_records(const Word &word) {
     return unpack(low, width);
   }
   const unsigned size = schema_.record_bytes();
-  const Field field{{Place::records, Each::record, size}, schema_.big_endian, 0, size, low, width};
+  if (has_whole_frames() && size <= 8) {
+    return unframe(steps_, schema_, Each::record, {width, first_record_bit(), width, {}},
+                   lane_bytes_for(width));
+  }
+  if (has_whole_frames() && !copied_records_) {
+    copied_records_ = join_records(steps_, schema_);
+  }
+  const Operand records = copied_records_.value_or(Operand{Place::records, Each::record, size});
+  const Field field{records, schema_.big_endian, 0, size, low, width};
   // A long record is slow to pick from, so a word that serves more than one step is picked once.
   const bool is_shared =
       schema_.reversed_bits || (word.has_wide_field && word.fields > 1 && width <= quad_bits);
@@ -69,19 +105,23 @@ Field Words::unpack(unsigned low, unsigned width) {
   const unsigned skipped = width == bits ? 8 - std::gcd(bits, 8U) : 7;
   // The records of a window must lie within two, with some bytes to spare for rounding.
   const unsigned apart = std::min(64U, (4 * bits + 6) / 7);
-  const Operand lanes =
-      steps_.strip(Each::record, lane_bytes_for(std::max({width + skipped, apart, slice_bits})));
+  const unsigned lane = lane_bytes_for(std::max({width + skipped, apart, slice_bits}));
+  if (has_whole_frames()) {
+    return unframe(steps_, schema_, Each::record,
+                   {bits, first_record_bit() + field.start, width, {}}, lane);
+  }
+  const Operand lanes = steps_.strip(Each::record, lane);
   const Operand records{Place::records, Each::record, schema_.record_bytes()};
   if (bits > 8 * window_bytes) {
     steps_.add(Unpack{field, schema_.reversed_bits}, {Lane::u64, Length::long_records, Code::plain},
                records, lanes);
   } else {
-    if (schema_.reversed_bits && !mirrored_records_) {
-      mirrored_records_ = steps_.strip(Each::record, records.bytes);
-      steps_.add(Mirror{bits}, {}, records, *mirrored_records_);
+    if (schema_.reversed_bits && !copied_records_) {
+      copied_records_ = steps_.strip(Each::record, records.bytes);
+      steps_.add(Mirror{bits}, {}, records, *copied_records_);
     }
     steps_.add(Unpack{field, false}, {lane_of(lanes.bytes), Length::short_records, Code::plain},
-               mirrored_records_.value_or(records), lanes);
+               copied_records_.value_or(records), lanes);
     steps_.reads_past(Place::records, 2 * 64 + window_bytes + 1);
   }
   return Field::whole(lanes).part(0, width);
@@ -170,6 +210,13 @@ std::optional<Field> Words::in_one_slice(const Word &word, Bits run, const Scope
 }
 
 std::optional<Field> Words::find(Bits bits, const Scope &scope) {
+  if (are_repeated(bits, scope)) {
+    return repeated(locate(bits, {Each::header}), scope);
+  }
+  if (scope.each == Each::header && has_whole_frames() &&
+      schema::run_width(bits, 64 - bits.back() % 8) == bits.size()) {
+    return unframe_header(bits.back() - schema::first_header_bit, width_of(bits));
+  }
   const Word *const word = map_.word_with(bits);
   if (word == nullptr) {
     return std::nullopt;

@@ -12,7 +12,7 @@ namespace simdgray::plan {
 // The items whose bits are wanted.
 struct Scope {
   Each each = Each::record;
-  MarkRow kept = 0;     // for rows
+  MarkRow kept = 0;     // for rows and scans
   Operand sources = {}; // for sources: their list
 
   [[nodiscard]] Filter filter() const { return kept != 0 ? Filter::marked : Filter::none; }
@@ -25,7 +25,13 @@ public:
   // False if there was no memory.
   explicit operator bool() const { return map_ && loaded_ && header_offsets; }
 
-  // If the bits are one run that need not be put together.
+  // Whether the bits are found once for each header, and then repeated. Where frames vary, most
+  // are too short for that, so their records get the header's words.
+  [[nodiscard]] bool are_repeated(Bits bits, const Scope &scope) const {
+    return scope.each != Each::header && scope.each != Each::source &&
+           schema::are_of_header(bits) && counts_headers();
+  }
+  // If the bits are one run that need not be put together, or are repeated.
   std::optional<Field> find(Bits bits, const Scope &scope);
   // Any bits, put together if need be.
   Field locate(Bits bits, const Scope &scope);
@@ -43,12 +49,21 @@ private:
   };
   struct Loaded {
     std::optional<Field> lanes;
-    Copy copies[3]; // for each record, row and source
+    Copy copies[static_cast<unsigned>(Each::end)];
   };
 
   [[nodiscard]] std::size_t number_of(const Word &word) const {
     return static_cast<std::size_t>(&word - map_.words().data());
   }
+  [[nodiscard]] bool counts_headers() const {
+    return schema_.frame.kind == schema::Frame::Kind::fixed || schema_.channels != 0;
+  }
+  [[nodiscard]] bool has_whole_frames() const { return steps_.plan.frame_bytes != 0; }
+  [[nodiscard]] unsigned first_record_bit() const { // of such a frame
+    return static_cast<unsigned>(8 * schema_.frame.header_bytes);
+  }
+  Field repeated(const Field &of_headers, const Scope &scope);
+  Field unframe_header(unsigned low, unsigned width);
   Copy &copy_of(const Word &word, const Scope &scope);
   const Field &lanes_of(const Word &word);
   Field kept_of(const Field &lanes, const Scope &rows);
@@ -64,8 +79,8 @@ private:
   Builder &steps_;
   const schema::Schema &schema_;
   WordMap map_;
-  Array<Loaded> loaded_;                    // for each word
-  std::optional<Operand> mirrored_records_; // if they are packed
+  Array<Loaded> loaded_;                  // for each word
+  std::optional<Operand> copied_records_; // mirrored, or taken out of their frames
 };
 
 } // namespace simdgray::plan

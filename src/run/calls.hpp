@@ -13,8 +13,8 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
                         Tally &faults) {
   constexpr std::size_t most = dispatch::Thresholds().most_at_once;
   const std::size_t head = job.count % group;
-  if (plan.steps.size() != 1 || plan.column_count != 1 || plan.overhang != 0 || job.count < group ||
-      job.count > dispatch::thresholds.most_at_once ||
+  if (plan.steps.size() != 1 || plan.column_count != 1 || plan.overhang != 0 ||
+      plan.scan_bytes != 0 || job.count < group || job.count > dispatch::thresholds.most_at_once ||
       job.count * plan.record_bits / 8 > job.bytes || (head != 0 && job.in_place)) {
     return false;
   }

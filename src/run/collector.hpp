@@ -19,7 +19,11 @@ public:
 
   void take(const Records &series) {
     constexpr std::size_t shortest_direct = 2048; // bytes
-    const std::size_t bits = series.count * plan_.record_bits;
+    if (plan_.frame_bytes != 0) {
+      take_as_frame(series);
+      return;
+    }
+    const std::size_t bits = series.count * reader_.framing.format.record_bits;
     if (!collects_ || bits >= 8 * shortest_direct || series.count > space_.most_collected ||
         series.first_bit != 0 || bits % 8 != 0) [[unlikely]] {
       flush();
@@ -32,6 +36,20 @@ public:
     PayloadBuffer to = payloads();
     to.put(series.first, series.count, series.head, series.readable);
     collected_ = to.count();
+  }
+
+  void take(const Frames &frames) {
+    const Frame &frame = reader_.framing.frame;
+    const auto count = static_cast<std::size_t>(frame.count);
+    if (plan_.frame_bytes != 0 || count * reader_.framing.format.record_bits == 8 * frame.size) {
+      flush();
+      run({frames.first, frames.readable, 0, frames.count * count, nullptr}, nullptr);
+      return;
+    }
+    for (std::size_t at = 0, i = 0; i < frames.count; ++i, at += frame.size) {
+      const auto payload = static_cast<std::size_t>(at + frame.header_bytes);
+      take(Records{frames.first + payload, frames.readable - payload, 0, count, frames.first + at});
+    }
   }
 
   [[nodiscard]] PayloadBuffer payloads() const { return {reader_, space_, collected_}; }
@@ -64,18 +82,38 @@ public:
   }
 
 private:
+  // For a part of a frame, where the steps take whole ones: its records move up to the header.
+  [[gnu::noinline]] void take_as_frame(const Records &series) {
+    if (series.count == 0) {
+      return;
+    }
+    const Framing &framing = reader_.framing;
+    Byte *const frame = space_.records.data();
+    Byte *const to = frame + framing.frame.header_bytes;
+    const unsigned skipped = series.first_bit;
+    const std::size_t bytes = (skipped + series.count * framing.format.record_bits + 7) / 8;
+    std::memcpy(frame, series.head, framing.reads_header ? framing.head_bytes : 0);
+    std::memcpy(to, series.first, bytes);
+    const bool is_highest_first = framing.format.big_endian != framing.format.reversed_bits;
+    for (std::size_t i = 0; skipped != 0 && i < bytes; ++i) {
+      to[i] = static_cast<Byte>(is_highest_first ? to[i] << skipped | to[i + 1] >> (8 - skipped)
+                                                 : to[i] >> skipped | to[i + 1] << (8 - skipped));
+    }
+    run({frame, space_.records.size(), 0, series.count, nullptr}, nullptr);
+  }
+
   [[gnu::noinline]] void run(const Records &series, const std::uint32_t *header_words) {
     if (series.count == 0) {
       return;
     }
     job_.records = const_cast<Byte *>(series.first);
     job_.bytes = series.readable;
-    job_.count = series.count;
+    job_.count = series.count * plan_.channels;
     job_.first_bit = series.first_bit;
     job_.headers = {series.head, header_words, space_.header_pitch};
     set_pace(plan_, job_, call_records_);
     run_plan(backend_, plan_, job_, space_.strips.data(), total_);
-    job_.first_record += series.count;
+    job_.first_record += job_.count;
   }
 
   const RecordKernels &backend_;

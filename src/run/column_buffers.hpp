@@ -10,7 +10,8 @@ class ColumnBuffers {
 public:
   // A line before each buffer keeps its latest bytes, and a stage may write a group past it.
   static std::size_t bytes_for(const Plan &plan, std::size_t rows) {
-    return pointer_bytes(plan) + plan.column_count * cache_line + (rows + group) * plan.row_bytes;
+    return pointer_bytes(plan) + plan.column_count * cache_line +
+           (rows + group) * (plan.row_bytes + plan.scan_bytes);
   }
 
   // Each buffer has so many rows.
@@ -18,29 +19,33 @@ public:
                 std::size_t rows, std::size_t first_row)
       : backend_(backend), plan_(plan), job_(job), pointers_(reinterpret_cast<Byte **>(memory)),
         streams_(reinterpret_cast<Stream *>(pointers_ + plan.column_count)),
-        buffers_(memory + pointer_bytes(plan)), buffer_rows_(rows), row_(first_row) {
+        buffers_(memory + pointer_bytes(plan)), buffer_rows_(rows),
+        first_{first_row, scans_in(first_row)}, capacity_{job.capacity, scans_in(job.capacity)} {
     for (std::size_t i = 0; streams_buffers() && i < plan.column_count; ++i) {
       streams_[i] = {in_column(i), 0};
     }
   }
 
-  [[nodiscard]] std::size_t row() const { return row_; } // the strip's first
-  [[nodiscard]] std::size_t buffer_rows() const { return buffer_rows_; }
+  [[nodiscard]] std::size_t row() const { return first_.rows; } // the strip's first
   [[nodiscard]] bool streams_buffers() const { return job_.pace.streaming == Streaming::buffered; }
 
   // Whether the steps can work on so many rows in the columns themselves.
   [[nodiscard]] bool have_room(std::size_t rows) const {
     return plan_.column_count == 0 ||
-           (!streams_buffers() && rows + plan_.spill <= job_.capacity - row_);
+           (!streams_buffers() && rows + plan_.spill <= capacity_.rows - first_.rows);
   }
 
-  Byte *const *begin_strip(std::size_t records) {
-    is_buffered_ = !have_room(padded(records));
+  // For steps that take so many records, and may write as if they were `reach`.
+  Byte *const *begin_strip(std::size_t records, std::size_t reach) {
+    is_buffered_ = {!have_room(reach),
+                    plan_.scan_bytes != 0 &&
+                        (streams_buffers() ||
+                         padded(scans_in(reach)) + group > capacity_.scans - first_.scans)};
     Byte *buffer = buffers_ + cache_line;
     for (std::size_t i = 0; i < plan_.column_count; ++i) {
-      pointers_[i] = is_buffered_ ? buffer : in_column(i);
+      pointers_[i] = of(is_buffered_, i) ? buffer : in_column(i);
       buffer += cache_line + (buffer_rows_ + group) * plan_.value_bytes[i];
-      if (is_buffered_ && plan_.encodes) [[unlikely]] {
+      if (plan_.encodes && is_buffered_.rows) [[unlikely]] {
         std::memcpy(pointers_[i], in_column(i), records * plan_.value_bytes[i]);
       }
     }
@@ -53,18 +58,20 @@ public:
     if (streams_buffers()) {
       stream_out(column);
     }
-    return job_.pace.streaming == Streaming::direct && !is_buffered_ &&
+    return job_.pace.streaming == Streaming::direct && !of(is_buffered_, column) &&
            reinterpret_cast<std::uintptr_t>(pointers_[column]) % streamed_part == 0;
   }
 
   void end_strip(std::size_t rows) {
-    if (is_buffered_ && !streams_buffers() && !plan_.encodes) [[unlikely]] {
+    latest_ = {rows, scans_in(rows)};
+    if ((is_buffered_.rows || is_buffered_.scans) && !streams_buffers() && !plan_.encodes) {
       for (std::size_t i = 0; i < plan_.column_count; ++i) {
-        std::memcpy(in_column(i), pointers_[i], rows * plan_.value_bytes[i]);
+        if (of(is_buffered_, i)) {
+          std::memcpy(in_column(i), pointers_[i], of(latest_, i) * plan_.value_bytes[i]);
+        }
       }
     }
-    row_ += rows;
-    unstreamed_rows_ = rows;
+    first_ = {first_.rows + rows, first_.scans + latest_.scans};
   }
 
   void finish() {
@@ -78,17 +85,32 @@ public:
   }
 
 private:
+  // For the columns that have a value for each row, and for those that have one for each scan.
+  template <class T>
+  struct ByKind {
+    T rows;
+    T scans;
+  };
+  template <class T>
+  [[nodiscard]] T of(const ByKind<T> &both, std::size_t column) const {
+    return plan_.is_per_scan(column) ? both.scans : both.rows;
+  }
+  [[nodiscard]] std::size_t scans_in(std::size_t rows) const {
+    return plan_.scan_bytes != 0 ? rows / plan_.channels : 0;
+  }
+
   static std::size_t pointer_bytes(const Plan &plan) {
     return padded(plan.column_count * (sizeof(Byte *) + sizeof(Stream)));
   }
 
   [[nodiscard]] Byte *in_column(std::size_t column) const {
-    return static_cast<Byte *>(job_.columns[column]) + row_ * plan_.value_bytes[column];
+    return static_cast<Byte *>(job_.columns[column]) +
+           of(first_, column) * plan_.value_bytes[column];
   }
 
   void stream_out(std::size_t column) {
     backend_.stream(streams_[column], pointers_[column],
-                    unstreamed_rows_ * plan_.value_bytes[column]);
+                    of(latest_, column) * plan_.value_bytes[column]);
   }
 
   const RecordKernels &backend_;
@@ -98,9 +120,10 @@ private:
   Stream *streams_;
   Byte *buffers_;
   std::size_t buffer_rows_;
-  std::size_t row_;
-  std::size_t unstreamed_rows_ = 0; // of the last strip
-  bool is_buffered_ = false;        // this strip
+  ByKind<std::size_t> first_; // of the strip
+  ByKind<std::size_t> capacity_;
+  ByKind<std::size_t> latest_ = {}; // the length of the strip before
+  ByKind<bool> is_buffered_ = {};
 };
 
 } // namespace simdgray::run

@@ -14,7 +14,7 @@ public:
     char *name = names_.data();
     for (const schema::Statement &each : schema.statements) {
       if (*this && is_wanted(each)) {
-        *column++ = {name, each.type};
+        *column++ = {name, each.type, each.per_scan};
         name = std::ranges::copy(each.name, name).out + 1;
       }
     }
@@ -30,11 +30,13 @@ public:
   [[nodiscard]] simdgray_type type(std::size_t i) const {
     return i < size() ? columns_[i].type : SIMDGRAY_U8;
   }
+  [[nodiscard]] bool per_scan(std::size_t i) const { return i < size() && columns_[i].per_scan; }
 
 private:
   struct Column {
     const char *name;
     simdgray_type type;
+    bool per_scan;
   };
 
   static std::size_t name_bytes(const schema::Schema &schema) {

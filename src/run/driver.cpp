@@ -25,53 +25,81 @@ constexpr unsigned prefetched_record_bytes = 4096;
 // But a strip that streams ends within a line of each column, which then goes to memory twice.
 constexpr unsigned streamed_record_bytes = 8192;
 // Rows of marks share these, so a plan that needs few of them gets long ones.
-constexpr std::size_t mark_words = 256;
+constexpr std::size_t usual_mark_words = 256;
 
 constexpr std::size_t page = 4096;
 
 // How scratch memory is shared out.
 struct Sizes {
-  std::size_t pitch;       // of the strips
-  std::size_t buffer_rows; // of each column
+  std::size_t pitch;            // of the strips
+  std::size_t buffer_rows;      // of each column
+  std::size_t mark_words;       // in a row
+  std::size_t edge_records = 0; // that are copied at the end of a buffer, if strips have a unit
 };
+
+std::size_t in_units(const Plan &plan, std::size_t records) {
+  return plan.unit == 1 ? records : (records + plan.unit - 1) / plan.unit * plan.unit;
+}
+
+// The bytes that steps may read for so many records.
+std::uint64_t bytes_read(const Plan &plan, std::size_t records) {
+  return plan.overhang +
+         (plan.frame_bytes != 0
+              ? std::uint64_t{(records + plan.unit - 1) / plan.unit} * plan.frame_bytes
+              : padded(records) * plan.record_bits / 8);
+}
+
+std::size_t mark_words_for(const Plan &plan) {
+  constexpr std::size_t in_line = cache_line / sizeof(std::uint64_t);
+  return std::max(usual_mark_words / std::bit_ceil(unsigned{plan.mark_rows}),
+                  (plan.unit / (group * in_line) + 1) * in_line);
+}
+
+// As many as keep the steps from reading past those before.
+std::size_t edge_records_for(const Plan &plan) {
+  return plan.frame_bytes != 0 ? std::size_t{plan.overhang / plan.frame_bytes + 1} * plan.unit
+         : plan.unit != 1
+             ? in_units(plan,
+                        group + 8 * (plan.overhang + 1) / static_cast<unsigned>(plan.record_bits) +
+                            1)
+             : 0;
+}
 
 // Few of a large plan's strips are in use at a time, so only a huge one gets short strips.
 Sizes sizes_for(const Plan &plan) {
   const unsigned places = std::max(plan.strip_places, 1U);
-  const std::size_t least = places + plan.row_bytes <= 256 ? longest_strip / 2 : shortest_strip;
+  const std::size_t least = std::max(
+      places + plan.row_bytes <= 256 ? longest_strip / 2 : shortest_strip, padded(plan.unit));
   const std::size_t rows =
-      std::clamp(whole_groups(cached_strip_bytes / places), least, longest_strip);
-  return {rows + strip_margin, std::min(rows, least)};
+      std::max(std::min(whole_groups(cached_strip_bytes / places), longest_strip), least);
+  return {rows + strip_margin, least, mark_words_for(plan), edge_records_for(plan)};
 }
 
+// The parts of scratch memory, in their order. The columns' buffers come next, and last the edge's.
+std::size_t mark_bytes(const Plan &plan, const Sizes &sizes) {
+  return plan.mark_rows * sizes.mark_words * sizeof(std::uint64_t) + cache_line;
+}
 std::size_t strip_bytes(const Plan &plan, const Sizes &sizes) {
   return plan.strip_places * sizes.pitch + (plan.sifted != Place::none ? page : 0);
 }
-
-// The most of `count` records, in whole groups, that `fit`; if there are none, up to `otherwise`.
-std::size_t longest_that(auto fit, std::size_t count, std::size_t otherwise) {
-  if (fit(padded(count))) [[likely]] {
-    return count;
-  }
-  std::size_t whole = whole_groups(count);
-  while (whole != 0 && !fit(whole)) {
-    whole -= group;
-  }
-  return whole != 0 ? whole : std::min(count, otherwise);
+std::size_t bytes_before_edge(const Plan &plan, const Sizes &sizes) {
+  return mark_bytes(plan, sizes) + strip_bytes(plan, sizes) +
+         ColumnBuffers::bytes_for(plan, sizes.buffer_rows);
 }
 
 class Driver {
 public:
   Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
          const Sizes &sizes, Outcome &total)
-      : backend_(backend), plan_(plan), job_(job), scratch_(scratch), total_(total),
-        columns_(backend, plan, job, scratch + strip_bytes(plan, sizes), sizes.buffer_rows,
+      : backend_(backend), plan_(plan), job_(job), sizes_(sizes), scratch_(scratch),
+        strips_(scratch + mark_bytes(plan, sizes)), total_(total),
+        columns_(backend, plan, job, strips_ + strip_bytes(plan, sizes), sizes.buffer_rows,
                  job.first_row + total.rows),
         out_ahead_(columns_.streams_buffers() || job.pace.fills_buffer ? 0 : job.pace.ahead) {
-    context_.strips = scratch;
+    context_.strips = strips_;
     context_.pitch = sizes.pitch;
-    context_.marks = marks_;
-    context_.mark_words = mark_words / std::bit_ceil(unsigned{plan.mark_rows});
+    context_.marks = reinterpret_cast<std::uint64_t *>(scratch);
+    context_.mark_words = sizes.mark_words;
     context_.state = job.state;
     context_.headers = job.headers;
   }
@@ -88,12 +116,15 @@ public:
 
 private:
   [[nodiscard]] std::size_t strip_length() const {
-    std::size_t longest = plan_.mark_rows != 0 ? group * context_.mark_words : SIZE_MAX;
     if (job_.count <= group) {
-      return longest;
+      return group;
     }
+    std::size_t longest = plan_.mark_rows != 0 ? group * sizes_.mark_words : SIZE_MAX;
     if (plan_.strip_places != 0) {
-      longest = std::min(longest, context_.pitch - strip_margin);
+      longest = std::min(longest, sizes_.pitch - strip_margin);
+    }
+    if (columns_.streams_buffers() || plan_.scan_bytes != 0) {
+      longest = std::min(longest, sizes_.buffer_rows);
     }
     // Of a long record, only a cache line is touched.
     const auto touched_bits =
@@ -104,7 +135,27 @@ private:
                                                                       : cached_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
     }
-    return longest;
+    return whole_units(longest);
+  }
+
+  // At least one.
+  [[nodiscard]] std::size_t whole_units(std::size_t records) const {
+    const std::size_t unit = plan_.unit;
+    return unit == 1 ? records : std::max(records / unit * unit, unit);
+  }
+
+  // The most of `count` records, in whole groups or units, that `fit`; if there are none, up to
+  // `otherwise`.
+  std::size_t longest_that(auto fit, std::size_t count, std::size_t otherwise) const {
+    if (fit(count)) [[likely]] {
+      return count;
+    }
+    const std::size_t step = in_units(plan_, group);
+    std::size_t whole = plan_.unit == 1 ? whole_groups(count) : count / step * step;
+    while (whole != 0 && !fit(whole)) {
+      whole -= step;
+    }
+    return whole != 0 ? whole : std::min(count, whole_units(otherwise));
   }
 
   [[nodiscard]] std::size_t aligning_strip(std::size_t longest) const {
@@ -116,28 +167,43 @@ private:
 
   // Runs as many of `count` records as can go the same way, and returns that number.
   std::size_t run_strip(std::size_t first, std::size_t count) {
-    const std::uint64_t start = job_.first_bit + first * plan_.record_bits;
-    Byte *const records = job_.records + start / 8;
+    const std::uint64_t start = plan_.frame_bytes != 0
+                                    ? std::uint64_t{first / plan_.unit} * plan_.frame_bytes * 8
+                                    : job_.first_bit + first * plan_.record_bits;
+    Byte *records = job_.records + start / 8;
     const auto left = static_cast<std::size_t>(job_.bytes - start / 8);
-    const auto readable = [&](std::size_t n) {
-      return n * plan_.record_bits / 8 + plan_.overhang <= left;
-    };
-    const auto writable = [&](std::size_t n) { return columns_.have_room(n); };
-    count = columns_.streams_buffers() ? std::min(count, columns_.buffer_rows())
-                                       : longest_that(writable, count, columns_.buffer_rows());
-    count = longest_that(readable, count, group);
+    const auto readable = [&](std::size_t n) { return bytes_read(plan_, n) <= left; };
+    const auto reach = [&](std::size_t n) { return padded(std::max<std::size_t>(n, plan_.unit)); };
+    const auto writable = [&](std::size_t n) { return columns_.have_room(reach(n)); };
+    if (!columns_.streams_buffers()) {
+      count = longest_that(writable, count, sizes_.buffer_rows);
+    }
+    bool is_readable = readable(count);
+    if (!is_readable && sizes_.edge_records == 0) [[unlikely]] {
+      count = longest_that(readable, count, group);
+      is_readable = readable(count);
+    } else if (!is_readable && count > sizes_.edge_records) {
+      count -= sizes_.edge_records;
+      is_readable = true;
+    } else if (!is_readable) {
+      Byte *const copies = scratch_ + bytes_before_edge(plan_, sizes_);
+      records = static_cast<Byte *>(std::memcpy(copies, records, left));
+      is_readable = true;
+    }
 
-    context_.columns = columns_.begin_strip(count);
+    context_.columns = columns_.begin_strip(count, reach(count));
     context_.first_record = job_.first_record + first;
+    context_.per_header = plan_.frame_bytes != 0 ? std::min<std::size_t>(plan_.unit, count) : count;
     if (job_.headers.words != nullptr) {
-      context_.headers.words = job_.headers.words + first;
+      context_.headers.words = job_.headers.words + (plan_.unit == 1 ? first : first / plan_.unit);
+      context_.per_header = plan_.unit;
     }
     context_.first_bit = start % 8;
     context_.rows = count;
     if (plan_.sifted != Place::none) {
       place_strips(records);
     }
-    if (readable(padded(count))) [[likely]] {
+    if (is_readable) [[likely]] {
       for (const Step &step : plan_.steps) {
         run_step(step, records, count);
       }
@@ -156,10 +222,19 @@ private:
   // its strip begins half a page from the records, which leaves room to drift either way.
   void place_strips(const Byte *records) {
     const Byte *const sifted =
-        scratch_ + distance(Place::first_strip, plan_.sifted) * context_.pitch;
+        strips_ + distance(Place::first_strip, plan_.sifted) * context_.pitch;
     const std::uintptr_t gap =
         reinterpret_cast<std::uintptr_t>(records) - reinterpret_cast<std::uintptr_t>(sifted);
-    context_.strips = scratch_ + (gap + page / 2) % page / cache_line * cache_line;
+    context_.strips = strips_ + (gap + page / 2) % page / cache_line * cache_line;
+  }
+
+  [[nodiscard]] std::size_t count_of(Each each, std::size_t records) const {
+    return each == Each::record   ? records
+           : each == Each::row    ? context_.rows
+           : each == Each::source ? context_.sources
+           : each == Each::octet  ? (records + 7) / 8
+           : each == Each::header ? records / context_.per_header
+                                  : context_.rows / plan_.channels;
   }
 
   void run_step(const Step &step, Byte *records, std::size_t count) {
@@ -167,10 +242,7 @@ private:
     const Place out = step.out[0].place;
     context_.streams =
         step.begins_column && columns_.begin_column(distance(Place::first_column, out));
-    const std::size_t items = step.each == Each::row      ? context_.rows
-                              : step.each == Each::record ? count
-                              : step.each == Each::source ? context_.sources
-                                                          : (count + 7) / 8;
+    const std::size_t items = count_of(step.each, count);
     if (items != 0) {
       context_.records = records;
       context_.in_ahead = in < Place::first_strip ? job_.pace.ahead : 0;
@@ -183,12 +255,13 @@ private:
   const RecordKernels &backend_;
   const Plan &plan_;
   const Job &job_;
+  const Sizes &sizes_;
   Byte *scratch_;
+  Byte *strips_;
   Outcome &total_;
   Context context_;
   ColumnBuffers columns_;
   std::size_t out_ahead_; // for steps that write to the caller's memory
-  alignas(cache_line) std::uint64_t marks_[mark_words];
 };
 
 [[gnu::noinline, gnu::flatten]] void drive(const RecordKernels &backend, const Plan &plan,
@@ -203,7 +276,8 @@ private:
 
 std::size_t scratch_bytes(const Plan &plan) {
   const Sizes sizes = sizes_for(plan);
-  return strip_bytes(plan, sizes) + ColumnBuffers::bytes_for(plan, sizes.buffer_rows) + slack;
+  const std::uint64_t edge = sizes.edge_records != 0 ? bytes_read(plan, sizes.edge_records) : 0;
+  return bytes_before_edge(plan, sizes) + static_cast<std::size_t>(edge) + slack;
 }
 
 void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
@@ -214,14 +288,16 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, By
 [[gnu::noinline]] void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
                                 Outcome &total) {
   constexpr std::size_t bytes = 8448; // what the 24 KiB of a call leave, also on s390x
-  Byte scratch[bytes + slack];
+  Byte scratch[usual_mark_words * sizeof(std::uint64_t) + cache_line + bytes + slack];
   const std::size_t buffer_rows =
       job.pace.streaming == Streaming::buffered
           ? whole_groups(bytes / 2 / (plan.strip_places + plan.row_bytes))
           : group;
   const std::size_t for_strips = bytes - ColumnBuffers::bytes_for(plan, buffer_rows);
   drive(backend, plan, job, scratch,
-        {whole_groups(for_strips / std::max(plan.strip_places, 1U)), buffer_rows}, total);
+        {whole_groups(for_strips / std::max(plan.strip_places, 1U)), buffer_rows,
+         mark_words_for(plan)},
+        total);
 }
 
 } // namespace simdgray::run

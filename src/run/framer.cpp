@@ -5,6 +5,7 @@ namespace {
 
 struct Nowhere {
   static void take(const Records & /*series*/) {}
+  static void take(const Frames & /*frames*/) {}
   static std::size_t count_in_sync(const Records &series) { return series.count; }
 };
 
@@ -41,8 +42,31 @@ std::size_t Framer::long_capacity(std::size_t size) const {
     const std::uint64_t in_frame = offset_ - frame_offset_;
     rest = before(in_frame + size % period) - before(in_frame);
   }
-  const bool too_many = rest > SIZE_MAX || size / period > (SIZE_MAX - rest) / each;
-  return too_many ? SIZE_MAX : static_cast<std::size_t>(size / period * each + rest);
+  const std::uint64_t most = SIZE_MAX / framing_->channels;
+  const bool too_many = rest > most || size / period > (most - rest) / each;
+  return too_many ? SIZE_MAX
+                  : static_cast<std::size_t>(size / period * each + rest) * framing_->channels;
+}
+
+// Of the first whole frames. It stops while they are still in the cache.
+std::size_t Framer::frames_in_sync(const Byte *bytes, std::size_t size) {
+  constexpr std::size_t cached_bytes = 256 << 10;
+  const auto frame_bytes = static_cast<std::size_t>(frame().size);
+  const std::size_t last = std::min(size - frame_bytes, cached_bytes); // where one may begin
+  std::size_t count = 0;
+  const auto count_on = [&](const auto &header) {
+    for (std::size_t at = 0; at <= last; at += frame_bytes, ++count) {
+      const Byte *head = bytes + at;
+      if (at + framing_->head_bytes + head_slack > size) [[unlikely]] {
+        head = static_cast<Byte *>(std::memcpy(hold_.data(), head, framing_->head_bytes));
+      }
+      if (header.payload_bytes(head) == no_frame) {
+        break;
+      }
+    }
+  };
+  framing_->usual ? count_on(UsualHeader(*framing_->usual)) : count_on(*framing_);
+  return count;
 }
 
 // Each thread calls it once or twice, so it is built to be small.

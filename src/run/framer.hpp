@@ -1,5 +1,6 @@
 // Finds the records in a stream that is cut anywhere. It follows frames, skips what is out of sync,
-// and holds an unfinished head or record until the rest comes, and never more than that.
+// and holds an unfinished head or record until the rest comes, and never more than that. With
+// channels, its record is a scan.
 #pragma once
 
 #include "framing.hpp"
@@ -17,14 +18,36 @@ struct Records {
   const Byte *head; // of their frame, with its slack
 };
 
+// Fixed frames that are whole and in sync.
+struct Frames {
+  const Byte *first;
+  std::size_t readable;
+  std::size_t count;
+};
+
 // Frames with no more payload than this, and records of whole bytes, are put into a sink's buffer.
 constexpr std::size_t longest_short_payload = 256;
 
-// A Sink has take(Records), and count_in_sync(Records), which tells how many of the first ones are.
-// It also lends out payloads(), which has put_frame(head, payload bytes), and takes that back.
+// A Sink has take(Records), take(Frames), and count_in_sync(Records), which tells how many of the
+// first ones are. It also lends out payloads(), which has put_frame(head, payload bytes), and takes
+// that back.
 class Framer {
 public:
-  explicit Framer(const Framing &framing) : framing_(&framing) { reset(); }
+  // The memory in which it holds what is unfinished.
+  static std::size_t held_bytes(const Framing &framing) {
+    return 2 * longest_record + framing.format.record_bytes() + head_slack;
+  }
+  Framer(const Framing &framing, std::span<Byte> hold) : framing_(&framing), hold_(hold) {
+    reset();
+  }
+
+  // Goes on from where the other is.
+  void follow(const Framer &other) {
+    const std::span<Byte> own = hold_;
+    *this = other;
+    hold_ = own;
+    std::memcpy(&hold_[held_from_], &other.hold_[held_from_], held_);
+  }
 
   void reset() {
     offset_ = skipped_ = in_sync_ = 0;
@@ -62,18 +85,19 @@ public:
     return !framing_->has_sync && frame().kind <= Frame::Kind::fixed;
   }
 
-  // The most records that so many bytes complete, or SIZE_MAX if they are more.
+  // The most rows that so many bytes complete, or SIZE_MAX if they are more.
   [[nodiscard]] std::size_t capacity(std::size_t size) const {
     if (frame().kind != Frame::Kind::fixed && size < std::size_t{1} << 28) [[likely]] {
-      return static_cast<std::size_t>(framing_->records_in(pending() + 8 * std::uint64_t{size}));
+      return static_cast<std::size_t>(framing_->records_in(pending() + 8 * std::uint64_t{size})) *
+             framing_->channels;
     }
     return long_capacity(size);
   }
 
-  // Takes these bytes if they are just `count` records of a plain stream.
+  // Takes these bytes if they are just `count` rows of a plain stream.
   bool takes_whole(std::size_t size, std::size_t count, auto convert) {
-    const bool taken =
-        framing_->is_plain() && held_ == 0 && count * record_bits() == 8 * size && convert();
+    const bool taken = framing_->is_plain() && held_ == 0 &&
+                       count * record_bits() == 8 * size * framing_->channels && convert();
     offset_ += taken ? size : 0;
     return taken;
   }
@@ -153,12 +177,34 @@ private:
   }
 
   std::size_t seek(const Byte *bytes, std::size_t size, auto &sink) {
+    if (frame().kind == Frame::Kind::fixed && held_ == 0 && size >= frame().size) {
+      return seek_fixed_frames(bytes, size, sink);
+    }
     if (held_ != 0 || size < framing_->head_bytes + head_slack) {
       return seek_in_held(bytes, size, sink);
     }
     return frame().kind == Frame::Kind::none ? seek_records(bytes, size, sink)
                                              : seek_frames(bytes, size, sink);
   }
+
+  // Frames of a fixed size need no finding, unless sync fails.
+  std::size_t seek_fixed_frames(const Byte *bytes, std::size_t size, auto &sink) {
+    const auto frame_bytes = static_cast<std::size_t>(frame().size);
+    std::size_t at = 0;
+    while (size - at >= frame_bytes) {
+      const std::size_t count =
+          framing_->has_sync ? frames_in_sync(bytes + at, size - at) : (size - at) / frame_bytes;
+      if (count == 0) {
+        skip(offset_ + at++);
+      } else {
+        sink.take(Frames{bytes + at, size - at, count});
+        at += count * frame_bytes;
+      }
+    }
+    frame_offset_ = offset_ + at;
+    return at;
+  }
+  std::size_t frames_in_sync(const Byte *bytes, std::size_t size);
 
   // Takes whole frames as they come, and begins the first that is not whole.
   std::size_t seek_frames(const Byte *bytes, std::size_t size, auto &sink) {
@@ -253,7 +299,7 @@ private:
     if (held_ != framing_->head_bytes) {
       return used;
     }
-    const Byte *const head = hold_ + held_from_;
+    const Byte *const head = hold_.data() + held_from_;
     const std::uint64_t offset = offset_ + used - held_;
     const std::uint64_t payload = framing_->payload_bytes(head);
     if (payload == no_frame) {
@@ -262,7 +308,7 @@ private:
       return used;
     }
     if (frame().kind == Frame::Kind::none) {
-      sink.take(Records{head, sizeof hold_ - held_from_, 0, 1, nullptr});
+      sink.take(Records{head, hold_.size() - held_from_, 0, 1, nullptr});
       held_ = held_from_ = 0;
     } else {
       begin_frame(head, offset, payload);
@@ -282,7 +328,7 @@ private:
       if (used_bits > 8 * size) {
         return size;
       }
-      sink.take(Records{hold_, sizeof hold_, held_first_bit_, 1, head_});
+      sink.take(Records{hold_.data(), hold_.size(), held_first_bit_, 1, head_});
       --records_left_;
     }
     const auto count = static_cast<std::size_t>(
@@ -300,7 +346,7 @@ private:
   }
 
   void hold(const Byte *bytes, std::size_t size) {
-    std::memcpy(hold_ + held_from_ + held_, bytes, size);
+    std::memcpy(hold_.data() + held_from_ + held_, bytes, size);
     held_ += size;
   }
 
@@ -308,12 +354,13 @@ private:
   void drop_first_held() {
     --held_;
     if (++held_from_ == longest_record) {
-      std::memmove(hold_, hold_ + held_from_, held_);
+      std::memmove(hold_.data(), hold_.data() + held_from_, held_);
       held_from_ = 0;
     }
   }
 
   const Framing *framing_;
+  std::span<Byte> hold_;
   std::uint64_t offset_;       // in the stream, of the bytes that are being fed
   std::uint64_t frame_offset_; // of the frame's header
   std::uint64_t skipped_;
@@ -326,7 +373,6 @@ private:
   std::size_t held_;
   std::size_t held_from_;
   unsigned held_first_bit_;
-  Byte hold_[2 * longest_record + head_slack] = {};
   Byte head_[longest_record + head_slack] = {};
 };
 

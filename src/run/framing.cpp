@@ -3,8 +3,10 @@
 namespace simdgray::run {
 
 Framing::Framing(const Schema &schema)
-    : format(schema), by_record(format.record_bits), frame(schema.frame),
-      reads_header(schema.reads_header), has_sync(schema.count(Statement::Kind::sync) != 0),
+    : channels(schema.records_in_scan()),
+      format{schema.record_bits * channels, schema.big_endian, schema.reversed_bits},
+      by_record(format.record_bits), frame(schema.frame), reads_header(schema.reads_header),
+      has_sync(schema.count(Statement::Kind::sync) != 0),
       head_bytes(frame.kind == Frame::Kind::none && has_sync ? format.record_bits / 8
                                                              : frame.head_bytes()),
       pieces_((schema.count(Statement::Kind::sync) + 1) * std::size(frame.length.bits)),
@@ -12,6 +14,7 @@ Framing::Framing(const Schema &schema)
       unstated_payload_(frame.kind == Frame::Kind::fixed
                             ? frame.size - frame.header_bytes - frame.trailer_bytes
                             : endless) {
+  frame.count /= channels;
   if (!*this) {
     return;
   }

@@ -17,22 +17,23 @@ constexpr std::size_t head_slack = 32;
 // A short frame, or a short call, takes less time than a division does.
 class Divisor {
 public:
-  // Up to 2^15.
+  // Up to 2^23.
   explicit Divisor(unsigned divisor)
-      : divisor_(divisor), reciprocal_((std::uint64_t{1} << shift) / divisor + 1) {}
+      : divisor_(divisor), reciprocal_((std::uint64_t{1} << shift) / divisor + 1),
+        small_(std::min<std::uint64_t>(1U << 22, reciprocal_ - 1)) {}
 
   [[nodiscard]] std::uint64_t divide(std::uint64_t x) const {
-    return x < small ? divide_small(x) : x / divisor_;
+    return x < small_ ? divide_small(x) : x / divisor_;
   }
   [[nodiscard]] std::uint64_t divide_small(std::uint64_t x) const {
     return x * reciprocal_ >> shift;
   }
 
 private:
-  static constexpr std::uint64_t small = 1U << 22; // below which the product is exact
   static constexpr unsigned shift = 40;
   unsigned divisor_;
   std::uint64_t reciprocal_;
+  std::uint64_t small_; // below which the product is exact
 };
 
 // In place of a payload's size, where no frame begins.
@@ -71,6 +72,8 @@ public:
   // False if there was no memory.
   explicit operator bool() const { return pieces_ && tests_; }
 
+  // A scan is whole or absent, so where there are channels it takes the place of a record here.
+  unsigned channels;
   Format format;
   Divisor by_record; // of bits
   Frame frame;

@@ -8,7 +8,9 @@ using dispatch::thresholds;
 
 // Of a long record, only a cache line is touched.
 std::size_t touched_bytes(const Plan &plan) {
-  return static_cast<std::size_t>(std::min<std::uint64_t>((plan.record_bits + 7) / 8, 64));
+  const std::uint64_t bytes =
+      plan.frame_bytes != 0 ? (plan.frame_bytes - 1) / plan.unit + 1 : (plan.record_bits + 7) / 8;
+  return static_cast<std::size_t>(std::min<std::uint64_t>(bytes, cache_line));
 }
 
 // Streaming spares memory a read of each line, but stalls the steps, while plain stores hide behind
@@ -30,7 +32,9 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
     const auto start = reinterpret_cast<std::uintptr_t>(job.columns[i]);
     are_aligned &= (start + job.first_row * plan.value_bytes[i]) % streamed_part == 0;
   }
-  return !plan.revisits_columns && (are_aligned || plan.column_count == 1) ? direct : buffered;
+  return plan.streams_in_steps && plan.unit == 1 && (are_aligned || plan.column_count == 1)
+             ? direct
+             : buffered;
 }
 
 // What the aligning strip writes past its end is written again, which would not do in place.
@@ -38,7 +42,7 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
 bool aligns(const Plan &plan, const Job &job) {
   using enum Streaming;
   return job.count >= thresholds.fewest_to_align && !job.in_place && !plan.encodes &&
-         plan.keeping_steps == 0 && plan.column_count != 0 &&
+         plan.keeping_steps == 0 && plan.column_count != 0 && plan.unit == 1 &&
          (job.pace.streaming == none || (job.pace.streaming == direct && plan.column_count == 1));
 }
 

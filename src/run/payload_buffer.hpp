@@ -8,6 +8,7 @@ namespace simdgray::run {
 constexpr std::size_t collected_bytes = 8192;
 constexpr std::size_t collected_header_words = 8192;
 constexpr std::size_t collecting_slack = 1024; // so that the steps need no copy of the last group
+static_assert(plan::longest_whole_frame <= collected_bytes);
 
 // It holds copies of all that it reads, so that a loop need not load them again after each store.
 class PayloadBuffer {

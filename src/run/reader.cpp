@@ -7,7 +7,7 @@ namespace simdgray::run {
 
 Workspace::Workspace(const Reader &reader)
     : strips(std::max(scratch_bytes(reader.rows.plan), scratch_bytes(reader.sync.plan))),
-      records(collected_bytes + collecting_slack) {
+      held(Framer::held_bytes(reader.framing)), records(collected_bytes + collecting_slack) {
   const std::size_t words = reader.rows.header_words.size();
   most_collected = 8 * collected_bytes / reader.framing.format.record_bits;
   if (words != 0) {
@@ -21,10 +21,9 @@ Workspace::Workspace(const Reader &reader)
 Reader::Reader(const Schema &schema)
     : framing(schema), rows(plan::plan_rows(schema)), sync(plan::plan_sync(schema)),
       columns(schema, [](const Statement &each) { return each.is_delivered(); }),
-      written(schema.written), framer(framing),
-      trackers(
-          static_cast<std::size_t>(std::ranges::count_if(schema.statements, &Statement::unwrap))),
-      memory(rows.memory_bytes), workspace(*this) {
+      written(schema.written), trackers(static_cast<std::size_t>(
+                                   std::ranges::count_if(schema.statements, &Statement::unwrap))),
+      memory(rows.memory_bytes), workspace(*this), framer(framing, workspace.held) {
   simdgray_tracker *tracker = trackers.data();
   for (const Statement &each : schema.statements) {
     if (trackers && each.unwrap) {

@@ -13,9 +13,10 @@ struct Reader;
 // What one thread works in.
 struct Workspace {
   explicit Workspace(const Reader &reader);
-  explicit operator bool() const { return strips && records && header_words; }
+  explicit operator bool() const { return strips && held && records && header_words; }
 
   Array<Byte> strips;
+  Array<Byte> held; // by its framer
   // Short series of records are collected here, with each header word of each record beside them.
   Array<Byte> records;
   Array<std::uint32_t> header_words;
@@ -43,11 +44,11 @@ struct Reader {
   Columns columns;
   Format written;
 
-  Framer framer;
   std::uint64_t records_read = 0;
   Array<simdgray_tracker> trackers;
-  Array<Byte> memory; // of the references
+  Array<Byte> memory; // of the references, and of each channel that is unwrapped
   Workspace workspace;
+  Framer framer;
 };
 
 } // namespace simdgray::run

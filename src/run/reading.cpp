@@ -22,7 +22,7 @@ public:
   SharedRead(const RecordKernels &backend, Reader &reader, const Job &job, std::size_t threads)
       : backend_(backend), reader_(reader), job_(job), parts_(threads) {
     for (Part &part : parts_) {
-      new (&part) Part{Workspace(reader), reader.framer, {}, 0, {}};
+      new (&part) Part(reader);
     }
   }
   ~SharedRead() { std::ranges::destroy(parts_); }
@@ -40,17 +40,18 @@ public:
     for (const Part &part : parts_) {
       add(total, part.outcome);
     }
-    reader_.framer = parts_[parts_.size() - 1].framer;
+    reader_.framer.follow(parts_[parts_.size() - 1].framer);
     reader_.records_read += job_.count;
     return true;
   }
 
 private:
   struct Part {
+    explicit Part(const Reader &reader) : space(reader), framer(reader.framing, space.held) {}
     Workspace space;
     Framer framer;
     std::atomic<std::size_t> rows;
-    std::size_t first_row;
+    std::size_t first_row = 0;
     Outcome outcome;
   };
 
@@ -63,7 +64,7 @@ private:
 
   Outcome read_range(Part &own, const Plan &plan, Job job, std::size_t start,
                      std::size_t end) const {
-    own.framer = reader_.framer;
+    own.framer.follow(reader_.framer);
     own.framer.pass_over(job_.records, start);
     job.records += start;
     job.bytes = end - start;

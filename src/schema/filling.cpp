@@ -87,13 +87,15 @@ private:
       line = schema_.frame.line;
       fail("frames cannot be written; write the records, and add the headers yourself");
     }
+    if (schema_.channels != 0) {
+      line = schema_.channels_line;
+      fail("channels cannot be written; leave the statement out, and give the records in turn");
+    }
     for (const Statement &each : schema_.statements) {
       line = each.line;
-      if (each.has_source() || each.near_to != nullptr || each.zero != nullptr || each.hidden) {
-        fail("a column with %s cannot be written", each.has_source()         ? "from"
-                                                   : each.near_to != nullptr ? "near"
-                                                   : each.zero != nullptr    ? "zero NAME"
-                                                                             : "hidden");
+      if (const char *const option =
+              each.hidden && !each.reference() ? "hidden" : each.reference()) {
+        fail("a column with %s cannot be written", option);
       }
       for (const unsigned bit : each.is_column() && !failed() ? each.field.view() : Bits()) {
         if (std::exchange(filling_.bits[bit], Bit::of_column) == Bit::of_column) {

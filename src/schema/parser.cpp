@@ -13,6 +13,8 @@ using Wide = unsigned long long; // as printf knows it
 constexpr std::uint64_t longest_record_bits = std::uint64_t{8} * longest_record;
 constexpr std::uint64_t longest_frame = std::uint64_t{1} << 60;
 constexpr std::size_t most_columns = 256;
+constexpr std::uint64_t most_channels = 65536;
+constexpr std::uint64_t longest_scan_bits = 8 << 20;
 constexpr unsigned most_key_bits = 12;
 // In the order of simdgray_type.
 constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"};
@@ -40,6 +42,7 @@ public:
     static_cast<Format &>(schema_) = {};
     schema_.frame = {};
     schema_.statements = {};
+    schema_.channels = 0;
     if (text.size() > longest_schema) {
       line += static_cast<unsigned>(std::ranges::count(text, '\n'));
       fail("the schema is longer than the limit of 64 KiB");
@@ -61,6 +64,7 @@ public:
       check_bits(each, input);
     }
     check_frame();
+    check_channels();
     line = 1;
     if (delivered_ == 0) {
       fail(hidden_ == 0 ? "the schema has no column; add a gray, plain or index statement"
@@ -82,10 +86,14 @@ private:
       frame();
       return;
     }
+    if (keyword("channels")) {
+      channels();
+      return;
+    }
     constexpr const char *names[] = {"keep", "check", "sync", "parity", "gray", "plain", "index"};
     const auto *const name = std::ranges::find_if(names, [&](auto each) { return keyword(each); });
     if (name == std::end(names)) {
-      expected("record, frame, sync, keep, check, parity, gray, plain or index");
+      expected("record, frame, channels, sync, keep, check, parity, gray, plain or index");
       return;
     }
     Statement made{};
@@ -161,9 +169,19 @@ private:
     }
   }
 
+  void channels() {
+    once(has_channels_, "channels");
+    const std::uint64_t count = number("the number of channels");
+    if (count == 0 || count > most_channels) {
+      fail("there must be from 1 to 65536 channels");
+    }
+    schema_.channels = static_cast<unsigned>(count);
+    schema_.channels_line = line;
+  }
+
   void length(Frame &frame) {
     bits(frame.length);
-    if (!std::ranges::all_of(frame.length.view(), is_of_header)) {
+    if (!are_of_header(frame.length.view())) {
       fail("length takes only bits of the header, such as h15:0");
     }
     frame.times = 1;
@@ -471,12 +489,38 @@ private:
         frame.size - frame.header_bytes - (frame.count * schema_.record_bits + 7) / 8;
   }
 
+  void check_channels() {
+    if (!has_channels_ || failed()) {
+      return;
+    }
+    line = schema_.channels_line;
+    if (std::uint64_t{schema_.channels} * schema_.record_bits > longest_scan_bits) {
+      fail("a scan of %u records of %u bits is longer than the limit of 1 MiB", schema_.channels,
+           schema_.record_bits);
+    } else if (schema_.frame.count % schema_.channels != 0) {
+      fail("a frame's count of %llu is no multiple of the %u channels", Wide{schema_.frame.count},
+           schema_.channels);
+    }
+    for (Statement &each : schema_.statements) {
+      line = each.line;
+      each.per_scan =
+          are_of_header(each.is_test() ? each.condition.list.view() : each.field.view());
+      if (!each.per_scan && (each.kind == Kind::keep || each.kind == Kind::sync)) {
+        fail("with channels, %s takes only bits of the header, as a scan is whole or absent",
+             each.kind == Kind::keep ? "keep" : "sync");
+      } else if (const char *const option = each.reference()) {
+        fail("%s cannot be combined with channels", option);
+      }
+    }
+  }
+
   Schema &schema_;
   const KnownHeader *known_;
   std::size_t delivered_ = 0;
   std::size_t hidden_ = 0;
   bool has_record_ = false;
   bool has_frame_ = false;
+  bool has_channels_ = false;
 };
 
 // No frame has to be found, and a record that is out of sync is faulty.
@@ -485,6 +529,7 @@ void take_as_numbers(Schema &schema) {
     if (each.kind == Kind::sync) {
       const Condition always{{{0}, 1}, Comparison::at_least, 0};
       each.kind = Kind::check;
+      each.per_scan = false;
       each.condition = schema.frame.kind == Frame::Kind::none ? each.condition : always;
     }
   }

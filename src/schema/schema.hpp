@@ -26,6 +26,8 @@ using Bits = std::span<const std::uint16_t>;
 
 constexpr bool is_of_header(unsigned bit) { return bit >= first_header_bit; }
 
+constexpr bool are_of_header(Bits bits) { return std::ranges::all_of(bits, is_of_header); }
+
 // How many of the first bits lie side by side and in order, up to `longest`.
 constexpr unsigned run_width(Bits bits, unsigned longest) {
   unsigned width = 1;
@@ -63,6 +65,7 @@ struct Statement {
   Condition condition; // to keep, check or sync by; of a column, its `from`
   BitList field;       // of a column, or for parity
   bool odd;            // for parity
+  bool per_scan;       // there are channels, and it takes no bit of a record
 
   // The rest is for columns.
   std::string_view name;
@@ -83,6 +86,13 @@ struct Statement {
     return kind == Kind::parity ? field.view() : condition.list.view();
   }
   [[nodiscard]] bool has_source() const { return is_column() && condition.list.count != 0; }
+  // The option by which it refers to other records or columns; null if there is none.
+  [[nodiscard]] const char *reference() const {
+    return has_source()         ? "from"
+           : near_to != nullptr ? "near"
+           : zero != nullptr    ? "zero NAME"
+                                : nullptr;
+  }
 };
 
 struct Frame {
@@ -120,7 +130,10 @@ struct Schema : Format {
   Array<Statement> storage;
   std::span<Statement> statements;
   bool reads_header; // some list has a bit of it
+  unsigned channels; // 0 without the statement
+  unsigned channels_line;
 
+  [[nodiscard]] unsigned records_in_scan() const { return std::max(channels, 1U); }
   [[nodiscard]] std::size_t count(Statement::Kind kind) const {
     return static_cast<std::size_t>(std::ranges::count(statements, kind, &Statement::kind));
   }

@@ -17,6 +17,7 @@ Names names_of(Access /*any*/) { return {"", "shuffled", "strided"}; }
 Names names_of(Stride /*any*/) { return {"of 2", "of 4", "of 8", "of 16", "of 32", "of more"}; }
 Names names_of(Narrowing /*any*/) { return {"", "narrowed"}; }
 Names names_of(Length /*any*/) { return {"", "long"}; }
+Names names_of(Packing /*any*/) { return {"", "packed"}; }
 Names names_of(Shift /*any*/) { return {"unshifted", ""}; }
 Names names_of(Move /*any*/) { return {"", "down"}; }
 Names names_of(Into /*any*/) { return {"", "into slices"}; }
@@ -83,6 +84,12 @@ Said say(const Mirror & /*stage*/) { return {"mirror"}; }
 Said say(const Unpack &stage) {
   return {"unpack", "from bit " + std::to_string(stage.field.start)};
 }
+Said say(const Unframe &stage) {
+  return {"unframe",
+          std::to_string(stage.count) + " from bit " + std::to_string(stage.field.start)};
+}
+Said say(const Repeat & /*stage*/) { return {"repeat"}; }
+Said say(const SpreadMarks & /*stage*/) { return {"spread marks"}; }
 Said say(const Sift &stage) { return {"sift", text_of(stage.tests[0])}; }
 Said say(const SiftSlices &stage) { return {"sift slices", text_of(stage.tests[0])}; }
 Said say(const CountRows & /*stage*/) { return {"count rows"}; }
@@ -106,6 +113,7 @@ Said say(const Extract &stage) { return {"extract", bits(stage.mask << stage.shi
 Said say(const Widen & /*stage*/) { return {"widen"}; }
 Said say(const Wrap &stage) { return {"wrap", "by " + std::to_string(stage.rotation)}; }
 Said say(const Unwrap & /*stage*/) { return {"unwrap"}; }
+Said say(const UnwrapChannels & /*stage*/) { return {"unwrap channels"}; }
 Said say(const FindSources & /*stage*/) { return {"find sources"}; }
 Said say(const TakeSources & /*stage*/) { return {"take sources"}; }
 Said say(const Recall &stage) { return {"recall", std::to_string(stage.keys) + " keys"}; }
@@ -167,7 +175,8 @@ std::string describe(const Step &step, StageList<Stages...> list) {
 }
 
 std::string describe(const Plan &plan) {
-  constexpr const char *items[] = {"records  ", "rows     ", "sources  ", "octets   "};
+  constexpr const char *items[] = {"records  ", "rows     ", "sources  ",
+                                   "octets   ", "headers  ", "scans    "};
   std::string text;
   for (const Step &step : plan.steps) {
     text += std::string("  ") + items[static_cast<unsigned>(step.each)] +

@@ -25,22 +25,23 @@ void read_frame(simdgray::reader &reader, const Bytes &stream, std::size_t piece
   for (std::size_t at = 0; at < stream.size(); at += piece) {
     const Bytes bytes(&stream[at], &stream[at] + std::min(piece, stream.size() - at));
     const std::size_t capacity = reader.capacity(bytes.size());
-    const auto size_of = [&](std::size_t i) {
-      return i < reader.columns() ? simdgray::size_of(reader.type(i)) : 1;
+    const auto bytes_of = [&](std::size_t i, std::size_t rows) {
+      return i < reader.columns() ? reader.values(i, rows) * simdgray::size_of(reader.type(i))
+                                  : rows;
     };
     std::vector<Bytes> parts;
     std::vector<void *> columns;
     parts.reserve(table.size());
     columns.reserve(table.size());
     for (std::size_t i = 0; i < table.size(); ++i) {
-      columns.push_back(parts.emplace_back(capacity * size_of(i)).data());
+      columns.push_back(parts.emplace_back(bytes_of(i, capacity)).data());
     }
     columns.pop_back();
     std::size_t rows = 0;
     simdgray::faults faults{0, 0, parts.back().data()};
     require(reader.read(bytes, columns, capacity, rows, &faults) >= 0 && rows <= capacity);
     for (std::size_t i = 0; i < table.size(); ++i) {
-      table[i].insert(table[i].end(), parts[i].data(), parts[i].data() + rows * size_of(i));
+      table[i].insert(table[i].end(), parts[i].data(), parts[i].data() + bytes_of(i, rows));
     }
   }
 }

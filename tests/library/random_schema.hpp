@@ -29,17 +29,23 @@ public:
     std::vector<std::string> others{"record " + std::to_string(bits) + " bits" +
                                     (big_endian ? " big-endian" : "") +
                                     (reversed ? " reversed-bits" : "")};
-    if (!for_writing_ && dice.one_in(2)) {
+    if (!for_writing_ && dice.one_in(4)) {
+      channels = 1 + dice.up_to(dice.of({3U, 9U, 20U, bits < 100 && dice.one_in(5) ? 3000U : 70U}));
+      others.push_back("channels " + std::to_string(channels));
+    }
+    if (!for_writing_ && !dice.one_in(channels != 0 ? 4 : 2)) {
       others.push_back("frame " + add_frame());
     }
-    const bool can_sync = stateful_ && (framed == Framed::no ? bits % 8 == 0 : header != 0);
+    const bool can_keep = channels == 0 || header != 0;
+    const bool can_sync =
+        stateful_ && can_keep && (framed == Framed::no ? bits % 8 == 0 : header != 0);
     for (int n = can_sync ? dice.of({0, 0, 1, 2}) : 0; n != 0; --n) {
       others.push_back("sync " + add_condition(syncs, random_list(framed == Framed::no ? 0 : 1)));
     }
     // A field on its own is planned in ways of its own.
     const bool is_bare = dice.one_in(4);
-    for (int n = is_bare ? 0 : dice.of({0, 0, 1, 1, 1, 2, 3}); n != 0; --n) {
-      others.push_back("keep " + add_condition(keeps, random_list()));
+    for (int n = is_bare || !can_keep ? 0 : dice.of({0, 0, 1, 1, 1, 2, 3}); n != 0; --n) {
+      others.push_back("keep " + add_condition(keeps, random_list(channels != 0 ? 1 : 5)));
     }
     for (int n = is_bare ? 0 : dice.of({0, 0, 0, 1, 2}); n != 0; --n) {
       others.push_back("check " + add_condition(checks, random_list()));
@@ -49,7 +55,7 @@ public:
       checks.push_back({random_list(), odd ? model::odd : model::even, 0});
       others.push_back((odd ? "parity odd " : "parity even ") + checks.back().list.text);
     }
-    if (purpose == Purpose::reading && dice.one_in(5)) {
+    if (purpose == Purpose::reading && channels == 0 && dice.one_in(5)) {
       text += add_whole_time();
     }
     for (int n = is_bare ? 1 : dice.one_in(30) ? 40 : dice.of({1, 1, 2, 4, 6, 9}); n != 0; --n) {
@@ -65,8 +71,9 @@ public:
     Bytes whole;
     const std::uint64_t damage_odds = dice_.of({5U, 100U, 100'000U});
     const std::size_t usual = dice_.of({2U, 40U, bits < 1000 ? 900U : 70U});
-    while (8 * whole.size() < records * bits) {
-      Bytes part = next_frame(random, framed == Framed::open ? records : dice_.up_to(usual));
+    while (8 * whole.size() < (records + 3 * channels) * bits || whole.size() < 4 * trailer) {
+      Bytes part = next_frame(random, framed == Framed::open ? records + 3 * channels
+                                                             : dice_.up_to(usual + 2 * channels));
       if (dice_.one_in(damage_odds)) {
         part.resize(dice_.up_to(part.size() + 9), static_cast<std::uint8_t>(dice_.any()));
       }
@@ -107,16 +114,19 @@ private:
   }
 
   std::string add_frame() {
-    framed = stateful_ ? dice_.of({Framed::fixed, Framed::stated, Framed::stated, Framed::open})
-                       : Framed::fixed;
+    framed =
+        stateful_
+            ? dice_.of({Framed::fixed, Framed::fixed, Framed::stated, Framed::stated, Framed::open})
+            : Framed::fixed;
     header = dice_.of({0U, dice_.up_to(8), dice_.up_to(40)}) + (framed == Framed::stated ? 1 : 0);
     std::string offset = "offset " + std::to_string(header);
     if (framed == Framed::open) {
       return offset;
     }
-    trailer = dice_.of({0U, dice_.up_to(9)});
+    trailer = framed == Framed::fixed && dice_.one_in(20) ? 8200 : dice_.of({0U, dice_.up_to(9)});
     if (framed == Framed::fixed) {
       count = 1 + dice_.up_to(dice_.of({3U, 40U, bits < 1000 ? 900U : 70U}));
+      count = (count / scan_records() + (count < scan_records() ? 1 : 0)) * scan_records();
       return std::to_string(header + (count * bits + 7) / 8 + trailer) + " " + offset + " count " +
              std::to_string(count);
     }
@@ -191,10 +201,11 @@ private:
     if (column.kind != "index") {
       column.options.bits = static_cast<std::uint32_t>(column.list.bits.size());
       statement += " " + column.list.text;
-      statement += stateful_ && !for_writing_ && dice_.one_in(5) ? random_source(column) : "";
-      statement += !columns.empty() && !for_writing_ && dice_.one_in(5) ? random_relation(column)
-                   : dice_.one_in(2)                                    ? random_options(column)
-                                                                        : "";
+      const bool may_refer = !for_writing_ && channels == 0;
+      statement += stateful_ && may_refer && dice_.one_in(5) ? random_source(column) : "";
+      statement += !columns.empty() && may_refer && dice_.one_in(5) ? random_relation(column)
+                   : dice_.one_in(2)                                ? random_options(column)
+                                                                    : "";
     }
     statement += dice_.one_in(4) ? random_type(column) : "";
     column.hidden = may_hide && dice_.one_in(6);

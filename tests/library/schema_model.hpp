@@ -15,6 +15,8 @@ struct Bit {
 struct BitList {
   std::vector<Bit> bits;
   std::string text;
+
+  [[nodiscard]] bool is_of_header() const { return std::ranges::all_of(bits, &Bit::of_header); }
 };
 
 constexpr const char *comparisons[] = {"=", "!=", "<", "<=", ">", ">="};
@@ -76,6 +78,12 @@ struct Schema {
   std::vector<Condition> keeps = {};
   std::vector<Condition> checks = {};
   std::vector<Column> columns = {};
+  std::size_t channels = 0; // without the statement
+
+  [[nodiscard]] std::size_t scan_records() const { return std::max<std::size_t>(channels, 1); }
+  [[nodiscard]] bool is_per_scan(const BitList &list) const {
+    return channels != 0 && list.is_of_header();
+  }
 };
 
 // A record and its header, by their first bits in the stream.
@@ -113,7 +121,8 @@ class Reader {
 public:
   explicit Reader(const Schema &schema) : schema_(schema), sources_(schema.columns.size()) {
     for (const Column &column : schema.columns) {
-      trackers_.push_back({Records(column.options), column.max_step});
+      trackers_.emplace_back(schema.scan_records(),
+                             Tracker{Records(column.options), column.max_step});
       table.columns.resize(table.columns.size() + (column.hidden ? 0 : 1));
     }
   }
@@ -163,6 +172,7 @@ private:
       return at + 1;
     }
     take({8 * at, 0});
+    ++index_;
     return at + schema_.bits / 8;
   }
 
@@ -192,8 +202,11 @@ private:
 
   void read_payload(std::size_t header, std::size_t start, std::size_t end, Integer count) {
     std::size_t bit = 8 * start;
-    for (; count != 0 && bit + schema_.bits <= 8 * end; --count, bit += schema_.bits) {
-      take({bit, 8 * header});
+    for (count /= schema_.scan_records();
+         count != 0 && bit + schema_.scan_records() * schema_.bits <= 8 * end; --count, ++index_) {
+      for (channel_ = 0; channel_ < schema_.scan_records(); ++channel_, bit += schema_.bits) {
+        take({bit, 8 * header});
+      }
     }
     pending = count != 0 ? 8 * end - bit : 0;
     cut_short = pending >= 8;
@@ -208,30 +221,35 @@ private:
     if (all_hold(place, schema_.keeps)) {
       add_row(place);
     }
-    ++index_;
   }
 
   void add_row(Place place) {
     std::uint8_t of_record = 0;
+    std::uint8_t of_scan = 0;
     for (const Condition &check : schema_.checks) {
       const std::uint8_t kind =
           check.comparison < even ? SIMDGRAY_FAULT_STATUS : SIMDGRAY_FAULT_PARITY;
       of_record |= holds(place, check) ? std::uint8_t{0} : kind;
+      of_scan |= holds(place, check) || !check.list.is_of_header() ? std::uint8_t{0} : kind;
     }
     table.faults.push_back(of_record);
     std::vector<Integer> row;
     auto delivered = table.columns.begin();
     for (const Column &column : schema_.columns) {
       Bytes unseen;
-      const Integer value = column.kind == "index" ? index_ : value_of(place, row, of_record);
-      row.push_back(append(column.hidden ? unseen : *delivered++, *column.type(), value));
+      // Each channel works out a column that is per scan, and so gets its faults.
+      const bool per_scan = schema_.is_per_scan(column.list);
+      const Integer value =
+          column.kind == "index" ? index_ : value_of(place, row, per_scan ? of_scan : of_record);
+      Bytes &values = column.hidden ? unseen : *delivered++;
+      row.push_back(append(per_scan && channel_ != 0 ? unseen : values, *column.type(), value));
     }
   }
 
   // Of the column after those in the row.
   Integer value_of(Place place, const std::vector<Integer> &row, std::uint8_t of_record) {
     const Column &column = schema_.columns[row.size()];
-    Tracker &tracker = trackers_[row.size()];
+    Tracker &tracker = trackers_[row.size()][channel_];
     const auto &sources = sources_[row.size()];
     const auto source = sources.find(field(place, column.row_key));
     if (column.from && source == sources.end()) {
@@ -263,7 +281,8 @@ private:
   const Schema &schema_;
   const Bytes *bytes_ = nullptr;
   std::uint64_t index_ = 0;
-  std::vector<Tracker> trackers_;
+  std::size_t channel_ = 0;
+  std::vector<std::vector<Tracker>> trackers_;
   std::vector<std::map<std::uint64_t, std::uint64_t>> sources_;
 };
 

@@ -17,6 +17,9 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
                      const Bytes *known_faults = nullptr) {
   Table table{std::vector<Bytes>(reader.columns()), {}};
   const std::size_t most_rows = reader.capacity(stream.size()) + 100;
+  const auto bytes_of = [&](std::size_t column, std::size_t rows) {
+    return reader.values(column, rows) * simdgray::size_of(reader.type(column));
+  };
   Guarded input(stream.size());
   Guarded each(most_rows);
   std::vector<std::unique_ptr<Guarded>> outputs;
@@ -34,7 +37,7 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
     columns.reserve(reader.columns());
     for (std::size_t i = 0; i < reader.columns(); ++i) {
       const std::size_t item_size = simdgray::size_of(reader.type(i));
-      columns.push_back(outputs[i]->place(Bytes(capacity * item_size), edge,
+      columns.push_back(outputs[i]->place(Bytes(bytes_of(i, capacity)), edge,
                                           as_from_malloc ? 0 : dice.gap(item_size)));
     }
     simdgray::faults faults{7, 7, known_faults ? nullptr : each.place(Bytes(capacity, 0xEE), edge)};
@@ -51,8 +54,7 @@ Table read_in_pieces(simdgray::reader &reader, const Bytes &stream, Dice &dice, 
     table.faults.insert(table.faults.end(), flags, flags + rows);
     for (std::size_t i = 0; i < reader.columns(); ++i) {
       const auto *const first = static_cast<const std::uint8_t *>(columns[i]);
-      table.columns[i].insert(table.columns[i].end(), first,
-                              first + rows * simdgray::size_of(reader.type(i)));
+      table.columns[i].insert(table.columns[i].end(), first, first + bytes_of(i, rows));
     }
   }
   return table;

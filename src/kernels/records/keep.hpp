@@ -165,14 +165,23 @@ void header_word(const HeaderWord &stage, const Work &work) {
 
 // Eight records at a time. A table tells which of them are kept.
 template <class Isa, Filter A>
-void number(const Number & /*stage*/, const Work &work) {
+void number(const Number &stage, const Work &work) {
   using Vector = Lanes<Isa, std::uint64_t>;
   static constexpr Table<Byte, 256 * 8> kept_lanes(
       [](std::size_t i) { return kept_lane(i / 8, i % 8); });
   const std::uint64_t *const row = work.marks_in();
   const std::size_t ahead = work.context.out_ahead;
-  Vector base(work.context.first_record);
+  const std::uint64_t first_record = work.context.first_record;
+  std::uint64_t scan = stage.channels == 1 ? first_record : first_record / stage.channels;
   Byte *to = work.out;
+  if (A == Filter::marked && stage.channels != 1) { // a scan is kept whole
+    for (std::size_t first = 0; first < work.count; first += stage.channels, ++scan) {
+      write(to, scan);
+      to += sizeof scan * marks_from<1>(row, first);
+    }
+    return;
+  }
+  Vector base(scan);
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
     std::uint64_t marks = A == Filter::marked ? row[first / group] : UINT64_MAX;

@@ -75,17 +75,16 @@ public:
     prefetch_lines<Isa, Lines>(from_ + distance);
   }
 
-  Vector next() {
-    const Byte *const at = from_;
-    from_ += advance_;
+  Vector at(const Byte *from) const {
     if constexpr (R == Access::strided) {
-      return spread_(at);
+      return spread_(from);
     } else if constexpr (R == Access::shuffled) {
-      return Isa::swap_bytes(load_vector<Isa, T>(at));
+      return Isa::swap_bytes(load_vector<Isa, T>(from));
     } else {
-      return load_vector<Isa, T>(at);
+      return load_vector<Isa, T>(from);
     }
   }
+  Vector next() { return at(std::exchange(from_, from_ + advance_)); }
 
 private:
   Spread spread_;

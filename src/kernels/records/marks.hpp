@@ -109,6 +109,15 @@ inline std::size_t find_mark(const std::uint64_t *marks, std::size_t count, bool
   return count;
 }
 
+// Calls visit(item) for each that is marked, in order.
+inline void for_each_mark(const std::uint64_t *marks, std::size_t count, auto visit) {
+  for (std::size_t first = 0; first < count; first += group) {
+    for (std::uint64_t rest = group_marks(marks, first, count); rest != 0; rest &= rest - 1) {
+      visit(first + count_ones(below_lowest(rest)));
+    }
+  }
+}
+
 // Calls `next` for each vector, and keeps the marks that it returns. `prefetch` is for each pass.
 template <class Isa, class T, std::size_t Lines = 1>
 void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {

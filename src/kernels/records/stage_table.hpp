@@ -10,10 +10,11 @@
 #include "insert.hpp"
 #include "keep.hpp"
 #include "references.hpp"
+#include "repeat.hpp"
 #include "scatter.hpp"
 #include "sift_slices.hpp"
-#include "unpack.hpp"
-#include "unwrap.hpp"
+#include "unframe.hpp"
+#include "unwrap_channels.hpp"
 #include "values.hpp"
 
 namespace simdgray::kernels {
@@ -59,6 +60,7 @@ public:
     }
     if constexpr (is_scalar) { // these take one item at a time, so all backends borrow them
       add<Put>([]<unsigned Size> { return use<put<Size>>; });
+      add<SpreadMarks>([]<auto...> { return use<spread_marks>; });
       add<TakeSources>([]<Lane L> {
         if constexpr (L != Lane::u8) {
           return use<take_sources<bytes_of(L)>>;
@@ -120,6 +122,12 @@ private:
       } else if constexpr (N == Length::short_records && L != Lane::u8 &&
                            (C == Code::gray || moves) && shuffles_or_is_scalar) {
         return use<unpack<Isa, Of<L>, C>>;
+      }
+    });
+    add<Unframe>([]<Lane L, Packing P, Code C> {
+      if constexpr ((P == Packing::bytes || (L != Lane::u8 && shuffles_or_is_scalar)) &&
+                    (C == Code::gray || moves)) {
+        return use<unframe<Isa, Of<L>, P, C>>;
       }
     });
     add<Compose>([]<Lane L, unsigned Count, Code C> {
@@ -186,6 +194,7 @@ private:
         return use<header_word<Isa, A>>;
       }
     });
+    add<Repeat>([]<Lane L, Filter A> { return use<repeat_each<Isa, Of<L>, A>>; });
     add<LookUp>([]<unsigned Count, Combine C> { return use<look_up<Isa, Count, C>>; });
     add<Widen>([]<Lane To, Lane From> {
       if constexpr (From <= To) {
@@ -194,6 +203,7 @@ private:
     });
     add<Wrap>([]<Lane L> { return use<wrap<Isa, Of<L>>>; });
     add<Unwrap>([]<Lane L> { return use<unwrap<Isa, Of<L>>>; });
+    add<UnwrapChannels>([]<Lane L> { return use<unwrap_channels<Isa, Of<L>>>; });
     add<FindSources>([]<auto...> { return use<find_sources>; });
     add<Recall>([]<Lane L, Gives T> {
       if constexpr (shuffles_or_is_scalar) {

@@ -109,7 +109,7 @@ struct Mirror {
   unsigned item_bits;
 };
 
-// Of records that are no whole number of bytes.
+// Of records that need not be a whole number of bytes.
 struct PackedField {
   unsigned record_bits;
   unsigned start; // in the order in which the stream is filled
@@ -121,6 +121,36 @@ struct Unpack {
   using Variant = OneOf<Lane, Length, Code>;
   PackedField field;
   bool mirrored; // only for long records
+};
+
+// ---- Frames and scans: unframe.hpp, repeat.hpp --------------------------------------------------
+
+// The bytes that the widest shuffle reaches.
+constexpr unsigned long_window_bytes = 64;
+
+// From fixed frames to a field of each of their records. That of a header has a count of 1.
+struct Unframe {
+  using Variant = OneOf<Lane, Packing, Code>;
+  PackedField field; // its start counts from that of the frame
+  std::uint16_t frame_bytes;
+  std::uint16_t count;
+  // The frames whose fields lie in one window, and fit its lanes. The tables are for those.
+  Byte in_short_window;
+  Byte in_long_window;
+  Byte control[long_window_bytes];
+  Byte shifts[long_window_bytes / 2];
+};
+
+// The item of each header, again for every so many of its records, or of the marked ones.
+struct Repeat {
+  using Variant = OneOf<Lane, Filter>;
+  std::uint32_t records;
+};
+
+// From the marks of scans to those of their rows.
+struct SpreadMarks {
+  using Variant = OneOf<>;
+  std::uint32_t channels;
 };
 
 // ---- Records to rows: keep.hpp ------------------------------------------------------------------
@@ -156,12 +186,13 @@ struct SiftSlices {
   Byte test_count;
 };
 
-// The numbers in the stream of all records, or of the marked ones.
+// The numbers in the stream of all scans, or of those whose records are marked.
 struct Number {
   using Variant = OneOf<Filter>;
+  std::uint32_t channels; // with 1, each record is a scan
 };
 
-// Four bytes of its frame's header for each record, or for each marked one.
+// Four bytes of each header. Or those of its frame's header for each record, or each marked one.
 struct HeaderWord {
   using Variant = OneOf<Filter>;
   std::uint16_t offset;
@@ -195,7 +226,7 @@ struct LookUp {
   Byte tables[4][32]; // the low bytes of 16 entries, then their high bytes
 };
 
-// ---- Fields to values: extract.hpp, values.hpp, unwrap.hpp --------------------------------------
+// ---- Fields to values: extract.hpp, values.hpp, unwrap*.hpp -------------------------------------
 
 // Decodes the field (item >> shift) & mask, of items that fit the lanes of its values.
 struct Extract {
@@ -231,6 +262,19 @@ struct Unwrap {
   Coding coding;
   unsigned tracker;
 };
+
+// The same for each channel on its own. The strip before its input is free for it to use.
+struct UnwrapChannels {
+  using Variant = OneOf<Lane>;
+  Coding coding;
+  std::uint64_t max_step;
+  std::size_t memory; // where the stream keeps its arrays
+  std::uint32_t channels;
+};
+
+// Each of them has room for a number for each channel, and for a vector more.
+constexpr std::size_t channel_arrays = 4;
+static constexpr std::size_t channel_pitch(std::size_t channels) { return (channels / 8 + 2) * 64; }
 
 // ---- References: references.hpp -----------------------------------------------------------------
 
@@ -343,9 +387,10 @@ struct Insert {
 template <class... Stages>
 struct StageList {};
 
-using AllStages = StageList<Gather, Pick, Deposit, Constant, Scatter, Put, Mirror, Unpack, Sift,
-                            SiftSlices, CountRows, Compact, Number, HeaderWord, Compose, LookUp,
-                            Extract, Widen, Wrap, Unwrap, FindSources, TakeSources, Recall, Blank,
-                            Subtract, Near, Test, Parity, MergeMarks, Encode, Modulo, Insert>;
+using AllStages =
+    StageList<Gather, Pick, Deposit, Constant, Scatter, Put, Mirror, Unpack, Unframe, Repeat,
+              SpreadMarks, Sift, SiftSlices, CountRows, Compact, Number, HeaderWord, Compose,
+              LookUp, Extract, Widen, Wrap, Unwrap, UnwrapChannels, FindSources, TakeSources,
+              Recall, Blank, Subtract, Near, Test, Parity, MergeMarks, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

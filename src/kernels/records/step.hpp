@@ -34,8 +34,9 @@ static constexpr std::uint16_t kernel_number(typename Stage::Variant variant) {
 }
 
 // What there is an item for. Records are all that a plan has, unless it drops some: then the others
-// are its rows. An octet is eight records, which fill whole bytes even if packed.
-enum class Each : Byte { record, row, source, octet };
+// are its rows. An octet is eight records, which fill whole bytes even if packed. Headers are
+// those of all records, but scans only those of the rows.
+enum class Each : Byte { record, row, source, octet, header, scan, end };
 
 // The columns' places follow each other, and so do those of scratch memory. A strip takes one for
 // each byte of its items.
@@ -60,7 +61,7 @@ struct Wiring {
   Window window = {}; // of the first input, if it loads one; else its stride is 0
   MarkRow marks_in[2] = {};
   MarkRow marks_out = 0;
-  Each marked = each;         // what the marks are of
+  Each marked = each;         // what the marks that it writes are of
   Each counts = Each::record; // it finds how many of these the strip has, unless they are records
 };
 
@@ -102,7 +103,7 @@ struct State {
 };
 
 // The header that all records share or, if that is null, a row of each header word with an item for
-// each record.
+// each scan, which is each record unless there are channels.
 struct Headers {
   const Byte *shared;
   const std::uint32_t *words;
@@ -128,7 +129,8 @@ struct Context {
   unsigned first_bit; // where the strip begins in its first byte
   std::size_t rows;
   std::size_t sources;
-  std::size_t in_ahead; // how far to prefetch; 0 for a strip
+  std::size_t per_header; // records
+  std::size_t in_ahead;   // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
   bool streams; // the step may store past the caches; its output is aligned for that
 };

@@ -6,29 +6,65 @@
 namespace simdgray::kernels {
 namespace {
 
-// The pattern repeats every eight records. Where those take several vectors, each gets a pass.
+// The records after which their places in a byte repeat, in whole vectors.
+template <class Isa, class T>
+constexpr std::size_t packed_period = Lanes<Isa, T>::size < 8 ? 8 : Lanes<Isa, T>::size;
+
+// Loads the field of a vector of records. The first has it so many bits after a given address.
+template <class Isa, class T, int Windows>
+class Unpacker {
+  using Vector = Lanes<Isa, T>;
+
+public:
+  Unpacker(const PackedField &field, std::size_t start)
+      : spread_(field.record_bits, start % 8, field.big_endian != host_is_big_endian),
+        shift_(shifts(field, start)), mask_(repeat<Isa, T>(low_bits(field.width))),
+        inset_(start / 8) {}
+
+  Vector operator()(const Byte *from) const { return shift_(spread_(from + inset_)) & mask_; }
+
+private:
+  // A big-endian field lies at the top of its lane, less what is skipped.
+  static Vector shifts(const PackedField &field, std::size_t start) {
+    const Vector skipped = (Isa::times_small(constant<Isa, T, lane_number>(), field.record_bits) +
+                            repeat<Isa, T>(start)) &
+                           repeat<Isa, T>(7);
+    return field.big_endian ? repeat<Isa, T>(bits_of<T> - field.width) - skipped : skipped;
+  }
+
+  typename Isa::template Spread<T, Windows> spread_;
+  typename Isa::template LaneShift<T> shift_;
+  Vector mask_;
+  std::size_t inset_;
+};
+
+// Calls loop<the windows that the records of one come from>().
+template <class Isa, class T>
+void with_windows(const PackedField &field, auto loop) {
+  if constexpr (shuffles<Isa>) {
+    if (Isa::template Spread<T, 1>::reaches(field.record_bits)) {
+      loop.template operator()<1>();
+      return;
+    }
+  }
+  loop.template operator()<2>();
+}
+
+// Where a period takes several vectors, each gets a pass.
 template <class Isa, class T, int Windows>
 void unpack_windows(const PackedField &field, const Work &work, auto decode) {
   using Vector = Lanes<Isa, T>;
-  constexpr std::size_t period = Vector::size < 8 ? 8 : Vector::size;
+  constexpr std::size_t period = packed_period<Isa, T>;
   constexpr std::size_t lines = sizeof(T) == 2 && sizeof(Vector) == cache_line ? 2 : 1;
   constexpr std::size_t at_once = period == Vector::size ? vectors_at_once<Isa, lines> : 1;
   const std::size_t stride = field.record_bits;
-  const Vector mask = repeat<Isa, T>(low_bits(field.width));
   const Byte *const end = work.out + work.count * sizeof(T);
   const std::size_t in_ahead = work.context.in_ahead;
   const std::size_t out_ahead = work.context.out_ahead;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < period; first += Vector::size) {
     const std::size_t start = work.context.first_bit + field.start + first * stride;
-    const typename Isa::template Spread<T, Windows> spread(stride, start % 8,
-                                                           field.big_endian != host_is_big_endian);
-    const Vector skipped =
-        (Isa::times_small(constant<Isa, T, lane_number>(), stride) + repeat<Isa, T>(start)) &
-        repeat<Isa, T>(7);
-    // A big-endian field lies at the top of its lane, less what is skipped.
-    const typename Isa::template LaneShift<T> shift(
-        field.big_endian ? repeat<Isa, T>(bits_of<T> - field.width) - skipped : skipped);
+    const Unpacker<Isa, T, Windows> fields(field, start % 8);
     const Byte *from = work.in + start / 8;
     SIMDGRAY_NO_UNROLL
     for (Byte *to = work.out + first * sizeof(T); to < end;) {
@@ -37,7 +73,7 @@ void unpack_windows(const PackedField &field, const Work &work, auto decode) {
         prefetch_lines<Isa, lines>(to + out_ahead);
       }
       for (std::size_t i = 0; i < at_once; ++i) {
-        store_vector(to, decode(shift(spread(from)) & mask));
+        store_vector(to, decode(fields(from)));
         to += period * sizeof(T);
         from += period / 8 * stride;
       }
@@ -48,13 +84,9 @@ void unpack_windows(const PackedField &field, const Work &work, auto decode) {
 template <class Isa, class T, Code C>
 void unpack(const Unpack &stage, const Work &work) {
   with_decoder<Isa, T, C>(low_bits(stage.field.width), [&](auto decode) {
-    if constexpr (shuffles<Isa>) {
-      if (Isa::template Spread<T, 1>::reaches(stage.field.record_bits)) {
-        unpack_windows<Isa, T, 1>(stage.field, work, decode);
-        return;
-      }
-    }
-    unpack_windows<Isa, T, 2>(stage.field, work, decode);
+    with_windows<Isa, T>(stage.field, [&]<int Windows> {
+      unpack_windows<Isa, T, Windows>(stage.field, work, decode);
+    });
   });
 }
 

@@ -28,6 +28,48 @@ void hold(Byte *indices, const std::uint64_t *faults, std::size_t count) {
   }
 }
 
+// The moves from index to index, the shorter way round unless all go forward.
+template <class Isa, class T>
+class Moves {
+  using Vector = Lanes<Isa, T>;
+
+public:
+  Moves(const Coding &coding, std::uint64_t max_step)
+      : raise(coding.forward || sizeof(T) == 8 ? 0 : top_bit<T>),
+        steps_(repeat<Isa, T>(coding.span + 1)), less_steps_(repeat<Isa, T>(~coding.span)) {
+    const std::uint64_t farthest = coding.forward ? coding.span : coding.span / 2;
+    const std::uint64_t longest = max_step != 0 && max_step < farthest ? max_step : farthest;
+    half_ = repeat<Isa, T>(farthest + 1);
+    back_ = repeat<Isa, T>(coding.forward ? 0 : longest);
+    sound_ = back_ + repeat<Isa, T>(longest);
+  }
+
+  [[nodiscard]] Vector between(Vector before, Vector now) const {
+    const auto fell = exceeds(before, now);
+    const Vector ahead = Isa::add_where(fell, now - before, steps_);
+    // Exactly half a cycle goes the way of the plain difference.
+    const Vector turning_point = Isa::add_where(fell, half_, repeat<Isa, T>(UINT64_MAX));
+    return Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps_);
+  }
+
+  [[nodiscard]] auto jumps(Vector move) const {
+    return Isa::template bits_of_mask<T>(Isa::above(move + back_, sound_));
+  }
+
+  std::uint64_t raise; // a move with this added widens as an unsigned number
+
+private:
+  static auto exceeds(Vector a, Vector b) {
+    return sizeof(T) < 8 ? Isa::greater(a, b) : Isa::above(a, b);
+  }
+
+  Vector steps_;
+  Vector less_steps_;
+  Vector half_;
+  Vector back_;
+  Vector sound_;
+};
+
 // Lanes of less than 64 bits have three to spare. The moves of one vector of positions therefore
 // add up in them, and only those sums are widened.
 template <class Isa, class T>
@@ -35,19 +77,7 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
                Byte *out, std::size_t count, std::uint64_t *jumps, std::size_t ahead_of_out) {
   using Vector = Lanes<Isa, T>;
   using Positions = Lanes<Isa, std::uint64_t>;
-  const auto exceeds = [](Vector a, Vector b) {
-    return sizeof(T) < 8 ? Isa::greater(a, b) : Isa::above(a, b);
-  };
-  std::uint64_t longest = coding.forward ? coding.span : coding.span / 2;
-  longest = tracker.max_step != 0 && tracker.max_step < longest ? tracker.max_step : longest;
-  const Vector back = repeat<Isa, T>(coding.forward ? 0 : longest);
-  const Vector sound = back + repeat<Isa, T>(longest);
-  const Vector steps = repeat<Isa, T>(coding.span + 1);
-  const Vector less_steps = repeat<Isa, T>(~coding.span);
-  const Vector half = repeat<Isa, T>((coding.forward ? coding.span : coding.span / 2) + 1);
-  // Raised so that they widen as unsigned numbers.
-  const std::uint64_t raise = coding.forward || sizeof(T) == 8 ? 0 : top_bit<T>;
-
+  const Moves<Isa, T> moves(coding, tracker.max_step);
   SlidingWindow<Isa, T, SumUpwards<Isa>, Positions::size> window;
   Positions positions(static_cast<std::uint64_t>(tracker.position));
   for (std::size_t first = 0; first < count; first += group) {
@@ -56,26 +86,21 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
     mark_each<Isa, T>(
         jumps + first / group, group, [] {},
         [&] {
-          const Vector now = load_vector<Isa, T>(indices);
-          const Vector before = load_vector<Isa, T>(indices - sizeof(T));
+          const Vector move =
+              moves.between(load_vector<Isa, T>(indices - sizeof(T)), load_vector<Isa, T>(indices));
           indices += sizeof(Vector);
-          const auto fell = exceeds(before, now);
-          const Vector ahead = Isa::add_where(fell, now - before, steps);
-          // Exactly half a cycle goes the way of the plain difference.
-          const Vector turning_point = Isa::add_where(fell, half, repeat<Isa, T>(UINT64_MAX));
-          const Vector move = Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps);
-          store_vector(sum, window(move) ^ repeat<Isa, T>(raise));
+          store_vector(sum, window(move) ^ repeat<Isa, T>(moves.raise));
           sum += sizeof(Vector);
-          return Isa::template bits_of_mask<T>(Isa::above(move + back, sound));
+          return moves.jumps(move);
         });
     SIMDGRAY_NO_UNROLL
     for (std::size_t line = 0; line < group; line += cache_line / sizeof tracker.position) {
       prefetch_lines<Isa>(out + ahead_of_out);
       for (std::size_t lane = 0; lane < cache_line / sizeof tracker.position;
            lane += Positions::size) {
-        const Positions moves =
+        const Positions raised =
             Isa::template widen<std::uint64_t, T>(sums + (line + lane) * sizeof(T));
-        positions = positions + (moves - Positions(raise));
+        positions = positions + (raised - Positions(moves.raise));
         store_vector(out, positions);
         out += sizeof(Positions);
       }

@@ -27,6 +27,9 @@ enum class Narrowing : Byte { none, half, end };
 // Of packed records: whether one fits a window.
 enum class Length : Byte { short_records, long_records, end };
 
+// Whether records are whole bytes.
+enum class Packing : Byte { bytes, bits, end };
+
 enum class Shift : Byte { unshifted, shifted, end };
 enum class Move : Byte { up, down, end };
 enum class Into : Byte { quads, slices, end };

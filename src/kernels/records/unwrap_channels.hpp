@@ -1,0 +1,133 @@
+// Unwrapping for records that take turns among channels: each follows the one a scan before it.
+#pragma once
+
+#include "unwrap.hpp"
+
+namespace simdgray::kernels {
+namespace {
+
+// The arrays of the stream's memory, each with an item for every channel.
+struct ChannelState {
+  ChannelState(Byte *memory, std::size_t pitch)
+      : positions(memory), indices(memory + pitch), started(memory + 2 * pitch),
+        first_known(reinterpret_cast<std::size_t *>(memory + 3 * pitch)),
+        started_count(reinterpret_cast<std::size_t *>(memory + 4 * pitch) - 1) {}
+
+  Byte *positions;
+  Byte *indices; // the latest
+  Byte *started;
+  std::size_t *first_known; // record of this strip
+  std::size_t *started_count;
+};
+
+// A channel stays at 0 until its first sound record, which then counts as the one before the strip.
+template <class T>
+void start_channels(const UnwrapChannels &stage, const Work &work, const ChannelState &state) {
+  const std::uint64_t *const faults = work.marks_in();
+  for (std::size_t channel = 0; channel < stage.channels; ++channel) {
+    std::size_t record = channel;
+    while (state.started[channel] == 0 && faults != nullptr && record < work.count &&
+           marks_from<1>(faults, record) != 0) {
+      record += stage.channels;
+    }
+    state.first_known[channel] = record;
+    if (state.started[channel] == 0 && record < work.count) {
+      const T index = read<T>(work.in + record * sizeof(T));
+      write(state.indices + channel * sizeof(T), index);
+      write(state.positions + channel * sizeof(std::uint64_t), first_position(stage.coding, index));
+      state.started[channel] = 1;
+      ++*state.started_count;
+    }
+  }
+}
+
+// Adds each scan's moves to the positions, of which so many vectors stay in registers; with 0, they
+// stay in memory. Stores overlap, in rising order.
+template <class Isa, class T, std::size_t Vectors>
+void add_moves(const Byte *moves, std::uint64_t raise, Byte *positions, std::size_t channels,
+               const Work &work) {
+  using Positions = Lanes<Isa, std::uint64_t>;
+  constexpr std::size_t size = sizeof(std::uint64_t);
+  const std::size_t ahead = work.context.out_ahead;
+  Positions held[Vectors + 1];
+  for (std::size_t i = 0; i < Vectors; ++i) {
+    held[i] = load_vector<Isa, std::uint64_t>(positions + i * sizeof(Positions));
+  }
+  const Byte *const end = work.out + work.count * size;
+  SIMDGRAY_NO_UNROLL
+  for (Byte *out = work.out; out != end; out += channels * size, moves += channels * sizeof(T)) {
+    const auto advance = [&](Positions before, std::size_t lane) {
+      const Positions move = Isa::template widen<std::uint64_t, T>(moves + lane * sizeof(T));
+      const Positions after = before + (move - Positions(raise));
+      store_vector(out + lane * size, after);
+      return after;
+    };
+    if constexpr (Vectors != 0) {
+      prefetch_lines<Isa>(out + ahead);
+      for (std::size_t i = 0; i < Vectors; ++i) {
+        held[i] = advance(held[i], i * Positions::size);
+      }
+    } else {
+      SIMDGRAY_NO_UNROLL
+      for (std::size_t lane = 0; lane < channels; lane += Positions::size) {
+        Byte *const at = positions + lane * size;
+        prefetch_lines<Isa>(out + lane * size + ahead);
+        store_vector(at, advance(load_vector<Isa, std::uint64_t>(at), lane));
+      }
+    }
+  }
+  for (std::size_t i = 0; i < Vectors; ++i) {
+    store_vector(positions + i * sizeof(Positions), held[i]);
+  }
+}
+
+template <class Isa, class T>
+void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
+  const auto [in, out, count, context, step] = work;
+  const std::size_t channels = stage.channels;
+  const std::size_t scan_bytes = channels * sizeof(T);
+  const std::uint64_t *const faults = work.marks_in();
+  const ChannelState state(context.state.memory + stage.memory, channel_pitch(channels));
+  const bool is_starting = *state.started_count != channels;
+  if (is_starting) {
+    start_channels<T>(stage, work, state);
+  }
+
+  Byte *const before = in - scan_bytes;
+  std::memcpy(before, state.indices, scan_bytes);
+  if (faults != nullptr) {
+    for_each_mark(faults, count, [&](std::size_t record) {
+      write(in + record * sizeof(T), read<T>(before + record * sizeof(T)));
+    });
+  }
+  std::memcpy(state.indices, before + count * sizeof(T), scan_bytes);
+
+  // Each move takes the place of the index that it began at.
+  const Moves<Isa, T> moves(stage.coding, stage.max_step);
+  Byte *at = before;
+  mark_each<Isa, T>(
+      work.marks_out(), count, [] {},
+      [&] {
+        const auto move =
+            moves.between(load_vector<Isa, T>(at), load_vector<Isa, T>(at + scan_bytes));
+        store_vector(at, move ^ repeat<Isa, T>(moves.raise));
+        at += sizeof move;
+        return moves.jumps(move);
+      });
+  constexpr std::size_t lanes = Lanes<Isa, std::uint64_t>::size;
+  const auto add = [&]<std::size_t Vectors> {
+    add_moves<Isa, T, Vectors>(before, moves.raise, state.positions, channels, work);
+  };
+  channels <= lanes       ? add.template operator()<1>()
+  : channels <= 2 * lanes ? add.template operator()<2>()
+                          : add.template operator()<0>();
+
+  for (std::size_t channel = 0; is_starting && channel < channels; ++channel) {
+    for (std::size_t record = channel; record < state.first_known[channel]; record += channels) {
+      write(out + record * sizeof(std::uint64_t), std::uint64_t{0});
+    }
+  }
+}
+
+} // namespace
+} // namespace simdgray::kernels

@@ -1,0 +1,91 @@
+#include "frames.hpp"
+
+#include "kernels/scalar.hpp"
+
+namespace simdgray::plan {
+namespace {
+
+Unframe::Variant unframing(const PackedField &field, unsigned lane, Code code) {
+  return {lane_of(lane), field.record_bits % 8 != 0 ? Packing::bits : Packing::bytes, code};
+}
+
+// The lanes of a window take the fields of one frame after another, for as long as they lie in it.
+Unframe unframe_of(const PackedField &field, unsigned frame_bytes, unsigned count, unsigned lane) {
+  Unframe stage{field, std::uint16_t(frame_bytes), std::uint16_t(count), 0, 0, {}, {}};
+  const bool swap = field.big_endian != host_is_big_endian;
+  for (unsigned i = 0; i < long_window_bytes / lane; ++i) {
+    const unsigned start = field.start % 8 + i % count * field.record_bits;
+    const unsigned first = i / count * frame_bytes + start / 8;
+    const unsigned end_bit = start % 8 + field.width;
+    const unsigned reach = std::max(first + (end_bit + 7) / 8, (i + 1) * lane);
+    if (reach > long_window_bytes || end_bit > 8 * lane) {
+      break;
+    }
+    for (unsigned byte = 0; byte < lane; ++byte) { // those beyond the field may be any
+      stage.control[i * lane + byte] =
+          Byte((first + (swap ? lane - 1 - byte : byte)) % long_window_bytes);
+    }
+    stage.shifts[i % std::size(stage.shifts)] =
+        Byte(field.big_endian ? 8 * lane - end_bit : start % 8);
+    stage.in_long_window = Byte((i + 1) / count);
+    stage.in_short_window = reach <= window_bytes ? stage.in_long_window : stage.in_short_window;
+  }
+  return stage;
+}
+
+void add_unframe(Builder &steps, const PackedField &field, unsigned count, unsigned lane,
+                 const Operand &out) {
+  constexpr unsigned farthest_load = 3 * 64;
+  const unsigned frame_bytes = steps.plan.frame_bytes;
+  steps.add(unframe_of(field, frame_bytes, count, lane), unframing(field, lane, Code::plain),
+            {Place::records, Each::header, frame_bytes}, out);
+  steps.reads_past(Place::records, farthest_load);
+  steps.writes_past();
+}
+
+} // namespace
+
+bool takes_whole_frames(const schema::Schema &schema) {
+  constexpr unsigned most_records = 4096;
+  const schema::Frame &frame = schema.frame;
+  return frame.kind == schema::Frame::Kind::fixed && frame.size <= longest_whole_frame &&
+         frame.count <= most_records && frame.count * schema.record_bits != 8 * frame.size &&
+         schema.record_bits <= 8 * (schema.is_packed() ? window_bytes : long_window_bytes);
+}
+
+void set_unframe(Step &step, const PackedField &field, unsigned count, Code code) {
+  const unsigned lane = step.out[0].bytes;
+  set_stage(step, unframe_of(field, step.in[0].bytes, count, lane), unframing(field, lane, code));
+}
+
+// With reversed bits, the other byte order finds the same ones, but from the last to the first.
+Field unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
+              unsigned lane_bytes) {
+  const Operand lanes = steps.strip(each, lane_bytes);
+  field.big_endian = schema.big_endian != schema.reversed_bits;
+  add_unframe(steps, field, each == Each::header ? 1 : steps.plan.unit, lane_bytes, lanes);
+  if (!schema.reversed_bits) {
+    return Field::whole(lanes).part(0, field.width);
+  }
+  Field reversed = mirrored(steps, Field::whole(lanes));
+  reversed.big_endian = !host_is_big_endian;
+  const Operand restored = steps.strip(each, lane_bytes);
+  extract(steps, reversed.part(8 * lane_bytes - field.width, field.width), {}, restored);
+  return Field::whole(restored).part(0, field.width);
+}
+
+Operand join_records(Builder &steps, const schema::Schema &schema) {
+  const Operand records = steps.strip(Each::record, schema.record_bytes());
+  const PackedField bytes{8, static_cast<unsigned>(8 * schema.frame.header_bytes), 8, false};
+  add_unframe(steps, bytes, steps.plan.unit * records.bytes, 1, records);
+  return records;
+}
+
+void repeat(Builder &steps, const Operand &of_headers, MarkRow kept, const Operand &target) {
+  steps.add(Repeat{target.each == Each::scan ? steps.plan.channels : 1},
+            {lane_of(target.bytes), kept != 0 ? Filter::marked : Filter::none},
+            Wiring{.in = {of_headers}, .out = {target}, .marks_in = {kept}});
+  steps.writes_past();
+}
+
+} // namespace simdgray::plan
