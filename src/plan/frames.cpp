@@ -9,26 +9,39 @@ Unframe::Variant unframing(const PackedField &field, unsigned lane, Code code) {
   return {lane_of(lane), field.record_bits % 8 != 0 ? Packing::bits : Packing::bytes, code};
 }
 
-// The lanes of a window take the fields of one frame after another, for as long as they lie in it.
-Unframe unframe_of(const PackedField &field, unsigned frame_bytes, unsigned count, unsigned lane) {
-  Unframe stage{field, std::uint16_t(frame_bytes), std::uint16_t(count), 0, 0, {}, {}};
+// The lanes of a window take the fields of one frame after another, if those lie so far apart in
+// it. Returns how many frames fit.
+Byte fill_control(const Unframe &stage, unsigned lane, unsigned frame_bytes,
+                  std::span<Byte> control) {
+  const PackedField &field = stage.field;
   const bool swap = field.big_endian != host_is_big_endian;
-  for (unsigned i = 0; i < long_window_bytes / lane; ++i) {
-    const unsigned start = field.start % 8 + i % count * field.record_bits;
-    const unsigned first = i / count * frame_bytes + start / 8;
-    const unsigned end_bit = start % 8 + field.width;
-    const unsigned reach = std::max(first + (end_bit + 7) / 8, (i + 1) * lane);
-    if (reach > long_window_bytes || end_bit > 8 * lane) {
+  unsigned i = 0;
+  for (; i < control.size() / lane; ++i) {
+    const unsigned start = field.start % 8 + i % stage.count * field.record_bits;
+    const unsigned frame = i / stage.count * frame_bytes;
+    const unsigned end = (start + field.width + 7) / 8;
+    if (frame + end > control.size() || end > frame_bytes) {
       break;
     }
     for (unsigned byte = 0; byte < lane; ++byte) { // those beyond the field may be any
-      stage.control[i * lane + byte] =
-          Byte((first + (swap ? lane - 1 - byte : byte)) % long_window_bytes);
+      control[i * lane + byte] =
+          Byte((frame + start / 8 + (swap ? lane - 1 - byte : byte)) % long_window_bytes);
     }
-    stage.shifts[i % std::size(stage.shifts)] =
-        Byte(field.big_endian ? 8 * lane - end_bit : start % 8);
-    stage.in_long_window = Byte((i + 1) / count);
-    stage.in_short_window = reach <= window_bytes ? stage.in_long_window : stage.in_short_window;
+  }
+  return Byte(i / stage.count);
+}
+
+Unframe unframe_of(const PackedField &field, unsigned frame_bytes, unsigned count, unsigned lane) {
+  Unframe stage{field, std::uint16_t(frame_bytes), std::uint16_t(count), 0, 0, 4, {}, {}, {}};
+  stage.in_short_window = fill_control(stage, lane, frame_bytes, {stage.control, window_bytes});
+  stage.in_long_window = fill_control(stage, lane, frame_bytes, stage.control);
+  while (stage.pieces > 1 && fill_control(stage, lane, window_bytes / stage.pieces,
+                                          stage.control_of_pieces) < stage.pieces) {
+    stage.pieces /= 2;
+  }
+  for (unsigned i = 0; i < std::size(stage.shifts); ++i) {
+    const unsigned skipped = (field.start + i % count * field.record_bits) % 8;
+    stage.shifts[i] = Byte(field.big_endian ? 8 * lane - field.width - skipped : skipped);
   }
   return stage;
 }
@@ -76,13 +89,14 @@ Field unframe(Builder &steps, const schema::Schema &schema, Each each, PackedFie
 
 Operand join_records(Builder &steps, const schema::Schema &schema) {
   const Operand records = steps.strip(Each::record, schema.record_bytes());
-  const PackedField bytes{8, static_cast<unsigned>(8 * schema.frame.header_bytes), 8, false};
+  const PackedField bytes{static_cast<unsigned>(8 * schema.frame.header_bytes), 8, 8, false};
   add_unframe(steps, bytes, steps.plan.unit * records.bytes, 1, records);
   return records;
 }
 
 void repeat(Builder &steps, const Operand &of_headers, MarkRow kept, const Operand &target) {
-  steps.add(Repeat{target.each == Each::scan ? steps.plan.channels : 1},
+  const unsigned records = target.each == Each::scan ? steps.plan.channels : 1;
+  steps.add(Repeat{records, steps.plan.unit / records},
             {lane_of(target.bytes), kept != 0 ? Filter::marked : Filter::none},
             Wiring{.in = {of_headers}, .out = {target}, .marks_in = {kept}});
   steps.writes_past();

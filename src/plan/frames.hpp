@@ -14,7 +14,7 @@ bool takes_whole_frames(const schema::Schema &schema);
 void set_unframe(Step &step, const PackedField &field, unsigned count, Code code);
 
 // The field of each header or each record, in lanes of that size. They hold the bits before it in
-// its first byte too, unless a frame has only one.
+// its first byte too.
 Field unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
               unsigned lane_bytes);
 

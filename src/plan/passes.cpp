@@ -257,7 +257,7 @@ void sift_from_records(Steps &steps) {
 PackedField extracted(PackedField field, const Extract &stage) {
   const auto width = static_cast<unsigned>(std::bit_width(stage.mask));
   field.start += field.big_endian ? field.width - stage.shift - width : stage.shift;
-  field.width = width;
+  field.width = Byte(width);
   return field;
 }
 
@@ -289,6 +289,22 @@ void decode_while_loading(Steps &steps) {
     const Step *loading = maker_for_one<Unpack>(steps, lanes);
     loading = loading != nullptr ? loading : maker_for_one<Unframe>(steps, lanes);
     if (loading != nullptr && take_over_loading(steps[i], *loading)) {
+      erase(steps, loading);
+    }
+  }
+}
+
+// A header's field is loaded again for each of its records, as if they all had it in one place.
+void repeat_while_loading(Steps &steps) {
+  for (std::size_t i = steps.size(); i-- != 0;) {
+    Step &step = steps[i];
+    const bool repeats_all = is<Repeat>(step) && step.marks_in[0] == 0;
+    if (const Step *const loading =
+            repeats_all ? maker_for_one<Unframe>(steps, step.in[0].place) : nullptr) {
+      step.each = loading->each;
+      step.in[0] = loading->in[0];
+      set_unframe(step, loading->as<Unframe>()->field, step.as<Repeat>()->in_frame,
+                  loading->choice<Unframe, Code>());
       erase(steps, loading);
     }
   }
@@ -333,6 +349,7 @@ constexpr Pass all_passes[] = {{"merge gathers", merge_gathers},
                                {"sift while testing", sift_while_testing},
                                {"sift from records", sift_from_records},
                                {"decode while loading", decode_while_loading},
+                               {"repeat while loading", repeat_while_loading},
                                {"recall within near", recall_within_near}};
 
 } // namespace

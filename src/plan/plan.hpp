@@ -1,6 +1,7 @@
 // A plan: the steps that each strip of records goes through. Plain data, the same for all backends.
 #pragma once
 
+#include "base/divisor.hpp"
 #include "kernels/records/step.hpp"
 
 #include <span>
@@ -17,7 +18,9 @@ struct Plan {
   std::uint64_t record_bits = 0;
   unsigned frame_bytes = 0; // not 0 if the steps take whole frames, of a unit of records each
   unsigned channels = 1;
-  unsigned unit = 1;         // a strip has a multiple of so many records
+  unsigned unit = 1; // a strip has a multiple of so many records
+  Divisor by_channels{1};
+  Divisor by_unit{1};
   unsigned overhang = 0;     // bytes that the steps may read past a group of records
   unsigned spill = 0;        // rows that they may write past a group of a column
   unsigned strip_places = 0; // which is the bytes of scratch memory for each record

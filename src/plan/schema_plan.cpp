@@ -65,6 +65,8 @@ private:
                })) {
       plan.unit = plan.channels;
     }
+    plan.by_channels = Divisor(plan.channels);
+    plan.by_unit = Divisor(plan.unit);
   }
 
   // Scans have marks of their own, so that no record's fault holds a column that is per scan.

@@ -51,7 +51,8 @@ Field Words::repeated(const Field &of_headers, const Scope &scope) {
 
 Field Words::unframe_header(unsigned low, unsigned width) {
   const unsigned start = schema_.big_endian ? 8 * schema_.frame.head_bytes() - low - width : low;
-  return unframe(steps_, schema_, Each::header, {8, start, width, {}}, lane_bytes_for(width));
+  return unframe(steps_, schema_, Each::header, {start, 0, Byte(width), {}},
+                 lane_bytes_for(start % 8 + width));
 }
 
 Field Words::fetch_from_header(const Word &word, const Scope &scope) {
@@ -82,8 +83,8 @@ Field Words::fetch_from_records(const Word &word) {
   }
   const unsigned size = schema_.record_bytes();
   if (has_whole_frames() && size <= 8) {
-    return unframe(steps_, schema_, Each::record, {width, first_record_bit(), width, {}},
-                   lane_bytes_for(width));
+    return unframe(steps_, schema_, Each::record,
+                   {first_record_bit(), Byte(width), Byte(width), {}}, lane_bytes_for(width));
   }
   if (has_whole_frames() && !copied_records_) {
     copied_records_ = join_records(steps_, schema_);
@@ -100,15 +101,15 @@ Field Words::fetch_from_records(const Word &word) {
 
 Field Words::unpack(unsigned low, unsigned width) {
   const unsigned bits = schema_.record_bits;
-  const PackedField field{bits, schema_.big_endian ? bits - low - width : low, width,
-                          schema_.big_endian};
+  PackedField field{schema_.big_endian ? bits - low - width : low, std::uint16_t(bits), Byte(width),
+                    schema_.big_endian};
   const unsigned skipped = width == bits ? 8 - std::gcd(bits, 8U) : 7;
   // The records of a window must lie within two, with some bytes to spare for rounding.
   const unsigned apart = std::min(64U, (4 * bits + 6) / 7);
   const unsigned lane = lane_bytes_for(std::max({width + skipped, apart, slice_bits}));
   if (has_whole_frames()) {
-    return unframe(steps_, schema_, Each::record,
-                   {bits, first_record_bit() + field.start, width, {}}, lane);
+    field.start += first_record_bit();
+    return unframe(steps_, schema_, Each::record, field, lane);
   }
   const Operand lanes = steps_.strip(Each::record, lane);
   const Operand records{Place::records, Each::record, schema_.record_bytes()};

@@ -96,7 +96,7 @@ private:
     return plan_.is_per_scan(column) ? both.scans : both.rows;
   }
   [[nodiscard]] std::size_t scans_in(std::size_t rows) const {
-    return plan_.scan_bytes != 0 ? rows / plan_.channels : 0;
+    return plan_.scan_bytes != 0 ? plan_.by_channels.divide(rows) : 0;
   }
 
   static std::size_t pointer_bytes(const Plan &plan) {

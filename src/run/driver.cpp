@@ -37,16 +37,18 @@ struct Sizes {
   std::size_t edge_records = 0; // that are copied at the end of a buffer, if strips have a unit
 };
 
+std::size_t units_for(const Plan &plan, std::size_t records) {
+  return plan.by_unit.divide(records + plan.unit - 1);
+}
 std::size_t in_units(const Plan &plan, std::size_t records) {
-  return plan.unit == 1 ? records : (records + plan.unit - 1) / plan.unit * plan.unit;
+  return units_for(plan, records) * plan.unit;
 }
 
 // The bytes that steps may read for so many records.
 std::uint64_t bytes_read(const Plan &plan, std::size_t records) {
-  return plan.overhang +
-         (plan.frame_bytes != 0
-              ? std::uint64_t{(records + plan.unit - 1) / plan.unit} * plan.frame_bytes
-              : padded(records) * plan.record_bits / 8);
+  return plan.overhang + (plan.frame_bytes != 0
+                              ? std::uint64_t{units_for(plan, records)} * plan.frame_bytes
+                              : padded(records) * plan.record_bits / 8);
 }
 
 std::size_t mark_words_for(const Plan &plan) {
@@ -55,14 +57,17 @@ std::size_t mark_words_for(const Plan &plan) {
                   (plan.unit / (group * in_line) + 1) * in_line);
 }
 
-// As many as keep the steps from reading past those before.
+// As many as keep the steps from reading past those before. If they are short, also those that go
+// to the columns' buffers, which saves a strip.
 std::size_t edge_records_for(const Plan &plan) {
-  return plan.frame_bytes != 0 ? std::size_t{plan.overhang / plan.frame_bytes + 1} * plan.unit
-         : plan.unit != 1
-             ? in_units(plan,
-                        group + 8 * (plan.overhang + 1) / static_cast<unsigned>(plan.record_bits) +
-                            1)
-             : 0;
+  constexpr unsigned quickly_copied = 1024; // bytes
+  if (plan.frame_bytes != 0) {
+    const std::size_t frames =
+        std::min<std::size_t>(units_for(plan, 3 * group), quickly_copied / plan.frame_bytes);
+    return std::max<std::size_t>(frames, plan.overhang / plan.frame_bytes + 1) * plan.unit;
+  }
+  const auto bits = static_cast<unsigned>(plan.record_bits);
+  return plan.unit != 1 ? in_units(plan, group + 8 * (plan.overhang + 1) / bits + 1) : 0;
 }
 
 // Few of a large plan's strips are in use at a time, so only a huge one gets short strips.
@@ -123,8 +128,10 @@ private:
     if (plan_.strip_places != 0) {
       longest = std::min(longest, sizes_.pitch - strip_margin);
     }
-    if (columns_.streams_buffers() || plan_.scan_bytes != 0) {
+    if (columns_.streams_buffers()) {
       longest = std::min(longest, sizes_.buffer_rows);
+    } else if (plan_.scan_bytes != 0) {
+      longest = std::min(longest, sizes_.buffer_rows * plan_.channels);
     }
     // Of a long record, only a cache line is touched.
     const auto touched_bits =
@@ -141,7 +148,7 @@ private:
   // At least one.
   [[nodiscard]] std::size_t whole_units(std::size_t records) const {
     const std::size_t unit = plan_.unit;
-    return unit == 1 ? records : std::max(records / unit * unit, unit);
+    return unit == 1 ? records : std::max(plan_.by_unit.divide(records) * unit, unit);
   }
 
   // The most of `count` records, in whole groups or units, that `fit`; if there are none, up to
@@ -167,9 +174,9 @@ private:
 
   // Runs as many of `count` records as can go the same way, and returns that number.
   std::size_t run_strip(std::size_t first, std::size_t count) {
-    const std::uint64_t start = plan_.frame_bytes != 0
-                                    ? std::uint64_t{first / plan_.unit} * plan_.frame_bytes * 8
-                                    : job_.first_bit + first * plan_.record_bits;
+    const std::uint64_t start =
+        plan_.frame_bytes != 0 ? std::uint64_t{plan_.by_unit.divide(first)} * plan_.frame_bytes * 8
+                               : job_.first_bit + first * plan_.record_bits;
     Byte *records = job_.records + start / 8;
     const auto left = static_cast<std::size_t>(job_.bytes - start / 8);
     const auto readable = [&](std::size_t n) { return bytes_read(plan_, n) <= left; };
@@ -195,7 +202,7 @@ private:
     context_.first_record = job_.first_record + first;
     context_.per_header = plan_.frame_bytes != 0 ? std::min<std::size_t>(plan_.unit, count) : count;
     if (job_.headers.words != nullptr) {
-      context_.headers.words = job_.headers.words + (plan_.unit == 1 ? first : first / plan_.unit);
+      context_.headers.words = job_.headers.words + plan_.by_unit.divide(first);
       context_.per_header = plan_.unit;
     }
     context_.first_bit = start % 8;
@@ -233,8 +240,9 @@ private:
            : each == Each::row    ? context_.rows
            : each == Each::source ? context_.sources
            : each == Each::octet  ? (records + 7) / 8
-           : each == Each::header ? records / context_.per_header
-                                  : context_.rows / plan_.channels;
+           : each == Each::header
+               ? (context_.per_header == records ? 1 : plan_.by_unit.divide(records))
+               : plan_.by_channels.divide(context_.rows);
   }
 
   void run_step(const Step &step, Byte *records, std::size_t count) {

@@ -34,7 +34,9 @@ std::size_t Framer::long_capacity(std::size_t size) const {
   const std::uint64_t period = is_fixed ? frame().size : record_bits();
   const std::uint64_t each = is_fixed ? frame().count : 8;
   std::uint64_t rest = framing_->records_in(pending() + 8 * (size % period));
-  if (is_fixed) {
+  if (is_fixed && offset_ == frame_offset_ && size % period == 0) { // most calls are whole frames
+    rest = 0;
+  } else if (is_fixed) {
     const auto before = [&](std::uint64_t at) {
       const std::uint64_t payload = at % period - std::min(at % period, frame().header_bytes);
       return at / period * each + std::min(each, framing_->records_in(8 * payload));

@@ -14,28 +14,6 @@ using namespace schema;
 // So many bytes after a head may be read with it.
 constexpr std::size_t head_slack = 32;
 
-// A short frame, or a short call, takes less time than a division does.
-class Divisor {
-public:
-  // Up to 2^23.
-  explicit Divisor(unsigned divisor)
-      : divisor_(divisor), reciprocal_((std::uint64_t{1} << shift) / divisor + 1),
-        small_(std::min<std::uint64_t>(1U << 22, reciprocal_ - 1)) {}
-
-  [[nodiscard]] std::uint64_t divide(std::uint64_t x) const {
-    return x < small_ ? divide_small(x) : x / divisor_;
-  }
-  [[nodiscard]] std::uint64_t divide_small(std::uint64_t x) const {
-    return x * reciprocal_ >> shift;
-  }
-
-private:
-  static constexpr unsigned shift = 40;
-  unsigned divisor_;
-  std::uint64_t reciprocal_;
-  std::uint64_t small_; // below which the product is exact
-};
-
 // In place of a payload's size, where no frame begins.
 constexpr std::uint64_t no_frame = UINT64_MAX;
 

@@ -8,8 +8,8 @@ using dispatch::thresholds;
 
 // Of a long record, only a cache line is touched.
 std::size_t touched_bytes(const Plan &plan) {
-  const std::uint64_t bytes =
-      plan.frame_bytes != 0 ? (plan.frame_bytes - 1) / plan.unit + 1 : (plan.record_bits + 7) / 8;
+  const std::uint64_t bytes = plan.frame_bytes != 0 ? plan.by_unit.divide(plan.frame_bytes - 1) + 1
+                                                    : (plan.record_bits + 7) / 8;
   return static_cast<std::size_t>(std::min<std::uint64_t>(bytes, cache_line));
 }
 
@@ -20,7 +20,7 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
   // Records that are rewritten, or converted in place, are in the cache already.
   if (plan.encodes || plan.column_count == 0 || job.in_place ||
       job.count < thresholds.fewest_to_stream || !outgrows_caches(plan, call_records) ||
-      plan.carries_state) {
+      (plan.carries_state && plan.channels == 1)) {
     return none;
   }
   if (plan.keeping_steps != 0) {

@@ -111,9 +111,9 @@ struct Mirror {
 
 // Of records that need not be a whole number of bytes.
 struct PackedField {
-  unsigned record_bits;
   unsigned start; // in the order in which the stream is filled
-  unsigned width;
+  std::uint16_t record_bits;
+  Byte width;
   bool big_endian;
 };
 
@@ -128,16 +128,19 @@ struct Unpack {
 // The bytes that the widest shuffle reaches.
 constexpr unsigned long_window_bytes = 64;
 
-// From fixed frames to a field of each of their records. That of a header has a count of 1.
+// From fixed frames to a field of each of their records. For that of a header, they
+// have 0 bits.
 struct Unframe {
   using Variant = OneOf<Lane, Packing, Code>;
   PackedField field; // its start counts from that of the frame
   std::uint16_t frame_bytes;
   std::uint16_t count;
-  // The frames whose fields lie in one window, and fit its lanes. The tables are for those.
+  // The frames whose fields lie in one window, and fit its lanes. The controls are for those.
   Byte in_short_window;
   Byte in_long_window;
+  Byte pieces; // the same for a short window that has as much of each frame as is needed
   Byte control[long_window_bytes];
+  Byte control_of_pieces[window_bytes];
   Byte shifts[long_window_bytes / 2];
 };
 
@@ -145,6 +148,7 @@ struct Unframe {
 struct Repeat {
   using Variant = OneOf<Lane, Filter>;
   std::uint32_t records;
+  std::uint32_t in_frame; // the items that this makes of a whole frame, if the steps take those
 };
 
 // From the marks of scans to those of their rows.

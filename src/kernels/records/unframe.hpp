@@ -9,34 +9,56 @@
 namespace simdgray::kernels {
 namespace {
 
-// From every `step` bytes.
-template <class Isa>
-Lanes<Isa, Byte> load_each_window(const Byte *from, std::size_t step) {
-  if constexpr (Isa::window == Isa::size) {
-    return load_vector<Isa>(from);
-  } else {
-    return Isa::template load_parts<1>(from, step, 0);
-  }
-}
-
-// How many whole frames one shuffle serves.
+// How many whole frames lie in the window of one shuffle.
 template <class Isa>
 unsigned frames_in_window(const Unframe &stage) {
-  unsigned frames = 0;
-  if constexpr (shuffles<Isa>) {
-    frames = Isa::window > window_bytes ? stage.in_long_window : stage.in_short_window;
-  }
-  return frames;
+  return Isa::window > window_bytes ? stage.in_long_window : stage.in_short_window;
 }
 
-template <class Isa, class T, Code C>
+// A vector of windows, each `step` bytes after the one before. With several pieces, a window has 16
+// bytes, and is put together from the first bytes of that many frames.
+template <class Isa, std::size_t Pieces>
+struct FrameWindows {
+  static constexpr std::size_t count = Isa::size / (Pieces == 1 ? Isa::window : window_bytes);
+  using Bytes = Lanes<Isa, Byte>;
+
+  static Bytes load(const Byte *from, std::size_t step) {
+    if constexpr (count == 1) {
+      return load_vector<Isa>(from);
+    } else {
+      return Isa::template load_parts<1>(from, step, 0);
+    }
+  }
+  template <std::size_t Joined = Pieces>
+  static Bytes load_pieces(const Byte *from, std::size_t step, std::size_t frame_bytes) {
+    if constexpr (Joined == 1) {
+      return load(from, step);
+    } else {
+      return Isa::template zip<window_bytes / Pieces * Joined / 2, 0>(
+          load_pieces<Joined / 2>(from, step, frame_bytes),
+          load_pieces<Joined / 2>(from + Joined / 2 * frame_bytes, step, frame_bytes));
+    }
+  }
+  static Bytes shuffle(Bytes x, Bytes control) {
+    return Pieces == 1 ? Isa::permute(x, control) : Isa::shuffle(x, control);
+  }
+  static void store(Byte *to, std::size_t step, Bytes x) {
+    if constexpr (count == 1) {
+      store_vector(to, x);
+    } else {
+      [&]<std::size_t... Part>(std::index_sequence<Part...>) {
+        (Isa::template store_part<Part>(to + Part * step, x), ...);
+      }(std::make_index_sequence<count>());
+    }
+  }
+};
+
+// For frames whose fields take no more than a window.
+template <class Isa, class T, Code C, std::size_t Pieces>
 SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  constexpr std::size_t windows = Isa::size / Isa::window;
-  const std::size_t frames = frames_in_window<Isa>(stage);
-  const std::size_t in_step = frames * stage.frame_bytes;
-  const std::size_t out_step = frames * stage.count * sizeof(T);
-  const auto control = load_each_window<Isa>(stage.control, 0);
+  using Windows = FrameWindows<Isa, Pieces>;
+  const auto control = Windows::load(Pieces == 1 ? stage.control : stage.control_of_pieces, 0);
   const Vector mask = repeat<Isa, T>(low_bits(stage.field.width));
   const auto shift = [&] {
     if constexpr (sizeof(T) == 1) {
@@ -44,51 +66,41 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
     } else {
       Byte counts[sizeof(Vector)];
       store_vector(counts, Isa::template widen<T, Byte>(stage.shifts));
-      return typename Isa::template LaneShift<T>(as<T>(load_each_window<Isa>(counts, 0)));
+      return typename Isa::template LaneShift<T>(as<T>(Windows::load(counts, 0)));
     }
   }();
+  const std::size_t frame_bytes = stage.frame_bytes;
+  const std::size_t made_bytes = stage.count * sizeof(T);
   const std::size_t in_ahead = work.context.in_ahead;
   const Byte *from = work.in + stage.field.start / 8;
   Byte *to = work.out;
-  const Byte *const end = to + work.count * stage.count * sizeof(T);
-  with_decoder<Isa, T, C>(low_bits(stage.field.width), [&](auto decode) {
-    const auto convert = [&](std::size_t from_step, std::size_t to_step) {
-      const Vector words = as<T>(Isa::permute(load_each_window<Isa>(from, from_step), control));
-      Isa::store_windows(to, to_step, as<Byte>(decode(shift(words) & mask)));
+  const Byte *const end = to + work.count * made_bytes;
+  with_decoder<Isa, T, C, Pieces == 1>(low_bits(stage.field.width), [&](auto decode) {
+    const auto convert = [&](std::size_t in_window, std::size_t between_pieces) {
+      const auto bytes = Windows::load_pieces(from, in_window * frame_bytes, between_pieces);
+      const Vector fields = shift(as<T>(Windows::shuffle(bytes, control))) & mask;
+      Windows::store(to, in_window * made_bytes, as<Byte>(decode(fields)));
     };
-    SIMDGRAY_NO_UNROLL
-    for (; to + (windows - 1) * out_step < end;
-         from += windows * in_step, to += windows * out_step) {
-      prefetch_lines<Isa>(from + in_ahead);
-      convert(in_step, out_step);
+    const std::size_t in_window = Pieces == 1 ? frames_in_window<Isa>(stage) : Pieces;
+    const std::size_t at_once = Windows::count * in_window;
+    // Loads must not go far beyond the last frame, so the last pass steps back to end with it.
+    if (work.count >= at_once) {
+      const Byte *const last = end - at_once * made_bytes;
+      SIMDGRAY_NO_UNROLL
+      for (; to < last; from += at_once * frame_bytes, to += at_once * made_bytes) {
+        prefetch_lines<Isa>(from + in_ahead);
+        convert(in_window, frame_bytes);
+      }
+      from = work.in + stage.field.start / 8 + (work.count - at_once) * frame_bytes;
+      to = work.out + (work.count - at_once) * made_bytes;
+      convert(in_window, frame_bytes);
+      return;
     }
-    // The next window might begin far beyond the last frame.
     SIMDGRAY_NO_UNROLL
-    for (; windows > 1 && to < end; from += in_step, to += out_step) {
+    for (; to != end; from += frame_bytes, to += made_bytes) {
       convert(0, 0);
     }
   });
-}
-
-// One item of each frame, such as a field of its header.
-template <class Isa, class T, Code C>
-SIMDGRAY_KERNEL void unframe_singly(const Unframe &stage, const Work &work) {
-  const PackedField &field = stage.field;
-  const std::uint64_t mask = low_bits(field.width);
-  const unsigned shift = field.big_endian ? 64 - field.start % 8 - field.width : field.start % 8;
-  const auto copy = [&, stride = stage.frame_bytes, count = work.count, to = work.out](auto order) {
-    const Byte *from = work.in + field.start / 8;
-    SIMDGRAY_UNROLL
-    for (std::size_t i = 0; i < count; ++i, from += stride) {
-      write(to + i * sizeof(T), static_cast<T>(order(read<std::uint64_t>(from)) >> shift & mask));
-    }
-  };
-  field.big_endian != host_is_big_endian ? copy([](std::uint64_t x) { return byte_swapped(x); })
-                                         : copy([](std::uint64_t x) { return x; });
-  if constexpr (C == Code::gray) {
-    Loader<Isa, T> codes(work.out);
-    store_each<Isa, T>(work, NoPrefetch{}, [&] { return Isa::decode(codes.next()); });
-  }
 }
 
 // `convert` makes so many items, which fill whole bytes of the frame.
@@ -140,15 +152,13 @@ void unframe_packed(const Unframe &stage, const Work &work, auto decode,
 
 template <class Isa, class T, Packing P, Code C>
 void unframe(const Unframe &stage, const Work &work) {
-  constexpr std::size_t singly_below = 3; // items in a window
   const PackedField &field = stage.field;
-  if (stage.count == 1 && frames_in_window<Isa>(stage) < singly_below) {
-    unframe_singly<Isa, T, C>(stage, work);
-    return;
-  }
   if constexpr (shuffles<Isa>) {
-    if (frames_in_window<Isa>(stage) != 0) {
-      unframe_short<Isa, T, C>(stage, work);
+    if (const unsigned frames = frames_in_window<Isa>(stage); frames != 0) {
+      frames >= stage.pieces ? unframe_short<Isa, T, C, 1>(stage, work)
+      : stage.pieces == 2 || sizeof(T) == 8
+          ? unframe_short<Isa, T, C, 2>(stage, work)
+          : unframe_short<Isa, T, C, sizeof(T) == 8 ? 2 : 4>(stage, work);
       return;
     }
   }
@@ -159,13 +169,12 @@ void unframe(const Unframe &stage, const Work &work) {
             stage, work, decode,
             std::make_index_sequence<packed_period<Isa, T> / Lanes<Isa, T>::size>());
       });
-    } else if (sizeof(T) == 1 ||
-               (field.record_bits == bits_of<T> && field.big_endian == host_is_big_endian)) {
+    } else if (field.record_bits != bits_of<T> && stage.count != 1) {
+      unframe_whole_bytes<Isa, T, Access::strided>(stage, work, decode);
+    } else if (sizeof(T) == 1 || field.big_endian == host_is_big_endian) {
       unframe_whole_bytes<Isa, T, Access::direct>(stage, work, decode);
     } else if constexpr (sizeof(T) > 1) {
-      field.record_bits == bits_of<T>
-          ? unframe_whole_bytes<Isa, T, Access::shuffled>(stage, work, decode)
-          : unframe_whole_bytes<Isa, T, Access::strided>(stage, work, decode);
+      unframe_whole_bytes<Isa, T, Access::shuffled>(stage, work, decode);
     }
   });
 }
