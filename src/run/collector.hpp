@@ -70,7 +70,7 @@ public:
             .each = nullptr};
     set_pace(reader_.sync.plan, job, call_records_);
     Outcome tested;
-    run_plan(backend_, reader_.sync.plan, job, space_.strips.data(), tested);
+    run_plan(backend_, reader_.sync.plan, job, space_.for_sync, tested);
     return std::min(tested.faults.first, series.count);
   }
 
@@ -112,7 +112,7 @@ private:
     job_.first_bit = series.first_bit;
     job_.headers = {series.head, header_words, space_.header_pitch};
     set_pace(plan_, job_, call_records_);
-    run_plan(backend_, plan_, job_, space_.strips.data(), total_);
+    run_plan(backend_, plan_, job_, space_.for_rows, total_);
     job_.first_record += job_.count;
   }
 

@@ -29,14 +29,6 @@ constexpr std::size_t usual_mark_words = 256;
 
 constexpr std::size_t page = 4096;
 
-// How scratch memory is shared out.
-struct Sizes {
-  std::size_t pitch;            // of the strips
-  std::size_t buffer_rows;      // of each column
-  std::size_t mark_words;       // in a row
-  std::size_t edge_records = 0; // that are copied at the end of a buffer, if strips have a unit
-};
-
 std::size_t units_for(const Plan &plan, std::size_t records) {
   return plan.by_unit.divide(records + plan.unit - 1);
 }
@@ -282,15 +274,14 @@ private:
 
 } // namespace
 
-std::size_t scratch_bytes(const Plan &plan) {
-  const Sizes sizes = sizes_for(plan);
+Scratch::Scratch(const Plan &plan) : sizes(sizes_for(plan)) {
   const std::uint64_t edge = sizes.edge_records != 0 ? bytes_read(plan, sizes.edge_records) : 0;
-  return bytes_before_edge(plan, sizes) + static_cast<std::size_t>(edge) + slack;
+  memory = Array<Byte>(bytes_before_edge(plan, sizes) + static_cast<std::size_t>(edge) + slack);
 }
 
-void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
-              Outcome &total) {
-  drive(backend, plan, job, scratch, sizes_for(plan), total);
+void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
+              const Scratch &scratch, Outcome &total) {
+  drive(backend, plan, job, scratch.memory.data(), scratch.sizes, total);
 }
 
 [[gnu::noinline]] void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "backends.hpp"
+#include "base/array.hpp"
 #include "dispatch/large.hpp"
 
 #include <algorithm>
@@ -54,8 +55,23 @@ inline void add(Outcome &total, const Outcome &part) {
   add(total.faults, part.faults);
 }
 
-// The bytes of scratch memory that suit a plan.
-std::size_t scratch_bytes(const Plan &plan);
+// How scratch memory is shared out.
+struct Sizes {
+  std::size_t pitch;            // of the strips
+  std::size_t buffer_rows;      // of each column
+  std::size_t mark_words;       // in a row
+  std::size_t edge_records = 0; // that are copied at the end of a buffer, if strips have a unit
+};
+
+// Memory in which a plan's steps work.
+struct Scratch {
+  explicit Scratch(const Plan &plan);
+  // False if there was no memory.
+  explicit operator bool() const { return bool(memory); }
+
+  Sizes sizes;
+  Array<Byte> memory;
+};
 
 // Whether a call of so many records is too large for what it writes to stay in the caches.
 bool outgrows_caches(const Plan &plan, std::size_t records);
@@ -64,8 +80,8 @@ void set_pace(const Plan &plan, Job &job, std::size_t call_records);
 std::size_t threads_for(const Plan &plan, std::size_t records);
 
 // Adds to `total`, whose rows come before this job's.
-void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
-              Outcome &total);
+void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
+              const Scratch &scratch, Outcome &total);
 
 // With scratch memory on the stack, for the plan of a layout.
 void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Outcome &total);

@@ -20,10 +20,10 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
   // Records that are rewritten, or converted in place, are in the cache already.
   if (plan.encodes || plan.column_count == 0 || job.in_place ||
       job.count < thresholds.fewest_to_stream || !outgrows_caches(plan, call_records) ||
-      (plan.carries_state && plan.channels == 1)) {
+      plan.carries_state) {
     return none;
   }
-  if (plan.keeping_steps != 0) {
+  if (plan.keeping_steps != 0 || plan.frame_bytes != 0) {
     return active_backend().stores_whole_lines ? buffered : none;
   }
   // The driver can align one column by shortening the first strip, but not several.

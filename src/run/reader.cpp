@@ -6,7 +6,7 @@
 namespace simdgray::run {
 
 Workspace::Workspace(const Reader &reader)
-    : strips(std::max(scratch_bytes(reader.rows.plan), scratch_bytes(reader.sync.plan))),
+    : for_rows(reader.rows.plan), for_sync(reader.sync.plan),
       held(Framer::held_bytes(reader.framing)), records(collected_bytes + collecting_slack) {
   const std::size_t words = reader.rows.header_words.size();
   most_collected = 8 * collected_bytes / reader.framing.format.record_bits;

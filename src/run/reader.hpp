@@ -13,9 +13,10 @@ struct Reader;
 // What one thread works in.
 struct Workspace {
   explicit Workspace(const Reader &reader);
-  explicit operator bool() const { return strips && held && records && header_words; }
+  explicit operator bool() const { return for_rows && for_sync && held && records && header_words; }
 
-  Array<Byte> strips;
+  Scratch for_rows;
+  Scratch for_sync;
   Array<Byte> held; // by its framer
   // Short series of records are collected here, with each header word of each record beside them.
   Array<Byte> records;

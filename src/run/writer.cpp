@@ -14,8 +14,7 @@ Writer::Writer(const schema::Schema &schema, const schema::Filling &filling)
               [](const schema::Statement &each) {
                 return each.is_column() && each.kind != schema::Statement::Kind::index;
               }),
-      scratch_(scratch_bytes(records.plan)),
-      buffered_rows_(padded(buffered_bytes * 8 / format.record_bits + 1)),
+      scratch_(records.plan), buffered_rows_(padded(buffered_bytes * 8 / format.record_bits + 1)),
       buffer_(2 * cache_line + size_for(buffered_rows_) + std::size_t{2} * records.plan.overhang +
               size_for(group)) {}
 
@@ -46,7 +45,7 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
   const auto write_to = [&](Byte *to, std::size_t count) {
     job.records = to;
     job.count = count;
-    run_plan(backend, plan, job, scratch_.data(), outcome);
+    run_plan(backend, plan, job, scratch_, outcome);
   };
   if (job.pace.in_memory && outgrows_caches(plan, rows)) {
     job.pace.fills_buffer = true;

@@ -22,7 +22,7 @@ struct Writer {
   Columns columns;
 
 private:
-  Array<Byte> scratch_;
+  Scratch scratch_;
   std::size_t buffered_rows_;
   Array<Byte> buffer_; // records, with room for what the steps write past them
 };

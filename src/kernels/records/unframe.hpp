@@ -9,19 +9,34 @@
 namespace simdgray::kernels {
 namespace {
 
-// How many whole frames lie in the window of one shuffle.
 template <class Isa>
-unsigned frames_in_window(const Unframe &stage) {
-  return Isa::window > window_bytes ? stage.in_long_window : stage.in_short_window;
+auto prefetcher(const Context &context) {
+  return [in = context.in_ahead, out = context.out_ahead](const Byte *from, const Byte *to) {
+    if (in != 0) {
+      prefetch_lines<Isa>(from + in);
+      prefetch_lines<Isa>(to + out);
+    }
+  };
 }
 
-// A vector of windows, each `step` bytes after the one before. With several pieces, a window has 16
-// bytes, and is put together from the first bytes of that many frames.
-template <class Isa, std::size_t Pieces>
-struct FrameWindows {
-  static constexpr std::size_t count = Isa::size / (Pieces == 1 ? Isa::window : window_bytes);
-  using Bytes = Lanes<Isa, Byte>;
+template <class Isa, Code C>
+auto decoded(auto fields) {
+  return C == Code::gray ? Isa::decode(fields) : fields;
+}
 
+// A vector of windows, each `step` bytes after the one before. With several pieces, a window is put
+// together from the first bytes of that many frames.
+template <class Isa, std::size_t Size, std::size_t Pieces>
+struct FrameWindows {
+  using Bytes = Lanes<Isa, Byte>;
+  static constexpr std::size_t count = Isa::size / Size;
+  static constexpr bool has_pieces = Pieces != 1;
+
+  static std::size_t frames_in_each(const Unframe &stage) {
+    return has_pieces             ? Pieces
+           : Size == window_bytes ? stage.in_short_window
+                                  : stage.in_long_window;
+  }
   static Bytes load(const Byte *from, std::size_t step) {
     if constexpr (count == 1) {
       return load_vector<Isa>(from);
@@ -40,10 +55,10 @@ struct FrameWindows {
     }
   }
   static Bytes shuffle(Bytes x, Bytes control) {
-    return Pieces == 1 ? Isa::permute(x, control) : Isa::shuffle(x, control);
+    return Size != window_bytes ? Isa::permute(x, control) : Isa::shuffle(x, control);
   }
   static void store(Byte *to, std::size_t step, Bytes x) {
-    if constexpr (count == 1) {
+    if (count == 1 || step == Size) {
       store_vector(to, x);
     } else {
       [&]<std::size_t... Part>(std::index_sequence<Part...>) {
@@ -54,11 +69,11 @@ struct FrameWindows {
 };
 
 // For frames whose fields take no more than a window.
-template <class Isa, class T, Code C, std::size_t Pieces>
+template <class Isa, class T, Code C, class Windows>
 SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  using Windows = FrameWindows<Isa, Pieces>;
-  const auto control = Windows::load(Pieces == 1 ? stage.control : stage.control_of_pieces, 0);
+  const auto control =
+      Windows::load(Windows::has_pieces ? stage.control_of_pieces : stage.control, 0);
   const Vector mask = repeat<Isa, T>(low_bits(stage.field.width));
   const auto shift = [&] {
     if constexpr (sizeof(T) == 1) {
@@ -71,112 +86,116 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   }();
   const std::size_t frame_bytes = stage.frame_bytes;
   const std::size_t made_bytes = stage.count * sizeof(T);
-  const std::size_t in_ahead = work.context.in_ahead;
-  const Byte *from = work.in + stage.field.start / 8;
-  Byte *to = work.out;
-  const Byte *const end = to + work.count * made_bytes;
-  with_decoder<Isa, T, C, Pieces == 1>(low_bits(stage.field.width), [&](auto decode) {
-    const auto convert = [&](std::size_t in_window, std::size_t between_pieces) {
-      const auto bytes = Windows::load_pieces(from, in_window * frame_bytes, between_pieces);
-      const Vector fields = shift(as<T>(Windows::shuffle(bytes, control))) & mask;
-      Windows::store(to, in_window * made_bytes, as<Byte>(decode(fields)));
-    };
-    const std::size_t in_window = Pieces == 1 ? frames_in_window<Isa>(stage) : Pieces;
-    const std::size_t at_once = Windows::count * in_window;
-    // Loads must not go far beyond the last frame, so the last pass steps back to end with it.
-    if (work.count >= at_once) {
-      const Byte *const last = end - at_once * made_bytes;
-      SIMDGRAY_NO_UNROLL
-      for (; to < last; from += at_once * frame_bytes, to += at_once * made_bytes) {
-        prefetch_lines<Isa>(from + in_ahead);
-        convert(in_window, frame_bytes);
-      }
-      from = work.in + stage.field.start / 8 + (work.count - at_once) * frame_bytes;
-      to = work.out + (work.count - at_once) * made_bytes;
-      convert(in_window, frame_bytes);
-      return;
-    }
-    SIMDGRAY_NO_UNROLL
-    for (; to != end; from += frame_bytes, to += made_bytes) {
-      convert(0, 0);
-    }
-  });
-}
-
-// `convert` makes so many items, which fill whole bytes of the frame.
-template <class Isa, class T, std::size_t Items>
-void unframe_long(const Unframe &stage, const Work &work, auto convert) {
-  const std::size_t frame_bytes = stage.frame_bytes;
-  const std::size_t advance = Items * stage.field.record_bits / 8;
-  const std::size_t made_bytes = stage.count * sizeof(T);
-  const std::size_t in_ahead = work.context.in_ahead;
-  const Byte *frame = work.in + stage.field.start / 8;
-  const Byte *const end = work.out + work.count * made_bytes;
+  const auto prefetch = prefetcher<Isa>(work.context);
+  // Loads must not go far beyond the last frame. So the last pass steps back to end with it or, if
+  // the frames are too few for one, each fills all windows.
+  const bool are_few = work.count < Windows::count * Windows::frames_in_each(stage);
+  const std::size_t in_window = are_few ? 0 : Windows::frames_in_each(stage);
+  const std::size_t between_pieces = are_few ? 0 : frame_bytes;
+  const std::size_t at_once = are_few ? 1 : Windows::count * in_window;
+  const std::size_t last = work.count - at_once;
+  const Byte *const last_made = work.out + last * made_bytes;
   SIMDGRAY_NO_UNROLL
-  for (Byte *made = work.out; made != end; made += made_bytes, frame += frame_bytes) {
-    const Byte *from = frame;
-    Byte *to = made;
+  for (const std::size_t first : {std::size_t{0}, last}) {
+    const Byte *from = work.in + stage.field.start / 8 + first * frame_bytes;
+    Byte *to = work.out + first * made_bytes;
     SIMDGRAY_NO_UNROLL
     do {
-      prefetch_lines<Isa>(from + in_ahead);
-      convert(from, to);
-      from += advance;
-      to += Items * sizeof(T);
-    } while (to < made + made_bytes);
+      prefetch(from, to);
+      const auto bytes = Windows::load_pieces(from, in_window * frame_bytes, between_pieces);
+      const Vector fields = shift(as<T>(Windows::shuffle(bytes, control))) & mask;
+      Windows::store(to, in_window * made_bytes, as<Byte>(decoded<Isa, C>(fields)));
+      from += at_once * frame_bytes;
+      to += at_once * made_bytes;
+    } while (to < last_made);
   }
 }
 
-template <class Isa, class T, Access R>
-void unframe_whole_bytes(const Unframe &stage, const Work &work, auto decode) {
-  const PackedField &field = stage.field;
-  const Items items{Byte(field.record_bits / 8), field.big_endian != host_is_big_endian};
-  const Loader<Isa, T, R> words(nullptr, items);
-  const int shift = stage.shifts[0];
-  const auto mask = repeat<Isa, T>(low_bits(field.width) << shift);
-  unframe_long<Isa, T, Lanes<Isa, T>::size>(stage, work, [&](const Byte *from, Byte *to) {
-    store_vector(to, decode(Isa::shift_right(words.at(from) & mask, shift)));
-  });
+// False if no window has room for a frame.
+template <class Isa, class T, Code C>
+bool unframe_if_short(const Unframe &stage, const Work &work) {
+  const auto in = [&]<std::size_t Size, std::size_t Pieces> {
+    unframe_short<Isa, T, C, FrameWindows<Isa, Size, Pieces>>(stage, work);
+    return true;
+  };
+  // A long window's loads and stores cross lines, which pays only if it has as many frames.
+  if (Isa::window > window_bytes &&
+      stage.in_long_window >= (stage.in_short_window != 0 ? Isa::size / window_bytes : 1)) {
+    return in.template operator()<Isa::window, 1>();
+  }
+  constexpr std::size_t most_pieces = sizeof(T) == 8 ? 2 : 4;
+  return stage.in_short_window != 0 &&
+         (stage.in_short_window >= stage.pieces ? in.template operator()<window_bytes, 1>()
+          : stage.pieces == 2                   ? in.template operator()<window_bytes, 2>()
+                              : in.template operator()<window_bytes, most_pieces>());
 }
 
-template <class Isa, class T, int Windows, std::size_t... Part>
-void unframe_packed(const Unframe &stage, const Work &work, auto decode,
-                    std::index_sequence<Part...> /*vectors*/) {
-  constexpr std::size_t lanes = Lanes<Isa, T>::size;
+// Each of the loaders gives a vector of fields. Together their records fill whole bytes.
+template <class Isa, class T, Code C>
+void unframe_long(const Unframe &stage, const Work &work, const auto &...loaders) {
+  using Vector = Lanes<Isa, T>;
+  const std::size_t advance = sizeof...(loaders) * Vector::size * stage.field.record_bits / 8;
+  const std::size_t frame_bytes = stage.frame_bytes;
+  const std::size_t made_bytes = stage.count * sizeof(T);
+  const auto prefetch = prefetcher<Isa>(work.context);
+  const Byte *frame = work.in + stage.field.start / 8;
+  const Byte *const end = work.out + work.count * made_bytes;
+  SIMDGRAY_NO_UNROLL
+  for (Byte *made = work.out; made != end; frame += frame_bytes) {
+    const Byte *from = frame;
+    Byte *to = std::exchange(made, made + made_bytes);
+    SIMDGRAY_NO_UNROLL
+    do {
+      prefetch(from, to);
+      (store_vector(std::exchange(to, to + sizeof(Vector)), decoded<Isa, C>(loaders(from))), ...);
+      from += advance;
+    } while (to < made);
+  }
+}
+
+template <class Isa, class T, Code C, Access R, Shift S>
+void unframe_whole_bytes(const Unframe &stage, const Work &work) {
   const PackedField &field = stage.field;
-  const Unpacker<Isa, T, Windows> parts[] = {
-      {field, field.start % 8 + Part * lanes * field.record_bits}...};
-  unframe_long<Isa, T, sizeof...(Part) * lanes>(stage, work, [&](const Byte *from, Byte *to) {
-    (store_vector(to + Part * lanes * sizeof(T), decode(parts[Part](from))), ...);
-  });
+  const Items items{Byte(field.record_bits / 8), field.big_endian != host_is_big_endian};
+  const Fields<Isa, T, R, S> fields({items, stage.shifts[0], low_bits(field.width), 0, 0}, nullptr);
+  unframe_long<Isa, T, C>(stage, work,
+                          [&](const Byte *from) { return fields.of(fields.words.at(from)); });
+}
+
+template <class Isa, class T, Code C, int Windows, std::size_t... Part>
+void unframe_packed(const Unframe &stage, const Work &work, std::index_sequence<Part...> /*all*/) {
+  const PackedField &field = stage.field;
+  unframe_long<Isa, T, C>(
+      stage, work,
+      Unpacker<Isa, T, Windows>(field, field.start % 8 +
+                                           Part * Lanes<Isa, T>::size * field.record_bits)...);
 }
 
 template <class Isa, class T, Packing P, Code C>
 void unframe(const Unframe &stage, const Work &work) {
+  using enum Access;
   const PackedField &field = stage.field;
   if constexpr (shuffles<Isa>) {
-    if (const unsigned frames = frames_in_window<Isa>(stage); frames != 0) {
-      frames >= stage.pieces ? unframe_short<Isa, T, C, 1>(stage, work)
-      : stage.pieces == 2 || sizeof(T) == 8
-          ? unframe_short<Isa, T, C, 2>(stage, work)
-          : unframe_short<Isa, T, C, sizeof(T) == 8 ? 2 : 4>(stage, work);
+    if (unframe_if_short<Isa, T, C>(stage, work)) {
       return;
     }
   }
-  with_decoder<Isa, T, C>(low_bits(field.width), [&](auto decode) {
-    if constexpr (P == Packing::bits) {
-      with_windows<Isa, T>(field, [&]<int Windows> {
-        unframe_packed<Isa, T, Windows>(
-            stage, work, decode,
-            std::make_index_sequence<packed_period<Isa, T> / Lanes<Isa, T>::size>());
-      });
-    } else if (field.record_bits != bits_of<T> && stage.count != 1) {
-      unframe_whole_bytes<Isa, T, Access::strided>(stage, work, decode);
-    } else if (sizeof(T) == 1 || field.big_endian == host_is_big_endian) {
-      unframe_whole_bytes<Isa, T, Access::direct>(stage, work, decode);
-    } else if constexpr (sizeof(T) > 1) {
-      unframe_whole_bytes<Isa, T, Access::shuffled>(stage, work, decode);
-    }
-  });
+  const auto whole_bytes = [&]<Access R> {
+    stage.shifts[0] == 0 ? unframe_whole_bytes<Isa, T, C, R, Shift::unshifted>(stage, work)
+                         : unframe_whole_bytes<Isa, T, C, R, Shift::shifted>(stage, work);
+  };
+  if constexpr (P == Packing::bits) {
+    with_windows<Isa, T>(field, [&]<int Windows> {
+      unframe_packed<Isa, T, C, Windows>(
+          stage, work, std::make_index_sequence<packed_period<Isa, T> / Lanes<Isa, T>::size>());
+    });
+  } else if (field.record_bits != bits_of<T> && stage.count != 1) {
+    unframe_whole_bytes<Isa, T, C, strided, Shift::shifted>(stage, work);
+  } else if (sizeof(T) == 1 || field.big_endian == host_is_big_endian) {
+    whole_bytes.template operator()<direct>();
+  } else if constexpr (sizeof(T) > 1) {
+    whole_bytes.template operator()<shuffled>();
+  }
 }
 
 } // namespace
