@@ -294,6 +294,44 @@ void decode_while_loading(Steps &steps) {
   }
 }
 
+// Whether it wants all its bits clear, or its one bit set.
+bool is_of_status_bits(const Interval &sound) {
+  return sound.span == 0 && sound.mask != 0 &&
+         (sound.low == 0 || (sound.low == sound.mask && std::has_single_bit(sound.mask)));
+}
+
+// A test of status bits joins the step that decodes the same items, as it does for a layout.
+void check_while_extracting(Steps &steps) {
+  for (Step &step : steps) {
+    const Test *const testing = step.as<Test>();
+    if (testing == nullptr || step.choice<Test, Order>() != Order::host ||
+        !is_of_status_bits(testing->sound)) {
+      continue;
+    }
+    // It moves up to the test, so it must not pass a step that begins an earlier column.
+    const Step *const extracting =
+        first(Steps(&step, steps.data() + steps.size()), [&](const Step &later) {
+          return later.begins_column ||
+                 (is<Extract>(later) && later.in[0].place == step.in[0].place);
+        });
+    if (extracting != nullptr && is<Extract>(*extracting) &&
+        extracting->in[0].place == step.in[0].place &&
+        extracting->choice<Extract, Access>() == Access::direct &&
+        extracting->choice<Extract, Decoding>() == Decoding::gray) {
+      Extract stage = *extracting->as<Extract>();
+      stage.status_bits = testing->sound.mask;
+      stage.sound_if_any_set = testing->sound.low != 0;
+      step.out[0] = extracting->out[0];
+      step.begins_column = extracting->begins_column;
+      set_stage(step, stage,
+                {extracting->choice<Extract, Lane>(), Access::direct,
+                 extracting->choice<Extract, Shift>(), Decoding::checked});
+      erase(steps, extracting);
+      return;
+    }
+  }
+}
+
 // A header's field is loaded again for each of its records, as if they all had it in one place.
 void repeat_while_loading(Steps &steps) {
   for (std::size_t i = steps.size(); i-- != 0;) {
@@ -350,6 +388,7 @@ constexpr Pass all_passes[] = {{"merge gathers", merge_gathers},
                                {"sift from records", sift_from_records},
                                {"decode while loading", decode_while_loading},
                                {"repeat while loading", repeat_while_loading},
+                               {"check while extracting", check_while_extracting},
                                {"recall within near", recall_within_near}};
 
 } // namespace

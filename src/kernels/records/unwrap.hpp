@@ -100,7 +100,7 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
            lane += Positions::size) {
         const Positions raised =
             Isa::template widen<std::uint64_t, T>(sums + (line + lane) * sizeof(T));
-        positions = positions + (raised - Positions(moves.raise));
+        positions = positions + Isa::in_register(raised - Positions(moves.raise));
         store_vector(out, positions);
         out += sizeof(Positions);
       }

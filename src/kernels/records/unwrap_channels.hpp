@@ -58,7 +58,8 @@ void add_moves(const Byte *moves, std::uint64_t raise, Byte *positions, std::siz
   for (Byte *out = work.out; out != end; out += channels * size, moves += channels * sizeof(T)) {
     const auto advance = [&](Positions before, std::size_t lane) {
       const Positions move = Isa::template widen<std::uint64_t, T>(moves + lane * sizeof(T));
-      const Positions after = before + (move - Positions(raise));
+      // Or the compiler makes each scan wait for two operations of the one before.
+      const Positions after = before + Isa::in_register(move - Positions(raise));
       store_vector(out + lane * size, after);
       return after;
     };
@@ -114,13 +115,13 @@ void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
         at += sizeof move;
         return moves.jumps(move);
       });
-  constexpr std::size_t lanes = Lanes<Isa, std::uint64_t>::size;
-  const auto add = [&]<std::size_t Vectors> {
-    add_moves<Isa, T, Vectors>(before, moves.raise, state.positions, channels, work);
-  };
-  channels <= lanes       ? add.template operator()<1>()
-  : channels <= 2 * lanes ? add.template operator()<2>()
-                          : add.template operator()<0>();
+  const std::size_t vectors = (channels - 1) / Lanes<Isa, std::uint64_t>::size + 1;
+  [&]<std::size_t... Held>(std::index_sequence<Held...> held) {
+    ((Held == (vectors < held.size() ? vectors : 0)
+          ? add_moves<Isa, T, Held>(before, moves.raise, state.positions, channels, work)
+          : void()),
+     ...);
+  }(std::make_index_sequence<5>());
 
   for (std::size_t channel = 0; is_starting && channel < channels; ++channel) {
     for (std::size_t record = channel; record < state.first_known[channel]; record += channels) {
