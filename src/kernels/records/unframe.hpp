@@ -12,7 +12,7 @@ namespace {
 template <class Isa>
 auto prefetcher(const Context &context) {
   return [in = context.in_ahead, out = context.out_ahead](const Byte *from, const Byte *to) {
-    if (in != 0) {
+    if (in != 0) [[unlikely]] { // or each pass in the cache takes a jump
       prefetch_lines<Isa>(from + in);
       prefetch_lines<Isa>(to + out);
     }
