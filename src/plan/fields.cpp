@@ -277,7 +277,7 @@ void track(Builder &steps, const Field &field, const Coding &coding, const Track
   constexpr unsigned spare_bits = 3; // see unwrap.hpp
   const unsigned lane = lane_bytes_for(std::min(field.width + spare_bits, 64U));
   if (tracking.channels > 1) {
-    steps.strip(out.each, lane); // for the scan before the first
+    steps.strip(out.each, lane); // for the moves, and the scan before the first
     steps.writes_past();
   }
   const Operand indices = steps.strip(out.each, lane);

@@ -62,7 +62,8 @@ bool takes_whole_frames(const schema::Schema &schema) {
   constexpr unsigned most_records = 4096;
   const schema::Frame &frame = schema.frame;
   return frame.kind == schema::Frame::Kind::fixed && frame.size <= longest_whole_frame &&
-         frame.count <= most_records && frame.count * schema.record_bits != 8 * frame.size &&
+         frame.count <= most_records && frame.count * schema.record_bits < 8 * long_series_bytes &&
+         frame.count * schema.record_bits != 8 * frame.size &&
          schema.record_bits <= 8 * (schema.is_packed() ? window_bytes : long_window_bytes);
 }
 

@@ -300,34 +300,37 @@ bool is_of_status_bits(const Interval &sound) {
          (sound.low == 0 || (sound.low == sound.mask && std::has_single_bit(sound.mask)));
 }
 
-// A test of status bits joins the step that decodes the same items, as it does for a layout.
+// False, with no change, unless the step of a test can do the work of the later one too.
+bool take_over_extracting(Step &step, const Step &later) {
+  const Interval sound = step.as<Test>()->sound;
+  const Access access =
+      step.choice<Test, Order>() == Order::host ? Access::direct : Access::shuffled;
+  if (!is_of_status_bits(sound) || !is<Extract>(later) || later.in[0].place != step.in[0].place ||
+      later.choice<Extract, Access>() != access ||
+      later.choice<Extract, Decoding>() != Decoding::gray) {
+    return false;
+  }
+  Extract stage = *later.as<Extract>();
+  stage.status_bits = sound.mask;
+  stage.sound_if_any_set = sound.low != 0;
+  step.out[0] = later.out[0];
+  step.begins_column = later.begins_column;
+  set_stage(
+      step, stage,
+      {later.choice<Extract, Lane>(), access, later.choice<Extract, Shift>(), Decoding::checked});
+  return true;
+}
+
+// One loop tests the status bits and decodes the field, as for a layout. Columns stay in order.
 void check_while_extracting(Steps &steps) {
-  for (Step &step : steps) {
-    const Test *const testing = step.as<Test>();
-    if (testing == nullptr || step.choice<Test, Order>() != Order::host ||
-        !is_of_status_bits(testing->sound)) {
-      continue;
-    }
-    // It moves up to the test, so it must not pass a step that begins an earlier column.
-    const Step *const extracting =
-        first(Steps(&step, steps.data() + steps.size()), [&](const Step &later) {
-          return later.begins_column ||
-                 (is<Extract>(later) && later.in[0].place == step.in[0].place);
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    const Step *const later =
+        !is<Test>(steps[i]) ? nullptr : first(steps.subspan(i + 1), [&](const Step &step) {
+          return step.begins_column ||
+                 (is<Extract>(step) && step.in[0].place == steps[i].in[0].place);
         });
-    if (extracting != nullptr && is<Extract>(*extracting) &&
-        extracting->in[0].place == step.in[0].place &&
-        extracting->choice<Extract, Access>() == Access::direct &&
-        extracting->choice<Extract, Decoding>() == Decoding::gray) {
-      Extract stage = *extracting->as<Extract>();
-      stage.status_bits = testing->sound.mask;
-      stage.sound_if_any_set = testing->sound.low != 0;
-      step.out[0] = extracting->out[0];
-      step.begins_column = extracting->begins_column;
-      set_stage(step, stage,
-                {extracting->choice<Extract, Lane>(), Access::direct,
-                 extracting->choice<Extract, Shift>(), Decoding::checked});
-      erase(steps, extracting);
-      return;
+    if (later != nullptr && take_over_extracting(steps[i], *later)) {
+      erase(steps, later);
     }
   }
 }

@@ -12,6 +12,8 @@ namespace simdgray::plan {
 using namespace kernels;
 
 constexpr unsigned longest_whole_frame = 8192; // in bytes
+// Records of so many bytes in all repay starting the steps for them alone.
+constexpr unsigned long_series_bytes = 2048;
 
 struct Plan {
   std::span<const Step> steps = {};

@@ -82,7 +82,7 @@ Field Words::fetch_from_records(const Word &word) {
     return unpack(low, width);
   }
   const unsigned size = schema_.record_bytes();
-  if (has_whole_frames() && size <= 8) {
+  if (has_whole_frames() && (size <= 4 || size == 8)) {
     return unframe(steps_, schema_, Each::record,
                    {first_record_bit(), Byte(width), Byte(width), {}}, lane_bytes_for(width));
   }

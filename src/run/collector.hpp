@@ -18,13 +18,12 @@ public:
         call_records_(job.count), collects_(!reader.framing.is_plain()) {}
 
   void take(const Records &series) {
-    constexpr std::size_t shortest_direct = 2048; // bytes
     if (plan_.frame_bytes != 0) {
       take_as_frame(series);
       return;
     }
     const std::size_t bits = series.count * reader_.framing.format.record_bits;
-    if (!collects_ || bits >= 8 * shortest_direct || series.count > space_.most_collected ||
+    if (!collects_ || bits >= 8 * plan::long_series_bytes || series.count > space_.most_collected ||
         series.first_bit != 0 || bits % 8 != 0) [[unlikely]] {
       flush();
       run(series, nullptr);

@@ -54,21 +54,20 @@ std::size_t Framer::long_capacity(std::size_t size) const {
 std::size_t Framer::frames_in_sync(const Byte *bytes, std::size_t size) {
   constexpr std::size_t cached_bytes = 256 << 10;
   const auto frame_bytes = static_cast<std::size_t>(frame().size);
-  const std::size_t last = std::min(size - frame_bytes, cached_bytes); // where one may begin
-  std::size_t count = 0;
-  const auto count_on = [&](const auto &header) {
-    for (std::size_t at = 0; at <= last; at += frame_bytes, ++count) {
-      const Byte *head = bytes + at;
-      if (at + framing_->head_bytes + head_slack > size) [[unlikely]] {
-        head = static_cast<Byte *>(std::memcpy(hold_.data(), head, framing_->head_bytes));
-      }
-      if (header.payload_bytes(head) == no_frame) {
-        break;
-      }
+  const std::size_t with_slack = framing_->head_bytes + head_slack;
+  if (size < with_slack) {
+    std::memcpy(hold_.data(), bytes, framing_->head_bytes);
+    return framing_->is_in_sync(hold_.data()) ? 1 : 0;
+  }
+  const Byte *const last = bytes + std::min(size - std::max(frame_bytes, with_slack), cached_bytes);
+  const auto count_by = [&](const auto &header) {
+    std::size_t count = 0;
+    for (const Byte *head = bytes; head <= last && header.is_in_sync(head); head += frame_bytes) {
+      ++count;
     }
+    return count;
   };
-  framing_->usual ? count_on(UsualHeader(*framing_->usual)) : count_on(*framing_);
-  return count;
+  return framing_->usual ? count_by(UsualHeader(*framing_->usual)) : count_by(*framing_);
 }
 
 // Each thread calls it once or twice, so it is built to be small.

@@ -30,9 +30,13 @@ struct UsualHeader {
   std::uint64_t times;
   std::uint64_t plus;
 
+  [[nodiscard]] bool is_in_sync(const Byte *head) const {
+    return (read<std::uint64_t>(head + sync_offset) & sync_mask) == sync_value;
+  }
+
   // A negative one comes out too large for any frame.
   [[nodiscard]] std::uint64_t payload_bytes(const Byte *head) const {
-    if ((read<std::uint64_t>(head + sync_offset) & sync_mask) != sync_value) {
+    if (!is_in_sync(head)) {
       return no_frame;
     }
     const auto word = read<std::uint64_t>(head + length_offset);

@@ -103,22 +103,22 @@ void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
   }
   std::memcpy(state.indices, before + count * sizeof(T), scan_bytes);
 
-  // Each move takes the place of the index that it began at.
   const Moves<Isa, T> moves(stage.coding, stage.max_step);
-  Byte *at = before;
+  Byte *const made = in - context.pitch * sizeof(T);
+  std::size_t at = 0;
   mark_each<Isa, T>(
       work.marks_out(), count, [] {},
       [&] {
         const auto move =
-            moves.between(load_vector<Isa, T>(at), load_vector<Isa, T>(at + scan_bytes));
-        store_vector(at, move ^ repeat<Isa, T>(moves.raise));
+            moves.between(load_vector<Isa, T>(before + at), load_vector<Isa, T>(in + at));
+        store_vector(made + at, move ^ repeat<Isa, T>(moves.raise));
         at += sizeof move;
         return moves.jumps(move);
       });
   const std::size_t vectors = (channels - 1) / Lanes<Isa, std::uint64_t>::size + 1;
   [&]<std::size_t... Held>(std::index_sequence<Held...> held) {
     ((Held == (vectors < held.size() ? vectors : 0)
-          ? add_moves<Isa, T, Held>(before, moves.raise, state.positions, channels, work)
+          ? add_moves<Isa, T, Held>(made, moves.raise, state.positions, channels, work)
           : void()),
      ...);
   }(std::make_index_sequence<5>());
