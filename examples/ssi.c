@@ -1,5 +1,5 @@
-/* Follows a shaft from the frames of an SSI encoder: 24 position bits, then a power-fail bit,
- * right-aligned in a big-endian 32-bit word. */
+/* Follows a shaft from the words of an SSI encoder: 24 position bits, then a power-fail bit,
+ * right-aligned in 32 big-endian bits. */
 #include <simdgray/simdgray.h>
 
 #include <inttypes.h>
@@ -7,7 +7,7 @@
 
 int main(void) {
   enum { count = 5 };
-  const uint8_t frames[count][4] = {
+  const uint8_t words[count][4] = {
       {0x01, 0x00, 0x00, 0x02}, /* 16777214 */
       {0x01, 0x00, 0x00, 0x00}, /* 16777215 */
       {0x00, 0x12, 0x34, 0x57}, /* the power fails */
@@ -28,7 +28,7 @@ int main(void) {
   simdgray_faults faults = {.each = flagged};
 
   const simdgray_status status =
-      simdgray_track_records(&layout, &tracker, frames, count, positions, &faults);
+      simdgray_track_records(&layout, &tracker, words, count, positions, &faults);
   if (status < 0) {
     fprintf(stderr, "%s\n", simdgray_status_message(status));
     return 1;

@@ -85,7 +85,7 @@ void PacketTable::add_columns() {
     const bool has_shape = has_channels_ && !reader_.per_scan(i);
     const std::size_t cells = has_shape ? reader_.channels() : 1;
     for (std::size_t cell = 0; cell < cells; ++cell) {
-      names += name + (has_shape ? "[" + std::to_string(cell) + "]," : ",");
+      names += has_shape ? name + '[' + std::to_string(cell) + "]," : name + ',';
     }
     fields +=
         "('" + name + "', " +

@@ -272,6 +272,8 @@ TEST_F(Threads, SchemasAreSharedUnlessTheyCarryState) {
   for (const auto &[rest, threads] :
        {std::pair("gray t 9:0 zero 0x100000000", 2),
         {"keep 0 = 0; gray t 9:0 zero 0x100000000", 4}, // counted first
+        {"frame 64 offset 0 count 8; channels 4; gray t 9:0 zero 0x100000000", 2},
+        {"channels 4; gray t 9:0 unwrap", 0},
         {"gray t 9:0 unwrap", 0}}) {
     simdgray::reader reader((std::string("record 8 bytes;") + rest).c_str());
     std::size_t rows = 0;

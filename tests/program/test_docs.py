@@ -37,11 +37,17 @@ def test_the_transcripts(program, root, tmp_path, page):
         assert subprocess.check_output(shell, cwd=tmp_path, text=True) == expected, command
 
 
-def test_the_tour_quotes_the_c_example_and_its_result(example, root):
+@pytest.mark.parametrize(("page", "name"), [("tour", "read_capture"), ("channels", "axes")])
+def test_pages_quote_the_c_examples(root, page, name):
+    source = (root / f"examples/{name}.c").read_text()
+    [quoted] = re.findall(r"```c\n(.*?)```", (root / f"docs/{page}.md").read_text(), re.S)
+    assert {line.strip() for line in quoted.splitlines()} - {"/* ... */"} <= {
+        line.strip() for line in source.splitlines()
+    }
+
+
+def test_the_tour_quotes_the_result_of_its_c_example(example, root):
     tour = (root / "docs/tour.md").read_text()
-    source = [line.strip() for line in (root / "examples/read_capture.c").read_text().splitlines()]
-    [quoted] = re.findall(r"```c\n(.*?)```", tour, re.S)
-    assert set(quoted.splitlines()) - {"/* ... */"} <= set(source)
     last = 8180 + 4 * 999 + 999**2 // 50
     assert example("read_capture").words("", root / "examples/encoder.bin") == [str(last)]
     assert f"last position,\n{last}" in tour

@@ -13,6 +13,12 @@ def test_ssi(example):
     assert lines == ["16777214", "16777215", "16777215 (held)", "16777217", "16777218"]
 
 
+def test_axes_go_on_past_one_that_fails(example):
+    expected = [[str(5 - axis * cycle) for axis in range(6)] for cycle in range(4)]
+    expected[2][2] = "3!"
+    assert [line.split() for line in example("axes").output("").decode().splitlines()] == expected
+
+
 @pytest.mark.parametrize("discs", [1, 2, 3, 8, 9])
 def test_hanoi_moves_the_tower_legally_in_the_fewest_moves(example, discs):
     tower = list(reversed(range(discs)))

@@ -7,7 +7,10 @@ import shutil
 import pytest
 
 
-@pytest.mark.parametrize("page", ["python.md", "planes.md", "schemas.md", "tour.md", "writing.md"])
+PAGES = ["python.md", "channels.md", "planes.md", "schemas.md", "tour.md", "writing.md"]
+
+
+@pytest.mark.parametrize("page", PAGES)
 def test_the_transcripts(root, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
