@@ -3,7 +3,8 @@ simdgray_enable_warnings()
 
 # These serve twice: on the library as it is shipped, and on the engine with its insides in view.
 add_library(library_cases OBJECT
-  library/arrays.cpp library/backends.cpp library/channels_known.cpp library/frames_known.cpp library/large.cpp
+  library/arrays.cpp library/backends.cpp library/channels_known.cpp library/crc_known.cpp
+  library/frames_known.cpp library/large.cpp
   library/planes.cpp library/records_arguments.cpp library/records_known.cpp library/records_random.cpp
   library/schemas_known.cpp library/schemas_random.cpp library/sequences.cpp library/stack_traces.cpp
   library/writing_known.cpp library/writing_random.cpp)

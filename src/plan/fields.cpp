@@ -131,13 +131,16 @@ Coding coding_of(const simdgray_layout &layout, bool gray) {
   const std::uint64_t excess = (mask - span) / 2;
   const std::uint64_t sign = schema::negative_readings(layout);
   const bool wrap = (layout.flags & SIMDGRAY_WRAP) != 0;
+  const std::uint64_t zero = wrap ? schema::zero_modulo_steps(layout) : 0;
+  const std::uint64_t half = schema::negative_angles(layout);
   return {
       .invert = (layout.invert ^ (gray ? simdgray_to_gray(sign) : sign)) & mask,
       .lowest = excess,
       .span = span,
       .origin = excess + sign,
       .bias = excess + sign + static_cast<std::uint64_t>(layout.zero),
-      .home = wrap ? schema::zero_modulo_steps(layout) : 0,
+      .least = 0 - half,
+      .home = zero < half ? zero + half : zero - half,
       .gray = gray,
       .wrap = wrap,
       .forward = (layout.flags & SIMDGRAY_FORWARD) != 0,
@@ -246,7 +249,8 @@ Operand resized(Builder &steps, const Operand &values, bool is_signed, unsigned 
 Operand turned_back(Builder &steps, const Operand &values, const Coding &coding) {
   const Operand readings = steps.strip(values.each, values.bytes);
   const std::uint64_t rotation = coding.home != 0 ? coding.span + 1 - coding.home : 0;
-  steps.add(Wrap{0, coding.span, rotation, 0}, {lane_of(values.bytes)}, values, readings);
+  steps.add(Wrap{coding.least, coding.span, rotation, 0, coding.least}, {lane_of(values.bytes)},
+            values, readings);
   return readings;
 }
 
@@ -264,8 +268,8 @@ void decode(Builder &steps, const Field &field, const Coding &coding, const Oper
   extract_and_check(steps, field, {coding.gray, coding.invert, bias}, indices, check);
   check_range(steps, indices, coding, bias);
   if (coding.wrap) {
-    steps.add(Wrap{coding.lowest, coding.span, coding.home, coding.bias}, {lane_of(lane)}, indices,
-              lane == size ? target : indices);
+    steps.add(Wrap{coding.lowest, coding.span, coding.home, coding.least, coding.bias},
+              {lane_of(lane)}, indices, lane == size ? target : indices);
   }
   if (lane != size) {
     resize(steps, indices, {.bias = coding.wrap ? 0 : coding.bias}, target);

@@ -40,7 +40,7 @@ Coding coding_of(const simdgray_layout &layout, bool gray = true);
 
 // Whether the values are the field, or that decoded.
 constexpr bool is_bare(const Coding &coding) {
-  return coding.invert == 0 && coding.bias == 0 && coding.lowest == 0;
+  return coding.invert == 0 && coding.bias == 0 && coding.lowest == 0 && coding.least == 0;
 }
 
 // ---- Lanes ----

@@ -90,7 +90,8 @@ void plan_encoding(Builder &steps, const simdgray_layout &layout, simdgray_type 
       lane > 1 && word.big_endian != host_is_big_endian ? Order::swapped : Order::host;
   steps.mark(Fault::range, Each::record, [&](MarkRow failed) {
     if (is_tested_first) {
-      test(steps, Field::whole(values), {UINT64_MAX, stage.encoding.lowest, coding.span}, failed);
+      const std::uint64_t lowest = coding.wrap ? coding.least : stage.encoding.lowest;
+      test(steps, Field::whole(values), {UINT64_MAX, lowest, coding.span}, failed);
       values = resized(steps, values, type >= SIMDGRAY_I8, lane);
       values = coding.wrap ? turned_back(steps, values, coding) : values;
     }

@@ -35,8 +35,8 @@ public:
         if (statement.kind == Kind::check) {
           check(steps_, words_, scope, statement.condition);
         } else if (statement.kind == Kind::parity) {
-          check_parity(steps_, words_.locate(statement.field.view(), scope),
-                       low_bits(statement.field.count), statement.odd);
+          const auto [field, mask] = words_.locate_in_any_order(statement.field.view(), scope);
+          check_parity(steps_, field, mask, statement.odd);
         }
       });
     }
@@ -223,7 +223,7 @@ private:
     const Lane lane = lane_of(values.bytes);
     decode_column(column, recalled, coding, rows_, values);
     if (column.zero != nullptr) {
-      steps_.add(Subtract{mask}, {lane},
+      steps_.add(Subtract{mask, coding.least}, {lane},
                  Wiring{.each = values.each,
                         .in = {values, named(*column.zero, values.bytes)},
                         .out = {column.near_to != nullptr ? values : target}});

@@ -244,6 +244,21 @@ Field Words::locate_for_testing(Bits bits) {
   return found ? *found : locate(bits, {});
 }
 
+std::pair<Field, std::uint64_t> Words::locate_in_any_order(Bits bits, const Scope &scope) {
+  const auto [lowest, highest] = std::ranges::minmax(bits);
+  const Word &word = *map_.word_with({&highest, 1});
+  std::uint64_t mask = 0;
+  if (map_.word_with(bits) == nullptr && lowest / 8U >= word.first_byte) {
+    for (const unsigned bit : bits) {
+      mask ^= std::uint64_t{1} << word.position_of(bit);
+    }
+  }
+  if (mask == 0) {
+    return {locate(bits, scope), low_bits(bits.size())};
+  }
+  return {scope.each == Each::record ? lanes_of(word) : *copy_of(word, scope).field, mask};
+}
+
 ScatteredBits Words::in_slices(Bits bits, const Scope &scope) {
   ScatteredBits found{.each = scope.each, .count = width_of(bits)};
   for (std::size_t i = 0; i < bits.size(); ++i) {

@@ -37,6 +37,9 @@ public:
   Field locate(Bits bits, const Scope &scope);
   // The same for all records, in the word or the slice that rows are copied from.
   Field locate_for_testing(Bits bits);
+  // For a parity: a field, and the mask of the bits in it. They stay where they are, if in one
+  // word.
+  std::pair<Field, std::uint64_t> locate_in_any_order(Bits bits, const Scope &scope);
   ScatteredBits in_slices(Bits bits, const Scope &scope);
 
   Array<std::uint16_t> header_offsets; // where each word of a header begins in it

@@ -67,7 +67,7 @@ private:
     return schema_.record_bits % 8 == 0 && schema::run_width(bits, quad_bits) == bits.size() &&
            size_of(column.type) <=
                (schema_.record_bits == slice_bits ? sizeof(Slice) : sizeof(Quad)) &&
-           is_bare(coding) && !coding.wrap && std::ranges::none_of(schema_.statements, reads_it);
+           is_bare(coding) && std::ranges::none_of(schema_.statements, reads_it);
   }
 
   void encode(const Statement &column, Operand values) {

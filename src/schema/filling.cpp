@@ -192,7 +192,7 @@ private:
   void try_to_repair(const Statement &parity) {
     const Bits bits = parity.field.view();
     std::optional<std::uint16_t> highest;
-    for (const std::uint16_t bit : bits) {
+    for (const std::uint16_t bit : parity.is_of_crc ? bits.last(1) : bits) {
       if (filling_.bits[bit] == Bit::zero && values_[bit] == Value::untested &&
           open_parities_[bit] == 1 && counts_in(parity, bit)) {
         highest = std::max(highest.value_or(0), bit);

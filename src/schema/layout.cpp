@@ -10,6 +10,7 @@ constexpr std::uint64_t known_flags = SIMDGRAY_BIG_ENDIAN | SIMDGRAY_REVERSED_BI
                                       SIMDGRAY_FORWARD;
 
 bool wraps(const simdgray_layout &layout) { return (layout.flags & SIMDGRAY_WRAP) != 0; }
+bool is_signed(const simdgray_layout &layout) { return (layout.flags & SIMDGRAY_SIGNED) != 0; }
 
 const char *geometry_problem(const simdgray_layout &layout) {
   if (layout.bits < 1 || layout.bits > 64) [[unlikely]] {
@@ -46,11 +47,8 @@ const char *meaning_problem(const simdgray_layout &layout) {
   if (span_of(layout) > low_bits(layout.bits)) [[unlikely]] {
     return "steps must be at most 2^bits";
   }
-  if (layout.steps != 0 && (layout.flags & SIMDGRAY_SIGNED) != 0) [[unlikely]] {
-    return "steps cannot be combined with the signed flag";
-  }
-  if (wraps(layout) && (layout.flags & SIMDGRAY_SIGNED) != 0) [[unlikely]] {
-    return "the wrap and signed flags cannot be combined";
+  if (layout.steps != 0 && is_signed(layout) && !wraps(layout)) [[unlikely]] {
+    return "steps and the signed flag can be combined only with wrap";
   }
   if (layout.status_mask > word) [[unlikely]] {
     return "status_mask reaches past the word; word_bytes can widen it";
@@ -76,7 +74,11 @@ std::uint64_t span_of(const simdgray_layout &layout) {
 }
 
 std::uint64_t negative_readings(const simdgray_layout &layout) {
-  return (layout.flags & SIMDGRAY_SIGNED) != 0 ? std::uint64_t{1} << (layout.bits - 1) : 0;
+  return is_signed(layout) && !wraps(layout) ? span_of(layout) / 2 + 1 : 0;
+}
+
+std::uint64_t negative_angles(const simdgray_layout &layout) {
+  return is_signed(layout) && wraps(layout) ? span_of(layout) / 2 + 1 : 0;
 }
 
 std::uint64_t zero_modulo_steps(const simdgray_layout &layout) {
@@ -91,10 +93,10 @@ bool type_holds_values(simdgray_type type, const simdgray_layout &layout) {
   if (type < SIMDGRAY_U8 || type > SIMDGRAY_I64) {
     return false;
   }
-  const bool is_signed = type >= SIMDGRAY_I8;
-  const std::uint64_t highest = low_bits(8 * size_of(type) - (is_signed ? 1 : 0));
+  const bool has_sign = type >= SIMDGRAY_I8;
+  const std::uint64_t highest = low_bits(8 * size_of(type) - (has_sign ? 1 : 0));
   if (wraps(layout)) {
-    return span_of(layout) <= highest;
+    return (has_sign || !is_signed(layout)) && span_of(layout) - negative_angles(layout) <= highest;
   }
   const std::uint64_t lowest_reading = 0 - negative_readings(layout);
   const auto zero = static_cast<std::uint64_t>(layout.zero);
@@ -103,7 +105,7 @@ bool type_holds_values(simdgray_type type, const simdgray_layout &layout) {
     return above_zero <= highest && span_of(layout) <= highest - above_zero;
   }
   const std::uint64_t below_zero = zero - lowest_reading;
-  return is_signed && below_zero <= highest + 1 && span_of(layout) <= highest + below_zero;
+  return has_sign && below_zero <= highest + 1 && span_of(layout) <= highest + below_zero;
 }
 
 } // namespace simdgray::schema

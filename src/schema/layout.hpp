@@ -19,6 +19,8 @@ bool type_holds_values(simdgray_type type, const simdgray_layout &layout);
 std::uint64_t span_of(const simdgray_layout &layout);
 // How far the lowest reading lies below 0.
 std::uint64_t negative_readings(const simdgray_layout &layout);
+// How far the lowest value of a signed layout with `wrap` does. Its readings have no sign.
+std::uint64_t negative_angles(const simdgray_layout &layout);
 std::uint64_t zero_modulo_steps(const simdgray_layout &layout);
 
 } // namespace simdgray::schema

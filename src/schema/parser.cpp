@@ -16,6 +16,7 @@ constexpr std::size_t most_columns = 256;
 constexpr std::uint64_t most_channels = 65536;
 constexpr std::uint64_t longest_scan_bits = 8 << 20;
 constexpr unsigned most_key_bits = 12;
+constexpr unsigned most_crc_bits = 256; // in all
 // In the order of simdgray_type.
 constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"};
 
@@ -23,10 +24,25 @@ constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i
 std::size_t most_statements(std::string_view text) {
   const auto ends =
       std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
+  const bool may_have_crc =
+      !std::ranges::search(text, std::string_view("poly"), {}, Tokens::lower).empty();
   return std::min(static_cast<std::size_t>(ends),
                   text.size() / std::string_view("index a").size()) +
-         1;
+         1 + (may_have_crc ? most_crc_bits : 0);
 }
+
+struct Polynomial {
+  std::uint64_t terms;
+  unsigned degree;
+
+  // Of a lower polynomial times x to that power.
+  [[nodiscard]] std::uint64_t remainder(std::uint64_t lower, std::size_t power) const {
+    for (; power != 0; --power) {
+      lower = lower << 1 ^ (lower >> (degree - 1) != 0 ? terms : 0);
+    }
+    return lower;
+  }
+};
 
 // A header's bits can be placed only once its size and order are known, and statements come in any
 // order. So a text with such bits is parsed twice.
@@ -90,10 +106,14 @@ private:
       channels();
       return;
     }
+    if (keyword("crc")) {
+      crc();
+      return;
+    }
     constexpr const char *names[] = {"keep", "check", "sync", "parity", "gray", "plain", "index"};
     const auto *const name = std::ranges::find_if(names, [&](auto each) { return keyword(each); });
     if (name == std::end(names)) {
-      expected("record, frame, channels, sync, keep, check, parity, gray, plain or index");
+      expected("record, frame, channels, sync, keep, check, parity, crc, gray, plain or index");
       return;
     }
     Statement made{};
@@ -108,9 +128,20 @@ private:
     }
     if (!failed()) {
       made.text = {start, position()};
-      schema_.storage[schema_.statements.size()] = made;
-      schema_.statements = {schema_.storage.data(), schema_.statements.size() + 1};
+      add(made);
     }
+  }
+
+  void add(const Statement &made) {
+    schema_.storage[schema_.statements.size()] = made;
+    schema_.statements = {schema_.storage.data(), schema_.statements.size() + 1};
+  }
+
+  std::uint64_t after(const char *word) {
+    if (!keyword(word)) {
+      expected(word);
+    }
+    return number("a number");
   }
 
   void record() {
@@ -140,12 +171,6 @@ private:
   void frame() {
     once(has_frame_, "frame");
     schema_.frame.line = line;
-    const auto after = [&](const char *word) {
-      if (!keyword(word)) {
-        expected(word);
-      }
-      return number("a number");
-    };
     Frame &frame = schema_.frame;
     if (!at_name()) {
       frame.kind = Frame::Kind::fixed;
@@ -293,6 +318,53 @@ private:
       expected("even or odd");
     }
     bits(made.field);
+  }
+
+  void crc() {
+    BitList list{};
+    bits(list);
+    const std::uint64_t poly = after("poly");
+    std::uint64_t init = 0;
+    std::uint64_t invert = 0;
+    for (bool has_init = false, has_invert = false; !at_end();) {
+      if (option("init", has_init)) {
+        init = number("the register's first value");
+      } else if (option("invert", has_invert)) {
+        invert = number("the bits to invert");
+      } else {
+        expected("init or invert");
+      }
+    }
+    const auto width = static_cast<unsigned>(std::bit_width(poly >> 1));
+    if (std::popcount(poly) < 2) {
+      fail("poly must have its top bit and a lower one, as 0x107 has for a CRC of 8 bits");
+    } else if (list.count <= width) {
+      fail("the %u bits listed must be a message, and then its CRC of %u bits", list.count, width);
+    } else if ((init | invert) >> width != 0) {
+      fail("%s does not fit in a CRC of %u bits; poly must have its top bit, as 0x107 has for 8",
+           init >> width != 0 ? "init" : "invert", width);
+    } else if ((crc_bits_ += width) > most_crc_bits) {
+      fail("the CRCs have more than the limit of 256 bits in all");
+    }
+    for (unsigned bit = 0; bit < width && !failed(); ++bit) {
+      add_parity_of_crc(list.view(), {poly, width}, init, invert, bit);
+    }
+  }
+
+  // Taken as a polynomial, a sound list leaves a constant remainder. Each bit of that is a parity.
+  void add_parity_of_crc(Bits list, Polynomial poly, std::uint64_t init, std::uint64_t invert,
+                         unsigned bit) {
+    Statement made{};
+    made.kind = Kind::parity;
+    made.line = line;
+    made.is_of_crc = true;
+    made.odd = ((poly.remainder(init, list.size() - poly.degree) ^ invert) >> bit & 1) != 0;
+    for (std::size_t i = 0; i < list.size(); ++i) {
+      if ((poly.remainder(1, list.size() - 1 - i) >> bit & 1) != 0) {
+        made.field.bits[made.field.count++] = list[i];
+      }
+    }
+    add(made);
   }
 
   // ---- Columns ----
@@ -518,6 +590,7 @@ private:
   const KnownHeader *known_;
   std::size_t delivered_ = 0;
   std::size_t hidden_ = 0;
+  unsigned crc_bits_ = 0;
   bool has_record_ = false;
   bool has_frame_ = false;
   bool has_channels_ = false;

@@ -65,6 +65,7 @@ struct Statement {
   Condition condition; // to keep, check or sync by; of a column, its `from`
   BitList field;       // of a column, or for parity
   bool odd;            // for parity
+  bool is_of_crc;      // for parity: its last bit is one of a CRC, and for a writer to set
   bool per_scan;       // there are channels, and it takes no bit of a record
 
   // The rest is for columns.

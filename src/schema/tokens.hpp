@@ -54,9 +54,10 @@ public:
 
   bool keyword(std::string_view wanted) {
     const std::string_view word = peek();
-    const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? char(c | 32) : c; };
     return std::ranges::equal(word, wanted, {}, lower) && skip(word);
   }
+
+  static char lower(char c) { return c >= 'A' && c <= 'Z' ? char(c | 32) : c; }
 
   bool symbol(std::string_view wanted) { return !at_end() && skip(wanted); }
 

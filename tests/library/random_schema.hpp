@@ -21,9 +21,12 @@ public:
     bits = dice.of({8U, 16U, 32U, 64U, 64U, 8 + 8 * dice.up_to(7), 8 + 8 * dice.up_to(15),
                     1 + dice.up_to(15), 1 + dice.up_to(130), 8 * (17 + dice.up_to(20)),
                     129 + dice.up_to(200)});
-    bits = dice.one_in(40)
-               ? dice.of({8 * 4096U, 8 * (1 + dice.up_to(4095)), 1 + dice.up_to(8 * 4096 - 1)})
-               : bits;
+    // The plan that writes a long packed record takes the verifier seconds.
+    const unsigned longest_packed = for_writing_ ? 2000 : 8 * 4096;
+    bits =
+        dice.one_in(40)
+            ? dice.of({8 * 4096U, 8 * (1 + dice.up_to(4095)), 1 + dice.up_to(longest_packed - 1)})
+            : bits;
     big_endian = dice.one_in(2);
     reversed = dice.one_in(5);
     std::vector<std::string> others{"record " + std::to_string(bits) + " bits" +
@@ -54,6 +57,9 @@ public:
       const bool odd = dice.one_in(2);
       checks.push_back({random_list(), odd ? model::odd : model::even, 0});
       others.push_back((odd ? "parity odd " : "parity even ") + checks.back().list.text);
+    }
+    if (!is_bare && dice.one_in(6)) {
+      others.push_back(add_crc());
     }
     if (purpose == Purpose::reading && channels == 0 && dice.one_in(5)) {
       text += add_whole_time();
@@ -189,6 +195,22 @@ private:
     return list.text + model::comparisons[made.comparison] + std::to_string(made.operand);
   }
 
+  // Of the header alone, or of the record alone. It is empty if chance gives too few bits.
+  std::string add_crc() {
+    const BitList list = random_list(dice_.of({0U, 0U, 1U}));
+    if (list.bits.size() < 2) {
+      return "";
+    }
+    const unsigned width =
+        1 + dice_.up_to(std::min<std::size_t>(list.bits.size() - 2, dice_.of({1U, 7U, 62U})));
+    const auto below = [&] { return dice_.any() >> (64 - width); };
+    const std::uint64_t poly = std::uint64_t{1} << width | below() | 1;
+    const Condition &made =
+        checks.emplace_back(Condition{list, model::crc, poly, below(), below()});
+    return "crc " + list.text + " poly " + std::to_string(poly) + " init " +
+           std::to_string(made.init) + " invert " + std::to_string(made.invert);
+  }
+
   std::string add_column(bool may_hide) {
     model::Column column;
     column.kind = dice_.of({"gray", "gray", "gray", "plain", "plain", "index"});
@@ -274,8 +296,8 @@ private:
       name(column.near, " near c");
       options += flag_if(dice_.one_in(3), column, SIMDGRAY_FORWARD, " forward");
     } else {
-      options += dice_.one_in(2) ? flag_if(dice_.one_in(2), column, SIMDGRAY_SIGNED, " signed")
-                                 : flag_if(true, column, SIMDGRAY_WRAP, " wrap");
+      options += flag_if(dice_.one_in(3), column, SIMDGRAY_SIGNED, " signed");
+      options += flag_if(dice_.one_in(2), column, SIMDGRAY_WRAP, " wrap");
     }
     if (!column.near || dice_.one_in(4)) {
       name(column.zero, " zero c");
@@ -290,10 +312,9 @@ private:
     simdgray::layout &layout = column.options;
     column.unwrap = stateful_ && dice_.one_in(2);
     std::string options = column.unwrap ? " unwrap" : "";
-    if (dice_.one_in(4)) {
-      options += flag_if(true, column, SIMDGRAY_SIGNED, " signed");
-    } else {
-      options += flag_if(dice_.one_in(3), column, SIMDGRAY_WRAP, " wrap");
+    options += flag_if(dice_.one_in(3), column, SIMDGRAY_SIGNED, " signed");
+    options += flag_if(dice_.one_in(3), column, SIMDGRAY_WRAP, " wrap");
+    if (column.has(SIMDGRAY_WRAP) || !column.has(SIMDGRAY_SIGNED)) {
       if (column.kind == "gray" && dice_.one_in(2)) {
         layout.steps = 2 * (1 + dice_.any() % (UINT64_MAX >> (64 - layout.bits) >> 1 | 1));
         layout.steps = layout.bits == 1 ? 2 : layout.steps;

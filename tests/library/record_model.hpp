@@ -26,7 +26,7 @@ public:
     }
     stride = layout.stride != 0 ? layout.stride : layout.word_offset + word_bytes;
     steps = layout.steps != 0 ? Integer{layout.steps} : codes();
-    lowest_reading = has(SIMDGRAY_SIGNED) ? -codes() / 2 : 0;
+    lowest_reading = has(SIMDGRAY_SIGNED) && !has(SIMDGRAY_WRAP) ? -codes() / 2 : 0;
   }
 
   // The last record ends with its word.
@@ -35,19 +35,25 @@ public:
   }
 
   [[nodiscard]] Integer lowest_value() const {
-    return has(SIMDGRAY_WRAP) ? 0 : lowest_reading - layout_.zero;
+    return !has(SIMDGRAY_WRAP)    ? lowest_reading - layout_.zero
+           : has(SIMDGRAY_SIGNED) ? -steps / 2
+                                  : 0;
+  }
+
+  [[nodiscard]] Integer wrapped(Integer value) const {
+    return lowest_value() + modulo(value - lowest_value(), steps);
   }
 
   [[nodiscard]] Integer value_of(Integer reading) const {
     const bool wraps = has(SIMDGRAY_WRAP) && reading >= 0 && reading < steps;
-    return wraps ? modulo(reading - layout_.zero, steps) : reading - layout_.zero;
+    return wraps ? wrapped(reading - layout_.zero) : reading - layout_.zero;
   }
 
   // Out of range if the value is.
   [[nodiscard]] Integer reading_of(Integer value) const {
-    return !has(SIMDGRAY_WRAP)           ? value + layout_.zero
-           : value >= 0 && value < steps ? modulo(value + layout_.zero, steps)
-                                         : -1;
+    return !has(SIMDGRAY_WRAP)       ? value + layout_.zero
+           : value == wrapped(value) ? modulo(value + layout_.zero, steps)
+                                     : -1;
   }
 
   [[nodiscard]] bool holds(simdgray_type type) const {
@@ -85,7 +91,7 @@ public:
     if (result.reading < 0 || result.reading >= steps) {
       result.faults |= SIMDGRAY_FAULT_RANGE;
     }
-    if (has(SIMDGRAY_SIGNED) && result.reading >= codes() / 2) {
+    if (lowest_reading != 0 && result.reading >= codes() / 2) {
       result.reading -= codes();
     }
     return result;

@@ -42,7 +42,6 @@ TEST(Layouts, ImpossibleOnesNameTheMember) {
   expect_refused(layout{.bits = 8, .word_offset = UINT32_MAX}, "word_offset");
   expect_refused(layout{.bits = 16, .word_offset = 1, .stride = 2}, "stride");
   expect_refused(layout{.bits = 8, .flags = 64}, "flags");
-  expect_refused(layout{.bits = 8, .flags = SIMDGRAY_WRAP | SIMDGRAY_SIGNED}, "wrap");
   expect_refused(layout{.bits = 9, .steps = 359}, "steps");
   expect_refused(layout{.bits = 9, .steps = 720}, "steps");
   expect_refused(layout{.bits = 9, .flags = SIMDGRAY_SIGNED, .steps = 360}, "steps");

@@ -54,6 +54,17 @@ TEST_P(KnownRecords, CommonMistakes) {
   expect_value({.bits = 8, .invert = 0xFF}, {0xF8}, 5);
 }
 
+TEST_P(KnownRecords, SignedAnglesLieWithinHalfATurnOfHome) {
+  constexpr std::uint64_t flags = SIMDGRAY_SIGNED | SIMDGRAY_WRAP;
+  const layout shaft{.bits = 13, .flags = flags, .zero = 200};
+  expect_value(shaft, little_endian(6244, 2), 3967);
+  expect_value(shaft, little_endian(0, 2), -200);
+  expect_value(shaft, little_endian(simdgray_to_gray(4295), 2), 4095);
+  expect_value(shaft, little_endian(simdgray_to_gray(4296), 2), -4096);
+  expect_value({.bits = 9, .flags = flags, .steps = 360}, {0x6A, 0x01}, -1);
+  expect_value({.bits = 9, .flags = flags, .steps = 360, .zero = 180}, {0x6A, 0x00}, -180);
+}
+
 TEST_P(KnownRecords, AByteIsNotSigned) {
   const Bytes record{0xC0};
   std::int8_t as_signed[] = {0};

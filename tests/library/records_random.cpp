@@ -26,10 +26,10 @@ simdgray::layout random_layout(Dice &dice) {
         dice.of({0U, std::bit_ceil(least), least + dice.up_to(9), least + dice.up_to(60)});
   }
   layout.flags = dice.of({0U, 1U, dice.up_to(15)});
-  layout.flags |= (layout.flags & SIMDGRAY_SIGNED) == 0 && dice.one_in(4) ? SIMDGRAY_WRAP : 0;
+  layout.flags |= dice.one_in(4) ? SIMDGRAY_WRAP : 0;
   layout.flags |= dice.one_in(4) ? SIMDGRAY_FORWARD : 0;
   layout.invert = dice.one_in(3) ? dice.any() : 0;
-  if ((layout.flags & SIMDGRAY_SIGNED) == 0 && dice.one_in(3)) {
+  if ((layout.flags & (SIMDGRAY_SIGNED | SIMDGRAY_WRAP)) != SIMDGRAY_SIGNED && dice.one_in(3)) {
     const std::uint64_t half = std::uint64_t{1} << (layout.bits - 1);
     layout.steps = 2 * dice.of({half, 1 + dice.any() % half, 1 + dice.any() % half % 200});
   }

@@ -22,11 +22,14 @@ struct BitList {
 constexpr const char *comparisons[] = {"=", "!=", "<", "<=", ">", ">="};
 constexpr std::size_t even = 6;
 constexpr std::size_t odd = 7;
+constexpr std::size_t crc = 8;
 
 struct Condition {
   BitList list;
   std::size_t comparison; // one of the above
-  std::uint64_t operand;
+  std::uint64_t operand;  // of a CRC, the polynomial
+  std::uint64_t init = 0;
+  std::uint64_t invert = 0;
 };
 
 struct Column {
@@ -110,7 +113,23 @@ inline std::uint64_t field_in(const Schema &schema, const Bytes &bytes, Place pl
   return value;
 }
 
+// The message goes through a shift register, as it does in hardware.
+inline bool has_right_crc(std::uint64_t x, const Condition &condition) {
+  const auto width = static_cast<std::size_t>(std::bit_width(condition.operand)) - 1;
+  const std::uint64_t mask = (std::uint64_t{1} << width) - 1;
+  std::uint64_t held = condition.init;
+  for (std::size_t bit = condition.list.bits.size(); bit-- != width;) {
+    const bool feedback =
+        reference::bit(held, unsigned(width - 1)) != reference::bit(x, unsigned(bit));
+    held = (held << 1 ^ (feedback ? condition.operand : 0)) & mask;
+  }
+  return (held ^ condition.invert) == (x & mask);
+}
+
 inline bool passes(std::uint64_t x, const Condition &condition) {
+  if (condition.comparison == crc) {
+    return has_right_crc(x, condition);
+  }
   const std::uint64_t n = condition.operand;
   const bool is_odd = std::popcount(x) % 2 != 0;
   const bool outcomes[] = {x == n, x != n, (x < n), x <= n, (x > n), x >= n, !is_odd, is_odd};
@@ -267,8 +286,8 @@ private:
     const auto modulo = [cycle](Integer x) { return (x % cycle + cycle) % cycle; };
     Integer value = tracker.format.value_of(reading.reading);
     if (column.zero) {
-      value =
-          column.has(SIMDGRAY_WRAP) ? modulo(value - row[*column.zero]) : value - row[*column.zero];
+      value = column.has(SIMDGRAY_WRAP) ? tracker.format.wrapped(value - row[*column.zero])
+                                        : value - row[*column.zero];
     }
     if (column.near) {
       const Integer ahead = modulo(value - row[*column.near]);

@@ -77,7 +77,7 @@ TEST_P(RandomSchemas, OneFieldOfEveryShape) {
   Dice dice(random);
   for (const unsigned bits : {10U, 16U, 24U, 25U, 32U, 48U, 50U, 64U, 96U, 192U, 400U}) {
     for (const unsigned width : {6U, 10U, 16U, 20U, 32U, 40U}) {
-      for (unsigned form = 0; form < 12 && width <= bits; ++form) {
+      for (unsigned form = 0; form < 16 && width <= bits; ++form) {
         model::Schema schema{.bits = bits, .big_endian = form % 2 != 0};
         std::string text =
             "record " + std::to_string(bits) + (schema.big_endian ? " bits big-endian" : " bits");
@@ -95,6 +95,11 @@ TEST_P(RandomSchemas, OneFieldOfEveryShape) {
                                     .hidden = true});
           text += "; plain r " + schema.columns[0].list.text + " from 9:8 = 1 hidden";
           field.near = 0;
+        } else if (form / 4 == 3) {
+          schema.framed = model::Framed::fixed;
+          schema.header = 3;
+          schema.count = 8;
+          text += "; frame " + std::to_string(3 + bits) + " offset 3 count 8";
         }
         schema.columns.push_back(field);
         expect_as_model(text + "; " + field.kind + " v " + field.list.text +
@@ -105,15 +110,19 @@ TEST_P(RandomSchemas, OneFieldOfEveryShape) {
   }
 }
 
-// Every choice of a record's four slices for its fields, after a test of one slice or of two.
+// Every choice of a record's four slices for its fields, after a test of one slice or of two, or
+// beside an index.
 TEST_P(RandomSchemas, NarrowFieldsAfterKeep) {
   for (const unsigned bits : {56U, 64U}) {
-    for (unsigned form = 0; form < 4 * 16; ++form) {
+    for (unsigned form = 0; form < 6 * 16; ++form) {
       model::Schema schema{.bits = bits, .big_endian = form / 16 % 2 != 0};
       std::string text = "record " + std::to_string(bits) +
                          (schema.big_endian ? " bits big-endian" : " bits") + "; keep 49:48 != 0";
       schema.keeps = {{run_of(48, 2), 1, 0}};
-      if (form / 32 != 0) {
+      if (form / 32 == 2) {
+        schema.columns.push_back({.kind = "index", .list = {}});
+        text += "; index i";
+      } else if (form / 32 == 1) {
         schema.keeps.push_back({run_of(2, 2), 2, 3});
         text += "; keep 3:2 < 3";
       }

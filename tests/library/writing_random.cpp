@@ -99,7 +99,8 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
     simdgray::writer writer(schema.text);
     if (!writer) {
       ++refused;
-      const bool has_parity = schema.text.find("parity") != std::string::npos;
+      const bool has_parity = std::ranges::any_of(
+          schema.checks, [](auto &each) { return each.comparison >= model::even; });
       ASSERT_TRUE(has_parity || std::string(writer.problem()).find("can pass") != std::string::npos)
           << writer.problem();
       if (!has_parity) {

@@ -150,7 +150,7 @@ def test_unwrap_flags_jumps(program):
         ("decode --column 1 --to raw", "--to"),
         ("decode --from dec --skip 1", "--skip"),
         ("encode --bits 8 --unwrap", "--unwrap"),
-        ("decode --bits 8 --wrap --signed", "wrap"),
+        ("decode --bits 8 --steps 200 --signed", "only with wrap"),
         ("decode --from hex --to hex --scale 2", "--to dec"),
         ("decode --from dec --scale 1/0", "--scale"),
         ("decode --from dec --separator ,", "--column"),

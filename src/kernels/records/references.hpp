@@ -231,7 +231,9 @@ void subtract(const Subtract &stage, const Work &work) {
   Loader<Isa, T> values(work.in);
   Loader<Isa, T> zeros(work.input(1));
   const auto mask = repeat<Isa, T>(stage.mask);
-  store_each<Isa, T>(work, NoPrefetch{}, [&] { return (values.next() - zeros.next()) & mask; });
+  const auto least = repeat<Isa, T>(stage.least);
+  store_each<Isa, T>(work, NoPrefetch{},
+                     [&] { return least + ((values.next() - zeros.next() - least) & mask); });
 }
 
 // A function of references and values.

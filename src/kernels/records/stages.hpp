@@ -25,7 +25,8 @@ struct Coding {
   std::uint64_t span;   // the highest sound index less the lowest: steps - 1
   std::uint64_t origin; // reading = index - origin
   std::uint64_t bias;   // value = index - bias
-  std::uint64_t home;   // with `wrap`: the zero, modulo the steps
+  std::uint64_t least;  // with `wrap`: the lowest value, which is 0 or -steps / 2
+  std::uint64_t home;   // and the reading that has it
   bool gray;
   bool wrap;
   bool forward;
@@ -251,12 +252,13 @@ struct Widen {
   std::uint64_t bias;
 };
 
-// Turns the items from `lowest` to `lowest + span` back by `rotation`, and moves them to 0.
+// Turns the items from `lowest` to `lowest + span` back by `rotation`, and moves them to `least`.
 struct Wrap {
   using Variant = OneOf<Lane>;
   std::uint64_t lowest;
   std::uint64_t span;
   std::uint64_t rotation;
+  std::uint64_t least;
   std::uint64_t bias; // all that the others lose
 };
 
@@ -321,10 +323,11 @@ struct Blank {
   using Variant = OneOf<Lane>;
 };
 
-// (the first input - the second) & mask
+// The first input less the second, as the number from `least` on that has those bits of the mask.
 struct Subtract {
   using Variant = OneOf<Lane>;
   std::uint64_t mask;
+  std::uint64_t least;
 };
 
 // From fields, and references as a second input.

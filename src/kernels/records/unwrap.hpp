@@ -110,8 +110,9 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
 
 inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
   const std::uint64_t reading = index - coding.lowest;
-  return !coding.wrap ? index - coding.bias
-                      : reading - coding.home + (reading < coding.home ? coding.span + 1 : 0);
+  const std::uint64_t turned =
+      reading - coding.home + (reading < coding.home ? coding.span + 1 : 0);
+  return coding.wrap ? coding.least + turned : index - coding.bias;
 }
 
 // `in` is a strip, which has room for an index before its first.

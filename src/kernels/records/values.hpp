@@ -21,11 +21,12 @@ void wrap(const Wrap &stage, const Work &work) {
   const auto span = repeat<Isa, T>(stage.span);
   const auto steps = repeat<Isa, T>(stage.span + 1);
   const auto rotation = repeat<Isa, T>(stage.rotation);
+  const auto move = repeat<Isa, T>(stage.least - stage.rotation);
   const auto bias = repeat<Isa, T>(stage.bias);
   store_each<Isa, T>(work, NoPrefetch{}, [&] {
     const auto index = indices.next();
     const auto reading = index - lowest;
-    const auto turned = Isa::add_where(Isa::above(rotation, reading), reading - rotation, steps);
+    const auto turned = Isa::add_where(Isa::above(rotation, reading), reading + move, steps);
     return Isa::select(Isa::above(reading, span), index - bias, turned);
   });
 }
