@@ -1,6 +1,7 @@
 // The rules between options.
 #include "option_checks.hpp"
 
+#include "common/parsed_schema.hpp"
 #include "convert/packet_table.hpp"
 #include "inspect/sample.hpp"
 #include "io/failure.hpp"
@@ -157,10 +158,12 @@ void settle_writing(Options &options, const Choices &choices) {
   options.from = choices.from.value_or(Format::dec);
   options.to = choices.to.value_or(Format::raw);
   if (options.to != Format::raw && !options.dump) {
-    const simdgray_stream stream = reader(options.schema).describe();
+    const schema::Schema stream = common::parsed(options.schema);
+    refuse_if(stream.frame.size != 0,
+              "a record as a number has no frame; give --to raw or dump, or leave the frame out");
     refuse_if(options.to == Format::dec && stream.record_bits > 64,
               "a record of more than 64 bits cannot be a decimal number; give --to hex");
-    refuse_if((stream.flags & SIMDGRAY_REVERSED_BITS) != 0 && stream.record_bits % 8 != 0,
+    refuse_if(stream.reversed_bits && stream.is_packed(),
               "reversed-bits mirrors whole bytes, which a number of " +
                   std::to_string(stream.record_bits) + " bits does not have");
   }

@@ -170,7 +170,8 @@ void add_layout(CLI::App &app, layout &format) {
   add_integer(app, "--steps", format.steps, "Steps of a Gray-excess code, such as 360");
   add_integer(app, "--zero", format.zero, "Subtracted from the reading");
   flag("--wrap", SIMDGRAY_WRAP, "Values are modulo the steps, as an angle is after homing");
-  flag("--signed", SIMDGRAY_SIGNED, "The reading is two's complement");
+  flag("--signed", SIMDGRAY_SIGNED,
+       "The reading is two's complement; with --wrap, values lie around 0");
   add_integer(app, "--status-mask", format.status_mask, "The word's status bits");
   add_integer(app, "--status-ok", format.status_ok, "Their value in a valid record");
   auto *const parity = add_integer(app, "--parity-mask", format.parity_mask,

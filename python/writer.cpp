@@ -15,8 +15,9 @@ bool is_made(const simdgray::writer &writer) {
   return bool(writer);
 }
 
-// The bits of a record, and for each column its name and its type.
-PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) {
+// The channels, or 0 without the statement; the rows of a frame, or 0; and for each column its
+// name, its type and whether it is per scan.
+PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) try {
   const char *schema = nullptr;
   if (PyArg_ParseTuple(arguments, "s:write", &schema) == 0) {
     return nullptr;
@@ -25,19 +26,34 @@ PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) {
   if (!is_made(writer)) {
     return nullptr;
   }
+  const simdgray::schema::Schema parsed = simdgray::common::parsed(schema);
   PyObject *const columns = PyTuple_New(static_cast<Py_ssize_t>(writer.columns()));
   for (std::size_t i = 0; columns != nullptr && i < writer.columns(); ++i) {
-    PyObject *const column = Py_BuildValue("si", writer.name(i), writer.type(i));
+    PyObject *const column =
+        Py_BuildValue("sii", writer.name(i), writer.type(i), int{writer.per_scan(i)});
     if (column == nullptr || PyTuple_SetItem(columns, static_cast<Py_ssize_t>(i), column) < 0) {
       Py_DECREF(columns);
       return nullptr;
     }
   }
-  return Py_BuildValue("nN", writer.size(8), columns);
+  const unsigned long long count = parsed.frame.count;
+  return Py_BuildValue("IKN", parsed.channels, count, columns);
+} catch (const std::bad_alloc &) {
+  return memory_error();
 }
 
-// Writes a row for each of the fault bytes. The misfits are the places, in all columns end to end,
-// of the values that the columns' types could not hold.
+PyObject *writer_size(PyObject * /*module*/, PyObject *arguments) {
+  const char *schema = nullptr;
+  Py_ssize_t rows = 0;
+  if (PyArg_ParseTuple(arguments, "sn", &schema, &rows) == 0) {
+    return nullptr;
+  }
+  const simdgray::writer writer(schema);
+  return is_made(writer) ? PyLong_FromSize_t(writer.size(static_cast<std::size_t>(rows))) : nullptr;
+}
+
+// Writes a row for each of the fault bytes. A misfit is a value that its column's type could not
+// hold, as its own number plus the column's times the rows.
 PyObject *write_rows(PyObject * /*module*/, PyObject *arguments) try {
   const char *schema = nullptr;
   PyObject *arrays = nullptr;
@@ -59,7 +75,7 @@ PyObject *write_rows(PyObject * /*module*/, PyObject *arguments) try {
     if (array == nullptr || to_input(array, &column) == 0) {
       return nullptr;
     }
-    if (column.size != each.size * simdgray::size_of(writer.type(i))) {
+    if (column.size != writer.values(i, each.size) * simdgray::size_of(writer.type(i))) {
       return value_error("the columns must be equally long");
     }
     columns[i] = column.data;
@@ -73,8 +89,8 @@ PyObject *write_rows(PyObject * /*module*/, PyObject *arguments) try {
   if (misfits.size != 0) {
     const simdgray::common::FieldEraser eraser(schema);
     for (const std::size_t place : misfits.as<std::size_t>()) {
-      const std::size_t row = place % each.size;
-      faults.each[row] = eraser.erase(out.as<std::uint8_t>().data(), row, place / each.size);
+      eraser.erase(out.as<std::uint8_t>().data(), faults.each, place / each.size,
+                   place % each.size);
     }
   }
   return Py_NewRef(Py_None);
@@ -86,6 +102,7 @@ PyObject *write_rows(PyObject * /*module*/, PyObject *arguments) try {
 
 PyMethodDef writer_methods[] = {
     {"writer_columns", writer_columns, METH_VARARGS, nullptr},
+    {"writer_size", writer_size, METH_VARARGS, nullptr},
     {"write", write_rows, METH_VARARGS, nullptr},
     {},
 };

@@ -15,7 +15,8 @@ include(../cmake/Backends.cmake)
 # of a call are inlined into each other.
 set(core api/arrays.cpp api/planes.cpp api/settings.cpp dispatch/cpu.cpp dispatch/large.cpp)
 set(engine api/reader.cpp api/records.cpp api/writer.cpp schema/layout.cpp plan/fields.cpp
-  plan/layout_plan.cpp run/driver.cpp run/framer.cpp run/pace.cpp run/reading.cpp run/writer.cpp)
+  plan/layout_plan.cpp run/driver.cpp run/framer.cpp run/pace.cpp run/reading.cpp
+  run/record_writer.cpp run/writer.cpp)
 add_library(simdgray_calls OBJECT ${core} ${engine}
   api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
 set_target_properties(simdgray_calls PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -1,4 +1,4 @@
-// The race of fixed frames with channels, in the cache and in memory.
+// The race of fixed frames with channels, read and written, in the cache and in memory.
 #include "peers/made_up_frames.hpp"
 
 #include "made_up.hpp"
@@ -7,15 +7,17 @@
 
 namespace {
 
+std::string records_schema_of(const MadeUpFrame &format) {
+  return "record " + std::to_string(format.record_bits) +
+         (format.big_endian ? " bits big-endian" : " bits") + "; gray v " + text_of(format.sample) +
+         (format.tracks ? " unwrap; check " + std::to_string(format.sample.low - 1) + " = 0" : "");
+}
+
 std::string schema_of(const MadeUpFrame &format) {
-  std::string text = "record " + std::to_string(format.record_bits) +
-                     (format.big_endian ? " bits big-endian" : " bits") + "; channels " +
-                     std::to_string(format.channels) + "; frame " + std::to_string(format.bytes()) +
-                     " offset " + std::to_string(format.header_bytes) + " count " +
-                     std::to_string(format.count()) + "; gray v " + text_of(format.sample);
-  if (format.tracks) {
-    text += " unwrap; check " + std::to_string(format.sample.low - 1) + " = 0";
-  }
+  std::string text = records_schema_of(format) + "; channels " + std::to_string(format.channels) +
+                     "; frame " + std::to_string(format.bytes()) + " offset " +
+                     std::to_string(format.header_bytes) + " count " +
+                     std::to_string(format.count());
   for (std::size_t k = 0; k < format.field_count; ++k) {
     text += "; plain f" + std::to_string(k) + " h" + text_of(format.fields[k]);
   }
@@ -51,6 +53,41 @@ void put_axes(const MadeUpFrame &format, std::uint8_t *frames, std::size_t count
   }
 }
 
+// The rival is the library itself, which writes the same records without headers. All values are 0.
+void enter_writing(const MadeUpFrame &format, const std::string &name, std::size_t frames,
+                   std::size_t size_class) {
+  const auto framed = std::make_shared<simdgray::writer>(schema_of(format));
+  const auto flat = std::make_shared<simdgray::writer>(records_schema_of(format));
+  const std::size_t rows = frames * format.count();
+  std::vector<std::size_t> starts{0};
+  for (std::size_t k = 0; k < framed->columns(); ++k) {
+    starts.push_back(starts.back() +
+                     pitch_for(framed->values(k, rows) * simdgray::size_of(framed->type(k))));
+  }
+  const Input input =
+      adapted(0, [size = starts.back()](std::uint8_t *all) { std::memset(all, 0, size); });
+  std::vector<const void *> columns(framed->columns());
+  for (std::size_t k = 0; k < columns.size(); ++k) {
+    columns[k] = static_cast<const std::uint8_t *>(input.records) + starts[k];
+  }
+  const std::span out(output_buffer(), framed->size(rows));
+  Contest contest("records/write-" + name + "/" + std::to_string(out.size()) + "/" +
+                      std::to_string(size_class),
+                  out.size(), out);
+  contest.prepare = [=] { input.prepare(rows); };
+  const auto work_of = [=](const std::shared_ptr<simdgray::writer> &writer) {
+    return [=] {
+      simdgray_write(writer->get(), columns.data(), rows, out.data(), out.size(), nullptr);
+    };
+  };
+  add_ours(contest, size_class, work_of(framed));
+  contest.add("flat", work_of(flat), {.converts = false});
+  if (simdgray_backend_supported("avx2") != 0) {
+    contest.add("flat-avx2", work_of(flat), {.backend = "avx2", .converts = false});
+  }
+  contest.enter(rounds_for(size_class));
+}
+
 } // namespace
 
 void enter_frames(const Peers &peers) {
@@ -73,6 +110,7 @@ void enter_frames(const Peers &peers) {
       enter_schema(peers,
                    {name, schema_of(format), input, bytes, size_class, frames * format.count()},
                    [number](const Peer &peer) { return peer.made_up[number].frames; });
+      enter_writing(format, name, frames, size_class);
     }
   }
 }

@@ -33,9 +33,10 @@ FRAMES: Groups = {
 }
 # The title, the kind of case, how its formats are named, and their groups.
 RACES = (
-    ("Reading", "schema", "made-up-", RECORDS),
-    ("Writing", "write", "made-up-", RECORDS),
-    ("Reading frames", "schema", "frame-", FRAMES),
+    ("Reading: our speed to the best loop's", "schema", "made-up-", RECORDS),
+    ("Writing: our speed to the best loop's", "write", "made-up-", RECORDS),
+    ("Reading frames: our speed to the best loop's", "schema", "frame-", FRAMES),
+    ("Writing frames: our speed to ours without headers", "write", "frame-", FRAMES),
 )
 
 
@@ -79,10 +80,7 @@ def main(path: Path, command: list[str]) -> None:
             if name.startswith(named)
         }
         whole = {schema: found for schema, found in by_schema.items() if len(found) == len(header)}
-        print(
-            table(f"{title}: our speed to the best loop's", ["", *header], rows(whole, groups)),
-            end="",
-        )
+        print(table(title, ["", *header], rows(whole, groups)), end="")
 
 
 if __name__ == "__main__":

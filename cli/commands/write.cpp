@@ -2,68 +2,15 @@
 #include "commands.hpp"
 #include "common/field_eraser.hpp"
 #include "convert/fault_log.hpp"
+#include "convert/record_printer.hpp"
 #include "convert/table_reader.hpp"
-#include "text/number_printing.hpp"
 
 #include <deque>
+#include <numeric>
+#include <set>
 
 namespace simdgray::cli {
 namespace {
-
-// Prints records a line each: as their bytes, or as the numbers that `read` takes.
-class RecordPrinter {
-public:
-  RecordPrinter(const Options &options, const simdgray_stream &stream)
-      : format_(options.to), dumps_(options.dump), bits_(stream.record_bits),
-        big_endian_((stream.flags & SIMDGRAY_BIG_ENDIAN) != 0) {}
-
-  // Whether a packed record may share a byte with the next.
-  [[nodiscard]] bool is_stream() const { return format_ == Format::raw || dumps_; }
-
-  void print(std::span<const char> bytes, std::size_t records, TextBuffer &out) const {
-    if (format_ == Format::raw) {
-      out.append({bytes.data(), bytes.size()});
-    } else if (dumps_) {
-      dump(bytes, out);
-    } else {
-      for (std::size_t record = 0; record < records; ++record) {
-        print_as_number(bytes, record, out);
-      }
-    }
-  }
-
-private:
-  // Packed records come eight to a line, as those fill whole bytes.
-  void dump(std::span<const char> bytes, TextBuffer &out) const {
-    const std::size_t in_line = bits_ % 8 == 0 ? bits_ / 8 : bits_;
-    for (std::size_t i = 0; i < bytes.size(); ++i) {
-      out.ends_at(print_number(out.room_for(longest_number), {static_cast<std::uint8_t>(bytes[i])},
-                               Format::hex, 8));
-      out.append((i + 1) % in_line == 0 || i + 1 == bytes.size() ? '\n' : ' ');
-    }
-  }
-
-  void print_as_number(std::span<const char> bytes, std::size_t record, TextBuffer &out) const {
-    for (std::size_t end = bits_; end != 0;) {
-      const std::size_t low = (end - 1) / 64 * 64;
-      std::uint64_t limb = 0;
-      for (std::size_t bit = low; bit < end; ++bit) {
-        const std::size_t at = record * bits_ + (big_endian_ ? bits_ - 1 - bit : bit);
-        limb |=
-            (static_cast<std::uint64_t>(bytes[at / 8]) >> (big_endian_ ? 7 - at % 8 : at % 8) & 1)
-            << (bit - low);
-      }
-      out.ends_at(print_number(out.room_for(longest_number), {limb}, format_, end - low));
-      end = low;
-    }
-    out.append('\n');
-  }
-
-  Format format_;
-  bool dumps_;
-  std::size_t bits_;
-  bool big_endian_;
-};
 
 bool holds(simdgray_type type, Number number) {
   const std::uint64_t highest =
@@ -72,35 +19,45 @@ bool holds(simdgray_type type, Number number) {
                          : number.magnitude <= highest;
 }
 
-// Collects a batch of rows, and writes their records.
+// Collects a batch of the table's rows, each a record or a scan, and writes them.
 class RowWriter {
 public:
-  RowWriter(const Options &options, const Streams &streams)
-      : streams_(streams), writer_(options.schema),
-        printer_(options, reader(options.schema).describe()), eraser_(options.schema),
-        log_(streams.faults, "row,line"), columns_(writer_.columns()) {
-    capacity_ = 8 * std::clamp<std::size_t>(chunk_bytes / writer_.size(8), 1, 256);
+  RowWriter(const Options &options, const Streams &streams, const schema::Schema &schema)
+      : streams_(streams), writer_(options.schema), printer_(options, schema),
+        eraser_(options.schema), has_channels_(schema.channels != 0),
+        log_(streams.faults, has_channels_ ? "row,channel,line" : "row,line"),
+        in_frame_(static_cast<std::size_t>(schema.frame.count) / writer_.channels()),
+        columns_(writer_.columns()) {
+    const bool shares_bytes = printer_.is_stream() && schema.is_packed();
+    unit_ = in_frame_ != 0 ? in_frame_
+            : shares_bytes ? 8 / std::gcd(std::size_t{8}, writer_.channels())
+                           : 1;
+    capacity_ =
+        unit_ * std::clamp<std::size_t>(chunk_bytes / writer_.size(unit_ * writer_.channels()), 1,
+                                        2048 / unit_ + 1);
+    for (std::size_t column = 0; column < columns_.size(); ++column) {
+      const bool has_shape = has_channels_ && !writer_.per_scan(column);
+      for (std::size_t i = 0; i < cells_of(column); ++i) {
+        names_.push_back(writer_.name(column) + (has_shape ? '[' + std::to_string(i) + ']' : ""));
+      }
+    }
   }
 
-  [[nodiscard]] std::vector<std::string> names() const {
-    std::vector<std::string> all(columns_.size());
-    for (std::size_t i = 0; i < all.size(); ++i) {
-      all[i] = writer_.name(i);
-    }
-    return all;
-  }
+  [[nodiscard]] const std::vector<std::string> &names() const { return names_; } // of the cells
 
   // `is_marked` if the row begins with #.
   void add(const Cells &cells, std::uint64_t line, const Notation &notation, bool is_marked) {
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      const std::optional<Number> number = number_of(cells, i, line, notation, is_marked);
-      if (!number || !holds(writer_.type(i), *number)) {
-        misfits_.push_back({written_ + lines_.size(), i});
+    for (std::size_t column = 0, cell = 0; column < columns_.size(); ++column) {
+      const simdgray_type type = writer_.type(column);
+      for (std::size_t i = 0, count = cells_of(column); i < count; ++i) {
+        const std::optional<Number> number = number_of(cells, cell++, line, notation, is_marked);
+        if (!number || !holds(type, *number)) {
+          misfits_.push_back({written_ + lines_.size(), column, i});
+        }
+        const std::uint64_t value = number.value_or(Number()).bits()
+                                    << (host_is_big_endian ? 64 - 8 * size_of(type) : 0);
+        columns_[column].append(reinterpret_cast<const char *>(&value), size_of(type));
       }
-      const std::size_t size = size_of(writer_.type(i));
-      const std::uint64_t value = number.value_or(Number()).bits()
-                                  << (std::endian::native == std::endian::big ? 64 - 8 * size : 0);
-      columns_[i].append(reinterpret_cast<const char *>(&value), size);
     }
     lines_.push_back(line);
     if (lines_.size() == capacity_) {
@@ -109,11 +66,15 @@ public:
   }
 
   // All that need not wait for the next row.
-  void flush() {
-    write(printer_.is_stream() && writer_.size(8) % 8 != 0 ? lines_.size() / 8 * 8 : lines_.size());
-  }
+  void flush() { write(lines_.size() / unit_ * unit_); }
 
   Outcome finish() {
+    flush();
+    if (in_frame_ != 0 && !lines_.empty()) {
+      throw Failure(place(streams_.source.name(), lines_.front()) + "the last frame has only " +
+                    counted(lines_.size(), "row") + ", and a frame takes " +
+                    std::to_string(in_frame_));
+    }
     write(lines_.size());
     return {written_ != 0,
             log_.sum_up(streams_.source.name(), "; such a field was written as zeros")};
@@ -124,13 +85,18 @@ private:
   struct Misfit {
     std::uint64_t row;
     std::size_t column;
+    std::size_t channel;
   };
 
+  [[nodiscard]] std::size_t cells_of(std::size_t column) const {
+    return writer_.values(column, writer_.channels());
+  }
+
   // None if it has more than 64 bits. Throws Failure.
-  [[nodiscard]] std::optional<Number> number_of(const Cells &cells, std::size_t column,
+  [[nodiscard]] std::optional<Number> number_of(const Cells &cells, std::size_t index,
                                                 std::uint64_t line, const Notation &notation,
                                                 bool is_marked) const {
-    const std::string_view cell = cells[column];
+    const std::string_view cell = cells[index];
     if (std::uint64_t plain = 0;
         notation.format == Format::dec && parse_plain_decimal(cell, plain)) {
       return Number{plain};
@@ -143,8 +109,8 @@ private:
       return parsed.problem == Problem::none ? std::optional(parsed.number) : std::nullopt;
     }
     const bool may_be_heading = written_ + lines_.size() == 0 && look_of(cell) == Look::word;
-    throw Failure(place(streams_.source.name(), line) + "in the column " +
-                  excerpt(writer_.name(column)) + ", " +
+    throw Failure(place(streams_.source.name(), line) + "in the column " + excerpt(names_[index]) +
+                  ", " +
                   (cell.empty() ? "the cell is empty"
                                 : excerpt(cell) + " " + explain(parsed.problem, cell, notation)) +
                   (may_be_heading ? "; if the data begins later, give --first-line"
@@ -156,42 +122,55 @@ private:
     std::vector<const void *> starts(columns_.size());
     std::ranges::transform(columns_, starts.begin(),
                            [](const std::string &column) { return column.data(); });
-    std::vector<char> bytes(writer_.size(count));
-    std::vector<std::uint8_t> each(count);
+    const std::size_t records = count * writer_.channels();
+    std::vector<char> bytes(writer_.size(records));
+    std::vector<std::uint8_t> each(records);
     faults found{.count = 0, .first = 0, .each = each.data()};
-    if (const status result = writer_.write(starts, count, bytes, &found); result < 0) {
+    if (const status result = writer_.write(starts, records, bytes, &found); result < 0) {
       throw Failure(simdgray_status_message(result));
     }
     for (; !misfits_.empty() && misfits_.front().row < written_ + count; misfits_.pop_front()) {
-      const auto row = static_cast<std::size_t>(misfits_.front().row - written_);
-      each[row] = eraser_.erase(reinterpret_cast<std::uint8_t *>(bytes.data()), row,
-                                misfits_.front().column);
+      const auto [row, column, channel] = misfits_.front();
+      eraser_.erase(reinterpret_cast<std::uint8_t *>(bytes.data()), each.data(), column,
+                    static_cast<std::size_t>(row - written_) * cells_of(column) + channel);
     }
-    for (std::size_t i = 0; i < count; ++i) {
-      const auto line = [&] { return std::to_string(lines_[i]); };
-      if (const unsigned kinds = each[i]) {
-        log_.add(
-            kinds, [&] { return std::to_string(written_ + i) + "," + line(); },
-            [&] { return "line " + line(); });
+    for (std::size_t i = 0; i < records; ++i) {
+      if (each[i] != 0) {
+        log(i / writer_.channels(), i % writer_.channels(), each[i]);
       }
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      columns_[i].erase(0, count * size_of(writer_.type(i)));
+      columns_[i].erase(0, count * cells_of(i) * size_of(writer_.type(i)));
     }
     lines_.erase(lines_.begin(), lines_.begin() + static_cast<std::ptrdiff_t>(count));
     written_ += count;
     out_.clear();
-    printer_.print(bytes, count, out_);
+    printer_.print(bytes, records, out_);
     streams_.sink.write(out_.view());
     log_.flush();
+  }
+
+  void log(std::size_t row, std::size_t channel, unsigned kinds) {
+    const auto line = [&] { return std::to_string(lines_[row]); };
+    const auto its_channel = [&](const char *before) {
+      return has_channels_ ? before + std::to_string(channel) : "";
+    };
+    log_.add(
+        kinds, [&] { return std::to_string(written_ + row) + its_channel(",") + "," + line(); },
+        [&] { return "line " + line() + its_channel(", channel "); });
   }
 
   const Streams &streams_;
   writer writer_;
   RecordPrinter printer_;
   common::FieldEraser eraser_;
+  bool has_channels_;
   FaultLog log_;
-  std::size_t capacity_ = 0; // in rows
+  // These count the table's rows.
+  std::size_t in_frame_; // 0 without frames
+  std::size_t unit_ = 0; // that fill whole frames and bytes
+  std::size_t capacity_ = 0;
+  std::vector<std::string> names_;
   std::vector<std::string> columns_;
   std::vector<std::uint64_t> lines_; // of the rows
   std::deque<Misfit> misfits_;
@@ -203,7 +182,8 @@ private:
 class Writing {
 public:
   Writing(const Options &options, const Streams &streams)
-      : name_(streams.source.name()), records_(options, streams), names_(records_.names()),
+      : name_(streams.source.name()), records_(options, streams, common::parsed(options.schema)),
+        names_(records_.names()),
         reader_(streams.source,
                 {.columns = names_,
                  .separator = options.separator,
@@ -228,8 +208,9 @@ public:
   static void take_heading(std::string_view /*text*/, std::uint64_t /*line*/) {}
 
   void begin_data() const {
+    std::set<std::size_t> taken;
     for (std::size_t i = 0; dialect_.labels.empty() && i < names_.size(); ++i) {
-      if (std::ranges::count(dialect_.columns, dialect_.columns[i]) > 1) {
+      if (!taken.insert(dialect_.columns[i]).second) {
         throw Failure(place(name_, dialect_.header_line) +
                       "the schema has two columns named like " + excerpt(names_[i]) +
                       ", and the header only one");
@@ -275,7 +256,7 @@ private:
 
   const std::string &name_;
   RowWriter records_;
-  std::vector<std::string> names_;
+  const std::vector<std::string> &names_;
   TableReader reader_;
   const Dialect &dialect_;
   Cells cells_;

@@ -31,7 +31,8 @@ bool TableReader::may_be_record(std::string_view row) const {
   return rows_.line() == options_.first_line ||
          (rows_.line() > options_.first_line &&
           (comment_mark(row).empty() || is_joined_to_mark(row)) &&
-          (sniffer_.has_seen_names() || std::ranges::any_of(options_.columns, has_label)));
+          (sniffer_.has_seen_names() ||
+           (may_have_label(row) && std::ranges::any_of(options_.columns, has_label))));
 }
 
 // UINT64_MAX if there is none.

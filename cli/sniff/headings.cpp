@@ -76,12 +76,13 @@ void check_width(Sample sample, const Fit &fit, const Dialect &dialect, const Ta
       most = filled;
     }
   }
+  const Names index(names);
   std::size_t missing = 0;
   for (; missing + 1 < options.columns.size(); ++missing) {
     const std::optional<std::size_t> number = options.number_of(missing);
     const std::string &name = options.columns[missing];
     if (number ? *number >= names.size()
-               : !find_name(names, name, place(source, line), options.heading_advice())) {
+               : !index.find(name, place(source, line), options.heading_advice())) {
       break;
     }
   }

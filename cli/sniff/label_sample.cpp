@@ -67,7 +67,7 @@ std::optional<Dialect> LabelSample::dialect_in(const SampleRow &row, const Shape
 
 bool LabelSample::add(const SampleRow &row) {
   const bool is_first = row.line == options_.first_line;
-  if (row.line < options_.first_line ||
+  if (row.line < options_.first_line || !may_have_label(*row.text) ||
       !(is_first || matters(*row.text) || is_joined_to_mark(*row.text))) {
     return false;
   }

@@ -94,12 +94,13 @@ std::optional<Header> as_header(const Shape &shape, std::string_view row, std::u
     cells.erase(cells.begin());
   }
   const auto header_of = [&](const Cells &names) {
+    const Names index(names);
     const auto find = [&](const std::string &name) {
       // A word may well stand twice in a title.
       const auto is_name = [&](std::string_view cell) { return same_ascii_letters(cell, name); };
       return shape.is_guessed && std::ranges::count_if(names, is_name) > 1
                  ? std::nullopt
-                 : find_name(names, name, place(source, line), options.heading_advice());
+                 : index.find(name, place(source, line), options.heading_advice());
     };
     return Header{line, names.size(), without_empty_end(names), find_columns(options, find), {}};
   };

@@ -48,26 +48,33 @@ bool same_but_for_case(std::string_view cell, std::string_view name) {
              code_pages, [&](unsigned page) { return system::lower_case(cell, page) == wanted; });
 }
 
-std::optional<std::size_t> find_name(const Cells &cells, std::string_view name,
-                                     const std::string &where, const char *advice) {
-  name = trim(name);
-  for (const bool exactly : {true, false}) {
-    std::optional<std::size_t> found;
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      const std::string own = name_in(cells[i], i == 0);
-      if (cells[i] == name || (exactly ? own == name : same_but_for_case(own, name))) {
-        if (found) {
-          throw Failure(where + "columns " + std::to_string(*found + 1) + " and " +
-                        std::to_string(i + 1) + " are both named " + excerpt(name) + "; " + advice);
-        }
-        found = i;
-      }
-    }
-    if (found) {
-      return found;
+Names::Names(const Cells &cells) : cells_(cells) {
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    const std::string own = name_in(cells[i], i == 0);
+    places_[own].push_back(i);
+    if (own != cells[i]) {
+      places_[std::string(cells[i])].push_back(i);
     }
   }
-  return std::nullopt;
+}
+
+std::optional<std::size_t> Names::find(std::string_view name, const std::string &where,
+                                       const char *advice) const {
+  name = trim(name);
+  const auto exact = places_.find(name);
+  std::vector<std::size_t> found =
+      exact != places_.end() ? exact->second : std::vector<std::size_t>();
+  for (std::size_t i = 0; exact == places_.end() && i < cells_.size(); ++i) {
+    if (same_but_for_case(name_in(cells_[i], i == 0), name)) {
+      found.push_back(i);
+    }
+  }
+  if (found.size() > 1) {
+    throw Failure(where + "columns " + std::to_string(found[0] + 1) + " and " +
+                  std::to_string(found[1] + 1) + " are both named " + excerpt(name) + "; " +
+                  advice);
+  }
+  return found.empty() ? std::nullopt : std::optional(found.front());
 }
 
 std::string list_names(const Cells &cells) {

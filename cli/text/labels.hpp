@@ -23,4 +23,9 @@ struct Labelled {
 std::vector<Labelled> find_labelled(std::string_view line, std::string_view name,
                                     bool needs_value = true);
 
+// To ask this once is quicker than to seek each of many names.
+inline bool may_have_label(std::string_view line) {
+  return line.find_first_of("=:") != std::string_view::npos;
+}
+
 } // namespace simdgray::cli

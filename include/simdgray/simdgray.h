@@ -119,7 +119,7 @@ SIMDGRAY_API unsigned simdgray_threads(void); /* never 0 */
  *                          .flags = SIMDGRAY_BIG_ENDIAN, .status_mask = 1};
  *
  *   field   = ((word >> shift) ^ invert) & (2^bits - 1)
- *   reading = from_gray(field) - (2^bits - steps) / 2, sign-extended if SIMDGRAY_SIGNED
+ *   reading = from_gray(field) - (2^bits - steps) / 2, sign-extended if _SIGNED without _WRAP
  *   value   = reading - zero, modulo the steps if SIMDGRAY_WRAP and the reading is in range
  */
 typedef struct simdgray_layout {
@@ -142,8 +142,8 @@ enum {
   SIMDGRAY_BIG_ENDIAN = 1,    /* without it words are little-endian, on every host */
   SIMDGRAY_REVERSED_BITS = 2, /* each byte arrives with its bits in reverse order */
   SIMDGRAY_ODD_PARITY = 4,    /* the bits of parity_mask have odd parity */
-  SIMDGRAY_SIGNED = 8,        /* the reading is two's complement; not with steps or _WRAP */
-  SIMDGRAY_WRAP = 16,         /* values are modulo the steps, as an angle is after homing */
+  SIMDGRAY_SIGNED = 8,        /* the reading is two's complement; with steps it needs _WRAP */
+  SIMDGRAY_WRAP = 16,         /* values are modulo the steps: from 0, or -steps / 2 if _SIGNED */
   SIMDGRAY_FORWARD = 32       /* tracking never goes back, as a counter does not */
 };
 
@@ -337,8 +337,9 @@ SIMDGRAY_API simdgray_status simdgray_read(simdgray_reader *reader, const void *
  * nothing else needs makes it right. All other bits are 0. A writer serves one thread at a time. */
 typedef struct simdgray_writer simdgray_writer;
 
-/* As simdgray_reader_new. It also refuses frame, from, near, zero NAME and hidden, a bit that is in
- * two columns, and tests that no record can pass. */
+/* As simdgray_reader_new. It also refuses frames of varying length, from, near, zero NAME and
+ * hidden, a list of both header and record bits, a bit that is in two columns, and tests that no
+ * record can pass. */
 SIMDGRAY_API simdgray_status simdgray_writer_new(const char *schema, simdgray_writer **writer,
                                                  char *problem, size_t problem_size);
 
@@ -348,12 +349,18 @@ SIMDGRAY_API void simdgray_writer_free(simdgray_writer *writer); /* NULL does no
 SIMDGRAY_API size_t simdgray_writer_columns(const simdgray_writer *writer);
 SIMDGRAY_API const char *simdgray_writer_name(const simdgray_writer *writer, size_t column);
 SIMDGRAY_API simdgray_type simdgray_writer_type(const simdgray_writer *writer, size_t column);
+SIMDGRAY_API size_t simdgray_writer_channels(const simdgray_writer *writer); /* as for a reader */
+SIMDGRAY_API int simdgray_writer_per_scan(const simdgray_writer *writer, size_t column);
 
 /* The bytes that so many rows fill, or SIZE_MAX if no buffer can be that large. */
 SIMDGRAY_API size_t simdgray_writer_size(const simdgray_writer *writer, size_t rows);
 
-/* Writes simdgray_writer_size(rows) bytes; a smaller `size` is SIMDGRAY_ERROR_SIZE. A call keeps no
- * state, and packed records end in zero bits, so give them in multiples of 8 until the last call.
+/* Writes simdgray_writer_size(rows) bytes; a smaller `size` is SIMDGRAY_ERROR_SIZE, and so are rows
+ * that fill no whole frames or scans. A call keeps no state, and packed records end in zero bits,
+ * so without frames give them in multiples of 8 until the last call.
+ *
+ * A header takes the values of its frame's first row or scan. A later one that differs has a status
+ * fault, and a fault of the header flags all rows of the frame.
  *
  * A value out of range is a range fault, and its field is written as zeros. A row whose own values
  * fail a test has a status or parity fault. An unwrap column takes any position, modulo its cycle.

@@ -478,6 +478,14 @@ public:
   [[nodiscard]] simdgray_type type(std::size_t column) const noexcept {
     return simdgray_writer_type(get(), column);
   }
+  [[nodiscard]] std::size_t channels() const noexcept { return simdgray_writer_channels(get()); }
+  [[nodiscard]] bool per_scan(std::size_t column) const noexcept {
+    return simdgray_writer_per_scan(get(), column) != 0;
+  }
+  // How many values a column has for so many rows.
+  [[nodiscard]] std::size_t values(std::size_t column, std::size_t rows) const noexcept {
+    return per_scan(column) ? rows / channels() : rows;
+  }
   // The bytes that so many rows fill.
   [[nodiscard]] std::size_t size(std::size_t rows) const noexcept {
     return simdgray_writer_size(get(), rows);
@@ -493,17 +501,19 @@ public:
                : simdgray_write(get(), inputs.data(), rows, out.data(), out.size_bytes(), found);
   }
 
-  // write(std::tie(time, adc), bytes). The columns must be equally long, and the wrong element type
-  // is SIMDGRAY_ERROR_TYPE.
+  // write(std::tie(time, adc), bytes). The columns must have equally many rows, and the wrong
+  // element type is SIMDGRAY_ERROR_TYPE.
   template <detail::integers... Columns, detail::plain_data Bytes>
   [[nodiscard]] status write(std::tuple<Columns &...> inputs, Bytes &&bytes,
                              faults *found = nullptr) noexcept {
-    const std::size_t rows = std::span(std::get<0>(inputs)).size();
+    const std::size_t rows = std::span(std::get<0>(inputs)).size() * (per_scan(0) ? channels() : 1);
     const auto each = [&](Columns &...input) {
       const void *const starts[] = {std::span(input).data()...};
-      return detail::has_other_types<Columns...>(*this)   ? SIMDGRAY_ERROR_TYPE
-             : ((std::span(input).size() != rows) || ...) ? SIMDGRAY_ERROR_SIZE
-                                                          : write(starts, rows, bytes, found);
+      std::size_t column = 0;
+      return detail::has_other_types<Columns...>(*this) ? SIMDGRAY_ERROR_TYPE
+             : ((std::span(input).size() != values(column++, rows)) || ...)
+                 ? SIMDGRAY_ERROR_SIZE
+                 : write(starts, rows, bytes, found);
     };
     return std::apply(each, inputs);
   }

@@ -41,7 +41,7 @@ class Layout(_WithCompiled):
         big_endian: The word has its highest byte first, whatever the buffer's dtype says.
         reversed_bits: Each byte has its bits in reverse order.
         odd_parity: The bits of parity_mask have odd parity.
-        signed: The reading is two's complement.
+        signed: The reading is two's complement. With `wrap`, values run from -steps / 2.
         wrap: Values are taken modulo the steps, as an angle is after homing.
         forward: A tracker never moves back, as a counter does not.
     """

@@ -30,20 +30,18 @@ def _names_in(table: Any) -> list[Any]:
 def _integers(name: str, column: Any) -> Array:
     column = without_nulls(column, f"column {name!r}")
     values = np.asarray(column)
-    if values.ndim != 1:
-        raise ValueError(f"column {name!r} must have one dimension, not {values.ndim}")
     if values.dtype.kind in "iub" or values.size == 0:
         return values if values.dtype.kind in "iu" else values.astype(np.uint8)
     # NumPy makes floats or objects of Python ints that no one type holds.
     if isinstance(column, list | tuple | range) or values.dtype == object:
         exact = np.array(column, object)
-        if all(isinstance(value, Integral) for value in exact):
+        if all(isinstance(value, Integral) for value in exact.flat):
             return exact
     raise TypeError(f"column {name!r} must hold integers and no missing value, not {values.dtype}")
 
 
 def _as_type(values: Array, dtype: np.dtype[Any]) -> tuple[Array, NDArray[np.intp]]:
-    """The values in that type, and the rows of those that it cannot hold."""
+    """The values in that type, and the numbers of those that it cannot hold."""
     if np.can_cast(values.dtype, dtype):
         return np.require(values, dtype, ["C", "A"]), np.empty(0, np.intp)
     lowest, highest = np.iinfo(dtype).min, np.iinfo(dtype).max
@@ -51,8 +49,28 @@ def _as_type(values: Array, dtype: np.dtype[Any]) -> tuple[Array, NDArray[np.int
         own = np.iinfo(values.dtype)
         lowest, highest = max(lowest, own.min), min(highest, own.max)
     misfits = (values < values.dtype.type(lowest)) | (values > values.dtype.type(highest))
-    converted = (np.where(misfits, 0, values) if values.dtype == object else values).astype(dtype)
-    return converted, np.flatnonzero(misfits)
+    fitting = np.where(misfits, 0, values) if values.dtype == object else values
+    return fitting.astype(dtype, order="C"), np.flatnonzero(misfits)
+
+
+def _common_length(given: dict[str, Array], tails: dict[str, tuple[int, ...]]) -> int:
+    """Each column's shape must be that length, and then its tail."""
+    shapes = {name: values.shape or (1,) for name, values in given.items()}
+    fitting = [shape for name, shape in shapes.items() if shape[1:] == tails[name]]
+    length: int = max(shape[0] for shape in fitting or shapes.values())
+    for name, values in given.items():
+        if values.shape != (wanted := (length, *tails[name])):
+            why = (
+                "the columns must be equally long"
+                if values.ndim and values.shape[1:] == tails[name]
+                else "it has a value for each scan and channel"
+                if tails[name]
+                else "it has one dimension"
+            )
+            raise ValueError(
+                f"column {name!r} must have the shape {wanted}, not {values.shape}, as {why}"
+            )
+    return length
 
 
 @overload
@@ -66,27 +84,31 @@ def write(
 
     The table is a dict, a DataFrame or a structured array. Its columns are found by name, and may
     be of any integer types. A value out of range is a fault, and its field is written as zeros.
+    With `channels N` they have the shape `(scans, N)`, or `(scans,)` if they are per scan.
     """
     text = text_of(schema)
-    record_bits, wanted = _core.writer_columns(text)
+    channels, rows_in_frame, wanted = _core.writer_columns(text)
     if not wanted:
         raise ValueError("the schema has no gray or plain column to write")
     names = _names_in(table)
-    for name, _ in wanted:
+    for name, *_ in wanted:
         if name not in names:
             raise ValueError(f"the table has no column {name!r}, only {names}")
-    given = {name: _integers(name, table[name]) for name, _ in wanted}
-    lengths = {name: len(values) for name, values in given.items()}
-    rows = max(lengths.values())
-    if rows != min(lengths.values()):
-        raise ValueError(f"the columns must be equally long, not {lengths}")
+    given = {name: _integers(name, table[name]) for name, *_ in wanted}
+    scan = (channels,) if channels else ()
+    length = _common_length(given, {name: () if per_scan else scan for name, _, per_scan in wanted})
+    rows = length * max(channels, 1)
+    if rows_in_frame and rows % rows_in_frame:
+        in_frame, what = rows_in_frame // max(channels, 1), "scans" if channels else "rows"
+        raise ValueError(f"{length} {what} do not fill whole frames, which have {in_frame} each")
 
     columns, misfits = zip(
-        *(_as_type(given[name], TYPES[kind]) for name, kind in wanted), strict=True
+        *(_as_type(given[name], TYPES[kind]) for name, kind, _ in wanted), strict=True
     )
     places = np.concatenate([own + column * rows for column, own in enumerate(misfits)])
-    records, each = np.empty((rows * record_bits + 7) // 8, np.uint8), np.empty(rows, np.uint8)
+    records = np.empty(_core.writer_size(text, rows), np.uint8)
+    each = np.empty((length, *scan), np.uint8)
     _core.write(text, columns, places, records, each)
     flagged = int(np.count_nonzero(each))
     first = int(np.argmax(each != 0)) if flagged else 0
-    return reported(records, each if return_faults else None, flagged, first)
+    return reported(records, each if return_faults else None, flagged, first, channels)

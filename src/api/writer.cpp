@@ -10,7 +10,7 @@
 
 struct simdgray_writer : simdgray::run::Writer {
   using Writer::Writer;
-  [[nodiscard]] auto plans() const { return std::array{&records.plan}; }
+  [[nodiscard]] auto plans() const { return std::array{&records.plan(), &headers.plan()}; }
 };
 
 simdgray_status simdgray_writer_new(const char *schema, simdgray_writer **writer, char *problem,
@@ -18,11 +18,11 @@ simdgray_status simdgray_writer_new(const char *schema, simdgray_writer **writer
   using namespace simdgray;
   return api::make_from(schema, schema::Input::stream, writer, problem, problem_size,
                         [&](const schema::Schema &parsed, std::span<char> sentence) {
-                          schema::Filling filling;
-                          const simdgray_status status = fill(parsed, filling, sentence);
+                          schema::Fillings fillings;
+                          const simdgray_status status = fill(parsed, fillings, sentence);
                           return status != SIMDGRAY_OK
                                      ? status
-                                     : api::construct(*writer, sentence, parsed, filling);
+                                     : api::construct(*writer, sentence, parsed, fillings);
                         });
 }
 
@@ -38,6 +38,14 @@ const char *simdgray_writer_name(const simdgray_writer *writer, size_t column) {
 
 simdgray_type simdgray_writer_type(const simdgray_writer *writer, size_t column) {
   return writer != nullptr ? writer->columns.type(column) : SIMDGRAY_U8;
+}
+
+size_t simdgray_writer_channels(const simdgray_writer *writer) {
+  return writer != nullptr ? writer->channels : 1;
+}
+
+int simdgray_writer_per_scan(const simdgray_writer *writer, size_t column) {
+  return writer != nullptr && writer->columns.per_scan(column) ? 1 : 0;
 }
 
 size_t simdgray_writer_size(const simdgray_writer *writer, size_t rows) {
@@ -57,7 +65,8 @@ simdgray_status simdgray_write(simdgray_writer *writer, const void *const *colum
     return SIMDGRAY_ERROR_NULL;
   }
   const std::size_t needed = writer->size_for(rows);
-  if (needed == SIZE_MAX || size < needed || rows > api::max_bytes / sizeof(std::uint64_t)) {
+  if (needed == SIZE_MAX || !writer->takes(rows) || size < needed ||
+      rows > api::max_bytes / sizeof(std::uint64_t)) {
     return SIMDGRAY_ERROR_SIZE;
   }
   Byte *const each = faults != nullptr ? faults->each : nullptr;
@@ -66,7 +75,8 @@ simdgray_status simdgray_write(simdgray_writer *writer, const void *const *colum
     if (columns[i] == nullptr) {
       return SIMDGRAY_ERROR_NULL;
     }
-    const std::size_t length = rows * size_of(writer->columns.type(i));
+    const std::size_t values = writer->columns.per_scan(i) ? rows / writer->channels : rows;
+    const std::size_t length = values * size_of(writer->columns.type(i));
     clash = clash || api::overlap(columns[i], length, bytes, needed) ||
             (each != nullptr && api::overlap(columns[i], length, each, rows));
   }

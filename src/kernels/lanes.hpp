@@ -37,6 +37,7 @@ struct Portable {
   static constexpr std::size_t narrowest_compressed = 2;
 
   static auto in_register(auto x) { return x; }
+  static void keep_order() {}
 
   template <class T>
   static Batch<T> encode(Batch<T> x) {

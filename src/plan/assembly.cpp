@@ -90,12 +90,6 @@ void add_compose(Builder &steps, const Composed &runs, bool gray, const Operand 
   steps.add(stage, {lane_of(target.bytes), count, code_of(gray)}, wiring);
 }
 
-Into into(const Operand &words) { return words.bytes == sizeof(Quad) ? Into::quads : Into::slices; }
-
-void add_constant(Builder &steps, Quad constant, Operand words) {
-  steps.add(Constant{constant}, {into(words)}, Wiring{.each = words.each, .out = {words}});
-}
-
 void look_up(Builder &steps, const ScatteredBits &bits, Slice constant, bool gray,
              const Operand &target) {
   const Operand found = constant != 0                   ? constant_slice(steps, constant, bits.each)
@@ -117,7 +111,8 @@ void look_up(Builder &steps, const ScatteredBits &bits, Slice constant, bool gra
 
 Operand constant_slice(Builder &steps, Slice constant, Each each) {
   const Operand slice = steps.strip(each, sizeof(Slice));
-  add_constant(steps, constant, slice);
+  steps.add(Deposit{{constant}, {}, {}, false, sizeof(Slice), 0, {}}, {Stride::b2, Access::direct},
+            Wiring{.each = each, .out = {slice}});
   return slice;
 }
 
@@ -179,46 +174,72 @@ Operand slice_of(Builder &steps, const ScatteredBits &bits) {
   return made;
 }
 
-void WordMaker::add(ScatteredBits bits, unsigned to) {
+void WindowMaker::add(unsigned word, ScatteredBits bits, unsigned to) {
   const Runs runs(bits);
-  constant_ |= Quad{runs.constant} << to;
+  words_[word].constant |= Quad{runs.constant} << to;
   if (runs.count != 0) {
     std::ranges::replace_if(bits.bits, [](SliceBit bit) { return !bit; }, SliceBit{});
-    add(slice_of(steps_, bits), slice_bits, static_cast<int>(to), false);
+    add(word, {slice_of(steps_, bits), slice_bits, static_cast<int>(to)});
   }
 }
 
-void WordMaker::add(const Operand &values, unsigned width, int shift, bool gray) {
-  terms_[count_++] = {values, width, shift, gray};
-}
-
-void WordMaker::finish(bool big_endian) {
-  const bool swaps = big_endian != host_is_big_endian;
-  if (count_ == 0) {
-    const std::uint64_t swapped = byte_swapped(std::uint64_t{constant_}) >> (64 - 8 * out_.bytes);
-    add_constant(steps_, swaps ? static_cast<Quad>(swapped) : constant_, out_);
+// While there are too many parts for one step, the last of the fullest word become one, in a strip.
+void WindowMaker::join_parts() {
+  std::size_t count = 0;
+  for (const Word &word : words_) {
+    count += word.count;
   }
-  for (std::size_t i = 0; i < count_; ++i) {
-    const Term &term = terms_[i];
-    const auto add_step = [&](MarkRow so_far, MarkRow failed) {
-      steps_.add(
-          Deposit{constant_, Byte(term.width), std::int8_t(term.shift), swaps && i + 1 == count_},
-          {lane_of(term.values.bytes), into(out_), code_of(term.gray),
-           term.shift >= 0 ? Move::up : Move::down},
-          Wiring{.each = out_.each,
-                 .in = {term.values, i != 0 ? out_ : Operand()},
-                 .out = {out_},
-                 .marks_in = {so_far},
-                 .marks_out = failed});
-    };
-    if (term.width == 8 * term.values.bytes) {
-      add_step(0, 0);
-    } else if (const MarkRow so_far = steps_.faults(Fault::range)) {
-      add_step(so_far, so_far);
-    } else {
-      steps_.mark(Fault::range, out_.each, [&](MarkRow failed) { add_step(0, failed); });
+  while (count > most_terms) {
+    Word &fullest = *std::ranges::max_element(words_, {}, &Word::count);
+    const std::size_t taken =
+        std::min({fullest.count, count - most_terms + 1, std::size_t{most_terms}});
+    const Operand joined = steps_.strip(items_.each, word_bytes());
+    WindowMaker maker(steps_, joined);
+    for (std::size_t i = 0; i < taken; ++i) {
+      maker.add(0, fullest.parts[--fullest.count]);
     }
+    maker.finish(host_is_big_endian);
+    fullest.parts[fullest.count++] = {joined, 8 * word_bytes(), 0};
+    count -= taken - 1;
   }
+}
+
+void WindowMaker::finish(bool big_endian) {
+  join_parts();
+  const unsigned size = std::min(items_.bytes, window_bytes);
+  const Stride stride = stride_class(std::max(size, word_bytes()));
+  Deposit stage{{}, {}, {}, big_endian != host_is_big_endian, items_.bytes, window_, {}};
+  for (unsigned byte = 0; byte < window_bytes; ++byte) {
+    stage.control[byte] = Byte((byte / size * bytes_of(stride) + byte % size) % window_bytes);
+  }
+  Wiring wiring{.each = items_.each, .out = {items_}};
+  bool can_fail = false;
+  Byte terms = 0;
+  for (unsigned word = 0; word < words_in_window; ++word) {
+    for (const Part &part : std::span(words_[word].parts, words_[word].count)) {
+      can_fail = can_fail || part.width != 8 * part.values.bytes;
+      const Term::Kind kind(lane_of(part.values.bytes), code_of(part.gray),
+                            part.shift == 0  ? Move::none
+                            : part.shift > 0 ? Move::up
+                                             : Move::down);
+      wiring.in[terms] = part.values;
+      stage.terms[terms++] = {
+          kind.number,
+          Quad(~(low_bits(part.width) * (UINT32_MAX / low_bits(8 * part.values.bytes)))),
+          std::abs(part.shift)};
+    }
+    stage.constants[word] = words_[word].constant;
+    stage.ends[word] = terms;
+  }
+  if (can_fail) {
+    wiring.marks_in[0] = steps_.faults(Fault::range);
+    wiring.marks_out = steps_.made_once(steps_.faults(Fault::range));
+    steps_.plan.can_fault = true;
+  }
+  const Access access = items_.bytes != bytes_of(stride) ? Access::strided
+                        : stride <= Stride::b4           ? Access::direct
+                                                         : Access::shuffled;
+  steps_.add(stage, {stride, access}, wiring);
 }
 
 // Each 16 bits of a wide number are first made a slice.
@@ -228,36 +249,14 @@ Field assemble(Builder &steps, const ScatteredBits &bits) {
     compose(steps, bits, false, lanes);
     return Field::whole(lanes).part(0, bits.count);
   }
-  const bool has_two = bits.count > quad_bits;
-  const Operand quads[] = {has_two ? steps.strip(bits.each, sizeof(Quad)) : lanes,
-                           has_two ? steps.strip(bits.each, sizeof(Quad)) : lanes};
-  for (unsigned first = 0; first < bits.count; first += quad_bits) {
-    WordMaker maker(steps, quads[first / quad_bits]);
-    for (unsigned low = first; low < std::min(bits.count, first + quad_bits); low += slice_bits) {
-      ScatteredBits part{bits.each, std::min(bits.count - low, slice_bits)};
-      std::copy_n(bits.bits + bits.count - low - part.count, part.count, part.bits);
-      maker.add(part, low - first);
-    }
-    maker.finish(false);
+  WindowMaker maker(steps, lanes);
+  for (unsigned low = 0; low < bits.count; low += slice_bits) {
+    ScatteredBits part{bits.each, std::min(bits.count - low, slice_bits)};
+    std::copy_n(bits.bits + bits.count - low - part.count, part.count, part.bits);
+    maker.add(low / quad_bits, part, low % quad_bits);
   }
-  if (has_two) {
-    scatter(steps, quads, 0, lanes);
-  }
+  maker.finish(false);
   return {lanes, false, 0, lanes.bytes, 0, bits.count};
-}
-
-void scatter(Builder &steps, std::span<const Operand> quads, unsigned window, Operand out) {
-  const unsigned size = std::min(out.bytes, window_bytes);
-  const Stride stride = stride_class(std::max<std::size_t>(size, sizeof(Quad)));
-  Scatter stage{out.bytes, window, {}};
-  for (unsigned byte = 0; byte < window_bytes; ++byte) {
-    stage.control[byte] = Byte((byte / size * bytes_of(stride) + byte % size) % window_bytes);
-  }
-  Wiring wiring{.each = out.each, .out = {out}};
-  std::fill_n(wiring.in, bytes_of(stride) / sizeof(Quad), quads.front());
-  std::ranges::copy(quads, wiring.in);
-  steps.add(stage, {stride, out.bytes == bytes_of(stride) ? Access::shuffled : Access::strided},
-            wiring);
 }
 
 } // namespace simdgray::plan

@@ -32,33 +32,40 @@ Operand constant_slice(Builder &steps, Slice constant, Each each);
 void add_weights(Builder &steps, const ScatteredBits &bits, const Slice *weights, Combine first,
                  Operand out);
 
-// Adds the steps that make a quad or a slice of some fields and a constant.
-class WordMaker {
+// Adds the steps that fill a window of each item with words, of some fields and a constant each.
+class WindowMaker {
 public:
-  WordMaker(Builder &steps, Operand out) : steps_(steps), out_(out) {}
+  struct Part {
+    Operand values; // which get a range fault if they are wider
+    unsigned width;
+    int shift;
+    bool gray = false;
+  };
 
+  WindowMaker(Builder &steps, Operand items, unsigned window = 0)
+      : steps_(steps), items_(items), window_(window) {}
+
+  [[nodiscard]] unsigned word_bytes() const {
+    return items_.bytes == sizeof(Slice) ? sizeof(Slice) : sizeof(Quad);
+  }
+  void add(unsigned word, const Part &part) { words_[word].parts[words_[word].count++] = part; }
   // Up to 16 bits, the lowest of which goes to that one of the word.
-  void add(ScatteredBits bits, unsigned to);
-  // Values get a range fault if they have more bits than that.
-  void add(const Operand &values, unsigned width, int shift, bool gray);
+  void add(unsigned word, ScatteredBits bits, unsigned to);
   void finish(bool big_endian);
 
 private:
-  struct Term {
-    Operand values;
-    unsigned width;
-    int shift;
-    bool gray;
+  struct Word {
+    Part parts[quad_bits + 2] = {};
+    std::size_t count = 0;
+    Quad constant = 0;
   };
 
-  Builder &steps_;
-  Operand out_;
-  Quad constant_ = 0;
-  Term terms_[quad_bits + 2] = {};
-  std::size_t count_ = 0;
-};
+  void join_parts();
 
-// Fills one window of items from quads.
-void scatter(Builder &steps, std::span<const Operand> quads, unsigned window, Operand out);
+  Builder &steps_;
+  Operand items_;
+  unsigned window_;
+  Word words_[words_in_window];
+};
 
 } // namespace simdgray::plan

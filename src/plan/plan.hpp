@@ -35,7 +35,7 @@ struct Plan {
   FaultRows faults = {};
   bool can_fault = false;
   bool encodes = false;         // the columns are read, and the records written
-  bool streams_in_steps = true; // each column is stored once, in whole vectors and in order
+  bool streams_in_steps = true; // its output is stored once and in order, and is not read
   bool carries_state = false;   // a row depends on those before it
   // The first steps, which find the rows. None if every record is one.
   std::size_t keeping_steps = 0;

@@ -146,7 +146,10 @@ Field Words::kept_of(const Field &lanes, const Scope &rows) {
 
 Words::Copy &Words::copy_of(const Word &word, const Scope &scope) {
   Copy &copy = loaded_[number_of(word)].copies[static_cast<unsigned>(scope.each)];
-  if (copy.field && copy.sources == scope.sources.place) {
+  if (copy.sources != scope.sources.place) {
+    copy = {{}, scope.sources.place, {}};
+  }
+  if (copy.field) {
     return copy;
   }
   Field field{};
@@ -166,7 +169,8 @@ Words::Copy &Words::copy_of(const Word &word, const Scope &scope) {
   } else {
     field = fetch_from_records(word);
   }
-  return copy = {field, scope.sources.place, {}};
+  copy.field = field;
+  return copy;
 }
 
 // It is faster to drop records from slices than from a word in 8-byte lanes, or from one that must

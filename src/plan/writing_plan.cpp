@@ -13,19 +13,18 @@ class WritingPlanner {
 public:
   WritingPlanner(Builder &steps, const schema::Schema &schema, const schema::Filling &filling)
       : steps_(steps), schema_(schema), filling_(filling),
-        stream_(std::size_t{8} * schema.record_bits), straight_(schema.statements.size()),
-        quads_(schema.record_bits) {}
+        stream_(std::size_t{8} * schema.record_bits), straight_(schema.statements.size()) {}
 
   // False if there was no memory.
   bool make(SchemaPlan &made) {
-    if (!stream_ || !straight_ || !quads_) {
+    if (!stream_ || !straight_) {
       return false;
     }
     for (unsigned bit = 0; bit < schema_.record_bits; ++bit) {
       at(bit).bit = filling_.bits[bit] == schema::Filling::Bit::one ? 1 : 0;
     }
     for (const Statement &each : schema_.statements) {
-      if (each.kind == Kind::gray || each.kind == Kind::plain) {
+      if (each.is_written()) {
         made.value_bytes[steps_.plan.column_count] = Byte(size_of(each.type));
         const Operand values = steps_.column(Each::record, Byte(size_of(each.type)));
         if (goes_straight(each)) {
@@ -39,6 +38,7 @@ public:
     std::ranges::for_each(schema_.statements, [this](const Statement &each) { check(each); });
     schema_.record_bits % 8 == 0 ? write(Each::record, schema_.record_bits / 8) : write_octets();
     steps_.plan.encodes = true;
+    steps_.plan.streams_in_steps = !schema_.reversed_bits;
     made.header_words = Array<std::uint16_t>(0);
     return true;
   }
@@ -135,57 +135,41 @@ private:
     return bits;
   }
 
-  // Four or two bytes of each item, from that one on.
-  void deposit(unsigned stride, unsigned byte, Operand out) {
-    const unsigned bits = 8 * out.bytes;
-    WordMaker maker(steps_, out);
-    for (unsigned first = 0; first < bits; first += slice_bits) {
-      maker.add(bits_at(out.each, 8 * byte + first, 8 * stride),
-                schema_.big_endian ? bits - slice_bits - first : first);
-    }
+  // To the word that begins at that byte of each item.
+  void add_parts(WindowMaker &maker, const Operand &items, unsigned byte) {
+    const unsigned word = byte % window_bytes / sizeof(Quad);
+    const unsigned bits = 8 * maker.word_bytes();
     const auto lowest =
-        static_cast<int>(schema_.big_endian ? 8 * (stride - byte) - bits : 8 * byte);
+        static_cast<int>(schema_.big_endian ? 8 * (items.bytes - byte) - bits : 8 * byte);
     for (const auto &[column, values] : std::span(straight_.data(), straight_count_)) {
       const int shift = column->field.view().back() - lowest;
       if (shift < int{quad_bits} && shift + static_cast<int>(column->field.count) > 0) {
-        maker.add(values, column->field.count, shift, column->kind == Kind::gray);
+        maker.add(word, {values, column->field.count, shift, column->kind == Kind::gray});
       }
     }
-    maker.finish(schema_.big_endian);
-  }
-
-  Operand quad_at(const Operand &items, unsigned byte) {
-    if (quads_[byte].place == Place::none) {
-      const Field quad = Field::whole(steps_.strip(items.each, sizeof(Quad)));
-      deposit(items.bytes, byte, quad.items);
-      quads_[byte] = (schema_.reversed_bits ? mirrored(steps_, quad) : quad).items;
+    for (unsigned first = 0; first < bits; first += slice_bits) {
+      maker.add(word, bits_at(items.each, 8 * byte + first, 8 * items.bytes),
+                schema_.big_endian ? bits - slice_bits - first : first);
     }
-    return quads_[byte];
   }
 
+  // The last window of a long item goes first, as it may spill into the next item.
   void write(Each each, unsigned stride) {
     const Operand items{Place::records, each, stride};
-    if ((stride == sizeof(Slice) || stride == sizeof(Quad)) && !schema_.reversed_bits) {
-      deposit(stride, 0, items);
-    } else {
-      scatter_windows(items);
+    for (unsigned end = stride; end != 0;) {
+      const unsigned window = (end - 1) / window_bytes * window_bytes;
+      WindowMaker maker(steps_, items, window);
+      for (unsigned byte = window; byte < end; byte += sizeof(Quad)) {
+        add_parts(maker, items, byte);
+      }
+      maker.finish(schema_.big_endian);
+      end = window;
+    }
+    if (schema_.reversed_bits) {
+      steps_.add(Mirror{8 * stride}, {}, items, items);
     }
     constexpr unsigned most_items_at_once = group;
     steps_.plan.overhang = most_items_at_once * stride + window_bytes;
-  }
-
-  // The last window of a long item ends with it.
-  void scatter_windows(const Operand &items) {
-    const unsigned size = std::min(items.bytes, window_bytes);
-    for (unsigned next = 0; next < items.bytes; next += size) {
-      const unsigned window = std::min(next, items.bytes - size);
-      Operand quads[window_bytes / sizeof(Quad)];
-      const unsigned count = (size + 3) / 4;
-      for (unsigned i = 0; i < count; ++i) {
-        quads[i] = quad_at(items, window + 4 * i);
-      }
-      scatter(steps_, {quads, count}, window, items);
-    }
   }
 
   // Eight packed records are one item of whole bytes. Gathers take its records' slices apart.
@@ -216,14 +200,13 @@ private:
   Array<SliceBit> stream_; // the bits of a record, and then of an octet, in the order of the stream
   Array<Straight> straight_; // the columns whose bits that leaves as 0
   std::size_t straight_count_ = 0;
-  Array<Operand> quads_; // by their first byte in an item, once they are made
 };
 
 } // namespace
 
-SchemaPlan plan_writing(const schema::Schema &schema, const schema::Filling &filling) {
-  return plan_by(schema, [&](Builder &steps, SchemaPlan &made) {
-    return WritingPlanner(steps, schema, filling).make(made);
+SchemaPlan plan_writing(const schema::Filling &filling) {
+  return plan_by(filling.part, [&](Builder &steps, SchemaPlan &made) {
+    return WritingPlanner(steps, filling.part, filling).make(made);
   });
 }
 

@@ -1,5 +1,4 @@
-// Plans the writing of a schema: columns to slices of codes, those to slices of records, and a
-// scatter.
+// Plans the writing of a schema: columns, or slices of their codes, are deposited in the records.
 #pragma once
 
 #include "schema/filling.hpp"
@@ -7,7 +6,7 @@
 
 namespace simdgray::plan {
 
-// Its columns are the schema's, less any index. It writes up to `overhang` bytes past the records.
-SchemaPlan plan_writing(const schema::Schema &schema, const schema::Filling &filling);
+// It writes up to `overhang` bytes past the records.
+SchemaPlan plan_writing(const schema::Filling &filling);
 
 } // namespace simdgray::plan

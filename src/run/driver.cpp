@@ -240,8 +240,9 @@ private:
   void run_step(const Step &step, Byte *records, std::size_t count) {
     const Place in = step.in[0].place;
     const Place out = step.out[0].place;
-    context_.streams =
-        step.begins_column && columns_.begin_column(distance(Place::first_column, out));
+    context_.streams = step.begins_column
+                           ? columns_.begin_column(distance(Place::first_column, out))
+                           : out == Place::records && job_.pace.streaming == Streaming::direct;
     const std::size_t items = count_of(step.each, count);
     if (items != 0) {
       context_.records = records;

@@ -11,7 +11,8 @@
 
 namespace simdgray::run {
 
-// How columns get past the caches: from the loop that makes each, or from scratch memory.
+// How columns, or records, get past the caches: from the loop that makes each, or from scratch
+// memory.
 enum class Streaming : Byte { none, direct, buffered };
 
 // How a job treats the caches.
@@ -19,7 +20,7 @@ struct Pace {
   bool in_memory = false;
   Streaming streaming = Streaming::none;
   bool aligns = false;       // the first strip is to end where a line of the first column does
-  bool fills_buffer = false; // its output is the caller's buffer in the cache
+  bool fills_buffer = false; // the records that it writes are to stay in the cache
   std::size_t ahead = 0;     // bytes to prefetch
 };
 

@@ -17,11 +17,14 @@ std::size_t touched_bytes(const Plan &plan) {
 // their work. So where that is much, it pays only if a line takes one store, or not at all.
 Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_records) {
   using enum Streaming;
-  // Records that are rewritten, or converted in place, are in the cache already.
-  if (plan.encodes || plan.column_count == 0 || job.in_place ||
-      job.count < thresholds.fewest_to_stream || !outgrows_caches(plan, call_records) ||
-      plan.carries_state) {
+  // Records that are converted in place are in the cache already, and so are rewritten ones.
+  if (plan.column_count == 0 || job.in_place || job.count < thresholds.fewest_to_stream ||
+      !outgrows_caches(plan, call_records) || plan.carries_state) {
     return none;
+  }
+  if (plan.encodes) {
+    const bool is_aligned = reinterpret_cast<std::uintptr_t>(job.records) % streamed_part == 0;
+    return plan.streams_in_steps && is_aligned ? direct : none;
   }
   if (plan.keeping_steps != 0 || plan.frame_bytes != 0) {
     return active_backend().stores_whole_lines ? buffered : none;

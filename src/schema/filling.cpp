@@ -60,10 +60,10 @@ private:
 
 class Filler : Tokens {
 public:
-  Filler(const Schema &schema, Filling &filling, std::span<char> problem)
-      : Tokens("", problem), schema_(schema), filling_(filling), values_(schema.record_bits),
-        order_(schema.record_bits), readers_(schema), open_parities_(schema.record_bits),
-        is_due_(schema.statements.size()) {}
+  Filler(Filling &filling, const char *prefix, std::span<char> problem)
+      : Tokens("", problem), schema_(filling.part), filling_(filling), prefix_(prefix),
+        values_(schema_.record_bits), order_(schema_.record_bits), readers_(schema_),
+        open_parities_(schema_.record_bits), is_due_(schema_.statements.size()) {}
 
   simdgray_status fill() {
     if (!values_ || !order_ || !readers_ || !open_parities_ || !is_due_) {
@@ -83,23 +83,12 @@ private:
   enum class Value : std::uint8_t { untested, open, zero, one };
 
   void place_columns() {
-    if (schema_.frame.kind != Frame::Kind::none) {
-      line = schema_.frame.line;
-      fail("frames cannot be written; write the records, and add the headers yourself");
-    }
-    if (schema_.channels != 0) {
-      line = schema_.channels_line;
-      fail("channels cannot be written; leave the statement out, and give the records in turn");
-    }
     for (const Statement &each : schema_.statements) {
       line = each.line;
-      if (const char *const option =
-              each.hidden && !each.reference() ? "hidden" : each.reference()) {
-        fail("a column with %s cannot be written", option);
-      }
-      for (const unsigned bit : each.is_column() && !failed() ? each.field.view() : Bits()) {
+      for (const unsigned bit : each.is_column() ? each.field.view() : Bits()) {
         if (std::exchange(filling_.bits[bit], Bit::of_column) == Bit::of_column) {
-          fail("bit %u is in two columns, or twice in one, so it cannot be written", bit);
+          fail("bit %s%u is in two columns, or twice in one, so it cannot be written", prefix_,
+               bit);
         }
       }
     }
@@ -240,6 +229,7 @@ private:
 
   const Schema &schema_;
   Filling &filling_;
+  const char *prefix_; // of a bit's number
   Array<Value> values_;
   Array<std::uint16_t> order_; // in which the bits are tried
   Readers readers_;
@@ -247,14 +237,67 @@ private:
   Array<bool> is_due_;               // of each statement: it is a parity that may have one by now
 };
 
+Bits bits_of(const Statement &each) {
+  return each.is_column() ? each.field.view() : each.tested_bits();
+}
+
+bool can_be_written(const Schema &schema, std::span<char> problem) {
+  Tokens refusal("", problem);
+  if (schema.frame.kind > Frame::Kind::fixed) {
+    refusal.line = schema.frame.line;
+    refusal.fail("frames of varying length cannot be written; write the records, and add the "
+                 "headers yourself");
+  }
+  for (const Statement &each : schema.statements) {
+    refusal.line = each.line;
+    if (each.hidden || each.reference() != nullptr) {
+      refusal.fail("a column with %s cannot be written",
+                   each.reference() != nullptr ? each.reference() : "hidden");
+    } else if (std::ranges::any_of(bits_of(each), is_of_header) && !are_of_header(bits_of(each))) {
+      refusal.fail("a list of bits of both the header and the record cannot be written");
+    }
+  }
+  return !refusal.failed();
+}
+
+simdgray_status fill_part(const Schema &schema, bool is_header, Filling &filling,
+                          std::span<char> problem) {
+  Schema &part = filling.part = {};
+  static_cast<Format &>(part) = schema;
+  part.record_bits = is_header ? 8 * std::max(schema.frame.head_bytes(), 1U) : schema.record_bits;
+  part.storage = Array<Statement>(schema.statements.size());
+  filling.column_storage = Array<std::size_t>(schema.statements.size());
+  filling.bits = Array<Bit>(part.record_bits);
+  filling.repair_storage = Array<Filling::Repair>(schema.count(Kind::parity));
+  if (!part.storage || !filling.column_storage || !filling.bits || !filling.repair_storage) {
+    return SIMDGRAY_ERROR_MEMORY;
+  }
+  std::size_t statements = 0;
+  std::size_t columns = 0;
+  for (std::size_t number = 0; Statement each : schema.statements) {
+    if (each.kind != Kind::index && is_of_header(bits_of(each)[0]) == is_header) {
+      for (BitList *const list : {&each.condition.list, &each.field}) {
+        std::ranges::for_each(list->bits, [](std::uint16_t &bit) { bit %= first_header_bit; });
+      }
+      part.storage[statements++] = each;
+      filling.column_storage[columns] = number;
+      columns += each.is_written() ? 1 : 0;
+    }
+    number += each.is_written() ? 1 : 0;
+  }
+  part.statements = {part.storage.data(), statements};
+  filling.columns = {filling.column_storage.data(), columns};
+  return Filler(filling, is_header ? "h" : "", problem).fill();
+}
+
 } // namespace
 
-simdgray_status fill(const Schema &schema, Filling &filling, std::span<char> problem) {
-  filling.bits = Array<Bit>(schema.record_bits);
-  filling.repair_storage = Array<Filling::Repair>(schema.count(Kind::parity));
-  filling.repairs = {};
-  return filling.bits && filling.repair_storage ? Filler(schema, filling, problem).fill()
-                                                : SIMDGRAY_ERROR_MEMORY;
+simdgray_status fill(const Schema &schema, Fillings &fillings, std::span<char> problem) {
+  if (!can_be_written(schema, problem)) {
+    return SIMDGRAY_ERROR_SCHEMA;
+  }
+  const simdgray_status status = fill_part(schema, false, fillings.record, problem);
+  return status != SIMDGRAY_OK ? status : fill_part(schema, true, fillings.header, problem);
 }
 
 } // namespace simdgray::schema

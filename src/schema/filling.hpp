@@ -1,4 +1,5 @@
-// What a writer puts into each bit of a record: a column's bit, a constant, or a parity bit.
+// What a writer puts into each bit of a record or a header: a column's bit, a constant, or a parity
+// bit.
 #pragma once
 
 #include "schema.hpp"
@@ -14,6 +15,9 @@ struct Filling {
     std::uint16_t bit;
   };
 
+  Schema part; // the statements of the record, or those of the header as if it were one
+  Array<std::size_t> column_storage;
+  std::span<std::size_t> columns; // their numbers among all that are written
   Array<Bit> bits;
   Array<Repair> repair_storage;
   std::span<Repair> repairs; // in an order in which none spoils an earlier one
@@ -26,8 +30,13 @@ struct Filling {
   }
 };
 
+struct Fillings {
+  Filling record;
+  Filling header;
+};
+
 // Returns SIMDGRAY_OK, or SIMDGRAY_ERROR_MEMORY or _SCHEMA. With the last, `problem` says why the
 // schema cannot be written, as it does for `parse`.
-simdgray_status fill(const Schema &schema, Filling &filling, std::span<char> problem);
+simdgray_status fill(const Schema &schema, Fillings &fillings, std::span<char> problem);
 
 } // namespace simdgray::schema

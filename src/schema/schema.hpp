@@ -83,6 +83,7 @@ struct Statement {
   [[nodiscard]] bool is_test() const { return kind <= Kind::sync; } // keep, check or sync
   [[nodiscard]] bool is_column() const { return kind >= Kind::gray; }
   [[nodiscard]] bool is_delivered() const { return is_column() && !hidden; }
+  [[nodiscard]] bool is_written() const { return kind == Kind::gray || kind == Kind::plain; }
   [[nodiscard]] Bits tested_bits() const {
     return kind == Kind::parity ? field.view() : condition.list.view();
   }
@@ -123,6 +124,11 @@ struct Format {
 
   [[nodiscard]] unsigned record_bytes() const { return (record_bits + 7) / 8; }
   [[nodiscard]] bool is_packed() const { return record_bits % 8 != 0; }
+  // In each byte of the stream.
+  [[nodiscard]] bool has_top_bit_first() const { return big_endian != reversed_bits; }
+  [[nodiscard]] std::uint8_t first_bits(std::size_t count) const {
+    return static_cast<std::uint8_t>(has_top_bit_first() ? 0xFF00 >> count : (1 << count) - 1);
+  }
 };
 
 struct Schema : Format {

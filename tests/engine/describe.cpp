@@ -19,8 +19,6 @@ Names names_of(Narrowing /*any*/) { return {"", "narrowed"}; }
 Names names_of(Length /*any*/) { return {"", "long"}; }
 Names names_of(Packing /*any*/) { return {"", "packed"}; }
 Names names_of(Shift /*any*/) { return {"unshifted", ""}; }
-Names names_of(Move /*any*/) { return {"", "down"}; }
-Names names_of(Into /*any*/) { return {"", "into slices"}; }
 Names names_of(Leaves /*any*/) { return {"", "with marks"}; }
 Names names_of(Order /*any*/) { return {"", "swapped"}; }
 Names names_of(Filter /*any*/) { return {"", "marked"}; }
@@ -73,12 +71,23 @@ Said say(const Pick &stage) {
   return {"pick", bits(stage.width != 0 ? low_bits(stage.width) << stage.shift : 0)};
 }
 Said say(const Deposit &stage) {
-  return {"deposit", std::to_string(stage.width) + " bits at " + std::to_string(stage.shift) +
-                         " onto " + std::to_string(stage.constant) +
-                         (stage.swaps ? ", swapped" : "")};
+  std::string words;
+  for (unsigned word = 0, i = 0; word < words_in_window && stage.window + 4 * word < stage.stride;
+       ++word) {
+    words.append(word != 0 ? ", " : "").append(std::to_string(stage.constants[word]));
+    for (; i < stage.ends[word]; ++i) {
+      const Term &term = stage.terms[i];
+      const bool is_gray = Term::Kind::choice<Code>(term.kind) == Code::gray;
+      const int value_bits = 8 << static_cast<int>(Term::Kind::choice<Lane>(term.kind));
+      const int width = std::min(std::countr_zero(term.beyond), value_bits);
+      const Move way = Term::Kind::choice<Move>(term.kind);
+      words.append(is_gray ? " ^ gray " : " ^ ").append(std::to_string(width));
+      words.append(way == Move::down ? " bits at -" : " bits at ")
+          .append(std::to_string(term.shift));
+    }
+  }
+  return {"deposit", words + (stage.swaps ? ", swapped" : "")};
 }
-Said say(const Constant &stage) { return {"constant", std::to_string(stage.value)}; }
-Said say(const Scatter &stage) { return {"scatter", "to byte " + std::to_string(stage.window)}; }
 Said say(const Put &stage) { return {"put", "to byte " + std::to_string(stage.offset)}; }
 Said say(const Mirror & /*stage*/) { return {"mirror"}; }
 Said say(const Unpack &stage) {
@@ -190,12 +199,12 @@ std::string describe(const Plan &plan) {
 std::string describe(const std::string &schema, bool writes) {
   char problem[256] = "";
   schema::Schema parsed;
-  schema::Filling filling;
+  schema::Fillings fillings;
   if (parse(schema.c_str(), schema::Input::stream, parsed, problem) != SIMDGRAY_OK ||
-      (writes && fill(parsed, filling, problem) != SIMDGRAY_OK)) {
+      (writes && fill(parsed, fillings, problem) != SIMDGRAY_OK)) {
     return std::string("  ") + problem + "\n";
   }
-  return describe((writes ? plan_writing(parsed, filling) : plan_rows(parsed)).plan);
+  return describe((writes ? plan_writing(fillings.record) : plan_rows(parsed)).plan);
 }
 
 std::string describe_kernel(unsigned number) {

@@ -63,13 +63,19 @@ std::vector<Bytes> read(simdgray::reader &reader, const Bytes &stream, std::size
 
 // The records, and last each row's faults. Column i takes its values from byte i of the stream on.
 Bytes write(simdgray::writer &writer, const Bytes &stream) {
-  const std::size_t rows =
-      std::min<std::size_t>(stream.size() / 8, 100'000 / writer.size(8) * 8 + 3);
+  std::size_t rows = std::min<std::size_t>(stream.size() / 8, 100'000 / writer.size(8) * 8 + 3);
+  // Back to the end of a scan, and of a frame, where one more row takes more bytes.
+  while (rows != 0 &&
+         (rows % writer.channels() != 0 || writer.size(rows + 1) == writer.size(rows))) {
+    --rows;
+  }
+  rows = writer.size(rows) < 1'000'000 ? rows : 0;
   std::vector<Bytes> values(writer.columns());
   std::vector<const void *> columns;
   columns.reserve(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) {
-    for (std::size_t at = 0; at < rows * simdgray::size_of(writer.type(i)); ++at) {
+    for (std::size_t at = 0; at < writer.values(i, rows) * simdgray::size_of(writer.type(i));
+         ++at) {
       values[i].push_back(stream[(at + i) % stream.size()]);
     }
     columns.push_back(values[i].data());

@@ -32,11 +32,11 @@ public:
     std::vector<std::string> others{"record " + std::to_string(bits) + " bits" +
                                     (big_endian ? " big-endian" : "") +
                                     (reversed ? " reversed-bits" : "")};
-    if (!for_writing_ && dice.one_in(4)) {
+    if (dice.one_in(4)) {
       channels = 1 + dice.up_to(dice.of({3U, 9U, 20U, bits < 100 && dice.one_in(5) ? 3000U : 70U}));
       others.push_back("channels " + std::to_string(channels));
     }
-    if (!for_writing_ && !dice.one_in(channels != 0 ? 4 : 2)) {
+    if (for_writing_ ? dice.one_in(3) : !dice.one_in(channels != 0 ? 4 : 2)) {
       others.push_back("frame " + add_frame());
     }
     const bool can_keep = channels == 0 || header != 0;
@@ -121,7 +121,7 @@ private:
 
   std::string add_frame() {
     framed =
-        stateful_
+        stateful_ && !for_writing_
             ? dice_.of({Framed::fixed, Framed::fixed, Framed::stated, Framed::stated, Framed::open})
             : Framed::fixed;
     header = dice_.of({0U, dice_.up_to(8), dice_.up_to(40)}) + (framed == Framed::stated ? 1 : 0);
@@ -150,6 +150,9 @@ private:
     const unsigned runs = dice_.of({1U, 1U, 1U, 1U, 2U, 3U, 12U});
     const bool close_together = dice_.one_in(2);
     const std::uint64_t where = dice_.any();
+    if (for_writing_ && header_odds != 0) { // a writer takes no list of both
+      header_odds = dice_.one_in(std::min(header_odds, 3U)) ? 1 : 0;
+    }
     for (unsigned i = 0; i < runs && list.bits.size() < longest; ++i) {
       const bool of_header = header != 0 && header_odds != 0 && dice_.one_in(header_odds);
       const std::size_t size = of_header ? 8 * header : bits;
@@ -174,9 +177,10 @@ private:
   BitList unused_list() {
     for (int tries = 0; tries < 30 || used_.empty(); ++tries) {
       const BitList list = random_list();
-      std::set<std::size_t> used = used_;
-      if (std::ranges::all_of(list.bits,
-                              [&](model::Bit bit) { return used.insert(bit.number).second; })) {
+      auto used = used_;
+      if (std::ranges::all_of(list.bits, [&](model::Bit bit) {
+            return used.emplace(bit.number, bit.of_header).second;
+          })) {
         used_ = used;
         return list;
       }
@@ -339,5 +343,5 @@ private:
   Dice &dice_;
   bool stateful_;
   bool for_writing_;
-  std::set<std::size_t> used_;
+  std::set<std::pair<std::size_t, bool>> used_;
 };

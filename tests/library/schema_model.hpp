@@ -84,6 +84,9 @@ struct Schema {
   std::size_t channels = 0; // without the statement
 
   [[nodiscard]] std::size_t scan_records() const { return std::max<std::size_t>(channels, 1); }
+  [[nodiscard]] std::size_t frame_bytes() const {
+    return header + (count * bits + 7) / 8 + trailer;
+  }
   [[nodiscard]] bool is_per_scan(const BitList &list) const {
     return channels != 0 && list.is_of_header();
   }

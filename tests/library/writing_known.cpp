@@ -22,7 +22,7 @@ std::pair<Bytes, Bytes> written(const char *schema, const Columns &table) {
     }
     starts.push_back(columns[i].data());
   }
-  Bytes each(table[0].size());
+  Bytes each(table[0].size() * (writer.per_scan(0) ? writer.channels() : 1));
   Bytes records(writer.size(each.size()));
   simdgray::faults faults{0, 0, each.data()};
   const simdgray::status status = writer.write(starts, each.size(), records, &faults);
@@ -55,6 +55,45 @@ TEST_P(KnownWriting, SmallRecords) {
   for (const auto &[schema, table, records, faults] : cases) {
     EXPECT_EQ(written(schema, table), std::pair(records, faults)) << schema;
   }
+}
+
+TEST_P(KnownWriting, FramesAndChannels) {
+  constexpr std::uint8_t status = SIMDGRAY_FAULT_STATUS;
+  constexpr std::uint8_t range = SIMDGRAY_FAULT_RANGE;
+  const std::tuple<const char *, Columns, Bytes, Bytes> cases[] = {
+      {"frame 8 offset 2 count 4; record 12 bits big-endian; channels 4; plain id h15:0; gray v "
+       "11:0",
+       {{7, 8}, {0, 1, 2, 3, 4, 5, 6, 7}},
+       {0, 7, 0x00, 0x00, 0x01, 0x00, 0x30, 0x02, 0, 8, 0x00, 0x60, 0x07, 0x00, 0x50, 0x04},
+       Bytes(8)},
+      {"frame 5 offset 2 count 3; record 3 bits; sync h7:0 = 0xAA; plain id h11:8; plain v 2:0",
+       {{1, 1, 2, 16, 16, 16}, {7, 7, 7, 1, 0, 8}},
+       {0xAA, 1, 0xFF, 1, 0, 0xAA, 0, 1, 0, 0},
+       {0, 0, status, range, range, range}},
+      {"frame 5 offset 1 count 4; record 1 byte; channels 2; plain id h7:0; plain v 7:0",
+       {{5, 6}, {1, 2, 3, 4}},
+       {5, 1, 2, 3, 4},
+       {0, 0, status, status}},
+  };
+  for (const auto &[schema, table, records, faults] : cases) {
+    EXPECT_EQ(written(schema, table), std::pair(records, faults)) << schema;
+  }
+}
+
+TEST(Writing, TakesOnlyWholeFramesAndScans) {
+  const Bytes values(6);
+  Bytes out(99);
+  for (const std::string rest : {"channels 4", "frame 9 offset 1 count 4"}) {
+    simdgray::writer writer("record 1 byte; plain v 7:0;" + rest);
+    EXPECT_EQ(writer.write(std::tie(values), out), SIMDGRAY_ERROR_SIZE);
+  }
+  simdgray::writer writer(
+      "frame 7 offset 1 count 6; record 1 byte; channels 3; plain id h7:0; plain v 7:0");
+  const Bytes ids(2);
+  EXPECT_EQ(writer.channels(), 3U);
+  EXPECT_EQ(writer.write(std::tie(ids, values), out), SIMDGRAY_OK);
+  EXPECT_EQ(writer.write(std::tie(values, values), out), SIMDGRAY_ERROR_SIZE);
+  EXPECT_EQ(writer.size(SIZE_MAX), SIZE_MAX);
 }
 
 TEST(Writer, TakesThousandsOfOverlappingTestsAndParities) {
@@ -110,7 +149,12 @@ TEST_P(KnownWriting, Vmm3CaptureComesBackAsItWas) {
 
 TEST(Writing, RefusesWithTheLineAndTheCause) {
   const std::pair<const char *, const char *> cases[] = {
-      {"record 2 bytes\nframe offset 2\ngray a 3:0", "line 2: frames cannot be written"},
+      {"record 2 bytes\nframe offset 2\ngray a 3:0", "line 2: frames of varying length"},
+      {"record 1 byte; frame offset 1 length h7:0; gray a 3:0", "line 1: frames of varying length"},
+      {"record 1 byte; frame 2 offset 1 count 1\ngray a h3:0,3:0",
+       "line 2: a list of bits of both"},
+      {"record 1 byte; frame 2 offset 1 count 1\ngray a h3:0\nplain b h3",
+       "line 3: bit h3 is in two"},
       {"record 2 bytes\nplain a 3:0 from 15 = 1", "line 2: a column with from"},
       {"record 2 bytes\nplain a 7:4\ngray b 3:0 near a", "line 3: a column with near"},
       {"record 2 bytes\nplain a 7:4\ngray b 3:0 zero a", "line 3: a column with zero NAME"},

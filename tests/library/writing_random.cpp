@@ -8,23 +8,36 @@ SUITE_ON_EACH_BACKEND(RandomWriting);
 struct Written {
   const model::Column &column;
   model::Records format;
+  std::size_t rows_in_value;
   std::vector<Integer> values;
   Bytes bytes;
 };
 
 // One value in `odds` is any of its type, or lies just beside the range.
-Written random_column(const model::Column &column, std::size_t rows, std::uint64_t odds,
-                      Dice &dice) {
-  Written made{column, model::Records(column.options), {}, {}};
+// A header's values are mostly the same throughout their frame.
+Written random_column(const model::Schema &schema, const model::Column &column, std::size_t rows,
+                      std::uint64_t odds, Dice &dice) {
+  const bool is_of_header = column.list.is_of_header();
+  Written made{
+      column, model::Records(column.options), is_of_header ? schema.scan_records() : 1, {}, {}};
   const Integer lowest = made.format.lowest_value();
-  for (std::size_t row = 0; row < rows; ++row) {
+  for (std::size_t row = 0; row < rows; row += made.rows_in_value) {
     const Integer value =
-        column.unwrap || dice.one_in(odds)
+        is_of_header && row % schema.count != 0 && !dice.one_in(odds) ? made.values.back()
+        : column.unwrap || dice.one_in(odds)
             ? dice.of({Integer{dice.any()}, lowest - 1, lowest + made.format.steps})
             : lowest + dice.below(made.format.steps);
     made.values.push_back(append(made.bytes, column.type().value(), value));
   }
   return made;
+}
+
+model::Place place_of(const model::Schema &schema, std::size_t row) {
+  if (schema.framed == model::Framed::no) {
+    return {row * schema.bits, 0};
+  }
+  const std::size_t header = row / schema.count * schema.frame_bytes() * 8;
+  return {header + 8 * schema.header + row % schema.count * schema.bits, header};
 }
 
 // The fault bits of the tests that a record fails.
@@ -43,15 +56,19 @@ std::uint8_t failed_tests(const model::Schema &schema, const Bytes &records, mod
 // Checks a record's fields, and gives the faults that its row must have.
 std::uint8_t check_record(const model::Schema &schema, const std::vector<Written> &columns,
                           const Bytes &records, std::size_t row) {
-  const model::Place place{row * schema.bits, 0};
+  const model::Place place = place_of(schema, row);
   std::uint8_t faults = failed_tests(schema, records, place);
-  for (const auto &[column, format, values, bytes] : columns) {
+  for (const auto &[column, format, rows_in_value, values, bytes] : columns) {
+    const Integer value =
+        values[(column.list.is_of_header() ? row - row % schema.count : row) / rows_in_value];
+    faults |= values[row / rows_in_value] != value ? std::uint8_t{SIMDGRAY_FAULT_STATUS}
+                                                   : std::uint8_t{0};
     const std::uint64_t field = field_in(schema, records, place, column.list);
     const Integer reading =
-        column.unwrap ? format.lowest_reading +
-                            model::modulo(values[row] + column.options.zero - format.lowest_reading,
-                                          format.steps)
-                      : format.reading_of(values[row]);
+        column.unwrap
+            ? format.lowest_reading +
+                  model::modulo(value + column.options.zero - format.lowest_reading, format.steps)
+            : format.reading_of(value);
     const bool in_range =
         reading >= format.lowest_reading && reading < format.lowest_reading + format.steps;
     faults |= in_range ? 0 : SIMDGRAY_FAULT_RANGE;
@@ -68,7 +85,7 @@ void expect_no_stray_bit(const model::Schema &schema, Bytes records, std::size_t
     for (const auto &statement : statements) {
       for (const model::Bit bit : statement.list.bits) {
         for (std::size_t row = 0; row < rows; ++row) {
-          const auto [byte, weight] = find_bit(schema, {row * schema.bits, 0}, bit);
+          const auto [byte, weight] = find_bit(schema, place_of(schema, row), bit);
           records[byte] &= static_cast<std::uint8_t>(~weight);
         }
       }
@@ -103,13 +120,15 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
           schema.checks, [](auto &each) { return each.comparison >= model::even; });
       ASSERT_TRUE(has_parity || std::string(writer.problem()).find("can pass") != std::string::npos)
           << writer.problem();
-      if (!has_parity) {
+      if (!has_parity && schema.header == 0) {
         expect_no_record_passes(schema);
       }
       continue;
     }
-    const std::size_t rows =
+    const std::size_t unit = std::max(schema.count, schema.scan_records());
+    const std::size_t wanted =
         dice.one_in(30) && schema.bits < 1000 ? dice.up_to(6000) : dice.of({128U, dice.up_to(300)});
+    const std::size_t rows = (wanted / unit + (unit > 1 ? dice.up_to(3) : 0)) * unit;
     const auto edge = dice.one_in(4) ? Guarded::Edge::low : Guarded::Edge::high;
     std::vector<Written> columns;
     std::vector<std::unique_ptr<Guarded>> inputs;
@@ -117,14 +136,17 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
     for (const model::Column &column : schema.columns) {
       if (column.kind != "index") {
         ASSERT_EQ(writer.type(columns.size()), column.type());
-        const Bytes &bytes =
-            columns.emplace_back(random_column(column, rows, dice.of({3U, 300U, UINT32_MAX}), dice))
-                .bytes;
+        ASSERT_EQ(writer.per_scan(columns.size()), schema.is_per_scan(column.list));
+        const Bytes &bytes = columns
+                                 .emplace_back(random_column(schema, column, rows,
+                                                             dice.of({3U, 300U, UINT32_MAX}), dice))
+                                 .bytes;
         starts.push_back(
             inputs.emplace_back(std::make_unique<Guarded>(bytes.size()))->place(bytes, edge));
       }
     }
-    ASSERT_EQ(writer.size(rows), (rows * schema.bits + 7) / 8);
+    ASSERT_EQ(writer.size(rows), schema.count != 0 ? rows / unit * schema.frame_bytes()
+                                                   : (rows * schema.bits + 7) / 8);
     Guarded output(writer.size(rows));
     Guarded each(rows);
     const std::span out(output.place(Bytes(writer.size(rows), 0xEE), edge, dice.gap(1)),
@@ -149,12 +171,15 @@ SUITE_ON_EACH_BACKEND(LargeWriting);
 
 // Those are not streamed past the caches, and the test above vouches for them.
 TEST_P(LargeWriting, GivesWhatSmallCallsGive) {
-  constexpr std::size_t rows = 7'000'003;
+  constexpr std::size_t rows = 7'000'002;
   constexpr std::size_t at_once = 8000;
   const Bytes first = repeated(random_values(random, 100'003), rows * sizeof(std::uint32_t));
   const Bytes second = repeated(random_values(random, 10'007), rows * sizeof(std::uint16_t));
-  for (const char *const schema : {"record 6 bytes big-endian; gray a 40:10; plain b 9:0",
-                                   "record 45 bits; plain a 44:13; gray b 12:0"}) {
+  for (const char *const schema :
+       {"record 6 bytes big-endian; gray a 40:10; plain b 9:0",
+        "record 4 bytes; gray a 31:10; plain b 9:0",
+        "record 6 bytes; frame 18 offset 5 count 2; sync h7:0 = 9; gray a 40:10; plain b h39:24",
+        "record 45 bits; plain a 44:13; gray b 12:0"}) {
     simdgray::writer writer(schema);
     Bytes expected(writer.size(rows));
     Bytes flags(rows);

@@ -46,3 +46,39 @@ def test_input_that_ends_inside_a_scan_is_an_error(program, source, data):
 def test_a_wrong_schema_is_refused(program):
     schema = "-e 'record 1 byte; channels 2; plain v 6:0; keep 7 = 1'"
     assert "line 1: with channels, keep takes" in program.error(f"read {schema}", status=2)
+
+
+@pytest.mark.parametrize(
+    ("schema", "size"),
+    [
+        ("frame 4 offset 1 count 3; record 1 byte; channels 3; plain id h7:0; gray v 7:0", 4),
+        ("frame 11 offset 2 count 6; record 12 bits; channels 3; plain id h15:0; gray v 11:0", 11),
+        ("frame 3 offset 1 count 2; record 1 byte; plain id h7:0; gray v 7:0", 3),
+        ("record 5 bits big-endian; channels 3; index i; gray v 4:0", 15),
+        ("record 1 byte; channels 5000; gray v 7:0", 5000),
+    ],
+)
+def test_write_takes_what_read_prints(program, schema, size):
+    stream = np.random.default_rng(1).bytes(60_000 // size * size)
+    table = program.output("read -e", schema, data=stream)
+    assert program.output("write -e", schema, data=table) == stream
+
+
+def test_write_names_the_channel_of_a_fault(program, tmp_path):
+    table = "v[2],v[1],v[0],id\n1,2,3,4\n300,0,128,5\n"
+    result = program.run(f"write --to dump {FRAMES} --faults", tmp_path / "f", data=table)
+    assert (result.returncode, result.stdout) == (3, b"04 02 03 01\n05 00 00 00\n")
+    assert (tmp_path / "f").read_text() == "row,channel,line,faults\n1,0,3,range\n1,2,3,range\n"
+
+
+def test_write_refuses_a_missing_channel_and_a_short_frame(program):
+    assert "no column 'v[2]'" in program.error(f"write {FRAMES}", data="id,v[0],v[1]\n1,2,3\n")
+    schema = "-e 'frame 3 offset 1 count 2; record 1 byte; gray v 7:0'"
+    error = program.error(f"write {schema}", data="v\n1\n2\n3\n")
+    assert "line 4: the last frame has only 1 row, and a frame takes 2" in error
+
+
+def test_bench_takes_channels(program, tmp_path):
+    (tmp_path / "run").write_bytes(bytes(4000))
+    report = program.output(f"bench --backend scalar {FRAMES}", tmp_path / "run").decode()
+    assert "kept 3000 of 3000 records" in report

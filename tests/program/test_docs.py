@@ -61,6 +61,15 @@ def test_the_cookbook_for_writing(program, root):
         assert program.words(f"write {options}", data=table.replace(" ", "\n")) == output.split()
 
 
+def test_the_cookbook_of_schemas(program, root):
+    text = (root / "docs/schemas.md").read_text()
+    rows = re.findall(r"\| `(record .*?)` \| `(.*?)` \| `(.*?)` \|", text)
+    assert len(rows) == 3
+    for schema, records, output in rows:
+        lines = records.replace(" ", "\n")
+        assert program.words("read --from hex -e", schema, data=lines) == output.split()
+
+
 def test_the_cookbook(program, root):
     text = (root / "docs/layouts.md").read_text()
     rows = re.findall(r"\| `(--bits .*?)` \| `(.*?)` \| (-?\d+) \|", text)

@@ -114,6 +114,13 @@ def test_the_schema_reads_the_example(program, root, tmp_path):
     assert "would be lost" in program.error("inspect", schema, "-o", schema, status=2)
 
 
+def test_a_column_of_a_table(program):
+    table = "t,pos\n" + "".join(f"{i},{i % 1024 ^ i % 1024 >> 1}\n" for i in range(3000))
+    records = program.output("write -e 'record 4 bytes; plain pos 31:0'", data=table)
+    report = program.output("inspect --record-bytes 4", data=records).decode()
+    assert statements(report) == ["record 4 bytes little-endian", "gray value 9:0"]
+
+
 def test_real_captures(program, capture):
     path, bits, shift, _ = capture
     report = program.output("inspect", path).decode()

@@ -91,7 +91,10 @@ def test_first_line_passes_over_units(program):
 @pytest.mark.parametrize(
     ("table", "line"),
     [
-        *[(f"a;t|1;5|{cell};6|3;7", 3) for cell in ("#N/A", "#NV", "#WERT!", "#Н/Д", "####", "")],
+        *[
+            (f"a;t|1;5|{cell};6|3;7", 3)
+            for cell in ("#N/A", "#NV", "#WERT!", "#ССЫЛКА!", "####", "")
+        ],
         ("a|1|#SPILL!|3", 3),
         ("a|#¡VALOR!|1|3", 2),
         ("a t|1 5|#NV 6|3 7", 3),
@@ -172,7 +175,8 @@ def test_a_value_that_its_type_cannot_hold_is_zeros_with_any_option(program, col
     ("arguments", "words"),
     [
         ("write", "--schema"),
-        ("write -e 'record 1 byte; frame offset 2; gray p 3:0'", "frames cannot be written"),
+        ("write -e 'record 1 byte; frame offset 2; gray p 3:0'", "varying length"),
+        ("write --to hex -e 'record 1 byte; frame 2 offset 1 count 1; gray p 3:0'", "no frame"),
         ("write -e 'record 1 byte; index i'", "no gray or plain column"),
         ("write -e 'record 9 bytes; gray p 3:0' --to dec", "--to hex"),
         (f"{PAIR} -o records.npy", "not a .npy file"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from simdgray import Fault, FaultWarning, Reader, read, read_batches, read_frames
+from simdgray import Fault, FaultWarning, Reader, read, read_batches, read_frames, write
 
 ADC = "frame 14 offset 4 count 5; record 2 bytes; channels 5; plain id h31:0; gray v 11:0"
 FRAME = np.dtype([("id", "<u4"), ("v", "<u2", 5)])
@@ -70,3 +70,45 @@ def test_each_datagram_begins_with_the_first_channel():
 def test_a_capture_that_ends_inside_a_scan_is_refused():
     with pytest.raises(ValueError, match=r"scan.*offset 3"):
         read("record 1 byte; channels 3; plain v 7:0", bytes(5))
+
+
+@pytest.mark.parametrize("count", [0, 1, 70_001])
+@pytest.mark.parametrize("order", ["C", "F", "strided", "list"])
+def test_writing_gives_the_frames_back(count, order):
+    frames, values = frames_of(count)
+    arranged = {
+        "C": values.astype("u2"),
+        "F": np.asfortranarray(values),
+        "strided": np.repeat(values.astype("u2"), 2, axis=1)[:, ::2],
+        "list": values.tolist() or values,
+    }[order]
+    assert write(ADC, {"id": frames["id"], "v": arranged}).tobytes() == frames.tobytes()
+
+
+@pytest.mark.parametrize(
+    ("ids", "values", "message"),
+    [
+        ((3,), (5, 3), r"'v' must have the shape \(3, 5\), not \(5, 3\)"),
+        ((3,), (15,), r"'v' must have the shape \(3, 5\), not \(15,\)"),
+        ((3, 5), (3, 5), r"'id' must have the shape \(3,\), not \(3, 5\)"),
+        ((2,), (3, 5), r"'id' must have the shape \(3,\), not \(2,\)"),
+    ],
+)
+def test_a_wrong_shape_is_named(ids, values, message):
+    with pytest.raises(ValueError, match=message):
+        write(ADC, {"id": np.zeros(ids, int), "v": np.zeros(values, int)})
+
+
+TWO_SCANS = "frame 5 offset 1 count 4; record 1 byte; channels 2; plain id h7:0; plain v 7:0"
+
+
+def test_scans_must_fill_their_frames():
+    with pytest.raises(ValueError, match="3 scans do not fill whole frames, which have 2"):
+        write(TWO_SCANS, {"id": [1, 1, 1], "v": np.zeros((3, 2), int)})
+
+
+def test_values_that_no_type_holds_are_zeros_in_frames_too():
+    table = {"id": [257, 257, 2, 3], "v": np.asfortranarray([[1, 2], [3, 4], [5, -6], [7, 8]])}
+    frames, faults = write(TWO_SCANS, table, return_faults=True)
+    assert frames.tolist() == [0, 1, 2, 3, 4, 2, 5, 0, 7, 8]
+    assert faults.tolist() == [[Fault.RANGE] * 2] * 2 + [[0, Fault.RANGE], [Fault.STATUS] * 2]

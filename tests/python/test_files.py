@@ -30,14 +30,15 @@ class Trickle:
 
 
 def growth_of(preparation, work):
-    """By how many bytes the peak memory of a new process grows, and the number that `work` gives."""
+    """How many bytes the peak memory of a new process grows by, and what `work` gives."""
     if not os.access("/proc/self/clear_refs", os.W_OK):
         pytest.skip("a process's memory cannot be seen here")
     script = f"""
 import io, pathlib, re
 from simdgray import read, read_batches
 def peak():
-    return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
+    status = pathlib.Path("/proc/self/status").read_text()
+    return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", status)[1])
 {preparation}
 pathlib.Path("/proc/self/clear_refs").write_text("5")
 before = peak()

@@ -6,7 +6,6 @@ import shutil
 
 import pytest
 
-
 PAGES = ["python.md", "channels.md", "planes.md", "schemas.md", "tour.md", "writing.md"]
 
 

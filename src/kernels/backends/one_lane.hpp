@@ -94,6 +94,8 @@ struct OneLane {
 
   // Keeps the compiler from loading a vector again for each use.
   static auto in_register(auto x) { return x; }
+  // And from starting on all vectors at once, for which it lacks the registers.
+  static void keep_order() {}
 
   static auto encode(auto x) { return to_gray(x); }
 
@@ -211,10 +213,10 @@ struct OneLane {
   template <class T, std::size_t StrideBytes, Access F, std::size_t Count>
   using Picker = PickerByNarrowing<OneLane, T, StrideBytes, F, Count>;
 
-  // Stores a scatter's window of a vector of items.
+  // Stores a deposit's window of a vector of items.
   template <std::size_t Count, Access F>
   struct Placer {
-    explicit Placer(const Scatter & /*stage*/) {}
+    explicit Placer(const Deposit & /*stage*/) {}
     void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {
       for (std::size_t i = 0; i < Count; ++i) {
         write(to + i * sizeof(Quad), quads[i].data);

@@ -10,7 +10,7 @@
 //   permute(x, indices)                 within each window
 //   permute(low, high, indices)         within each pair of windows
 //
-// and, to gather and scatter, these for each 16 bytes of a vector, whatever its windows are:
+// and, to gather and deposit, these for each 16 bytes of a vector, whatever its windows are:
 //
 //   shuffle(x, indices)
 //   zip<Block, Half>(a, b)              the blocks of the low or the high half of both, in turn
@@ -197,7 +197,7 @@ class ShufflePlacer {
   using Bytes = Lanes<Isa, Byte>;
 
 public:
-  explicit ShufflePlacer(const Scatter &stage)
+  explicit ShufflePlacer(const Deposit &stage)
       : control_(Isa::template load_parts<1>(stage.control, 0, 0)),
         step_(4 / Count * stage.stride) {}
 

@@ -115,7 +115,7 @@ struct Sse2 : X86<xsimd::sse2> {
   // Where the slots have gaps between them, each is stored on its own.
   template <std::size_t Count, Access F>
   struct Placer {
-    explicit Placer(const Scatter &stage) : stride(stage.stride) {}
+    explicit Placer(const Deposit &stage) : stride(stage.stride) {}
     void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {
       constexpr std::size_t slot = Count * sizeof(Quad);
       Byte gapped[4 * slot];

@@ -50,6 +50,11 @@ X opaque(X x) {
 template <class Arch>
 struct X86 : Portable<Arch> {
   static auto in_register(auto x) { return opaque(x); }
+  static void keep_order() {
+#if defined(__GNUC__) && !defined(__clang__)
+    __asm__ volatile("");
+#endif
+  }
 
   template <class T>
   static xsimd::batch<T, Arch> times_small(xsimd::batch<T, Arch> x, std::size_t factor) {

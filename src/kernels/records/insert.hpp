@@ -97,15 +97,6 @@ private:
   Vector invert_;
 };
 
-template <class Isa, class X>
-bool all_disjoint(X a, X b) {
-  if constexpr (requires { Isa::all_disjoint(a, b); }) {
-    return Isa::all_disjoint(a, b);
-  } else {
-    return Isa::disjoint(a, b) == all_lanes<X>;
-  }
-}
-
 // A record stays as it was if its value fails the test. Most blocks of most layouts are values that
 // fit their field as they are, which one OR for each vector shows.
 template <class Isa, class T, Access R, Order O>

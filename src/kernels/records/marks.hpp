@@ -18,6 +18,15 @@ constexpr std::uint64_t below_lowest(std::uint64_t x) { return (x ^ (x - 1)) >> 
 template <class X>
 constexpr std::uint64_t all_lanes = UINT64_MAX >> (64 - X::size);
 
+template <class Isa, class X>
+bool all_disjoint(X a, X b) {
+  if constexpr (requires { Isa::all_disjoint(a, b); }) {
+    return Isa::all_disjoint(a, b);
+  } else {
+    return Isa::disjoint(a, b) == all_lanes<X>;
+  }
+}
+
 // Sets each vector of a row of marks to make(those of the other rows). Rows are whole lines.
 template <class Isa>
 void set_marks(std::uint64_t *row, std::size_t count, auto make, const auto *...others) {

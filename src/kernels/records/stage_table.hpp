@@ -4,6 +4,7 @@
 #include "assemble.hpp"
 #include "check.hpp"
 #include "copy.hpp"
+#include "deposit.hpp"
 #include "encode.hpp"
 #include "extract.hpp"
 #include "gather.hpp"
@@ -11,7 +12,6 @@
 #include "keep.hpp"
 #include "references.hpp"
 #include "repeat.hpp"
-#include "scatter.hpp"
 #include "sift_slices.hpp"
 #include "unframe.hpp"
 #include "unwrap_channels.hpp"
@@ -34,9 +34,6 @@ constexpr std::integral_constant<decltype(Function), Function> use;
 
 template <Lane L>
 using Of = Unsigned<bytes_of(L)>;
-
-template <Into I>
-using WordOf = std::conditional_t<I == Into::quads, Quad, Slice>;
 
 // What a backend has stages of its own for. It leaves the rest to the one that it extends.
 enum class OwnStages : Byte { decoding, decoding_and_moving, all };
@@ -176,15 +173,12 @@ private:
   }
 
   constexpr void add_the_rest() {
-    add<Deposit>([]<Lane L, Into I, Code C, Move Way> {
-      if constexpr (bytes_of(L) <= sizeof(WordOf<I>) && (Way == Move::up || I == Into::quads)) {
-        return use<deposit<Isa, WordOf<I>, Of<L>, C, Way>>;
-      }
-    });
-    add<Constant>([]<Into I> { return use<store_constant<Isa, WordOf<I>>>; });
-    add<Scatter>([]<Stride S, Access F> {
-      if constexpr (S >= Stride::b4 && S <= Stride::b16 && F != Access::direct) {
-        return use<scatter<Isa, bytes_of(S) / sizeof(Quad), F>>;
+    add<Deposit>([]<Stride S, Access F> {
+      using Word = std::conditional_t<S == Stride::b2, Slice, Quad>;
+      constexpr Access of_full_items = S <= Stride::b4 ? Access::direct : Access::shuffled;
+      if constexpr (S <= Stride::b16 &&
+                    (F == Access::strided ? S != Stride::b2 : F == of_full_items)) {
+        return use<deposit<Isa, Word, bytes_of(S) / sizeof(Word), F>>;
       }
     });
     add<CountRows>([]<auto...> { return use<count_rows<Isa>>; });

@@ -32,13 +32,13 @@ struct Coding {
   bool forward;
 };
 
-// ---- Items to lanes, and back: gather.hpp, scatter.hpp, copy.hpp, unpack.hpp --------------------
+// ---- Items to lanes, and back: gather.hpp, deposit.hpp, copy.hpp, unpack.hpp --------------------
 
 // A slice is a strip of 16-bit items.
 using Slice = std::uint16_t;
 constexpr unsigned slice_bits = 16;
 
-// The bytes of an item that one gather or scatter can reach.
+// The bytes of an item that one gather or deposit can reach.
 constexpr unsigned window_bytes = 16;
 constexpr unsigned most_gathered = 4;
 
@@ -71,27 +71,27 @@ struct Pick {
 using Quad = std::uint32_t;
 constexpr unsigned quad_bits = 32;
 
-// XORs the code of each value into a word of 32 or 16 bits, whose bytes it may then swap. A value
-// that is wider than its field is marked, and counts as 0. It begins with the constant, unless the
-// words are a second input, and adds to the marks if it takes any.
+// The values of one input, as a field of a word.
+struct Term {
+  using Kind = OneOf<Lane, Code, Move>;
+  unsigned kind; // its number
+  Quad beyond;   // the bits that no value may have, in each of its lanes
+  int shift;     // bits that leave the word are lost
+};
+
+constexpr unsigned most_terms = 5;
+constexpr unsigned words_in_window = window_bytes / sizeof(Quad);
+
+// Fills a window of each item with words, which have 32 bits unless the item has 16. Each is the
+// XOR of a constant and some terms. A value that does not fit is marked, and counts as 0; it adds
+// to the marks if it takes any. What is longer than an item spills into the next, for a later store
+// to mend.
 struct Deposit {
-  using Variant = OneOf<Lane, Into, Code, Move>;
-  Quad constant;
-  Byte width;
-  std::int8_t shift; // up; bits that leave the word are lost
-  bool swaps;
-};
-
-// Has no input.
-struct Constant {
-  using Variant = OneOf<Into>;
-  Quad value;
-};
-
-// Fills a window of each item from up to four inputs, which are quads, four bytes from each. What
-// does not fit an item spills into the next, and is then overwritten.
-struct Scatter {
   using Variant = OneOf<Stride, Access>; // up to 16 bytes, also for longer items
+  Quad constants[words_in_window];
+  Byte ends[words_in_window]; // of each word's terms
+  Term terms[most_terms];     // one for each input
+  bool swaps;                 // the bytes of each word
   std::uint32_t stride;
   std::uint32_t window;
   Byte control[window_bytes]; // the shuffle that closes the gaps between slots
@@ -395,9 +395,9 @@ template <class... Stages>
 struct StageList {};
 
 using AllStages =
-    StageList<Gather, Pick, Deposit, Constant, Scatter, Put, Mirror, Unpack, Unframe, Repeat,
-              SpreadMarks, Sift, SiftSlices, CountRows, Compact, Number, HeaderWord, Compose,
-              LookUp, Extract, Widen, Wrap, Unwrap, UnwrapChannels, FindSources, TakeSources,
-              Recall, Blank, Subtract, Near, Test, Parity, MergeMarks, Encode, Modulo, Insert>;
+    StageList<Gather, Pick, Deposit, Put, Mirror, Unpack, Unframe, Repeat, SpreadMarks, Sift,
+              SiftSlices, CountRows, Compact, Number, HeaderWord, Compose, LookUp, Extract, Widen,
+              Wrap, Unwrap, UnwrapChannels, FindSources, TakeSources, Recall, Blank, Subtract, Near,
+              Test, Parity, MergeMarks, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

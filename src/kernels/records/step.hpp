@@ -48,7 +48,7 @@ struct Operand {
   Each each = Each::record;
   std::uint32_t bytes = 0; // from one to the next; of packed records, rounded up
 };
-constexpr std::size_t most_operands = 5;
+constexpr std::size_t most_operands = most_terms;
 
 // A row of marks has a bit for each item of a strip. Rows count from 1; 0 is none.
 using MarkRow = Byte;

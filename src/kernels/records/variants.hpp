@@ -31,8 +31,7 @@ enum class Length : Byte { short_records, long_records, end };
 enum class Packing : Byte { bytes, bits, end };
 
 enum class Shift : Byte { unshifted, shifted, end };
-enum class Move : Byte { up, down, end };
-enum class Into : Byte { quads, slices, end };
+enum class Move : Byte { up, down, none, end };
 // What a sift leaves for later steps. One that leaves only its rows has a single test.
 enum class Leaves : Byte { rows, marks_too, end };
 enum class Order : Byte { host, swapped, end };

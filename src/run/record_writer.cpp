@@ -1,0 +1,54 @@
+#include "record_writer.hpp"
+
+namespace simdgray::run {
+
+RecordWriter::RecordWriter(const schema::Filling &filling)
+    : format(filling.part), made_(plan::plan_writing(filling)), numbers_(filling.columns.size()),
+      starts_(filling.columns.size()), scratch_(plan()), buffer_(2 * slack()) {
+  std::copy_n(filling.columns.begin(), numbers_.size(), numbers_.begin());
+}
+
+std::size_t RecordWriter::size_for(std::size_t rows) const {
+  const std::size_t bits = format.record_bits;
+  const std::size_t of_last = (rows % 8 * bits + 7) / 8;
+  return rows / 8 > (PTRDIFF_MAX - of_last) / bits ? SIZE_MAX : rows / 8 * bits + of_last;
+}
+
+// Steps write past their last record, so those near the end of `out` are buffered.
+void RecordWriter::write(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults) {
+  for (std::size_t i = 0; i < starts_.size(); ++i) {
+    starts_[i] = static_cast<Byte *>(const_cast<void *>(rows.columns[numbers_[i]])) +
+                 rows.first * plan().value_bytes[i];
+  }
+  const std::size_t roomy = out.size() - std::min<std::size_t>(out.size(), plan().overhang);
+  Job job{.records = out.data(),
+          .bytes = PTRDIFF_MAX, // the driver need not mind their end
+          .count = std::min(rows.count, roomy / size_for(group) * group),
+          .columns = starts_.data(),
+          .capacity = rows.total - rows.first,
+          .each = rows.each};
+  set_pace(plan(), job, rows.total);
+  job.pace.fills_buffer = is_buffer;
+  if (is_buffer || rows.count != rows.total) { // a frame's payload shares lines with headers
+    job.pace.streaming = Streaming::none;
+  }
+  Outcome outcome;
+  run_plan(active_backend(), plan(), job, scratch_, outcome);
+  const std::size_t size = size_for(rows.count);
+  if (job.count != rows.count) {
+    const std::size_t done = size_for(job.count);
+    job.records = buffer_.data();
+    job.count = rows.count - job.count;
+    job.pace = {};
+    run_plan(active_backend(), plan(), job, scratch_, outcome);
+    std::memcpy(&out[done], buffer_.data(), size - done);
+  }
+  if (const unsigned used = rows.count % 8 * format.record_bits % 8) {
+    out[size - 1] &= format.first_bits(used);
+  }
+  if (outcome.faults.count != 0) {
+    add(faults, {outcome.faults.count, rows.first + outcome.faults.first});
+  }
+}
+
+} // namespace simdgray::run

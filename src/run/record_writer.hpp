@@ -1,0 +1,51 @@
+// Writes records, or the headers of frames, end to end.
+#pragma once
+
+#include "driver.hpp"
+#include "plan/writing_plan.hpp"
+
+namespace simdgray::run {
+
+// Some of the rows of a call.
+struct Rows {
+  const void *const *columns; // all of the writer's
+  std::size_t total;          // that those hold
+  Byte *each;                 // null, or for the faults of these rows
+  std::size_t first;
+  std::size_t count;
+
+  [[nodiscard]] Rows part(std::size_t from, std::size_t length) const {
+    return {columns, total, each != nullptr ? each + from : nullptr, first + from, length};
+  }
+};
+
+class RecordWriter {
+public:
+  explicit RecordWriter(const schema::Filling &filling);
+  // False if there was no memory.
+  explicit operator bool() const { return made_ && numbers_ && starts_ && scratch_ && buffer_; }
+
+  [[nodiscard]] const Plan &plan() const { return made_.plan; }
+  // Its columns, by their numbers among the writer's.
+  [[nodiscard]] std::span<const std::size_t> numbers() const { return numbers_; }
+
+  // In bytes; SIZE_MAX if that is too large.
+  [[nodiscard]] std::size_t size_for(std::size_t rows) const;
+  // With so much more room, no record has to be copied.
+  [[nodiscard]] std::size_t slack() const { return plan().overhang + size_for(group); }
+
+  // What `out` has after the records is lost. Adds to the tally, whose rows count from the call's
+  // first.
+  void write(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults);
+
+  const schema::Format format;
+
+private:
+  plan::SchemaPlan made_;
+  Array<std::size_t> numbers_;
+  Array<void *> starts_;
+  Scratch scratch_;
+  Array<Byte> buffer_;
+};
+
+} // namespace simdgray::run
