@@ -34,7 +34,8 @@ endif()
 
 add_executable(simdgray_cli
   bench/jobs.cpp bench/machine.cpp commands/backends.cpp commands/bench.cpp commands/inspect.cpp
-  inspect/report.cpp inspect/sample.cpp inspect/search.cpp inspect/steps.cpp
+  inspect/evidence.cpp inspect/field.cpp inspect/report.cpp inspect/sample.cpp
+  inspect/search.cpp inspect/steps.cpp
   main.cpp option_checks.cpp options.cpp)
 target_include_directories(simdgray_cli SYSTEM PRIVATE ${cli11_headers})
 target_link_libraries(simdgray_cli PRIVATE simdgray_cli_core)

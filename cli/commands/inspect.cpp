@@ -53,51 +53,87 @@ std::vector<Block> sample_dump(Input &input) {
   return blocks;
 }
 
-// A clock line makes several samples look like one record, but each of them has the field.
-std::string report_on_shortest(const std::vector<Block> &blocks, const inspect::Sample &sample,
-                               const std::vector<inspect::Finding> &found) {
-  for (std::size_t size = 1; size < sample.size; ++size) {
-    if (sample.size % size == 0 && found.front().field.bits.size() <= 8 * size) {
-      const inspect::Sample shorter(blocks, size);
-      const auto again = find_fields(shorter);
-      if (!again.empty() && again.front().field.bits.size() >= found.front().field.bits.size() &&
-          again.front().largest_small_step <= found.front().largest_small_step) {
-        return report_on(shorter, again);
+struct Reading {
+  inspect::Sample sample;
+  inspect::Findings found = find_fields(sample);
+};
+
+// A tone, a short cycle or a clock line makes several records look like one. So a shorter size is
+// the simpler explanation, unless the longer shows more.
+Reading shortest_reading(const std::vector<Block> &blocks) {
+  Reading longest{{blocks, likeliest_record_size(blocks)}};
+  const std::vector<inspect::Finding> &shown = longest.found.shown;
+  std::vector<inspect::Sample> samples;
+  for (std::size_t size = 1; size < longest.sample.size && size <= 8; ++size) {
+    if (size <= 4 || longest.sample.size % size == 0) {
+      const inspect::Sample &sample = samples.emplace_back(blocks, size);
+      // A tone would show in most places of the longer record, or in none.
+      if (shown.size() != 1 && sample.steps.size() >= fewest_steps && is_tone(sample)) {
+        return {sample};
       }
     }
   }
-  return report_on(sample, found);
+  for (const inspect::Sample &sample : samples) {
+    if (longest.sample.size % sample.size != 0 ||
+        (!shown.empty() && shown.front().field.bits.size() > 8 * sample.size)) {
+      continue;
+    }
+    Reading shorter{sample};
+    const auto is_matched = [&](const inspect::Finding &one) {
+      return std::ranges::any_of(shorter.found.shown, [&](const inspect::Finding &other) {
+        return other.field.bits.size() >= one.field.bits.size() &&
+               other.largest_small_step <= one.largest_small_step;
+      });
+    };
+    if (!shorter.found.shown.empty() && std::ranges::all_of(shown, is_matched)) {
+      return shorter;
+    }
+  }
+  return longest;
+}
+
+std::string what_is_lacking(const Reading &reading) {
+  const inspect::Sample &sample = reading.sample;
+  const std::string records = "records of " + counted(sample.size, "byte");
+  if (sample.steps.size() < fewest_steps) {
+    return (sample.seen < fewest_steps + 2
+                ? "it is too short, with " + counted(sample.seen, "record") + " of " +
+                      counted(sample.size, "byte")
+            : sample.steps.empty()
+                ? "its " + records + " are constant, or nearly so"
+                : "its " + records + " change only " + counted(sample.steps.size() + 1, "time")) +
+           "; it takes more than " + std::to_string(fewest_steps) +
+           " changes to find a field, so capture while the shaft turns";
+  }
+  return is_tone(sample) ? "its " + records +
+                               " are a sine wave with too few samples to a period, or too few "
+                               "different ones, to show a field"
+         : reading.found.doubted
+             ? std::string("some bits move in small steps, but that shows no field: ") +
+                   reading.found.doubted->doubt
+             : "no field moves in small steps, so there is no schema. That needs a shaft that "
+               "turns or "
+               "a clock that runs, in records that are in order and have no headers between them";
 }
 
 } // namespace
 
 void inspect_capture(const Options &options, Input &input, Sink &sink) {
   const std::vector<Block> blocks = options.dump ? sample_dump(input) : sample_raw(options, input);
-  const inspect::Sample sample(blocks, options.record_bytes ? *options.record_bytes
-                                                            : likeliest_record_size(blocks));
-  if (sample.steps.size() < fewest_steps) {
-    const std::size_t size = blocks.front().bytes.size();
-    throw Failure(input.name() + ": " +
-                  (size == 0 ? "it is empty"
-                   : sample.seen < fewest_steps + 2
-                       ? "it is too short, with " + counted(size, "byte")
-                   : sample.steps.empty()
-                       ? "its records are constant, or nearly so"
-                       : "its records change only " + counted(sample.steps.size() + 1, "time")) +
-                  "; it takes more than " + std::to_string(fewest_steps) +
-                  " changes to find a field, so capture while the shaft turns");
+  if (blocks.front().bytes.empty()) {
+    throw Failure(input.name() + ": it is empty");
   }
-  const std::vector<inspect::Finding> found = find_fields(sample);
-  if (found.empty()) {
-    Output("-").write(report_on(sample, found));
+  const Reading reading =
+      options.record_bytes ? Reading{{blocks, *options.record_bytes}} : shortest_reading(blocks);
+  if (reading.found.shown.empty()) {
+    Output("-").write(reading.sample.steps.size() >= fewest_steps
+                          ? report_on(reading.sample, reading.found)
+                          : "");
     throw Failure(
-        input.name() +
-        ": no field moves in small steps, so there is no schema. That needs a shaft that turns or "
-        "a clock that runs, in records that are in order and have no headers between them" +
+        input.name() + ": " + what_is_lacking(reading) +
         (options.record_bytes ? "" : "; if the size of a record is known, give --record-bytes"));
   }
-  sink.write(options.record_bytes ? report_on(sample, found)
-                                  : report_on_shortest(blocks, sample, found));
+  sink.write(report_on(reading.sample, reading.found));
   sink.write(options.skip.value_or(0) != 0 ? "# Give read the same --skip.\n" : "");
 }
 

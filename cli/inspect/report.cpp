@@ -17,21 +17,29 @@ std::string percent(double share) {
          (tenths % 10 != 0 ? std::string(".").append(to_string(tenths % 10)) : "") + "%";
 }
 
-bool is_constant(const Line &line) {
-  return std::ranges::count(line, line.front()) == std::ssize(line);
+// The letter of the field that has each bit, or else 0, 1 or ?.
+std::string marks_of(const Lines &lines, const std::vector<Finding> &found) {
+  std::string marks;
+  for (const Line &line : lines) {
+    marks += std::ranges::count(line, line.front()) == std::ssize(line) ? "01"[line.front()] : '?';
+  }
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    for (const unsigned bit : found[i].field.bits) {
+      marks[bit] = static_cast<char>('a' + ('v' - 'a' + i) % 26);
+    }
+  }
+  return marks;
 }
 
-std::string map_of(const std::vector<Line> &lines, const std::vector<unsigned> &field) {
+std::string map_of(const std::string &all) {
   std::string map;
   std::string numbers;
   std::string marks;
-  for (std::size_t bit = lines.size(); bit-- != 0;) {
+  for (std::size_t bit = all.size(); bit-- != 0;) {
     if (bit % 8 == 7) {
       numbers.append(marks.size() - numbers.size(), ' ') += to_string(bit);
     }
-    marks += std::ranges::count(field, bit) != 0 ? 'v'
-             : is_constant(lines[bit])           ? "01"[lines[bit].front()]
-                                                 : '?';
+    marks += all[bit];
     marks += bit % 4 == 0 && bit % 64 != 0 ? " " : "";
     if (bit % 64 == 0) {
       map.append("#   ").append(numbers).append("\n#   ").append(marks).append("\n");
@@ -41,35 +49,72 @@ std::string map_of(const std::vector<Line> &lines, const std::vector<unsigned> &
   return map;
 }
 
-std::string statement_for(const Field &field, const std::string &name) {
-  std::string text = (field.gray ? "gray   " : "plain  ") + name;
+std::string bits_of(const Field &field) {
+  std::string text;
   for (auto run = field.bits.begin(); run != field.bits.end();) {
     const auto last =
         std::adjacent_find(run, field.bits.end(), [](auto a, auto b) { return a != b + 1; });
     const auto end = last == field.bits.end() ? last : last + 1;
-    (text += run == field.bits.begin() ? " " : ",") += to_string(*run);
+    (text += run == field.bits.begin() ? "" : ",") += to_string(*run);
     if (end - run > 1) {
       (text += ':') += to_string(end[-1]);
     }
     run = end;
   }
+  return text;
+}
+
+std::string statement_for(const Finding &finding, const std::string &name) {
+  const Field &field = finding.field;
   const std::uint64_t invert =
       field.fault == Fault::all_inverted ? (std::uint64_t{1} << field.bits.size()) - 1
       : field.fault == Fault::inverted ? std::uint64_t{1} << (field.faulty_bit - field.bits.back())
                                        : 0;
-  return text + (invert != 0 ? " invert " + to_string(invert) : "") + "\n";
+  return (field.gray ? "gray   " : "plain  ") + name + " " + bits_of(field) +
+         (invert != 0 ? " invert " + to_string(invert) : "") +
+         (finding.excess_steps != 0 ? " steps " + to_string(finding.excess_steps) : "") + "\n";
 }
 
-std::string evidence(const Finding &finding, const std::vector<Line> &lines) {
+std::string about_neighbours(const Finding &finding, const std::string &marks) {
+  const auto [low, top] = std::ranges::minmax(finding.field.bits);
+  const auto is_constant = [&](std::size_t bit) { return bit < marks.size() && marks[bit] <= '1'; };
+  if (finding.may_be_float) {
+    return "# That is doubtful: they may be part of a floating-point number, which moves "
+           "likewise.\n";
+  }
+  std::string text;
+  if (is_constant(top + 1) && finding.excess_steps == 0) {
+    text +=
+        "# Bit " + to_string(top + 1) +
+        " never moved. If the shaft did not turn all the way, the field may have more top bits.\n";
+  } else if (top + 1 < marks.size() && marks[top + 1] == '?') {
+    text += "# Bit " + to_string(top + 1) + " changes, but does not fit the field.\n";
+  }
+  if (!finding.field.gray && is_constant(low - std::size_t{1})) {
+    text += "# Bit " + to_string(low - 1) +
+            " never moved. If every step is even, the field has more low bits.\n";
+  }
+  if (low != 0 && marks[low - 1] == '?' && finding.largest_small_step >= 16) {
+    text += "# It moves too fast to tell whether bit " + to_string(low - 1) + " belongs to it.\n";
+  }
+  if (finding.noisy_bits != 0) {
+    text += "# Its lowest " +
+            (finding.noisy_bits == 1 ? "bit is" : to_string(finding.noisy_bits) + " bits are") +
+            " lost in noise, and may belong to something else. A slower run would tell.\n";
+  }
+  return text;
+}
+
+std::string evidence(const Finding &finding, char mark) {
   const Field &field = finding.field;
   const std::string bit = to_string(field.faulty_bit);
   const char *const codes[] = {"plain binary", "Gray code"};
-  std::string text = "# The " + to_string(field.bits.size()) + " bits marked v are a number in " +
-                     codes[field.gray ? 1 : 0] + ". From one record to the next,\n# " +
-                     percent(finding.small) + " of its steps are small (at most " +
-                     to_string(finding.largest_small_step) + ") and smooth; read as " +
-                     codes[field.gray ? 0 : 1] + ", " + percent(finding.small_in_other_code) +
-                     " are.\n";
+  std::string text = "# The " + to_string(field.bits.size()) + " bits marked " + mark +
+                     " are a number in " + codes[field.gray ? 1 : 0] +
+                     ". From one record to the next,\n# " + percent(finding.small) +
+                     " of its steps are small (at most " + to_string(finding.largest_small_step) +
+                     ") and smooth; read as " + codes[field.gray ? 0 : 1] + ", " +
+                     percent(finding.small_in_other_code) + " are.\n";
   if (field.fault != Fault::none) {
     text +=
         field.fault == Fault::swapped
@@ -85,58 +130,53 @@ std::string evidence(const Finding &finding, const std::vector<Line> &lines) {
     }
     text += "# Check the wiring. The schema below makes up for it.\n";
   }
-  if (const std::size_t above = std::ranges::max(field.bits) + 1; above < lines.size()) {
-    text += "# Bit " + to_string(above) +
-            (is_constant(lines[above])
-                 ? " never moved. If the shaft did not turn all the way, the field may have more "
-                   "top bits.\n"
-                 : " changes, but does not fit the field. If it should, look for more wiring "
-                   "faults,\n# or for a code of fewer steps than its bits allow (Gray-excess).\n");
+  if (finding.excess_steps != 0) {
+    text += "# It skips the codes at both ends, as a Gray-excess code of " +
+            to_string(finding.excess_steps) +
+            (finding.largest_small_step > 1
+                 ? " steps does. A slower run\n# would make sure of that number.\n"
+                 : " steps does.\n");
   }
-  if (finding.noisy_bits != 0) {
-    text += "# Its lowest " +
-            (finding.noisy_bits == 1 ? "bit is" : to_string(finding.noisy_bits) + " bits are") +
-            " lost in noise, and may belong to something else. A slower run would tell.\n";
-  }
-  return text + "# Neither the direction nor the zero can be told from a capture.\n";
+  return text;
 }
 
 } // namespace
 
-std::string report_on(const Sample &sample, const std::vector<Finding> &found) {
-  const Field field = found.empty() ? Field() : found.front().field;
-  const std::vector<Line> lines = lines_of(sample, field.order);
+std::string report_on(const Sample &sample, const Findings &found) {
+  const Order order = found.order;
+  const std::string marks = marks_of(lines_of(sample, order), found.shown);
   std::string text = "# Looked at " + counted(sample.seen, "record") + " of " +
                      counted(sample.size, "byte") + ". This is a record's bits, by number";
-  text += sample.size == 1         ? ".\n"
-          : field.order.big_endian ? ";\n# its first byte is on the left (big-endian).\n"
-                                   : ";\n# its first byte is on the right (little-endian).\n";
-  text += field.order.reversed_bits
+  text += sample.size == 1   ? ".\n"
+          : order.big_endian ? ";\n# its first byte is on the left (big-endian).\n"
+                             : ";\n# its first byte is on the right (little-endian).\n";
+  text += order.reversed_bits
               ? "# The bits of each byte arrive in reverse order, and are shown put right.\n"
               : "";
-  text += found.empty()
-              ? "# 0 and 1 never change, and ? does.\n"
-              : "# 0 and 1 never change, v is the field, and ? is any other bit that changes.\n";
-  text += map_of(lines, field.bits);
-  if (found.empty()) {
-    return text;
+  if (found.shown.empty()) {
+    text += "# 0 and 1 never change, and ? does.\n" + map_of(marks);
+    return !found.doubted
+               ? text
+               : text + "# Bits " + bits_of(found.doubted->field) +
+                     " would be a number that moves in small steps. That is not enough:\n# " +
+                     found.doubted->doubt + ".\n";
   }
-  text += evidence(found.front(), lines);
-  text += "# This text is a schema. Save it, and `simdgray read --schema FILE CAPTURE` gives the "
+  text += "# 0 and 1 never change, a letter is a field, and ? is any other bit that changes.\n" +
+          map_of(marks);
+  std::string columns;
+  for (std::size_t i = 0; i < found.shown.size(); ++i) {
+    const Finding &finding = found.shown[i];
+    text += evidence(finding, marks[finding.field.bits.front()]) + about_neighbours(finding, marks);
+    columns += statement_for(finding, "value" + (i != 0 ? to_string(i + 1) : ""));
+  }
+  text += "# Neither the direction nor the zero can be told from a capture.\n"
+          "# This text is a schema. Save it, and `simdgray read --schema FILE CAPTURE` gives the "
           "values.\n";
-  text += "record " + counted(sample.size, "byte") +
-          (sample.size == 1         ? ""
-           : field.order.big_endian ? " big-endian"
-                                    : " little-endian") +
-          (field.order.reversed_bits ? " reversed-bits\n" : "\n");
-  text += statement_for(field, "value");
-  for (std::size_t i = 1; i < found.size(); ++i) {
-    text += i == 1 ? "# Other bits move in small steps too. To read them, remove the # before "
-                     "their line.\n"
-                   : "";
-    text += "# " + statement_for(found[i].field, "value" + to_string(i + 1));
-  }
-  return text;
+  return text + "record " + counted(sample.size, "byte") +
+         (sample.size == 1   ? ""
+          : order.big_endian ? " big-endian"
+                             : " little-endian") +
+         (order.reversed_bits ? " reversed-bits\n" : "\n") + columns;
 }
 
 } // namespace simdgray::cli::inspect

@@ -6,6 +6,6 @@
 namespace simdgray::cli::inspect {
 
 // Without a finding it is only the map of the bits.
-std::string report_on(const Sample &sample, const std::vector<Finding> &found);
+std::string report_on(const Sample &sample, const Findings &found);
 
 } // namespace simdgray::cli::inspect

@@ -4,12 +4,14 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <set>
 
 namespace simdgray::cli::inspect {
 
 std::size_t likeliest_record_size(const std::vector<Block> &blocks) {
   constexpr std::size_t enough = std::size_t{2} << 20;
-  std::array<double, longest_inspected> unlike{};
+  const std::size_t longest = blocks.front().bytes.size() / (fewest_steps + 2);
+  std::vector<double> unlike(std::clamp<std::size_t>(longest, 1, longest_inspected));
   for (const Block &block : blocks) {
     const std::size_t words = std::min(block.bytes.size(), enough / blocks.size()) / 8;
     for (std::size_t at = 0; at + longest_inspected + 8 <= 8 * words; at += 8) {
@@ -53,6 +55,7 @@ Sample::Sample(const std::vector<Block> &blocks, std::size_t record_size) : size
     }
     return any;
   };
+  std::set<std::pair<std::string, std::ptrdiff_t>> kinds;
   for (const Block &block : blocks) {
     const std::size_t distance = block.bytes.size() * blocks.size() / stretches;
     std::size_t next_stretch = 0;
@@ -74,11 +77,14 @@ Sample::Sample(const std::vector<Block> &blocks, std::size_t record_size) : size
         }
         steps.push_back(static_cast<std::uint32_t>(records.size()));
         records.push_back(record);
+        times.resize(records.size(), seen);
+        kinds.emplace(std::string(earlier[1], size).append(record, size), record - earlier[1]);
         wanted -= wanted != 0 ? 1 : 0;
       }
       earlier = {earlier[1], record};
     }
   }
+  variety = kinds.size();
 }
 
 } // namespace simdgray::cli::inspect

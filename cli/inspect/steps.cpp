@@ -5,6 +5,8 @@
 #include <bit>
 #include <cmath>
 #include <numbers>
+#include <set>
+#include <utility>
 
 namespace simdgray::cli::inspect {
 namespace {
@@ -33,20 +35,26 @@ private:
   std::size_t other_bits_ = 0;
 };
 
-// Among every so many of the steps.
-std::vector<std::uint32_t> sorted(const Sample &sample, std::size_t every, auto measure) {
+// Of every so many of the steps.
+std::vector<std::uint32_t> measured(Steps steps, std::size_t every, auto measure) {
   std::vector<std::uint32_t> sizes;
-  for (std::size_t i = 0; i < sample.steps.size(); i += every) {
-    sizes.push_back(measure(sample.steps[i]));
+  for (std::size_t i = 0; i < steps.size(); i += every) {
+    sizes.push_back(measure(steps[i]));
   }
-  std::ranges::sort(sizes);
   return sizes;
+}
+
+std::uint32_t percentile(std::vector<std::uint32_t> sizes, std::ptrdiff_t percent) {
+  const auto wanted = sizes.begin() + std::ssize(sizes) * percent / 100;
+  std::ranges::nth_element(sizes, wanted);
+  return *wanted;
 }
 
 // The largest that is no outlier.
 std::uint32_t limit_of(const std::vector<std::uint32_t> &sizes) {
-  const std::uint64_t usual = std::max(sizes[sizes.size() * 97 / 100], 1U);
-  return *(std::ranges::upper_bound(sizes, std::max(2 * usual - 1, usual)) - 1);
+  const std::uint64_t beyond = 2 * std::uint64_t{std::max(percentile(sizes, 97), 1U)};
+  return std::ranges::max(sizes, {},
+                          [=](std::uint32_t size) { return size < beyond ? size + 1ULL : 0; });
 }
 
 } // namespace
@@ -59,6 +67,32 @@ std::uint32_t Values::change_of_step(std::size_t record) const {
   return static_cast<std::uint32_t>(std::abs(step_to(record) - step_to(record - 1)));
 }
 
+std::vector<std::uint32_t> different(Steps steps, const Values &values) {
+  std::set<std::array<std::uint32_t, 3>> seen;
+  std::vector<std::uint32_t> kept;
+  std::ranges::copy_if(steps, std::back_inserter(kept), [&](std::uint32_t i) {
+    return seen.insert({values.each[i - 2], values.each[i - 1], values.each[i]}).second;
+  });
+  return kept;
+}
+
+std::uint32_t likeliest_excess(Steps steps, const Values &values) {
+  const std::int64_t codes = std::int64_t{1} << values.width;
+  const auto [least, most] = std::ranges::minmax(values.each);
+  const std::int64_t unused = std::min<std::int64_t>(least, codes - 1 - most);
+  const auto distance = [&](auto i) {
+    return std::abs(std::int64_t{values.each[i]} - values.each[i - 1]);
+  };
+  std::vector<std::uint32_t> guesses;
+  for (const std::uint32_t i : unused != 0 ? steps : Steps()) {
+    if (distance(i) > codes / 2 - unused && distance(i - 1) < codes / 2 - unused) {
+      const std::int64_t guess = (codes - distance(i) - distance(i - 1) + 1) / 2;
+      guesses.push_back(static_cast<std::uint32_t>(std::clamp<std::int64_t>(guess, 0, unused)));
+    }
+  }
+  return guesses.empty() ? 0 : percentile(guesses, 50);
+}
+
 double entropy(double probability) {
   const auto term = [](double p) { return p > 0 ? -p * std::log2(p) : 0; };
   return term(probability) + term(1 - probability);
@@ -66,17 +100,17 @@ double entropy(double probability) {
 
 // A step is written as the difference of its size from the usual one, or as its change from the
 // step before. Neither minds the direction, which a Gray code loses with its top bit.
-double cost_of_steps(const Sample &sample, const Values &values) {
-  const auto sizes =
-      sorted(sample, sample.steps.size() / 32 + 1, [&](auto i) { return values.step_size(i); });
-  const std::uint32_t usual = sizes[sizes.size() / 2];
+double cost_of_steps(Steps steps, const Values &values) {
+  const std::uint32_t usual = percentile(
+      measured(steps, steps.size() / 32 + 1, [&](auto i) { return values.step_size(i); }), 50);
   Code by_size;
   Code by_change;
   unsigned moves = 0, turns = 0, changes = 0;
-  std::int64_t last_move = 0;
-  for (const std::uint32_t i : sample.steps) {
-    const std::int64_t step = values.step_to(i);
-    const std::int64_t before = values.step_to(i - 1);
+  std::int64_t step = 0, last_move = 0;
+  std::uint32_t last = 0;
+  for (const std::uint32_t i : steps) {
+    const std::int64_t before = i - 1 == std::exchange(last, i) ? step : values.step_to(i - 1);
+    step = values.step_to(i);
     const std::int64_t excess = std::abs(step) - usual;
     by_size.add(static_cast<std::uint32_t>(std::abs(excess)), excess < 0);
     by_change.add(static_cast<std::uint32_t>(std::abs(step - before)), false);
@@ -86,20 +120,20 @@ double cost_of_steps(const Sample &sample, const Values &values) {
     turns += step * last_move < 0 ? 1U : 0U;
     last_move = step != 0 ? step : last_move;
   }
-  const auto count = static_cast<double>(sample.steps.size());
+  const auto count = static_cast<double>(steps.size());
   // To turn at every step is what a clock line does, and earns nothing.
   const double directions =
       moves * entropy(std::min(0.5, static_cast<double>(turns) / std::max(moves, 1U)));
   return std::min(by_size.cost(count) + directions, by_change.cost(count) + changes) / count;
 }
 
-Limits::Limits(const Sample &sample, const Values &values)
-    : step(std::max(1U, limit_of(sorted(sample, 1, [&](auto i) { return values.step_size(i); })))),
+Limits::Limits(Steps steps, const Values &values)
+    : step(std::max(1U, limit_of(measured(steps, 1, [&](auto i) { return values.step_size(i); })))),
       change(std::max(
-          2U, limit_of(sorted(sample, 1, [&](auto i) { return values.change_of_step(i); })))) {}
+          2U, limit_of(measured(steps, 1, [&](auto i) { return values.change_of_step(i); })))) {}
 
-std::size_t Limits::count_large(const Sample &sample, const Values &values) const {
-  return static_cast<std::size_t>(std::ranges::count_if(sample.steps, [&](std::uint32_t i) {
+std::size_t Limits::count_large(Steps steps, const Values &values) const {
+  return static_cast<std::size_t>(std::ranges::count_if(steps, [&](std::uint32_t i) {
     return values.step_size(i) > step || values.change_of_step(i) > change;
   }));
 }

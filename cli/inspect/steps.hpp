@@ -3,34 +3,49 @@
 
 #include "sample.hpp"
 
+#include <span>
+
 namespace simdgray::cli::inspect {
+
+// Records of a sample, each with the two before it.
+using Steps = std::span<const std::uint32_t>;
 
 // For each record of a sample.
 struct Values {
   std::vector<std::uint32_t> each;
   unsigned width = 0;
+  std::uint32_t excess = 0; // the codes at each end that a Gray-excess code leaves out
 
+  [[nodiscard]] std::int64_t cycle() const {
+    return (std::int64_t{1} << width) - 2 * std::int64_t{excess};
+  }
   // The shorter way round the cycle.
   [[nodiscard]] std::int64_t step_to(std::size_t record) const {
-    return static_cast<std::int32_t>((each[record] - each[record - 1]) << (32 - width)) >>
-           (32 - width);
+    const std::int64_t step = std::int64_t{each[record]} - each[record - 1];
+    return step - (2 * step >= cycle() ? cycle() : 0) + (2 * step < -cycle() ? cycle() : 0);
   }
   [[nodiscard]] std::uint32_t step_size(std::size_t record) const;
   [[nodiscard]] std::uint32_t change_of_step(std::size_t record) const;
 };
 
+// Those that lead through other values than any before them.
+std::vector<std::uint32_t> different(Steps steps, const Values &values);
+
+// The one with which a step from one end of the values to the other is like the step before it.
+std::uint32_t likeliest_excess(Steps steps, const Values &values);
+
 // In bits, of an event with this probability or its absence.
 double entropy(double probability);
 
 // The bits that it takes to write down a step, on average.
-double cost_of_steps(const Sample &sample, const Values &values);
+double cost_of_steps(Steps steps, const Values &values);
 
 // What is usual for some values. A step beyond either limit is large.
 struct Limits {
   Limits(std::uint32_t largest_step, std::uint32_t largest_change)
       : step(largest_step), change(largest_change) {}
-  Limits(const Sample &sample, const Values &values);
-  [[nodiscard]] std::size_t count_large(const Sample &sample, const Values &values) const;
+  Limits(Steps steps, const Values &values);
+  [[nodiscard]] std::size_t count_large(Steps steps, const Values &values) const;
 
   std::uint32_t step;
   std::uint32_t change;

@@ -142,8 +142,11 @@ def test_a_large_file_with_two_fields_and_a_header(program, tmp_path):
     records[:, 0], records[:, 2] = angle ^ angle >> 1 ^ 4095, time // 3 % 256
     (tmp_path / "run").write_bytes(b"HEAD:" + records.tobytes())
     report = program.output("inspect --skip 5", tmp_path / "run").decode()
-    assert statements(report) == ["record 6 bytes big-endian", "gray value 43:32 invert 4095"]
-    assert "# plain  value2 7:0" in report
+    assert statements(report) == [
+        "record 6 bytes big-endian",
+        "gray value 43:32 invert 4095",
+        "plain value2 7:0",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,229 @@
+#include "evidence.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <random>
+#include <utility>
+
+namespace simdgray::cli::inspect {
+namespace {
+
+// In bits in all. The search tries thousands of fields, and a few of the narrowest.
+constexpr double least_evidence = 64;
+constexpr double least_progress = 20;
+// A shorter pattern of several lines would make some pair of them go round by chance.
+constexpr std::size_t least_variety = 24;
+
+// The bits saved over two explanations: that the lines are unrelated, and that the values come in
+// no order, as noise around a resting position does.
+double evidence_in(Steps steps, const Lines &lines, const Field &field, const Values &values) {
+  double unrelated = 0;
+  for (const unsigned bit : field.bits) {
+    unrelated += entropy(rate_of(steps, lines[bit]));
+  }
+  Values shuffled = values;
+  std::ranges::shuffle(shuffled.each, std::minstd_rand(static_cast<unsigned>(steps.size())));
+  return (std::min(unrelated, cost_of_steps(steps, shuffled)) - cost_of_steps(steps, values)) *
+         static_cast<double>(steps.size());
+}
+
+// What a narrow field does between its changes. Times count records.
+struct Moves {
+  double strides = 0;              // of two steps each, so that a contact which bounces makes none
+  double turns = 0;                // among those
+  std::vector<std::size_t> turned; // how long it stayed at a value before it went back
+  std::vector<std::size_t> passed[2]; // or on, for even and odd values
+
+  Moves(const Sample &sample, const Values &values, std::int64_t longest) {
+    std::int64_t moved = 0, last_stride = 0, last_step = 0;
+    std::size_t since = 0;
+    for (const std::uint32_t i : sample.steps) {
+      const std::int64_t step = values.step_to(i);
+      if (step == 0 || std::abs(step) > longest) {
+        continue;
+      }
+      const std::size_t stay = sample.times[i] - std::exchange(since, sample.times[i]);
+      (step * std::exchange(last_step, step) < 0 ? turned : passed[values.each[i - 1] % 2])
+          .push_back(stay);
+      if (std::abs(moved += step) >= 2 * longest) {
+        strides += 1;
+        turns += moved * last_stride < 0 ? 1 : 0;
+        last_stride = std::exchange(moved, 0);
+      }
+    }
+    for (auto *const stays : {&turned, &passed[0], &passed[1]}) {
+      std::ranges::sort(*stays);
+    }
+  }
+};
+
+// Of sorted stays; 0 if there are none.
+std::size_t quartile(const std::vector<std::size_t> &stays, std::size_t which) {
+  return stays.empty() ? 0 : stays[stays.size() * which / 4];
+}
+
+// A field with few different steps has to make progress, in a way that no pair of signals would.
+const char *doubt_of_progress(const Sample &sample, const Lines &lines, const Field &field,
+                              const Moves &moves) {
+  const auto &[even, odd] = moves.passed;
+  const auto passed = static_cast<double>(even.size() + odd.size());
+  const bool seldom_turns = static_cast<double>(moves.turned.size()) <
+                            passed * (2.0 / 3 - 2 * moves.turns / moves.strides);
+  const bool only_bounces =
+      3 * quartile(moves.turned, 2) <= std::min(quartile(even, 1), quartile(odd, 1));
+  if (3 * moves.turns >= moves.strides || !(seldom_turns || only_bounces)) {
+    return "it goes back and forth among few values, as the lines of a bus do";
+  }
+  if (moves.strides * (1 - entropy(moves.turns / moves.strides)) < least_progress) {
+    return "it moves too little to rule out chance";
+  }
+  const auto is_delay = [](const auto &stays, const auto &others) {
+    return quartile(stays, 3) <= quartile(stays, 1) + 1 &&
+           5 * quartile(stays, 2) <= 2 * quartile(others, 2);
+  };
+  if (field.bits.size() == 2 && (is_delay(even, odd) || is_delay(odd, even))) {
+    return "one line may be a copy of the other, which comes a little later";
+  }
+  const auto changes = [&](const Line &line) { return rate_of(sample.steps, line) != 0; };
+  return std::ranges::count_if(lines, changes) > std::ssize(field.bits) &&
+                 (sample.variety < least_variety || is_tone(sample))
+             ? "the capture repeats one short pattern, in which that may be chance"
+             : nullptr;
+}
+
+// Whether the rival has jumps at several places where the values have none. A few steps just beyond
+// the limits may be chance.
+bool has_more_jumps(Steps steps, const Values &rival, const Values &values, std::size_t allowed) {
+  const Limits near(steps, values);
+  const Limits far(2 * near.step, 2 * near.change);
+  return near.count_large(steps, rival) > 2 * near.count_large(steps, values) + 12 ||
+         far.count_large(steps, rival) > 2 * far.count_large(steps, values) + allowed;
+}
+
+std::size_t count_noisy_bits(Steps steps, const Lines &lines, Field field) {
+  double cost = cost_of_steps(steps, field.values_in(lines));
+  std::size_t count = 0;
+  for (; field.bits.size() > 2; ++count) {
+    cost -= entropy(rate_of(steps, lines[field.bits.back()]));
+    field.bits.pop_back();
+    if (cost_of_steps(steps, field.values_in(lines)) > cost + 0.05) {
+      break;
+    }
+  }
+  return count;
+}
+
+// The share of their variance by which the values, with a sign or without, miss a sine wave; 1
+// unless that is little beside their steps too. In a sine wave, the sum of a value's neighbours is
+// in proportion to it. Two channels that mirror each other have the proportion -2, and are none.
+double sine_error(Steps steps, const Values &values) {
+  double least = 1;
+  for (const std::uint32_t sign : {0U, 1U << (values.width - 1)}) {
+    double x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+    for (const std::uint32_t i : steps) {
+      const double middle = values.each[i - 1] ^ sign;
+      const double around =
+          static_cast<double>(values.each[i] ^ sign) + (values.each[i - 2] ^ sign);
+      x += middle, y += around, xx += middle * middle, xy += middle * around, yy += around * around;
+    }
+    const auto n = static_cast<double>(steps.size());
+    xx -= x * x / n, xy -= x * y / n, yy -= y * y / n;
+    const double error = yy - xy * xy / xx;
+    const bool is_little = error < std::min(xx / 25, std::abs(xx - xy / 2));
+    least = is_little && xy > -1.98 * xx ? std::min(least, error / xx) : least;
+  }
+  return least;
+}
+
+// Whether the 4 or 8 bytes around the bit have an exponent such as measurements have.
+bool may_be_float(const Lines &lines, unsigned bit) {
+  const auto has_exponent = [&](unsigned size, unsigned width) {
+    Field exponent{false};
+    for (unsigned top = bit / size * size + size - 2; exponent.bits.size() < width; --top) {
+      exponent.bits.push_back(top);
+    }
+    const auto is_usual = [&](std::uint32_t x) { return x + 32 - (1U << (width - 1)) < 64; };
+    return lines.size() % size == 0 &&
+           2 * std::ranges::count_if(exponent.values_in(lines).each, is_usual) >
+               std::ssize(lines[0]);
+  };
+  return has_exponent(32, 8) || has_exponent(64, 11);
+}
+
+} // namespace
+
+std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Field &field) {
+  const Steps all = sample.steps;
+  Values values = field.values_in(lines);
+  const Values full_cycle = values;
+  values.excess = field.may_have_excess() ? likeliest_excess(all, values) : 0;
+  const Limits limits(all, values);
+  if (limits.step > std::max<std::int64_t>(1, values.cycle() / 8)) {
+    return std::nullopt;
+  }
+  const std::vector<std::uint32_t> once = different(all, values);
+  values.excess = has_more_jumps(once, full_cycle, values, 0) ? values.excess : 0;
+  const auto moves = std::ranges::count_if(all, [&](auto i) { return values.step_to(i) != 0; });
+  const std::size_t large = limits.count_large(all, values);
+  // Bits that change only in damaged records would seem to be the top of the field.
+  const Line &top = lines[field.bits.front()];
+  const auto top_fits = [&](auto i) {
+    return top[i] != top[i - 1] && values.step_size(i) <= limits.step;
+  };
+  if (10 * large > static_cast<std::size_t>(moves) || std::ranges::none_of(all, top_fits)) {
+    return std::nullopt;
+  }
+  const bool is_evident =
+      evidence_in(once, lines, field, values) >= least_evidence &&
+      evidence_in(all, lines, field, values) >= 0.4 * static_cast<double>(moves);
+  Field sound{field.gray, field.bits};
+  std::ranges::sort(sound.bits, std::greater());
+  Values as_wired = sound.values_in(lines);
+  as_wired.excess = field.gray ? likeliest_excess(all, as_wired) : 0;
+  const bool is_tone_as_wired = sine_error(once, as_wired) < sine_error(once, values);
+  // A float's sign and exponent can pass for the top of a Gray code, or for a fault.
+  const unsigned place = sound.bits.front() % 32;
+  const bool is_float = may_be_float(lines, sound.bits.front());
+  const bool is_mended = is_evident && !is_tone_as_wired &&
+                         !(is_float && !field.gray && place >= 28) &&
+                         has_more_jumps(once, as_wired, values, 2);
+  if ((is_float && field.gray && place >= 30) ||
+      (field.fault != Field::Fault::none && !is_mended)) {
+    return std::nullopt;
+  }
+  Field other_code = field;
+  other_code.gray = !field.gray;
+  const auto small = [&](const Values &each) {
+    return 1 - static_cast<double>(limits.count_large(all, each)) / static_cast<double>(all.size());
+  };
+  return Finding{
+      field,
+      is_evident ? nullptr : doubt_of_progress(sample, lines, field, {sample, values, limits.step}),
+      small(values),
+      small(other_code.values_in(lines)),
+      small(as_wired),
+      limits.step,
+      values.excess != 0 ? values.cycle() : 0,
+      count_noisy_bits(all, lines, field),
+      is_float && !field.gray};
+}
+
+bool is_tone(const Sample &sample) {
+  for (const bool big_endian : {false, true}) {
+    const Lines lines = lines_of(sample, {big_endian});
+    Field field;
+    for (auto bit = static_cast<unsigned>(lines.size()); bit-- != 0 && field.bits.size() < 32;) {
+      if (!field.bits.empty() || rate_of(sample.steps, lines[bit]) != 0) {
+        field.bits.push_back(bit);
+      }
+    }
+    if (sine_error(sample.steps, field.values_in(lines)) < 1 ||
+        sine_error(sample.steps, Field{false, field.bits}.values_in(lines)) < 1) {
+      return true;
+    }
+  }
+  return false;
+}
+
+} // namespace simdgray::cli::inspect
