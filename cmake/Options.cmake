@@ -5,20 +5,27 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
-set(shared_by_default ON)
+# A parent installs nothing of ours, so its programs would not find a shared library.
+set(shared_by_default ${PROJECT_IS_TOP_LEVEL})
 if(DEFINED BUILD_SHARED_LIBS)
   set(shared_by_default ${BUILD_SHARED_LIBS})
 endif()
-# The tests and the benchmark use POSIX.
+set(may_test ON)
+if(DEFINED BUILD_TESTING AND NOT BUILD_TESTING)
+  set(may_test OFF)
+endif()
+# The benchmark and most tests use POSIX, and the sdist has no benchmark.
 set(extras_by_default OFF)
-if(PROJECT_IS_TOP_LEVEL AND UNIX)
+if(PROJECT_IS_TOP_LEVEL AND UNIX AND may_test)
   set(extras_by_default ON)
 endif()
 
+include(CMakeDependentOption)
 option(SIMDGRAY_SHARED "Build a shared library rather than a static one" ${shared_by_default})
 option(SIMDGRAY_PROGRAM "Build the simdgray program" ${PROJECT_IS_TOP_LEVEL})
-option(SIMDGRAY_TESTS "Build the tests and examples" ${extras_by_default})
-option(SIMDGRAY_BENCHMARKS "Build the benchmark" ${extras_by_default})
+cmake_dependent_option(SIMDGRAY_TESTS "Build the tests and examples" ${extras_by_default} may_test OFF)
+cmake_dependent_option(SIMDGRAY_BENCHMARKS "Build the benchmark" ${extras_by_default}
+  "EXISTS \"${PROJECT_SOURCE_DIR}/bench\"" OFF)
 option(SIMDGRAY_PYTHON "Build the NumPy binding; pip sets this" OFF)
 option(SIMDGRAY_FUZZER "Build the libFuzzer targets; the sanitize preset sets this" OFF)
 option(SIMDGRAY_EMULATE_GFNI "Also test the GFNI backends through SIMDe; needs a shared library" OFF)

@@ -11,3 +11,4 @@ target_include_directories(_core PRIVATE ../cli ../src) # for cli/common, and th
 target_link_libraries(_core PRIVATE simdgray_parser simdgray::simdgray Python::NumPy)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON)
 install(TARGETS _core DESTINATION simdgray)
+install(DIRECTORY ${simdgray_notices}/ DESTINATION simdgray)

@@ -1,5 +1,21 @@
-simdgray_need_googletest()
+if(UNIX)
+  simdgray_need_googletest()
+endif()
 simdgray_enable_warnings()
+
+add_executable(from_c library/from_c.c)
+target_link_libraries(from_c PRIVATE simdgray::simdgray)
+set_target_properties(from_c PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+add_test(NAME Environment.NamesTheBackend COMMAND from_c)
+set_tests_properties(Environment.NamesTheBackend PROPERTIES
+  ENVIRONMENT SIMDGRAY_BACKEND=scalar PASS_REGULAR_EXPRESSION "^scalar")
+add_test(NAME Environment.UnknownBackendIsIgnored COMMAND from_c)
+set_tests_properties(Environment.UnknownBackendIsIgnored PROPERTIES
+  ENVIRONMENT SIMDGRAY_BACKEND=altivec)
+
+if(NOT UNIX) # the others use POSIX
+  return()
+endif()
 
 # These serve twice: on the library as it is shipped, and on the engine with its insides in view.
 add_library(library_cases OBJECT
@@ -27,16 +43,6 @@ gtest_discover_tests(library_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 
 add_test(NAME FirstCalls COMMAND first_calls_test)
 
 add_subdirectory(engine)
-
-add_executable(from_c library/from_c.c)
-target_link_libraries(from_c PRIVATE simdgray::simdgray)
-set_target_properties(from_c PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
-add_test(NAME Environment.NamesTheBackend COMMAND from_c)
-set_tests_properties(Environment.NamesTheBackend PROPERTIES
-  ENVIRONMENT SIMDGRAY_BACKEND=scalar PASS_REGULAR_EXPRESSION "^scalar")
-add_test(NAME Environment.UnknownBackendIsIgnored COMMAND from_c)
-set_tests_properties(Environment.UnknownBackendIsIgnored PROPERTIES
-  ENVIRONMENT SIMDGRAY_BACKEND=altivec)
 
 if(SIMDGRAY_X86_64)
   add_test(NAME Backends.LeakNoCode COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM}

@@ -9,6 +9,8 @@
 
 #ifdef __APPLE__
 #include <sys/sysctl.h>
+#elif defined(_M_X64) && defined(_MSC_VER)
+#include <intrin.h>
 #elif defined(__x86_64__)
 #include <cpuid.h>
 #endif
@@ -34,16 +36,25 @@ std::string cpu_name() {
 #ifdef __APPLE__
   std::size_t size = sizeof brand - 1;
   sysctlbyname("machdep.cpu.brand_string", brand, &size, nullptr, 0);
+#elif defined(_M_X64) && defined(_MSC_VER)
+  for (unsigned leaf = 0; leaf < 3; ++leaf) {
+    __cpuid(reinterpret_cast<int *>(brand + 4 * leaf), static_cast<int>(0x80000002 + leaf));
+  }
 #elif defined(__x86_64__)
   for (unsigned leaf = 0, *to = brand; leaf < 3; ++leaf, to += 4) {
     __get_cpuid(0x80000002 + leaf, to, to + 1, to + 2, to + 3);
   }
 #endif
   std::string name(trim(reinterpret_cast<const char *>(brand)));
-  for (const char *const label : {"Model", "model name", "CPU part"}) {
+  for (const char *const label : {"Model", "model name"}) {
     name = name.empty() ? value_in("/proc/cpuinfo", label) : name;
   }
-  return name.starts_with("0x") ? "Arm, part " + name : name.empty() ? "unknown" : name;
+  // Each maker of Arm cores numbers its own parts.
+  if (const std::string part = value_in("/proc/cpuinfo", "CPU part");
+      name.empty() && !part.empty()) {
+    return "Arm, implementer " + value_in("/proc/cpuinfo", "CPU implementer") + ", part " + part;
+  }
+  return name.empty() ? "unknown" : name;
 }
 
 std::size_t largest_buffer() {

@@ -127,6 +127,7 @@ struct Portable {
   }
 
   static void prefetch(const Byte * /*line*/) {}
+  static constexpr bool can_stream = false;
   static void stream(Byte *aligned, auto x) { store_vector(aligned, x); }
   static void stream_parts(Byte *to, auto x) { store_vector(to, x); }
   static void finish_streaming() {}

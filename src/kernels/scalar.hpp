@@ -8,6 +8,10 @@
 
 #include <cstring>
 
+#if defined(__AVX2__) && !defined(__POPCNT__)
+#include <nmmintrin.h>
+#endif
+
 namespace simdgray::kernels {
 namespace {
 
@@ -65,6 +69,8 @@ std::size_t count_ones(std::uint64_t x) {
   }
 #if defined(__POPCNT__) || defined(__aarch64__)
   return static_cast<std::size_t>(__builtin_popcountll(x));
+#elif defined(__AVX2__) // MSVC has no macro for POPCNT, which these backends require
+  return static_cast<std::size_t>(_mm_popcnt_u64(x));
 #else
   x -= x >> 1 & 0x5555555555555555;
   x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);

@@ -9,7 +9,7 @@
 
 // A kernel is one function: its vectors must stay in registers. Loops that gain nothing from
 // unrolling say so, to keep the library small.
-#ifdef __GNUC__
+#if defined(__GNUC__) || defined(__clang__)
 #define SIMDGRAY_KERNEL __attribute__((flatten, noinline))
 #define SIMDGRAY_NO_UNROLL _Pragma("GCC unroll 1")
 #else

@@ -19,7 +19,7 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
   using enum Streaming;
   // Records that are converted in place are in the cache already, and so are rewritten ones.
   if (plan.column_count == 0 || job.in_place || job.count < thresholds.fewest_to_stream ||
-      !outgrows_caches(plan, call_records) || plan.carries_state) {
+      !outgrows_caches(plan, call_records) || plan.carries_state || !active_backend().can_stream) {
     return none;
   }
   if (plan.encodes) {

@@ -103,7 +103,8 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
     return faults;
   }
   const auto size = static_cast<std::size_t>(frame_.size);
-  const bool streams = is_short() && outgrows_caches(records.plan(), rows);
+  const RecordKernels &backend = active_backend();
+  const bool streams = is_short() && backend.can_stream && outgrows_caches(records.plan(), rows);
   Stream stream{bytes, 0};
   Byte *const made = frames_.data() + cache_line;
   for (std::size_t first = 0, total = rows / unit_; first < total; first += batch_) {
@@ -114,7 +115,7 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
       write_long_frame(batch, out.subspan(first * size), faults);
     } else if (streams) {
       write_short_frames(batch, made, faults);
-      active_backend().stream(stream, made, frames * size);
+      backend.stream(stream, made, frames * size);
     } else if ((first + frames) * size + sizeof(std::uint64_t) > out.size()) {
       write_short_frames(batch, made, faults);
       std::memcpy(&out[first * size], made, frames * size);
@@ -127,7 +128,7 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
   }
   if (streams) {
     std::memcpy(stream.to, made - stream.waiting, stream.waiting);
-    active_backend().finish_streaming();
+    backend.finish_streaming();
   }
   return faults;
 }

@@ -16,6 +16,9 @@ endif()
 
 add_executable(consumer consumer.c)
 target_link_libraries(consumer PRIVATE simdgray::simdgray)
+if(SIMDGRAY_URL)
+  install(TARGETS consumer)
+endif()
 
 if(subproject)
   get_directory_property(folders DIRECTORY ${subproject} SUBDIRECTORIES)

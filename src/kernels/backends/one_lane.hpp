@@ -248,6 +248,7 @@ struct OneLane {
   };
 
   static void prefetch(const Byte * /*line*/) {}
+  static constexpr bool can_stream = false; // so these are plain stores
   static void stream(Byte *aligned, auto x) { store_vector(aligned, x); }
   // For an address that is a multiple of `streamed_part`, but perhaps not of the vector.
   static void stream_parts(Byte *to, auto x) { store_vector(to, x); }

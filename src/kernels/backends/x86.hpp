@@ -69,6 +69,7 @@ struct X86 : Portable<Arch> {
   }
 
   // Streaming stores are weakly ordered; the caller's later stores must not overtake them.
+  static constexpr bool can_stream = true;
   static void finish_streaming() { _mm_sfence(); }
 };
 

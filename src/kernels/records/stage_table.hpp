@@ -47,6 +47,7 @@ public:
                       kernels::report<Isa>,
                       stream_buffer<Isa>,
                       Isa::finish_streaming,
+                      Isa::can_stream,
                       sizeof(Lanes<Isa, Byte>) == cache_line} {
     add_decoding();
     if constexpr (moves) {

@@ -164,6 +164,7 @@ struct RecordKernels {
   // Appends bytes to a stream. Those that wait are kept in the line before `buffer`.
   void (*stream)(Stream &stream, Byte *buffer, std::size_t bytes);
   void (*finish_streaming)();
+  bool can_stream;         // else a buffer would only add a copy
   bool stores_whole_lines; // with one instruction
 };
 
