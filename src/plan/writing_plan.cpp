@@ -168,8 +168,10 @@ private:
     if (schema_.reversed_bits) {
       steps_.add(Mirror{8 * stride}, {}, items, items);
     }
-    constexpr unsigned most_items_at_once = group;
-    steps_.plan.overhang = most_items_at_once * stride + window_bytes;
+    // A group of octets is more than one of records, and an item that fills no lanes spills.
+    const bool spills = stride == 1 || !std::has_single_bit(stride);
+    steps_.plan.overhang =
+        (each == Each::octet ? unsigned{group} * stride : 0) + (spills ? window_bytes : 0);
   }
 
   // Eight packed records are one item of whole bytes. Gathers take its records' slices apart.
