@@ -11,7 +11,7 @@ namespace simdgray::cli {
 // Calls take(text, line) for each line that matters, and `pause` before waiting for more text and
 // before a Failure.
 void for_each_line(Source &source, const RowScanner &scanner, PassedOver &passed_over, auto take,
-                   auto pause) {
+                   const auto &pause) {
   for (RowReader reader(source); reader.fill(); pause()) {
     try {
       for (Row row; reader.peek(scanner, row); reader.consume(row)) {

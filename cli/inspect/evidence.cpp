@@ -46,7 +46,8 @@ struct Moves {
       const std::size_t stay = sample.times[i] - std::exchange(since, sample.times[i]);
       (step * std::exchange(last_step, step) < 0 ? turned : passed[values.each[i - 1] % 2])
           .push_back(stay);
-      if (std::abs(moved += step) >= 2 * longest) {
+      moved += step;
+      if (std::abs(moved) >= 2 * longest) {
         strides += 1;
         turns += moved * last_stride < 0 ? 1 : 0;
         last_stride = std::exchange(moved, 0);

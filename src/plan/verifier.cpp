@@ -22,9 +22,9 @@ struct Before {
   [[nodiscard]] Each rows() const { return has_counted(Each::row) ? Each::row : Each::record; }
 
   [[nodiscard]] std::optional<Operand> latest(Place place) const {
-    for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-      const auto *const out = std::ranges::find(step->out, place, &Operand::place);
-      if (out != std::end(step->out)) {
+    for (std::size_t i = steps.size(); i-- != 0;) {
+      const auto *const out = std::ranges::find(steps[i].out, place, &Operand::place);
+      if (out != std::end(steps[i].out)) {
         return *out;
       }
     }

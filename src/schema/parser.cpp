@@ -336,6 +336,7 @@ private:
       }
     }
     const auto width = static_cast<unsigned>(std::bit_width(poly >> 1));
+    crc_bits_ += width;
     if (std::popcount(poly) < 2) {
       fail("poly must have its top bit and a lower one, as 0x107 has for a CRC of 8 bits");
     } else if (list.count <= width) {
@@ -343,7 +344,7 @@ private:
     } else if ((init | invert) >> width != 0) {
       fail("%s does not fit in a CRC of %u bits; poly must have its top bit, as 0x107 has for 8",
            init >> width != 0 ? "init" : "invert", width);
-    } else if ((crc_bits_ += width) > most_crc_bits) {
+    } else if (crc_bits_ > most_crc_bits) {
       fail("the CRCs have more than the limit of 256 bits in all");
     }
     for (unsigned bit = 0; bit < width && !failed(); ++bit) {

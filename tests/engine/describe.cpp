@@ -200,7 +200,7 @@ std::string describe(const std::string &schema, bool writes) {
   char problem[256] = "";
   schema::Schema parsed;
   schema::Fillings fillings;
-  if (parse(schema.c_str(), schema::Input::stream, parsed, problem) != SIMDGRAY_OK ||
+  if (parse(schema, schema::Input::stream, parsed, problem) != SIMDGRAY_OK ||
       (writes && fill(parsed, fillings, problem) != SIMDGRAY_OK)) {
     return std::string("  ") + problem + "\n";
   }

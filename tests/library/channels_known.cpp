@@ -23,7 +23,7 @@ TEST_P(KnownChannels, AFaultHoldsOnlyItsChannel) {
 TEST_P(KnownChannels, HeadersGiveAValueForEachScan) {
   // The second frame is dropped, and the third has a fault in its header.
   const Bytes stream{0x85, 0, 1, 3, 2, 0x06, 9, 9, 9, 9, 0xC7, 6, 7, 5, 4};
-  for (const std::size_t cut : {15, 7, 1}) {
+  for (const std::size_t cut : {15U, 7U, 1U}) {
     simdgray::reader reader("record 1 byte; frame 5 offset 1 count 4; channels 2; keep h7 = 1;"
                             "check h6 = 0; plain id h3:0; gray v 7:0; index scan");
     EXPECT_TRUE(reader.per_scan(0) && !reader.per_scan(1) && reader.per_scan(2));

@@ -1,6 +1,8 @@
 // CRCs against their published check values, read and written.
 #include "schema_support.hpp"
 
+#include <sstream>
+
 namespace {
 
 SUITE_ON_EACH_BACKEND(KnownCrcs);
@@ -45,10 +47,11 @@ TEST_P(KnownCrcs, AreThoseOfAutosar) {
     for (std::size_t i = 0; i < values.size(); ++i) {
       const auto [message, message_bytes] = messages[i];
       const unsigned size = message_bytes + crc_bytes;
-      const std::string top = std::to_string(8 * size - 1);
-      expect_crc("record " + std::to_string(size) + " bytes big-endian; crc " + top + ":0 " +
-                     options + "; plain m " + top + ":" + std::to_string(8 * crc_bytes),
-                 message, big_endian(std::uint64_t{message} << 8 * crc_bytes | values[i], size));
+      std::ostringstream schema;
+      schema << "record " << size << " bytes big-endian; crc " << 8 * size - 1 << ":0 " << options
+             << "; plain m " << 8 * size - 1 << ":" << 8 * crc_bytes;
+      expect_crc(schema.str(), message,
+                 big_endian(std::uint64_t{message} << 8 * crc_bytes | values[i], size));
     }
   }
   // CRC-32 is sent with the lowest bit first.

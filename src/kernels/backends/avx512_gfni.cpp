@@ -9,7 +9,7 @@ namespace {
 // For a gather: VBMI's permute chooses among the bytes of one or two vectors.
 struct WideWindows {
   using Bytes = Avx512::Bytes;
-  static constexpr std::size_t reach = 2 * Avx512::size;
+  [[maybe_unused]] static constexpr std::size_t reach = 2 * Avx512::size;
   static constexpr std::size_t yield = Avx512::size;
   struct Two {
     Bytes low, high;
@@ -72,7 +72,7 @@ struct Avx512Gfni : Avx512 {
       std::conditional_t<StrideBytes <= longest_shuffled, WideWindows, NarrowWindows<Avx512>>;
 
   // Into a register, and merging, as for wider lanes.
-  static constexpr std::size_t narrowest_compressed = 2;
+  [[maybe_unused]] static constexpr std::size_t narrowest_compressed = 2;
   template <class T>
   static Batch<T> compress(Batch<T> x, auto kept) {
     if constexpr (sizeof(T) == 2) {

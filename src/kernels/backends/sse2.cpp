@@ -8,9 +8,9 @@ namespace {
 
 struct Sse2 : X86<xsimd::sse2> {
   using Pairs = Batch<std::uint16_t>;
-  static constexpr std::size_t longest_shuffled = 0;
+  [[maybe_unused]] static constexpr std::size_t longest_shuffled = 0;
   // Dropping records by shifts and selects is no faster than the scalar backend.
-  static constexpr std::size_t narrowest_compressed = SIZE_MAX;
+  [[maybe_unused]] static constexpr std::size_t narrowest_compressed = SIZE_MAX;
 
   template <std::size_t Offset, class X>
   static X join(X low, X high) {
@@ -105,7 +105,7 @@ struct Sse2 : X86<xsimd::sse2> {
   template <class T, std::size_t StrideBytes, Access F, std::size_t Count>
   using Picker =
       PickerByNarrowing<Sse2, T, StrideBytes, F, Count, Unsigned<sizeof(T) == 2 ? 4 : sizeof(T)>>;
-  static constexpr bool minds_access = true;
+  [[maybe_unused]] static constexpr bool minds_access = true;
 
   template <std::size_t Block, std::size_t Half, class X>
   static X zip(X a, X b) {
