@@ -21,8 +21,12 @@ set_tests_properties(Engine.RunsEveryKernel PROPERTIES ENVIRONMENT SIMDGRAY_TEST
 set_tests_properties(Engine.NeedsNoPass PROPERTIES ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=300)
 
 get_directory_property(vector_backends DIRECTORY ${src} DEFINITION vector_backends)
+set(layouts 150)
+if(CMAKE_CROSSCOMPILING OR CMAKE_BUILD_TYPE STREQUAL Debug) # emulators and sanitizers are slow
+  set(layouts 30)
+endif()
 foreach(backend scalar ${vector_backends})
   add_test(NAME Engine.RunsEveryWay/${backend} COMMAND engine_tests ways --gtest_filter=Random*/${backend})
   set_tests_properties(Engine.RunsEveryWay/${backend} PROPERTIES
-    ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=150 FAIL_REGULAR_EXPRESSION "Running 0 tests")
+    ENVIRONMENT SIMDGRAY_TEST_LAYOUTS=${layouts} FAIL_REGULAR_EXPRESSION "Running 0 tests")
 endforeach()

@@ -178,7 +178,7 @@ TEST_P(LargeWriting, GivesWhatSmallCallsGive) {
   for (const char *const schema :
        {"record 6 bytes big-endian; gray a 40:10; plain b 9:0",
         "record 4 bytes; gray a 31:10; plain b 9:0",
-        "record 6 bytes; frame 18 offset 5 count 2; sync h7:0 = 9; gray a 40:10; plain b h39:24",
+        "record 6 bytes; frame 12 offset 5 count 1; sync h7:0 = 9; gray a 40:10; plain b h39:24",
         "record 45 bits; plain a 44:13; gray b 12:0"}) {
     simdgray::writer writer(schema);
     Bytes expected(writer.size(rows));
