@@ -8,7 +8,7 @@
 
 #include <cstring>
 
-#if defined(__AVX2__) && !defined(__POPCNT__)
+#if defined(__AVX2__) && defined(_MSC_VER)
 #include <nmmintrin.h>
 #endif
 
@@ -69,7 +69,7 @@ std::size_t count_ones(std::uint64_t x) {
   }
 #if defined(__POPCNT__) || defined(__aarch64__)
   return static_cast<std::size_t>(__builtin_popcountll(x));
-#elif defined(__AVX2__) // MSVC has no macro for POPCNT, which these backends require
+#elif defined(__AVX2__) && defined(_MSC_VER) // which has no macro for POPCNT
   return static_cast<std::size_t>(_mm_popcnt_u64(x));
 #else
   x -= x >> 1 & 0x5555555555555555;

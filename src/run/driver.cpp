@@ -287,7 +287,7 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
 
 [[gnu::noinline]] void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
                                 Outcome &total) {
-  constexpr std::size_t bytes = 8448; // what the 24 KiB of a call leave, also on s390x
+  constexpr std::size_t bytes = 8064; // what the 24 KiB of a call leave, also on s390x
   Byte scratch[usual_mark_words * sizeof(std::uint64_t) + cache_line + bytes + slack];
   const std::size_t buffer_rows =
       job.pace.streaming == Streaming::buffered

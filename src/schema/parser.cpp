@@ -24,8 +24,10 @@ constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i
 std::size_t most_statements(std::string_view text) {
   const auto ends =
       std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
+  constexpr std::string_view poly = "poly";
+  const auto is_letter = [](char given, char wanted) { return Tokens::lower(given) == wanted; };
   const bool may_have_crc =
-      !std::ranges::search(text, std::string_view("poly"), {}, Tokens::lower).empty();
+      std::search(text.begin(), text.end(), poly.begin(), poly.end(), is_letter) != text.end();
   return std::min(static_cast<std::size_t>(ends),
                   text.size() / std::string_view("index a").size()) +
          1 + (may_have_crc ? most_crc_bits : 0);

@@ -84,7 +84,9 @@ void add_moves(const Byte *moves, std::uint64_t raise, Byte *positions, std::siz
 
 template <class Isa, class T>
 void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
-  const auto [in, out, count, context, step] = work;
+  Byte *const in = work.in;
+  const std::size_t count = work.count;
+  const Context &context = work.context;
   const std::size_t channels = stage.channels;
   const std::size_t scan_bytes = channels * sizeof(T);
   const std::uint64_t *const faults = work.marks_in();
@@ -125,7 +127,7 @@ void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
 
   for (std::size_t channel = 0; is_starting && channel < channels; ++channel) {
     for (std::size_t record = channel; record < state.first_known[channel]; record += channels) {
-      write(out + record * sizeof(std::uint64_t), std::uint64_t{0});
+      write(work.out + record * sizeof(std::uint64_t), std::uint64_t{0});
     }
   }
 }
