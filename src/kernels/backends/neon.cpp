@@ -18,7 +18,7 @@ struct Neon : Portable<xsimd::neon64> {
   using Picker = ShufflePicker<Neon, NarrowWindows<Neon>, T, StrideBytes, Count>;
   template <std::size_t Count, Access F>
   using Placer = ShufflePlacer<Neon, Count, F>;
-  static constexpr std::size_t window_grain = 1;
+  [[maybe_unused]] static constexpr std::size_t window_grain = 1;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }
   template <std::size_t Loads>
