@@ -105,15 +105,16 @@ std::string what_is_lacking(const Reading &reading) {
            "; it takes more than " + std::to_string(fewest_steps) +
            " changes to find a field, so capture while the shaft turns";
   }
-  return is_tone(sample) ? "its " + records +
-                               " are a sine wave with too few samples to a period, or too few "
-                               "different ones, to show a field"
-         : reading.found.doubted
-             ? std::string("some bits move in small steps, but that shows no field: ") +
-                   reading.found.doubted->doubt
-             : "no field moves in small steps, so there is no schema. That needs a shaft that "
-               "turns or "
-               "a clock that runs, in records that are in order and have no headers between them";
+  if (is_tone(sample)) {
+    return "its " + records +
+           " are a sine wave with too few samples to a period, or too few different ones, to show "
+           "a field";
+  }
+  if (const std::optional<inspect::Finding> &doubted = reading.found.doubted) {
+    return std::string("some bits move in small steps, but that shows no field: ") + doubted->doubt;
+  }
+  return "no field moves in small steps, so there is no schema. That needs a shaft that turns or a "
+         "clock that runs, in records that are in order and have no headers between them";
 }
 
 } // namespace
