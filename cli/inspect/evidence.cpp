@@ -152,6 +152,14 @@ bool may_be_float(const Lines &lines, unsigned bit) {
   return has_exponent(32, 8) || has_exponent(64, 11);
 }
 
+// Digits jump at each carry, and from 9 to A.
+bool is_text(const Sample &sample) {
+  const auto is_printed = [](char c) { return (c >= ' ' && c <= '~') || (c >= '\t' && c <= '\r'); };
+  return std::ranges::all_of(sample.records, [&](const char *record) {
+    return std::all_of(record, record + sample.size, is_printed);
+  });
+}
+
 } // namespace
 
 std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Field &field) {
@@ -186,9 +194,9 @@ std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Fie
   // A float's sign and exponent can pass for the top of a Gray code, or for a fault.
   const unsigned place = sound.bits.front() % 32;
   const bool is_float = may_be_float(lines, sound.bits.front());
-  const bool is_mended = is_evident && !is_tone_as_wired &&
-                         !(is_float && !field.gray && place >= 28) &&
-                         has_more_jumps(once, as_wired, values, 2);
+  const bool could_be_sound =
+      is_tone_as_wired || is_text(sample) || (is_float && !field.gray && place >= 23);
+  const bool is_mended = is_evident && !could_be_sound && has_more_jumps(once, as_wired, values, 2);
   if ((is_float && field.gray && place >= 30) ||
       (field.fault != Field::Fault::none && !is_mended)) {
     return std::nullopt;
