@@ -4,6 +4,7 @@
 #include "convert/raw_input.hpp"
 #include "inspect/report.hpp"
 #include "io/failure.hpp"
+#include "io/messages.hpp"
 #include "io/system.hpp"
 
 namespace simdgray::cli {
