@@ -76,7 +76,7 @@ void set_unframe(Step &step, const PackedField &field, unsigned count, Code code
 Field unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
               unsigned lane_bytes) {
   const Operand lanes = steps.strip(each, lane_bytes);
-  field.big_endian = schema.big_endian != schema.reversed_bits;
+  field.big_endian = schema.has_top_bit_first();
   add_unframe(steps, field, each == Each::header ? 1 : steps.plan.unit, lane_bytes, lanes);
   if (!schema.reversed_bits) {
     return Field::whole(lanes).part(0, field.width);

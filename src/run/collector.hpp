@@ -93,7 +93,7 @@ private:
     const std::size_t bytes = (skipped + series.count * framing.format.record_bits + 7) / 8;
     std::memcpy(frame, series.head, framing.reads_header ? framing.head_bytes : 0);
     std::memcpy(to, series.first, bytes);
-    const bool is_highest_first = framing.format.big_endian != framing.format.reversed_bits;
+    const bool is_highest_first = framing.format.has_top_bit_first();
     for (std::size_t i = 0; skipped != 0 && i < bytes; ++i) {
       to[i] = static_cast<Byte>(is_highest_first ? to[i] << skipped | to[i + 1] >> (8 - skipped)
                                                  : to[i] >> skipped | to[i + 1] << (8 - skipped));
