@@ -63,7 +63,7 @@ bool takes_whole_frames(const schema::Schema &schema) {
   const schema::Frame &frame = schema.frame;
   return frame.kind == schema::Frame::Kind::fixed && frame.size <= longest_whole_frame &&
          frame.count <= most_records && frame.count * schema.record_bits < 8 * long_series_bytes &&
-         frame.count * schema.record_bits != 8 * frame.size &&
+         frame.has_gaps &&
          schema.record_bits <= 8 * (schema.is_packed() ? window_bytes : long_window_bytes);
 }
 

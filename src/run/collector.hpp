@@ -40,7 +40,7 @@ public:
   void take(const Frames &frames) {
     const Frame &frame = reader_.framing.frame;
     const auto count = static_cast<std::size_t>(frame.count);
-    if (plan_.frame_bytes != 0 || count * reader_.framing.format.record_bits == 8 * frame.size) {
+    if (plan_.frame_bytes != 0 || !frame.has_gaps) {
       flush();
       run({frames.first, frames.readable, 0, frames.count * count, nullptr}, nullptr);
       return;

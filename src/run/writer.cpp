@@ -98,7 +98,7 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
   const Rows all{values, rows, each, 0, rows};
   const std::span out(bytes, size_for(rows));
   Tally faults;
-  if (frame_.size == 0) {
+  if (!frame_.has_gaps) {
     records.write(all, out, false, faults);
     return faults;
   }

@@ -562,6 +562,7 @@ private:
     }
     frame.trailer_bytes =
         frame.size - frame.header_bytes - (frame.count * schema_.record_bits + 7) / 8;
+    frame.has_gaps = frame.count * schema_.record_bits != 8 * frame.size;
   }
 
   void check_channels() {

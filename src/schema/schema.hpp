@@ -107,6 +107,7 @@ struct Frame {
   // Of a fixed frame.
   std::uint64_t size;
   std::uint64_t count;
+  bool has_gaps; // its records do not fill it
   // The records of a stated one have length * times + plus bytes.
   BitList length;
   std::uint64_t times;

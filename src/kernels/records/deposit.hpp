@@ -39,7 +39,7 @@ private:
   std::size_t pack_blocks(const Byte *const *inputs, Byte *out, std::size_t row,
                           std::size_t end) const {
     const auto place = place_;
-    const std::size_t stride = stage_.stride;
+    const std::size_t stride = F == Access::strided ? stage_.stride : Words * sizeof(Word);
     SIMDGRAY_NO_UNROLL
     for (; row + Vectors * Vector::size <= end; row += Vectors * Vector::size) {
       Vector words[Words][Vectors];
@@ -112,21 +112,24 @@ private:
     if (in_ahead_ != 0) {
       prefetch_lines<Isa, (bytes + cache_line - 1) / cache_line>(from + in_ahead_ * sizeof(Value));
     }
+    // Narrow values are seen in fewer vectors before they are widened.
+    constexpr bool is_narrow = sizeof(Value) < sizeof(Word);
     Vector seen(Word{0});
     SIMDGRAY_UNROLL
-    for (std::size_t at = 0; at < bytes; at += sizeof seen) {
+    for (std::size_t at = 0; is_narrow && at < bytes; at += sizeof seen) {
       seen = seen | load_vector<Isa, Word>(from + at);
     }
-    excess = excess | (seen & repeat<Isa, Word>(term.beyond));
     Widened<Isa, Word, Value> values{from};
     each_of(words, [&, shift = term.shift](Vector word) {
       Isa::keep_order();
       const Vector value = Isa::in_register(values.next());
+      seen = is_narrow ? seen : Isa::in_register(seen | value);
       const Vector code = C == Code::gray ? Isa::encode(value) : value;
       return word ^ (Way == Move::none ? code
                      : Way == Move::up ? Isa::shift_left(code, shift)
                                        : Isa::shift_right(code, shift));
     });
+    excess = excess | (seen & repeat<Isa, Word>(term.beyond));
   }
 
   const Deposit &stage_;
