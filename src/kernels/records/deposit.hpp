@@ -10,10 +10,8 @@ namespace {
 template <class Isa, class Word, std::size_t Words, Access F>
 class Packer {
   using Vector = Lanes<Isa, Word>;
-  static constexpr std::size_t registers = sizeof(Vector) == cache_line ? 32 : 16;
-  // Eight repay going through the terms, if all their words fit half the registers.
-  static constexpr std::size_t usual_vectors =
-      Vector::size > 16 || 8 * Words > registers / 2 ? 4 : 8;
+  // Eight repay going through the terms, unless four words of each leave no registers.
+  static constexpr std::size_t usual_vectors = Words == 4 ? 4 : 8;
   // Those of the terms whose values are no wider than the words.
   static constexpr std::make_integer_sequence<
       unsigned, Term::Kind(lane_of(2 * sizeof(Word)), Code::plain, Move::up).number>
@@ -21,7 +19,7 @@ class Packer {
 
 public:
   Packer(const Deposit &stage, const Context &context)
-      : stage_(stage), place_(stage), in_ahead_(context.in_ahead / sizeof(std::uint64_t)),
+      : stage_(stage), place_(stage), in_ahead_(context.in_ahead),
         out_ahead_(context.out_ahead), streams_(context.streams) {}
 
   // For whole groups. It stops early before a value that is too wide, and returns that row.
@@ -110,7 +108,7 @@ private:
     const Byte *const from = input + row * sizeof(Value);
     constexpr std::size_t bytes = Vectors * Vector::size * sizeof(Value);
     if (in_ahead_ != 0) {
-      prefetch_lines<Isa, (bytes + cache_line - 1) / cache_line>(from + in_ahead_ * sizeof(Value));
+      prefetch_lines<Isa, (bytes + cache_line - 1) / cache_line>(from + in_ahead_);
     }
     // Narrow values are seen in fewer vectors before they are widened.
     constexpr bool is_narrow = sizeof(Value) < sizeof(Word);
@@ -134,7 +132,7 @@ private:
 
   const Deposit &stage_;
   typename Isa::template Placer<Words, F> place_;
-  std::size_t in_ahead_; // in values
+  std::size_t in_ahead_;
   std::size_t out_ahead_;
   bool streams_;
 };
