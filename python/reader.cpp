@@ -1,7 +1,7 @@
 // A schema's reader, in a capsule.
-#include "binding.hpp"
+#include "schemas.hpp"
+
 #include "common/containers.hpp"
-#include "common/parsed_schema.hpp"
 #include "common/stream_end.hpp"
 #include "common/text_encoding.hpp"
 
@@ -18,116 +18,83 @@ namespace {
 constexpr const char *capsule_name = "simdgray.reader";
 constexpr std::size_t most_columns = 256;
 
-simdgray_reader *reader_in(PyObject *capsule) {
-  return static_cast<simdgray_reader *>(PyCapsule_GetPointer(capsule, capsule_name));
+simdgray::reader *reader_in(PyObject *capsule) {
+  return static_cast<simdgray::reader *>(PyCapsule_GetPointer(capsule, capsule_name));
 }
 
 int to_reader(PyObject *capsule, void *result) {
-  simdgray_reader *const reader = reader_in(capsule);
-  *static_cast<simdgray_reader **>(result) = reader;
-  return reader != nullptr ? 1 : 0;
+  return (*static_cast<simdgray::reader **>(result) = reader_in(capsule)) != nullptr ? 1 : 0;
 }
 
+// Returns the reader, and what `columns_of` does.
 PyObject *new_reader(PyObject * /*module*/, PyObject *arguments) {
   const char *schema = nullptr;
   if (PyArg_ParseTuple(arguments, "s:Reader", &schema) == 0) {
     return nullptr;
   }
-  simdgray_reader *reader = nullptr;
-  char problem[256];
-  const simdgray_status status = simdgray_reader_new(schema, &reader, problem, sizeof problem);
-  if (status != SIMDGRAY_OK) {
-    // Through a format, which replaces a character that a quotation has cut in two.
-    return status == SIMDGRAY_ERROR_SCHEMA ? PyErr_Format(PyExc_ValueError, "%s", problem)
-                                           : memory_error();
-  }
-  PyObject *const capsule = PyCapsule_New(
-      reader, capsule_name, [](PyObject *owner) { simdgray_reader_free(reader_in(owner)); });
-  if (capsule == nullptr) {
-    simdgray_reader_free(reader);
-  }
-  return capsule;
-}
-
-// A column's name and type and whether it is per scan, or None past the last.
-PyObject *reader_column(PyObject * /*module*/, PyObject *arguments) {
-  simdgray_reader *reader = nullptr;
-  unsigned column = 0;
-  if (PyArg_ParseTuple(arguments, "O&I", to_reader, &reader, &column) == 0) {
-    return nullptr;
-  }
-  if (const char *const name = simdgray_reader_name(reader, column)) {
-    return Py_BuildValue("siN", name, simdgray_reader_type(reader, column),
-                         PyBool_FromLong(simdgray_reader_per_scan(reader, column)));
-  }
-  return Py_NewRef(Py_None);
-}
-
-// Of a schema that a reader has taken; 0 without the statement, which differs from 1 in its shapes.
-PyObject *channels_of(PyObject * /*module*/, PyObject *arguments) {
-  const char *schema = nullptr;
-  if (PyArg_ParseTuple(arguments, "s", &schema) == 0) {
-    return nullptr;
-  }
-  try {
-    return PyLong_FromUnsignedLong(simdgray::common::parsed(schema).channels);
-  } catch (const std::bad_alloc &) {
+  auto *const reader = new (std::nothrow) simdgray::reader(schema);
+  if (reader == nullptr) {
     return memory_error();
   }
-}
-
-// The capacity for so many bytes, and the bits pending.
-PyObject *reader_room(PyObject * /*module*/, PyObject *arguments) {
-  simdgray_reader *reader = nullptr;
-  Py_ssize_t size = 0;
-  if (PyArg_ParseTuple(arguments, "O&n", to_reader, &reader, &size) == 0) {
+  const auto destroy = [](PyObject *owner) { delete reader_in(owner); };
+  PyObject *const capsule =
+      is_made(*reader) ? PyCapsule_New(reader, capsule_name, destroy) : nullptr;
+  if (capsule == nullptr) {
+    delete reader;
     return nullptr;
   }
-  return Py_BuildValue("nn", simdgray_reader_capacity(reader, static_cast<std::size_t>(size)),
-                       simdgray_reader_pending(reader));
+  return Py_BuildValue("NN", capsule, columns_of(*reader, schema));
+}
+
+PyObject *capacity(PyObject * /*module*/, PyObject *arguments) {
+  simdgray::reader *reader = nullptr;
+  std::size_t size = 0;
+  return PyArg_ParseTuple(arguments, "O&n", to_reader, &reader, &size) != 0
+             ? PyLong_FromSize_t(reader->capacity(size))
+             : nullptr;
 }
 
 PyObject *reset_reader(PyObject * /*module*/, PyObject *capsule) {
-  simdgray_reader *const reader = reader_in(capsule);
+  simdgray::reader *const reader = reader_in(capsule);
   if (reader == nullptr) {
     return nullptr;
   }
-  simdgray_reader_reset(reader);
+  reader->reset();
   return Py_NewRef(Py_None);
 }
 
 PyObject *end_frame(PyObject * /*module*/, PyObject *capsule) {
-  simdgray_reader *const reader = reader_in(capsule);
-  return reader != nullptr ? PyBool_FromLong(simdgray_reader_end_frame(reader)) : nullptr;
+  simdgray::reader *const reader = reader_in(capsule);
+  return reader != nullptr ? PyBool_FromLong(long{reader->end_frame()}) : nullptr;
 }
 
 // The members of a `Stream`.
 PyObject *describe_stream(PyObject * /*module*/, PyObject *capsule) {
-  simdgray_reader *const reader = reader_in(capsule);
-  simdgray_stream stream{sizeof stream, 0, 0, 0, 0, 0, 0};
-  if (simdgray_reader_describe(reader, &stream) != SIMDGRAY_OK) {
+  const simdgray::reader *const reader = reader_in(capsule);
+  if (reader == nullptr) {
     return nullptr;
   }
-  return Py_BuildValue("INKK", stream.record_bits,
+  const simdgray_stream stream = reader->describe();
+  return Py_BuildValue("INnKK", stream.record_bits,
                        PyBool_FromLong((stream.flags & SIMDGRAY_BIG_ENDIAN) != 0 ? 1 : 0),
-                       simdgray_reader_skipped(reader), stream.first_skipped);
+                       reader->pending(), reader->skipped(), stream.first_skipped);
 }
 
 // The members of a StreamEnd, after so many bytes.
 PyObject *judge_end(PyObject * /*module*/, PyObject *arguments) {
-  simdgray_reader *reader = nullptr;
+  simdgray::reader *reader = nullptr;
   unsigned long long size = 0;
   if (PyArg_ParseTuple(arguments, "O&K", to_reader, &reader, &size) == 0) {
     return nullptr;
   }
-  const simdgray::common::StreamEnd end = simdgray::common::judge_end(reader, size);
+  const simdgray::common::StreamEnd end = simdgray::common::judge_end(*reader, size);
   return Py_BuildValue("KKiKN", end.skipped, end.first_skipped, end.cut, end.cut_offset,
                        PyBool_FromLong(end.lacks_records ? 1 : 0));
 }
 
 // Columns that several reads fill, one after the other.
 struct Table {
-  simdgray_reader *reader = nullptr;
+  simdgray::reader *reader = nullptr;
   std::array<void *, most_columns> columns{};
   std::uint8_t *each = nullptr;
   std::size_t capacity = SIZE_MAX;
@@ -136,17 +103,17 @@ struct Table {
   std::size_t first_flagged = SIZE_MAX;
 
   [[nodiscard]] std::size_t size_of(std::size_t column) const {
-    return simdgray::size_of(simdgray_reader_type(reader, column));
+    return simdgray::size_of(reader->type(column));
   }
   [[nodiscard]] std::size_t rows_in_value(std::size_t column) const {
-    return simdgray_reader_per_scan(reader, column) != 0 ? simdgray_reader_channels(reader) : 1;
+    return reader->per_scan(column) ? reader->channels() : 1;
   }
 
   // False, with an exception set, on failure.
   bool take(PyObject *arrays, const Buffer &faults) {
     each = faults.as<std::uint8_t>().data();
     capacity = each != nullptr ? faults.size : capacity;
-    for (std::size_t i = 0; i < simdgray_reader_columns(reader); ++i) {
+    for (std::size_t i = 0; i < reader->columns(); ++i) {
       Buffer column;
       PyObject *const array = PyTuple_GetItem(arrays, static_cast<Py_ssize_t>(i));
       if (array == nullptr || to_output(array, &column) == 0) {
@@ -163,9 +130,9 @@ struct Table {
   simdgray_status read(std::span<const char> bytes) {
     std::size_t added = 0;
     simdgray_faults faults{0, SIZE_MAX, each != nullptr ? each + rows : nullptr};
-    const simdgray_status status = simdgray_read(reader, bytes.data(), bytes.size(), columns.data(),
-                                                 capacity - rows, &added, &faults);
-    for (std::size_t i = 0; i < simdgray_reader_columns(reader); ++i) {
+    const simdgray_status status = simdgray_read(reader->get(), bytes.data(), bytes.size(),
+                                                 columns.data(), capacity - rows, &added, &faults);
+    for (std::size_t i = 0; i < reader->columns(); ++i) {
       columns[i] = static_cast<char *>(columns[i]) + added / rows_in_value(i) * size_of(i);
     }
     first_flagged = flagged == 0 ? rows + faults.first : first_flagged;
@@ -197,7 +164,7 @@ PyObject *read_rows(PyObject * /*module*/, PyObject *arguments) {
          ++i) {
       const std::size_t length = std::min(lengths.as<std::size_t>()[i], bytes.size());
       latest = table.read(bytes.first(length));
-      cut.as<bool>()[i] = simdgray::common::end_datagram(table.reader);
+      cut.as<bool>()[i] = simdgray::common::end_datagram(*table.reader);
       bytes = bytes.subspan(length);
     }
     return latest;
@@ -262,9 +229,7 @@ PyObject *text_codec(PyObject * /*module*/, PyObject *array) {
 
 PyMethodDef reader_methods[] = {
     {"new_reader", new_reader, METH_VARARGS, nullptr},
-    {"reader_column", reader_column, METH_VARARGS, nullptr},
-    {"channels_of", channels_of, METH_VARARGS, nullptr},
-    {"reader_room", reader_room, METH_VARARGS, nullptr},
+    {"capacity", capacity, METH_VARARGS, nullptr},
     {"reset_reader", reset_reader, METH_O, nullptr},
     {"end_frame", end_frame, METH_O, nullptr},
     {"describe_stream", describe_stream, METH_O, nullptr},

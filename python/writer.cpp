@@ -1,45 +1,17 @@
 // Writing by a schema. A writer keeps no state, so each call makes its own.
-#include "binding.hpp"
+#include "schemas.hpp"
+
 #include "common/field_eraser.hpp"
 
 namespace {
 
-// False, with an exception set, if it could not be made.
-bool is_made(const simdgray::writer &writer) {
-  if (!writer) {
-    // Through a format, which replaces a character that a quotation has cut in two.
-    PyErr_Format(std::string_view(writer.problem()).starts_with("line ") ? PyExc_ValueError
-                                                                         : PyExc_MemoryError,
-                 "%s", writer.problem());
-  }
-  return bool(writer);
-}
-
-// The channels, or 0 without the statement; the rows of a frame, or 0; and for each column its
-// name, its type and whether it is per scan.
-PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) try {
+PyObject *writer_columns(PyObject * /*module*/, PyObject *arguments) {
   const char *schema = nullptr;
   if (PyArg_ParseTuple(arguments, "s:write", &schema) == 0) {
     return nullptr;
   }
   const simdgray::writer writer(schema);
-  if (!is_made(writer)) {
-    return nullptr;
-  }
-  const simdgray::schema::Schema parsed = simdgray::common::parsed(schema);
-  PyObject *const columns = PyTuple_New(static_cast<Py_ssize_t>(writer.columns()));
-  for (std::size_t i = 0; columns != nullptr && i < writer.columns(); ++i) {
-    PyObject *const column =
-        Py_BuildValue("sii", writer.name(i), writer.type(i), int{writer.per_scan(i)});
-    if (column == nullptr || PyTuple_SetItem(columns, static_cast<Py_ssize_t>(i), column) < 0) {
-      Py_DECREF(columns);
-      return nullptr;
-    }
-  }
-  const unsigned long long count = parsed.frame.count;
-  return Py_BuildValue("IKN", parsed.channels, count, columns);
-} catch (const std::bad_alloc &) {
-  return memory_error();
+  return is_made(writer) ? columns_of(writer, schema) : nullptr;
 }
 
 PyObject *writer_size(PyObject * /*module*/, PyObject *arguments) {

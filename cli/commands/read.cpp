@@ -43,7 +43,7 @@ Outcome end_stream(const Options &options, const std::string &source, PacketTabl
                    std::uint64_t size, auto place_of) {
   Outcome outcome = table.finish();
   const reader &packets = table.stream();
-  const common::StreamEnd end = common::judge_end(packets.get(), size);
+  const common::StreamEnd end = common::judge_end(packets, size);
   if (end.skipped != 0) {
     const std::string what = "skipped " + counted(end.skipped, "byte") +
                              " at which no frame or record begins, the first at " +

@@ -1,6 +1,5 @@
 """Reading packet streams by a schema."""
 
-import itertools
 import threading
 from typing import Any, Literal, NamedTuple, overload
 
@@ -18,6 +17,7 @@ class Stream(NamedTuple):
 
     record_bits: int
     big_endian: bool
+    pending: int
     skipped: int
     first_skipped: int
 
@@ -36,14 +36,11 @@ class Reader:
 
     def __init__(self, schema: Schema) -> None:
         self._schema = text_of(schema)
-        self._reader = _core.new_reader(self._schema)
+        self._reader, (channels, _, columns) = _core.new_reader(self._schema)
         self._fresh = True
         self._lock = threading.Lock()  # the library's reader must not be entered twice
-        self._record_bits, self._big_endian, _, _ = self._stream()
-        asked = (_core.reader_column(self._reader, i) for i in itertools.count())
-        columns = list(iter(asked.__next__, None))
+        self._record_bits, self._big_endian, *_ = self._stream()
         self.dtypes: dict[str, np.dtype[Any]] = {name: TYPES[number] for name, number, _ in columns}
-        channels = _core.channels_of(self._schema)
         self.shapes: dict[str, tuple[int, ...]] = {
             name: (channels,) if channels and not per_scan else () for name, _, per_scan in columns
         }
@@ -62,8 +59,7 @@ class Reader:
     @property
     def pending(self) -> int:
         """The bits held of an unfinished record or scan. At a file's end, under 8 are padding."""
-        with self._lock:
-            return _core.reader_room(self._reader, 0)[1]
+        return self._stream().pending
 
     @property
     def skipped(self) -> int:
@@ -111,4 +107,4 @@ class Reader:
             while data.size:
                 size = max(table.spare * self._record_bits // 8, 1)
                 piece, data = data[:size], data[size:]
-                table.read(self._reader, piece, _core.reader_room(self._reader, piece.size)[0])
+                table.read(self._reader, piece, _core.capacity(self._reader, piece.size))

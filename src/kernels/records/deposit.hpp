@@ -19,8 +19,8 @@ class Packer {
 
 public:
   Packer(const Deposit &stage, const Context &context)
-      : stage_(stage), place_(stage), in_ahead_(context.in_ahead),
-        out_ahead_(context.out_ahead), streams_(context.streams) {}
+      : stage_(stage), place_(stage), in_ahead_(context.in_ahead), out_ahead_(context.out_ahead),
+        streams_(context.streams) {}
 
   // For whole groups. It stops early before a value that is too wide, and returns that row.
   SIMDGRAY_KERNEL std::size_t pack(const Byte *const *inputs, Byte *out, std::size_t row,
