@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <random>
+#include <set>
 #include <utility>
 
 namespace simdgray::cli::inspect {
@@ -12,6 +13,8 @@ namespace {
 // In bits in all. The search tries thousands of fields, and a few of the narrowest.
 constexpr double least_evidence = 64;
 constexpr double least_progress = 20;
+// A sound signal can seem to jump where it is fastest, which it is at two places.
+constexpr std::size_t fewest_jumps = 3;
 // A shorter pattern of several lines would make some pair of them go round by chance.
 constexpr std::size_t least_variety = 24;
 
@@ -93,13 +96,19 @@ const char *doubt_of_progress(const Sample &sample, const Lines &lines, const Fi
              : nullptr;
 }
 
-// Whether the rival has jumps at several places where the values have none. A few steps just beyond
-// the limits may be chance.
-bool has_more_jumps(Steps steps, const Values &rival, const Values &values, std::size_t allowed) {
-  const Limits near(steps, values);
-  const Limits far(2 * near.step, 2 * near.change);
-  return near.count_large(steps, rival) > 2 * near.count_large(steps, values) + 12 ||
-         far.count_large(steps, rival) > 2 * far.count_large(steps, values) + allowed;
+// The places in the cycle at which the rival jumps and the values do not. A difference that is lost
+// in their own changes of speed is no jump. None count unless they are most of the rival's.
+std::size_t count_jumps(Steps steps, const Values &rival, const Values &values) {
+  const Limits usual(steps, values);
+  std::set<std::uint32_t> places;
+  for (const std::uint32_t i : steps) {
+    const std::int64_t difference = std::int64_t{rival.step_size(i)} - values.step_size(i);
+    if (usual.is_large(rival, i) && !usual.is_large(values, i) &&
+        2 * std::abs(difference) >= usual.change) {
+      places.insert(std::max(values.each[i], values.each[i - 1]) / usual.step / 2);
+    }
+  }
+  return usual.count_large(steps, rival) > 2 * usual.count_large(steps, values) ? places.size() : 0;
 }
 
 std::size_t count_noisy_bits(Steps steps, const Lines &lines, Field field) {
@@ -152,14 +161,6 @@ bool may_be_float(const Lines &lines, unsigned bit) {
   return has_exponent(32, 8) || has_exponent(64, 11);
 }
 
-// Digits jump at each carry, and from 9 to A.
-bool is_text(const Sample &sample) {
-  const auto is_printed = [](char c) { return (c >= ' ' && c <= '~') || (c >= '\t' && c <= '\r'); };
-  return std::ranges::all_of(sample.records, [&](const char *record) {
-    return std::all_of(record, record + sample.size, is_printed);
-  });
-}
-
 } // namespace
 
 std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Field &field) {
@@ -172,7 +173,7 @@ std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Fie
     return std::nullopt;
   }
   const std::vector<std::uint32_t> once = different(all, values);
-  values.excess = has_more_jumps(once, full_cycle, values, 0) ? values.excess : 0;
+  values.excess = count_jumps(once, full_cycle, values) != 0 ? values.excess : 0;
   const auto moves = std::ranges::count_if(all, [&](auto i) { return values.step_to(i) != 0; });
   const std::size_t large = limits.count_large(all, values);
   // Bits that change only in damaged records would seem to be the top of the field.
@@ -190,15 +191,11 @@ std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Fie
   std::ranges::sort(sound.bits, std::greater());
   Values as_wired = sound.values_in(lines);
   as_wired.excess = field.gray ? likeliest_excess(all, as_wired) : 0;
-  const bool is_tone_as_wired = sine_error(once, as_wired) < sine_error(once, values);
-  // A float's sign and exponent can pass for the top of a Gray code, or for a fault.
-  const unsigned place = sound.bits.front() % 32;
+  // A float's sign and exponent can pass for the top of a Gray code.
   const bool is_float = may_be_float(lines, sound.bits.front());
-  const bool could_be_sound =
-      is_tone_as_wired || is_text(sample) || (is_float && !field.gray && place >= 23);
-  const bool is_mended = is_evident && !could_be_sound && has_more_jumps(once, as_wired, values, 2);
-  if ((is_float && field.gray && place >= 30) ||
-      (field.fault != Field::Fault::none && !is_mended)) {
+  if ((is_float && field.gray && sound.bits.front() % 32 >= 30) ||
+      (field.fault != Field::Fault::none &&
+       !(is_evident && count_jumps(once, as_wired, values) >= fewest_jumps))) {
     return std::nullopt;
   }
   Field other_code = field;

@@ -133,9 +133,8 @@ Limits::Limits(Steps steps, const Values &values)
           2U, limit_of(measured(steps, 1, [&](auto i) { return values.change_of_step(i); })))) {}
 
 std::size_t Limits::count_large(Steps steps, const Values &values) const {
-  return static_cast<std::size_t>(std::ranges::count_if(steps, [&](std::uint32_t i) {
-    return values.step_size(i) > step || values.change_of_step(i) > change;
-  }));
+  return static_cast<std::size_t>(
+      std::ranges::count_if(steps, [&](std::uint32_t i) { return is_large(values, i); }));
 }
 
 } // namespace simdgray::cli::inspect

@@ -42,9 +42,10 @@ double cost_of_steps(Steps steps, const Values &values);
 
 // What is usual for some values. A step beyond either limit is large.
 struct Limits {
-  Limits(std::uint32_t largest_step, std::uint32_t largest_change)
-      : step(largest_step), change(largest_change) {}
   Limits(Steps steps, const Values &values);
+  [[nodiscard]] bool is_large(const Values &values, std::size_t record) const {
+    return values.step_size(record) > step || values.change_of_step(record) > change;
+  }
   [[nodiscard]] std::size_t count_large(Steps steps, const Values &values) const;
 
   std::uint32_t step;
