@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <random>
-#include <set>
 #include <utility>
 
 namespace simdgray::cli::inspect {
@@ -14,7 +14,7 @@ namespace {
 constexpr double least_evidence = 64;
 constexpr double least_progress = 20;
 // A sound signal can seem to jump where it is fastest, which it is at two places.
-constexpr std::size_t fewest_jumps = 3;
+constexpr double fewest_jumps = 3;
 // A shorter pattern of several lines would make some pair of them go round by chance.
 constexpr std::size_t least_variety = 24;
 
@@ -96,19 +96,23 @@ const char *doubt_of_progress(const Sample &sample, const Lines &lines, const Fi
              : nullptr;
 }
 
-// The places in the cycle at which the rival jumps and the values do not. A difference that is lost
-// in their own changes of speed is no jump. None count unless they are most of the rival's.
-std::size_t count_jumps(Steps steps, const Values &rival, const Values &values) {
+// The places in the cycle at which the rival jumps and the values do not, less twice those of the
+// reverse. A jump that is small beside their own changes of speed counts as a part of one.
+double count_jumps(Steps steps, const Values &rival, const Values &values) {
   const Limits usual(steps, values);
-  std::set<std::uint32_t> places;
+  std::map<std::uint32_t, double> places;
   for (const std::uint32_t i : steps) {
-    const std::int64_t difference = std::int64_t{rival.step_size(i)} - values.step_size(i);
-    if (usual.is_large(rival, i) && !usual.is_large(values, i) &&
-        2 * std::abs(difference) >= usual.change) {
-      places.insert(std::max(values.each[i], values.each[i - 1]) / usual.step / 2);
+    if (usual.is_large(rival, i) != usual.is_large(values, i)) {
+      const double size = std::abs(static_cast<double>(rival.step_size(i)) - values.step_size(i));
+      places[std::max(values.each[i], values.each[i - 1]) / usual.step / 2] +=
+          std::min(1.0, size / usual.change) * (usual.is_large(rival, i) ? 1 : -2);
     }
   }
-  return usual.count_large(steps, rival) > 2 * usual.count_large(steps, values) ? places.size() : 0;
+  double count = 0;
+  for (const auto &[place, jumps] : places) {
+    count += std::clamp(jumps, -2.0, 1.0);
+  }
+  return count;
 }
 
 std::size_t count_noisy_bits(Steps steps, const Lines &lines, Field field) {
@@ -173,7 +177,7 @@ std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Fie
     return std::nullopt;
   }
   const std::vector<std::uint32_t> once = different(all, values);
-  values.excess = count_jumps(once, full_cycle, values) != 0 ? values.excess : 0;
+  values.excess = count_jumps(once, full_cycle, values) >= 1 ? values.excess : 0;
   const auto moves = std::ranges::count_if(all, [&](auto i) { return values.step_to(i) != 0; });
   const std::size_t large = limits.count_large(all, values);
   // Bits that change only in damaged records would seem to be the top of the field.

@@ -24,10 +24,10 @@ void Field::append(Values &values, const Lines &lines, unsigned bit) const {
   const std::uint32_t flip =
       fault == Fault::all_inverted || (fault == Fault::inverted && faulty_bit == bit) ? 1 : 0;
   const std::uint32_t above = gray ? 1 : 0;
-  std::ranges::transform(values.each, lines[bit], values.each.begin(),
-                         [=](std::uint32_t value, std::uint32_t digit) {
-                           return 2 * value + (digit ^ flip ^ (value & above));
-                         });
+  std::transform(values.each.begin(), values.each.end(), lines[bit].begin(), values.each.begin(),
+                 [=](std::uint32_t value, std::uint32_t digit) {
+                   return 2 * value + (digit ^ flip ^ (value & above));
+                 });
   ++values.width;
 }
 

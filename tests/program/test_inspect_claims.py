@@ -128,6 +128,17 @@ def test_what_holds_no_gray_code_is_not_called_gray(program):
     assert len(called_gray) <= len(kinds) * COUNT / 50, called_gray
 
 
+@pytest.mark.parametrize(
+    ("kind", "seed", "number"),
+    [(binary_tone, 21, 34), (binary_tone, 23, 15), (floats, 21, 90), (text, 21, 38)],
+)
+def test_sound_captures_that_a_fault_would_make_smoother(program, kind, seed, number):
+    rng = np.random.default_rng(seed)
+    captures = [kind(rng) for _ in range(number + 1)]
+    report, _ = inspected(program, captures[-1])
+    assert not FAULT.search(report), report
+
+
 def test_tones_in_gray_code_have_no_fault_and_no_longer_records(program):
     rng, found = np.random.default_rng(SEED), 0
     for _ in range(3 * COUNT):
@@ -172,6 +183,10 @@ CASES = {
             "u1"
         ),
         ["record 1 byte", "gray value 1:0"],
+    ),
+    "a dial, to and fro": (
+        gray(sine(0, 500, 3000, 6000) % 360 + 76).astype("<u2"),
+        [LITTLE, "gray value 8:0 steps 360"],
     ),
     "a clock beside it": (
         records_of(1000 * TIME | gray(TIME) << 32, 6),
