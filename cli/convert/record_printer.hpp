@@ -60,8 +60,7 @@ private:
   Format format_;
   bool dumps_;
   std::size_t bits_;
-  std::size_t
-      dumped_; // bytes in a line. Packed records come eight to one, as those fill whole bytes.
+  std::size_t dumped_; // bytes in a line, which has eight records if they are packed
   bool big_endian_;
 };
 

@@ -1,6 +1,7 @@
 #include "evidence.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <map>
@@ -128,12 +129,11 @@ std::size_t count_noisy_bits(Steps steps, const Lines &lines, Field field) {
   return count;
 }
 
-// The share of their variance by which the values, with a sign or without, miss a sine wave; 1
-// unless that is little beside their steps too. In a sine wave, the sum of a value's neighbours is
-// in proportion to it. Two channels that mirror each other have the proportion -2, and are none.
-double sine_error(Steps steps, const Values &values) {
-  double least = 1;
-  for (const std::uint32_t sign : {0U, 1U << (values.width - 1)}) {
+// In a sine wave, the sum of a value's neighbours is in proportion to it, but for an error that is
+// little beside the values and their steps. Two channels that mirror each other have the proportion
+// -2, and are none.
+bool is_sine(Steps steps, const Values &values) {
+  return std::ranges::any_of(std::array{0U, 1U << (values.width - 1)}, [&](std::uint32_t sign) {
     double x = 0, y = 0, xx = 0, xy = 0, yy = 0;
     for (const std::uint32_t i : steps) {
       const double middle = values.each[i - 1] ^ sign;
@@ -143,11 +143,8 @@ double sine_error(Steps steps, const Values &values) {
     }
     const auto n = static_cast<double>(steps.size());
     xx -= x * x / n, xy -= x * y / n, yy -= y * y / n;
-    const double error = yy - xy * xy / xx;
-    const bool is_little = error < std::min(xx / 25, std::abs(xx - xy / 2));
-    least = is_little && xy > -1.98 * xx ? std::min(least, error / xx) : least;
-  }
-  return least;
+    return yy - xy * xy / xx < std::min(xx / 25, std::abs(xx - xy / 2)) && xy > -1.98 * xx;
+  });
 }
 
 // Whether the 4 or 8 bytes around the bit have an exponent such as measurements have.
@@ -228,8 +225,8 @@ bool is_tone(const Sample &sample) {
         field.bits.push_back(bit);
       }
     }
-    if (sine_error(sample.steps, field.values_in(lines)) < 1 ||
-        sine_error(sample.steps, Field{false, field.bits}.values_in(lines)) < 1) {
+    if (is_sine(sample.steps, field.values_in(lines)) ||
+        is_sine(sample.steps, Field{false, field.bits}.values_in(lines))) {
       return true;
     }
   }

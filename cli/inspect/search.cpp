@@ -173,8 +173,8 @@ Findings find_fields(const Sample &sample) {
     return {};
   }
   std::vector<Search> searches;
-  std::multimap<double, std::pair<std::size_t, Field>, std::greater<>>
-      leads; // the best in each order and code
+  // The best in each order and code.
+  std::multimap<double, std::pair<std::size_t, Field>, std::greater<>> leads;
   for (const Order order : orders) {
     Search &search = searches.emplace_back(sample, order);
     for (const bool gray : {true, false}) {

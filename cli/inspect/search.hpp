@@ -8,8 +8,7 @@ namespace simdgray::cli::inspect {
 
 struct Findings {
   Order order;
-  std::vector<Finding>
-      shown; // They share no bit. The Gray ones are first, and among them the likeliest.
+  std::vector<Finding> shown;     // which share no bit; the Gray ones first, and then the likeliest
   std::optional<Finding> doubted; // the likeliest of the others
   double saving = 0;
 };

@@ -23,8 +23,8 @@ public:
   [[nodiscard]] bool resize(std::size_t count) {
     void *const moved = std::realloc(static_cast<void *>(data()), count * sizeof(T));
     if (moved != nullptr) {
-      static_cast<void>(
-          items_.release()); // NOLINT(bugprone-unused-return-value): realloc has freed it
+      // NOLINTNEXTLINE(bugprone-unused-return-value): realloc has freed it
+      static_cast<void>(items_.release());
       items_.reset(static_cast<T *>(moved));
       size_ = count;
     }
