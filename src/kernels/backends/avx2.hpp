@@ -29,8 +29,8 @@ struct Avx2 : X86<xsimd::avx2> {
     }
   };
   static constexpr bool minds_access = true;
-  template <std::size_t StrideBytes, Access F>
-  using Windows = std::conditional_t<F == Access::shuffled, AdjacentWindows, NarrowWindows<Avx2>>;
+  template <std::size_t StrideBytes, Access A>
+  using Windows = std::conditional_t<A == Access::shuffled, AdjacentWindows, NarrowWindows<Avx2>>;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm256_shuffle_epi8(x, indices); }
   static Bytes permute(Bytes x, Bytes indices) { return shuffle(x, indices); }

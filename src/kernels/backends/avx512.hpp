@@ -24,7 +24,7 @@ struct Avx512 : X86<xsimd::avx512bw> {
   static constexpr std::size_t window = 16;
   static constexpr std::size_t window_grain = 4;
   static constexpr std::size_t narrowest_compressed = 4;
-  template <std::size_t StrideBytes, Access F>
+  template <std::size_t StrideBytes, Access A>
   using Windows = NarrowWindows<Avx512>;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm512_shuffle_epi8(x, indices); }

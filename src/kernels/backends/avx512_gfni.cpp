@@ -67,7 +67,7 @@ struct Avx512Gfni : Avx512 {
   static void store_windows(Byte *to, std::size_t /*step*/, Bytes x) { store_vector(to, x); }
 
   static constexpr std::size_t longest_shuffled = 32;
-  template <std::size_t StrideBytes, Access F>
+  template <std::size_t StrideBytes, Access A>
   using Windows =
       std::conditional_t<StrideBytes <= longest_shuffled, WideWindows, NarrowWindows<Avx512>>;
 

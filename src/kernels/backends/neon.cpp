@@ -14,10 +14,10 @@ struct Neon : Portable<xsimd::neon64> {
   template <class T>
   using Squeeze = ShuffleSqueeze<Neon, T>;
   using NibbleTable = ShuffleNibbleTable<Neon>;
-  template <class T, std::size_t StrideBytes, Access F, std::size_t Count>
+  template <class T, std::size_t StrideBytes, Access A, std::size_t Count>
   using Picker = ShufflePicker<Neon, NarrowWindows<Neon>, T, StrideBytes, Count>;
-  template <std::size_t Count, Access F>
-  using Placer = ShufflePlacer<Neon, Count, F>;
+  template <std::size_t Count, Access A>
+  using Placer = ShufflePlacer<Neon, Count, A>;
   [[maybe_unused]] static constexpr std::size_t window_grain = 1;
 
   static Bytes shuffle(Bytes x, Bytes indices) { return vqtbl1q_u8(x, indices); }

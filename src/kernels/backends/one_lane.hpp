@@ -34,11 +34,11 @@ private:
 // For an instruction set without a shuffle, and so for each lane of a window on its own. Items
 // whose stride is a power of two are loaded as vectors and shifted; others one by one, into lanes
 // of `Loaded`. Either is then narrowed.
-template <class Isa, class T, std::size_t StrideBytes, Access F, std::size_t Count,
+template <class Isa, class T, std::size_t StrideBytes, Access A, std::size_t Count,
           class Loaded = T>
 class PickerByNarrowing {
   using Item = Unsigned<(StrideBytes < 8 ? StrideBytes : 8)>;
-  using Wide = std::conditional_t<F == Access::shuffled, Item, Loaded>;
+  using Wide = std::conditional_t<A == Access::shuffled, Item, Loaded>;
 
 public:
   PickerByNarrowing(const Window &window, std::size_t first)
@@ -63,7 +63,7 @@ private:
       const auto shift =
           static_cast<int>(8 * (host_is_big_endian ? sizeof(Wide) - sizeof(T) - start : start));
       const auto mask = repeat<Isa, Wide>(low_bits(bits_of<T>));
-      return (F == Access::shuffled ? Isa::shift_right(load_vector<Isa, Wide>(from), shift)
+      return (A == Access::shuffled ? Isa::shift_right(load_vector<Isa, Wide>(from), shift)
                                     : spread_(from + start)) &
              mask;
     } else if constexpr (Lanes<Isa, Narrow>::size == 1) {
@@ -72,7 +72,7 @@ private:
       using Double = Unsigned<2 * sizeof(Narrow)>;
       return Isa::narrow(load<Double>(from, start),
                          load<Double>(from + Lanes<Isa, Double>::size *
-                                                 (F == Access::shuffled ? StrideBytes : stride_),
+                                                 (A == Access::shuffled ? StrideBytes : stride_),
                                       start));
     }
   }
@@ -210,11 +210,11 @@ struct OneLane {
   // Loads a vector for each of a window's lanes, from a given one on. Full items may have their
   // own.
   static constexpr bool minds_access = true;
-  template <class T, std::size_t StrideBytes, Access F, std::size_t Count>
-  using Picker = PickerByNarrowing<OneLane, T, StrideBytes, F, Count>;
+  template <class T, std::size_t StrideBytes, Access A, std::size_t Count>
+  using Picker = PickerByNarrowing<OneLane, T, StrideBytes, A, Count>;
 
   // Stores a deposit's window of a vector of items.
-  template <std::size_t Count, Access F>
+  template <std::size_t Count, Access A>
   struct Placer {
     explicit Placer(const Deposit & /*stage*/) {}
     void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {

@@ -192,7 +192,7 @@ private:
 
 // The transpose of the quads has four items for every 16 bytes of one. Unless they fill their
 // slots, its windows are stored one by one and in rising order, as each may spill into the next.
-template <class Isa, std::size_t Count, Access F>
+template <class Isa, std::size_t Count, Access A>
 class ShufflePlacer {
   using Bytes = Lanes<Isa, Byte>;
 
@@ -204,7 +204,7 @@ public:
   void operator()(Byte *to, const Lanes<Isa, Quad> (&quads)[Count]) const {
     [&]<std::size_t... I, std::size_t... Part>(std::index_sequence<I...>,
                                                std::index_sequence<Part...>) {
-      if constexpr (F == Access::shuffled) {
+      if constexpr (A == Access::shuffled) {
         const Bytes dealt[] = {Isa::template dealt_out<Count>(as<Byte>(quads[I]))...};
         (store_vector(to + I * Isa::size, transposed<Isa, sizeof(Quad), Count, I>(dealt)), ...);
       } else {

@@ -102,9 +102,9 @@ struct Sse2 : X86<xsimd::sse2> {
     bool swap_;
   };
 
-  template <class T, std::size_t StrideBytes, Access F, std::size_t Count>
+  template <class T, std::size_t StrideBytes, Access A, std::size_t Count>
   using Picker =
-      PickerByNarrowing<Sse2, T, StrideBytes, F, Count, Unsigned<sizeof(T) == 2 ? 4 : sizeof(T)>>;
+      PickerByNarrowing<Sse2, T, StrideBytes, A, Count, Unsigned<sizeof(T) == 2 ? 4 : sizeof(T)>>;
   [[maybe_unused]] static constexpr bool minds_access = true;
 
   template <std::size_t Block, std::size_t Half, class X>
@@ -113,17 +113,17 @@ struct Sse2 : X86<xsimd::sse2> {
   }
 
   // Where the slots have gaps between them, each is stored on its own.
-  template <std::size_t Count, Access F>
+  template <std::size_t Count, Access A>
   struct Placer {
     explicit Placer(const Deposit &stage) : stride(stage.stride) {}
     void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {
       constexpr std::size_t slot = Count * sizeof(Quad);
       Byte gapped[4 * slot];
-      Byte *const slots = F == Access::shuffled ? to : gapped;
+      Byte *const slots = A == Access::shuffled ? to : gapped;
       [&]<std::size_t... I>(std::index_sequence<I...>) {
         (store_vector(slots + I * size, transposed<Sse2, sizeof(Quad), Count, I>(quads)), ...);
       }(std::make_index_sequence<Count>());
-      for (std::size_t item = 0; F != Access::shuffled && item < 4; ++item) {
+      for (std::size_t item = 0; A != Access::shuffled && item < 4; ++item) {
         std::memcpy(to + item * stride, gapped + item * slot, slot);
       }
     }

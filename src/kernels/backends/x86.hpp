@@ -93,11 +93,11 @@ struct WithShuffles : Base {
   using Spread = ShuffleSpread<Base, T, Windows>;
   template <class T>
   using Squeeze = ShuffleSqueeze<Base, T>;
-  template <class T, std::size_t StrideBytes, Access F, std::size_t Count>
+  template <class T, std::size_t StrideBytes, Access A, std::size_t Count>
   using Picker =
-      ShufflePicker<Base, typename Base::template Windows<StrideBytes, F>, T, StrideBytes, Count>;
-  template <std::size_t Count, Access F>
-  using Placer = ShufflePlacer<Base, Count, F>;
+      ShufflePicker<Base, typename Base::template Windows<StrideBytes, A>, T, StrideBytes, Count>;
+  template <std::size_t Count, Access A>
+  using Placer = ShufflePlacer<Base, Count, A>;
 
   // x86 cannot shift bytes, and xsimd 8 splits the vector in halves to do so.
   template <int Count>

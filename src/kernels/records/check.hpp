@@ -6,10 +6,10 @@
 namespace simdgray::kernels {
 namespace {
 
-template <class Isa, class T, Access R>
+template <class Isa, class T, Access A>
 void mark_words(const Work &work, auto marks_of) {
   constexpr std::size_t lines = sizeof(T) > 1 && sizeof(Lanes<Isa, T>) == cache_line ? 2 : 1;
-  Loader<Isa, T, R> words(work.in);
+  Loader<Isa, T, A> words(work.in);
   const auto prefetch = [&, ahead = work.context.in_ahead] {
     words.template prefetch<lines>(ahead);
   };
@@ -17,12 +17,12 @@ void mark_words(const Work &work, auto marks_of) {
                            [&] { return marks_of(words.next()); });
 }
 
-template <class Isa, class T, Access R>
+template <class Isa, class T, Access A>
 void test(const Test &stage, const Work &work) {
   const auto mask = repeat<Isa, T>(stage.sound.mask);
   const auto low = repeat<Isa, T>(stage.sound.low);
   const auto span = repeat<Isa, T>(stage.sound.span);
-  mark_words<Isa, T, R>(work, [&](auto word) {
+  mark_words<Isa, T, A>(work, [&](auto word) {
     return Isa::template bits_of_mask<T>(Isa::above((word & mask) - low, span));
   });
 }

@@ -7,7 +7,7 @@ namespace simdgray::kernels {
 namespace {
 
 // Makes the words of a block of rows in registers, one term after another, and stores them once.
-template <class Isa, class Word, std::size_t Words, Access F>
+template <class Isa, class Word, std::size_t Words, Access A>
 class Packer {
   using Vector = Lanes<Isa, Word>;
   // Eight repay going through the terms, unless four words of each leave no registers.
@@ -37,7 +37,7 @@ private:
   std::size_t pack_blocks(const Byte *const *inputs, Byte *out, std::size_t row,
                           std::size_t end) const {
     const auto place = place_;
-    const std::size_t stride = F == Access::strided ? stage_.stride : Words * sizeof(Word);
+    const std::size_t stride = A == Access::strided ? stage_.stride : Words * sizeof(Word);
     SIMDGRAY_NO_UNROLL
     for (; row + Vectors * Vector::size <= end; row += Vectors * Vector::size) {
       Vector words[Words][Vectors];
@@ -61,7 +61,7 @@ private:
         break;
       }
       Byte *to = out + row * stride;
-      if (F == Access::direct && streams_) {
+      if (A == Access::direct && streams_) {
         stream_each<Isa, 2>(to, words[0]);
         continue;
       }
@@ -70,7 +70,7 @@ private:
       }
       SIMDGRAY_UNROLL
       for (std::size_t i = 0; i < Vectors; ++i, to += Vector::size * stride) {
-        if constexpr (F == Access::direct) {
+        if constexpr (A == Access::direct) {
           store_vector(to, words[0][i]);
         } else {
           [&]<std::size_t... W>(std::index_sequence<W...>) {
@@ -131,7 +131,7 @@ private:
   }
 
   const Deposit &stage_;
-  typename Isa::template Placer<Words, F> place_;
+  typename Isa::template Placer<Words, A> place_;
   std::size_t in_ahead_;
   std::size_t out_ahead_;
   bool streams_;
@@ -152,7 +152,7 @@ SIMDGRAY_KERNEL std::uint64_t copy_fitting(const Byte *from, Quad mask, Byte *to
   return marks;
 }
 
-template <class Isa, class Word, std::size_t Words, Access F>
+template <class Isa, class Word, std::size_t Words, Access A>
 void deposit(const Deposit &stage, const Work &work) {
   const std::size_t terms = stage.ends[Words - 1];
   const Byte *inputs[most_terms];
@@ -162,7 +162,7 @@ void deposit(const Deposit &stage, const Work &work) {
   if (work.step.marks_out != work.step.marks_in[0]) {
     clear_marks<Isa>(work.marks_out(), work.count);
   }
-  const Packer<Isa, Word, Words, F> packer(stage, work.context);
+  const Packer<Isa, Word, Words, A> packer(stage, work.context);
   Byte *const out = work.out + stage.window;
   const std::size_t end = padded(work.count);
   for (std::size_t row = 0; (row = whole_groups(packer.pack(inputs, out, row, end))) != end;

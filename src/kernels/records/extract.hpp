@@ -7,14 +7,14 @@ namespace simdgray::kernels {
 namespace {
 
 // Shifts the field of each item to the bottom of its lane.
-template <class Isa, class T, Access R, Shift S>
+template <class Isa, class T, Access A, Shift S>
 class Fields {
 public:
   Fields(const Extract &stage, const Byte *from)
       : words(from, stage.items), mask_(stage.mask), shift_(stage.shift) {}
 
   // Whether the loop over these is so short that counting its passes would show.
-  static constexpr bool light = R != Access::strided;
+  static constexpr bool light = A != Access::strided;
   // Two lines are four vectors of AVX2, and for bytes would be more than a group.
   static constexpr std::size_t lines_at_once = sizeof(T) > 1 ? 2 : 1;
 
@@ -31,7 +31,7 @@ public:
 
   Lanes<Isa, T> next() { return of(words.next()); }
 
-  Loader<Isa, T, R> words;
+  Loader<Isa, T, A> words;
 
 private:
   std::uint64_t mask_;

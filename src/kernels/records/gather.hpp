@@ -7,7 +7,7 @@ namespace simdgray::kernels {
 namespace {
 
 // Fills a vector for each of so many lanes of a window, from `first` on.
-template <class Isa, class T, Stride S, Access F, std::size_t Count, class Value = T>
+template <class Isa, class T, Stride S, Access A, std::size_t Count, class Value = T>
 class WindowLoader {
 public:
   WindowLoader(const Window &window, const Byte *items, std::size_t first = 0)
@@ -34,12 +34,12 @@ public:
   }
 
   void next(Lanes<Isa, T> (&lanes)[Count]) {
-    if constexpr (F == Access::direct) {
+    if constexpr (A == Access::direct) {
       lanes[0] = load_vector<Isa, T>(from_);
     } else {
       pick_(from_, lanes);
     }
-    from_ += Lanes<Isa, T>::size * (F == Access::strided ? stride_ : bytes_of(S));
+    from_ += Lanes<Isa, T>::size * (A == Access::strided ? stride_ : bytes_of(S));
   }
 
   // The next vector of values, from a single lane of the window that is changed and then narrowed.
@@ -63,15 +63,15 @@ public:
   }
 
 private:
-  typename Isa::template Picker<T, bytes_of(S), F, Count> pick_;
+  typename Isa::template Picker<T, bytes_of(S), A, Count> pick_;
   const Byte *from_;
   std::size_t stride_;
 };
 
-template <class Isa, Stride S, Access F, std::size_t... I>
+template <class Isa, Stride S, Access A, std::size_t... I>
 void gather_from(std::size_t first, const Work &work, std::index_sequence<I...> /*slices*/) {
   using Vector = Lanes<Isa, Slice>;
-  WindowLoader<Isa, Slice, S, F, sizeof...(I)> loader(work.step.window, work.in, first);
+  WindowLoader<Isa, Slice, S, A, sizeof...(I)> loader(work.step.window, work.in, first);
   Byte *const slices[] = {work.output(first + I)...};
   if constexpr (Vector::size == 1) { // in the form that compilers vectorise
     store_each<Isa, Slice>(work.with(slices[0], work.count), loader,
@@ -90,37 +90,37 @@ void gather_from(std::size_t first, const Work &work, std::index_sequence<I...> 
   }
 }
 
-template <class Isa, Stride S, Access F, std::size_t Count>
+template <class Isa, Stride S, Access A, std::size_t Count>
 void gather(const Gather & /*stage*/, const Work &work) {
   // Without a shuffle, the slices have no load in common.
   constexpr std::size_t together = shuffles<Isa> ? Count : 1;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < Count; first += together) {
-    gather_from<Isa, S, F>(first, work, std::make_index_sequence<together>());
+    gather_from<Isa, S, A>(first, work, std::make_index_sequence<together>());
   }
 }
 
 // The field is loaded into lanes of T.
-template <class Isa, class Value, class T, Stride S, Access F, Code C>
+template <class Isa, class Value, class T, Stride S, Access A, Code C>
 void pick_lanes(const Pick &stage, unsigned shift, const Work &work) {
   // Two lines of values at once, if their items take no more than eight vectors.
   constexpr std::size_t item_bytes = 2 * cache_line / sizeof(Value) * bytes_of(S);
   constexpr std::size_t lines =
       sizeof(Value) > 1 && item_bytes <= 8 * sizeof(Lanes<Isa, T>) ? 2 : 1;
-  WindowLoader<Isa, T, S, F, 1, Value> loader(work.step.window, work.in);
+  WindowLoader<Isa, T, S, A, 1, Value> loader(work.step.window, work.in);
   const auto field_of = [mask = repeat<Isa, T>(low_bits(stage.width) << shift), shift](auto lanes) {
     return Isa::shift_right(lanes & mask, static_cast<int>(shift));
   };
-  with_decoder<Isa, Value, C, F != Access::strided>(low_bits(stage.width), [&](auto decode) {
+  with_decoder<Isa, Value, C, A != Access::strided>(low_bits(stage.width), [&](auto decode) {
     store_each<Isa, Value, lines>(work, loader,
                                   [&] { return decode(loader.next_values(field_of)); });
   });
 }
 
-template <class Isa, class Value, class T, Stride S, Access F, Code C>
+template <class Isa, class Value, class T, Stride S, Access A, Code C>
 void pick(const Pick &stage, const Work &work) {
   // Items in the host's order need no shuffle, which pays if four vectors narrow cheaply.
-  if constexpr (F == Access::shuffled && bytes_of(S) == 4 * sizeof(Value) &&
+  if constexpr (A == Access::shuffled && bytes_of(S) == 4 * sizeof(Value) &&
                 requires(Lanes<Isa, Quad>(&four)[4]) { Isa::narrow(four); }) {
     if (work.step.window.swap == 0) {
       pick_lanes<Isa, Value, Unsigned<bytes_of(S)>, S, Access::direct, C>(
@@ -128,7 +128,7 @@ void pick(const Pick &stage, const Work &work) {
       return;
     }
   }
-  pick_lanes<Isa, Value, T, S, F, C>(stage, stage.shift, work);
+  pick_lanes<Isa, Value, T, S, A, C>(stage, stage.shift, work);
 }
 
 } // namespace

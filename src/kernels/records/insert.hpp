@@ -53,7 +53,7 @@ private:
 };
 
 // Rewrites the field of whole groups of records, a vector at a time.
-template <class Isa, class T, Access R, Order O>
+template <class Isa, class T, Access A, Order O>
 class Rewriter {
   using Vector = Lanes<Isa, T>;
 
@@ -91,7 +91,7 @@ private:
     }
   }
 
-  std::conditional_t<R == Access::strided, CloseRecords<Isa, T>, DenseRecords<Isa, T>> records_;
+  std::conditional_t<A == Access::strided, CloseRecords<Isa, T>, DenseRecords<Isa, T>> records_;
   int shift_;
   Vector field_;
   Vector invert_;
@@ -99,16 +99,16 @@ private:
 
 // A record stays as it was if its value fails the test. Most blocks of most layouts are values that
 // fit their field as they are, which one OR for each vector shows.
-template <class Isa, class T, Access R, Order O>
+template <class Isa, class T, Access A, Order O>
 void test_and_insert(const Insert &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   // As many as stay in registers, or as fill a word of marks.
-  constexpr std::size_t held_lanes = (R == Access::direct ? 8 : 4) * Vector::size;
+  constexpr std::size_t held_lanes = (A == Access::direct ? 8 : 4) * Vector::size;
   constexpr std::size_t block = Vector::size == 1 || held_lanes > group ? group : held_lanes;
   constexpr std::size_t lines = block * sizeof(T) / cache_line;
   const Encoding &encoding = stage.encoding;
   Loader<Isa, T> values(work.in);
-  Rewriter<Isa, T, R, O> records(stage, work);
+  Rewriter<Isa, T, A, O> records(stage, work);
   const bool as_they_are =
       encoding.invert == 0 && encoding.bias == 0 && encoding.span == stage.mask;
   const Vector beyond = repeat<Isa, T>(~stage.mask);
@@ -164,11 +164,11 @@ void test_and_insert(const Insert &stage, const Work &work) {
   }
 }
 
-template <class Isa, class T, Access R, Order O>
+template <class Isa, class T, Access A, Order O>
 void insert_unmarked(const Insert &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   Loader<Isa, T> values(work.in);
-  Rewriter<Isa, T, R, O> records(stage, work);
+  Rewriter<Isa, T, A, O> records(stage, work);
   const Vector bias = repeat<Isa, T>(stage.encoding.bias);
   const std::size_t ahead = work.context.out_ahead;
   const std::uint64_t *const marks = work.marks_in();
@@ -181,10 +181,10 @@ void insert_unmarked(const Insert &stage, const Work &work) {
   }
 }
 
-template <class Isa, class T, Access R, Order O, Filter A>
+template <class Isa, class T, Access A, Order O, Filter F>
 void insert(const Insert &stage, const Work &work) {
-  A == Filter::none ? test_and_insert<Isa, T, R, O>(stage, work)
-                    : insert_unmarked<Isa, T, R, O>(stage, work);
+  F == Filter::none ? test_and_insert<Isa, T, A, O>(stage, work)
+                    : insert_unmarked<Isa, T, A, O>(stage, work);
 }
 
 } // namespace

@@ -50,12 +50,12 @@ constexpr std::size_t vectors_to_sift = X::size == 1          ? 8
                                                               : 4;
 
 // `passes` gives the marks of a vector.
-template <class Isa, class T, Access R>
+template <class Isa, class T, Access A>
 void sift_by(const Sift &stage, const Work &work, auto passes) {
   using Vector = Lanes<Isa, T>;
   constexpr std::size_t vectors = vectors_to_sift<Vector>;
   constexpr std::size_t at_once = vectors * Vector::size;
-  Loader<Isa, T, R> words(work.in, stage.items);
+  Loader<Isa, T, A> words(work.in, stage.items);
   std::uint64_t *const row = work.marks_out();
   const std::size_t ahead = work.context.in_ahead;
   Byte *to = work.out;
@@ -64,7 +64,7 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
   const std::size_t count = work.count;
   SIMDGRAY_NO_UNROLL
   do {
-    if (R == Access::strided || ahead > near_ahead) {
+    if (A == Access::strided || ahead > near_ahead) {
       words.template prefetch<at_once * sizeof(T) / cache_line>(ahead);
     }
     Vector held[vectors];
@@ -88,18 +88,18 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
                       kept_beyond<Vector::size>(count, latest);
 }
 
-template <class Isa, class T, Access R, std::size_t Tests>
+template <class Isa, class T, Access A, std::size_t Tests>
 void sift(const Sift &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   const Interval &first = stage.tests[0];
   if constexpr (Tests == 1 && requires(Vector x) { Isa::top_bits(x); }) {
     // The usual test is whether one bit is set. This way spares the port that compresses.
     if (first.low == first.mask && first.span == 0 && count_ones(first.mask) == 1) {
-      sift_by<Isa, T, R>(stage, work, single_bit<Isa, T>(first.mask));
+      sift_by<Isa, T, A>(stage, work, single_bit<Isa, T>(first.mask));
       return;
     }
   }
-  sift_by<Isa, T, R>(
+  sift_by<Isa, T, A>(
       stage, work, [a = within<Isa, T>(first), b = within<Isa, T>(stage.tests[1])](Vector word) {
         const auto one = a(word);
         const auto other = b(word);
@@ -144,19 +144,19 @@ void compact(const Compact & /*stage*/, const Work &work) {
   }(std::make_index_sequence<Count>());
 }
 
-template <class Isa, Filter A>
+template <class Isa, Filter F>
 void header_word(const HeaderWord &stage, const Work &work) {
   using T = std::uint32_t;
   const Headers &headers = work.context.headers;
   if (headers.shared != nullptr) {
     const auto word = repeat<Isa, T>(read<T>(headers.shared + stage.offset));
-    const std::size_t count = A == Filter::marked ? work.context.rows : work.count;
+    const std::size_t count = F == Filter::marked ? work.context.rows : work.count;
     store_each<Isa, T>(work.with(work.out, count), NoPrefetch{}, [word] { return word; });
     return;
   }
   const auto *const words =
       reinterpret_cast<const Byte *>(headers.words + stage.number * headers.pitch);
-  if constexpr (A == Filter::marked) {
+  if constexpr (F == Filter::marked) {
     compact_strips<Isa, T, 1>({words}, {work.out}, work.marks_in(), work.count);
   } else {
     std::memcpy(work.out, words, work.count * sizeof(T));
@@ -164,7 +164,7 @@ void header_word(const HeaderWord &stage, const Work &work) {
 }
 
 // Eight records at a time. A table tells which of them are kept.
-template <class Isa, Filter A>
+template <class Isa, Filter F>
 void number(const Number &stage, const Work &work) {
   using Vector = Lanes<Isa, std::uint64_t>;
   static constexpr Table<Byte, 256 * 8> kept_lanes(
@@ -174,7 +174,7 @@ void number(const Number &stage, const Work &work) {
   const std::uint64_t first_record = work.context.first_record;
   std::uint64_t scan = stage.channels == 1 ? first_record : first_record / stage.channels;
   Byte *to = work.out;
-  if (A == Filter::marked && stage.channels != 1) { // a scan is kept whole
+  if (F == Filter::marked && stage.channels != 1) { // a scan is kept whole
     for (std::size_t first = 0; first < work.count; first += stage.channels, ++scan) {
       write(to, scan);
       to += sizeof scan * marks_from<1>(row, first);
@@ -184,7 +184,7 @@ void number(const Number &stage, const Work &work) {
   Vector base(scan);
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
-    std::uint64_t marks = A == Filter::marked ? row[first / group] : UINT64_MAX;
+    std::uint64_t marks = F == Filter::marked ? row[first / group] : UINT64_MAX;
     SIMDGRAY_UNROLL
     for (std::size_t done = 0; done < group; done += 8, marks >>= 8) {
       Widened<Isa, std::uint64_t, Byte> lanes{kept_lanes.bytes() + 8 * (marks & 0xFF)};

@@ -54,7 +54,7 @@ void prefetch_lines(const Byte *first) {
 }
 
 // Each lane gets an item, as a number.
-template <class Isa, class T, Access R = Access::direct>
+template <class Isa, class T, Access A = Access::direct>
 class Loader {
   using Vector = Lanes<Isa, T>;
 
@@ -62,12 +62,12 @@ class Loader {
     Direct(std::size_t /*stride_bits*/, unsigned /*first_bit*/, bool /*swap*/) {}
   };
   using Spread =
-      std::conditional_t<R == Access::strided, typename Isa::template Spread<T, 1>, Direct>;
+      std::conditional_t<A == Access::strided, typename Isa::template Spread<T, 1>, Direct>;
 
 public:
   explicit Loader(const Byte *from, const Items &items = {})
       : spread_(8U * items.stride, 0, items.swap), from_(from),
-        advance_(R == Access::strided ? Vector::size * items.stride : sizeof(Vector)) {}
+        advance_(A == Access::strided ? Vector::size * items.stride : sizeof(Vector)) {}
 
   // Asks for as much as will fill this many lines of lanes.
   template <std::size_t Lines = 1>
@@ -76,9 +76,9 @@ public:
   }
 
   Vector at(const Byte *from) const {
-    if constexpr (R == Access::strided) {
+    if constexpr (A == Access::strided) {
       return spread_(from);
-    } else if constexpr (R == Access::shuffled) {
+    } else if constexpr (A == Access::shuffled) {
       return Isa::swap_bytes(load_vector<Isa, T>(from));
     } else {
       return load_vector<Isa, T>(from);

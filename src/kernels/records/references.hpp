@@ -255,9 +255,9 @@ void bring_near(const Near &stage, const Work &work) {
                                  [&] { return whole(references.next(), values.next()); });
 }
 
-template <class Isa, class T, Gives Next>
+template <class Isa, class T, Gives G>
 void recall(const Recall &stage, const Work &work) {
-  if constexpr (Next == Gives::reference) {
+  if constexpr (G == Gives::reference) {
     recall_with<Isa, T>(stage, work, [](auto values, std::size_t /*row*/) { return values; });
   } else {
     const auto make = [items = work.in, whole = nearest<Isa>(stage.cycle)](auto references,

@@ -13,7 +13,7 @@ inline void for_marks_in(std::size_t first, std::size_t count, auto visit) {
   }
 }
 
-template <class Isa, class T, Filter A>
+template <class Isa, class T, Filter F>
 void repeat_each(const Repeat &stage, const Work &work) {
   const std::size_t records = work.context.per_header;
   const std::size_t most = records / stage.records;
@@ -23,9 +23,9 @@ void repeat_each(const Repeat &stage, const Work &work) {
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0, count = work.count; first < count; first += records) {
     std::size_t times = most;
-    if (A == Filter::marked && stage.records != 1) { // a scan is kept whole
+    if (F == Filter::marked && stage.records != 1) { // a scan is kept whole
       times *= marks_from<1>(kept, first);
-    } else if (A == Filter::marked) {
+    } else if (F == Filter::marked) {
       times = 0;
       for_marks_in(first, records, [&](std::size_t word, std::uint64_t range) {
         times += count_ones(kept[word] & range);

@@ -8,7 +8,7 @@ namespace simdgray::kernels {
 namespace {
 
 // The outcome of a test comes late, so records are stored only after the next have been tested.
-template <class Isa, Access F, std::size_t Count, Leaves D>
+template <class Isa, Access A, std::size_t Count, Leaves L>
 void sift_slices(const SiftSlices &stage, const Work &work) {
   using Vector = Lanes<Isa, Slice>;
   // Of each slice. AVX-512 has the registers for two.
@@ -18,14 +18,14 @@ void sift_slices(const SiftSlices &stage, const Work &work) {
     Vector slices[vectors][Count];
     unsigned kept[vectors];
   };
-  WindowLoader<Isa, Slice, Stride::b8, F, Count> loader(work.step.window, work.in);
+  WindowLoader<Isa, Slice, Stride::b8, A, Count> loader(work.step.window, work.in);
   Byte *to[Count];
   for (std::size_t i = 0; i < Count; ++i) {
     to[i] = work.step.out[i].place != Place::none ? work.output(i) : nullptr;
   }
   const auto passes_first = within<Isa, Slice>(stage.tests[0]);
   const auto passes_second = within<Isa, Slice>(stage.tests[1]);
-  const bool tests_second = D == Leaves::marks_too && stage.test_count > 1;
+  const bool tests_second = L == Leaves::marks_too && stage.test_count > 1;
   std::uint64_t *const row = work.marks_out();
   const std::size_t ahead = work.context.in_ahead;
   const std::size_t count = work.count;
@@ -43,11 +43,11 @@ void sift_slices(const SiftSlices &stage, const Work &work) {
       if (tests_second) {
         made.kept[v] &= Isa::template bits_of_mask<Slice>(passes_second(slices[Count > 1 ? 1 : 0]));
       }
-      if constexpr (D == Leaves::marks_too) {
+      if constexpr (L == Leaves::marks_too) {
         store_vector(first_slice + (first + v * Vector::size) * sizeof(Slice), slices[0]);
       }
     }
-    if constexpr (D == Leaves::marks_too) {
+    if constexpr (L == Leaves::marks_too) {
       put_marks<at_once>(row, first, joined<Vector::size>(made.kept));
     }
     return made;

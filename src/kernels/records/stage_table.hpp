@@ -105,12 +105,12 @@ private:
   }
 
   constexpr void add_decoding() {
-    add<Pick>([]<Lane L, Narrowing N, Stride S, Access F, Code C> {
+    add<Pick>([]<Lane L, Narrowing N, Stride S, Access A, Code C> {
       using Value = Unsigned<bytes_of(L) / (N == Narrowing::half ? 2 : 1)>;
-      if constexpr (L != Lane::u8 && bytes_of(S) > sizeof(Value) && can_have(S, F) &&
-                    (F != Access::direct || bytes_of(S) == bytes_of(L)) &&
+      if constexpr (L != Lane::u8 && bytes_of(S) > sizeof(Value) && can_have(S, A) &&
+                    (A != Access::direct || bytes_of(S) == bytes_of(L)) &&
                     (C == Code::gray || owns(S))) {
-        return use<pick<Isa, Value, Of<L>, compiled(S, F), compiled(F), C>>;
+        return use<pick<Isa, Value, Of<L>, compiled(S, A), compiled(A), C>>;
       }
     });
     add<Mirror>([]<auto...> { return use<mirror<Isa>>; });
@@ -133,31 +133,31 @@ private:
         return use<compose<Isa, Of<L>, Count, C>>;
       }
     });
-    add<Extract>([]<Lane L, Access R, Shift S, Decoding D> {
-      if constexpr ((R == Access::direct || (L != Lane::u8 && S == Shift::shifted)) &&
-                    (D != Decoding::plain || owns(R))) {
-        return use<extract<Isa, Of<L>, Fields<Isa, Of<L>, R, S>, D>>;
+    add<Extract>([]<Lane L, Access A, Shift S, Decoding D> {
+      if constexpr ((A == Access::direct || (L != Lane::u8 && S == Shift::shifted)) &&
+                    (D != Decoding::plain || owns(A))) {
+        return use<extract<Isa, Of<L>, Fields<Isa, Of<L>, A, S>, D>>;
       }
     });
     add<Parity>([]<Lane L> { return use<parity<Isa, Of<L>>>; });
   }
 
   constexpr void add_moving() {
-    add<Gather>([]<Stride S, Access F, unsigned Count> {
+    add<Gather>([]<Stride S, Access A, unsigned Count> {
       // With a shuffle, a permute for each slice would eat up the gain of whole loads.
-      if constexpr (S != Stride::b2 && can_have(S, F) && F != Access::direct &&
+      if constexpr (S != Stride::b2 && can_have(S, A) && A != Access::direct &&
                     2 * Count <= bytes_of(S) && owns(S)) {
-        return use<gather<Isa, compiled(S, F), shuffles<Isa> ? Access::strided : F, Count>>;
+        return use<gather<Isa, compiled(S, A), shuffles<Isa> ? Access::strided : A, Count>>;
       }
     });
-    add<Sift>([]<Lane L, Access R, unsigned Tests> {
-      if constexpr (compresses(L) && (owns(R) || L == Lane::u16)) {
-        return use<sift<Isa, Of<L>, R, Tests>>;
+    add<Sift>([]<Lane L, Access A, unsigned Tests> {
+      if constexpr (compresses(L) && (owns(A) || L == Lane::u16)) {
+        return use<sift<Isa, Of<L>, A, Tests>>;
       }
     });
-    add<SiftSlices>([]<Access F, unsigned Count, Leaves D> {
-      if constexpr (F != Access::direct && compresses(Lane::u16)) {
-        return use<sift_slices<Isa, compiled(F), Count, D>>;
+    add<SiftSlices>([]<Access A, unsigned Count, Leaves L> {
+      if constexpr (A != Access::direct && compresses(Lane::u16)) {
+        return use<sift_slices<Isa, compiled(A), Count, L>>;
       }
     });
     add<Compact>([]<Lane L, unsigned Count> {
@@ -165,31 +165,31 @@ private:
         return use<compact<Isa, Of<L>, Count>>;
       }
     });
-    add<Insert>([]<Lane L, Access R, Order O, Filter A> {
-      if constexpr ((R == Access::direct || (R == Access::strided && L > Lane::u16)) && owns(R) &&
+    add<Insert>([]<Lane L, Access A, Order O, Filter F> {
+      if constexpr ((A == Access::direct || (A == Access::strided && L > Lane::u16)) && owns(A) &&
                     (O == Order::host || L != Lane::u8)) {
-        return use<insert<Isa, Of<L>, R, O, A>>;
+        return use<insert<Isa, Of<L>, A, O, F>>;
       }
     });
   }
 
   constexpr void add_the_rest() {
-    add<Deposit>([]<Stride S, Access F> {
+    add<Deposit>([]<Stride S, Access A> {
       using Word = std::conditional_t<S == Stride::b2, Slice, Quad>;
       constexpr Access of_full_items = S <= Stride::b4 ? Access::direct : Access::shuffled;
       if constexpr (S <= Stride::b16 &&
-                    (F == Access::strided ? S != Stride::b2 : F == of_full_items)) {
-        return use<deposit<Isa, Word, bytes_of(S) / sizeof(Word), F>>;
+                    (A == Access::strided ? S != Stride::b2 : A == of_full_items)) {
+        return use<deposit<Isa, Word, bytes_of(S) / sizeof(Word), A>>;
       }
     });
     add<CountRows>([]<auto...> { return use<count_rows<Isa>>; });
-    add<Number>([]<Filter A> { return use<number<Isa, A>>; });
-    add<HeaderWord>([]<Filter A> {
+    add<Number>([]<Filter F> { return use<number<Isa, F>>; });
+    add<HeaderWord>([]<Filter F> {
       if constexpr (compresses(Lane::u32)) {
-        return use<header_word<Isa, A>>;
+        return use<header_word<Isa, F>>;
       }
     });
-    add<Repeat>([]<Lane L, Filter A> { return use<repeat_each<Isa, Of<L>, A>>; });
+    add<Repeat>([]<Lane L, Filter F> { return use<repeat_each<Isa, Of<L>, F>>; });
     add<LookUp>([]<unsigned Count, Combine C> { return use<look_up<Isa, Count, C>>; });
     add<Widen>([]<Lane To, Lane From> {
       if constexpr (From <= To) {
@@ -200,9 +200,9 @@ private:
     add<Unwrap>([]<Lane L> { return use<unwrap<Isa, Of<L>>>; });
     add<UnwrapChannels>([]<Lane L> { return use<unwrap_channels<Isa, Of<L>>>; });
     add<FindSources>([]<auto...> { return use<find_sources>; });
-    add<Recall>([]<Lane L, Gives T> {
+    add<Recall>([]<Lane L, Gives G> {
       if constexpr (shuffles_or_is_scalar) {
-        return use<recall<Isa, Of<L>, T>>;
+        return use<recall<Isa, Of<L>, G>>;
       }
     });
     add<Blank>([]<Lane L> { return use<blank<Isa, Of<L>>>; });

@@ -153,11 +153,11 @@ void unframe_long(const Unframe &stage, const Work &work, const auto &...loaders
   }
 }
 
-template <class Isa, class T, Code C, Access R, Shift S>
+template <class Isa, class T, Code C, Access A, Shift S>
 void unframe_whole_bytes(const Unframe &stage, const Work &work) {
   const PackedField &field = stage.field;
   const Items items{Byte(field.record_bits / 8), field.big_endian != host_is_big_endian};
-  const Fields<Isa, T, R, S> fields({items, stage.shifts[0], low_bits(field.width), 0, 0}, nullptr);
+  const Fields<Isa, T, A, S> fields({items, stage.shifts[0], low_bits(field.width), 0, 0}, nullptr);
   unframe_long<Isa, T, C>(stage, work,
                           [&](const Byte *from) { return fields.of(fields.words.at(from)); });
 }
@@ -180,9 +180,9 @@ void unframe(const Unframe &stage, const Work &work) {
       return;
     }
   }
-  const auto whole_bytes = [&]<Access R> {
-    stage.shifts[0] == 0 ? unframe_whole_bytes<Isa, T, C, R, Shift::unshifted>(stage, work)
-                         : unframe_whole_bytes<Isa, T, C, R, Shift::shifted>(stage, work);
+  const auto whole_bytes = [&]<Access A> {
+    stage.shifts[0] == 0 ? unframe_whole_bytes<Isa, T, C, A, Shift::unshifted>(stage, work)
+                         : unframe_whole_bytes<Isa, T, C, A, Shift::shifted>(stage, work);
   };
   if constexpr (P == Packing::bits) {
     with_windows<Isa, T>(field, [&]<int Windows> {
