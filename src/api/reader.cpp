@@ -33,10 +33,7 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
   if (rows > max_bytes / sizeof(std::uint64_t)) {
     return SIMDGRAY_ERROR_SIZE;
   }
-  const auto length = [&](std::size_t i) {
-    return (reader.columns.per_scan(i) ? rows / reader.framing.channels : rows) *
-           size_of(reader.columns.type(i));
-  };
+  const auto length = [&](std::size_t i) { return reader.columns.bytes_for(i, rows); };
   if (each != nullptr && overlap(each, rows, bytes, size)) {
     return SIMDGRAY_ERROR_OVERLAP;
   }

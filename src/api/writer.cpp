@@ -75,8 +75,7 @@ simdgray_status simdgray_write(simdgray_writer *writer, const void *const *colum
     if (columns[i] == nullptr) {
       return SIMDGRAY_ERROR_NULL;
     }
-    const std::size_t values = writer->columns.per_scan(i) ? rows / writer->channels : rows;
-    const std::size_t length = values * size_of(writer->columns.type(i));
+    const std::size_t length = writer->columns.bytes_for(i, rows);
     clash = clash || api::overlap(columns[i], length, bytes, needed) ||
             (each != nullptr && api::overlap(columns[i], length, each, rows));
   }

@@ -67,12 +67,7 @@ Field covering(const Field &word, std::uint64_t mask) {
 
 // A check takes items that fill their lanes.
 Field for_checking(Builder &steps, const Field &field) {
-  if (fills_lane(field)) {
-    return field;
-  }
-  const Operand lanes = steps.strip(field.items.each, lane_bytes_for(field.width));
-  extract(steps, field, {}, lanes);
-  return Field::whole(lanes).part(0, field.width);
+  return fills_lane(field) ? field : alone_in_lanes(steps, field, lane_bytes_for(field.width));
 }
 
 // One step does both for the usual layout, whose whole item fits a lane.
@@ -233,6 +228,12 @@ void extract(Builder &steps, const Field &field, const Conversion &conversion,
     steps.add(Widen{gray ? simdgray_from_gray(invert) : invert, bias}, {lane, lane}, target,
               target);
   }
+}
+
+Field alone_in_lanes(Builder &steps, const Field &field, unsigned lane_bytes) {
+  const Operand lanes = steps.strip(field.items.each, lane_bytes);
+  extract(steps, field, {}, lanes);
+  return Field::whole(lanes).part(0, field.width);
 }
 
 Operand resized(Builder &steps, const Operand &values, bool is_signed, unsigned lane_bytes) {

@@ -82,6 +82,9 @@ struct Conversion {
 void extract(Builder &steps, const Field &field, const Conversion &conversion,
              const Operand &target);
 
+// A copy of the field at the bottom of lanes of this size, whose other bits are 0.
+Field alone_in_lanes(Builder &steps, const Field &field, unsigned lane_bytes);
+
 // The values in lanes of this size. They are copied unless they have it.
 Operand resized(Builder &steps, const Operand &values, bool is_signed, unsigned lane_bytes);
 

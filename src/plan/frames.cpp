@@ -83,9 +83,8 @@ Field unframe(Builder &steps, const schema::Schema &schema, Each each, PackedFie
   }
   Field reversed = mirrored(steps, Field::whole(lanes));
   reversed.big_endian = !host_is_big_endian;
-  const Operand restored = steps.strip(each, lane_bytes);
-  extract(steps, reversed.part(8 * lane_bytes - field.width, field.width), {}, restored);
-  return Field::whole(restored).part(0, field.width);
+  return alone_in_lanes(steps, reversed.part(8 * lane_bytes - field.width, field.width),
+                        lane_bytes);
 }
 
 Operand join_records(Builder &steps, const schema::Schema &schema) {

@@ -38,12 +38,8 @@ Field Words::in_head(const Word &word) const {
 
 Field Words::repeated(const Field &of_headers, const Scope &scope) {
   const unsigned lane = lane_bytes_for(of_headers.width);
-  const bool is_narrowest = of_headers.items.bytes == lane;
-  Field field = of_headers;
-  if (!is_narrowest) {
-    field = Field::whole(steps_.strip(Each::header, lane)).part(0, field.width);
-    extract(steps_, of_headers, {}, field.items);
-  }
+  Field field =
+      of_headers.items.bytes == lane ? of_headers : alone_in_lanes(steps_, of_headers, lane);
   const Operand items = std::exchange(field.items, steps_.strip(scope.each, lane));
   repeat(steps_, items, scope.kept, field.items);
   return field;

@@ -3,13 +3,15 @@
 
 #include "schema/schema.hpp"
 
+#include <simdgray/simdgray.hpp>
+
 namespace simdgray::run {
 
 class Columns {
 public:
   Columns(const schema::Schema &schema, auto is_wanted)
       : columns_(static_cast<std::size_t>(std::ranges::count_if(schema.statements, is_wanted))),
-        names_(name_bytes(schema)) {
+        names_(name_bytes(schema)), channels_(schema.records_in_scan()) {
     Column *column = columns_.data();
     char *name = names_.data();
     for (const schema::Statement &each : schema.statements) {
@@ -31,6 +33,9 @@ public:
     return i < size() ? columns_[i].type : SIMDGRAY_U8;
   }
   [[nodiscard]] bool per_scan(std::size_t i) const { return i < size() && columns_[i].per_scan; }
+  [[nodiscard]] std::size_t bytes_for(std::size_t i, std::size_t rows) const {
+    return (per_scan(i) ? rows / channels_ : rows) * size_of(type(i));
+  }
 
 private:
   struct Column {
@@ -49,6 +54,7 @@ private:
 
   Array<Column> columns_;
   Array<char> names_;
+  unsigned channels_;
 };
 
 } // namespace simdgray::run

@@ -13,6 +13,11 @@ std::size_t touched_bytes(const Plan &plan) {
   return static_cast<std::size_t>(std::min<std::uint64_t>(bytes, cache_line));
 }
 
+// The mean of what a call reads and what it writes.
+std::size_t bytes_each_way(const Plan &plan, std::size_t records) {
+  return records * (touched_bytes(plan) + plan.row_bytes) / 2;
+}
+
 // Streaming spares memory a read of each line, but stalls the steps, while plain stores hide behind
 // their work. So where that is much, it pays only if a line takes one store, or not at all.
 Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_records) {
@@ -52,13 +57,12 @@ bool aligns(const Plan &plan, const Job &job) {
 } // namespace
 
 bool outgrows_caches(const Plan &plan, std::size_t records) {
-  return records * (touched_bytes(plan) + plan.row_bytes) / 2 >= dispatch::streaming_threshold();
+  return bytes_each_way(plan, records) >= dispatch::streaming_threshold();
 }
 
 void set_pace(const Plan &plan, Job &job, std::size_t call_records) {
-  const std::size_t both_sides = touched_bytes(plan) + plan.row_bytes;
   const dispatch::Prefetching ahead = dispatch::prefetching();
-  job.pace = call_records * both_sides / 2 < thresholds.in_memory_bytes
+  job.pace = bytes_each_way(plan, call_records) < thresholds.in_memory_bytes
                  ? Pace{.ahead = ahead.cached}
                  : Pace{.in_memory = true,
                         .streaming = streaming_for(plan, job, call_records),
