@@ -98,20 +98,18 @@ private:
     const char *const start = position();
     if (keyword("record")) {
       record();
-      return;
-    }
-    if (keyword("frame")) {
+    } else if (keyword("frame")) {
       frame();
-      return;
-    }
-    if (keyword("channels")) {
+    } else if (keyword("channels")) {
       channels();
-      return;
-    }
-    if (keyword("crc")) {
+    } else if (keyword("crc")) {
       crc();
-      return;
+    } else {
+      test_or_column(start);
     }
+  }
+
+  void test_or_column(const char *start) {
     constexpr const char *names[] = {"keep", "check", "sync", "parity", "gray", "plain", "index"};
     const auto *const name = std::ranges::find_if(names, [&](auto each) { return keyword(each); });
     if (name == std::end(names)) {
