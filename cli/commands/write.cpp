@@ -1,6 +1,7 @@
 // `write`: the rows of a table, as a schema describes them, to records.
 #include "commands.hpp"
 #include "common/field_eraser.hpp"
+#include "convert/cell_names.hpp"
 #include "convert/fault_log.hpp"
 #include "convert/record_printer.hpp"
 #include "convert/table_reader.hpp"
@@ -13,8 +14,7 @@ namespace simdgray::cli {
 namespace {
 
 bool holds(simdgray_type type, Number number) {
-  const std::uint64_t highest =
-      UINT64_MAX >> (64 - 8 * size_of(type) + (type >= SIMDGRAY_I8 ? 1 : 0));
+  const std::uint64_t highest = low_bits(8 * size_of(type) - (type >= SIMDGRAY_I8 ? 1 : 0));
   return number.negative ? type >= SIMDGRAY_I8 && number.magnitude - 1 <= highest
                          : number.magnitude <= highest;
 }
@@ -36,10 +36,7 @@ public:
         unit_ * std::clamp<std::size_t>(chunk_bytes / writer_.size(unit_ * writer_.channels()), 1,
                                         2048 / unit_ + 1);
     for (std::size_t column = 0; column < columns_.size(); ++column) {
-      const bool has_shape = has_channels_ && !writer_.per_scan(column);
-      for (std::size_t i = 0; i < cells_of(column); ++i) {
-        names_.push_back(writer_.name(column) + (has_shape ? '[' + std::to_string(i) + ']' : ""));
-      }
+      std::ranges::move(cell_names(writer_, column, has_channels_), std::back_inserter(names_));
     }
   }
 

@@ -1,5 +1,6 @@
 #include "packet_table.hpp"
 
+#include "cell_names.hpp"
 #include "common/parsed_schema.hpp"
 
 namespace simdgray::cli {
@@ -84,8 +85,8 @@ void PacketTable::add_columns() {
     const simdgray_type type = reader_.type(i);
     const bool has_shape = has_channels_ && !reader_.per_scan(i);
     const std::size_t cells = has_shape ? reader_.channels() : 1;
-    for (std::size_t cell = 0; cell < cells; ++cell) {
-      names += has_shape ? name + '[' + std::to_string(cell) + "]," : name + ',';
+    for (const std::string &cell : cell_names(reader_, i, has_channels_)) {
+      names += cell + ',';
     }
     fields +=
         "('" + name + "', " +
