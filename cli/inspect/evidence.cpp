@@ -14,6 +14,10 @@ namespace {
 // In bits in all. The search tries thousands of fields, and a few of the narrowest.
 constexpr double least_evidence = 64;
 constexpr double least_progress = 20;
+// In bits, that a field must also save at each move, however long the capture is.
+constexpr double least_saving_per_move = 0.4;
+// A low bit that saves no more bits a step than this is noise.
+constexpr double most_saved_by_noise = 0.05;
 // A sound signal can seem to jump where it is fastest, which it is at two places.
 constexpr double fewest_jumps = 3;
 // A shorter pattern of several lines would make some pair of them go round by chance.
@@ -73,6 +77,7 @@ const char *doubt_of_progress(const Sample &sample, const Lines &lines, const Fi
                               const Moves &moves) {
   const auto &[even, odd] = moves.passed;
   const auto passed = static_cast<double>(even.size() + odd.size());
+  // It has to keep its way, but for turns that are few or that last as briefly as a bounce.
   const bool seldom_turns = static_cast<double>(moves.turned.size()) <
                             passed * (2.0 / 3 - 2 * moves.turns / moves.strides);
   const bool only_bounces =
@@ -83,6 +88,7 @@ const char *doubt_of_progress(const Sample &sample, const Lines &lines, const Fi
   if (moves.strides * (1 - entropy(moves.turns / moves.strides)) < least_progress) {
     return "it moves too little to rule out chance";
   }
+  // A late copy of a line makes every other stay short, and always about equally long.
   const auto is_delay = [](const auto &stays, const auto &others) {
     return quartile(stays, 3) <= quartile(stays, 1) + 1 &&
            5 * quartile(stays, 2) <= 2 * quartile(others, 2);
@@ -122,7 +128,7 @@ std::size_t count_noisy_bits(Steps steps, const Lines &lines, Field field) {
   for (; field.bits.size() > 2; ++count) {
     cost -= entropy(rate_of(steps, lines[field.bits.back()]));
     field.bits.pop_back();
-    if (cost_of_steps(steps, field.values_in(lines)) > cost + 0.05) {
+    if (cost_of_steps(steps, field.values_in(lines)) > cost + most_saved_by_noise) {
       break;
     }
   }
@@ -182,12 +188,13 @@ std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Fie
   const auto top_fits = [&](auto i) {
     return top[i] != top[i - 1] && values.step_size(i) <= limits.step;
   };
-  if (10 * large > static_cast<std::size_t>(moves) || std::ranges::none_of(all, top_fits)) {
+  const bool often_jumps = 10 * large > static_cast<std::size_t>(moves);
+  if (often_jumps || std::ranges::none_of(all, top_fits)) {
     return std::nullopt;
   }
   const bool is_evident =
       evidence_in(once, lines, field, values) >= least_evidence &&
-      evidence_in(all, lines, field, values) >= 0.4 * static_cast<double>(moves);
+      evidence_in(all, lines, field, values) >= least_saving_per_move * static_cast<double>(moves);
   Field sound{field.gray, field.bits};
   std::ranges::sort(sound.bits, std::greater());
   Values as_wired = sound.values_in(lines);

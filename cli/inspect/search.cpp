@@ -82,6 +82,12 @@ private:
     Values values;
     double alone = 0; // the cost of its lines
     double best_saving = 0;
+
+    // It has fallen half a bit behind its best, or has several busy lines and saves next to
+    // nothing.
+    [[nodiscard]] bool is_hopeless() const {
+      return field.saving < std::max(best_saving - 0.5, alone > 4 ? 0.1 : -1);
+    }
   };
 
   [[nodiscard]] Growing grown(Growing longer, std::initializer_list<unsigned> bits,
@@ -133,9 +139,7 @@ private:
           next.push_back(grown(each, {bit - 1, bit}, Fault::swapped));
         }
       }
-      std::erase_if(next, [](const Growing &each) {
-        return each.field.saving < std::max(each.best_saving - 0.5, each.alone > 4 ? 0.1 : -1);
-      });
+      std::erase_if(next, std::mem_fn(&Growing::is_hopeless));
       std::ranges::sort(next, std::greater(), [](const Growing &each) {
         return std::pair(each.field.fault == Fault::none, each.field.saving);
       });
