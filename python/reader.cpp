@@ -15,35 +15,15 @@
 
 namespace {
 
-constexpr const char *capsule_name = "simdgray.reader";
 constexpr std::size_t most_columns = 256;
+constexpr auto reader_in = held_in<simdgray::reader>;
+constexpr auto to_reader = to_held<simdgray::reader>;
 
-simdgray::reader *reader_in(PyObject *capsule) {
-  return static_cast<simdgray::reader *>(PyCapsule_GetPointer(capsule, capsule_name));
-}
-
-int to_reader(PyObject *capsule, void *result) {
-  return (*static_cast<simdgray::reader **>(result) = reader_in(capsule)) != nullptr ? 1 : 0;
-}
-
-// Returns the reader, and what `columns_of` does.
 PyObject *new_reader(PyObject * /*module*/, PyObject *arguments) {
   const char *schema = nullptr;
-  if (PyArg_ParseTuple(arguments, "s:Reader", &schema) == 0) {
-    return nullptr;
-  }
-  auto *const reader = new (std::nothrow) simdgray::reader(schema);
-  if (reader == nullptr) {
-    return memory_error();
-  }
-  const auto destroy = [](PyObject *owner) { delete reader_in(owner); };
-  PyObject *const capsule =
-      is_made(*reader) ? PyCapsule_New(reader, capsule_name, destroy) : nullptr;
-  if (capsule == nullptr) {
-    delete reader;
-    return nullptr;
-  }
-  return Py_BuildValue("NN", capsule, columns_of(*reader, schema));
+  return PyArg_ParseTuple(arguments, "s:Reader", &schema) != 0
+             ? new_capsule<simdgray::reader>(schema)
+             : nullptr;
 }
 
 PyObject *capacity(PyObject * /*module*/, PyObject *arguments) {
@@ -105,9 +85,6 @@ struct Table {
   [[nodiscard]] std::size_t size_of(std::size_t column) const {
     return simdgray::size_of(reader->type(column));
   }
-  [[nodiscard]] std::size_t rows_in_value(std::size_t column) const {
-    return reader->per_scan(column) ? reader->channels() : 1;
-  }
 
   // False, with an exception set, on failure.
   bool take(PyObject *arrays, const Buffer &faults) {
@@ -120,8 +97,9 @@ struct Table {
         return false;
       }
       columns[i] = static_cast<char *>(column.data) +
-                   std::min(rows / rows_in_value(i) * size_of(i), column.size);
-      capacity = std::min(capacity, column.size / size_of(i) * rows_in_value(i));
+                   std::min(reader->values(i, rows) * size_of(i), column.size);
+      const std::size_t rows_in_value = reader->per_scan(i) ? reader->channels() : 1;
+      capacity = std::min(capacity, column.size / size_of(i) * rows_in_value);
     }
     rows = std::min(rows, capacity);
     return true;
@@ -133,7 +111,7 @@ struct Table {
     const simdgray_status status = simdgray_read(reader->get(), bytes.data(), bytes.size(),
                                                  columns.data(), capacity - rows, &added, &faults);
     for (std::size_t i = 0; i < reader->columns(); ++i) {
-      columns[i] = static_cast<char *>(columns[i]) + added / rows_in_value(i) * size_of(i);
+      columns[i] = static_cast<char *>(columns[i]) + reader->values(i, added) * size_of(i);
     }
     first_flagged = flagged == 0 ? rows + faults.first : first_flagged;
     flagged += faults.count;

@@ -4,6 +4,21 @@
 #include "binding.hpp"
 #include "common/parsed_schema.hpp"
 
+template <class Made>
+constexpr const char *capsule_name =
+    std::is_same_v<Made, simdgray::reader> ? "simdgray.reader" : "simdgray.writer";
+
+// Null, with an exception set, if it holds something else.
+template <class Made>
+Made *held_in(PyObject *capsule) {
+  return static_cast<Made *>(PyCapsule_GetPointer(capsule, capsule_name<Made>));
+}
+
+template <class Made>
+int to_held(PyObject *capsule, void *result) {
+  return (*static_cast<Made **>(result) = held_in<Made>(capsule)) != nullptr ? 1 : 0;
+}
+
 // False, with an exception set, if it could not be made.
 bool is_made(const auto &made) {
   if (!made) {
@@ -32,4 +47,21 @@ PyObject *columns_of(const auto &made, const char *schema) try {
   return Py_BuildValue("IKN", parsed.channels, count, columns);
 } catch (const std::bad_alloc &) {
   return memory_error();
+}
+
+// Returns a reader or a writer in a capsule, and what `columns_of` does.
+template <class Made>
+PyObject *new_capsule(const char *schema) {
+  auto *const made = new (std::nothrow) Made(schema);
+  if (made == nullptr) {
+    return memory_error();
+  }
+  const auto destroy = [](PyObject *owner) { delete held_in<Made>(owner); };
+  PyObject *const capsule =
+      is_made(*made) ? PyCapsule_New(made, capsule_name<Made>, destroy) : nullptr;
+  if (capsule == nullptr) {
+    delete made;
+    return nullptr;
+  }
+  return Py_BuildValue("NN", capsule, columns_of(*made, schema));
 }

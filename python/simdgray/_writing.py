@@ -87,7 +87,7 @@ def write(
     With `channels N` they have the shape `(scans, N)`, or `(scans,)` if they are per scan.
     """
     text = text_of(schema)
-    channels, rows_in_frame, wanted = _core.writer_columns(text)
+    writer, (channels, rows_in_frame, wanted) = _core.new_writer(text)
     if not wanted:
         raise ValueError("the schema has no gray or plain column to write")
     names = _names_in(table)
@@ -106,9 +106,9 @@ def write(
         *(_as_type(given[name], TYPES[kind]) for name, kind, _ in wanted), strict=True
     )
     places = np.concatenate([own + column * rows for column, own in enumerate(misfits)])
-    records = np.empty(_core.writer_size(text, rows), np.uint8)
+    records = np.empty(_core.writer_size(writer, rows), np.uint8)
     each = np.empty((length, *scan), np.uint8)
-    _core.write(text, columns, places, records, each)
+    _core.write(writer, text, columns, places, records, each)
     flagged = int(np.count_nonzero(each))
     first = int(np.argmax(each != 0)) if flagged else 0
     return reported(records, each if return_faults else None, flagged, first, channels)
