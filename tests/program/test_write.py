@@ -2,6 +2,7 @@
 
 import random
 import subprocess
+import zlib
 from pathlib import Path
 
 import pytest
@@ -219,3 +220,14 @@ def test_a_long_pipe_takes_no_more_memory_than_a_short_one(program, start, line)
     if not Path("/proc/self/status").exists() or "sanitize" in program.command[-1]:
         pytest.skip("the program's memory cannot be seen here")
     assert peak_after(1_000_000) < peak_after(200_000) + 1024
+
+
+def test_a_crc_of_a_signed_angle_is_that_of_zlib(program):
+    schema = "record 6 bytes; crc 0:47 poly 0x104C11DB7 init 0xFFFFFFFF invert 0xFFFFFFFF;"
+    schema += "gray a 8:0 steps 360 zero 90 signed wrap"
+    places = [(degrees + 90) % 360 + 76 for degrees in range(-180, 180)]
+    codes = [(place ^ place >> 1).to_bytes(2, "little") for place in places]
+    records = b"".join(code + zlib.crc32(code).to_bytes(4, "little") for code in codes)
+    table = "a\n" + "".join(f"{degrees}\n" for degrees in range(-180, 180))
+    assert program.output("write -e", schema, data=table) == records
+    assert program.output("read -e", schema, data=records).decode() == table

@@ -1,5 +1,7 @@
 """Tables to records."""
 
+import zlib
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -114,6 +116,30 @@ def test_rows_of_masked_arrays_and_tables_with_nulls_are_refused():
     for values in ([np.ma.array([1, 2], mask=[0, 1])], table):
         with pytest.raises(TypeError, match="missing value"):
             encode_bits(values, 8)
+
+
+def test_a_crc_is_that_of_zlib():
+    schema = (
+        "record 8 bytes; crc 0:63 poly 0x104C11DB7 init 0xFFFFFFFF invert 0xFFFFFFFF; plain m 31:0"
+    )
+    messages = np.random.default_rng(1).integers(1 << 32, size=300, dtype="u4").astype("<u4")
+    words = np.array([(m, zlib.crc32(int(m).to_bytes(4, "little"))) for m in messages], "<u4")
+    assert write(schema, {"m": messages}).tobytes() == words.tobytes()
+    words[::3, 1] ^= 1 << 20
+    columns, faults = read(schema, words.tobytes(), return_faults=True)
+    assert_array_equal(columns["m"], messages)
+    assert faults.tolist() == [Fault.PARITY, 0, 0] * 100
+
+
+def test_signed_angles_lie_within_half_a_turn_of_home():
+    degrees = np.arange(-180, 180, dtype="i2")
+    places = (degrees + 90) % 360 + 76
+    codes = (places ^ places >> 1).astype("<u2").tobytes()
+    schema = "record 2 bytes; gray a 8:0 steps 360 zero 90 signed wrap"
+    layout = Layout(9, steps=360, zero=90, signed=True, wrap=True)
+    assert_array_equal(read(schema, codes)["a"], degrees, strict=True)
+    assert write(schema, {"a": degrees}).tobytes() == codes
+    assert encode_records(layout, degrees).tobytes() == codes
 
 
 def test_what_was_read_gives_the_records_back():
