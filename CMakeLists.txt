@@ -19,6 +19,7 @@ include(cmake/Options.cmake)
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(src)
+add_subdirectory(support)
 if(SIMDGRAY_PROGRAM)
   add_subdirectory(cli)
 endif()

@@ -18,41 +18,73 @@ function(simdgray_fetch name least repository commit)
   set(${name}_SOURCE_DIR ${${name}_SOURCE_DIR} PARENT_SCOPE)
 endfunction()
 
-# Sets `variable` to the folder of a header-only library. Going by the header serves cross builds
+# Sets NAME_headers to the folder of a header-only library. Going by the header serves cross builds
 # and any major version, and adds no targets or install rules to a parent project.
-function(simdgray_find_headers variable name least holder header version_header repository commit)
-  find_path(SIMDGRAY_${name}_INCLUDE_DIR ${header}
-    HINTS ${${name}_ROOT} ${${name}_DIR}/../../.. PATH_SUFFIXES include
+#
+#   HEADER      what a source includes, and PARTS the files and folders that go with it
+#   VERSION     the least, the header that states it, and a pattern for its major and minor number
+#   HOLDER      a word of the copyright line, and TERMS the licence, unless HEADER has its text
+#   SOURCE      the repository, the commit, and the folder of the headers in it
+function(simdgray_find_headers name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "HEADER;HOLDER;TERMS" "PARTS;VERSION;SOURCE")
+  list(POP_FRONT arg_VERSION least version_header pattern)
+  list(POP_FRONT arg_SOURCE repository commit subfolder)
+  find_path(SIMDGRAY_${name}_INCLUDE_DIR ${arg_HEADER}
+    HINTS ${${name}_ROOT} ${${name}_DIR}/../../.. PATH_SUFFIXES include include/utf8cpp
     PATHS /usr/local /usr CMAKE_FIND_ROOT_PATH_BOTH)
   set(folder ${SIMDGRAY_${name}_INCLUDE_DIR})
   set(version 0)
-  if(EXISTS ${folder}/${version_header})
+  if(folder AND NOT version_header)
+    set(version ${least})
+  elseif(folder AND EXISTS ${folder}/${version_header})
     file(READ ${folder}/${version_header} text)
-    string(REGEX MATCH "_VERSION_MAJOR ([0-9]+)[^_]+_VERSION_MINOR ([0-9]+)" _ "${text}")
+    string(REGEX MATCH "${pattern}" _ "${text}")
     set(version ${CMAKE_MATCH_1}.${CMAKE_MATCH_2})
   endif()
   if(NOT version VERSION_GREATER_EQUAL least)
     simdgray_fetch(${name} ${least} ${repository} ${commit} SOURCE_SUBDIR headers-only)
-    set(folder ${${name}_SOURCE_DIR}/include)
+    set(folder ${${name}_SOURCE_DIR}/${subfolder})
   endif()
-  simdgray_add_notice(${name} ${holder} ${folder}/${header})
+  simdgray_add_notice(${name} ${arg_HOLDER} "${arg_TERMS}" ${folder} ${arg_HEADER})
   if(CMAKE_CROSSCOMPILING AND version VERSION_GREATER_EQUAL least)
     # The host's other headers must stay out of sight.
-    cmake_path(GET header PARENT_PATH subfolder)
-    file(COPY ${folder}/${subfolder} DESTINATION ${PROJECT_BINARY_DIR}/host-headers)
+    foreach(part IN LISTS arg_PARTS)
+      file(REAL_PATH ${folder}/${part} part)
+      file(COPY ${part} DESTINATION ${PROJECT_BINARY_DIR}/host-headers)
+    endforeach()
     set(folder ${PROJECT_BINARY_DIR}/host-headers)
   endif()
-  set(${variable} ${folder} PARENT_SCOPE)
+  set(${name}_headers ${folder} PARENT_SCOPE)
 endfunction()
 
+set(simdgray_major_minor "_VERSION_MAJOR ([0-9]+)[^_]+_VERSION_MINOR ([0-9]+)")
+
 macro(simdgray_need_xsimd) # 14.3.0
-  simdgray_find_headers(xsimd_headers xsimd 8.1 QuantStack xsimd/xsimd.hpp xsimd/config/xsimd_config.hpp
-    xtensor-stack/xsimd e88a72831858123924f7118f345dfe5d70d95991)
+  simdgray_find_headers(xsimd HEADER xsimd/xsimd.hpp PARTS xsimd HOLDER QuantStack TERMS BSD-3-Clause
+    VERSION 8.1 xsimd/config/xsimd_config.hpp ${simdgray_major_minor}
+    SOURCE xtensor-stack/xsimd e88a72831858123924f7118f345dfe5d70d95991 include)
 endmacro()
 
 macro(simdgray_need_cli11) # 2.5.0
-  simdgray_find_headers(cli11_headers cli11 2.1 Cincinnati CLI/CLI.hpp CLI/Version.hpp
-    CLIUtils/CLI11 4160d259d961cd393fd8d67590a8c7d210207348)
+  simdgray_find_headers(cli11 HEADER CLI/CLI.hpp PARTS CLI HOLDER Cincinnati TERMS BSD-3-Clause
+    VERSION 2.1 CLI/Version.hpp ${simdgray_major_minor}
+    SOURCE CLIUtils/CLI11 4160d259d961cd393fd8d67590a8c7d210207348 include)
+endmacro()
+
+macro(simdgray_need_fmt) # 11.1.4
+  set(fmt_version_header fmt/core.h)
+  find_file(SIMDGRAY_FMT_BASE fmt/base.h PATH_SUFFIXES include PATHS /usr/local /usr CMAKE_FIND_ROOT_PATH_BOTH)
+  if(SIMDGRAY_FMT_BASE) # where the version is from 11 on
+    set(fmt_version_header fmt/base.h)
+  endif()
+  simdgray_find_headers(fmt HEADER fmt/format.h PARTS fmt HOLDER Zverovich
+    VERSION 9.1 ${fmt_version_header} "FMT_VERSION ([0-9]+)([0-9][0-9])[0-9][0-9]"
+    SOURCE fmtlib/fmt 123913715afeb8a437e6388b4473fcc4753e1c9a include)
+endmacro()
+
+macro(simdgray_need_utfcpp) # 4.0.9. Its headers state no version, and any will do.
+  simdgray_find_headers(utfcpp HEADER utf8.h PARTS utf8.h utf8 HOLDER Trifunovic VERSION 3
+    SOURCE nemtrif/utfcpp 63d64de49fd6b829f7c8694df5ab2ee625cb7134 source)
 endmacro()
 
 macro(simdgray_need_googletest) # 1.17.0

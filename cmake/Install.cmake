@@ -50,8 +50,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_PACKAGE_VENDOR "The simdgray authors")
   set(CPACK_PACKAGE_FILE_NAME simdgray-${PROJECT_VERSION}-${CMAKE_SYSTEM_NAME}-${CMAKE_SYSTEM_PROCESSOR})
   set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
-  set(CPACK_PACKAGE_DESCRIPTION "License: MIT AND BSD-3-Clause. The latter is that of xsimd and CLI11, which
-are compiled in. The notices are in ${CMAKE_INSTALL_DOCDIR}.")
+  set(CPACK_PACKAGE_DESCRIPTION "License: MIT AND BSD-3-Clause AND BSL-1.0, for simdgray and for xsimd,
+CLI11, fmt and utfcpp, which are compiled in. The notices are in ${CMAKE_INSTALL_DOCDIR}.")
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION libs)

@@ -115,7 +115,8 @@ need_toolchain() {
   need_cmake
   want git:git # CMake fetches a library that is too old
   have make || need ninja-build:ninja
-  need_libraries libxsimd-dev:xsimd/xsimd.hpp libcli11-dev:CLI/CLI.hpp
+  need_libraries libxsimd-dev:xsimd/xsimd.hpp libcli11-dev:CLI/CLI.hpp libfmt-dev:fmt/format.h \
+    libutfcpp-dev:utf8.h
   have ninja && export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}
   export CMAKE_PREFIX_PATH=${CMAKE_PREFIX_PATH:+$CMAKE_PREFIX_PATH:}$unpacked/usr
 }
@@ -155,7 +156,7 @@ install_binding() {
   need_python test
   [[ -e $(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h ]] ||
     need python3-dev:/absent
-  if [[ ! -e $stamp || -n $(cd "$root" && find CMakeLists.txt pyproject.toml cli/common cmake include python src \
+  if [[ ! -e $stamp || -n $(cd "$root" && find CMakeLists.txt pyproject.toml cmake include python src support \
     -type f -newer "$stamp" -not -path '*/__pycache__/*') ]]; then
     say "building the Python package"
     rm -rf "$root/build/dist"

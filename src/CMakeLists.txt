@@ -58,14 +58,6 @@ target_include_directories(simdgray INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE
 # Releases only add to the ABI, so the SOVERSION does not follow the version.
 set_target_properties(simdgray PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
-# The program and the binding also use the parser, which a shared library hides.
-if(SIMDGRAY_SHARED)
-  add_library(simdgray_parser STATIC EXCLUDE_FROM_ALL schema/filling.cpp schema/layout.cpp schema/parser.cpp)
-  set_target_properties(simdgray_parser PROPERTIES UNITY_BUILD ON)
-else()
-  add_library(simdgray_parser INTERFACE)
-endif()
-
 if(NOT WIN32)
   target_link_libraries(simdgray PRIVATE -pthread)
 elseif(MINGW AND SIMDGRAY_SHARED)

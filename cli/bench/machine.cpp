@@ -1,6 +1,6 @@
 #include "machine.hpp"
 
-#include "text/row_scanner.hpp"
+#include "text/cells.hpp"
 
 #include <algorithm>
 #include <bit>

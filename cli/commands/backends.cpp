@@ -1,40 +1,53 @@
 // `backends`, and the choice of one for the other commands.
 #include "commands.hpp"
-#include "io/failure.hpp"
+#include "io/files.hpp"
+
+#include <fmt/ranges.h>
+#include <simdgray/simdgray.h>
 
 #include <cstdlib>
 
 namespace simdgray::cli {
+namespace {
 
-// The library would pass over a name that it cannot use; a user should hear of it.
-void choose_backend(const Options &options) {
-  const char *const from_environment = std::getenv("SIMDGRAY_BACKEND");
-  if (!options.backend && (from_environment == nullptr || *from_environment == '\0')) {
-    return;
-  }
-  const std::string name = options.backend ? *options.backend : from_environment;
-  if (simdgray_set_backend(name.c_str()) != SIMDGRAY_OK) {
-    std::string usable;
-    for (std::size_t i = 0; i < simdgray_backend_count(); ++i) {
-      if (simdgray_backend_supported(simdgray_backend_name(i)) != 0) {
-        usable += (usable.empty() ? "" : ", ") + std::string(simdgray_backend_name(i));
-      }
-    }
-    throw BadUsage(std::string(options.backend ? "--backend" : "SIMDGRAY_BACKEND") + " names '" +
-                   name + "', but this CPU can run only " + usable);
-  }
-}
-
-std::string list_backends() {
+int list_backends() {
   std::string text;
   for (std::size_t i = 0; i < simdgray_backend_count(); ++i) {
-    const std::string name = simdgray_backend_name(i);
-    text += name + std::string(13 - name.size(), ' ') +
-            (name == simdgray_active_backend()               ? "active\n"
-             : simdgray_backend_supported(name.c_str()) != 0 ? "supported\n"
-                                                             : "unsupported\n");
+    const char *const name = simdgray_backend_name(i);
+    text += fmt::format("{:13}{}\n", name,
+                        std::string_view(name) == simdgray_active_backend() ? "active"
+                        : simdgray_backend_supported(name) != 0             ? "supported"
+                                                                            : "unsupported");
   }
-  return text;
+  Output("-").write(text);
+  return exit_done;
 }
+
+} // namespace
+
+std::vector<const char *> supported_backends() {
+  std::vector<const char *> names;
+  for (std::size_t i = 0; i < simdgray_backend_count(); ++i) {
+    if (simdgray_backend_supported(simdgray_backend_name(i)) != 0) {
+      names.push_back(simdgray_backend_name(i));
+    }
+  }
+  return names;
+}
+
+// The library would pass over a name that it cannot use; a user should hear of it.
+void choose_backend(const std::optional<std::string> &given) {
+  const char *const from_environment = std::getenv("SIMDGRAY_BACKEND");
+  const std::string name = given.value_or(from_environment != nullptr ? from_environment : "");
+  if ((given || !name.empty()) && simdgray_set_backend(name.c_str()) != SIMDGRAY_OK) {
+    throw BadUsage("{} names '{}', but this CPU can run only {}", given ? "--backend" : "SIMDGRAY_BACKEND",
+                   name, fmt::join(supported_backends(), ", "));
+  }
+}
+
+const Command backends_command{"backends", "List the kernels that this CPU can run", R"(Examples:
+  simdgray backends
+  simdgray backends --backend sse2)",
+                               [](OptionList & /*list*/) { return Action(list_backends); }};
 
 } // namespace simdgray::cli

@@ -2,9 +2,10 @@
 #include "bench/jobs.hpp"
 #include "bench/machine.hpp"
 #include "commands.hpp"
-#include "convert/raw_input.hpp"
 #include "io/failure.hpp"
 #include "io/messages.hpp"
+#include "shared_options.hpp"
+#include "sources/raw.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -20,11 +21,11 @@ using Seconds = std::chrono::duration<double>;
 
 constexpr std::size_t cached_bytes = std::size_t{256} << 10;
 
-std::string formatted(const char *format, auto... arguments) {
-  char text[200];
-  std::snprintf(text, sizeof text, format, arguments...);
-  return text;
-}
+struct BenchOptions {
+  FileOptions files;
+  SchemaOptions schema;
+  std::optional<Format> to;
+};
 
 double median(std::vector<double> values) {
   std::ranges::sort(values);
@@ -58,8 +59,7 @@ void compare_with_scalar(const Job &job, const bench::Buffers &buffers,
   const std::size_t expected = digest_of("scalar");
   for (const char *const backend : backends) {
     if (backend != std::string_view("scalar") && digest_of(backend) != expected) {
-      throw Failure("the " + std::string(backend) + " backend's output for '" + job.name +
-                    "' differs from the scalar one's; do not use it on this machine");
+      throw Failure("the {} backend's output for '{}' differs from the scalar one's; do not use it on this machine", backend, job.name);
     }
   }
 }
@@ -86,64 +86,83 @@ void time_in_turn(const Job &job, const bench::Buffers &buffers,
   }
 }
 
-std::string read_capture(const Options &options, Input &input, std::size_t most) {
+std::string read_capture(Input &input, std::size_t most) {
   std::string bytes = read_up_to(input, most);
-  refuse_unless_raw(options, input, bytes);
+  refuse_unless_raw({.for_text = "xxd -r -p makes bytes of hexadecimal", .has_options = false}, bytes);
   if (bytes.empty()) {
-    throw Failure(input.name() + " is empty, so there is nothing to time");
+    throw Failure("{} is empty, so there is nothing to time", input.name());
   }
   return bytes;
 }
 
-} // namespace
-
-void run_bench(const Options &options, Input *capture, Sink &sink) {
-  std::vector<const char *> backends;
-  for (std::size_t i = 0; i < simdgray_backend_count(); ++i) {
-    const char *const name = simdgray_backend_name(i);
-    if (simdgray_backend_supported(name) != 0 && options.backend.value_or(name) == name) {
-      backends.push_back(name);
-    }
-  }
+// Without a capture, a schema is timed on random records.
+void run_bench(const std::string &schema, const std::vector<const char *> &backends, bool is_csv,
+               Input *capture, ByteSink &output) {
   const std::size_t most = bench::largest_buffer();
-  bench::Memory memory(most, capture != nullptr ? read_capture(options, *capture, most) : "");
-  const std::vector<Job> jobs = options.schema.empty()
-                                    ? bench::own_jobs()
-                                    : std::vector{bench::schema_job("schema", options.schema)};
-  std::string about = "CPU: " + bench::cpu_name() + "\nsimdgray " + simdgray_version() + " uses " +
-                      simdgray_active_backend() +
-                      " here. Speeds are of the input, on one thread.\n";
-  if (!options.schema.empty()) {
-    about += bench::count_kept(options.schema, memory.sample(), capture != nullptr) + "\n";
+  bench::Memory memory(most, capture != nullptr ? read_capture(*capture, most) : "");
+  const std::vector<Job> jobs = schema.empty() ? bench::own_jobs() : std::vector{bench::schema_job("schema", schema)};
+
+  std::string about = fmt::format("CPU: {}\nsimdgray {} uses {} here. Speeds are of the input, on one thread.\n",
+                                  bench::cpu_name(), simdgray_version(), simdgray_active_backend());
+  if (!schema.empty()) {
+    about += bench::count_kept(schema, memory.sample(), capture != nullptr) + "\n";
   }
-  if (options.csv) {
+  if (is_csv) {
     std::fputs(about.c_str(), stderr);
   }
-  sink.write(options.csv ? "job,backend,bytes,gb_per_s,to_memcpy,place\n" : about);
-  const auto share = Seconds(options.schema.empty() ? 4.0 : 2.0) / jobs.size();
+  output.write(is_csv ? "job,backend,bytes,gb_per_s,to_memcpy,place\n" : about);
+
+  const auto share = Seconds(schema.empty() ? 4.0 : 2.0) / jobs.size();
   for (const Job &job : jobs) {
     for (const bool in_cache : {true, false}) {
-      const auto end = Clock::now() +
-                       std::chrono::duration_cast<Clock::duration>(share * (in_cache ? 0.5 : 1.5));
+      const auto end = Clock::now() + std::chrono::duration_cast<Clock::duration>(share * (in_cache ? 0.5 : 1.5));
       const bench::Buffers buffers = memory.buffers(job, in_cache ? cached_bytes : most);
-      const char *const place = in_cache ? "cache" : "memory";
       const std::size_t bytes = buffers.in.size();
       compare_with_scalar(job, buffers, backends);
-      if (!options.csv) {
-        const std::string title =
-            job.name + formatted(in_cache ? ", %zu KiB in the cache" : ", %zu MiB in memory",
-                                 bytes >> (in_cache ? 10 : 20));
-        sink.write(formatted("\n%-44s%8s%12s\n", title.c_str(), "GB/s", "to memcpy"));
+      if (!is_csv) {
+        const std::string title = in_cache ? fmt::format("{}, {} KiB in the cache", job.name, bytes >> 10)
+                                           : fmt::format("{}, {} MiB in memory", job.name, bytes >> 20);
+        output.write(fmt::format("\n{:44}{:>8}{:>12}\n", title, "GB/s", "to memcpy"));
       }
-      time_in_turn(
-          job, buffers, backends, end, [&](const char *backend, double rate, double ratio) {
-            sink.write(options.csv ? formatted("%s,%s,%zu,%.4g,%.4g,%s\n", job.name.c_str(),
-                                               backend, bytes, rate, ratio, place)
-                                   : formatted("  %-42s%8.2f%12.2f\n", backend, rate, ratio));
-          });
+      time_in_turn(job, buffers, backends, end, [&](const char *backend, double rate, double ratio) {
+        output.write(is_csv ? fmt::format("{},{},{},{:.4g},{:.4g},{}\n", job.name, backend, bytes, rate, ratio, in_cache ? "cache" : "memory")
+                            : fmt::format("  {:42}{:8.2f}{:12.2f}\n", backend, rate, ratio));
+      });
     }
   }
-  sink.write(options.csv ? "" : "\nEach backend's output was the same as the scalar one's.\n");
+  output.write(is_csv ? "" : "\nEach backend's output was the same as the scalar one's.\n");
 }
+
+Action declare_bench(OptionList &list) {
+  const auto options = std::make_shared<BenchOptions>();
+  options->files.declare_output(list, "By default standard output");
+  options->files.declare_input(list, "A capture for the schema; by default random records");
+  options->schema.declare(list);
+  list.format("--to", {Format::table, Format::csv}, options->to, "By default a table, unless the output is named .csv");
+  return [options, &backend = list.backend] {
+    std::string schema;
+    if (options->schema.file || options->schema.text || options->files.input) {
+      schema = options->schema.load("a capture", options->files);
+      if (const reader trial(schema); !trial) {
+        options->schema.refuse(trial.problem());
+      }
+    }
+    const bool is_csv = options->to ? options->to == Format::csv : options->files.is_output_named(".csv");
+    const std::vector<const char *> backends = backend ? std::vector{backend->c_str()} : supported_backends();
+    return examine_file(options->files, false, [&](Input *capture, Output &output) { run_bench(schema, backends, is_csv, capture, output); });
+  };
+}
+
+} // namespace
+
+const Command bench_command{"bench", "Time the library on this CPU",
+                            R"(Times each backend in the cache and in memory, beside memcpy, in about ten seconds.
+If one gives another output than the scalar backend, the status is 1.
+
+Examples:
+  simdgray bench
+  simdgray bench --to csv -o speeds.csv
+  simdgray bench --schema timepix3.schema run.tpx3)",
+                            declare_bench};
 
 } // namespace simdgray::cli

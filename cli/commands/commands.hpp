@@ -1,22 +1,16 @@
-// The program's jobs.
+// The program's commands. Each has a file, with its help and its options.
 #pragma once
 
-#include "convert/streams.hpp"
 #include "options.hpp"
 
 namespace simdgray::cli {
 
-Outcome convert_raw(const Options &options, const Streams &streams);
-Outcome convert_text(const Options &options, const Streams &streams);
-Outcome read_packets(const Options &options, const Streams &streams);
-Outcome write_records(const Options &options, const Streams &streams);
-void write_sequence(const Options &options, Sink &sink, bool show_progress);
-// Throws Failure if it finds no field.
-void inspect_capture(const Options &options, Input &input, Sink &sink);
-// Without a capture it takes random records.
-void run_bench(const Options &options, Input *capture, Sink &sink);
+extern const Command decode_command, encode_command, read_command, write_command, sequence_command,
+    inspect_command, bench_command, backends_command;
 
-void choose_backend(const Options &options);
-std::string list_backends();
+std::vector<const char *> supported_backends();
+
+// By --backend, or else by the environment. Throws BadUsage.
+void choose_backend(const std::optional<std::string> &given);
 
 } // namespace simdgray::cli

@@ -1,30 +1,38 @@
 // `inspect`: from an unknown capture to a schema.
 #include "commands.hpp"
-#include "convert/dump_lines.hpp"
-#include "convert/raw_input.hpp"
+#include "files.hpp"
 #include "inspect/report.hpp"
 #include "io/failure.hpp"
 #include "io/messages.hpp"
 #include "io/system.hpp"
+#include "sources/dump.hpp"
+#include "sources/raw.hpp"
 
 namespace simdgray::cli {
 namespace {
 
-using inspect::Block;
 using inspect::fewest_steps;
 
 constexpr std::size_t most_sampled = std::size_t{16} << 20;
 
+struct InspectOptions {
+  FileOptions files;
+  std::optional<Format> from;
+  std::optional<std::uint64_t> skip;
+  std::optional<std::size_t> record_bytes;
+};
+
 // From several places of a large file, or else from the start.
-std::vector<Block> sample_raw(const Options &options, Input &input) {
+std::vector<inspect::Block> sample_raw(const InspectOptions &options, Input &input) {
   constexpr std::size_t places = 8;
   const std::uint64_t skip = options.skip.value_or(0);
   const std::int64_t start = system::write_offset(input.descriptor());
   const std::uint64_t size =
       input.file_size() - std::min(input.file_size(), skip + static_cast<std::uint64_t>(start));
-  std::vector<Block> blocks;
+  const RawStart raw{options.skip, !options.from, "give --from dump for bytes in hexadecimal", " | simdgray inspect --from dump"};
+  std::vector<inspect::Block> blocks;
   if (size <= most_sampled) {
-    skip_header(options, input);
+    skip_header(raw, input);
     blocks.push_back({0, read_up_to(input, most_sampled)});
   }
   for (std::size_t i = 0; size > most_sampled && i < places; ++i) {
@@ -32,37 +40,33 @@ std::vector<Block> sample_raw(const Options &options, Input &input) {
     system::seek(input.descriptor(), start + static_cast<std::int64_t>(skip + offset));
     blocks.push_back({offset, read_up_to(input, most_sampled / places)});
   }
-  refuse_unless_raw(options, input, blocks.front().bytes);
+  refuse_unless_raw(raw, blocks.front().bytes);
   return blocks;
 }
 
-std::vector<Block> sample_dump(Input &input) {
-  struct Enough : std::exception {};
-  std::vector<Block> blocks(1);
-  PassedOver passed_over;
-  const auto take = [&](std::string_view bytes, std::uint64_t /*line*/) {
-    blocks.front().bytes += bytes;
-    if (blocks.front().bytes.size() > most_sampled / 8) {
-      throw Enough();
+std::vector<inspect::Block> sample_dump(Input &input) {
+  std::vector<inspect::Block> blocks(1);
+  std::string &bytes = blocks.front().bytes;
+  DumpSource source(input, batch_bytes);
+  for (Batch batch; !batch.is_last && bytes.size() <= most_sampled / 8;) {
+    source.fill(batch);
+    if (batch.error) {
+      std::rethrow_exception(batch.error);
     }
-  };
-  try {
-    read_dump(input, passed_over, take, [] {});
-  } catch (const Enough &) {
-    return blocks;
+    bytes.append(batch.series.front().columns.front().data, batch.series.front().rows);
   }
   return blocks;
 }
 
-struct Reading {
+struct Guess {
   inspect::Sample sample;
   inspect::Findings found = find_fields(sample);
 };
 
 // A tone, a short cycle or a clock line makes several records look like one. So a shorter size is
 // the simpler explanation, unless the longer shows more.
-Reading shortest_reading(const std::vector<Block> &blocks) {
-  Reading longest{{blocks, likeliest_record_size(blocks)}};
+Guess shortest_guess(const std::vector<inspect::Block> &blocks) {
+  Guess longest{{blocks, likeliest_record_size(blocks)}};
   const std::vector<inspect::Finding> &shown = longest.found.shown;
   std::vector<inspect::Sample> samples;
   for (std::size_t size = 1; size < longest.sample.size && size <= 8; ++size) {
@@ -79,7 +83,7 @@ Reading shortest_reading(const std::vector<Block> &blocks) {
         (!shown.empty() && shown.front().field.bits.size() > 8 * sample.size)) {
       continue;
     }
-    Reading shorter{sample};
+    Guess shorter{sample};
     const auto is_matched = [&](const inspect::Finding &one) {
       return std::ranges::any_of(shorter.found.shown, [&](const inspect::Finding &other) {
         return other.field.bits.size() >= one.field.bits.size() &&
@@ -93,50 +97,70 @@ Reading shortest_reading(const std::vector<Block> &blocks) {
   return longest;
 }
 
-std::string what_is_lacking(const Reading &reading) {
-  const inspect::Sample &sample = reading.sample;
+std::string what_is_lacking(const Guess &guess) {
+  const inspect::Sample &sample = guess.sample;
   const std::string records = "records of " + counted(sample.size, "byte");
   if (sample.steps.size() < fewest_steps) {
-    return (sample.seen < fewest_steps + 2
-                ? "it is too short, with " + counted(sample.seen, "record") + " of " +
-                      counted(sample.size, "byte")
-            : sample.steps.empty()
-                ? "its " + records + " are constant, or nearly so"
-                : "its " + records + " change only " + counted(sample.steps.size() + 1, "time")) +
-           "; it takes more than " + std::to_string(fewest_steps) +
-           " changes to find a field, so capture while the shaft turns";
+    return fmt::format("{}; it takes more than {} changes to find a field, so capture while the shaft turns",
+                       sample.seen < fewest_steps + 2
+                           ? fmt::format("it is too short, with {} of {}", counted(sample.seen, "record"), counted(sample.size, "byte"))
+                       : sample.steps.empty() ? fmt::format("its {} are constant, or nearly so", records)
+                                              : fmt::format("its {} change only {}", records, counted(sample.steps.size() + 1, "time")),
+                       fewest_steps);
   }
   if (is_tone(sample)) {
-    return "its " + records +
-           " are a sine wave with too few samples to a period, or too few different ones, to show "
-           "a field";
+    return fmt::format("its {} are a sine wave with too few samples to a period, or too few different ones, to show a field", records);
   }
-  if (const std::optional<inspect::Finding> &doubted = reading.found.doubted) {
+  if (const std::optional<inspect::Finding> &doubted = guess.found.doubted) {
     return std::string("some bits move in small steps, but that shows no field: ") + doubted->doubt;
   }
   return "no field moves in small steps, so there is no schema. That needs a shaft that turns or a "
          "clock that runs, in records that are in order and have no headers between them";
 }
 
-} // namespace
-
-void inspect_capture(const Options &options, Input &input, Sink &sink) {
-  const std::vector<Block> blocks = options.dump ? sample_dump(input) : sample_raw(options, input);
+void inspect_capture(const InspectOptions &options, Input &input, ByteSink &sink) {
+  const std::vector<inspect::Block> blocks = options.from == Format::dump ? sample_dump(input) : sample_raw(options, input);
   if (blocks.front().bytes.empty()) {
-    throw Failure(input.name() + ": it is empty");
+    throw BadInput(BadInput::no_line, "it is empty");
   }
-  const Reading reading =
-      options.record_bytes ? Reading{{blocks, *options.record_bytes}} : shortest_reading(blocks);
-  if (reading.found.shown.empty()) {
-    Output("-").write(reading.sample.steps.size() >= fewest_steps
-                          ? report_on(reading.sample, reading.found)
+  const Guess guess =
+      options.record_bytes ? Guess{{blocks, *options.record_bytes}} : shortest_guess(blocks);
+  if (guess.found.shown.empty()) {
+    Output("-").write(guess.sample.steps.size() >= fewest_steps
+                          ? report_on(guess.sample, guess.found)
                           : "");
-    throw Failure(
-        input.name() + ": " + what_is_lacking(reading) +
-        (options.record_bytes ? "" : "; if the size of a record is known, give --record-bytes"));
+    throw BadInput(BadInput::no_line, "{}{}", what_is_lacking(guess),
+                   options.record_bytes ? "" : "; if the size of a record is known, give --record-bytes");
   }
-  sink.write(report_on(reading.sample, reading.found));
+  sink.write(report_on(guess.sample, guess.found));
   sink.write(options.skip.value_or(0) != 0 ? "# Give read the same --skip.\n" : "");
 }
+
+Action declare_inspect(OptionList &list) {
+  const auto options = std::make_shared<InspectOptions>();
+  options->files.declare_output(list, "By default standard output");
+  options->files.declare_input(list);
+  list.integer("--skip", options->skip, "Bytes of file header before raw input");
+  list.format("--from", {Format::raw, Format::dump}, options->from, "By default raw. A dump is the bytes in hexadecimal");
+  list.integer("--record-bytes", options->record_bytes, "1 to 32; by default found from the capture", 1, inspect::longest_inspected);
+  return [options] {
+    refuse_if(options->from == Format::dump && options->skip.value_or(0) != 0,
+              "--skip is for raw input; of text, tail -n +N drops the lines above line N");
+    return examine_file(options->files, true, [&](Input *input, Output &output) { inspect_capture(*options, *input, output); });
+  };
+}
+
+} // namespace
+
+const Command inspect_command{"inspect", "Find the field in an unknown capture, and print a schema",
+                              R"(Capture a shaft that turns, or a clock that runs. The output says which bits hold
+the number, whether it is Gray code, and whether a line is swapped or inverted.
+It is also a schema for the read command. If no field is found, the status is 1.
+
+Examples:
+  simdgray inspect capture.bin
+  simdgray inspect capture.bin -o encoder.schema
+  simdgray inspect --skip 16 --record-bytes 6 capture.bin)",
+                              declare_inspect};
 
 } // namespace simdgray::cli

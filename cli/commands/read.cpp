@@ -1,175 +1,145 @@
-// `read`: a stream of packets, as a schema describes it, to CSV or .npy.
-#include "commands.hpp"
-#include "common/stream_end.hpp"
-#include "convert/dump_lines.hpp"
-#include "convert/number_lines.hpp"
-#include "convert/packet_table.hpp"
-#include "convert/raw_input.hpp"
-#include "io/failure.hpp"
-#include "io/messages.hpp"
-#include "io/read_ahead.hpp"
+// The help and the options of `read`, and its source and sink.
+#include "read.hpp"
 
-#include <deque>
+#include "commands.hpp"
+#include "io/messages.hpp"
+#include "io/npy.hpp"
+#include "pipeline/reading.hpp"
+#include "sinks/sinks.hpp"
+#include "sources/dump.hpp"
+#include "sources/parsers.hpp"
+#include "sources/raw.hpp"
 
 namespace simdgray::cli {
 namespace {
 
-// "the record at offset 8, after 2 of its bytes"
-std::string describe_cut(const PacketTable &table, std::uint64_t skip) {
-  const reader &packets = table.stream();
-  const simdgray_stream stream = packets.describe();
-  const std::string offset = " at offset " + std::to_string(skip + stream.cut_offset);
-  if (stream.cut != SIMDGRAY_CUT_RECORD) {
-    return (stream.cut == SIMDGRAY_CUT_HEADER ? "the header" : "the stated length of the frame") +
-           offset;
-  }
-  const std::size_t bits = packets.pending();
-  return (table.has_channels() ? "the scan" : "the record") + offset + ", after " +
-         (bits % 8 == 0 ? std::to_string(bits / 8) + " of its bytes"
-                        : std::to_string(bits) + " of its bits");
+reader reader_for(Format from, const std::string &schema) {
+  return reader(schema, is_of_numbers(from) ? unsigned{SIMDGRAY_AS_NUMBERS} : 0U);
 }
 
-// Fails, unless the options say to keep going.
-void report_cut(const Options &options, const std::string &what, Outcome &outcome) {
-  if (!options.keep_going) {
-    throw Failure(what + "; --keep-going keeps the rows before it");
+std::vector<std::string> all_headings(const reader &packets) {
+  std::vector<std::string> all;
+  for (std::size_t column = 0; column < packets.columns(); ++column) {
+    std::ranges::move(headings_of(packets, column), std::back_inserter(all));
   }
-  report(what);
-  outcome.flagged = true;
+  return all;
 }
 
-// Accounts for the bytes that gave no record, of `size` in all. `place_of` names where one lies.
-Outcome end_stream(const Options &options, const std::string &source, PacketTable &table,
-                   std::uint64_t size, auto place_of) {
-  Outcome outcome = table.finish();
-  const reader &packets = table.stream();
-  const common::StreamEnd end = common::judge_end(packets, size);
-  if (end.skipped != 0) {
-    const std::string what = "skipped " + counted(end.skipped, "byte") +
-                             " at which no frame or record begins, the first at " +
-                             place_of(end.first_skipped);
-    if (packets.describe().records == 0 && packets.skipped() != 0) {
-      throw Failure(source + ": found no record, and " + what +
-                    "; is the schema that of this stream?");
-    }
-    report(source + ": warning: " + what);
+// A structured array, with a field for each column.
+std::unique_ptr<Sink> array_sink(Output &file, const reader &packets) {
+  std::string fields;
+  std::size_t row_bytes = 0;
+  for (std::size_t i = 0; i < packets.columns(); ++i) {
+    const std::size_t size = size_of(packets.type(i));
+    const bool has_shape = (packets.describe().flags & SIMDGRAY_CHANNELS) != 0 && !packets.per_scan(i);
+    fields += fmt::format("('{}', {}{}), ", packets.name(i), npy_type(size, packets.type(i) >= SIMDGRAY_I8, false),
+                          has_shape ? fmt::format(", ({},)", packets.channels()) : "");
+    row_bytes += size * packets.values(i, packets.channels());
   }
-  if (end.lacks_records) {
-    report(source + ": warning: the last frame, at offset " +
-           std::to_string(options.skip.value_or(0) + end.cut_offset) + ", is cut short");
-  }
-  if (end.cut != SIMDGRAY_CUT_NONE) {
-    report_cut(options, source + ": ends inside " + describe_cut(table, options.skip.value_or(0)),
-               outcome);
-  }
-  return outcome;
+  return make_npy_sink(file, fmt::format("[{}]", fields), row_bytes);
 }
 
-Outcome read_raw(const Options &options, const Streams &streams, PacketTable &table) {
-  skip_header(options, streams.source);
-  ChunkReader chunks(streams.source, 1);
-  std::uint64_t size = 0;
-  for (Chunk chunk; (chunk = chunks.next()).items != 0; size += chunk.items) {
-    const std::string_view bytes(chunk.bytes.data(), chunk.items);
-    if (size == 0) {
-      refuse_unless_raw(options, streams.source, bytes);
-    }
-    table.read(bytes);
-    table.flush();
+void refuse_clashes(const ReadOptions &options, const SchemaOptions &given, const std::string &schema) {
+  const Format from = options.input_format();
+  const bool is_table = !options.columns.empty();
+  refuse_if(is_table && !is_of_numbers(from), "--column takes a number from each cell, so --from must be dec, hex or bin");
+  refuse_if(is_table && options.output_format() == Format::npy, "--column writes a table, not a .npy file");
+  refuse_if(options.shape.separator && !is_table, "--separator is for tables; give --column");
+  refuse_if(options.shape.first_line && !is_of_numbers(from), "--first-line is for tables and lists of numbers");
+  refuse_if(from != Format::raw && options.skip.value_or(0) != 0,
+            "--skip is for raw input; of text, tail -n +N drops the lines above line N");
+  options.files.refuse_foreign_output(!is_table);
+  const reader packets = reader_for(from, schema);
+  if (!packets) {
+    given.refuse(packets.problem(), !is_table && reader(schema) ? "; for the bytes of a stream, give --from dump" : "");
   }
-  return end_stream(options, streams.source.name(), table, size, [&](std::uint64_t offset) {
-    return "offset " + std::to_string(options.skip.value_or(0) + offset);
-  });
+  refuse_if(is_table && options.columns.size() != packets.channels(),
+            "the schema takes {} in a row, so give --column as often", counted(packets.channels(), "record"));
+  if (is_of_numbers(from)) {
+    refuse_mirrored_numbers(packets.describe());
+  }
 }
 
-// The lines that the latest bytes came from, as far back as a reader may hold any.
-class RecentLines {
-public:
-  void add(std::uint64_t line, std::uint64_t offset) {
-    constexpr std::uint64_t most_held = 4096;
-    starts_.emplace_back(offset, line);
-    while (starts_.size() > 1 && starts_[1].first + most_held <= offset) {
-      starts_.pop_front();
-    }
-  }
-
-  [[nodiscard]] std::string place_of(std::uint64_t offset) const {
-    const auto after = std::ranges::upper_bound(starts_, offset, {}, &Start::first);
-    return "line " + std::to_string((after == starts_.begin() ? after : after - 1)->second) +
-           " (offset " + std::to_string(offset) + ")";
-  }
-
-private:
-  using Start = std::pair<std::uint64_t, std::uint64_t>; // offset, line
-  std::deque<Start> starts_;
-};
-
-Outcome read_dumped(const Options &options, const Streams &streams, PacketTable &table,
-                    PassedOver &passed_over) {
-  const reader &packets = table.stream();
-  const bool line_is_frame = (packets.describe().flags & SIMDGRAY_OPEN_FRAMES) != 0;
-  std::uint64_t size = 0;
-  std::uint64_t cut_datagrams = 0;
-  std::uint64_t first_cut_line = 0;
-  RecentLines lines;
-  const auto take = [&](std::string_view bytes, std::uint64_t line) {
-    if (packets.skipped() == 0) { // else those around the first skipped byte are to stay
-      lines.add(line, size);
-    }
-    size += bytes.size();
-    table.read(bytes, [line](std::uint64_t /*record*/) { return line; });
-    if (line_is_frame && table.end_frame() && cut_datagrams++ == 0) {
-      first_cut_line = line;
-    }
+Action declare_read(OptionList &list) {
+  using enum Format;
+  const auto options = std::make_shared<ReadOptions>();
+  const auto schema = std::make_shared<SchemaOptions>();
+  options->files.declare_output(list);
+  options->files.declare_input(list);
+  list.integer("--skip", options->skip, "Bytes of file header before raw input");
+  options->files.declare_faults(list);
+  schema->declare(list);
+  list.format("--from", {raw, dec, hex, bin, dump}, options->from,
+              "By default raw, or dec for a table. With dec, hex or bin, each line or cell is a record as a "
+              "number. A dump is the stream's bytes in hexadecimal, and for open frames a line is a frame");
+  list.format("--to", {csv, npy}, options->to, "By default csv, unless the output is named .npy");
+  list.repeated("--column", "NAME|N", options->columns,
+                "Read this column of a table, and add the schema's columns to it; once for each channel");
+  options->shape.declare(list, "Flag a cut, a doubtful line or a cell that is no number, and go on");
+  return [options, schema] {
+    options->files.input = options->files.input.value_or("-");
+    const std::string text = schema->load("read", options->files);
+    refuse_clashes(*options, *schema, text);
+    return convert_files(options->files, options->output_format() == npy ? "csv" : nullptr,
+                         [&](const Streams &streams) { return read_records(*options, text, streams); });
   };
-  read_dump(streams.source, passed_over, take, [&] { table.flush(); });
-  if (cut_datagrams != 0) {
-    report(streams.source.name() + ": warning: " + counted(cut_datagrams, "datagram") +
-           " cut short inside a header or a record, the first at line " +
-           std::to_string(first_cut_line));
-  }
-  passed_over.warn(streams.source.name(), size != 0, streams.in_place);
-  return end_stream(options, streams.source.name(), table, size,
-                    [&](std::uint64_t offset) { return lines.place_of(offset); });
-}
-
-Outcome read_lines(const Options &options, const Streams &streams, PacketTable &table,
-                   PassedOver &passed_over) {
-  const std::size_t channels = table.stream().channels();
-  std::uint64_t records = 0;        // in whole scans
-  std::vector<std::uint64_t> lines; // of the records after those
-  read_numbers(streams.source, options.from, table.stream().describe(), passed_over,
-               [&](std::string_view bytes, std::span<const std::uint64_t> their_lines) {
-                 lines.insert(lines.end(), their_lines.begin(), their_lines.end());
-                 table.read(bytes, [&](std::uint64_t record) {
-                   return lines[static_cast<std::size_t>(record - records)];
-                 });
-                 table.flush();
-                 const std::size_t whole = lines.size() / channels * channels;
-                 lines.erase(lines.begin(), lines.begin() + static_cast<std::ptrdiff_t>(whole));
-                 records += whole;
-               });
-  passed_over.warn(streams.source.name(), records != 0 || !lines.empty(), streams.in_place);
-  Outcome outcome = table.finish();
-  if (!lines.empty()) {
-    report_cut(options,
-               streams.source.name() + ": ends inside the scan at line " +
-                   std::to_string(lines.front()) + ", after " + std::to_string(lines.size()) +
-                   " of its " + std::to_string(channels) + " records",
-               outcome);
-  }
-  return outcome;
 }
 
 } // namespace
 
-Outcome read_packets(const Options &options, const Streams &streams) {
-  PacketTable table(options, streams);
-  if (options.from == Format::raw) {
-    return read_raw(options, streams, table);
+Outcome read_records(const ReadOptions &options, const std::string &schema, const Streams &streams) {
+  const Format from = options.input_format();
+  const bool is_table = !options.columns.empty();
+  if (streams.in_place && !is_table) {
+    throw BadInput(BadInput::no_line, "is left as it was, because the capture would be lost; give another file for the output");
   }
-  PassedOver passed_over;
-  return (options.dump ? read_dumped : read_lines)(options, streams, table, passed_over);
+  const reader packets = reader_for(from, schema);
+  const simdgray_stream format = packets.describe();
+  std::vector places{FaultLog::row, FaultLog::channel, from == Format::raw ? FaultLog::record : FaultLog::line};
+  if ((format.flags & SIMDGRAY_CHANNELS) == 0) {
+    places.erase(places.begin() + 1);
+  }
+  FaultLog log(streams.input.name(), streams.faults, std::move(places), options.shape.keep_going);
+
+  const auto input = from == Format::raw ? Reading::Input::raw : from == Format::dump ? Reading::Input::dump : Reading::Input::numbers;
+  auto reading = std::make_unique<Reading>(schema, Reading::Options{input, options.skip.value_or(0)}, log);
+  std::unique_ptr<RowSource> rows;
+  std::unique_ptr<Source> source;
+  if (from == Format::raw) {
+    const RawStart start{options.skip, !options.from, "give --from dump, dec, hex or bin, or for a table --column",
+                         " | simdgray read --from dump --schema SCHEMA"};
+    source = std::make_unique<RawSource>(streams.input, start, RawSource::Items{.most_in_batch = reading->most_bytes()});
+  } else if (from == Format::dump) {
+    source = std::make_unique<DumpSource>(streams.input, reading->most_bytes());
+  } else {
+    const TableOptions table = options.shape.for_columns(options.columns, options.from);
+    const std::size_t in_row = is_table ? packets.channels() : 1;
+    const std::size_t most_records = std::min(reading->most_records(), 8 * batch_bytes / format.record_bits);
+    RowUse use{.cells_in_column = {in_row},
+               .most_rows = std::max<std::size_t>(most_records / in_row, 1),
+               .needs_every_row = !is_table && packets.channels() > 1,
+               .keeps_other_text = is_table,
+               .new_headings = is_table ? all_headings(packets) : std::vector<std::string>()};
+    TextSource::Parsers parsers(1);
+    parsers[0].push_back(make_record_parser(table.notation, format, in_row, use.needs_every_row, log));
+    rows = is_table ? make_table_rows(streams.input, table, std::move(use), log)
+                    : make_list_rows(streams.input, table, std::move(use), false, log);
+    source = std::make_unique<TextSource>(*rows, std::move(parsers));
+  }
+  const auto sink = is_table ? make_table_sink(streams.output, rows->text(), {Style()}, all_headings(packets))
+                    : options.output_format() == Format::npy ? array_sink(*streams.file, packets)
+                                                             : make_csv_sink(streams.output, all_headings(packets), {});
+  Converters converters;
+  converters.push_back(std::move(reading));
+  return run_pipeline(*source, converters, *sink, log, streams.is_live());
 }
+
+const Command read_command{"read", "Take columns from a stream of packets, by a schema", R"(Examples:
+  simdgray read -e 'record 10 bits big-endian; gray v 9:0' samples.bin
+  simdgray read --schema vmm3.schema capture.bin -o hits.npy
+  simdgray read --schema biss.schema --column word plc.csv -o positions.csv
+  echo 8607F8BD | simdgray read --from hex -e 'record 4 bytes; keep 31 = 1; gray a 15:6'
+  tshark -r run.pcapng -Y 'udp.dstport == 6006 && !icmp' -T fields -E occurrence=l -e udp.payload | simdgray read --from dump --schema vmm3-datagrams.schema)",
+                           declare_read};
 
 } // namespace simdgray::cli

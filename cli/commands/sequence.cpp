@@ -1,50 +1,56 @@
 // `sequence`: consecutive Gray codes.
+#include "sources/sequence.hpp"
 #include "commands.hpp"
-#include "io/failure.hpp"
-#include "io/progress.hpp"
-#include "text/number_printing.hpp"
-
-#include <algorithm>
+#include "files.hpp"
+#include "io/npy.hpp"
+#include "sinks/sinks.hpp"
 
 namespace simdgray::cli {
+namespace {
 
-void write_sequence(const Options &options, Sink &sink, bool show_progress) {
-  const std::uint32_t bits = options.layout.bits;
-  const std::uint64_t last_index = UINT64_MAX >> (64 - bits);
-  if (options.first > last_index) {
-    throw BadUsage("--first must be below 2^" + std::to_string(bits));
-  }
-  Progress progress(show_progress, 0);
-  std::vector<std::uint64_t> codes(4096);
-  TextBuffer bytes;
-  std::uint64_t index = options.first;
-  // Without --count, the end of the cycle is the end: 2^64 codes cannot be counted.
-  for (std::optional<std::uint64_t> left = options.count; left != 0;) {
-    const std::uint64_t more =
-        std::min<std::uint64_t>({codes.size() - 1, last_index - index, left.value_or(0) - 1});
-    const auto count = static_cast<std::size_t>(more + 1);
-    simdgray_sequence_u64(index, codes.data(), count);
-    for (const std::uint64_t code : std::span(codes).first(count)) {
-      if (options.to == Format::raw) {
-        for (std::size_t i = 0; i < options.layout.word_size(); ++i) {
-          bytes.append(static_cast<char>(code >> (8 * i)));
-        }
-      } else {
-        bytes.ends_at(
-            print_number(bytes.room_for(longest_number), {.magnitude = code}, options.to, bits));
-        bytes.append('\n');
-      }
-    }
-    sink.write(bytes.view());
-    progress.advance(bytes.view().size());
-    bytes.clear();
-    index = (index + count) & last_index;
-    if (left) {
-      *left -= count;
-    } else if (index == 0) {
-      break;
-    }
-  }
+struct SequenceOptions {
+  FileOptions files;
+  std::optional<Format> to;
+  std::optional<unsigned> bits;
+  std::optional<std::uint64_t> first;
+  std::optional<std::uint64_t> count;
+};
+
+int print_sequence(const SequenceOptions &options) {
+  refuse_if(!options.bits, "sequence needs --bits");
+  refuse_if(options.first > low_bits(*options.bits), "--first must be below 2^{}", *options.bits);
+  options.files.refuse_foreign_output(true);
+  const Format to = options.to.value_or(options.files.is_output_named(".npy") ? Format::npy : Format::bin);
+  Output output(options.files.output.value_or("-"));
+  refuse_raw_on_terminal(output, is_of_numbers(to) ? nullptr : "dec, hex or bin");
+
+  SequenceSource source(*options.bits, options.first.value_or(0), options.count, !may_reach_terminal(output));
+  const std::size_t size = source.column().size;
+  const auto sink = to == Format::raw   ? make_raw_sink(output)
+                    : to == Format::npy ? make_npy_sink(output, npy_type(size, false, false), size)
+                                        : make_csv_sink(output, {}, {radix_of(to), *options.bits});
+  FaultLog log("", nullptr, {}, false);
+  run_pipeline(source, {}, *sink, log, false);
+  output.commit();
+  return exit_done;
 }
+
+Action declare_sequence(OptionList &list) {
+  using enum Format;
+  const auto options = std::make_shared<SequenceOptions>();
+  options->files.declare_output(list);
+  list.format("--to", {raw, dec, hex, bin, npy}, options->to, "By default bin, unless the output is named .npy");
+  list.integer("--bits", options->bits, "Width of the codes; required", 1, 64);
+  list.integer("--first", options->first, "Index of the first code; by default 0");
+  list.integer("--count", options->count, "How many; by default up to the cycle's end");
+  return [options] { return print_sequence(*options); };
+}
+
+} // namespace
+
+const Command sequence_command{"sequence", "Print consecutive Gray codes", R"(Examples:
+  simdgray sequence --bits 3
+  simdgray sequence --bits 12 --first 2040 --count 16 --to hex)",
+                               declare_sequence};
 
 } // namespace simdgray::cli

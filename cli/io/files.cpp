@@ -52,7 +52,7 @@ int open_or_inherit(const std::string &path, const Destination &destination,
 
 fs::path unused_name() {
   std::random_device random;
-  return ".simdgray-" + std::to_string(random()) + std::to_string(random());
+  return fmt::format(".simdgray-{}{}", random(), random());
 }
 
 // False, with errno set, on failure.
@@ -68,8 +68,8 @@ bool write_all(int file, std::string_view bytes) {
 }
 
 [[noreturn]] void fail_scratch(const std::string &cause = std::strerror(errno)) {
-  throw Failure("cannot keep the output in the temporary folder: " + cause +
-                "; TMPDIR (TMP on Windows) names another, and -o FILE needs none");
+  throw Failure("cannot keep the output in the temporary folder: {}; TMPDIR (TMP on Windows) names "
+                "another, and -o FILE needs none", cause);
 }
 
 } // namespace
@@ -160,7 +160,7 @@ void Output::commit() {
     std::error_code error;
     fs::rename(temporary_, target_, error);
     if (error) {
-      throw Failure("cannot replace " + name_ + ": " + error.message());
+      throw Failure("cannot replace {}: {}", name_, error.message());
     }
   }
 }
@@ -181,8 +181,7 @@ bool Output::is_same_as(const Output &other) const {
 }
 
 void Output::fail(const char *action) const {
-  const std::string cause = std::strerror(errno);
-  throw Failure(std::string("cannot ") + action + " " + name_ + ": " + cause);
+  throw Failure("cannot {} {}: {}", action, name_, std::strerror(errno));
 }
 
 ScratchFile::ScratchFile() {
@@ -203,7 +202,7 @@ void ScratchFile::write(std::string_view bytes) {
   }
 }
 
-void ScratchFile::copy_to(Sink &sink) {
+void ScratchFile::copy_to(ByteSink &sink) {
   if (system::seek(file_.get(), 0) != 0) {
     fail_scratch();
   }
@@ -222,7 +221,7 @@ Input::Input(const std::string &path)
                 ? system::standard_input
                 : open_or_inherit(path, follow_links(path_of(path)), system::Access::read)) {
   if (file_.get() < 0) {
-    throw Failure("cannot open " + name_ + ": " + std::strerror(errno));
+    throw Failure("cannot open {}: {}", name_, std::strerror(errno));
   }
 }
 
@@ -240,7 +239,7 @@ void Input::show_progress() { progress_.emplace(!system::is_terminal(file_.get()
 std::size_t Input::read(std::span<char> buffer) {
   const std::ptrdiff_t count = system::read(file_.get(), buffer);
   if (count < 0) {
-    throw Failure("cannot read " + name_ + ": " + std::strerror(errno));
+    throw Failure("cannot read {}: {}", name_, std::strerror(errno));
   }
   if (progress_) {
     progress_->advance(static_cast<std::uint64_t>(count));

@@ -1,4 +1,4 @@
-// Files, pipes and devices as a Source and a Sink. The path "-" is the standard stream.
+// Files, pipes and devices as a ByteSource and a ByteSink. The path "-" is the standard stream.
 #pragma once
 
 #include "progress.hpp"
@@ -29,7 +29,7 @@ private:
 
 // A regular file is written beside its place, and moved there by `commit`. Without that, it is
 // left as it was.
-class Output final : public Sink {
+class Output final : public ByteSink {
 public:
   explicit Output(const std::string &path);
   ~Output() override;
@@ -58,18 +58,18 @@ private:
 };
 
 // Bytes that wait in the user's temporary folder, in a file that cannot outlive the program.
-class ScratchFile final : public Sink {
+class ScratchFile final : public ByteSink {
 public:
   ScratchFile();
 
   void write(std::string_view bytes) override;
-  void copy_to(Sink &sink);
+  void copy_to(ByteSink &sink);
 
 private:
   Descriptor file_;
 };
 
-class Input final : public Source {
+class Input final : public ByteSource {
 public:
   explicit Input(const std::string &path);
 

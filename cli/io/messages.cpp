@@ -1,8 +1,10 @@
 // Writes messages so that they never land on the progress line, nor control the terminal.
 #include "messages.hpp"
 
+#include <fmt/format.h>
+#include <utf8.h>
+
 #include <algorithm>
-#include <bit>
 #include <cstdio>
 
 namespace simdgray::cli {
@@ -10,53 +12,42 @@ namespace {
 
 std::size_t status_length = 0;
 
-// The length of the UTF-8 character that `text` begins with, or 0 if that is not one to show.
-std::size_t printable_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  const auto length = static_cast<std::size_t>(std::countl_one(lead));
-  if (length == 0) {
-    return lead >= ' ' && lead != 0x7F ? 1 : 0;
-  }
-  if (length == 1 || length > std::min<std::size_t>(4, text.size())) {
-    return 0;
-  }
-  unsigned point = lead & 0x7FU >> length;
-  for (const char next : text.substr(1, length - 1)) {
-    if ((next & 0xC0) != 0x80) {
-      return 0;
-    }
-    point = point << 6 | (static_cast<unsigned char>(next) & 0x3FU);
-  }
+// Control characters could garble a terminal, and those that turn the text's direction deceive one.
+bool is_safe_to_show(std::uint32_t point) {
   const auto within = [point](unsigned first, unsigned last) {
     return point - first <= last - first;
   };
-  const unsigned least = length == 2 ? 0xA0 : length == 3 ? 0x800 : 0x10000; // above C1
-  const bool bidirectional =
-      point == 0x61C || within(0x200E, 0x200F) || within(0x2028, 0x202E) || within(0x2066, 0x2069);
-  return within(least, 0x10FFFF) && !within(0xD800, 0xDFFF) && !bidirectional ? length : 0;
+  return !(point < ' ' || within(0x7F, 0x9F) || point == 0x61C || within(0x200E, 0x200F) ||
+           within(0x2028, 0x202E) || within(0x2066, 0x2069));
 }
 
 } // namespace
 
 void report(std::string_view message) {
   std::string line = "simdgray: ";
-  while (!message.empty()) {
-    const std::size_t length = printable_length(message);
-    const auto byte = static_cast<unsigned char>(message.front());
-    if (length != 0) {
-      line += message.substr(0, length);
-    } else {
-      line += {'\\', 'x', "0123456789ABCDEF"[byte / 16], "0123456789ABCDEF"[byte % 16]};
+  const auto escape = [&](char byte) { line += fmt::format("\\x{:02X}", std::uint8_t(byte)); };
+  for (auto at = message.begin(); at != message.end();) {
+    for (const auto valid_end = utf8::find_invalid(at, message.end()); at != valid_end;) {
+      const auto first = at;
+      if (is_safe_to_show(utf8::unchecked::next(at))) {
+        line.append(first, at);
+      } else {
+        std::for_each(first, at, escape);
+      }
     }
-    message.remove_prefix(std::max<std::size_t>(length, 1));
+    if (at != message.end()) {
+      escape(*at++);
+    }
   }
   show_status("");
   std::fputs((line + "\n").c_str(), stderr);
 }
 
+void warn(std::string_view message) { report(fmt::format("warning: {}", message)); }
+
 void show_status(const std::string &line) {
   if (status_length != 0 || !line.empty()) {
-    std::fputs(("\r" + std::string(status_length, ' ') + "\r" + line).c_str(), stderr);
+    std::fputs(fmt::format("\r{:{}}\r{}", "", status_length, line).c_str(), stderr);
   }
   status_length = line.size();
 }
@@ -74,8 +65,13 @@ std::string excerpt(std::string_view text) {
   return shown + (length < text.size() ? "...'" : "'");
 }
 
-std::string place(const std::string &source, std::uint64_t line) {
-  return source + ", line " + std::to_string(line) + ": ";
+std::string counted(std::uint64_t count, std::string_view thing) {
+  return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
+}
+
+std::string located(std::string_view name, std::uint64_t line, std::string_view why) {
+  return line != 0 ? fmt::format("{}, line {}: {}", name, line, why)
+                   : fmt::format("{}: {}", name, why);
 }
 
 } // namespace simdgray::cli

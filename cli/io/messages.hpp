@@ -17,26 +17,12 @@ void show_status(const std::string &line);
 std::string excerpt(std::string_view text);
 
 // "1 byte", "2 bytes"
-inline std::string counted(std::uint64_t count, const std::string &thing) {
-  return std::to_string(count) + " " + thing + (count == 1 ? "" : "s");
-}
+std::string counted(std::uint64_t count, std::string_view thing);
 
-// "name, line 3: ", for the start of a message.
-std::string place(const std::string &source, std::uint64_t line);
+// A warning is for output that is right, with nothing lost. Anything else is an error or a fault.
+void warn(std::string_view message);
 
-// A warning that is given once, however often its cause recurs.
-class Warning {
-public:
-  [[nodiscard]] bool given() const { return given_; }
-  void give(const std::string &where, const std::string &message) {
-    if (!given_) {
-      given_ = true;
-      report(where + "warning: " + message);
-    }
-  }
-
-private:
-  bool given_ = false;
-};
+// "name, line 3: why", or without the line if that is 0.
+std::string located(std::string_view name, std::uint64_t line, std::string_view why);
 
 } // namespace simdgray::cli

@@ -15,7 +15,7 @@ std::string npy_type(std::size_t size, bool is_signed, bool big_endian);
 
 // Makes an array of the bytes that it is given. Where the output cannot go back to the header, as
 // in a pipe, they wait in a temporary file.
-class NpyFile final : public Sink {
+class NpyFile final : public ByteSink {
 public:
   explicit NpyFile(Output &output) : output_(output) {}
 

@@ -4,6 +4,8 @@
 #include "messages.hpp"
 #include "system.hpp"
 
+#include <fmt/format.h>
+
 namespace simdgray::cli {
 
 using namespace std::chrono_literals;
@@ -20,10 +22,9 @@ void Progress::advance(std::uint64_t bytes) {
     return;
   }
   due_ = std::chrono::steady_clock::now() + 200ms;
-  std::string line = "simdgray: " + std::to_string(done_ >> 20) + " MiB";
+  std::string line = fmt::format("simdgray: {} MiB", done_ >> 20);
   if (total_ >= done_ && total_ != 0) {
-    line +=
-        " of " + std::to_string(total_ >> 20) + " (" + std::to_string(100 * done_ / total_) + "%)";
+    line += fmt::format(" of {} ({}%)", total_ >> 20, 100 * done_ / total_);
   }
   show_status(line);
 }

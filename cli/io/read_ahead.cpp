@@ -1,6 +1,8 @@
 // Reads chunks into two buffers in turn.
 #include "read_ahead.hpp"
 
+#include "buffer.hpp"
+
 #include <algorithm>
 #include <cstdint>
 #include <system_error>
@@ -13,7 +15,7 @@ constexpr std::size_t read_ahead_bytes = std::size_t{1} << 20;
 
 } // namespace
 
-ChunkReader::ChunkReader(Source &source, std::size_t item_size)
+ChunkReader::ChunkReader(ByteSource &source, std::size_t item_size)
     : source_(source), item_size_(item_size) {
   const bool ahead =
       source.file_size() >= 8 * read_ahead_bytes && std::thread::hardware_concurrency() > 1;
@@ -40,7 +42,7 @@ ChunkReader::~ChunkReader() {
 
 Chunk ChunkReader::fill(std::size_t slot) {
   const auto buffer =
-      room_in_page(storage_[slot], capacity_ + sizeof(std::uint64_t)).first(capacity_);
+      room_in_page(storage_[slot], capacity_ + slack).first(capacity_);
 
   std::size_t held = partial_.copy(buffer.data(), partial_.size());
   for (std::size_t count = 1; held < item_size_ && count != 0; held += count) {

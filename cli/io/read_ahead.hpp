@@ -20,19 +20,19 @@ struct Chunk {
 // read on demand: a read that waits on a pipe could not be called off after an error.
 class ChunkReader {
 public:
-  ChunkReader(Source &source, std::size_t item_size);
+  ChunkReader(ByteSource &source, std::size_t item_size);
   ~ChunkReader();
   ChunkReader(const ChunkReader &) = delete;
   ChunkReader &operator=(const ChunkReader &) = delete;
 
-  // The chunk may be overwritten, has a word of room after it, and lasts until the next call.
+  // The chunk may be overwritten, has its slack, and lasts until the next call.
   Chunk next();
 
 private:
   Chunk fill(std::size_t slot);
   void read_ahead();
 
-  Source &source_;
+  ByteSource &source_;
   std::size_t item_size_;
   std::size_t capacity_;
   std::vector<char> storage_[2];

@@ -13,8 +13,8 @@ namespace simdgray::cli {
 // Small enough to stay in the second-level cache between reading and converting.
 constexpr std::size_t chunk_bytes = std::size_t{128} << 10;
 // Of a line, a table row or a raw record.
-constexpr std::size_t longest_record = std::size_t{4} << 20;
-constexpr const char *longest_record_text = "4 MiB";
+constexpr std::size_t longest_row = std::size_t{4} << 20;
+constexpr const char *longest_row_text = "4 MiB";
 
 // Room in `storage` that begins so far into a page. Copies and conversions go fastest from the
 // start of one, but a Zen 3 crawls where the target lies just after the source in its page.
@@ -26,9 +26,9 @@ inline std::span<char> room_in_page(std::vector<char> &storage, std::size_t byte
           bytes};
 }
 
-class Source {
+class ByteSource {
 public:
-  virtual ~Source() = default;
+  virtual ~ByteSource() = default;
   // Waits only until something has arrived. Returns 0 at the end.
   virtual std::size_t read(std::span<char> buffer) = 0;
   [[nodiscard]] virtual const std::string &name() const = 0;
@@ -36,9 +36,9 @@ public:
   [[nodiscard]] virtual std::uint64_t file_size() const { return 0; }
 };
 
-class Sink {
+class ByteSink {
 public:
-  virtual ~Sink() = default;
+  virtual ~ByteSink() = default;
   virtual void write(std::string_view bytes) = 0;
 };
 

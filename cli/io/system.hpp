@@ -52,9 +52,7 @@ inline void remove_on_interrupt(const std::filesystem::path &path, bool wanted) 
   }
 }
 
-constexpr unsigned utf8 = 65001;
-
-// Empty if the bytes are not valid in the code page of that Windows number.
-std::wstring lower_case(std::string_view bytes, unsigned code_page);
+// Of a Unicode code point.
+char32_t lower_case(char32_t letter);
 
 } // namespace simdgray::cli::system

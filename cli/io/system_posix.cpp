@@ -1,4 +1,4 @@
-// Files, signals and code pages on POSIX systems.
+// Files, signals and letter case on POSIX systems.
 #include "system.hpp"
 
 #include <algorithm>
@@ -6,11 +6,8 @@
 #include <clocale>
 #include <csignal>
 #include <cwctype>
-#include <map>
-#include <memory>
 
 #include <fcntl.h>
-#include <iconv.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -59,20 +56,6 @@ std::optional<struct stat> regular_file(int file) {
   struct stat status{};
   return fstat(file, &status) == 0 && S_ISREG(status.st_mode) ? std::optional(status)
                                                               : std::nullopt;
-}
-
-// Kept open, because opening one loads a module. Null if the system lacks the code page.
-iconv_t converter_from(unsigned code_page) {
-  static std::map<unsigned, std::shared_ptr<std::remove_pointer_t<iconv_t>>> converters;
-  const auto [entry, is_new] = converters.try_emplace(code_page);
-  if (is_new) {
-    const std::string name = std::string("CP").append(std::to_string(code_page));
-    iconv_t converter = iconv_open("WCHAR_T", code_page == utf8 ? "UTF-8" : name.c_str());
-    if (reinterpret_cast<std::intptr_t>(converter) != -1) {
-      entry->second.reset(converter, iconv_close);
-    }
-  }
-  return entry->second.get();
 }
 
 } // namespace
@@ -172,26 +155,10 @@ std::optional<std::uint64_t> regular_file_size(int file) {
   return status ? std::optional(static_cast<std::uint64_t>(status->st_size)) : std::nullopt;
 }
 
-std::wstring lower_case(std::string_view bytes, unsigned code_page) {
+char32_t lower_case(char32_t letter) {
   // Without a Unicode locale, towlower still knows ASCII.
   [[maybe_unused]] static const char *const unicode = std::setlocale(LC_CTYPE, "C.UTF-8");
-  iconv_t converter = converter_from(code_page);
-  if (converter == nullptr) {
-    return {};
-  }
-  std::string input(bytes);
-  std::wstring text(bytes.size(), L'\0');
-  char *in = input.data();
-  char *out = reinterpret_cast<char *>(text.data());
-  std::size_t in_left = input.size();
-  std::size_t out_left = text.size() * sizeof(wchar_t);
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv(converter, nullptr, nullptr, nullptr, nullptr);
-  text.resize(in_left == 0 ? text.size() - out_left / sizeof(wchar_t) : 0);
-  for (wchar_t &letter : text) {
-    letter = static_cast<wchar_t>(std::towlower(static_cast<std::wint_t>(letter)));
-  }
-  return text;
+  return static_cast<char32_t>(std::towlower(static_cast<std::wint_t>(letter)));
 }
 
 } // namespace simdgray::cli::system

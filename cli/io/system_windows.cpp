@@ -1,4 +1,4 @@
-// Files, interrupts and code pages on Windows.
+// Files, interrupts and letter case on Windows.
 #include "system.hpp"
 
 #include <cerrno>
@@ -123,14 +123,9 @@ std::optional<std::uint64_t> regular_file_size(int file) {
                : std::nullopt;
 }
 
-std::wstring lower_case(std::string_view bytes, unsigned code_page) {
-  std::wstring text(bytes.size(), L'\0');
-  const auto size = static_cast<int>(bytes.size());
-  const int length =
-      MultiByteToWideChar(code_page, MB_ERR_INVALID_CHARS, bytes.data(), size, text.data(), size);
-  text.resize(static_cast<std::size_t>(length));
-  CharLowerBuffW(text.data(), static_cast<DWORD>(length));
-  return text;
+char32_t lower_case(char32_t letter) {
+  auto unit = static_cast<wchar_t>(letter);
+  return letter <= 0xFFFF && CharLowerBuffW(&unit, 1) == 1 ? char32_t{unit} : letter;
 }
 
 } // namespace simdgray::cli::system

@@ -1,10 +1,11 @@
-// Matches names in any case and code page.
+// Matches names in any letter case.
 #include "column_names.hpp"
 
-#include "io/failure.hpp"
 #include "io/messages.hpp"
 #include "io/system.hpp"
-#include "looks.hpp"
+
+#include <fmt/format.h>
+#include <utf8.h>
 
 #include <algorithm>
 
@@ -24,66 +25,50 @@ std::string name_in(std::string_view cell, bool first) {
   return name;
 }
 
+bool is_utf8(std::string_view text) { return utf8::is_valid(text.begin(), text.end()); }
+
 } // namespace
 
-bool same_ascii_letters(std::string_view a, std::string_view b) {
-  const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c; };
-  return std::ranges::equal(a, b, {}, lower, lower);
-}
-
-bool is_ascii(std::string_view text) {
-  return std::ranges::all_of(text, [](unsigned char c) { return c < 0x80; });
-}
-
-// A file does not say which code page it is in, so any common one may give the match.
-bool same_but_for_case(std::string_view cell, std::string_view name) {
-  if (is_ascii(cell) || is_ascii(name)) {
-    return same_ascii_letters(cell, name);
+std::string lower_case(std::string_view text) {
+  std::string lower;
+  const bool is_unicode = is_utf8(text);
+  for (auto at = text.begin(); at != text.end();) {
+    if (is_unicode && (*at & 0x80) != 0) {
+      utf8::append(system::lower_case(utf8::next(at, text.end())), std::back_inserter(lower));
+    } else {
+      lower += ascii_lower(*at++);
+    }
   }
-  const std::wstring wanted = system::lower_case(name, system::utf8);
-  constexpr unsigned code_pages[] = {system::utf8, 1252, 1250, 1251, 1253, 1254, 1257,
-                                     850,          437,  866,  932,  936,  949,  950};
-  return !wanted.empty() && cell.size() <= 4 * name.size() &&
-         std::ranges::any_of(
-             code_pages, [&](unsigned page) { return system::lower_case(cell, page) == wanted; });
+  return lower;
 }
 
-Names::Names(const Cells &cells) : cells_(cells) {
+Headings::Headings(const Cells &cells) {
   for (std::size_t i = 0; i < cells.size(); ++i) {
-    const std::string own = name_in(cells[i], i == 0);
-    places_[own].push_back(i);
-    if (own != cells[i]) {
-      places_[std::string(cells[i])].push_back(i);
+    const std::string name = name_in(cells[i], i == 0);
+    as_spelt_[name].push_back(i);
+    in_lower_case_[lower_case(name)].push_back(i);
+    if (name != cells[i]) {
+      as_spelt_[std::string(cells[i])].push_back(i);
     }
   }
 }
 
-std::optional<std::size_t> Names::find(std::string_view name, const std::string &where,
-                                       const char *advice) const {
-  name = trim(name);
-  const auto exact = places_.find(name);
-  std::vector<std::size_t> found =
-      exact != places_.end() ? exact->second : std::vector<std::size_t>();
-  for (std::size_t i = 0; exact == places_.end() && i < cells_.size(); ++i) {
-    if (same_but_for_case(name_in(cells_[i], i == 0), name)) {
-      found.push_back(i);
-    }
+std::span<const std::size_t> Headings::find(std::string_view name) const {
+  if (const auto found = as_spelt_.find(std::string(name)); found != as_spelt_.end()) {
+    return found->second;
   }
-  if (found.size() > 1) {
-    throw Failure(where + "columns " + std::to_string(found[0] + 1) + " and " +
-                  std::to_string(found[1] + 1) + " are both named " + excerpt(name) + "; " +
-                  advice);
-  }
-  return found.empty() ? std::nullopt : std::optional(found.front());
+  const auto found = in_lower_case_.find(lower_case(name));
+  return found != in_lower_case_.end() ? found->second : std::span<const std::size_t>();
 }
 
-std::string list_names(const Cells &cells) {
+std::string list_headings(const Cells &cells) {
   constexpr std::size_t most_shown = 100;
-  std::string names;
+  std::string list;
   for (std::size_t i = 0; i < std::min(cells.size(), most_shown); ++i) {
-    names += (i == 0 ? "" : ", ") + std::to_string(i + 1) + " " + excerpt(cells[i]);
+    list += fmt::format("{}{} {}", i == 0 ? "" : ", ", i + 1, excerpt(cells[i]));
   }
-  return names + (cells.size() > most_shown ? " and more" : "");
+  return list + (cells.size() > most_shown ? " and more" : "") +
+         (std::ranges::all_of(cells, is_utf8) ? "" : "; a heading that is not UTF-8 goes by its number");
 }
 
 } // namespace simdgray::cli

@@ -1,137 +1,137 @@
-// Turns UTF-16 into UTF-8 and back, and tells text from raw bytes.
+// Reads the byte-order mark, and turns UTF-16 into UTF-8 and back.
 #include "encoding.hpp"
 
-#include <algorithm>
+#include "containers.hpp"
+#include "io/failure.hpp"
+
+#include <utf8.h>
+
 #include <bit>
 #include <utility>
 
 namespace simdgray::cli {
 namespace {
 
-void append_utf8(std::string &text, unsigned point) {
-  if (point < 0x80) {
-    text += static_cast<char>(point);
-    return;
-  }
-  const unsigned following = point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
-  text += static_cast<char>(0xFF80U >> following | point >> (6 * following));
-  for (unsigned i = following; i-- != 0;) {
-    text += static_cast<char>(0x80 | (point >> (6 * i) & 0x3F));
+bool read_more(ByteSource &input, Text &bytes) {
+  char *const room = bytes.room_for(chunk_bytes);
+  const std::size_t count = input.read({room, chunk_bytes});
+  bytes.ends_at(room + count);
+  return count != 0;
+}
+
+void swap_unless_native(std::span<char16_t> units, support::Encoding encoding) {
+  if ((encoding == support::Encoding::utf16_be) != (std::endian::native == std::endian::big)) {
+    for (char16_t &unit : units) {
+      unit = static_cast<char16_t>(unit << 8 | unit >> 8);
+    }
   }
 }
 
-// Only for what append_utf8 wrote.
-unsigned take_utf8(std::string_view &text) {
-  const auto lead = static_cast<unsigned char>(text.front());
-  const auto ones = static_cast<std::size_t>(std::countl_one(lead));
-  unsigned point = lead & 0x7FU >> ones;
-  for (std::size_t i = 1; i < ones; ++i) {
-    point = point << 6 | (static_cast<unsigned char>(text[i]) & 0x3FU);
+// Tables are nearly all ASCII, which vectors copy a block at a time. convert(from, to) takes any
+// other character, and moves both on.
+template <class From, class To>
+To *transcode(std::span<const From> text, To *to, auto convert) {
+  constexpr std::ptrdiff_t block = 32;
+  for (const From *from = text.data(), *const end = from + text.size(); from < end;) {
+    const From *const stop = from + std::min(block, end - from);
+    From units[block]; // a copy, so that the stores cannot alias it
+    std::memcpy(units, from, sizeof units);
+    std::make_unsigned_t<From> any = 0;
+    for (std::ptrdiff_t i = 0; i < block; ++i) {
+      any |= static_cast<std::make_unsigned_t<From>>(units[i]);
+      to[i] = static_cast<To>(units[i]);
+    }
+    if (any < 0x80) {
+      to += stop - std::exchange(from, stop);
+    }
+    while (from < stop) {
+      convert(from, to);
+    }
   }
-  text.remove_prefix(std::max<std::size_t>(ones, 1));
-  return point;
+  return to;
 }
+
+constexpr bool is_lead(char16_t unit) { return unit >> 10 == 0xD800 >> 10; }
+constexpr bool is_trail(char16_t unit) { return unit >> 10 == 0xDC00 >> 10; }
 
 } // namespace
 
-void Transcoder::detect() {
-  const auto [encoding, mark] = common::detect_encoding(pending_);
-  encoding_ = encoding;
-  mark_ = mark;
-  pending_.erase(0, mark.size());
+void Transcoder::read_start(ByteSource &input) {
+  // A live stream's first line may be shorter than the longest mark.
+  while (!is_exhausted_ && pending_.size() < 4 && !pending_.view().ends_with('\n')) {
+    is_exhausted_ = !read_more(input, pending_);
+  }
+  if (const support::Container *const found = support::find_container(pending_.view())) {
+    throw BadInput(BadInput::no_line, "text was expected, but this is {}; {}", found->name,
+                   found->to_text != nullptr ? found->to_text : found->to_bytes);
+  }
+  const support::TextStart start = support::encoding_of(pending_.view());
+  if (start.encoding == Encoding::utf32) {
+    throw BadInput(1, "this is UTF-32; save it as UTF-8 or UTF-16");
+  }
+  const bool has_zero = pending_.view().substr(0, 2).find('\0') != std::string_view::npos;
+  if (has_zero) {
+    throw BadInput(1, "text was expected, but this has a zero byte; if it is UTF-16, save it with a "
+                      "byte-order mark, or as UTF-8");
+  }
+  encoding_ = start.encoding;
+  mark_ = start.byte_order_mark;
+  pending_.drop_first(mark_.size());
 }
 
-void Transcoder::decode(std::string_view bytes, std::string &text) {
+bool Transcoder::read(ByteSource &input, Text &text) {
+  if (!std::exchange(has_begun_, true)) {
+    read_start(input);
+  } else if (is_exhausted_) {
+    if (!pending_.empty()) {
+      throw BadInput(BadInput::no_line, "the text ends inside a UTF-16 character");
+    }
+    return false;
+  } else {
+    is_exhausted_ = !read_more(input, encoding_ == Encoding::bytes ? text : pending_);
+  }
   if (encoding_ == Encoding::bytes) {
-    text += bytes;
-    return;
-  }
-  pending_ += bytes;
-  if (!encoding_) {
-    // A live stream's first line may be shorter than a byte-order mark.
-    if (pending_.size() < 4 && !(pending_.size() >= 2 && pending_.ends_with('\n'))) {
-      return;
-    }
-    detect();
-  }
-  drain(text, false);
-}
-
-bool Transcoder::finish(std::string &text) {
-  if (!encoding_) {
-    detect();
-  }
-  drain(text, true);
-  return pending_.empty();
-}
-
-void Transcoder::drain(std::string &text, bool at_end) {
-  if (encoding_ != Encoding::utf16_le && encoding_ != Encoding::utf16_be) {
-    text += pending_;
+    text.append(pending_.view());
     pending_.clear();
+  } else {
+    decode_utf16(text);
+  }
+  return true;
+}
+
+// A field that was cut short may leave half of a surrogate pair, which must come out as it came in.
+void Transcoder::decode_utf16(Text &text) {
+  std::size_t count = pending_.size() / 2;
+  std::memcpy(units_.reset(count), pending_.data(), 2 * count);
+  swap_unless_native(units_, encoding_);
+  count -= !is_exhausted_ && count != 0 && is_lead(units_[count - 1]) ? 1U : 0U;
+  units_[count] = 0;
+  pending_.drop_first(2 * count);
+  text.ends_at(transcode<char16_t>(
+      {units_.data(), count}, text.room_for(3 * count), [](const char16_t *&from, char *&to) {
+        const bool is_pair = is_lead(from[0]) && is_trail(from[1]);
+        to = is_pair ? utf8::unchecked::utf16to8(from, from + 2, to)
+                     : utf8::unchecked::append(*from, to);
+        from += is_pair ? 2 : 1;
+      }));
+}
+
+void Transcoder::write(std::string_view text, ByteSink &output) {
+  if (text.empty()) {
     return;
   }
-  const std::size_t high = encoding_ == Encoding::utf16_le ? 1 : 0;
-  const auto unit_at = [&](std::size_t at) {
-    return unsigned{static_cast<unsigned char>(pending_[at + high])} << 8 |
-           static_cast<unsigned char>(pending_[at + 1 - high]);
-  };
-  std::size_t at = 0;
-  for (; at + 2 <= pending_.size(); at += 2) {
-    unsigned point = unit_at(at);
-    if (point >> 10 == 0xD800 >> 10) {
-      const bool followed = at + 4 <= pending_.size();
-      if (!followed && !at_end) {
-        break;
-      }
-      if (followed && unit_at(at + 2) >> 10 == 0xDC00 >> 10) {
-        at += 2;
-        point = 0x10000 + ((point & 0x3FF) << 10 | (unit_at(at) & 0x3FF));
-      }
-    }
-    append_utf8(text, point);
+  output.write(std::exchange(mark_, ""));
+  if (encoding_ == Encoding::bytes) {
+    output.write(text);
+    return;
   }
-  pending_.erase(0, at);
-}
-
-std::string_view Transcoder::encode(std::string_view text) {
-  encoded_.assign(mark_);
-  mark_.clear();
-  if (encoding_ != Encoding::utf16_le && encoding_ != Encoding::utf16_be) {
-    return encoded_.empty() ? text : encoded_.append(text);
-  }
-  const auto put = [&](unsigned unit) {
-    const bool low_first = encoding_ == Encoding::utf16_le;
-    encoded_ += static_cast<char>(low_first ? unit : unit >> 8);
-    encoded_ += static_cast<char>(low_first ? unit >> 8 : unit);
-  };
-  while (!text.empty()) {
-    const unsigned point = take_utf8(text);
-    if (point < 0x10000) {
-      put(point);
-    } else {
-      put(0xD800 | (point - 0x10000) >> 10);
-      put(0xDC00 | (point & 0x3FF));
-    }
-  }
-  return encoded_;
-}
-
-// Lines of printable characters, with a digit. A sensor that stays among the printable codes has
-// no line breaks, and one that sweeps through them passes the control characters too.
-bool looks_like_text(std::string_view start) {
-  Transcoder transcoder;
-  std::string text;
-  transcoder.decode(start.substr(0, 4096), text);
-  const auto count = [&](auto kind) {
-    return static_cast<std::size_t>(
-        std::ranges::count_if(text, [&](char c) { return kind(static_cast<unsigned char>(c)); }));
-  };
-  const auto is_break = [](unsigned c) { return c == '\n' || c == '\r'; };
-  return count([&](unsigned c) { return (c < ' ' && c != '\t' && !is_break(c)) || c == 0x7F; }) ==
-             0 &&
-         count([](unsigned c) { return c >= 0x80; }) <= text.size() / 4 &&
-         count([](unsigned c) { return c >= '0' && c <= '9'; }) != 0 && count(is_break) != 0;
+  units_.ends_at(transcode<char>(text, units_.reset(text.size()), [](const char *&from, char16_t *&to) {
+    const char *const first = from;
+    utf8::unchecked::next(from);
+    to = utf8::unchecked::utf8to16(first, from, to);
+  }));
+  swap_unless_native(units_, encoding_);
+  output.write({reinterpret_cast<const char *>(units_.data()), 2 * units_.size()});
 }
 
 } // namespace simdgray::cli

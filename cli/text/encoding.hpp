@@ -1,43 +1,35 @@
 // Text of any encoding as bytes in which ASCII stands for itself, and back without loss.
 //
 // UTF-8 and the legacy code pages are such bytes already: none of them uses a quote, a separator
-// or a line break inside another character. UTF-16 is turned into UTF-8 here rather than by iconv,
-// which would refuse the unpaired surrogates that truncated fields leave behind.
+// or a line break inside another character. UTF-16 is turned into UTF-8.
 #pragma once
 
-#include "common/text_encoding.hpp"
-
-#include <optional>
-#include <string>
-#include <string_view>
+#include "io/buffer.hpp"
+#include "io/streams.hpp"
+#include "text_encoding.hpp"
 
 namespace simdgray::cli {
 
 class Transcoder {
 public:
-  // Appends to `text`, and keeps back an incomplete character. The first bytes set the encoding.
-  void decode(std::string_view bytes, std::string &text);
-  // Appends what was kept back. False if the input ends inside a UTF-16 unit.
-  bool finish(std::string &text);
+  // Appends what has arrived to `text`. False at the end of the input. Throws BadInput.
+  bool read(ByteSource &input, Text &text);
 
-  // Whole characters in the input's encoding; the first call restores the byte-order mark.
-  std::string_view encode(std::string_view text);
-
-  [[nodiscard]] bool is_utf32() const { return encoding_ == Encoding::utf32; }
+  // Writes whole characters in the input's encoding. The first call restores the byte-order mark.
+  void write(std::string_view text, ByteSink &output);
 
 private:
-  using Encoding = common::Encoding;
+  using Encoding = support::Encoding;
 
-  void detect();
-  void drain(std::string &text, bool at_end);
+  void read_start(ByteSource &input);
+  void decode_utf16(Text &text);
 
-  std::optional<Encoding> encoding_; // none until the first bytes have come
-  std::string pending_;
-  std::string mark_;
-  std::string encoded_;
+  bool has_begun_ = false;
+  bool is_exhausted_ = false;
+  Encoding encoding_ = Encoding::bytes;
+  std::string_view mark_; // until it is written
+  Text pending_;          // bytes that are read, and not yet decoded
+  Buffer<char16_t> units_;
 };
-
-// For the first bytes of a file.
-bool looks_like_text(std::string_view start);
 
 } // namespace simdgray::cli

@@ -1,18 +1,22 @@
+// Where a label begins, and where its value ends.
 #include "labels.hpp"
 
-#include "column_names.hpp"
+#include "io/system.hpp"
 #include "looks.hpp"
 
-#include <algorithm>
+#include <utf8.h>
+
+#include <array>
 #include <tuple>
 
 namespace simdgray::cli {
 namespace {
 
-bool is_of_word(char c) { return is_letter(c) || is_digit(c) || c == '_' || (c & 0x80) != 0; }
+constexpr bool is_of_word(char c) {
+  return is_letter(c) || is_digit(c) || c == '_' || (c & 0x80) != 0;
+}
 
-// Neither x_pos nor motor.pos ends with the word pos. A terminal's colour code, ESC[32m, is no
-// word.
+// Neither x_pos nor motor.pos ends with the word pos. A terminal's colour code, ESC[32m, is no word.
 bool word_begins_after(std::string_view before) {
   if (before.ends_with('m')) {
     const std::string_view code = before.substr(0, before.size() - 1);
@@ -22,75 +26,137 @@ bool word_begins_after(std::string_view before) {
   return before.empty() || !is_of_word(before.back());
 }
 
-// If all commas of a line stand between digits, they are parts of numbers.
-bool separates_by_commas(std::string_view line) { return has_separator(line, ","); }
-
-std::string_view value_at(std::string_view line, std::size_t at) {
-  const std::string_view rest = line.substr(at);
-  if (const std::size_t end = quote_end(line, at); end != npos) {
-    return trim(line.substr(at + 1, end - at - 1));
-  }
-  constexpr std::string_view ends = ", \t;|&()[]{}<>\"\x1B";
-  std::size_t end = rest.find_first_of(ends, 1);
-  if (end != npos && rest[end] == ',' && !separates_by_commas(line)) {
-    end = rest.find_first_of(ends.substr(1), end);
-  }
-  const std::string_view value = rest.substr(0, end);
-  const bool is_next_label = value.find_first_of("=:") != npos && is_letter(value.front());
-  return is_next_label || rest.find_first_of(",;|&)]}\x1B") == 0
-             ? std::string_view()
-             : value.substr(0, value.find_last_not_of(".'") + 1);
-}
-
-// The name that ends `before`, as it is spelt there; else empty.
-std::string_view name_ending(std::string_view before, std::string_view name, bool exactly) {
-  before = before.substr(0, before.find_last_not_of(" \t") + 1);
-  before.remove_suffix(before.ends_with('"') || before.ends_with('\'') ? 1 : 0);
-  // In another code page, a name has another length.
-  const bool same_length = exactly || is_ascii(name);
-  const std::size_t longest = std::min(before.size(), same_length ? name.size() : 4 * name.size());
-  for (std::size_t size = same_length ? name.size() : 1; size <= longest; ++size) {
-    const std::string_view word = before.substr(before.size() - size);
-    if (word_begins_after(before.substr(0, before.size() - size)) &&
-        (exactly ? word == name : same_but_for_case(word, name))) {
-      return word;
+// Removes the last letter, and returns it in lower case. A byte that is no UTF-8 stands for itself.
+char32_t take_last_letter(std::string_view &text) {
+  const char last = text.back();
+  for (std::size_t size = 2; (last & 0x80) != 0 && size <= std::min<std::size_t>(4, text.size()); ++size) {
+    if (const auto first = text.end() - static_cast<std::ptrdiff_t>(size);
+        utf8::is_valid(first, text.end())) {
+      text.remove_suffix(size);
+      return system::lower_case(utf8::unchecked::peek_next(first));
     }
   }
-  return {};
+  text.remove_suffix(1);
+  return static_cast<char32_t>(ascii_lower(last));
 }
+
+constexpr auto set_of(std::string_view characters) {
+  std::array<bool, 256> set{};
+  for (const char c : characters) {
+    set[static_cast<unsigned char>(c)] = true;
+  }
+  return [set](char c) { return set[static_cast<unsigned char>(c)]; };
+}
+
+constexpr auto is_of_mark = set_of("=:> \t");
+constexpr auto ends_value = set_of(", \t;|&()[]{}<>\"\x1B");
+constexpr auto follows_no_value = set_of(",;|&)]}\x1B");
 
 } // namespace
 
-std::vector<Labelled> find_labelled(std::string_view line, std::string_view name,
-                                    bool needs_value) {
-  constexpr std::size_t most_tried = 64; // keeps the time linear
-  std::vector<Labelled> found;
-  std::size_t tried = 0;
-  for (const bool exactly : {true, false}) {
-    for (std::size_t at = 0; tried < most_tried && (at = line.find_first_of("=:", at)) != npos;) {
-      const std::size_t start = std::min(line.find_first_not_of("=:> \t", at), line.size());
-      const std::string_view mark = line.substr(at, start - at);
-      const std::string_view spelt = name_ending(line.substr(0, at), name, exactly);
-      if (!spelt.empty() && !mark.starts_with("::")) {
-        ++tried;
-        if (const std::string_view value = value_at(line, start); !value.empty() || !needs_value) {
-          found.push_back({spelt, mark, value});
-        }
+Labels::Labels(std::vector<std::string> names) : names_(std::move(names)) {
+  for (std::uint32_t column = 0; column < names_.size(); ++column) {
+    std::uint32_t node = 0;
+    for (std::string_view rest = names_[column]; !rest.empty();) {
+      const char32_t letter = take_last_letter(rest);
+      if (child_of(node, letter) == 0) {
+        nodes_.push_back({.letter = letter, .sibling = nodes_[node].child});
+        nodes_[node].child = static_cast<std::uint32_t>(nodes_.size() - 1);
       }
-      at = start;
+      node = child_of(node, letter);
     }
-    if (!found.empty()) {
-      break;
+    nodes_[node].columns.push_back(column);
+  }
+}
+
+std::uint32_t Labels::child_of(std::uint32_t node, char32_t letter) const {
+  for (node = nodes_[node].child; node != 0 && nodes_[node].letter != letter;) {
+    node = nodes_[node].sibling;
+  }
+  return node;
+}
+
+std::span<Labelled> Labels::find(const Block &block, const Row &row) {
+  found_.clear();
+  separates_by_commas_ = -1;
+  for (const std::uint32_t mark : std::span(block.cell_ends).subspan(row.first, row.cells - 1)) {
+    match(block.at(row), mark - row.begin);
+  }
+  return found_;
+}
+
+// Adds the names that end before this mark.
+inline void Labels::match(std::string_view line, std::size_t mark) {
+  std::string_view before(line.data(), mark);
+  while (!before.empty() && is_blank(before.back())) {
+    before.remove_suffix(1);
+  }
+  before.remove_suffix(before.ends_with('"') || before.ends_with('\'') ? 1 : 0);
+  const char *const name_end = before.data() + before.size();
+  for (std::uint32_t node = 0;
+       !before.empty() && (node = child_of(node, take_last_letter(before))) != 0;) {
+    if (nodes_[node].columns.empty() || !word_begins_after(before)) {
+      continue;
+    }
+    std::size_t start = mark + 1;
+    while (start < line.size() && is_of_mark(line[start])) {
+      ++start;
+    }
+    const std::string_view name(before.data() + before.size(), name_end);
+    const std::string_view marks(line.data() + mark, start - mark);
+    for (const std::uint32_t column : nodes_[node].columns) {
+      if (!marks.starts_with("::")) {
+        found_.push_back({column, std::ranges::equal(name, names_[column], [](char a, char b) { return a == b; }),
+                          name.data(), name_end, marks, value_at(line, start)});
+      }
     }
   }
-  // In `pos: target pos=9, pos=6`, the first is a tag and the second part of a longer name.
-  std::ranges::sort(found, {}, [&](const Labelled &one) {
-    const std::string_view before(line.data(), one.name.data());
-    return std::tuple(look_of(one.value) == Look::word,
+}
+
+inline std::string_view Labels::value_at(std::string_view line, std::size_t at) {
+  if (at == line.size() || follows_no_value(line[at])) {
+    return {line.data() + at, 0};
+  }
+  if (!is_digit(line[at])) {
+    if (const std::size_t end = quote_end(line, at); end != npos) {
+      return trim(line.substr(at + 1, end - at - 1));
+    }
+  }
+  // If all commas of a line stand between digits, they are parts of numbers.
+  const auto is_within_number = [&](std::size_t comma) {
+    if (line[comma] != ',' || comma + 1 == line.size() || !is_digit(line[comma + 1])) {
+      return false;
+    }
+    separates_by_commas_ = separates_by_commas_ < 0 ? has_separator(line, ",") : separates_by_commas_;
+    return separates_by_commas_ == 0;
+  };
+  std::size_t end = at + 1;
+  while (end < line.size() && (!ends_value(line[end]) || is_within_number(end))) {
+    ++end;
+  }
+  std::string_view value(line.data() + at, end - at);
+  if (is_letter(value.front()) && value.find_first_of("=:") != npos) { // it is the next label
+    return value.substr(0, 0);
+  }
+  while (value.ends_with('.') || value.ends_with('\'')) {
+    value.remove_suffix(1);
+  }
+  return value;
+}
+
+// In `pos: target pos=9, pos=6`, the first is a tag and the second is part of a longer name.
+std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view line) {
+  const auto rank = [&](const Labelled &one) {
+    const std::string_view before(line.data(), one.name);
+    return std::tuple(one.value.empty(), !one.is_as_spelt, look_of(one.value) == Look::word,
                       before.ends_with(' ') && before.size() > 1 && is_letter(before.end()[-2]),
                       before.size());
-  });
-  return found;
+  };
+  std::ranges::sort(places, {}, rank);
+  const auto is_of_other_case = [&](const Labelled &one) {
+    return one.is_as_spelt != places.front().is_as_spelt;
+  };
+  return {places.begin(), std::ranges::find_if(places, is_of_other_case)};
 }
 
 } // namespace simdgray::cli

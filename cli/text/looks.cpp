@@ -1,15 +1,17 @@
 #include "looks.hpp"
 
-#include "column_names.hpp"
-#include "number_parsing.hpp"
+#include "notation.hpp"
+#include "scanner.hpp"
 
 #include <algorithm>
 
 namespace simdgray::cli {
 
-bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool has_digit(std::string_view text) { return std::ranges::any_of(text, is_digit); }
+
+bool has_letter(std::string_view text) {
+  return std::ranges::any_of(text, [](char c) { return is_letter(c) || (c & 0x80) != 0; });
+}
 
 Look look_of(std::string_view cell) {
   if (cell.empty()) {
@@ -20,7 +22,7 @@ Look look_of(std::string_view cell) {
     return Look::figure;
   }
   // Names such as ADC and DAC are commoner than numbers of three letters.
-  const bool hexadecimal = parse_number(cell, {.format = Format::hex}).problem == Problem::none &&
+  const bool hexadecimal = parse_number(cell, {.radix = Radix::hex}).problem == Problem::none &&
                            (has_digit(cell) || cell.size() != 3);
   return hexadecimal || is_missing_value(cell) ? Look::code : Look::word;
 }
@@ -33,6 +35,21 @@ bool is_missing_value(std::string_view cell) {
 
 bool is_placeholder(std::string_view cell) {
   return cell.size() > 1 && cell.find_first_not_of("xXzZuU?-*_") == npos;
+}
+
+bool may_hold_value(std::string_view cell) {
+  return std::ranges::any_of(split(cell, blanks), [](std::string_view word) {
+    word.remove_prefix(std::min(word.find_first_not_of("~<>=+-"), word.size()));
+    const std::size_t digits = std::min(word.find_first_not_of("0123456789"), word.size());
+    return digits != 0 && !word.substr(digits).starts_with('/');
+  });
+}
+
+bool names_a_total(std::string_view cell) {
+  constexpr std::string_view words[] = {"total", "totals", "subtotal", "grand total",
+                                        "sum",   "mean",   "average"};
+  cell.remove_suffix(cell.ends_with(':') ? 1 : 0);
+  return std::ranges::any_of(words, [&](auto word) { return same_ascii_letters(cell, word); });
 }
 
 bool is_bracketed(std::string_view cell) {

@@ -1,7 +1,7 @@
 // What a cell or a row looks like by itself.
 #pragma once
 
-#include "row_scanner.hpp"
+#include "cells.hpp"
 
 #include <cstdint>
 
@@ -15,13 +15,18 @@ enum class Look : std::uint8_t {
 };
 Look look_of(std::string_view cell);
 
-bool is_letter(char c);
-bool is_digit(char c);
 bool has_digit(std::string_view text);
+bool has_letter(std::string_view text); // of any script
 
 // What spreadsheets, simulators and displays show for a value that they do not have.
 bool is_missing_value(std::string_view cell);
 bool is_placeholder(std::string_view cell);
+
+// Whether a word of it begins as a number does: 1234 steps, about 1234 or >4095, but not 1/min.
+bool may_hold_value(std::string_view cell);
+
+// What a spreadsheet's last row begins with, such as Total.
+bool names_a_total(std::string_view cell);
 
 // As the units under a header often are: [deg].
 bool is_bracketed(std::string_view cell);

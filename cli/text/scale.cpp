@@ -1,8 +1,9 @@
 // Keeps a factor as a fraction, so that 3 times 0.1 is 0.3.
 #include "scale.hpp"
 
-#include "row_scanner.hpp"
+#include "cells.hpp"
 
+#include <limits>
 #include <numeric>
 
 namespace simdgray::cli {
@@ -38,9 +39,10 @@ std::optional<Decimal> parse_decimal(std::string_view text) {
     digits.pop_back();
   }
   digits.erase(0, digits.find_first_not_of('0'));
-  return digits.size() <= most_digits && parse_plain_decimal(digits, decimal.digits)
-             ? std::optional(decimal)
-             : std::nullopt;
+  const char *const end = digits.data() + digits.size();
+  const bool is_number =
+      !digits.empty() && std::from_chars(digits.data(), end, decimal.digits).ptr == end;
+  return is_number && digits.size() <= most_digits ? std::optional(decimal) : std::nullopt;
 }
 
 } // namespace
@@ -67,7 +69,21 @@ std::optional<Scale> Scale::parse(std::string_view text) {
   const std::uint64_t common = std::gcd(scale.numerator_, scale.denominator_);
   scale.numerator_ /= common;
   scale.denominator_ /= common;
+  scale.find_decimal_form();
   return scale;
+}
+
+void Scale::find_decimal_form() {
+  constexpr std::uint64_t limit = powers_of_ten[std::numeric_limits<double>::digits10];
+  for (unsigned places = 0; exponent_ == 0 && powers_of_ten[places] <= limit; ++places) {
+    const std::uint64_t factor = powers_of_ten[places] / denominator_;
+    if (powers_of_ten[places] % denominator_ == 0 && numerator_ <= limit / factor) {
+      multiplier_ = numerator_ * factor;
+      places_ = places;
+      most_exact_ = (limit - 1) / multiplier_;
+      return;
+    }
+  }
 }
 
 // Long multiplication, then long division until the remainder cannot matter.
@@ -94,26 +110,15 @@ std::string Scale::long_product(std::uint64_t magnitude) const {
   return digits.substr(0, digits.size() - (digits.ends_with('.') ? 1 : 0));
 }
 
-void Scale::print(TextBuffer &out, Number number, char decimal_mark) const {
-  if (number.magnitude != 0 && number.negative != negative_) {
-    out.append('-');
-  }
+char *Scale::print_rounded(char *to, std::uint64_t magnitude, char decimal_mark) const {
   // Below this, neighbouring products are different doubles.
   const bool fits = exponent_ == 0 && denominator_ <= exact_in_double &&
-                    number.magnitude <= exact_in_double / 4 / numerator_;
-  if (fits) {
-    char *const start = out.room_for(longest_number);
-    const double value =
-        static_cast<double>(number.magnitude * numerator_) / static_cast<double>(denominator_);
-    char *const end =
-        std::to_chars(start, start + longest_number, value, std::chars_format::fixed).ptr;
-    std::replace(start, end, '.', decimal_mark);
-    out.ends_at(end);
-  } else {
-    std::string text = long_product(number.magnitude);
-    std::ranges::replace(text, '.', decimal_mark);
-    out.append(text);
-  }
+                    magnitude <= exact_in_double / 4 / numerator_;
+  const double value = static_cast<double>(magnitude * numerator_) / static_cast<double>(denominator_);
+  char *const end = fits ? std::to_chars(to, to + longest_number, value, std::chars_format::fixed).ptr
+                         : std::ranges::copy(long_product(magnitude), to).out;
+  std::replace(to, end, '.', decimal_mark);
+  return end;
 }
 
 } // namespace simdgray::cli

@@ -12,7 +12,7 @@
 #include <stdint.h>
 
 #define SIMDGRAY_VERSION_MAJOR 0
-#define SIMDGRAY_VERSION_MINOR 5
+#define SIMDGRAY_VERSION_MINOR 6
 #define SIMDGRAY_VERSION_PATCH 0
 
 /* Define SIMDGRAY_STATIC to link the static library on Windows. CMake and pkg-config do so. */
@@ -156,7 +156,8 @@ typedef enum simdgray_type SIMDGRAY_ENUM_BASE {
   SIMDGRAY_I8,
   SIMDGRAY_I16,
   SIMDGRAY_I32,
-  SIMDGRAY_I64
+  SIMDGRAY_I64,
+  SIMDGRAY_I128 /* only for simdgray_writer_new_with: two uint64_t, the lower first */
 } simdgray_type;
 
 enum {
@@ -250,6 +251,16 @@ SIMDGRAY_API simdgray_status simdgray_reader_new_for_numbers(const char *schema,
                                                              simdgray_reader **reader,
                                                              char *problem, size_t problem_size);
 
+enum {
+  SIMDGRAY_AS_NUMBERS = 1, /* the records are numbers, as for simdgray_reader_new_for_numbers */
+  SIMDGRAY_INDEXED = 2     /* a last column, named "", tells which record or scan gave each row */
+};
+
+/* The same with any of these flags. */
+SIMDGRAY_API simdgray_status simdgray_reader_new_with(const char *schema, unsigned flags,
+                                                      simdgray_reader **reader, char *problem,
+                                                      size_t problem_size);
+
 SIMDGRAY_API void simdgray_reader_free(simdgray_reader *reader); /* NULL does nothing */
 
 /* Starts a fresh stream. */
@@ -294,7 +305,8 @@ typedef enum simdgray_cut SIMDGRAY_ENUM_BASE {
 
 enum {
   SIMDGRAY_OPEN_FRAMES = 64, /* the caller ends each frame */
-  SIMDGRAY_SYNC = 128
+  SIMDGRAY_SYNC = 128,
+  SIMDGRAY_CHANNELS = 256 /* the schema has that statement, even if for one channel */
 };
 
 /* What a program needs to feed a reader, and to tell where a stream went wrong. Offsets count bytes
@@ -303,13 +315,19 @@ typedef struct simdgray_stream {
   /* In: sizeof(simdgray_stream). Members unknown to the library must be zero. */
   uint32_t struct_size;
   uint32_t record_bits;
-  uint64_t flags;   /* the two above, SIMDGRAY_BIG_ENDIAN and _REVERSED_BITS, as in the schema */
+  uint64_t flags;   /* those above, SIMDGRAY_BIG_ENDIAN and _REVERSED_BITS, as in the schema */
   uint64_t records; /* found so far, kept or not */
   uint64_t first_skipped; /* its offset; UINT64_MAX if none was */
   uint64_t cut;           /* the simdgray_cut that the end of a file would make here */
   /* Of that record, or of that frame's header. With no cut it is the end of the stream, unless the
    * last frame is of a fixed size and lacks some of its records. */
   uint64_t cut_offset;
+  uint64_t frame_bytes; /* of a fixed frame; else these two are 0 */
+  uint64_t frame_records;
+  /* The verdict on a stream that ends here. The bytes from cut_offset on are counted in one of these:
+   * those of a frame or a record that is cut short, or those that are too few to test for sync. */
+  uint64_t cut_bytes;
+  uint64_t untested_bytes;
 } simdgray_stream;
 
 /* Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL or _SIZE. */
@@ -343,6 +361,14 @@ typedef struct simdgray_writer simdgray_writer;
 SIMDGRAY_API simdgray_status simdgray_writer_new(const char *schema, simdgray_writer **writer,
                                                  char *problem, size_t problem_size);
 
+/* The same for columns of other types than the schema's, such as the int64 of a data frame. `types`
+ * is NULL, or has one for each column; another count is SIMDGRAY_ERROR_SIZE. Any type will do, and a
+ * value that does not fit its field is a range fault. `flags` is 0 or SIMDGRAY_AS_NUMBERS. */
+SIMDGRAY_API simdgray_status simdgray_writer_new_with(const char *schema, unsigned flags,
+                                                      const simdgray_type *types, size_t type_count,
+                                                      simdgray_writer **writer, char *problem,
+                                                      size_t problem_size);
+
 SIMDGRAY_API void simdgray_writer_free(simdgray_writer *writer); /* NULL does nothing */
 
 /* The columns are the reader's, less any index. */
@@ -351,6 +377,10 @@ SIMDGRAY_API const char *simdgray_writer_name(const simdgray_writer *writer, siz
 SIMDGRAY_API simdgray_type simdgray_writer_type(const simdgray_writer *writer, size_t column);
 SIMDGRAY_API size_t simdgray_writer_channels(const simdgray_writer *writer); /* as for a reader */
 SIMDGRAY_API int simdgray_writer_per_scan(const simdgray_writer *writer, size_t column);
+
+/* As for a reader that has read nothing. */
+SIMDGRAY_API simdgray_status simdgray_writer_describe(const simdgray_writer *writer,
+                                                      simdgray_stream *stream);
 
 /* The bytes that so many rows fill, or SIZE_MAX if no buffer can be that large. */
 SIMDGRAY_API size_t simdgray_writer_size(const simdgray_writer *writer, size_t rows);

@@ -149,7 +149,7 @@ inline constexpr simdgray_type type_of = static_cast<simdgray_type>(
     (std::is_signed_v<T> ? SIMDGRAY_I8 : SIMDGRAY_U8) + std::countr_zero(sizeof(T)));
 
 [[nodiscard]] constexpr std::size_t size_of(simdgray_type type) noexcept {
-  return std::size_t{1} << (type & 3);
+  return type == SIMDGRAY_I128 ? 16 : std::size_t{1} << (type & 3);
 }
 
 // simdgray_layout with its defaults: simdgray::layout{.bits = 13, .shift = 2}.
@@ -298,9 +298,10 @@ public:
   [[nodiscard]] Handle *get() const noexcept { return handle_; }
 
 protected:
-  made_from_schema(status (*make)(const char *, Handle **, char *, std::size_t),
-                   const char *schema) noexcept {
-    status_ = make(schema, &handle_, problem_, sizeof problem_);
+  // make(handle, problem, problem_size) calls the C function.
+  template <std::invocable<Handle **, char *, std::size_t> Make>
+  explicit made_from_schema(Make make) noexcept {
+    status_ = make(&handle_, problem_, sizeof problem_);
   }
 
 private:
@@ -331,11 +332,16 @@ bool has_other_types(const auto &owner) noexcept {
 // `read` fails.
 class reader : public detail::made_from_schema<simdgray_reader, detail::free_reader> {
 public:
-  explicit reader(const char *schema) noexcept : made_from_schema(simdgray_reader_new, schema) {}
-  explicit reader(const std::string &schema) noexcept : reader(schema.c_str()) {}
+  // The flags are those of simdgray_reader_new_with.
+  explicit reader(const char *schema, unsigned flags = 0) noexcept
+      : made_from_schema(
+            [=](auto... results) { return simdgray_reader_new_with(schema, flags, results...); }) {}
+  explicit reader(const std::string &schema, unsigned flags = 0) noexcept
+      : reader(schema.c_str(), flags) {}
+
   // As simdgray_reader_new_for_numbers.
   static reader for_numbers(const char *schema) noexcept {
-    return {simdgray_reader_new_for_numbers, schema};
+    return reader(schema, SIMDGRAY_AS_NUMBERS);
   }
   static reader for_numbers(const std::string &schema) noexcept {
     return for_numbers(schema.c_str());
@@ -362,7 +368,8 @@ public:
   [[nodiscard]] std::size_t pending() const noexcept { return simdgray_reader_pending(get()); }
   [[nodiscard]] std::uint64_t skipped() const noexcept { return simdgray_reader_skipped(get()); }
   [[nodiscard]] simdgray_stream describe() const noexcept {
-    simdgray_stream stream{sizeof stream, 0, 0, 0, 0, 0, 0};
+    simdgray_stream stream{};
+    stream.struct_size = sizeof stream;
     simdgray_reader_describe(get(), &stream);
     return stream;
   }
@@ -457,9 +464,6 @@ public:
   }
 
 private:
-  reader(decltype(&simdgray_reader_new) make, const char *schema) noexcept
-      : made_from_schema(make, schema) {}
-
   [[nodiscard]] std::size_t rows_in_value(std::size_t column) const noexcept {
     return per_scan(column) ? channels() : 1;
   }
@@ -468,8 +472,16 @@ private:
 // Owns a simdgray_writer, on the same terms.
 class writer : public detail::made_from_schema<simdgray_writer, detail::free_writer> {
 public:
-  explicit writer(const char *schema) noexcept : made_from_schema(simdgray_writer_new, schema) {}
-  explicit writer(const std::string &schema) noexcept : writer(schema.c_str()) {}
+  // The types and flags are those of simdgray_writer_new_with.
+  explicit writer(const char *schema, std::span<const simdgray_type> types = {},
+                  unsigned flags = 0) noexcept
+      : made_from_schema([=](auto... results) {
+          return simdgray_writer_new_with(schema, flags, types.empty() ? nullptr : types.data(),
+                                          types.size(), results...);
+        }) {}
+  explicit writer(const std::string &schema, std::span<const simdgray_type> types = {},
+                  unsigned flags = 0) noexcept
+      : writer(schema.c_str(), types, flags) {}
 
   [[nodiscard]] std::size_t columns() const noexcept { return simdgray_writer_columns(get()); }
   [[nodiscard]] const char *name(std::size_t column) const noexcept {
@@ -485,6 +497,12 @@ public:
   // How many values a column has for so many rows.
   [[nodiscard]] std::size_t values(std::size_t column, std::size_t rows) const noexcept {
     return per_scan(column) ? rows / channels() : rows;
+  }
+  [[nodiscard]] simdgray_stream describe() const noexcept {
+    simdgray_stream stream{};
+    stream.struct_size = sizeof stream;
+    simdgray_writer_describe(get(), &stream);
+    return stream;
   }
   // The bytes that so many rows fill.
   [[nodiscard]] std::size_t size(std::size_t rows) const noexcept {

@@ -10,19 +10,12 @@
 
 struct simdgray_reader : simdgray::run::Reader {
   using Reader::Reader;
+  static constexpr unsigned known_flags = SIMDGRAY_AS_NUMBERS | SIMDGRAY_INDEXED;
   [[nodiscard]] auto plans() const { return std::array{&rows.plan, &sync.plan}; }
 };
 
 namespace simdgray::api {
 namespace {
-
-simdgray_status new_reader(const char *text, schema::Input input, simdgray_reader **reader,
-                           char *problem, std::size_t problem_size) {
-  return make_from(text, input, reader, problem, problem_size,
-                   [&](const schema::Schema &parsed, std::span<char> sentence) {
-                     return construct(*reader, sentence, parsed);
-                   });
-}
 
 // For `rows` rows, which is not 0.
 simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, std::size_t size,
@@ -59,16 +52,24 @@ simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, 
 } // namespace
 } // namespace simdgray::api
 
+simdgray_status simdgray_reader_new_with(const char *schema, unsigned flags,
+                                         simdgray_reader **reader, char *problem,
+                                         size_t problem_size) {
+  using namespace simdgray;
+  return api::make_from(schema, flags, reader, problem, problem_size,
+                        [&](const schema::Schema &parsed, std::span<char> sentence) {
+                          return api::construct(*reader, sentence, parsed);
+                        });
+}
+
 simdgray_status simdgray_reader_new(const char *schema, simdgray_reader **reader, char *problem,
                                     size_t problem_size) {
-  return simdgray::api::new_reader(schema, simdgray::schema::Input::stream, reader, problem,
-                                   problem_size);
+  return simdgray_reader_new_with(schema, 0, reader, problem, problem_size);
 }
 
 simdgray_status simdgray_reader_new_for_numbers(const char *schema, simdgray_reader **reader,
                                                 char *problem, size_t problem_size) {
-  return simdgray::api::new_reader(schema, simdgray::schema::Input::numbers, reader, problem,
-                                   problem_size);
+  return simdgray_reader_new_with(schema, SIMDGRAY_AS_NUMBERS, reader, problem, problem_size);
 }
 
 void simdgray_reader_free(simdgray_reader *reader) { simdgray::api::destroy(reader); }
@@ -124,11 +125,8 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
   if (reader == nullptr || stream == nullptr) {
     return SIMDGRAY_ERROR_NULL;
   }
-  if (simdgray::api::struct_size_problem(stream) != nullptr) {
-    return SIMDGRAY_ERROR_SIZE;
-  }
-  reader->describe(*stream);
-  return SIMDGRAY_OK;
+  return simdgray::api::describe(reader->written, stream,
+                                 [&](simdgray_stream &own) { reader->describe(own); });
 }
 
 [[gnu::hot, gnu::flatten]] simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes,

@@ -1,6 +1,7 @@
 // What making a reader and making a writer share.
 #pragma once
 
+#include "buffers.hpp"
 #include "run/driver.hpp"
 #include "schema/schema.hpp"
 
@@ -11,7 +12,7 @@ namespace simdgray::api {
 
 // Parses the text, and calls make(the schema, where to put a problem) to set `*made`.
 template <class Made>
-simdgray_status make_from(const char *text, schema::Input input, Made **made, char *problem,
+simdgray_status make_from(const char *text, unsigned flags, Made **made, char *problem,
                           std::size_t problem_size, auto make) {
   const std::span<char> sentence(problem, problem != nullptr ? problem_size : 0);
   if (!sentence.empty()) {
@@ -23,13 +24,39 @@ simdgray_status make_from(const char *text, schema::Input input, Made **made, ch
   if (text == nullptr || made == nullptr) {
     return SIMDGRAY_ERROR_NULL;
   }
+  if ((flags & ~Made::known_flags) != 0) {
+    std::snprintf(sentence.data(), sentence.size(), "line 1: flags holds an unknown flag");
+    return SIMDGRAY_ERROR_SCHEMA;
+  }
   std::size_t length = 0;
   while (length <= schema::longest_schema && text[length] != '\0') {
     ++length;
   }
   schema::Schema parsed;
-  const simdgray_status status = parse({text, length}, input, parsed, sentence);
+  const simdgray_status status = parse({text, length}, flags, parsed, sentence);
   return status != SIMDGRAY_OK ? status : make(parsed, sentence);
+}
+
+// Fills as much of the caller's struct as it knows. add(stream) adds what is particular to a
+// reader.
+simdgray_status describe(const schema::Description &written, simdgray_stream *given, auto add) {
+  constexpr std::size_t of_first_release = offsetof(simdgray_stream, frame_bytes);
+  if (given->struct_size != of_first_release && struct_size_problem(given) != nullptr) {
+    return SIMDGRAY_ERROR_SIZE;
+  }
+  const auto flag_if = [](bool set, std::uint64_t flag) { return set ? flag : 0; };
+  simdgray_stream stream{};
+  stream.struct_size = given->struct_size;
+  stream.record_bits = written.format.record_bits;
+  stream.flags = flag_if(written.format.big_endian, SIMDGRAY_BIG_ENDIAN) |
+                 flag_if(written.format.reversed_bits, SIMDGRAY_REVERSED_BITS) |
+                 flag_if(written.has_channels, SIMDGRAY_CHANNELS);
+  stream.first_skipped = UINT64_MAX;
+  stream.frame_bytes = written.frame.size;
+  stream.frame_records = written.frame.count;
+  add(stream);
+  std::memcpy(given, &stream, std::min<std::size_t>(stream.struct_size, sizeof stream));
+  return SIMDGRAY_OK;
 }
 
 template <class Made>

@@ -4,26 +4,56 @@
 #include "buffers.hpp"
 #include "schemas.hpp"
 
+#include <functional>
+
 #include <simdgray/simdgray.hpp>
 
 #include <array>
 
 struct simdgray_writer : simdgray::run::Writer {
   using Writer::Writer;
+  static constexpr unsigned known_flags = SIMDGRAY_AS_NUMBERS;
   [[nodiscard]] auto plans() const { return std::array{&records.plan(), &headers.plan()}; }
 };
 
+namespace simdgray::api {
+namespace {
+
+// Gives the written columns the caller's types in place of their own.
+simdgray_status set_types(schema::Schema &parsed, std::span<const simdgray_type> types) {
+  const auto is_written = std::mem_fn(&schema::Statement::is_written);
+  if (std::ranges::count_if(parsed.statements, is_written) != std::ssize(types)) {
+    return SIMDGRAY_ERROR_SIZE;
+  }
+  auto type = types.begin();
+  for (schema::Statement &each : parsed.statements) {
+    if (each.is_written() && ((each.type = *type++) < SIMDGRAY_U8 || each.type > SIMDGRAY_I128)) {
+      return SIMDGRAY_ERROR_TYPE;
+    }
+  }
+  return SIMDGRAY_OK;
+}
+
+} // namespace
+} // namespace simdgray::api
+
+simdgray_status simdgray_writer_new_with(const char *schema, unsigned flags,
+                                         const simdgray_type *types, size_t type_count,
+                                         simdgray_writer **writer, char *problem,
+                                         size_t problem_size) {
+  using namespace simdgray;
+  const auto make = [&](schema::Schema &parsed, std::span<char> sentence) {
+    schema::Fillings fillings;
+    status result = types != nullptr ? api::set_types(parsed, {types, type_count}) : SIMDGRAY_OK;
+    result = result == SIMDGRAY_OK ? fill(parsed, fillings, sentence) : result;
+    return result == SIMDGRAY_OK ? api::construct(*writer, sentence, parsed, fillings) : result;
+  };
+  return api::make_from(schema, flags, writer, problem, problem_size, make);
+}
+
 simdgray_status simdgray_writer_new(const char *schema, simdgray_writer **writer, char *problem,
                                     size_t problem_size) {
-  using namespace simdgray;
-  return api::make_from(schema, schema::Input::stream, writer, problem, problem_size,
-                        [&](const schema::Schema &parsed, std::span<char> sentence) {
-                          schema::Fillings fillings;
-                          const simdgray_status status = fill(parsed, fillings, sentence);
-                          return status != SIMDGRAY_OK
-                                     ? status
-                                     : api::construct(*writer, sentence, parsed, fillings);
-                        });
+  return simdgray_writer_new_with(schema, 0, nullptr, 0, writer, problem, problem_size);
 }
 
 void simdgray_writer_free(simdgray_writer *writer) { simdgray::api::destroy(writer); }
@@ -48,6 +78,12 @@ int simdgray_writer_per_scan(const simdgray_writer *writer, size_t column) {
   return writer != nullptr && writer->columns.per_scan(column) ? 1 : 0;
 }
 
+simdgray_status simdgray_writer_describe(const simdgray_writer *writer, simdgray_stream *stream) {
+  return writer == nullptr || stream == nullptr
+             ? SIMDGRAY_ERROR_NULL
+             : simdgray::api::describe(writer->written, stream, [](simdgray_stream &) {});
+}
+
 size_t simdgray_writer_size(const simdgray_writer *writer, size_t rows) {
   return writer != nullptr ? writer->size_for(rows) : 0;
 }
@@ -66,7 +102,7 @@ simdgray_status simdgray_write(simdgray_writer *writer, const void *const *colum
   }
   const std::size_t needed = writer->size_for(rows);
   if (needed == SIZE_MAX || !writer->takes(rows) || size < needed ||
-      rows > api::max_bytes / sizeof(std::uint64_t)) {
+      rows > api::max_bytes / size_of(SIMDGRAY_I128)) {
     return SIMDGRAY_ERROR_SIZE;
   }
   Byte *const each = faults != nullptr ? faults->each : nullptr;

@@ -9,6 +9,10 @@ namespace {
 using schema::Statement;
 using Kind = Statement::Kind;
 
+unsigned magnitude_bits(simdgray_type type) {
+  return static_cast<unsigned>(8 * size_of(type)) - (type >= SIMDGRAY_I8 ? 1 : 0);
+}
+
 class WritingPlanner {
 public:
   WritingPlanner(Builder &steps, const schema::Schema &schema, const schema::Filling &filling)
@@ -26,12 +30,7 @@ public:
     for (const Statement &each : schema_.statements) {
       if (each.is_written()) {
         made.value_bytes[steps_.plan.column_count] = Byte(size_of(each.type));
-        const Operand values = steps_.column(Each::record, Byte(size_of(each.type)));
-        if (goes_straight(each)) {
-          straight_[straight_count_++] = {&each, values};
-        } else {
-          encode(each, values);
-        }
+        add_column(each, {steps_.column(Each::record, Byte(size_of(each.type))), each.type});
       }
     }
     std::ranges::for_each(filling_.repairs, [this](const auto &repair) { add_parity(repair); });
@@ -54,9 +53,55 @@ private:
     return bits;
   }
 
+  struct Values {
+    Operand items;
+    simdgray_type type;
+    MarkRow misfits = 0; // that were set to 0 on the way from the caller's type
+  };
+
+  void add_column(const Statement &column, Values values) {
+    const bool is_ready = column.type == column.narrowest ||
+                          (!column.unwrap && schema::type_holds_values(column.type, column.options) &&
+                           goes_straight(column, column.type));
+    values = is_ready ? values : narrowed(values, column.narrowest);
+    if (goes_straight(column, values.type)) {
+      straight_[straight_count_++] = {&column, values.items};
+    } else {
+      encode(column, values);
+    }
+  }
+
+  // Brings values of any type to the wanted one, and flags those that it cannot hold.
+  Values narrowed(Values given, simdgray_type wanted) {
+    const auto add = [&]<class Stage>(const Stage &stage, typename Stage::Variant variant,
+                                      unsigned bytes, MarkRow &row) {
+      const Operand out = steps_.strip(Each::record, bytes);
+      steps_.add(stage, variant,
+                 Wiring{.in = {given.items}, .out = {out}, .marks_out = steps_.made_once(row)});
+      given.items = out;
+      given.misfits = steps_.either(Each::record, given.misfits, row);
+    };
+    const bool is_signed = wanted >= SIMDGRAY_I8;
+    if (given.type == SIMDGRAY_I128) {
+      add(FitWide{is_signed}, {}, sizeof(std::uint64_t), misfit_rows_[0]);
+      given.type = is_signed ? SIMDGRAY_I64 : SIMDGRAY_U64;
+    }
+    if (given.type != wanted) {
+      // Both types hold the numbers of so many bits, and their negatives if both have a sign.
+      const unsigned bits = std::min(magnitude_bits(given.type), magnitude_bits(wanted));
+      const bool has_negatives = is_signed && given.type >= SIMDGRAY_I8;
+      const unsigned bytes = std::min(given.items.bytes, static_cast<unsigned>(size_of(wanted)));
+      add(has_negatives ? Fit{~low_bits(bits), ~low_bits(bits + 1)} : Fit{0, ~low_bits(bits)},
+          {lane_of(bytes), lane_of(given.items.bytes)}, bytes, misfit_rows_[1]);
+      given.items = resized(steps_, given.items, has_negatives, unsigned(size_of(wanted)));
+    }
+    steps_.add_marks(Fault::range, Each::record, given.misfits);
+    return {given.items, wanted, given.misfits};
+  }
+
   // The usual column needs no slices: it is one run of a whole-byte record, its values are its
   // readings, and no test needs its code.
-  [[nodiscard]] bool goes_straight(const Statement &column) const {
+  [[nodiscard]] bool goes_straight(const Statement &column, simdgray_type type) const {
     const schema::Bits bits = column.field.view();
     const Coding coding = coding_of(column.options, column.kind == Kind::gray);
     const auto reads_it = [&](const Statement &other) {
@@ -65,15 +110,16 @@ private:
       });
     };
     return schema_.record_bits % 8 == 0 && schema::run_width(bits, quad_bits) == bits.size() &&
-           size_of(column.type) <=
+           size_of(type) <=
                (schema_.record_bits == slice_bits ? sizeof(Slice) : sizeof(Quad)) &&
            is_bare(coding) && std::ranges::none_of(schema_.statements, reads_it);
   }
 
-  void encode(const Statement &column, Operand values) {
+  void encode(const Statement &column, const Values &given) {
+    Operand values = given.items;
     Coding coding = coding_of(column.options, column.kind == Kind::gray);
     const unsigned size = values.bytes;
-    const bool is_signed = column.type >= SIMDGRAY_I8;
+    const bool is_signed = given.type >= SIMDGRAY_I8;
     unsigned lane = std::max({lane_bytes_for(column.field.count), size, is_signed ? 2U : 1U});
     if (column.unwrap) {
       const Operand readings = steps_.strip(Each::record, size);
@@ -93,6 +139,11 @@ private:
       wiring.marks_out = failed;
       steps_.add(Encode{encoding_of(coding), coding.gray}, {lane_of(lane)}, wiring);
     });
+    // The 0 that stands for a misfit has a code of its own, but the field is to be all zeros.
+    for (const Operand &slice : std::span(wiring.out, given.misfits != 0 ? (lane + 1) / 2 : 0)) {
+      steps_.add(Blank{}, {Lane::u16},
+                 Wiring{.in = {slice}, .out = {slice}, .marks_in = {given.misfits}});
+    }
     for (unsigned i = 0; i < column.field.count; ++i) {
       at(column.field.bits[column.field.count - 1 - i]) = {wiring.out[i / slice_bits].place,
                                                            Byte(i % slice_bits), true};
@@ -202,6 +253,7 @@ private:
   Array<SliceBit> stream_; // the bits of a record, and then of an octet, in the order of the stream
   Array<Straight> straight_; // the columns whose bits that leaves as 0
   std::size_t straight_count_ = 0;
+  MarkRow misfit_rows_[2] = {}; // of FitWide and of Fit, for one column at a time
 };
 
 } // namespace

@@ -12,9 +12,10 @@ constexpr std::size_t edge_slack = 5 * cache_line;
 // For up to a group of records, in so many bytes. run_step(step, records) runs one on them. Short
 // records are copied whole. Of long ones a step gets copies of its window, or else touches only the
 // bytes in use.
+// The copies begin as zeros, so that what the steps make of the room after them is defined too.
 [[gnu::noinline]] void run_at_edge(const Plan &plan, Byte *records, std::size_t count,
                                    std::size_t bytes, auto run_step) {
-  alignas(cache_line) Byte copies[group * window_bytes + edge_slack];
+  alignas(cache_line) Byte copies[group * window_bytes + edge_slack] = {};
   const bool are_short = plan.record_bits <= 8 * window_bytes;
   if (are_short) {
     std::memcpy(copies, records, bytes);

@@ -64,8 +64,11 @@ public:
     }
   }
 
+  [[nodiscard]] std::uint64_t offset() const { return offset_; }
   [[nodiscard]] std::uint64_t skipped() const { return skipped_; }
   [[nodiscard]] std::uint64_t first_skipped() const { return first_skipped_; }
+
+  [[nodiscard]] bool seeks_sync() const { return framing_->has_sync && phase_ == Phase::head; }
 
   // The bits held of an unfinished record.
   [[nodiscard]] std::size_t pending() const {

@@ -48,15 +48,13 @@ void Reader::describe(simdgray_stream &stream) const {
   // A schema that only passes over the headers of fixed frames has lost nothing with one.
   const bool is_excused =
       cut == SIMDGRAY_CUT_HEADER && framing.frame.kind == Kind::fixed && !framing.reads_header;
-  stream.record_bits = written.record_bits;
-  stream.flags = flag_if(written.big_endian, SIMDGRAY_BIG_ENDIAN) |
-                 flag_if(written.reversed_bits, SIMDGRAY_REVERSED_BITS) |
-                 flag_if(framing.frame.kind == Kind::open, SIMDGRAY_OPEN_FRAMES) |
-                 flag_if(framing.has_sync, SIMDGRAY_SYNC);
+  stream.flags |= flag_if(framing.frame.kind == Kind::open, SIMDGRAY_OPEN_FRAMES) |
+                  flag_if(framing.has_sync, SIMDGRAY_SYNC);
   stream.records = records_read;
   stream.first_skipped = framer.first_skipped();
   stream.cut = static_cast<std::uint64_t>(is_excused ? SIMDGRAY_CUT_NONE : cut);
   stream.cut_offset = cut_offset;
+  (framer.seeks_sync() ? stream.untested_bytes : stream.cut_bytes) = framer.offset() - cut_offset;
 }
 
 } // namespace simdgray::run

@@ -43,7 +43,7 @@ struct Reader {
   plan::SchemaPlan rows;
   plan::SchemaPlan sync; // flags the records that are out of sync, if they have no frame
   Columns columns;
-  Format written;
+  Description written;
 
   std::uint64_t records_read = 0;
   Array<simdgray_tracker> trackers;

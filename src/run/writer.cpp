@@ -61,12 +61,12 @@ void shift_payloads(Parts<Byte> to, const Byte *from, std::size_t bits, std::siz
 }
 
 // Copies the first of every so many values. False if one of the others differs from it.
-template <class T>
+template <std::size_t Size>
 bool take_firsts(const Byte *values, std::size_t every, std::size_t count, Byte *firsts) {
   bool are_alike = true;
-  for (std::size_t i = 0; i < count; ++i, values += every * sizeof(T)) {
-    std::memcpy(firsts + i * sizeof(T), values, sizeof(T));
-    are_alike &= std::memcmp(values, values + sizeof(T), (every - 1) * sizeof(T)) == 0;
+  for (std::size_t i = 0; i < count; ++i, values += every * Size) {
+    std::memcpy(firsts + i * Size, values, Size);
+    are_alike &= std::memcmp(values, values + Size, (every - 1) * Size) == 0;
   }
   return are_alike;
 }
@@ -74,7 +74,7 @@ bool take_firsts(const Byte *values, std::size_t every, std::size_t count, Byte 
 } // namespace
 
 Writer::Writer(const schema::Schema &schema, const schema::Fillings &fillings)
-    : channels(schema.records_in_scan()),
+    : written(schema.written), channels(schema.records_in_scan()),
       columns(schema, std::mem_fn(&schema::Statement::is_written)), records(fillings.record),
       headers(fillings.header), frame_(schema.frame),
       unit_(frame_.count != 0 ? static_cast<std::size_t>(frame_.count) : channels),
@@ -135,8 +135,8 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
 
 // False if some row is to be flagged for its header.
 bool Writer::make_heads(const Rows &rows, std::size_t frames) {
-  constexpr decltype(&take_firsts<Byte>) by_lane[] = {
-      take_firsts<Byte>, take_firsts<Slice>, take_firsts<Quad>, take_firsts<std::uint64_t>};
+  constexpr decltype(&take_firsts<1>) by_size[] = {
+      take_firsts<1>, take_firsts<2>, take_firsts<4>, take_firsts<8>, take_firsts<16>};
   const std::size_t scans = unit_ / channels; // in a frame
   bool are_alike = true;
   Byte *firsts = firsts_.data();
@@ -145,7 +145,7 @@ bool Writer::make_heads(const Rows &rows, std::size_t frames) {
     const Byte *const values =
         static_cast<const Byte *>(rows.columns[column]) + rows.first / channels * size;
     head_columns_[column] = scans == 1 ? values : firsts;
-    are_alike &= scans == 1 || by_lane[std::countr_zero(size)](values, scans, frames, firsts);
+    are_alike &= scans == 1 || by_size[std::countr_zero(size)](values, scans, frames, firsts);
     firsts += padded(batch_) * size;
   }
   const std::size_t readable = scans == 1 ? (rows.total - rows.first) / unit_ : padded(batch_);

@@ -22,6 +22,7 @@ public:
   // Into size_for(rows) bytes.
   Tally write(const void *const *values, std::size_t rows, Byte *bytes, Byte *each);
 
+  const schema::Description written;
   const std::size_t channels;
   Columns columns;
   RecordWriter records;

@@ -20,7 +20,7 @@ constexpr unsigned most_crc_bits = 256; // in all
 // In the order of simdgray_type.
 constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"};
 
-// No text has more.
+// No text has more, even with the index that a flag adds.
 std::size_t most_statements(std::string_view text) {
   const auto ends =
       std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
@@ -30,7 +30,7 @@ std::size_t most_statements(std::string_view text) {
       std::search(text.begin(), text.end(), poly.begin(), poly.end(), is_letter) != text.end();
   return std::min(static_cast<std::size_t>(ends),
                   text.size() / std::string_view("index a").size()) +
-         1 + (may_have_crc ? most_crc_bits : 0);
+         2 + (may_have_crc ? most_crc_bits : 0);
 }
 
 struct Polynomial {
@@ -67,7 +67,7 @@ public:
     }
   }
 
-  bool parse(Input input) {
+  bool parse(bool as_numbers) {
     while (!is_done()) {
       if (!at_end()) {
         statement();
@@ -79,7 +79,7 @@ public:
       fail("the schema has no record statement, such as 'record 4 bytes'");
     }
     for (const Statement &each : schema_.statements) {
-      check_bits(each, input);
+      check_bits(each, as_numbers);
     }
     check_frame();
     check_channels();
@@ -95,7 +95,6 @@ private:
   // ---- Statements ----
 
   void statement() {
-    const char *const start = position();
     if (keyword("record")) {
       record();
     } else if (keyword("frame")) {
@@ -105,11 +104,11 @@ private:
     } else if (keyword("crc")) {
       crc();
     } else {
-      test_or_column(start);
+      test_or_column();
     }
   }
 
-  void test_or_column(const char *start) {
+  void test_or_column() {
     constexpr const char *names[] = {"keep", "check", "sync", "parity", "gray", "plain", "index"};
     const auto *const name = std::ranges::find_if(names, [&](auto each) { return keyword(each); });
     if (name == std::end(names)) {
@@ -127,7 +126,6 @@ private:
       condition(made.condition);
     }
     if (!failed()) {
-      made.text = {start, position()};
       add(made);
     }
   }
@@ -515,8 +513,11 @@ private:
     }
     if (narrowest > SIMDGRAY_I64) {
       fail("no type holds every value of %u bits less this zero", made.field.count);
-    } else if (!is_given) {
-      made.type = static_cast<simdgray_type>(narrowest);
+      return;
+    }
+    made.narrowest = static_cast<simdgray_type>(narrowest);
+    if (!is_given) {
+      made.type = made.narrowest;
     } else if (!holds(made.type)) {
       fail("%s cannot hold every value of this column; %s can", type_names[made.type],
            type_names[narrowest]);
@@ -525,14 +526,14 @@ private:
 
   // ---- What only the whole can show ----
 
-  void check_bits(const Statement &each, Input input) {
+  void check_bits(const Statement &each, bool as_numbers) {
     line = each.line;
     const bool is_sync = each.kind == Kind::sync;
     for (const BitList *list :
          {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
       for (const unsigned bit : list->view()) {
         if (is_of_header(bit)) {
-          if (input == Input::numbers && !is_sync && known_ != nullptr) {
+          if (as_numbers && !is_sync && known_ != nullptr) {
             fail("this needs a frame's header, which records given as numbers do not have");
           }
         } else if (is_sync && has_frame_) {
@@ -613,24 +614,36 @@ void take_as_numbers(Schema &schema) {
   schema.frame = {};
 }
 
+void add_index(Schema &schema) {
+  Statement &index = schema.storage[schema.statements.size()];
+  index.kind = Kind::index;
+  index.type = SIMDGRAY_U64;
+  index.per_scan = schema.channels != 0;
+  schema.statements = {schema.storage.data(), schema.statements.size() + 1};
+}
+
 } // namespace
 
-simdgray_status parse(std::string_view text, Input input, Schema &schema, std::span<char> problem) {
+simdgray_status parse(std::string_view text, unsigned flags, Schema &schema, std::span<char> problem) {
+  const bool as_numbers = (flags & SIMDGRAY_AS_NUMBERS) != 0;
   schema.storage = Array<Statement>(most_statements(text));
   schema.reads_header = false;
   if (!schema.storage) {
     return SIMDGRAY_ERROR_MEMORY;
   }
-  if (!Parser(text, schema, nullptr, problem).parse(input)) {
+  if (!Parser(text, schema, nullptr, problem).parse(as_numbers)) {
     return SIMDGRAY_ERROR_SCHEMA;
   }
   const KnownHeader known{schema.frame, schema.big_endian};
-  if (schema.reads_header && !Parser(text, schema, &known, problem).parse(input)) {
+  if (schema.reads_header && !Parser(text, schema, &known, problem).parse(as_numbers)) {
     return SIMDGRAY_ERROR_SCHEMA;
   }
-  schema.written = schema;
-  if (input == Input::numbers) {
+  schema.written = {schema, schema.frame, schema.channels != 0};
+  if (as_numbers) {
     take_as_numbers(schema);
+  }
+  if ((flags & SIMDGRAY_INDEXED) != 0) {
+    add_index(schema);
   }
   return SIMDGRAY_OK;
 }

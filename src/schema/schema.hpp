@@ -61,7 +61,6 @@ struct Statement {
 
   Kind kind;
   unsigned line;
-  std::string_view text;
   Condition condition; // to keep, check or sync by; of a column, its `from`
   BitList field;       // of a column, or for parity
   bool odd;            // for parity
@@ -71,6 +70,7 @@ struct Statement {
   // The rest is for columns.
   std::string_view name;
   simdgray_type type;
+  simdgray_type narrowest; // that holds every value
   simdgray_layout options; // without those that say where the field lies
   bool unwrap;
   std::uint64_t max_step;
@@ -132,8 +132,15 @@ struct Format {
   }
 };
 
+// What the text says of the stream. It still holds where records are taken as numbers.
+struct Description {
+  Format format;
+  Frame frame;
+  bool has_channels;
+};
+
 struct Schema : Format {
-  Format written; // which differs if the input is numbers
+  Description written;
   Frame frame;
   Array<Statement> storage;
   std::span<Statement> statements;
@@ -147,15 +154,10 @@ struct Schema : Format {
   }
 };
 
-// What a reader is given.
-enum class Input : std::uint8_t {
-  stream,
-  numbers // each record as a little-endian number of whole bytes, in no frame
-};
-
 // Returns SIMDGRAY_OK, or SIMDGRAY_ERROR_MEMORY or _SCHEMA. With the last, `problem` gets the line
-// and the cause, if it is not empty. Names point into the text.
-simdgray_status parse(std::string_view text, Input input, Schema &schema, std::span<char> problem);
+// and the cause, if it is not empty. Names point into the text. The flags are SIMDGRAY_AS_NUMBERS
+// and SIMDGRAY_INDEXED.
+simdgray_status parse(std::string_view text, unsigned flags, Schema &schema, std::span<char> problem);
 
 // The values that pass a condition. For one that none can, that is the value 1 of no bits.
 inline Interval interval_of(const Condition &condition) {

@@ -21,7 +21,6 @@ public:
 
   [[nodiscard]] bool is_done() const { return rest_.empty(); }
 
-  [[nodiscard]] const char *position() const { return rest_.data(); }
 
   bool skip(std::string_view text) {
     const bool found =

@@ -132,6 +132,8 @@ Said say(const Near & /*stage*/) { return {"near"}; }
 Said say(const Test &stage) { return {"test", text_of(stage.sound)}; }
 Said say(const Parity & /*stage*/) { return {"parity"}; }
 Said say(const MergeMarks & /*stage*/) { return {"merge marks"}; }
+Said say(const Fit & /*stage*/) { return {"fit"}; }
+Said say(const FitWide & /*stage*/) { return {"fit wide"}; }
 Said say(const Encode &stage) { return {"encode", stage.gray ? "gray" : "plain"}; }
 Said say(const Modulo &stage) { return {"modulo", std::to_string(stage.span + 1)}; }
 Said say(const Insert & /*stage*/) { return {"insert"}; }
@@ -200,7 +202,7 @@ std::string describe(const std::string &schema, bool writes) {
   char problem[256] = "";
   schema::Schema parsed;
   schema::Fillings fillings;
-  if (parse(schema, schema::Input::stream, parsed, problem) != SIMDGRAY_OK ||
+  if (parse(schema, 0, parsed, problem) != SIMDGRAY_OK ||
       (writes && fill(parsed, fillings, problem) != SIMDGRAY_OK)) {
     return std::string("  ") + problem + "\n";
   }

@@ -109,7 +109,7 @@ TEST(Plans, ThatAreBrokenAreRejected) {
   using Steps = std::vector<Step>;
   schema::Schema parsed;
   ASSERT_EQ(parse("record 6 bytes big-endian; keep 15 = 1; plain adc 37:28; gray bcid 27:16",
-                  schema::Input::stream, parsed, {}),
+                  0, parsed, {}),
             SIMDGRAY_OK);
   const unsigned skipped = std::exchange(plan::skipped_passes, ~0U);
   const plan::SchemaPlan sound = plan::plan_rows(parsed);

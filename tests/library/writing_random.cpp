@@ -13,10 +13,20 @@ struct Written {
   Bytes bytes;
 };
 
+// Returns the value as the type holds it.
+Integer append_as(Bytes &bytes, simdgray_type type, Integer value) {
+  if (type != SIMDGRAY_I128) {
+    return append(bytes, type, value);
+  }
+  append(bytes, SIMDGRAY_U64, value);
+  append(bytes, SIMDGRAY_U64, value >> 64);
+  return value;
+}
+
 // One value in `odds` is any of its type, or lies just beside the range.
 // A header's values are mostly the same throughout their frame.
-Written random_column(const model::Schema &schema, const model::Column &column, std::size_t rows,
-                      std::uint64_t odds, Dice &dice) {
+Written random_column(const model::Schema &schema, const model::Column &column, simdgray_type type,
+ std::size_t rows, std::uint64_t odds, Dice &dice) {
   const bool is_of_header = column.list.is_of_header();
   Written made{
       column, model::Records(column.options), is_of_header ? schema.scan_records() : 1, {}, {}};
@@ -25,9 +35,9 @@ Written random_column(const model::Schema &schema, const model::Column &column, 
     const Integer value =
         is_of_header && row % schema.count != 0 && !dice.one_in(odds) ? made.values.back()
         : column.unwrap || dice.one_in(odds)
-            ? dice.of({Integer{dice.any()}, lowest - 1, lowest + made.format.steps})
+            ? dice.of({Integer{dice.any()}, lowest - 1, lowest + made.format.steps, -Integer{dice.any()}})
             : lowest + dice.below(made.format.steps);
-    made.values.push_back(append(made.bytes, column.type().value(), value));
+    made.values.push_back(append_as(made.bytes, type, value));
   }
   return made;
 }
@@ -70,7 +80,8 @@ std::uint8_t check_record(const model::Schema &schema, const std::vector<Written
                   model::modulo(value + column.options.zero - format.lowest_reading, format.steps)
             : format.reading_of(value);
     const bool in_range =
-        reading >= format.lowest_reading && reading < format.lowest_reading + format.steps;
+        reading >= format.lowest_reading && reading < format.lowest_reading + format.steps &&
+ (!column.unwrap || (value >= INT64_MIN && value <= INT64_MAX));
     faults |= in_range ? 0 : SIMDGRAY_FAULT_RANGE;
     EXPECT_TRUE(in_range ? format.reading_in(field, column.kind == "gray").reading == reading
                          : field == 0)
@@ -125,6 +136,12 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
       }
       continue;
     }
+    // Half of the writers take their columns in any types.
+    std::vector<simdgray_type> types;
+    for (const bool any = dice.one_in(2); any && types.size() < writer.columns();) {
+      types.push_back(static_cast<simdgray_type>(dice.below(SIMDGRAY_I128 + 1)));
+    }
+    writer = simdgray::writer(schema.text, types);
     const std::size_t unit = std::max(schema.count, schema.scan_records());
     const std::size_t wanted =
         dice.one_in(30) && schema.bits < 1000 ? dice.up_to(6000) : dice.of({128U, dice.up_to(300)});
@@ -135,10 +152,11 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
     std::vector<const void *> starts;
     for (const model::Column &column : schema.columns) {
       if (column.kind != "index") {
-        ASSERT_EQ(writer.type(columns.size()), column.type());
+        const simdgray_type type = types.empty() ? column.type().value() : types[columns.size()];
+        ASSERT_EQ(writer.type(columns.size()), type);
         ASSERT_EQ(writer.per_scan(columns.size()), schema.is_per_scan(column.list));
         const Bytes &bytes = columns
-                                 .emplace_back(random_column(schema, column, rows,
+                                 .emplace_back(random_column(schema, column, type, rows,
                                                              dice.of({3U, 300U, UINT32_MAX}), dice))
                                  .bytes;
         starts.push_back(

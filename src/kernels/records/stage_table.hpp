@@ -7,6 +7,7 @@
 #include "deposit.hpp"
 #include "encode.hpp"
 #include "extract.hpp"
+#include "fit.hpp"
 #include "gather.hpp"
 #include "insert.hpp"
 #include "keep.hpp"
@@ -59,6 +60,7 @@ public:
     if constexpr (is_scalar) { // these take one item at a time, so all backends borrow them
       add<Put>([]<unsigned Size> { return use<put<Size>>; });
       add<SpreadMarks>([]<auto...> { return use<spread_marks>; });
+      add<FitWide>([]<auto...> { return use<fit_wide>; });
       add<TakeSources>([]<Lane L> {
         if constexpr (L != Lane::u8) {
           return use<take_sources<bytes_of(L)>>;
@@ -214,6 +216,11 @@ private:
       }
     });
     add<MergeMarks>([]<auto...> { return use<merge_marks<Isa>>; });
+    add<Fit>([]<Lane To, Lane From> {
+      if constexpr (To <= From) {
+        return use<fit<Isa, Of<To>, Of<From>>>;
+      }
+    });
     add<Encode>([]<Lane L> { return use<encode<Isa, Of<L>>>; });
     add<Modulo>([]<auto...> { return use<modulo<Isa>>; });
   }

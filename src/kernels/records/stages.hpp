@@ -354,7 +354,21 @@ struct MergeMarks {
   using Variant = OneOf<>;
 };
 
-// ---- Values to codes: encode.hpp, insert.hpp ----------------------------------------------------
+// ---- Values to codes: fit.hpp, encode.hpp, insert.hpp -------------------------------------------
+
+// Copies values to the first lanes from the second, which are no narrower. A value fits unless
+// (value - lowest) has a bit of `beyond`. One that does not is marked, and becomes 0.
+struct Fit {
+  using Variant = OneOf<Lane, Lane>;
+  std::uint64_t lowest;
+  std::uint64_t beyond;
+};
+
+// The same from 128 bits to 64.
+struct FitWide {
+  using Variant = OneOf<>;
+  bool is_signed; // the result
+};
 
 // A value from `lowest` to `lowest + span` has the code to_gray(value + bias) ^ invert. Any other
 // is marked as failed.
@@ -398,6 +412,6 @@ using AllStages =
     StageList<Gather, Pick, Deposit, Put, Mirror, Unpack, Unframe, Repeat, SpreadMarks, Sift,
               SiftSlices, CountRows, Compact, Number, HeaderWord, Compose, LookUp, Extract, Widen,
               Wrap, Unwrap, UnwrapChannels, FindSources, TakeSources, Recall, Blank, Subtract, Near,
-              Test, Parity, MergeMarks, Encode, Modulo, Insert>;
+              Test, Parity, MergeMarks, Fit, FitWide, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

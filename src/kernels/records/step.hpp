@@ -40,7 +40,7 @@ enum class Each : Byte { record, row, source, octet, header, scan, end };
 
 // The columns' places follow each other, and so do those of scratch memory. A strip takes one for
 // each byte of its items.
-enum class Place : std::uint32_t { none, records, first_column, first_strip = first_column + 256 };
+enum class Place : std::uint32_t { none, records, first_column, first_strip = first_column + 257 };
 
 // Items that a step reads or writes.
 struct Operand {

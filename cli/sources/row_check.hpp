@@ -1,0 +1,60 @@
+// Holds each row of a table against its shape. One that is unlike the others may be no data, or have
+// its numbers in other columns.
+#pragma once
+
+#include "row_source.hpp"
+
+namespace simdgray::cli {
+
+class RowCheck {
+public:
+  RowCheck(const Shape &shape, const TableOptions &options, const RowUse &use, FaultLog &log)
+      : shape_(shape), use_(use), log_(log), may_be_settings_(options.first_line == 0) {}
+
+  // False for a comment or a blank row. Throws BadInput.
+  bool is_data(const Rows &rows, Row &row) {
+    if (is_settled_ && row.cells == shape_.cells && !rows.hides_breaks) [[likely]] {
+      const char *const text = rows.text.data();
+      const char first = first_letter(text + row.begin);
+      if (key_ ? (is_digit(first) || is_letter(first)) &&
+                     (*key_ == 0 ? is_digit(first) : is_digit(first_letter(text + rows.cell(row, *key_).begin)))
+               : is_digit(first) || (is_letter(first) && !has_total(rows, row))) [[likely]] {
+        return true;
+      }
+    }
+    return check_closely(rows, row);
+  }
+
+private:
+  // Past any blanks, quote and sign.
+  static char first_letter(const char *cell) {
+    while (*cell < '0' && (is_blank(*cell) || *cell == '"' || *cell == '-')) {
+      ++cell;
+    }
+    return *cell;
+  }
+
+  bool check_closely(const Rows &rows, Row &row);
+  [[nodiscard]] bool is_passed_over(const Rows &rows, const Row &row);
+  [[nodiscard]] bool may_be_cells(std::string_view comment) const;
+  [[nodiscard]] bool has_total(const Rows &rows, const Row &row) const;
+  void learn_from(const Rows &rows, const Row &first);
+  void check_cells(const Rows &rows, Row &row);
+  void check_for_total(const Rows &rows, const Row &row);
+  void check_quotes(const Rows &rows, const Row &row);
+  void check_for_settings(const Rows &rows, const Row &row);
+
+  const Shape &shape_;
+  const RowUse &use_;
+  FaultLog &log_;
+  bool has_first_row_ = false;
+  bool is_settled_ = false; // an ordinary row now needs no closer look
+  // The first cell that is not converted, if that is a figure in the first row: a time or a count.
+  std::optional<std::size_t> key_;
+  bool totals_are_data_ = false; // as the first row has such a word too
+  bool may_be_settings_;         // every row so far has begun with a word
+  std::size_t word_rows_ = 0;
+  std::uint64_t missing_line_ = 0; // the first row whose values are all missing
+};
+
+} // namespace simdgray::cli

@@ -1,0 +1,9 @@
+// The words for the library's faults.
+#pragma once
+
+namespace simdgray::support {
+
+// In the order of their bits.
+inline constexpr const char *fault_names[] = {"status", "parity", "range", "jump", "missing"};
+
+} // namespace simdgray::support
