@@ -37,6 +37,11 @@ if(NOT MSVC)
   set_source_files_properties(commands/options.cpp PROPERTIES COMPILE_OPTIONS -Og)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # GCC would collect the offsets of a row in a vector to store them, which takes longer than the stores.
+  target_compile_options(simdgray_cli_core PRIVATE -fno-tree-slp-vectorize)
+endif()
+
 target_include_directories(simdgray_cli_core PUBLIC .)
 target_include_directories(simdgray_cli_core SYSTEM PUBLIC ${cli11_headers} ${fmt_headers} ${utfcpp_headers})
 target_compile_definitions(simdgray_cli_core PUBLIC FMT_HEADER_ONLY)

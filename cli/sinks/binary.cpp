@@ -9,7 +9,14 @@ namespace {
 template <std::size_t Size>
 void spread(char *to, std::size_t stride, const char *from, std::size_t size, std::size_t rows) {
   size = Size != 0 ? Size : size;
-  for (std::size_t i = 0; i < rows; ++i) {
+  constexpr std::size_t at_once = 4;
+  std::size_t i = 0;
+  for (; i + at_once <= rows; i += at_once) {
+    for (std::size_t row = i; row != i + at_once; ++row) {
+      std::memcpy(to + row * stride, from + row * size, size);
+    }
+  }
+  for (; i < rows; ++i) {
     std::memcpy(to + i * stride, from + i * size, size);
   }
 }

@@ -48,7 +48,7 @@ private:
   struct Edit : Span {
     const char *text;
     std::uint32_t size;
-    char before; // a separator that goes first, or 0
+    std::uint32_t before; // a separator that goes first, or 0
   };
 
   static char separator_of(const Shape &shape) { return shape.separator != 0 ? shape.separator : ','; }
@@ -78,11 +78,14 @@ private:
     Edit *to = first;
     const char *const text = printed.text.data();
     const std::uint32_t *const starts = printed.starts.data();
-    for (std::size_t i = 0; i < series.rows; ++i) {
-      *to = {cells[series.origin_of(i)], text + starts[i], starts[i + 1] - starts[i] - 1, 0};
-      to += series.refused == nullptr || series.refused[i] == 0 ? 1 : 0;
+    const Span *const spans = cells.data();
+    const auto [origins, refused] = std::pair(series.origins, series.refused);
+    for (std::size_t i = 0, count = series.rows; i < count; ++i) {
+      if (refused == nullptr || refused[i] == 0) {
+        *to++ = {spans[origins != nullptr ? origins[i] : i], text + starts[i], starts[i + 1] - starts[i] - 1, 0};
+      }
     }
-    for (Edit *edit = first; edit != to && needs_quotes(*rows.shape); ++edit) {
+    for (Edit *edit = needs_quotes(*rows.shape) ? first : to; edit != to; ++edit) {
       if (!trim(rows.text.substr(0, edit->begin)).ends_with('"')) {
         *edit = edit_with(*edit, fmt::format("\"{}\"", std::string_view(edit->text, edit->size)));
       }
@@ -116,7 +119,7 @@ private:
       const bool has_values = next < series.rows && series.origin_of(next) == row;
       const std::string_view values = has_values ? printed.piece(next++) : std::string_view(of_no_values.text + 1, of_no_values.size - 1);
       if (is_plain && lacking == 0) [[likely]] {
-        *to++ = {end, values.data(), static_cast<std::uint32_t>(values.size()), separator};
+        *to++ = {end, values.data(), static_cast<std::uint32_t>(values.size()), std::uint8_t(separator)};
         added_bytes_ += has_values ? 0 : of_no_values.size;
       } else {
         *to++ = edit_with(end, fmt::format("{}{}{}{}{}", std::string(lacking + 1, separator), label, quote, values, quote));
@@ -129,9 +132,9 @@ private:
     char *to = text_.room_for(old.size() + added_bytes_);
     const char *const from = old.data();
     std::uint32_t copied = 0;
-    for (const Edit edit : std::span<const Edit>(edits_)) {
+    for (const Edit &edit : std::span<const Edit>(edits_)) {
       to = copy_text(to, from + copied, edit.begin - copied);
-      *to = edit.before;
+      *to = static_cast<char>(edit.before);
       to = copy_text(to + (edit.before != 0 ? 1 : 0), edit.text, edit.size);
       copied = edit.end;
     }

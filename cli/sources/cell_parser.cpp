@@ -8,7 +8,7 @@ namespace simdgray::cli {
 namespace {
 
 // Takes blanks and double quotes from both ends.
-void strip(const char *&begin, const char *&end) {
+[[gnu::always_inline]] inline void strip(const char *&begin, const char *&end) {
   while (begin < end && is_blank(*begin)) {
     ++begin;
   }
@@ -23,7 +23,31 @@ void strip(const char *&begin, const char *&end) {
 
 } // namespace
 
-// Returns the first cell that it does not take.
+// These two return the first cell that they do not take. The first takes only digits, which most
+// columns have throughout, and is half as long for that.
+template <Radix R>
+std::size_t CellParser::parse_bare(const char *text, const Span *cells, std::size_t end) {
+  const std::uint64_t forbidden_bits = ~usual_.allowed_bits;
+  const char refused_first = R == Radix::dec && notation_.assumed ? '0' : '\0';
+  const std::size_t size = items_.size;
+  char *item = storage_.data();
+  std::uint8_t *const widths = widths_.data();
+  for (std::size_t i = 0; i < end; ++i, item += size) {
+    const char *const digits = text + cells[i].begin;
+    const std::size_t count = cells[i].end - cells[i].begin;
+    std::uint64_t value = 0;
+    if (!parse_digits<R>(digits, count, value) || (value & forbidden_bits) != 0 ||
+        ((*digits == refused_first) & (count > 1))) [[unlikely]] {
+      return i;
+    }
+    store_word(item, value);
+    if constexpr (R != Radix::dec) {
+      widths[i] = static_cast<std::uint8_t>(count * bits_in_digit(R));
+    }
+  }
+  return end;
+}
+
 template <Radix R>
 std::size_t CellParser::parse_usual(const char *text, Span *cells, std::size_t first, std::size_t end) {
   const Usual usual = usual_; // a copy, which the stores of bytes cannot alias
@@ -75,12 +99,17 @@ void CellParser::parse(Rows &rows, std::size_t column) {
   const std::size_t count = rows.rows.size() * items_.per_row;
   Span *const cells = rows.cells[column].data();
   storage_.reset(count * items_.size);
-  widths_.reset(count);
+  std::fill_n(widths_.reset(count), count, 0);
   left_out_.clear();
   const auto parse_from = notation_.radix == Radix::dec   ? &CellParser::parse_usual<Radix::dec>
                           : notation_.radix == Radix::hex ? &CellParser::parse_usual<Radix::hex>
                                                           : &CellParser::parse_usual<Radix::bin>;
-  for (std::size_t i = 0; (i = (this->*parse_from)(rows.text.data(), cells, i, count)) != count; ++i) {
+  const auto parse_start = notation_.radix == Radix::dec   ? &CellParser::parse_bare<Radix::dec>
+                           : notation_.radix == Radix::hex ? &CellParser::parse_bare<Radix::hex>
+                                                           : &CellParser::parse_bare<Radix::bin>;
+  const bool may_be_bare = items_.size <= sizeof(std::uint64_t) && usual_.refused_width == SIZE_MAX && usual_.only_width == 0;
+  std::size_t i = may_be_bare ? (this->*parse_start)(rows.text.data(), cells, count) : 0;
+  for (; (i = (this->*parse_from)(rows.text.data(), cells, i, count)) != count; ++i) {
     const Cell cell{number_in(content_of(rows.at(cells[i]))), rows, i / items_.per_row, i};
     cells[i] = rows.span_of(cell.text);
     try {

@@ -59,6 +59,8 @@ protected:
 
 private:
   template <Radix R>
+  std::size_t parse_bare(const char *text, const Span *cells, std::size_t end);
+  template <Radix R>
   std::size_t parse_usual(const char *text, Span *cells, std::size_t first, std::size_t end);
 
   std::vector<std::uint32_t> left_out_;

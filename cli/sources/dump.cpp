@@ -114,6 +114,19 @@ char *DumpSource::parse_line(const Row &row, char *to) {
   return to;
 }
 
+// Of the line's bytes, if it is like the pattern or like its first bytes; else none.
+inline std::span<const std::uint32_t> DumpSource::places_in(const Row &row) const {
+  const std::size_t length = row.end - row.begin;
+  if (length < 2 || length > pattern_.size() || std::memcmp(&patterns_[row.begin], pattern_.data(), length) != 0) {
+    return {};
+  }
+  if (length == pattern_.size()) {
+    return places_;
+  }
+  const auto *const last = std::ranges::lower_bound(places_, length - 2);
+  return {places_.begin(), last != places_.end() && *last == length - 2 ? last + 1 : places_.begin()};
+}
+
 void DumpSource::decode_block() {
   const std::size_t size = rows_.text.size();
   classify(rows_.text.data(), size, patterns_.reset(size), pairs_.reset(size));
@@ -122,11 +135,9 @@ void DumpSource::decode_block() {
   Series::LineEnd *ends = line_ends_.room_for(rows_.rows.size());
   try {
     for (const Row &row : rows_.rows) {
-      const std::size_t length = row.end - row.begin;
-      if (length != 0 && length == pattern_.size() &&
-          std::memcmp(&patterns_[row.begin], pattern_.data(), length) == 0) [[likely]] {
+      if (const std::span places = places_in(row); !places.empty()) [[likely]] {
         const char *const pairs = &pairs_[row.begin];
-        for (const std::uint32_t place : std::span<const std::uint32_t>(places_)) {
+        for (const std::uint32_t place : places) {
           *to++ = pairs[place];
         }
       } else if (matters(rows_.at(row))) {

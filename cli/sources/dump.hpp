@@ -14,6 +14,7 @@ public:
 
 private:
   void decode_block();
+  [[nodiscard]] std::span<const std::uint32_t> places_in(const Row &row) const;
   char *parse_line(const Row &row, char *to);
 
   TextReader text_;

@@ -6,6 +6,8 @@
 namespace simdgray::cli {
 namespace {
 
+constexpr CharacterSet may_begin_number("0123456789ABCDEFabcdef-");
+
 // A date and "Axis 1" are titles. What may be a damaged number, such as 12x, 1 234 or 3 turns, is none.
 bool may_be_title(std::string_view text) {
   const bool begins_with_number = is_number(text.substr(0, text.find(' ')), {});
@@ -29,10 +31,8 @@ public:
     Span *cell = rows_.cells[0].reset(rows_.rows.size());
     const char *const text = rows_.text.data();
     filter_rows([&](const Row &row) {
-      const auto is_of_number = [](char c) { return is_digit(c) || is_letter(c); };
       *cell = row;
-      const bool is_number = (is_plain_ && (is_of_number(text[row.begin]) || text[row.begin] == '-') &&
-                              is_of_number(text[row.end - 1])) ||
+      const bool is_number = (is_plain_ && may_begin_number(text[row.begin]) && may_begin_number(text[row.end - 1])) ||
                              take_any_row(row, *cell);
       cell += is_number ? 1 : 0;
       return is_number;

@@ -7,6 +7,8 @@
 namespace simdgray::cli {
 namespace {
 
+constexpr CharacterSet may_begin_comment("#/%; \t\xC2");
+
 // After the columns' labels come those that the sink adds, which no line may have yet.
 std::vector<std::string> labels_of(const Shape &shape, const RowUse &use) {
   std::vector<std::string> names;
@@ -25,7 +27,7 @@ LogLines::LogLines(const Shape &shape, const TableOptions &options, const RowUse
 std::span<Labelled> LogLines::one_for_each_column(std::span<Labelled> found, std::string_view text,
                                                   std::uint64_t line) {
   if (!std::ranges::is_sorted(found, {}, &Labelled::column)) {
-    std::ranges::sort(found, {}, [](const Labelled &one) { return std::pair(one.column, one.name); });
+    std::ranges::sort(found, {}, [](const Labelled &one) { return std::pair(one.column, one.name.data()); });
   }
   auto to = found.begin();
   for (auto first = found.begin(), end = first; first != found.end(); first = end) {
@@ -38,7 +40,7 @@ std::span<Labelled> LogLines::one_for_each_column(std::span<Labelled> found, std
     std::span<Labelled> places(first, end);
     if (options_.columns[column].index) {
       places = places.subspan(std::min(shape_.labels[column].occurrence, places.size()));
-    } else if (places.size() > 1 && (places = likeliest_first(places, text)).size() > 1 &&
+    } else if (places.size() > 1 && (places = likeliest_first(places, shape_.labels[column].name, text)).size() > 1 &&
                options_.is_numeric(places[1].value)) {
       log_.doubt(line, fmt::format("the line has the label {} more than once; rename one, or give "
                                    "--keep-going to convert only the value {}",
@@ -105,10 +107,10 @@ bool LogLines::add_cells(Rows &rows, const Row &row) {
   const std::uint64_t line = rows.first_line + row.line;
   std::span<Labelled> found = labels_.find(rows, row);
   if ((found.empty() && !has_numbered_columns_) || text.empty() ||
-      (!is_letter(text.front()) && !is_digit(text.front()) && shape_.is_comment(text))) {
+      (may_begin_comment(text.front()) && shape_.is_comment(text))) {
     return false;
   }
-  const bool may_share = std::ranges::adjacent_find(found, {}, &Labelled::name_end) != found.end();
+  const bool may_share = std::ranges::adjacent_find(found, {}, [](const Labelled &one) { return one.value.data(); }) != found.end();
   if (found.size() != 1 || has_numbered_columns_ || !use_.new_headings.empty()) {
     found = one_for_each_column(found, text, line);
   }
@@ -130,7 +132,8 @@ bool LogLines::add_cells(Rows &rows, const Row &row) {
   for (std::size_t column = 0; column < rows.cells.size(); ++column) {
     Span *to = rows.cells[column].room_for(use_.cells_in_column[column]);
     for (const Span *const end = value + use_.cells_in_column[column]; value != end;) {
-      *to++ = *value++;
+      *to++ = {value->begin, value->end}; // as they were stored, so that the loads need not wait
+      ++value;
     }
     rows.cells[column].ends_at(to);
   }

@@ -11,7 +11,33 @@ std::string_view content_at(const Rows &rows, const Row &row, std::size_t index)
   return content_of(rows.at(rows.cell(row, index)));
 }
 
+// Past any blanks, quote and sign.
+inline char first_letter(const char *cell) {
+  while (*cell < '0' && (is_blank(*cell) || *cell == '"' || *cell == '-')) {
+    ++cell;
+  }
+  return *cell;
+}
+
 } // namespace
+
+std::size_t RowCheck::count_ordinary(const Rows &rows, std::span<const Row> some) const {
+  if (!is_settled_ || rows.hides_breaks) {
+    return 0;
+  }
+  const auto count_while = [&, cells = shape_.cells, text = rows.text.data()](auto is_ordinary) {
+    const auto fits = [&](const Row &row) { return row.cells == cells && is_ordinary(row, first_letter(text + row.begin)); };
+    return static_cast<std::size_t>(std::ranges::find_if_not(some, fits) - some.begin());
+  };
+  if (key_ == 0) {
+    return count_while([](const Row & /*row*/, char first) { return is_digit(first); });
+  }
+  return count_while([&](const Row &row, char first) {
+    return (is_digit(first) || is_letter(first)) &&
+           (key_ ? is_digit(first_letter(rows.text.data() + rows.cell(row, *key_).begin))
+                 : is_digit(first) || !has_total(rows, row));
+  });
+}
 
 bool RowCheck::check_closely(const Rows &rows, Row &row) {
   if (is_passed_over(rows, row)) {

@@ -11,29 +11,15 @@ public:
   RowCheck(const Shape &shape, const TableOptions &options, const RowUse &use, FaultLog &log)
       : shape_(shape), use_(use), log_(log), may_be_settings_(options.first_line == 0) {}
 
+  // How many of the first rows are so like the first of all that they need no closer look.
+  [[nodiscard]] std::size_t count_ordinary(const Rows &rows, std::span<const Row> some) const;
+
   // False for a comment or a blank row. Throws BadInput.
   bool is_data(const Rows &rows, Row &row) {
-    if (is_settled_ && row.cells == shape_.cells && !rows.hides_breaks) [[likely]] {
-      const char *const text = rows.text.data();
-      const char first = first_letter(text + row.begin);
-      if (key_ ? (is_digit(first) || is_letter(first)) &&
-                     (*key_ == 0 ? is_digit(first) : is_digit(first_letter(text + rows.cell(row, *key_).begin)))
-               : is_digit(first) || (is_letter(first) && !has_total(rows, row))) [[likely]] {
-        return true;
-      }
-    }
-    return check_closely(rows, row);
+    return count_ordinary(rows, {&row, 1}) == 1 || check_closely(rows, row);
   }
 
 private:
-  // Past any blanks, quote and sign.
-  static char first_letter(const char *cell) {
-    while (*cell < '0' && (is_blank(*cell) || *cell == '"' || *cell == '-')) {
-      ++cell;
-    }
-    return *cell;
-  }
-
   bool check_closely(const Rows &rows, Row &row);
   [[nodiscard]] bool is_passed_over(const Rows &rows, const Row &row);
   [[nodiscard]] bool may_be_cells(std::string_view comment) const;

@@ -44,9 +44,10 @@ protected:
   }
 
   // Keeps the rows for which `keep` is true. If that throws, the text ends before its row.
-  void filter_rows(auto keep) {
-    Row *to = rows_.rows.begin();
-    for (Row &row : rows_.rows) {
+  // So many first ones are known to be kept.
+  void filter_rows(auto keep, std::size_t known = 0) {
+    Row *to = rows_.rows.begin() + known;
+    for (Row &row : std::span(rows_.rows).subspan(known)) {
       try {
         if (keep(row)) {
           *to++ = row;

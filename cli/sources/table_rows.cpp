@@ -44,7 +44,8 @@ public:
     }
     std::exception_ptr error;
     try {
-      log_lines_ ? find_labelled_cells() : filter_rows([this](Row &row) { return check_->is_data(rows_, row); });
+      log_lines_ ? find_labelled_cells()
+                 : filter_rows([this](Row &row) { return check_->is_data(rows_, row); }, check_->count_ordinary(rows_, rows_.rows));
     } catch (const BadInput &) {
       error = std::current_exception();
     }
@@ -221,17 +222,21 @@ private:
 
   // ---- The data ----
 
+  void find_cells(std::size_t index, Span *to, std::size_t stride) const {
+    const std::uint32_t *const ends = rows_.cell_ends.data();
+    for (const Row &row : std::span(rows_.rows)) {
+      *to = row.cell(index, ends);
+      to += stride;
+    }
+  }
+
   void find_cells() {
     std::span<const std::size_t> indices = search_.shape->columns;
     for (std::size_t column = 0; column < rows_.cells.size(); ++column) {
       const std::size_t count = use_.cells_in_column[column];
       Span *const cells = rows_.cells[column].reset(rows_.rows.size() * count);
       for (std::size_t i = 0; i < count; ++i) {
-        Span *to = cells + i;
-        for (const std::size_t index = indices[i]; const Row &row : rows_.rows) {
-          *to = rows_.cell(row, index);
-          to += count;
-        }
+        find_cells(indices[i], cells + i, count);
       }
       indices = indices.subspan(count);
     }

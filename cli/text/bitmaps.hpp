@@ -2,6 +2,7 @@
 // every CPU of its architecture has, so the program needs no dispatch of its own.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 
@@ -49,6 +50,11 @@ constexpr unsigned count_ones(std::uint64_t x) {
   x -= x >> 1 & 0x5555555555555555;
   x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
   return static_cast<unsigned>(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56);
+}
+
+// Any number if there is none, which spares a branch.
+constexpr unsigned lowest_one(std::uint64_t x) {
+  return static_cast<unsigned>(std::countr_zero(x | std::uint64_t{1} << 63));
 }
 
 // Each bit becomes the parity of those up to it, which is Gray decoding from the other end. Of a

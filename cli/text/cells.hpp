@@ -19,6 +19,20 @@ constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
 constexpr bool is_break(char c) { return c == '\n' || c == '\r'; }
 constexpr char ascii_lower(char c) { return c >= 'A' && c <= 'Z' ? char(c | 0x20) : c; }
 
+// One look-up, where comparisons would branch on the character.
+class CharacterSet {
+public:
+  constexpr explicit CharacterSet(std::string_view characters) {
+    for (const char c : characters) {
+      has_[static_cast<unsigned char>(c)] = true;
+    }
+  }
+  constexpr bool operator()(char c) const { return has_[static_cast<unsigned char>(c)]; }
+
+private:
+  bool has_[256] = {};
+};
+
 bool same_ascii_letters(std::string_view a, std::string_view b);
 
 std::string_view trim(std::string_view text);

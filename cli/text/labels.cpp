@@ -1,12 +1,12 @@
 // Where a label begins, and where its value ends.
 #include "labels.hpp"
 
+#include "digits.hpp"
 #include "io/system.hpp"
 #include "looks.hpp"
 
 #include <utf8.h>
 
-#include <array>
 #include <tuple>
 
 namespace simdgray::cli {
@@ -27,37 +27,40 @@ bool word_begins_after(std::string_view before) {
 }
 
 // Removes the last letter, and returns it in lower case. A byte that is no UTF-8 stands for itself.
-char32_t take_last_letter(std::string_view &text) {
-  const char last = text.back();
-  for (std::size_t size = 2; (last & 0x80) != 0 && size <= std::min<std::size_t>(4, text.size()); ++size) {
-    if (const auto first = text.end() - static_cast<std::ptrdiff_t>(size);
-        utf8::is_valid(first, text.end())) {
+[[gnu::noinline]] char32_t take_last_wide_letter(std::string_view &text) {
+  for (std::size_t size = 2; size <= std::min<std::size_t>(4, text.size()); ++size) {
+    if (const auto first = text.end() - static_cast<std::ptrdiff_t>(size); utf8::is_valid(first, text.end())) {
       text.remove_suffix(size);
       return system::lower_case(utf8::unchecked::peek_next(first));
     }
+  }
+  const auto byte = static_cast<char32_t>(text.back());
+  text.remove_suffix(1);
+  return byte;
+}
+
+inline char32_t take_last_letter(std::string_view &text) {
+  const char last = text.back();
+  if ((last & 0x80) != 0) [[unlikely]] {
+    std::string_view rest = text; // a copy, so that the text itself can stay in registers
+    const char32_t letter = take_last_wide_letter(rest);
+    text = rest;
+    return letter;
   }
   text.remove_suffix(1);
   return static_cast<char32_t>(ascii_lower(last));
 }
 
-constexpr auto set_of(std::string_view characters) {
-  std::array<bool, 256> set{};
-  for (const char c : characters) {
-    set[static_cast<unsigned char>(c)] = true;
-  }
-  return [set](char c) { return set[static_cast<unsigned char>(c)]; };
-}
-
-constexpr auto is_of_mark = set_of("=:> \t");
-constexpr auto ends_value = set_of(", \t;|&()[]{}<>\"\x1B");
-constexpr auto follows_no_value = set_of(",;|&)]}\x1B");
+constexpr CharacterSet is_of_mark("=:> \t");
+constexpr CharacterSet ends_value(", \t;|&()[]{}<>\"\x1B");
+constexpr CharacterSet follows_no_value(",;|&)]}\x1B");
 
 } // namespace
 
-Labels::Labels(std::vector<std::string> names) : names_(std::move(names)) {
-  for (std::uint32_t column = 0; column < names_.size(); ++column) {
+Labels::Labels(const std::vector<std::string> &names) {
+  for (std::uint32_t column = 0; column < names.size(); ++column) {
     std::uint32_t node = 0;
-    for (std::string_view rest = names_[column]; !rest.empty();) {
+    for (std::string_view rest = names[column]; !rest.empty();) {
       const char32_t letter = take_last_letter(rest);
       if (child_of(node, letter) == 0) {
         nodes_.push_back({.letter = letter, .sibling = nodes_[node].child});
@@ -69,7 +72,11 @@ Labels::Labels(std::vector<std::string> names) : names_(std::move(names)) {
   }
 }
 
-std::uint32_t Labels::child_of(std::uint32_t node, char32_t letter) const {
+// A name's nodes mostly follow each other. Trying that first lets the CPU run ahead of the loads.
+inline std::uint32_t Labels::child_of(std::uint32_t node, char32_t letter) const {
+  if (nodes_[node].child == node + 1 && nodes_[node + 1].letter == letter) [[likely]] {
+    return node + 1;
+  }
   for (node = nodes_[node].child; node != 0 && nodes_[node].letter != letter;) {
     node = nodes_[node].sibling;
   }
@@ -103,12 +110,15 @@ inline void Labels::match(std::string_view line, std::size_t mark) {
       ++start;
     }
     const std::string_view name(before.data() + before.size(), name_end);
-    const std::string_view marks(line.data() + mark, start - mark);
+    if (start > mark + 1 && line[mark] == ':' && line[mark + 1] == ':') { // a scope, as in C++
+      return;
+    }
     for (const std::uint32_t column : nodes_[node].columns) {
-      if (!marks.starts_with("::")) {
-        found_.push_back({column, std::ranges::equal(name, names_[column], [](char a, char b) { return a == b; }),
-                          name.data(), name_end, marks, value_at(line, start)});
-      }
+      Labelled &one = found_.emplace_back();
+      one.column = column;
+      one.mark = line[mark];
+      one.name = name;
+      one.value = value_at(line, start);
     }
   }
 }
@@ -130,7 +140,7 @@ inline std::string_view Labels::value_at(std::string_view line, std::size_t at) 
     separates_by_commas_ = separates_by_commas_ < 0 ? has_separator(line, ",") : separates_by_commas_;
     return separates_by_commas_ == 0;
   };
-  std::size_t end = at + 1;
+  std::size_t end = std::min(at + 1 + count_leading_digits(&line[at] + 1), line.size());
   while (end < line.size() && (!ends_value(line[end]) || is_within_number(end))) {
     ++end;
   }
@@ -145,16 +155,16 @@ inline std::string_view Labels::value_at(std::string_view line, std::size_t at) 
 }
 
 // In `pos: target pos=9, pos=6`, the first is a tag and the second is part of a longer name.
-std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view line) {
+std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view name, std::string_view line) {
   const auto rank = [&](const Labelled &one) {
-    const std::string_view before(line.data(), one.name);
-    return std::tuple(one.value.empty(), !one.is_as_spelt, look_of(one.value) == Look::word,
+    const std::string_view before(line.data(), one.name.data());
+    return std::tuple(one.value.empty(), one.name != name, look_of(one.value) == Look::word,
                       before.ends_with(' ') && before.size() > 1 && is_letter(before.end()[-2]),
                       before.size());
   };
   std::ranges::sort(places, {}, rank);
   const auto is_of_other_case = [&](const Labelled &one) {
-    return one.is_as_spelt != places.front().is_as_spelt;
+    return (one.name == name) != (places.front().name == name);
   };
   return {places.begin(), std::ranges::find_if(places, is_of_other_case)};
 }

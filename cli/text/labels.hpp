@@ -12,10 +12,8 @@ constexpr Syntax log_syntax{{'=', ':', ':'}, false};
 
 struct Labelled {
   std::uint32_t column; // whose name it has
-  bool is_as_spelt;     // rather than in another letter case
-  const char *name;
-  const char *name_end;
-  std::string_view mark;  // = or :, with any blanks after it
+  char mark;             // = or :
+  std::string_view name;  // as it is spelt there
   std::string_view value; // may be empty
 };
 
@@ -24,10 +22,10 @@ struct Labelled {
 class Labels {
 public:
   // A column whose name is empty has no label.
-  explicit Labels(std::vector<std::string> names);
+  explicit Labels(const std::vector<std::string> &names);
 
-  // Each place in the row where a name stands as a whole word, from left to right. The result
-  // lasts until the next call.
+  // Each place in the row where a name stands as a whole word, from left to right. The text has its
+  // slack, and the result lasts until the next call.
   std::span<Labelled> find(const Block &block, const Row &row);
 
 private:
@@ -42,7 +40,6 @@ private:
   void match(std::string_view line, std::size_t mark);
   std::string_view value_at(std::string_view line, std::size_t at);
 
-  std::vector<std::string> names_;
   std::vector<Node> nodes_{1};
   std::vector<Labelled> found_;
   int separates_by_commas_ = -1; // of this line; -1 until that matters
@@ -50,6 +47,6 @@ private:
 
 // Sorts the places of one label in a line, the likeliest to be its value first. Places in another
 // letter case are dropped, if the name is there as it is spelt.
-std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view line);
+std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view name, std::string_view line);
 
 } // namespace simdgray::cli

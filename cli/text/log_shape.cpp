@@ -44,10 +44,12 @@ std::optional<Shape> LogShape::shape_in(std::string_view row, const Split &way) 
     }
   }
   Block block;
-  scan(row, log_syntax, true, 1, block);
+  Text with_slack;
+  with_slack.append(row);
+  scan(with_slack.view(), log_syntax, true, 1, block);
   for (const Labelled &one : names_.find(block, block.rows[0])) {
     if (options_.is_numeric(one.value) || is_missing_value(one.value) || is_placeholder(one.value)) {
-      shape.label_mark = one.mark.front();
+      shape.label_mark = one.mark;
       shape.first_values.emplace_back(one.value);
     }
   }

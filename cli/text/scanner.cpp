@@ -82,18 +82,17 @@ private:
 
 // Writes places four at a time, whether or not there are so many. That leaves the CPU fewer counts
 // to tell apart, and so it mispredicts the loop's end less often.
-std::uint32_t *list_places(std::uint64_t bitmap, std::size_t offset, std::uint32_t *to) {
+[[gnu::always_inline]] inline std::uint32_t *list_places(std::uint64_t bitmap, std::size_t offset, std::uint32_t *to) {
   std::uint32_t *const end = to + count_ones(bitmap);
   do {
     for (int i = 0; i < 4; ++i, bitmap &= bitmap - 1) {
-      *to++ = static_cast<std::uint32_t>(offset) +
-              static_cast<unsigned>(std::countr_zero(bitmap | std::uint64_t{1} << 63));
+      *to++ = static_cast<std::uint32_t>(offset) + lowest_one(bitmap);
     }
   } while (to < end);
   return end;
 }
 
-// Lists the end of each cell. Returns false if the text ends inside quotes.
+// Lists the end of each cell and, where those differ, of each row. Returns false if the text ends inside quotes.
 bool find_cell_ends(std::string_view text, const Syntax &syntax, Block &block) {
   const auto [first, second, third] = syntax.separators;
   const bool by_blanks = syntax.is_by_blanks();
@@ -102,8 +101,17 @@ bool find_cell_ends(std::string_view text, const Syntax &syntax, Block &block) {
   std::uint64_t after_return = 0; // these two carry a bit from one bitmap to the next
   std::uint64_t after_delimiter = 1;
   std::uint64_t hidden_breaks = 0;
-  block.cell_ends.clear();
+  std::uint32_t *cell_end = block.cell_ends.reset(0);
+  std::uint32_t *row_end = block.row_ends.reset(0);
+  const bool has_separators = first != '\n';
   for (std::size_t offset = 0; offset < text.size(); offset += block_bytes) {
+    if (constexpr std::size_t at_once = 2048; offset % at_once == 0) { // so the room follows the cells
+      const std::size_t most = std::min(at_once, text.size() - offset);
+      block.cell_ends.ends_at(cell_end);
+      block.row_ends.ends_at(row_end);
+      cell_end = block.cell_ends.room_for(most);
+      row_end = block.row_ends.room_for(most);
+    }
     const char *bytes = text.data() + offset;
     char last[block_bytes];
     if (text.size() - offset < block_bytes) [[unlikely]] {
@@ -124,8 +132,13 @@ bool find_cell_ends(std::string_view text, const Syntax &syntax, Block &block) {
     }
     after_return = returns >> 63;
     after_delimiter = delimiters >> 63;
-    block.cell_ends.ends_at(list_places(ends, offset, block.cell_ends.room_for(block_bytes)));
+    cell_end = list_places(ends, offset, cell_end);
+    if (has_separators) {
+      row_end = list_places(ends & breaks, offset, row_end);
+    }
   }
+  block.cell_ends.ends_at(cell_end);
+  block.row_ends.ends_at(row_end);
   block.hides_breaks = hidden_breaks != 0;
   return !quotes.is_open();
 }
@@ -138,24 +151,24 @@ std::uint32_t count_breaks(std::string_view text) {
   return count;
 }
 
-// Makes a row of each run of cells that ends with a line break. Returns where the next row begins.
-std::uint32_t group_into_rows(std::string_view text, std::size_t most_rows, Block &block) {
+// Finds the cells of each row, which are nearly always as many as the last had. Returns where the
+// next row begins.
+std::uint32_t group_into_rows(std::string_view text, std::span<const std::uint32_t> row_ends,
+                              std::size_t most_rows, Block &block) {
   const std::span<const std::uint32_t> ends(block.cell_ends);
-  Row *const rows = block.rows.reset(std::min(ends.size(), most_rows));
-  std::size_t count = 0;
-  for (std::uint32_t i = 0; i < ends.size() && count < most_rows; ++i) { // with no branch on the text
-    rows[count].cells = i + 1;
-    count += is_break(text[ends[i]]) ? 1U : 0U;
-  }
-  block.rows.truncate(count);
+  const std::size_t count = std::min(row_ends.size(), most_rows);
+  Row *const rows = block.rows.reset(count);
   std::uint32_t begin = 0;
-  for (std::uint32_t i = 0, first = 0; i < count; ++i) {
-    const std::uint32_t next = rows[i].cells;
-    const std::uint32_t end = ends[next - 1];
-    rows[i] = {{begin, end}, first, next - first, i};
+  for (std::uint32_t i = 0, first = 0, cells = 1; i < count; ++i, first += cells) {
+    const std::uint32_t end = row_ends[i];
+    if (first + cells > ends.size() || ends[first + cells - 1] != end) [[unlikely]] {
+      for (cells = 1; ends[first + cells - 1] != end;) {
+        ++cells;
+      }
+    }
+    rows[i] = {{begin, end}, first, cells, i};
     const bool is_pair = text[end] == '\r' && end + 1 < text.size() && text[end + 1] == '\n';
     begin = end + (is_pair ? 2 : 1);
-    first = next;
   }
   return begin;
 }
@@ -165,7 +178,7 @@ std::uint32_t group_into_rows(std::string_view text, std::size_t most_rows, Bloc
 void scan(std::string_view text, const Syntax &syntax, bool is_whole, std::size_t most_rows,
           Block &block) {
   const bool is_closed = find_cell_ends(text, syntax, block);
-  std::uint32_t end = group_into_rows(text, most_rows, block);
+  std::uint32_t end = group_into_rows(text, syntax.separators[0] != '\n' ? block.row_ends : block.cell_ends, most_rows, block);
   Buffer<Row> &rows = block.rows;
   if (is_whole && is_closed && end < text.size() && rows.size() < most_rows) {
     const std::uint32_t first = rows.empty() ? 0 : rows.end()[-1].first + rows.end()[-1].cells;

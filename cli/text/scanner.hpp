@@ -35,12 +35,22 @@ struct Row : Span {    // without its line break
   std::uint32_t first; // of its cells, among those of the block
   std::uint32_t cells;
   std::uint32_t line; // counted from the block's first
+
+  // With its quotes and blanks. A cell that the row lacks is empty.
+  [[nodiscard]] Span cell(std::size_t index, const std::uint32_t *cell_ends) const {
+    if (index >= cells) [[unlikely]] {
+      return {end, end};
+    }
+    const std::uint32_t *const own = cell_ends + first + index;
+    return {index == 0 ? begin : own[-1] + 1, *own};
+  }
 };
 
 struct Block {
   std::string_view text; // all of its rows, with their line breaks
   Buffer<Row> rows;
   Buffer<std::uint32_t> cell_ends;
+  Buffer<std::uint32_t> row_ends; // the scanner's own
   std::uint32_t lines = 0;
   bool hides_breaks = false; // some quoted cell may have a line break in it
 
@@ -51,14 +61,7 @@ struct Block {
     const auto begin = static_cast<std::uint32_t>(part.data() - text.data());
     return {begin, begin + static_cast<std::uint32_t>(part.size())};
   }
-  // With its quotes and blanks. A cell that the row lacks is empty.
-  [[nodiscard]] Span cell(const Row &row, std::size_t index) const {
-    if (index >= row.cells) [[unlikely]] {
-      return {row.end, row.end};
-    }
-    const std::uint32_t *const end = cell_ends.data() + row.first + index;
-    return {index == 0 ? row.begin : end[-1] + 1, *end};
-  }
+  [[nodiscard]] Span cell(const Row &row, std::size_t index) const { return row.cell(index, cell_ends.data()); }
 };
 
 // Finds up to so many rows. The last must have its line break, unless the text `is_whole`.
