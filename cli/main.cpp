@@ -25,8 +25,9 @@ and some records or lines were flagged.)";
 
 int main(int argc, char **argv) {
   using namespace simdgray::cli;
-  const Command *const commands[] = {&decode_command,   &encode_command,  &read_command,  &write_command,
-                                     &sequence_command, &inspect_command, &bench_command, &backends_command};
+  const Command *const commands[] = {&decode_command, &encode_command,   &read_command,
+                                     &write_command,  &sequence_command, &inspect_command,
+                                     &bench_command,  &backends_command};
   try {
     return run_command_line(commands, examples, simdgray::cli::system::start(argc, argv));
   } catch (const ClosedPipe &) {

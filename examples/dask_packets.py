@@ -38,7 +38,9 @@ def period_of(schema: str) -> int | None:
     if frame := re.search(r"(?:^|[;\r\n])\s*frame\s+(\w+)", text):
         return number(frame[1])
     size, unit = re.findall(r"(?:^|[;\r\n])\W*record\s+(\w+)\s+(\w+)", text)[0]
-    return math.lcm(number(size), 8) // 8 if unit.startswith("bit") else number(size)
+    channels = re.search(r"(?:^|[;\r\n])\s*channels\s+(\w+)", text)
+    scan = number(size) * (number(channels[1]) if channels else 1)
+    return math.lcm(scan, 8) // 8 if unit.startswith("bit") else scan
 
 
 def parts_of(file: Any, period: int | None, block_bytes: int) -> Iterator[Part]:
@@ -51,6 +53,15 @@ def parts_of(file: Any, period: int | None, block_bytes: int) -> Iterator[Part]:
             yield file, range(start, min(start + step, size))
 
 
+def read_later_block(schema: str, data: bytes) -> dict[str, Any]:
+    """By a Reader, since bytes from the middle of a file may look like the start of anything."""
+    reader = simdgray.Reader(schema)
+    columns = reader.read(data)
+    if reader.end_frame():
+        raise ValueError("the file is cut short")
+    return columns
+
+
 def read_part(part: Part, schema: str) -> pd.DataFrame:
     file, block = part
     try:
@@ -58,18 +69,19 @@ def read_part(part: Part, schema: str) -> pd.DataFrame:
             with file as stream:
                 columns = simdgray.read(schema, stream)
         else:
-            columns = simdgray.read(schema, file.fs.cat_file(file.path, block.start, block.stop))
+            data = file.fs.cat_file(file.path, block.start, block.stop)
+            columns = read_later_block(schema, data) if block.start else simdgray.read(schema, data)
     except ValueError as error:
         place = file.path + (f", in the block from offset {block.start}" if block else "")
         raise ValueError(f"{place}: {error}") from error
-    return pd.DataFrame(columns, copy=False)
+    return pd.DataFrame(simdgray.flatten(columns), copy=False)
 
 
 def read_files(
     schema: str, paths: str | list[str], block_bytes: int = 1 << 27, **storage_options: Any
 ) -> dd.DataFrame:
     """The schema is its text. The rows are in the order of the files."""
-    no_rows = pd.DataFrame(simdgray.read(schema, b""))
+    no_rows = pd.DataFrame(simdgray.flatten(simdgray.read(schema, b"")))
     files = fsspec.open_files(paths, compression="infer", **storage_options)
     if not files:
         raise FileNotFoundError(f"no file matches {paths}")

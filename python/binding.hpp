@@ -1,16 +1,9 @@
-// What the parts of simdgray._core share. They take contiguous NumPy arrays, which the package
-// makes: Python 3.10's stable ABI has no buffers.
+// What the parts of simdgray._core share. nanobind does the functions, classes and references.
+// Arrays go through NumPy's own C interface: nanobind's take a microsecond each way, and have no
+// dtype objects, writeback copies or ufuncs.
 #pragma once
 
-#include <Python.h>
-
-// One wheel serves every Python, whichever one's headers built it. Those of 3.12 let these macros
-// leave out a reference that older ones need. Those of 3.13 break the formats with # for them.
-#undef Py_RETURN_NONE
-#undef Py_RETURN_TRUE
-#undef Py_RETURN_FALSE
-#undef Py_RETURN_NOTIMPLEMENTED
-#undef Py_RETURN_RICHCOMPARE
+#include <nanobind/nanobind.h>
 
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
 // Each NumPy has its own idea of the oldest that a build should serve. 1.24 added nothing.
@@ -23,60 +16,168 @@
 
 #include <simdgray/simdgray.hpp>
 
-extern PyMethodDef record_methods[];
-extern PyMethodDef reader_methods[];
-extern PyMethodDef writer_methods[];
-extern PyMethodDef plane_methods[];
+#include <optional>
+#include <span>
+#include <string_view>
 
-// Adds `encode` and `decode`. Returns -1, with an exception set, on failure.
-int add_ufuncs(PyObject *module);
+namespace simdgray::python {
 
-struct Buffer {
-  void *data = nullptr;
-  std::size_t size = 0;
+namespace nb = nanobind;
 
-  template <class T>
-  [[nodiscard]] std::span<T> as() const {
-    return {static_cast<T *>(data), size / sizeof(T)};
+void add_ufuncs(nb::module_ &module);
+void add_records(nb::module_ &module);
+void add_reading(nb::module_ &module);
+void add_writing(nb::module_ &module);
+void add_bits(nb::module_ &module);
+void add_planes(nb::module_ &module);
+
+// The format is that of PyErr_Format.
+[[noreturn]] void raise(PyObject *type, const char *format, auto... arguments) {
+  PyErr_Format(type, format, arguments...);
+  throw nb::python_error();
+}
+
+// Takes a new reference from a function that gives null for an exception.
+inline nb::object checked(auto *result) {
+  if (result == nullptr) {
+    throw nb::python_error();
   }
+  return nb::steal(reinterpret_cast<PyObject *>(result));
+}
+
+inline void check(status result) {
+  if (result < 0) {
+    raise(result == SIMDGRAY_ERROR_MEMORY ? PyExc_MemoryError : PyExc_ValueError, "%s",
+          simdgray_status_message(result));
+  }
+}
+
+// A function of the package's own Python, which deals with the arguments that are seldom given.
+nb::object helper(const char *name);
+
+// A short call would take longer to get the GIL back than to do its work.
+auto without_gil(std::size_t bytes, auto work) {
+  constexpr std::size_t least_bytes = 32768;
+  std::optional<nb::gil_scoped_release> released;
+  if (bytes >= least_bytes) {
+    released.emplace();
+  }
+  return work();
+}
+
+// Calls visit(T{}) with the unsigned integer of that size.
+auto with_unsigned(std::size_t size, auto visit) {
+  return size == 1   ? visit(std::uint8_t{})
+         : size == 2 ? visit(std::uint16_t{})
+         : size == 4 ? visit(std::uint32_t{})
+                     : visit(std::uint64_t{});
+}
+
+// ---- Arrays -------------------------------------------------------------------------------------
+
+class Array {
+public:
+  Array() = default;
+  // For an object that is an ndarray.
+  explicit Array(nb::object array) : object_(std::move(array)) {}
+
+  static Array empty(std::span<const npy_intp> shape, int type_number);
+  static Array empty(std::size_t length, int type_number);
+  // For memory from malloc, which the array then owns.
+  static Array owning(void *data, std::span<const npy_intp> shape, int type_number);
+
+  // A subclass may hide something, such as a mask.
+  static bool is_plain(nb::handle object) { return PyArray_CheckExact(object.ptr()); }
+
+  explicit operator bool() const { return object_.is_valid(); }
+  [[nodiscard]] const nb::object &object() const { return object_; }
+  [[nodiscard]] PyArrayObject *get() const {
+    return reinterpret_cast<PyArrayObject *>(object_.ptr());
+  }
+
+  [[nodiscard]] char *data() const { return PyArray_BYTES(get()); }
+  [[nodiscard]] std::size_t size() const;
+  [[nodiscard]] std::size_t item_size() const {
+    return static_cast<std::size_t>(PyArray_ITEMSIZE(get()));
+  }
+  [[nodiscard]] std::size_t bytes() const { return size() * item_size(); }
+  [[nodiscard]] std::span<const npy_intp> shape() const {
+    return {PyArray_DIMS(get()), static_cast<std::size_t>(PyArray_NDIM(get()))};
+  }
+  [[nodiscard]] PyObject *dtype() const {
+    return reinterpret_cast<PyObject *>(PyArray_DESCR(get()));
+  }
+  [[nodiscard]] char kind() const { return PyArray_DESCR(get())->kind; }
+
+  // None unless the items are integers in the host's byte order.
+  [[nodiscard]] std::optional<simdgray_type> integer_type() const;
+
+  // The array itself, or a copy in C order.
+  [[nodiscard]] Array contiguous() const;
+
+private:
+  nb::object object_;
 };
 
-// Converters for "O&", which return 0 on failure. None gives an empty Buffer.
-inline int to_input(PyObject *object, void *result) {
-  if (object == Py_None) {
-    return 1;
-  }
-  auto *const array = reinterpret_cast<PyArrayObject *>(object);
-  if (!PyArray_Check(object) || !PyArray_IS_C_CONTIGUOUS(array)) {
-    PyErr_SetString(PyExc_TypeError, "expected a contiguous array");
-    return 0;
-  }
-  *static_cast<Buffer *>(result) = {PyArray_DATA(array),
-                                    static_cast<std::size_t>(PyArray_NBYTES(array))};
-  return 1;
-}
+int type_number_of(simdgray_type type);
 
-inline int to_output(PyObject *object, void *result) {
-  if (PyArray_Check(object) && !PyArray_ISWRITEABLE(reinterpret_cast<PyArrayObject *>(object))) {
-    PyErr_SetString(PyExc_TypeError, "out must be a read-write buffer");
-    return 0;
-  }
-  return to_input(object, result);
-}
+// The bytes of any buffer, as records. Only a strided one is copied.
+class Records {
+public:
+  // Raises TypeError if the items are numbers whose bytes are no records of this kind.
+  Records(nb::handle buffer, std::uint64_t record_bits, bool is_big_endian);
+  ~Records();
+  Records(const Records &) = delete;
+  Records &operator=(const Records &) = delete;
 
-auto without_gil(auto work) {
-  PyThreadState *const state = PyEval_SaveThread();
-  const auto result = work();
-  PyEval_RestoreThread(state);
+  [[nodiscard]] std::string_view bytes() const { return bytes_; }
+
+private:
+  bool borrow_bytes(nb::handle buffer);
+
+  std::string_view bytes_;
+  Array array_;
+  Py_buffer view_;
+  bool has_view_ = false;
+};
+
+// ---- Faults -------------------------------------------------------------------------------------
+
+struct Flagged {
+  std::size_t count = 0;
+  std::size_t first = 0;
+  std::uint8_t kinds = 0;   // of the first
+  std::size_t channels = 0; // 0 if the rows have none
+};
+
+// Raises FaultError with the result.
+[[noreturn]] void raise_fault(nb::handle message, nb::handle result);
+nb::str describe(const Flagged &flagged);
+
+// For a call that can be made again. run(each) returns its faults. The fault bytes cost time, so
+// they are made only if they are wanted, if a row is flagged, or if the call `is_final`.
+nb::object with_faults(nb::object result, std::span<const npy_intp> shape, bool return_faults,
+                       bool is_final, auto run) {
+  if (!return_faults && !is_final && run(nullptr).count == 0) {
+    return result;
+  }
+  const Array each = Array::empty(shape, NPY_UINT8);
+  auto *const kinds = reinterpret_cast<std::uint8_t *>(each.data());
+  const faults found = run(kinds);
+  if (return_faults) {
+    return nb::make_tuple(result, each.object());
+  }
+  if (found.count != 0) {
+    const auto channels = static_cast<std::size_t>(shape.size() > 1 ? shape[1] : 0);
+    raise_fault(describe({found.count, found.first, kinds[found.first], channels}), result);
+  }
   return result;
 }
 
-inline PyObject *value_error(const char *message) {
-  PyErr_SetString(PyExc_ValueError, message);
-  return nullptr;
+// Adds the faults of a part of a call, which begins at that row.
+inline void add_faults(faults &total, const faults &part, std::size_t first_row) {
+  total.first = total.count == 0 && part.count != 0 ? first_row + part.first : total.first;
+  total.count += part.count;
 }
 
-inline PyObject *memory_error() {
-  PyErr_SetString(PyExc_MemoryError, simdgray_status_message(SIMDGRAY_ERROR_MEMORY));
-  return nullptr;
-}
+} // namespace simdgray::python

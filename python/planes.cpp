@@ -1,62 +1,61 @@
-// Bit planes, from tuples of images.
+// Bit planes, from lists of images.
 #include "binding.hpp"
 
 #include <algorithm>
-#include <array>
+#include <vector>
 
+namespace simdgray::python {
 namespace {
 
-template <class Pixel>
-using Images = std::array<const Pixel *, 16>;
-
-template <class Pixel>
-bool collect(PyObject *arrays, unsigned count, std::size_t pixels, Images<Pixel> &images) {
-  for (unsigned k = 0; k < count && k < images.size(); ++k) {
-    Buffer image;
-    PyObject *const array = PyTuple_GetItem(arrays, static_cast<Py_ssize_t>(k));
-    if (array == nullptr || to_input(array, &image) == 0) {
-      return false;
-    }
-    if (image.size != pixels * sizeof(Pixel)) {
-      value_error("the images differ in size");
-      return false;
-    }
-    images[k] = image.as<const Pixel>().data();
+// Grey images of one shape and dtype, each copied only if the library cannot take it.
+nb::list as_images(const char *name, nb::handle images, nb::object like) {
+  nb::list all;
+  for (const nb::handle given : images) {
+    const Array image = Array::is_plain(given) ? Array(nb::borrow(given)) : Array();
+    const Array model = like.is_none() ? image : Array(like);
+    const bool is_ready = image && image.integer_type().value_or(SIMDGRAY_I64) <= SIMDGRAY_U16 &&
+                          image.shape().size() == 2 && PyArray_ISCARRAY_RO(image.get()) &&
+                          image.item_size() == model.item_size() &&
+                          std::ranges::equal(image.shape(), model.shape());
+    const nb::object ready =
+        is_ready ? image.object() : helper("as_image")(name, all.size(), given, like);
+    like = like.is_none() ? ready : like;
+    all.append(ready);
   }
-  return true;
+  return all;
 }
 
-PyObject *decode_planes(PyObject * /*module*/, PyObject *arguments) {
-  simdgray_planes planes{sizeof planes, 0, 0, 0, 0, 0};
-  PyObject *image_arrays = nullptr;
-  PyObject *reference_arrays = nullptr;
-  int pixel_size = 0;
-  Buffer coordinates;
-  Buffer valid;
-  if (PyArg_ParseTuple(arguments, "(IIIII)OOiO&O&", &planes.bits, &planes.checked_bits,
-                       &planes.min_contrast, &planes.offset, &planes.size, &image_arrays,
-                       &reference_arrays, &pixel_size, to_output, &coordinates, to_output,
-                       &valid) == 0) {
-    return nullptr;
-  }
-  const std::size_t pixels = std::min(coordinates.size / sizeof(std::uint16_t), valid.size);
-  const auto run = [&]<class Pixel>(Pixel, auto decode) -> PyObject * {
-    Images<Pixel> images{};
-    Images<Pixel> references{};
-    if (!collect(image_arrays, planes.bits, pixels, images) ||
-        !collect(reference_arrays, planes.bits, pixels, references)) {
-      return nullptr;
-    }
-    const simdgray_status status = without_gil([&] {
-      return decode(&planes, images.data(), references.data(), pixels,
-                    coordinates.as<std::uint16_t>().data(), valid.as<std::uint8_t>().data());
+// For lists that `as_images` has made.
+nb::tuple decode_images(const nb::list &images, const nb::list &references,
+                        std::uint32_t checked_bits, std::uint32_t min_contrast,
+                        std::uint32_t offset, std::uint32_t size) {
+  const Array first(images[0]);
+  const Array coordinates = Array::empty(first.shape(), NPY_UINT16);
+  const Array valid = Array::empty(first.shape(), NPY_BOOL);
+  const auto run = [&]<class Pixel>(Pixel) {
+    const auto starts_of = [](const nb::list &arrays) {
+      std::vector<const Pixel *> starts;
+      for (const nb::handle array : arrays) {
+        starts.push_back(reinterpret_cast<const Pixel *>(Array(nb::borrow(array)).data()));
+      }
+      return starts;
+    };
+    return without_gil(first.bytes(), [&, own = starts_of(images), others = starts_of(references)] {
+      return decode_planes({checked_bits, min_contrast, offset, size}, own, others,
+                           {reinterpret_cast<std::uint16_t *>(coordinates.data()), first.size()},
+                           {reinterpret_cast<std::uint8_t *>(valid.data()), first.size()});
     });
-    return status < 0 ? value_error(simdgray_status_message(status)) : Py_NewRef(Py_None);
   };
-  return pixel_size == 1 ? run(std::uint8_t{}, simdgray_decode_planes_u8)
-                         : run(std::uint16_t{}, simdgray_decode_planes_u16);
+  check(first.item_size() == 1 ? run(std::uint8_t{}) : run(std::uint16_t{}));
+  return nb::make_tuple(coordinates.object(), valid.object());
 }
 
 } // namespace
 
-PyMethodDef plane_methods[] = {{"decode_planes", decode_planes, METH_VARARGS, nullptr}, {}};
+void add_planes(nb::module_ &module) {
+  using namespace nb::literals;
+  module.def("as_images", as_images, "name"_a, "images"_a.none(), "like"_a.none());
+  module.def("decode_planes", decode_images);
+}
+
+} // namespace simdgray::python

@@ -1,145 +1,262 @@
 // Layouts, and the three conversions of records.
 #include "binding.hpp"
 
+#include <algorithm>
 #include <cstring>
 
+namespace simdgray::python {
 namespace {
 
-using simdgray::layout;
+using namespace nb::literals;
 
-// Returns the layout as bytes for `to_layout`, its record size, and a bit for each type that fits.
-PyObject *compile_layout(PyObject * /*module*/, PyObject *members) {
-  layout l;
-  if (PyArg_ParseTuple(members, "IIIIIKKKLKKK", &l.bits, &l.shift, &l.word_bytes, &l.word_offset,
-                       &l.stride, &l.flags, &l.invert, &l.steps, &l.zero, &l.status_mask,
-                       &l.status_ok, &l.parity_mask) == 0) {
-    return nullptr;
-  }
-  if (const char *const problem = l.problem()) {
-    return value_error(problem);
-  }
-  unsigned types = 0;
-  for (int type = SIMDGRAY_U8; type <= SIMDGRAY_I64; ++type) {
-    types |= l.fits(static_cast<simdgray_type>(type)) ? 1U << type : 0;
-  }
-  PyObject *const packed = PyBytes_FromStringAndSize(reinterpret_cast<const char *>(&l), sizeof l);
-  return Py_BuildValue("NKI", packed, l.record_size(), types);
-}
-
-int to_layout(PyObject *compiled, void *result) {
-  if (PyBytes_Size(compiled) != sizeof(layout)) {
-    PyErr_SetString(PyExc_TypeError, "expected a compiled layout");
-    return 0;
-  }
-  std::memcpy(result, PyBytes_AsString(compiled), sizeof(layout));
-  return 1;
-}
-
-PyObject *count_records(PyObject * /*module*/, PyObject *arguments) {
+struct CompiledLayout {
   layout format;
-  Py_ssize_t bytes = 0;
-  if (PyArg_ParseTuple(arguments, "O&n", to_layout, &format, &bytes) == 0) {
-    return nullptr;
-  }
-  if (const std::optional<std::size_t> count = format.count(static_cast<std::size_t>(bytes))) {
-    return PyLong_FromSize_t(*count);
-  }
-  const auto size = static_cast<Py_ssize_t>(format.record_size());
-  return PyErr_Format(PyExc_ValueError, "partial record at offset %zd: %zd of its %zd bytes",
-                      bytes / size * size, bytes % size, size);
-}
+  std::optional<simdgray_type> narrowest = format.narrowest_type();
 
-int to_max_step(PyObject *number, void *result) {
-  PyObject *const integer = PyNumber_Index(number);
-  if (integer == nullptr) {
-    return 0;
+  [[nodiscard]] std::size_t record_size() const {
+    return static_cast<std::size_t>(format.record_size());
   }
-  *static_cast<std::uint64_t *>(result) = PyLong_AsUnsignedLongLong(integer);
-  Py_DECREF(integer);
-  if (PyErr_Occurred() != nullptr) {
-    PyErr_Clear();
-    PyErr_Format(PyExc_ValueError, "max_step must be from 0 to 2**64 - 1, not %S", number);
-    return 0;
-  }
-  return 1;
-}
-
-// The arguments of every conversion of records.
-struct Call {
-  layout format;
-  Buffer in;
-  Buffer out;
-  Buffer each;
-  unsigned type = 0;
-  simdgray_tracker tracker{};
-
-  bool parse(PyObject *arguments) {
-    return PyArg_ParseTuple(arguments, "O&O&O&O&I", to_layout, &format, to_input, &in, to_output,
-                            &out, to_output, &each, &type) != 0;
+  [[nodiscard]] Records records_of(nb::handle buffer) const {
+    return {buffer, 8 * format.record_size(), (format.flags & SIMDGRAY_BIG_ENDIAN) != 0};
   }
 
-  bool parse_tracking(PyObject *arguments) {
-    type = SIMDGRAY_I64;
-    return PyArg_ParseTuple(arguments, "O&O&O&O&O&(LKK)", to_layout, &format, to_input, &in,
-                            to_output, &out, to_output, &each, to_max_step, &tracker.max_step,
-                            &tracker.position, &tracker.reading, &tracker.started) != 0;
-  }
-
-  // Returns the number of faults, the first, and the tracker's state.
-  PyObject *run(const Buffer &records, const Buffer &values, auto convert) {
-    const auto value_type = static_cast<simdgray_type>(type);
-    const std::size_t n = values.size / simdgray::size_of(value_type);
-    if (format.count(records.size) != n || (each.data != nullptr && each.size != n)) {
-      return value_error("out does not have one item for each item of the input");
+  [[nodiscard]] simdgray_type type() const {
+    if (!narrowest) {
+      throw nb::value_error("no dtype holds every value that bits and zero allow");
     }
-    const simdgray_layout whole = format;
-    simdgray_faults faults{0, 0, each.as<std::uint8_t>().data()};
-    const simdgray_status status =
-        without_gil([&] { return convert(&whole, value_type, n, &faults); });
-    return status < 0 ? value_error(simdgray_status_message(status))
-                      : Py_BuildValue("nn(LKK)", faults.count, faults.first, tracker.position,
-                                      tracker.reading, tracker.started);
+    return *narrowest;
+  }
+
+  [[nodiscard]] npy_intp count(std::size_t bytes) const {
+    const std::optional<std::size_t> records = format.count(bytes);
+    if (!records) {
+      raise(PyExc_ValueError, "partial record at offset %zu: %zu of its %zu bytes",
+            bytes - bytes % record_size(), bytes % record_size(), record_size());
+    }
+    return static_cast<npy_intp>(*records);
   }
 };
 
-PyObject *decode_records(PyObject * /*module*/, PyObject *arguments) {
-  Call call;
-  return !call.parse(arguments)
-             ? nullptr
-             : call.run(call.in, call.out, [&](auto format, auto type, auto n, auto faults) {
-                 return simdgray_decode_records(format, call.in.data, n, call.out.data, type,
-                                                faults);
-               });
-}
-
-PyObject *encode_records(PyObject * /*module*/, PyObject *arguments) {
-  Call call;
-  return !call.parse(arguments)
-             ? nullptr
-             : call.run(call.out, call.in, [&](auto format, auto type, auto n, auto faults) {
-                 return simdgray_encode_records(format, call.in.data, type, n, call.out.data,
-                                                faults);
-               });
-}
-
-PyObject *track_records(PyObject * /*module*/, PyObject *arguments) {
-  Call call;
-  if (!call.parse_tracking(arguments)) {
-    return nullptr;
+CompiledLayout compile_layout(std::uint32_t bits, std::uint32_t shift, std::uint32_t word_bytes,
+                              std::uint32_t word_offset, std::uint32_t stride, std::uint64_t flags,
+                              std::uint64_t invert, std::uint64_t steps, std::int64_t zero,
+                              std::uint64_t status_mask, std::uint64_t status_ok,
+                              std::uint64_t parity_mask) {
+  const layout format{bits,   shift, word_bytes, word_offset, stride,    flags,
+                      invert, steps, zero,       status_mask, status_ok, parity_mask};
+  if (const char *const problem = format.problem()) {
+    throw nb::value_error(problem);
   }
-  return call.run(call.in, call.out, [&](auto format, auto /*type*/, auto n, auto faults) {
-    return simdgray_track_records(format, &call.tracker, call.in.data, n,
-                                  call.out.as<std::int64_t>().data(), faults);
-  });
+  return {format};
+}
+
+// The caller's `out` or, if that is strided, a copy that is written back.
+class Output {
+public:
+  explicit Output(const Array &given) : array_(given) {
+    if (!PyArray_ISWRITEABLE(given.get())) {
+      throw nb::type_error("out must be a read-write buffer");
+    }
+    if (!PyArray_IS_C_CONTIGUOUS(given.get())) {
+      array_ = Array(checked(PyArray_FromArray(
+          given.get(), nullptr, NPY_ARRAY_C_CONTIGUOUS | NPY_ARRAY_WRITEBACKIFCOPY)));
+      is_copy_ = true;
+    }
+  }
+  ~Output() {
+    if (is_copy_) {
+      PyArray_ResolveWritebackIfCopy(array_.get());
+    }
+  }
+  Output(const Output &) = delete;
+  Output &operator=(const Output &) = delete;
+
+  const Array *operator->() const { return &array_; }
+
+private:
+  Array array_;
+  bool is_copy_ = false;
+};
+
+Array values_for(nb::handle out) {
+  return Array(Array::is_plain(out) ? nb::borrow(out) : helper("as_output")(out));
+}
+
+void require_one_each(std::size_t items, npy_intp records) {
+  if (items != static_cast<std::size_t>(records)) {
+    throw nb::value_error("out does not have one item for each item of the input");
+  }
+}
+
+// convert(records, count, values, type, faults) is the library's function.
+nb::object records_to_values(const CompiledLayout &compiled, nb::handle buffer, nb::handle dtype,
+                             nb::handle out, std::optional<simdgray_type> fixed, bool return_faults,
+                             auto convert) {
+  const Records records = compiled.records_of(buffer);
+  const std::string_view bytes = records.bytes();
+  const npy_intp count = compiled.count(bytes.size());
+  const Array given =
+      !out.is_none() ? values_for(out)
+      : !dtype.is_none()
+          ? Array(helper("empty")(count, dtype))
+          : Array::empty({&count, 1}, type_number_of(fixed ? *fixed : compiled.type()));
+  const std::optional<simdgray_type> type = given.integer_type();
+  if (fixed && type != fixed) {
+    raise(PyExc_TypeError, "positions are int64, not %S", given.dtype());
+  }
+  if (!type) {
+    raise(PyExc_TypeError, "values must be integers in native byte order, not %S", given.dtype());
+  }
+  if (!out.is_none() && !dtype.is_none() && nb::handle(given.dtype()).not_equal(dtype)) {
+    raise(PyExc_TypeError, "out is %S, but dtype is %S", given.dtype(), dtype.ptr());
+  }
+  require_one_each(given.size(), count);
+  const auto run = [&](std::uint8_t *each) {
+    const Output values(given);
+    faults found{0, 0, each};
+    check(without_gil(bytes.size(), [&] {
+      return convert(bytes.data(), static_cast<std::size_t>(count), values->data(), *type, &found);
+    }));
+    return found;
+  };
+  const bool may_be_in_place =
+      !out.is_none() && (given.data() == bytes.data() || !PyArray_IS_C_CONTIGUOUS(given.get()));
+  return with_faults(out.is_none() ? given.object() : nb::borrow(out), {&count, 1}, return_faults,
+                     may_be_in_place, run);
+}
+
+nb::object decode_records(const CompiledLayout &compiled, nb::handle buffer, nb::handle dtype,
+                          nb::handle out, bool return_faults) {
+  const simdgray_layout format = compiled.format;
+  return records_to_values(
+      compiled, buffer, dtype, out, std::nullopt, return_faults,
+      [&](auto... arguments) { return simdgray_decode_records(&format, arguments...); });
+}
+
+// The tracker's state is a tuple, as its pickles have it. It is set before any FaultError is
+// raised.
+nb::object track_records(nb::handle owner, const CompiledLayout &compiled, std::uint64_t max_step,
+                         const nb::tuple &state, nb::handle buffer, nb::handle out,
+                         bool return_faults) {
+  const simdgray_layout format = compiled.format;
+  const tracker before{max_step, nb::cast<std::int64_t>(state[0]),
+                       nb::cast<std::uint64_t>(state[1]), nb::cast<std::uint64_t>(state[2])};
+  tracker after = before;
+  const auto keep_state = [&] {
+    nb::setattr(owner, "_state", nb::make_tuple(after.position, after.reading, after.started));
+  };
+  const auto track = [&](const void *records, std::size_t count, void *positions,
+                         simdgray_type /*type*/, faults *found) {
+    after = before;
+    return simdgray_track_records(&format, &after, records, count,
+                                  static_cast<std::int64_t *>(positions), found);
+  };
+  try {
+    nb::object result =
+        records_to_values(compiled, buffer, nb::none(), out, SIMDGRAY_I64, return_faults, track);
+    keep_state();
+    return result;
+  } catch (const nb::python_error &) {
+    keep_state();
+    throw;
+  }
+}
+
+struct Encoding {
+  simdgray_layout format;
+  std::size_t record_size;
+  const char *values;
+  simdgray_type type;
+  const npy_bool *outside; // null, or whether each value stands for one that the type cannot hold
+  bool clears;             // the records are new
+
+  // New records are cleared a block at a time, so that they are still in the cache when they are
+  // filled.
+  status run(char *records, std::size_t count, faults &total) const {
+    constexpr std::size_t block_bytes = 65536;
+    const std::size_t block = clears ? std::max<std::size_t>(block_bytes / record_size, 1) : count;
+    for (std::size_t first = 0, end = 0; first < count; first = end) {
+      const bool is_outside = outside != nullptr && outside[first] != 0;
+      end = is_outside ? first + 1 : std::min(count, first + block);
+      if (outside != nullptr && !is_outside) {
+        end = static_cast<std::size_t>(std::find(outside + first, outside + end, 1) - outside);
+      }
+      if (clears) {
+        std::memset(records + first * record_size, 0, (end - first) * record_size);
+      }
+      faults found{1, 0, total.each != nullptr ? total.each + first : nullptr};
+      if (!is_outside) {
+        const status result =
+            simdgray_encode_records(&format, values + first * size_of(type), type, end - first,
+                                    records + first * record_size, &found);
+        if (result < 0) {
+          return result;
+        }
+      } else if (found.each != nullptr) {
+        *found.each = SIMDGRAY_FAULT_RANGE;
+      }
+      add_faults(total, found, first);
+    }
+    return SIMDGRAY_OK;
+  }
+};
+
+nb::object encode_records(const CompiledLayout &compiled, nb::handle given, nb::handle out,
+                          bool return_faults) {
+  Array values = Array::is_plain(given) ? Array(nb::borrow(given)) : Array();
+  Array outside;
+  if (!values || !values.integer_type() || !compiled.format.fits(*values.integer_type())) {
+    const nb::object both = helper("encodable")(nb::find(compiled), given);
+    values = Array(both[0]);
+    outside = both[1].is_none() ? Array() : Array(both[1]);
+  }
+  values = values.contiguous();
+  const auto count = static_cast<npy_intp>(values.size());
+  const Array target = out.is_none()
+                           ? Array::empty(values.size() * compiled.record_size(), NPY_UINT8)
+                           : Array(helper("as_array")(out));
+  require_one_each(values.size(), compiled.count(target.bytes()));
+  const Encoding encoding{compiled.format,
+                          compiled.record_size(),
+                          values.data(),
+                          values.integer_type().value(),
+                          outside ? reinterpret_cast<const npy_bool *>(outside.data()) : nullptr,
+                          out.is_none()};
+  const auto run = [&](std::uint8_t *each) {
+    const Output records(target);
+    faults found{0, 0, each};
+    char *const bytes = records->data();
+    check(without_gil(values.bytes(),
+                      [&, size = values.size()] { return encoding.run(bytes, size, found); }));
+    return found;
+  };
+  nb::object result = out.is_none()              ? target.object()
+                      : PyArray_Check(out.ptr()) ? nb::borrow(out)
+                                                 : helper("asarray")(out);
+  return with_faults(std::move(result), {&count, 1}, return_faults, target.data() == values.data(),
+                     run);
 }
 
 } // namespace
 
-PyMethodDef record_methods[] = {
-    {"compile_layout", compile_layout, METH_VARARGS, nullptr},
-    {"count_records", count_records, METH_VARARGS, nullptr},
-    {"decode_records", decode_records, METH_VARARGS, nullptr},
-    {"encode_records", encode_records, METH_VARARGS, nullptr},
-    {"track_records", track_records, METH_VARARGS, nullptr},
-    {},
-};
+void add_records(nb::module_ &module) {
+  nb::class_<CompiledLayout>(module, "CompiledLayout")
+      .def_prop_ro("record_size", &CompiledLayout::record_size)
+      .def_prop_ro("dtype",
+                   [](const CompiledLayout &self) {
+                     return checked(PyArray_DescrFromType(type_number_of(self.type())));
+                   })
+      .def("takes", [](const CompiledLayout &self, nb::object values) {
+        const std::optional<simdgray_type> type = Array(std::move(values)).integer_type();
+        return type && self.format.fits(*type);
+      });
+  module.def("compile_layout", compile_layout);
+  module.def("decode_records", decode_records, "layout"_a, "records"_a.none(), "dtype"_a.none(),
+             "out"_a.none(), "return_faults"_a);
+  module.def("encode_records", encode_records, "layout"_a, "values"_a.none(), "out"_a.none(),
+             "return_faults"_a);
+  module.def("track_records", track_records, "tracker"_a, "layout"_a, "max_step"_a, "state"_a,
+             "records"_a.none(), "out"_a.none(), "return_faults"_a);
+}
+
+} // namespace simdgray::python

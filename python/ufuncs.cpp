@@ -1,45 +1,63 @@
 // The array functions as NumPy ufuncs. NumPy does the broadcasting and byte swapping, and releases
 // the GIL.
 #include "binding.hpp"
+#include "strided.hpp"
 
 #include <numpy/ufuncobject.h>
 
 #include <algorithm>
 #include <cstring>
-#include <iterator>
 
+namespace simdgray::python {
 namespace {
 
 template <class T, bool Encode>
 bool convert(const void *in, void *out, npy_intp count) {
   const std::span from(static_cast<const T *>(in), static_cast<std::size_t>(count));
   const std::span to(static_cast<T *>(out), from.size());
-  return (Encode ? simdgray::encode(from, to) : simdgray::decode(from, to)) == SIMDGRAY_OK;
+  return (Encode ? encode(from, to) : decode(from, to)) == SIMDGRAY_OK;
 }
 
 template <class T, bool Encode>
 void loop(char **arrays, const npy_intp *counts, const npy_intp *steps, void * /*data*/) {
   constexpr npy_intp size = sizeof(T);
-  if (steps[0] == size && steps[1] == size && convert<T, Encode>(arrays[0], arrays[1], counts[0])) {
+  const char *in = arrays[0];
+  char *out = arrays[1];
+  const npy_intp in_step = steps[0];
+  const npy_intp out_step = steps[1];
+  if (in_step == size && out_step == size && convert<T, Encode>(in, out, counts[0])) {
     return;
   }
   // Strides, or an output that trails its input, which NumPy allows and the library does not.
   constexpr npy_intp capacity = 1024;
   T buffer[capacity];
-  for (npy_intp first = 0; first < counts[0]; first += capacity) {
-    const npy_intp count = std::min(capacity, counts[0] - first);
-    for (npy_intp i = 0; i < count; ++i) {
-      std::memcpy(&buffer[i], arrays[0] + (first + i) * steps[0], size);
+  for (npy_intp left = counts[0], count = 0; left != 0; left -= count) {
+    count = std::min(capacity, left);
+    copy_strided<size>(reinterpret_cast<char *>(buffer), size, in, in_step, count);
+    if (out_step == size) {
+      convert<T, Encode>(buffer, out, count);
+    } else {
+      convert<T, Encode>(buffer, buffer, count);
+      copy_strided<size>(out, out_step, reinterpret_cast<char *>(buffer), size, count);
     }
-    convert<T, Encode>(buffer, buffer, count);
-    for (npy_intp i = 0; i < count; ++i) {
-      std::memcpy(arrays[1] + (first + i) * steps[1], &buffer[i], size);
-    }
+    in += count * in_step;
+    out += count * out_step;
   }
 }
 
+// NumPy would cast booleans to int8, but a row of them is one code, not many.
+int resolve_types(PyUFuncObject *ufunc, NPY_CASTING casting, PyArrayObject **operands,
+                  PyObject *signature, PyArray_Descr **dtypes) {
+  if (operands[0] != nullptr && PyArray_ISBOOL(operands[0])) {
+    PyErr_SetString(PyExc_TypeError, "Gray codes are integers, not booleans; for a code that is a "
+                                     "row of bits, use decode_bits or encode_bits");
+    return -1;
+  }
+  return PyUFunc_DefaultTypeResolver(ufunc, casting, operands, signature, dtypes);
+}
+
 template <bool Encode>
-int add_ufunc(PyObject *module, const char *name, const char *doc) {
+void add_ufunc(nb::module_ &module, const char *name, const char *doc) {
   // A signed type is converted as its bit pattern.
   static PyUFuncGenericFunction loops[] = {
       loop<npy_ubyte, Encode>,    loop<npy_ubyte, Encode>, loop<npy_ushort, Encode>,
@@ -51,23 +69,24 @@ int add_ufunc(PyObject *module, const char *name, const char *doc) {
                          NPY_UINT,  NPY_UINT,     NPY_LONG,     NPY_LONG,      NPY_ULONG,
                          NPY_ULONG, NPY_LONGLONG, NPY_LONGLONG, NPY_ULONGLONG, NPY_ULONGLONG};
   static void *data[std::size(loops)] = {};
-  PyObject *const ufunc = PyUFunc_FromFuncAndData(loops, data, types, std::size(loops), 1, 1,
-                                                  PyUFunc_None, name, doc, 0);
-  const int result = PyModule_AddObjectRef(module, name, ufunc);
-  Py_XDECREF(ufunc);
-  return result;
+  const nb::object ufunc = checked(PyUFunc_FromFuncAndData(loops, data, types, std::size(loops), 1,
+                                                           1, PyUFunc_None, name, doc, 0));
+  reinterpret_cast<PyUFuncObject *>(ufunc.ptr())->type_resolver = resolve_types;
+  module.attr(name) = ufunc;
 }
 
 } // namespace
 
-int add_ufuncs(PyObject *module) {
-  if (PyUFunc_ImportUFuncAPI() < 0 ||
-      add_ufunc<true>(module, "encode",
-                      "Binary to Gray code, in the same integer dtype. A signed dtype counts as "
-                      "its bit pattern.") < 0) {
-    return -1;
+void add_ufuncs(nb::module_ &module) {
+  if (PyUFunc_ImportUFuncAPI() < 0) {
+    throw nb::python_error();
   }
-  return add_ufunc<false>(
+  add_ufunc<true>(
+      module, "encode",
+      "Binary to Gray code, in the same integer dtype. A signed dtype counts as its bit pattern.");
+  add_ufunc<false>(
       module, "decode",
       "Gray code to binary, in the same integer dtype. A signed dtype counts as its bit pattern.");
 }
+
+} // namespace simdgray::python

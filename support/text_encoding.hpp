@@ -30,8 +30,8 @@ inline TextStart encoding_of(std::string_view start) {
   return {Encoding::bytes, ""};
 }
 
-// Text is lines of printable characters, with a digit. A sensor that stays among the printable codes
-// has no line breaks, and one that sweeps through them passes the control characters too.
+// Text is lines of printable characters, with a digit. A sensor that stays among the printable
+// codes has no line breaks, and one that sweeps through them passes the control characters too.
 inline bool looks_like_text(std::string_view start) {
   const auto [encoding, mark] = encoding_of(start);
   start = start.substr(mark.size(), 4096);

@@ -77,8 +77,13 @@ def main(program: str, seed: str = "1", word: str = "") -> None:
         jobs = all_jobs(folder, ROWS, int(seed))
         rows = [timed(program, job, folder) for job in jobs if word in job.label]
         header = ["", "MB/s of input, or of output", "peer", "our speed to theirs"]
-        print(table("From file to file: the median, and the median paired ratio", header, rows), end="")
-        print(table("Start-up on two rows", ["", "ms"], start_up(program, folder)), end="", flush=True)
+        print(
+            table("From file to file: the median, and the median paired ratio", header, rows),
+            end="",
+        )
+        print(
+            table("Start-up on two rows", ["", "ms"], start_up(program, folder)), end="", flush=True
+        )
     if word:
         return
     inputs = {

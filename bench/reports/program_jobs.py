@@ -14,7 +14,9 @@ import simdgray
 
 Peer = Callable[[Path, Path], object]
 
-HITS = "record 6 bytes big-endian; plain chip 42:38; plain adc 37:28; gray bcid 27:16; plain tdc 7:0"
+HITS = (
+    "record 6 bytes big-endian; plain chip 42:38; plain adc 37:28; gray bcid 27:16; plain tdc 7:0"
+)
 BISS = "record 4 bytes big-endian; crc 31:0 poly 0x43 invert 0x3F; plain p 31:8; plain ok 7"
 DATAGRAMS = "frame offset 16; " + HITS
 
@@ -108,7 +110,11 @@ def list_jobs(folder: Path, rows: int, rng: np.random.Generator) -> Iterator[Job
             yield Job(f"{function.__name__}, a list of {radix}", arguments, path, peer)
         schema = "record 3 bytes; gray v 23:0"
         yield Job(f"read --from {radix}", ["read", "-e", schema, "--from", radix], path)
-    yield Job("decode, a list of bin to raw", ["decode", "--bits", "24", "--from", "bin", "--to", "raw"], path)
+    yield Job(
+        "decode, a list of bin to raw",
+        ["decode", "--bits", "24", "--from", "bin", "--to", "raw"],
+        path,
+    )
 
 
 def save_array(columns: dict[str, NDArray[Any]], target: Path) -> None:
@@ -119,10 +125,14 @@ def save_array(columns: dict[str, NDArray[Any]], target: Path) -> None:
 def packet_jobs(folder: Path, rows: int, rng: np.random.Generator) -> Iterator[Job]:
     stream, path, read = rng.bytes(6 * rows), folder / "capture", ["read", "-e", HITS]
     path.write_bytes(stream)
-    yield Job("read to CSV", read, path, lambda s, t: pl.DataFrame(simdgray.read(HITS, s)).write_csv(t))
+    yield Job(
+        "read to CSV", read, path, lambda s, t: pl.DataFrame(simdgray.read(HITS, s)).write_csv(t)
+    )
     pl.DataFrame(simdgray.read(HITS, stream)).write_csv(path)
     write = ["write", "-e", HITS]
-    yield Job("write from CSV", write, path, lambda s, t: simdgray.write(HITS, pl.read_csv(s)).tofile(t))
+    yield Job(
+        "write from CSV", write, path, lambda s, t: simdgray.write(HITS, pl.read_csv(s)).tofile(t)
+    )
     for to in ("dec", "hex", "bin", "dump"):
         yield Job(f"write --to {to}", [*write, "--to", to], path)
 
@@ -134,14 +144,22 @@ def packet_jobs(folder: Path, rows: int, rng: np.random.Generator) -> Iterator[J
             save_array(simdgray.read_frames(DATAGRAMS, map(bytes.fromhex, lines)), target)
 
     dump = ["--from", "dump", "--to", "npy"]
-    for label, size, mark in (("a record a line", 6, " "), ("as od", 16, " "), ("as xxd -p", 30, "")):
+    for label, size, mark in (
+        ("a record a line", 6, " "),
+        ("as od", 16, " "),
+        ("as xxd -p", 30, ""),
+    ):
         pieces = (stream[at : at + size] for at in range(0, len(stream), size))
         saved(path, (piece.hex(mark) if mark else piece.hex() for piece in pieces))
-        yield Job(f"read --from dump, {label}", [*read, *dump], path, from_hex, "bytes.fromhex", False)
+        yield Job(
+            f"read --from dump, {label}", [*read, *dump], path, from_hex, "bytes.fromhex", False
+        )
     sizes = 16 + 6 * rng.integers(1, 230, size=rows // 120)
     saved(path, (rng.bytes(size).hex() for size in sizes))
     arguments = ["read", "-e", DATAGRAMS, *dump]
-    yield Job("read --from dump, datagrams", arguments, path, datagrams_from_hex, "bytes.fromhex", False)
+    yield Job(
+        "read --from dump, datagrams", arguments, path, datagrams_from_hex, "bytes.fromhex", False
+    )
 
 
 def raw_jobs(folder: Path, rows: int, rng: np.random.Generator) -> Iterator[Job]:
@@ -152,7 +170,12 @@ def raw_jobs(folder: Path, rows: int, rng: np.random.Generator) -> Iterator[Job]
         label = " ".join(word for word in arguments if word not in ("-e", HITS))
         return Job(label, arguments, source, dd(written), "dd", False)
 
-    for arguments in ("decode --bits 8", "decode --bits 13", "decode --bits 64", "encode --bits 13"):
+    for arguments in (
+        "decode --bits 8",
+        "decode --bits 13",
+        "decode --bits 64",
+        "encode --bits 13",
+    ):
         yield job(arguments.split(), size)
     yield job(["decode", "--bits", "32", "--to", "npy"], size)
     yield job(["read", "-e", HITS, "--to", "npy"], size)

@@ -40,8 +40,9 @@ void choose_backend(const std::optional<std::string> &given) {
   const char *const from_environment = std::getenv("SIMDGRAY_BACKEND");
   const std::string name = given.value_or(from_environment != nullptr ? from_environment : "");
   if ((given || !name.empty()) && simdgray_set_backend(name.c_str()) != SIMDGRAY_OK) {
-    throw BadUsage("{} names '{}', but this CPU can run only {}", given ? "--backend" : "SIMDGRAY_BACKEND",
-                   name, fmt::join(supported_backends(), ", "));
+    throw BadUsage("{} names '{}', but this CPU can run only {}",
+                   given ? "--backend" : "SIMDGRAY_BACKEND", name,
+                   fmt::join(supported_backends(), ", "));
   }
 }
 

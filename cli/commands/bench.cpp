@@ -59,7 +59,9 @@ void compare_with_scalar(const Job &job, const bench::Buffers &buffers,
   const std::size_t expected = digest_of("scalar");
   for (const char *const backend : backends) {
     if (backend != std::string_view("scalar") && digest_of(backend) != expected) {
-      throw Failure("the {} backend's output for '{}' differs from the scalar one's; do not use it on this machine", backend, job.name);
+      throw Failure("the {} backend's output for '{}' differs from the scalar one's; do not use it "
+                    "on this machine",
+                    backend, job.name);
     }
   }
 }
@@ -88,7 +90,8 @@ void time_in_turn(const Job &job, const bench::Buffers &buffers,
 
 std::string read_capture(Input &input, std::size_t most) {
   std::string bytes = read_up_to(input, most);
-  refuse_unless_raw({.for_text = "xxd -r -p makes bytes of hexadecimal", .has_options = false}, bytes);
+  refuse_unless_raw({.for_text = "xxd -r -p makes bytes of hexadecimal", .has_options = false},
+                    bytes);
   if (bytes.empty()) {
     throw Failure("{} is empty, so there is nothing to time", input.name());
   }
@@ -100,10 +103,12 @@ void run_bench(const std::string &schema, const std::vector<const char *> &backe
                Input *capture, ByteSink &output) {
   const std::size_t most = bench::largest_buffer();
   bench::Memory memory(most, capture != nullptr ? read_capture(*capture, most) : "");
-  const std::vector<Job> jobs = schema.empty() ? bench::own_jobs() : std::vector{bench::schema_job("schema", schema)};
+  const std::vector<Job> jobs =
+      schema.empty() ? bench::own_jobs() : std::vector{bench::schema_job("schema", schema)};
 
-  std::string about = fmt::format("CPU: {}\nsimdgray {} uses {} here. Speeds are of the input, on one thread.\n",
-                                  bench::cpu_name(), simdgray_version(), simdgray_active_backend());
+  std::string about =
+      fmt::format("CPU: {}\nsimdgray {} uses {} here. Speeds are of the input, on one thread.\n",
+                  bench::cpu_name(), simdgray_version(), simdgray_active_backend());
   if (!schema.empty()) {
     about += bench::count_kept(schema, memory.sample(), capture != nullptr) + "\n";
   }
@@ -115,19 +120,23 @@ void run_bench(const std::string &schema, const std::vector<const char *> &backe
   const auto share = Seconds(schema.empty() ? 4.0 : 2.0) / jobs.size();
   for (const Job &job : jobs) {
     for (const bool in_cache : {true, false}) {
-      const auto end = Clock::now() + std::chrono::duration_cast<Clock::duration>(share * (in_cache ? 0.5 : 1.5));
+      const auto end = Clock::now() +
+                       std::chrono::duration_cast<Clock::duration>(share * (in_cache ? 0.5 : 1.5));
       const bench::Buffers buffers = memory.buffers(job, in_cache ? cached_bytes : most);
       const std::size_t bytes = buffers.in.size();
       compare_with_scalar(job, buffers, backends);
       if (!is_csv) {
-        const std::string title = in_cache ? fmt::format("{}, {} KiB in the cache", job.name, bytes >> 10)
-                                           : fmt::format("{}, {} MiB in memory", job.name, bytes >> 20);
+        const std::string title =
+            in_cache ? fmt::format("{}, {} KiB in the cache", job.name, bytes >> 10)
+                     : fmt::format("{}, {} MiB in memory", job.name, bytes >> 20);
         output.write(fmt::format("\n{:44}{:>8}{:>12}\n", title, "GB/s", "to memcpy"));
       }
-      time_in_turn(job, buffers, backends, end, [&](const char *backend, double rate, double ratio) {
-        output.write(is_csv ? fmt::format("{},{},{},{:.4g},{:.4g},{}\n", job.name, backend, bytes, rate, ratio, in_cache ? "cache" : "memory")
-                            : fmt::format("  {:42}{:8.2f}{:12.2f}\n", backend, rate, ratio));
-      });
+      time_in_turn(
+          job, buffers, backends, end, [&](const char *backend, double rate, double ratio) {
+            output.write(is_csv ? fmt::format("{},{},{},{:.4g},{:.4g},{}\n", job.name, backend,
+                                              bytes, rate, ratio, in_cache ? "cache" : "memory")
+                                : fmt::format("  {:42}{:8.2f}{:12.2f}\n", backend, rate, ratio));
+          });
     }
   }
   output.write(is_csv ? "" : "\nEach backend's output was the same as the scalar one's.\n");
@@ -138,7 +147,8 @@ Action declare_bench(OptionList &list) {
   options->files.declare_output(list, "By default standard output");
   options->files.declare_input(list, "A capture for the schema; by default random records");
   options->schema.declare(list);
-  list.format("--to", {Format::table, Format::csv}, options->to, "By default a table, unless the output is named .csv");
+  list.format("--to", {Format::table, Format::csv}, options->to,
+              "By default a table, unless the output is named .csv");
   return [options, &backend = list.backend] {
     std::string schema;
     if (options->schema.file || options->schema.text || options->files.input) {
@@ -147,22 +157,27 @@ Action declare_bench(OptionList &list) {
         options->schema.refuse(trial.problem());
       }
     }
-    const bool is_csv = options->to ? options->to == Format::csv : options->files.is_output_named(".csv");
-    const std::vector<const char *> backends = backend ? std::vector{backend->c_str()} : supported_backends();
-    return examine_file(options->files, false, [&](Input *capture, Output &output) { run_bench(schema, backends, is_csv, capture, output); });
+    const bool is_csv =
+        options->to ? options->to == Format::csv : options->files.is_output_named(".csv");
+    const std::vector<const char *> backends =
+        backend ? std::vector{backend->c_str()} : supported_backends();
+    return examine_file(options->files, false, [&](Input *capture, Output &output) {
+      run_bench(schema, backends, is_csv, capture, output);
+    });
   };
 }
 
 } // namespace
 
-const Command bench_command{"bench", "Time the library on this CPU",
-                            R"(Times each backend in the cache and in memory, beside memcpy, in about ten seconds.
+const Command bench_command{
+    "bench", "Time the library on this CPU",
+    R"(Times each backend in the cache and in memory, beside memcpy, in about ten seconds.
 If one gives another output than the scalar backend, the status is 1.
 
 Examples:
   simdgray bench
   simdgray bench --to csv -o speeds.csv
   simdgray bench --schema timepix3.schema run.tpx3)",
-                            declare_bench};
+    declare_bench};
 
 } // namespace simdgray::cli

@@ -17,18 +17,24 @@ void declare(OptionList &list, ConvertOptions &options) {
     list.text("--scale", "X", "Multiply decimal output by a number, or a fraction such as 360/8192",
               [&](const std::string &text) {
                 options.scale = Scale::parse(text);
-                refuse_if(!options.scale, "--scale needs a number other than 0, or a fraction of two, of "
-                                          "up to 18 digits each, not {}", excerpt(text));
+                refuse_if(!options.scale,
+                          "--scale needs a number other than 0, or a fraction of two, of "
+                          "up to 18 digits each, not {}",
+                          excerpt(text));
               });
   }
-  list.format("--from", {raw, dec, hex, bin}, options.from, "By default dec for .csv, .tsv, .txt and tables, else raw");
-  list.format("--to", {raw, dec, hex, bin, npy}, options.to, "By default as --from, unless the output is named .npy");
+  list.format("--from", {raw, dec, hex, bin}, options.from,
+              "By default dec for .csv, .tsv, .txt and tables, else raw");
+  list.format("--to", {raw, dec, hex, bin, npy}, options.to,
+              "By default as --from, unless the output is named .npy");
   options.layout.declare_type(list);
 
   list.group("Text and tables");
-  list.repeated("--column", "NAME|N", options.columns, "Convert this column, and keep the rest; may be repeated");
+  list.repeated("--column", "NAME|N", options.columns,
+                "Convert this column, and keep the rest; may be repeated");
   if (!options.encodes) {
-    list.text("--bit-columns", "A,B,...", "Columns of 0/1 or true/false, the highest bit first; adds the column 'value'",
+    list.text("--bit-columns", "A,B,...",
+              "Columns of 0/1 or true/false, the highest bit first; adds the column 'value'",
               [&](const std::string &text) {
                 const Cells names = split(text, ',');
                 refuse_if(names.size() > 64, "--bit-columns takes at most 64 columns");
@@ -44,19 +50,25 @@ void refuse_clashes(const ConvertOptions &options) {
   const Format to = options.output_format();
   const char *const column = options.columns.empty() ? "--bit-columns" : "--column";
   refuse_if(is_raw && options.is_table(), "{} needs text, not --from raw", column);
-  refuse_if(!is_of_numbers(to) && options.is_table(), "{} writes a table, so --to must be dec, hex or bin", column);
+  refuse_if(!is_of_numbers(to) && options.is_table(),
+            "{} writes a table, so --to must be dec, hex or bin", column);
   const std::string input = options.files.input.value_or("-");
   if (const auto advice = echo_advice(options.encodes ? "encode" : "decode", input)) {
     refuse_if(is_raw && !options.layout.bits, "there is no file {}{}", excerpt(input), *advice);
     throw Failure("there is no file {}{}", excerpt(input), *advice);
   }
-  refuse_if(is_raw && !options.layout.bits, "raw input needs --bits; for text, give --from dec, hex or bin");
+  refuse_if(is_raw && !options.layout.bits,
+            "raw input needs --bits; for text, give --from dec, hex or bin");
   refuse_if(options.scale && to != Format::dec, "--scale is for decimal output; give --to dec");
-  refuse_if(options.shape.separator && !options.is_table(), "--separator is for tables; give --column");
+  refuse_if(options.shape.separator && !options.is_table(),
+            "--separator is for tables; give --column");
   refuse_if(is_raw && (options.shape.first_line || options.shape.keep_going),
-            "--first-line and --keep-going are for text; give --from dec, hex or bin, or --skip for raw input");
-  refuse_if(!is_raw && options.skip.value_or(0) != 0, "--skip is for raw input; for text, give --first-line");
-  refuse_if(options.shape.keep_going && !is_of_numbers(to), "--keep-going leaves text as it is, so --to must be dec, hex or bin");
+            "--first-line and --keep-going are for text; give --from dec, hex or bin, or --skip "
+            "for raw input");
+  refuse_if(!is_raw && options.skip.value_or(0) != 0,
+            "--skip is for raw input; for text, give --first-line");
+  refuse_if(options.shape.keep_going && !is_of_numbers(to),
+            "--keep-going leaves text as it is, so --to must be dec, hex or bin");
   options.files.refuse_foreign_output(!options.is_table());
   if (!options.to && to == Format::raw) {
     options.files.refuse_raw_output_named_as_text();
@@ -66,19 +78,25 @@ void refuse_clashes(const ConvertOptions &options) {
 // An option that does nothing shows that the user expects another result than they would get.
 void refuse_idle_options(const ConvertOptions &options) {
   const LayoutOptions &layout = options.layout;
-  const bool words_are_text = is_of_numbers(options.encodes ? options.output_format() : options.input_format());
-  const bool values_are_text = is_of_numbers(options.encodes ? options.input_format() : options.output_format());
+  const bool words_are_text =
+      is_of_numbers(options.encodes ? options.output_format() : options.input_format());
+  const bool values_are_text =
+      is_of_numbers(options.encodes ? options.input_format() : options.output_format());
   const auto for_raw_words = [&](bool is_given, const char *name) {
-    refuse_if(words_are_text && is_given, "{} is for raw records, and a number in text is a whole word; leave it out", name);
+    refuse_if(words_are_text && is_given,
+              "{} is for raw records, and a number in text is a whole word; leave it out", name);
   };
   for_raw_words((layout.flags & SIMDGRAY_BIG_ENDIAN) != 0, "--big-endian");
   for_raw_words(layout.stride.value_or(0) != 0, "--stride");
   for_raw_words(layout.word_offset.value_or(0) != 0, "--word-offset");
-  refuse_if(layout.type && values_are_text, "--type is for raw values, and these are text; leave it out");
+  refuse_if(layout.type && values_are_text,
+            "--type is for raw values, and these are text; leave it out");
   const bool has_words = !options.columns.empty() || options.bit_columns.empty();
-  refuse_if(layout.unwrap && has_words && options.input_format() != Format::bin && !layout.has_width() && !layout.steps,
+  refuse_if(layout.unwrap && has_words && options.input_format() != Format::bin &&
+                !layout.has_width() && !layout.steps,
             "--unwrap needs --bits, since a cycle would else be 2^64 steps");
-  refuse_if(layout.steps && has_words && options.input_format() != Format::bin && !layout.has_width(),
+  refuse_if(layout.steps && has_words && options.input_format() != Format::bin &&
+                !layout.has_width(),
             "--steps needs --bits, the width of the code");
 }
 
@@ -90,7 +108,8 @@ Action declare_conversion(OptionList &list) {
   return [options] {
     refuse_clashes(*options);
     refuse_idle_options(*options);
-    return convert_files(options->files, is_of_numbers(options->output_format()) ? nullptr : "dec, hex or bin",
+    return convert_files(options->files,
+                         is_of_numbers(options->output_format()) ? nullptr : "dec, hex or bin",
                          [&](const Streams &streams) { return convert_field(*options, streams); });
   };
 }

@@ -12,7 +12,8 @@ namespace {
 
 bool has_extension(const std::optional<std::string> &path, std::string_view extension) {
   return path && path->size() >= extension.size() &&
-         same_ascii_letters(std::string_view(*path).substr(path->size() - extension.size()), extension);
+         same_ascii_letters(std::string_view(*path).substr(path->size() - extension.size()),
+                            extension);
 }
 
 bool is_named_as_table(const std::optional<std::string> &path) {
@@ -42,9 +43,13 @@ auto naming_input(const Input *input, auto work) {
 
 } // namespace
 
-void FileOptions::declare_input(OptionList &list, const char *help) { list.text("INPUT", "FILE", input, help); }
+void FileOptions::declare_input(OptionList &list, const char *help) {
+  list.text("INPUT", "FILE", input, help);
+}
 
-void FileOptions::declare_output(OptionList &list, const char *help) { list.text("-o,--output", "FILE", output, help); }
+void FileOptions::declare_output(OptionList &list, const char *help) {
+  list.text("-o,--output", "FILE", output, help);
+}
 
 void FileOptions::declare_faults(OptionList &list) {
   list.text("--faults", "FILE", faults, "List every flagged record or line there, as CSV");
@@ -52,26 +57,33 @@ void FileOptions::declare_faults(OptionList &list) {
 
 bool FileOptions::is_input_named_as_text() const { return is_named_as_table(input); }
 
-bool FileOptions::is_output_named(std::string_view extension) const { return has_extension(output, extension); }
+bool FileOptions::is_output_named(std::string_view extension) const {
+  return has_extension(output, extension);
+}
 
 void FileOptions::refuse_foreign_output(bool can_write_npy) const {
   for (const std::string_view extension :
-       {".parquet", ".pq", ".arrow", ".feather", ".h5", ".hdf5", ".hdf", ".nc", ".npz", ".mat", ".root",
-        ".xlsx", ".xls", ".ods", ".json", ".pkl", ".gz", ".bz2", ".xz", ".zst", ".lz4", ".zip", ".7z",
-        ".wav", ".pcap", ".pcapng", ".vcd", ".tdms", ".db", ".sqlite"}) {
+       {".parquet", ".pq",     ".arrow", ".feather", ".h5",  ".hdf5",  ".hdf",  ".nc",
+        ".npz",     ".mat",    ".root",  ".xlsx",    ".xls", ".ods",   ".json", ".pkl",
+        ".gz",      ".bz2",    ".xz",    ".zst",     ".lz4", ".zip",   ".7z",   ".wav",
+        ".pcap",    ".pcapng", ".vcd",   ".tdms",    ".db",  ".sqlite"}) {
     refuse_if(is_output_named(extension), "{} is named as {}, which the program does not write; {}",
               output.value_or(""), extension,
-              can_write_npy ? "write .npy instead, or save the columns from Python" : "give it another name");
+              can_write_npy ? "write .npy instead, or save the columns from Python"
+                            : "give it another name");
     refuse_if(has_extension(faults, extension), "--faults writes CSV, not {}", extension);
   }
   refuse_if(has_extension(faults, ".npy"), "--faults writes CSV, not .npy");
-  refuse_if(!can_write_npy && is_output_named(".npy"), "the output is not a .npy file; give it another name");
+  refuse_if(!can_write_npy && is_output_named(".npy"),
+            "the output is not a .npy file; give it another name");
 }
 
 void FileOptions::refuse_raw_output_named_as_text() const {
-  refuse_if(is_named_as_table(output) || is_output_named(".hex") || is_output_named(".mem"),
-            "{} is named as text, but would get raw bytes; give --to dec, hex or bin, or --to raw if "
-            "that is meant", output.value_or(""));
+  refuse_if(
+      is_named_as_table(output) || is_output_named(".hex") || is_output_named(".mem"),
+      "{} is named as text, but would get raw bytes; give --to dec, hex or bin, or --to raw if "
+      "that is meant",
+      output.value_or(""));
 }
 
 bool may_reach_terminal(const Output &output) {
@@ -80,7 +92,8 @@ bool may_reach_terminal(const Output &output) {
 
 void refuse_raw_on_terminal(const Output &output, const char *text_format) {
   if (text_format != nullptr && system::is_terminal(output.descriptor())) {
-    throw BadUsage("raw bytes are not written to a terminal; give -o FILE, or --to {}", text_format);
+    throw BadUsage("raw bytes are not written to a terminal; give -o FILE, or --to {}",
+                   text_format);
   }
 }
 
@@ -115,7 +128,8 @@ int convert_files(const FileOptions &files, const char *text_format,
   return outcome.faults != 0 ? exit_flagged : exit_done;
 }
 
-int examine_file(const FileOptions &files, bool needs_input, const std::function<void(Input *, Output &)> &examine) {
+int examine_file(const FileOptions &files, bool needs_input,
+                 const std::function<void(Input *, Output &)> &examine) {
   files.refuse_foreign_output(false);
   Output output(files.output.value_or("-"));
   std::optional<Input> input;
@@ -126,7 +140,8 @@ int examine_file(const FileOptions &files, bool needs_input, const std::function
       throw Failure("{} is the output too; give another file for the output", input->name());
     }
     refuse_if(output.is_same_as(input->descriptor()),
-              "{} is the capture, which would be lost; give another file for the output", input->name());
+              "{} is the capture, which would be lost; give another file for the output",
+              input->name());
   }
   Input *const opened = input ? &*input : nullptr;
   naming_input(opened, [&] { examine(opened, output); });

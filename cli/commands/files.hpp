@@ -1,4 +1,5 @@
-// The files of a command: their options, opening them, and the rules that keep data from being lost.
+// The files of a command: their options, opening them, and the rules that keep data from being
+// lost.
 #pragma once
 
 #include "io/files.hpp"
@@ -40,8 +41,10 @@ struct Streams {
 int convert_files(const FileOptions &files, const char *text_format,
                   const std::function<Outcome(const Streams &)> &convert);
 
-// For a command whose output is a report, which must not replace its input. That is null if there is none.
-int examine_file(const FileOptions &files, bool needs_input, const std::function<void(Input *, Output &)> &examine);
+// For a command whose output is a report, which must not replace its input. That is null if there
+// is none.
+int examine_file(const FileOptions &files, bool needs_input,
+                 const std::function<void(Input *, Output &)> &examine);
 
 void refuse_raw_on_terminal(const Output &output, const char *text_format);
 

@@ -29,7 +29,8 @@ std::vector<inspect::Block> sample_raw(const InspectOptions &options, Input &inp
   const std::int64_t start = system::write_offset(input.descriptor());
   const std::uint64_t size =
       input.file_size() - std::min(input.file_size(), skip + static_cast<std::uint64_t>(start));
-  const RawStart raw{options.skip, !options.from, "give --from dump for bytes in hexadecimal", " | simdgray inspect --from dump"};
+  const RawStart raw{options.skip, !options.from, "give --from dump for bytes in hexadecimal",
+                     " | simdgray inspect --from dump"};
   std::vector<inspect::Block> blocks;
   if (size <= most_sampled) {
     skip_header(raw, input);
@@ -101,15 +102,20 @@ std::string what_is_lacking(const Guess &guess) {
   const inspect::Sample &sample = guess.sample;
   const std::string records = "records of " + counted(sample.size, "byte");
   if (sample.steps.size() < fewest_steps) {
-    return fmt::format("{}; it takes more than {} changes to find a field, so capture while the shaft turns",
-                       sample.seen < fewest_steps + 2
-                           ? fmt::format("it is too short, with {} of {}", counted(sample.seen, "record"), counted(sample.size, "byte"))
-                       : sample.steps.empty() ? fmt::format("its {} are constant, or nearly so", records)
-                                              : fmt::format("its {} change only {}", records, counted(sample.steps.size() + 1, "time")),
-                       fewest_steps);
+    return fmt::format(
+        "{}; it takes more than {} changes to find a field, so capture while the shaft turns",
+        sample.seen < fewest_steps + 2
+            ? fmt::format("it is too short, with {} of {}", counted(sample.seen, "record"),
+                          counted(sample.size, "byte"))
+        : sample.steps.empty() ? fmt::format("its {} are constant, or nearly so", records)
+                               : fmt::format("its {} change only {}", records,
+                                             counted(sample.steps.size() + 1, "time")),
+        fewest_steps);
   }
   if (is_tone(sample)) {
-    return fmt::format("its {} are a sine wave with too few samples to a period, or too few different ones, to show a field", records);
+    return fmt::format("its {} are a sine wave with too few samples to a period, or too few "
+                       "different ones, to show a field",
+                       records);
   }
   if (const std::optional<inspect::Finding> &doubted = guess.found.doubted) {
     return std::string("some bits move in small steps, but that shows no field: ") + doubted->doubt;
@@ -119,18 +125,19 @@ std::string what_is_lacking(const Guess &guess) {
 }
 
 void inspect_capture(const InspectOptions &options, Input &input, ByteSink &sink) {
-  const std::vector<inspect::Block> blocks = options.from == Format::dump ? sample_dump(input) : sample_raw(options, input);
+  const std::vector<inspect::Block> blocks =
+      options.from == Format::dump ? sample_dump(input) : sample_raw(options, input);
   if (blocks.front().bytes.empty()) {
     throw BadInput(BadInput::no_line, "it is empty");
   }
   const Guess guess =
       options.record_bytes ? Guess{{blocks, *options.record_bytes}} : shortest_guess(blocks);
   if (guess.found.shown.empty()) {
-    Output("-").write(guess.sample.steps.size() >= fewest_steps
-                          ? report_on(guess.sample, guess.found)
-                          : "");
-    throw BadInput(BadInput::no_line, "{}{}", what_is_lacking(guess),
-                   options.record_bytes ? "" : "; if the size of a record is known, give --record-bytes");
+    Output("-").write(
+        guess.sample.steps.size() >= fewest_steps ? report_on(guess.sample, guess.found) : "");
+    throw BadInput(
+        BadInput::no_line, "{}{}", what_is_lacking(guess),
+        options.record_bytes ? "" : "; if the size of a record is known, give --record-bytes");
   }
   sink.write(report_on(guess.sample, guess.found));
   sink.write(options.skip.value_or(0) != 0 ? "# Give read the same --skip.\n" : "");
@@ -141,19 +148,24 @@ Action declare_inspect(OptionList &list) {
   options->files.declare_output(list, "By default standard output");
   options->files.declare_input(list);
   list.integer("--skip", options->skip, "Bytes of file header before raw input");
-  list.format("--from", {Format::raw, Format::dump}, options->from, "By default raw. A dump is the bytes in hexadecimal");
-  list.integer("--record-bytes", options->record_bytes, "1 to 32; by default found from the capture", 1, inspect::longest_inspected);
+  list.format("--from", {Format::raw, Format::dump}, options->from,
+              "By default raw. A dump is the bytes in hexadecimal");
+  list.integer("--record-bytes", options->record_bytes,
+               "1 to 32; by default found from the capture", 1, inspect::longest_inspected);
   return [options] {
     refuse_if(options->from == Format::dump && options->skip.value_or(0) != 0,
               "--skip is for raw input; of text, tail -n +N drops the lines above line N");
-    return examine_file(options->files, true, [&](Input *input, Output &output) { inspect_capture(*options, *input, output); });
+    return examine_file(options->files, true, [&](Input *input, Output &output) {
+      inspect_capture(*options, *input, output);
+    });
   };
 }
 
 } // namespace
 
-const Command inspect_command{"inspect", "Find the field in an unknown capture, and print a schema",
-                              R"(Capture a shaft that turns, or a clock that runs. The output says which bits hold
+const Command inspect_command{
+    "inspect", "Find the field in an unknown capture, and print a schema",
+    R"(Capture a shaft that turns, or a clock that runs. The output says which bits hold
 the number, whether it is Gray code, and whether a line is swapped or inverted.
 It is also a schema for the read command. If no field is found, the status is 1.
 
@@ -161,6 +173,6 @@ Examples:
   simdgray inspect capture.bin
   simdgray inspect capture.bin -o encoder.schema
   simdgray inspect --skip 16 --record-bytes 6 capture.bin)",
-                              declare_inspect};
+    declare_inspect};
 
 } // namespace simdgray::cli

@@ -13,7 +13,9 @@ constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i
 // A longer stride than a schema's record may have is a frame of one word.
 constexpr std::uint64_t longest_schema_record = 4096;
 
-std::uint32_t width_of_mask(std::uint64_t mask) { return static_cast<std::uint32_t>(std::bit_width(mask)); }
+std::uint32_t width_of_mask(std::uint64_t mask) {
+  return static_cast<std::uint32_t>(std::bit_width(mask));
+}
 
 layout layout_for(const LayoutOptions &options, std::uint32_t text_bits) {
   layout format{.bits = options.bits.value_or(0),
@@ -29,7 +31,8 @@ layout layout_for(const LayoutOptions &options, std::uint32_t text_bits) {
                 .status_ok = options.status_ok.value_or(0),
                 .parity_mask = options.parity_mask.value_or(0)};
   if (format.bits == 0) {
-    const std::uint32_t word_bits = format.word_bytes != 0 ? 8 * std::min(format.word_bytes, 8U) : text_bits;
+    const std::uint32_t word_bits =
+        format.word_bytes != 0 ? 8 * std::min(format.word_bytes, 8U) : text_bits;
     format.bits = word_bits > format.shift ? word_bits - format.shift : 1;
   }
   if (text_bits != 0 && format.word_bytes == 0 && format.shift < 64) {
@@ -40,19 +43,24 @@ layout layout_for(const LayoutOptions &options, std::uint32_t text_bits) {
     throw BadUsage("impossible layout: {}", problem);
   }
   refuse_if(format.record_size() > longest_row,
-            "--stride or --word-offset makes a record longer than the limit of {}", longest_row_text);
+            "--stride or --word-offset makes a record longer than the limit of {}",
+            longest_row_text);
   return format;
 }
 
 simdgray_type type_for(const LayoutOptions &options, const layout &format) {
   if (options.unwrap) {
-    refuse_if(options.type.value_or(SIMDGRAY_I64) != SIMDGRAY_I64, "with --unwrap, --type is always i64");
+    refuse_if(options.type.value_or(SIMDGRAY_I64) != SIMDGRAY_I64,
+              "with --unwrap, --type is always i64");
     return SIMDGRAY_I64;
   }
   const std::optional<simdgray_type> narrowest = format.narrowest_type();
-  refuse_if(!narrowest, "no type holds every value of {} bits less this --zero; give a smaller --bits", format.bits);
+  refuse_if(!narrowest,
+            "no type holds every value of {} bits less this --zero; give a smaller --bits",
+            format.bits);
   const simdgray_type type = options.type.value_or(*narrowest);
-  refuse_if(!format.fits(type), "--type {} cannot hold every value of this layout; {} can", type_names[type], type_names[*narrowest]);
+  refuse_if(!format.fits(type), "--type {} cannot hold every value of this layout; {} can",
+            type_names[type], type_names[*narrowest]);
   return type;
 }
 
@@ -61,7 +69,8 @@ simdgray_type type_for(const LayoutOptions &options, const layout &format) {
 void LayoutOptions::declare_tracking(OptionList &list) {
   list.flag("--unwrap", unwrap, "Follow the position across turns, as i64");
   list.integer("--max-step", max_step, "Flag longer moves");
-  list.flag("--forward", "Every move is forward, as a counter's is", [this] { flags |= SIMDGRAY_FORWARD; });
+  list.flag("--forward", "Every move is forward, as a counter's is",
+            [this] { flags |= SIMDGRAY_FORWARD; });
 }
 
 void LayoutOptions::declare_type(OptionList &list) {
@@ -86,7 +95,8 @@ void LayoutOptions::declare(OptionList &list) {
   list.integer("--steps", steps, "Steps of a Gray-excess code, such as 360");
   list.integer("--zero", zero, "Subtracted from the reading");
   flag("--wrap", SIMDGRAY_WRAP, "Values are modulo the steps, as an angle is after homing");
-  flag("--signed", SIMDGRAY_SIGNED, "The reading is two's complement; with --wrap, values lie around 0");
+  flag("--signed", SIMDGRAY_SIGNED,
+       "The reading is two's complement; with --wrap, values lie around 0");
   list.integer("--status-mask", status_mask, "The word's status bits");
   list.integer("--status-ok", status_ok, "Their value in a valid record");
   list.integer("--parity-mask", parity_mask, "The word's bits of even parity, parity bit included");
@@ -94,8 +104,10 @@ void LayoutOptions::declare(OptionList &list) {
 }
 
 bool LayoutOptions::are_plain() const {
-  return !unwrap && !type && (flags & ~std::uint64_t{SIMDGRAY_WRAP}) == 0 && zero.value_or(0) == 0 &&
-         (shift.value_or(0) | invert.value_or(0) | steps.value_or(0) | status_mask.value_or(0) | parity_mask.value_or(0)) == 0;
+  return !unwrap && !type && (flags & ~std::uint64_t{SIMDGRAY_WRAP}) == 0 &&
+         zero.value_or(0) == 0 &&
+         (shift.value_or(0) | invert.value_or(0) | steps.value_or(0) | status_mask.value_or(0) |
+          parity_mask.value_or(0)) == 0;
 }
 
 FieldSchema::FieldSchema(const LayoutOptions &options, std::uint32_t text_bits, bool encodes)
@@ -105,10 +117,13 @@ FieldSchema::FieldSchema(const LayoutOptions &options, std::uint32_t text_bits, 
                       : width_of_mask(field_mask() | format_.status_mask | format_.parity_mask)) {
   refuse_if(options.max_step && !options.unwrap, "--max-step needs --unwrap");
   refuse_if((format_.flags & SIMDGRAY_FORWARD) != 0 && !options.unwrap, "--forward needs --unwrap");
-  refuse_if((format_.flags & SIMDGRAY_ODD_PARITY) != 0 && format_.parity_mask == 0, "--odd-parity needs --parity-mask");
-  refuse_if(encodes && format_.parity_mask != 0 && (format_.parity_mask & ~field_mask() & ~format_.status_mask) == 0,
-            "--parity-mask has no bit beside the field and the status bits, so the parity cannot be made "
-            "right; add the parity bit to the mask, and leave it out of --bits");
+  refuse_if((format_.flags & SIMDGRAY_ODD_PARITY) != 0 && format_.parity_mask == 0,
+            "--odd-parity needs --parity-mask");
+  refuse_if(
+      encodes && format_.parity_mask != 0 &&
+          (format_.parity_mask & ~field_mask() & ~format_.status_mask) == 0,
+      "--parity-mask has no bit beside the field and the status bits, so the parity cannot be made "
+      "right; add the parity bit to the mask, and leave it out of --bits");
   make_text(options);
   if (const reader trial(text_); !trial) {
     throw BadUsage("impossible layout: {}", trial.problem());
@@ -131,10 +146,13 @@ std::string FieldSchema::bits_of(std::uint64_t mask) const {
 }
 
 void FieldSchema::make_text(const LayoutOptions &options) {
-  const auto flag = [&](std::uint64_t bit, const char *word) { return (format_.flags & bit) != 0 ? word : ""; };
+  const auto flag = [&](std::uint64_t bit, const char *word) {
+    return (format_.flags & bit) != 0 ? word : "";
+  };
   const bool is_frame = record_size() > longest_schema_record;
   text_ = fmt::format("record {} bytes{}{}", is_frame ? format_.word_size() : record_size(),
-                      flag(SIMDGRAY_BIG_ENDIAN, " big-endian"), flag(SIMDGRAY_REVERSED_BITS, " reversed-bits"));
+                      flag(SIMDGRAY_BIG_ENDIAN, " big-endian"),
+                      flag(SIMDGRAY_REVERSED_BITS, " reversed-bits"));
   if (is_frame) {
     text_ += fmt::format("; frame {} offset {} count 1", record_size(), format_.word_offset);
   }
@@ -146,11 +164,14 @@ void FieldSchema::make_text(const LayoutOptions &options) {
     text_ += fmt::format("; check {} = {}", bits_of(format_.status_mask), ok);
   }
   if (format_.parity_mask != 0) {
-    text_ += fmt::format("; parity {} {}", (format_.flags & SIMDGRAY_ODD_PARITY) != 0 ? "odd" : "even", bits_of(format_.parity_mask));
+    text_ +=
+        fmt::format("; parity {} {}", (format_.flags & SIMDGRAY_ODD_PARITY) != 0 ? "odd" : "even",
+                    bits_of(format_.parity_mask));
   }
-  text_ += fmt::format("; gray value {} invert {} zero {} as {}{}{}{}", bits_of(field_mask()), format_.invert,
-                       format_.zero, type_names[type_], flag(SIMDGRAY_SIGNED, " signed"),
-                       flag(SIMDGRAY_WRAP, " wrap"), flag(SIMDGRAY_FORWARD, " forward"));
+  text_ +=
+      fmt::format("; gray value {} invert {} zero {} as {}{}{}{}", bits_of(field_mask()),
+                  format_.invert, format_.zero, type_names[type_], flag(SIMDGRAY_SIGNED, " signed"),
+                  flag(SIMDGRAY_WRAP, " wrap"), flag(SIMDGRAY_FORWARD, " forward"));
   text_ += format_.steps != 0 ? fmt::format(" steps {}", format_.steps) : "";
   text_ += options.unwrap ? fmt::format(" unwrap max-step {}", options.max_step.value_or(0)) : "";
 }
@@ -162,7 +183,8 @@ std::string FieldSchema::other_bits() const {
   const std::span word = std::span(record).subspan(format_.word_offset, format_.word_size());
   std::ranges::fill(word, 0);
   for (unsigned bit = 0; bit < 8 * word.size(); ++bit) {
-    word[bit / 8] = static_cast<char>(word[bit / 8] | int{(others >> bit & 1) != 0} << (is_mirrored ? 7 - bit % 8 : bit % 8));
+    word[bit / 8] = static_cast<char>(word[bit / 8] | int{(others >> bit & 1) != 0}
+                                                          << (is_mirrored ? 7 - bit % 8 : bit % 8));
   }
   if ((format_.flags & SIMDGRAY_BIG_ENDIAN) != 0) {
     std::ranges::reverse(word);

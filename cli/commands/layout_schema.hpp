@@ -31,13 +31,16 @@ struct LayoutOptions {
 // One Gray field of a record, with all that the options leave open settled.
 class FieldSchema {
 public:
-  // A word in text has `text_bits`, unless the options give its width. 0 means raw records. Throws BadUsage.
+  // A word in text has `text_bits`, unless the options give its width. 0 means raw records. Throws
+  // BadUsage.
   FieldSchema(const LayoutOptions &options, std::uint32_t text_bits, bool encodes);
 
   [[nodiscard]] const std::string &text() const { return text_; }
   [[nodiscard]] const layout &format() const { return format_; }
   [[nodiscard]] simdgray_type type() const { return type_; }
-  [[nodiscard]] std::size_t record_size() const { return static_cast<std::size_t>(format_.record_size()); }
+  [[nodiscard]] std::size_t record_size() const {
+    return static_cast<std::size_t>(format_.record_size());
+  }
 
   // The bits that a word is printed with.
   [[nodiscard]] std::size_t word_width() const { return word_width_; }

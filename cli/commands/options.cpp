@@ -25,7 +25,8 @@ void refuse_leftovers(const CLI::App &app) {
   const std::vector<std::string> left = app.remaining(true);
   const std::vector<CLI::App *> chosen = app.get_subcommands();
   const std::string command = chosen.empty() ? "" : chosen.front()->get_name();
-  const std::string help = fmt::format("; see simdgray {}{}--help", command, command.empty() ? "" : " ");
+  const std::string help =
+      fmt::format("; see simdgray {}{}--help", command, command.empty() ? "" : " ");
   for (const std::string &argument : left) {
     refuse_if(argument.size() > 1 && argument != "--" && argument.starts_with('-') &&
                   std::isdigit(argument[1] & 0x7F) == 0,
@@ -36,8 +37,9 @@ void refuse_leftovers(const CLI::App &app) {
       refuse_if(command.empty(), "unknown command {}{}", excerpt(argument), help);
       const CLI::Option *const input = chosen.front()->get_option_no_throw("INPUT");
       const bool has_input = input != nullptr && !input->results().empty();
-      throw BadUsage("one argument too many: {}{}", excerpt(argument),
-                     echo_advice(command, has_input ? input->results().front() : "-").value_or(help));
+      throw BadUsage(
+          "one argument too many: {}{}", excerpt(argument),
+          echo_advice(command, has_input ? input->results().front() : "-").value_or(help));
     }
   }
 }
@@ -52,18 +54,21 @@ std::uint64_t integer_from(std::string_view option, const std::string &text, std
   const auto least = static_cast<std::uint64_t>(lowest);
   const bool is_within = negative ? lowest < 0 && magnitude <= 0 - least
                                   : magnitude <= highest && (lowest < 0 || magnitude >= least);
-  refuse_if(parsed.problem != Problem::none || !is_within, "{} needs a whole number from {} to {}, not {}",
-            option, lowest, highest, excerpt(text));
+  refuse_if(parsed.problem != Problem::none || !is_within,
+            "{} needs a whole number from {} to {}, not {}", option, lowest, highest,
+            excerpt(text));
   return parsed.number.bits();
 }
 
 void OptionList::group(const char *heading) { command_.option_defaults()->group(heading); }
 
-void OptionList::text(const char *name, const std::string &placeholder, const char *help, const Take &take) {
+void OptionList::text(const char *name, const std::string &placeholder, const char *help,
+                      const Take &take) {
   command_.add_option_function<std::string>(name, take, help)->type_name(placeholder);
 }
 
-void OptionList::repeated(const char *name, const char *placeholder, std::vector<std::string> &target, const char *help) {
+void OptionList::repeated(const char *name, const char *placeholder,
+                          std::vector<std::string> &target, const char *help) {
   command_.add_option(name, target, help)
       ->type_name(placeholder)
       ->expected(1)
@@ -85,22 +90,28 @@ void OptionList::choice(const char *name, std::vector<std::string> names, const 
   });
 }
 
-void OptionList::format(const char *name, std::vector<Format> formats, std::optional<Format> &target, const char *help) {
+void OptionList::format(const char *name, std::vector<Format> formats,
+                        std::optional<Format> &target, const char *help) {
   std::vector<std::string> names;
   std::ranges::transform(formats, std::back_inserter(names), name_of);
-  choice(name, std::move(names), help, [formats = std::move(formats), &target](std::size_t i) { target = formats[i]; });
+  choice(name, std::move(names), help,
+         [formats = std::move(formats), &target](std::size_t i) { target = formats[i]; });
 }
 
 std::optional<std::string> echo_advice(std::string_view command, const std::string &input) {
   std::error_code ignored;
   const Parsed parsed = parse_number(input, {.assumed = true});
   if (parsed.problem == Problem::not_a_number || std::filesystem::exists(path_of(input), ignored) ||
-      input.find_first_of("'# ") != std::string::npos || (command != "decode" && command != "encode")) {
+      input.find_first_of("'# ") != std::string::npos ||
+      (command != "decode" && command != "encode")) {
     return std::nullopt;
   }
   const bool is_binary = parsed.problem == Problem::maybe_binary || parsed.radix == 2;
-  return fmt::format("; to convert a number, run: echo {} | simdgray {} --from {}{}", input, command,
-                     is_binary ? "bin" : parsed.radix == 16 ? "hex" : "dec",
+  return fmt::format("; to convert a number, run: echo {} | simdgray {} --from {}{}", input,
+                     command,
+                     is_binary            ? "bin"
+                     : parsed.radix == 16 ? "hex"
+                                          : "dec",
                      parsed.number.negative ? " --signed" : "");
 }
 
@@ -142,7 +153,8 @@ int run_command_line(std::span<const Command *const> commands, const char *examp
     throw BadUsage("{}; see --help", error.what());
   }
   refuse_leftovers(app);
-  refuse_if(!action, "give a command: decode, encode, read, write, sequence, inspect, bench or backends; see --help");
+  refuse_if(!action, "give a command: decode, encode, read, write, sequence, inspect, bench or "
+                     "backends; see --help");
   choose_backend(backend);
   return action();
 }

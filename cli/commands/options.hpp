@@ -42,10 +42,12 @@ public:
   void group(const char *heading);
 
   void text(const char *name, const std::string &placeholder, const char *help, const Take &take);
-  void text(const char *name, const char *placeholder, std::optional<std::string> &target, const char *help) {
+  void text(const char *name, const char *placeholder, std::optional<std::string> &target,
+            const char *help) {
     text(name, placeholder, help, [&target](const std::string &given) { target = given; });
   }
-  void repeated(const char *name, const char *placeholder, std::vector<std::string> &target, const char *help);
+  void repeated(const char *name, const char *placeholder, std::vector<std::string> &target,
+                const char *help);
   void flag(const char *name, const char *help, const std::function<void()> &take);
   void flag(const char *name, bool &target, const char *help) {
     flag(name, help, [&target] { target = true; });
@@ -53,7 +55,8 @@ public:
   // take(the index of the name that was given)
   void choice(const char *name, std::vector<std::string> names, const char *help,
               const std::function<void(std::size_t)> &take);
-  void format(const char *name, std::vector<Format> formats, std::optional<Format> &target, const char *help);
+  void format(const char *name, std::vector<Format> formats, std::optional<Format> &target,
+              const char *help);
 
   template <class T>
   void integer(const char *name, std::optional<T> &target, const char *help,

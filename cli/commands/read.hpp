@@ -13,8 +13,12 @@ struct ReadOptions {
   std::vector<std::string> columns;
   ShapeOptions shape;
 
-  [[nodiscard]] Format input_format() const { return from.value_or(columns.empty() ? Format::raw : Format::dec); }
-  [[nodiscard]] Format output_format() const { return to.value_or(files.is_output_named(".npy") ? Format::npy : Format::csv); }
+  [[nodiscard]] Format input_format() const {
+    return from.value_or(columns.empty() ? Format::raw : Format::dec);
+  }
+  [[nodiscard]] Format output_format() const {
+    return to.value_or(files.is_output_named(".npy") ? Format::npy : Format::csv);
+  }
 };
 
 // For a schema that is sound.

@@ -20,11 +20,13 @@ int print_sequence(const SequenceOptions &options) {
   refuse_if(!options.bits, "sequence needs --bits");
   refuse_if(options.first > low_bits(*options.bits), "--first must be below 2^{}", *options.bits);
   options.files.refuse_foreign_output(true);
-  const Format to = options.to.value_or(options.files.is_output_named(".npy") ? Format::npy : Format::bin);
+  const Format to =
+      options.to.value_or(options.files.is_output_named(".npy") ? Format::npy : Format::bin);
   Output output(options.files.output.value_or("-"));
   refuse_raw_on_terminal(output, is_of_numbers(to) ? nullptr : "dec, hex or bin");
 
-  SequenceSource source(*options.bits, options.first.value_or(0), options.count, !may_reach_terminal(output));
+  SequenceSource source(*options.bits, options.first.value_or(0), options.count,
+                        !may_reach_terminal(output));
   const std::size_t size = source.column().size;
   const auto sink = to == Format::raw   ? make_raw_sink(output)
                     : to == Format::npy ? make_npy_sink(output, npy_type(size, false, false), size)
@@ -39,7 +41,8 @@ Action declare_sequence(OptionList &list) {
   using enum Format;
   const auto options = std::make_shared<SequenceOptions>();
   options->files.declare_output(list);
-  list.format("--to", {raw, dec, hex, bin, npy}, options->to, "By default bin, unless the output is named .npy");
+  list.format("--to", {raw, dec, hex, bin, npy}, options->to,
+              "By default bin, unless the output is named .npy");
   list.integer("--bits", options->bits, "Width of the codes; required", 1, 64);
   list.integer("--first", options->first, "Index of the first code; by default 0");
   list.integer("--count", options->count, "How many; by default up to the cycle's end");

@@ -12,7 +12,8 @@ void refuse_schema_as_output(const std::string &schema, const FileOptions &files
   for (const std::string &path : {files.output.value_or("-"), files.faults.value_or("-")}) {
     const std::filesystem::path file = path_of(path == "-" ? "/dev/stdout" : path);
     refuse_if(std::filesystem::is_regular_file(file, ignored) &&
-                  std::filesystem::equivalent(file, path_of(schema == "-" ? "/dev/stdin" : schema), ignored),
+                  std::filesystem::equivalent(file, path_of(schema == "-" ? "/dev/stdin" : schema),
+                                              ignored),
               "{} is the schema, which would be lost; give another file for the output",
               path == "-" ? "standard output" : path);
   }
@@ -38,7 +39,8 @@ char separator_from(const std::string &text) {
   if (text == "space" || text == "tab" || text == "\\t") {
     return text == "space" ? blanks : '\t';
   }
-  refuse_if(text.size() != 1 || text == "\"" || !(is_blank(text.front()) || std::ispunct(text.front() & 0x7F) != 0),
+  refuse_if(text.size() != 1 || text == "\"" ||
+                !(is_blank(text.front()) || std::ispunct(text.front() & 0x7F) != 0),
             "--separator needs one punctuation mark, tab or space, not {}", excerpt(text));
   return text.front();
 }
@@ -53,7 +55,8 @@ void SchemaOptions::declare(OptionList &list) {
 std::string SchemaOptions::load(const char *needed_by, const FileOptions &files) const {
   refuse_if(!file && !text, "{} needs --schema FILE or -e TEXT", needed_by);
   refuse_if(file && text, "--schema excludes -e");
-  refuse_if(file == "-" && files.input == "-", "the schema and the input cannot both be standard input");
+  refuse_if(file == "-" && files.input == "-",
+            "the schema and the input cannot both be standard input");
   if (text) {
     return *text;
   }
@@ -70,7 +73,8 @@ void SchemaOptions::refuse(std::string_view problem, const char *advice) const {
 
 void refuse_mirrored_numbers(const simdgray_stream &format) {
   refuse_if((format.flags & SIMDGRAY_REVERSED_BITS) != 0 && format.record_bits % 8 != 0,
-            "reversed-bits mirrors whole bytes, which a number of {} bits does not have", format.record_bits);
+            "reversed-bits mirrors whole bytes, which a number of {} bits does not have",
+            format.record_bits);
 }
 
 void ShapeOptions::declare(OptionList &list, const char *keep_going_help) {
@@ -80,7 +84,8 @@ void ShapeOptions::declare(OptionList &list, const char *keep_going_help) {
   list.flag("--keep-going", keep_going, keep_going_help);
 }
 
-TableOptions ShapeOptions::for_columns(std::span<const std::string> columns, std::optional<Format> from) const {
+TableOptions ShapeOptions::for_columns(std::span<const std::string> columns,
+                                       std::optional<Format> from) const {
   refuse_if(separator && columns.empty(), "--separator is for tables; give --column");
   TableOptions table{.separator = separator,
                      .first_line = first_line.value_or(0),
@@ -89,7 +94,8 @@ TableOptions ShapeOptions::for_columns(std::span<const std::string> columns, std
   for (const std::string &name : columns) {
     table.columns.push_back({std::string(trim(name))});
     if (name.find_first_not_of("0123456789") == npos) {
-      table.columns.back().index = integer_from("--column, if it is no name,", name, 1, UINT32_MAX) - 1;
+      table.columns.back().index =
+          integer_from("--column, if it is no name,", name, 1, UINT32_MAX) - 1;
     }
   }
   return table;

@@ -21,7 +21,8 @@ struct SchemaOptions {
 // Records that are numbers have no bytes to mirror unless they are whole.
 void refuse_mirrored_numbers(const simdgray_stream &format);
 
-// What `read` prints above a column, and `write` looks for: v[0], v[1] and so on if it has channels.
+// What `read` prints above a column, and `write` looks for: v[0], v[1] and so on if it has
+// channels.
 std::vector<std::string> headings_of(const auto &made, std::size_t column) {
   if ((made.describe().flags & SIMDGRAY_CHANNELS) == 0 || made.per_scan(column)) {
     return {made.name(column)};
@@ -41,7 +42,8 @@ struct ShapeOptions {
   void declare(OptionList &list, const char *keep_going_help);
 
   // The columns are names, or numbers from 1. Throws BadUsage.
-  [[nodiscard]] TableOptions for_columns(std::span<const std::string> columns, std::optional<Format> from) const;
+  [[nodiscard]] TableOptions for_columns(std::span<const std::string> columns,
+                                         std::optional<Format> from) const;
 };
 
 } // namespace simdgray::cli

@@ -13,6 +13,7 @@ struct WriteOptions {
 };
 
 // For a schema that is sound.
-Outcome write_records(const WriteOptions &options, const std::string &schema, const Streams &streams);
+Outcome write_records(const WriteOptions &options, const std::string &schema,
+                      const Streams &streams);
 
 } // namespace simdgray::cli

@@ -69,7 +69,8 @@ bool write_all(int file, std::string_view bytes) {
 
 [[noreturn]] void fail_scratch(const std::string &cause = std::strerror(errno)) {
   throw Failure("cannot keep the output in the temporary folder: {}; TMPDIR (TMP on Windows) names "
-                "another, and -o FILE needs none", cause);
+                "another, and -o FILE needs none",
+                cause);
 }
 
 } // namespace

@@ -41,8 +41,7 @@ ChunkReader::~ChunkReader() {
 }
 
 Chunk ChunkReader::fill(std::size_t slot) {
-  const auto buffer =
-      room_in_page(storage_[slot], capacity_ + slack).first(capacity_);
+  const auto buffer = room_in_page(storage_[slot], capacity_ + slack).first(capacity_);
 
   std::size_t held = partial_.copy(buffer.data(), partial_.size());
   for (std::size_t count = 1; held < item_size_ && count != 0; held += count) {

@@ -32,7 +32,8 @@ struct Rows : Block {
   [[nodiscard]] std::uint64_t line_of(std::size_t row) const { return first_line + rows[row].line; }
 };
 
-// What one reader or writer converts. A source fills in its input, and that is replaced by the result.
+// What one reader or writer converts. A source fills in its input, and that is replaced by the
+// result.
 struct Series {
   // The bytes of a dump's line end here.
   struct LineEnd {

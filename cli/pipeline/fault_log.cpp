@@ -71,7 +71,8 @@ void FaultLog::flush() {
   std::ranges::stable_sort(entries_, {}, [](const Entry &entry) { return order_of(entry.place); });
   for (const auto &[kinds, place] : entries_) {
     for (const Heading &heading : headings_) {
-      text_ += place.*heading.part != Place::unknown ? fmt::format_int(place.*heading.part).c_str() : "";
+      text_ +=
+          place.*heading.part != Place::unknown ? fmt::format_int(place.*heading.part).c_str() : "";
       text_ += ',';
     }
     for (unsigned rest = kinds; rest != 0; rest &= rest - 1) {

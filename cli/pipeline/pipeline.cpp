@@ -6,7 +6,7 @@
 namespace simdgray::cli {
 
 Outcome run_pipeline(Source &source, const Converters &converters, Sink &sink, FaultLog &log,
- bool is_live) {
+                     bool is_live) {
   Batch batch;
   try {
     while (!batch.is_last) {

@@ -28,7 +28,8 @@ std::string describe_cut(const reader &packets, std::uint64_t skip) {
 
 } // namespace
 
-// Where a schema may drop records, the library tells which gave each row. That of `decode` drops none.
+// Where a schema may drop records, the library tells which gave each row. That of `decode` drops
+// none.
 Reading::Reading(const std::string &schema, const Options &options, FaultLog &log)
     : options_(options), log_(log),
       is_indexed_(options.record_size == 0 && (options.input == Input::numbers ||
@@ -91,13 +92,14 @@ std::size_t Reading::read(std::string_view bytes, auto line_of) {
       const std::size_t row = (records_ + i) / channels_;
       const std::uint64_t record = scan_of(row) * channels_ + i % channels_;
       const bool has_offset = options_.input == Input::raw && options_.record_size != 0;
-      log_.add(faults_[i],
-               {.row = rows_before_ + row,
-                .channel = (format_.flags & SIMDGRAY_CHANNELS) != 0 ? i % channels_ : Place::unknown,
-                .record = record,
-                .offset = has_offset ? options_.skip + record * options_.record_size : Place::unknown,
-                .line = line_of(record),
-                .column = column_number_});
+      log_.add(
+          faults_[i],
+          {.row = rows_before_ + row,
+           .channel = (format_.flags & SIMDGRAY_CHANNELS) != 0 ? i % channels_ : Place::unknown,
+           .record = record,
+           .offset = has_offset ? options_.skip + record * options_.record_size : Place::unknown,
+           .line = line_of(record),
+           .column = column_number_});
     }
   }
   records_ += added;
@@ -109,7 +111,8 @@ void Reading::read_lines(Batch &batch, const Series &series, std::string_view by
   std::uint32_t begin = 0;
   for (const Series::LineEnd end : series.line_ends) {
     const std::uint64_t line = batch.text->first_line + end.line;
-    read(bytes.substr(begin, end.offset - begin), [line](std::uint64_t /*record*/) { return line; });
+    read(bytes.substr(begin, end.offset - begin),
+         [line](std::uint64_t /*record*/) { return line; });
     begin = end.offset;
     if ((format_.flags & SIMDGRAY_OPEN_FRAMES) != 0 && reader_.end_frame()) {
       log_.go_past(fault_cut, {.line = line},
@@ -155,10 +158,13 @@ void Reading::read_numbers(const Batch &batch, Series &series, std::string_view 
 }
 
 void Reading::note_first_skip(const Batch &batch, const Series &series) {
-  if (first_skip_line_ == BadInput::no_line && reader_.skipped() != 0 && !series.line_ends.empty()) {
-    const std::uint64_t offset = std::max(reader_.describe().first_skipped, bytes_before_) - bytes_before_;
-    first_skip_line_ = batch.text->first_line +
-                       std::ranges::upper_bound(series.line_ends, offset, {}, &Series::LineEnd::offset)->line;
+  if (first_skip_line_ == BadInput::no_line && reader_.skipped() != 0 &&
+      !series.line_ends.empty()) {
+    const std::uint64_t offset =
+        std::max(reader_.describe().first_skipped, bytes_before_) - bytes_before_;
+    first_skip_line_ =
+        batch.text->first_line +
+        std::ranges::upper_bound(series.line_ends, offset, {}, &Series::LineEnd::offset)->line;
   }
   bytes_before_ += series.rows;
 }
@@ -171,7 +177,8 @@ void Reading::judge_end() {
                     counted(skipped, "byte"),
                     options_.skip + std::min(stream.first_skipped, stream.cut_offset));
     if (stream.records == 0) {
-      throw BadInput(BadInput::no_line, "found no record, and {}; is the schema that of this stream?", what);
+      throw BadInput(BadInput::no_line,
+                     "found no record, and {}; is the schema that of this stream?", what);
     }
     log_.warn(first_skip_line_, what);
   }

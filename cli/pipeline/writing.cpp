@@ -13,9 +13,10 @@ Writing::Writing(const std::string &schema, std::span<const simdgray_type> types
     : options_(options), log_(log),
       writer_(schema, types, options.as_numbers ? unsigned{SIMDGRAY_AS_NUMBERS} : 0U),
       format_(writer_.describe()), channels_(writer_.channels()),
-      unit_(options.as_numbers           ? 1
-            : format_.frame_records != 0 ? static_cast<std::size_t>(format_.frame_records) / channels_
-                                         : 8 / std::gcd<std::size_t>(8, format_.record_bits * channels_)),
+      unit_(options.as_numbers ? 1
+            : format_.frame_records != 0
+                ? static_cast<std::size_t>(format_.frame_records) / channels_
+                : 8 / std::gcd<std::size_t>(8, format_.record_bits * channels_)),
       waiting_(writer_.columns()), inputs_(writer_.columns()) {
   if (!writer_) {
     throw std::bad_alloc();
@@ -38,8 +39,9 @@ std::size_t Writing::most_rows() const {
 // Rows count from the first that was waiting.
 std::uint64_t Writing::line_of(const Batch &batch, const Series &series, std::size_t row) const {
   return row < waiting_lines_.size() ? waiting_lines_[row]
-         : batch.text != nullptr ? batch.text->line_of(series.origin_of(row - waiting_lines_.size()))
-                                 : Place::unknown;
+         : batch.text != nullptr
+             ? batch.text->line_of(series.origin_of(row - waiting_lines_.size()))
+             : Place::unknown;
 }
 
 void Writing::log_faults(const Batch &batch, const Series &series, std::size_t first,
@@ -64,7 +66,8 @@ void Writing::convert(Batch &batch, Series &series) {
   const std::size_t given = waiting_lines_.size() + series.rows;
   const bool ends_stream = batch.is_last && format_.frame_records == 0;
   const std::size_t rows = ends_stream ? given : given / unit_ * unit_;
-  const bool is_copied = given != rows || given != series.rows || std::endian::native != std::endian::little;
+  const bool is_copied =
+      given != rows || given != series.rows || std::endian::native != std::endian::little;
   for (std::size_t i = 0; i < inputs_.size(); ++i) {
     inputs_[i] = series.columns[i].data;
     if (is_copied) {

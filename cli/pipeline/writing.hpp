@@ -27,7 +27,8 @@ public:
 private:
   [[nodiscard]] std::size_t bytes_in_row(std::size_t column) const;
   void log_faults(const Batch &batch, const Series &series, std::size_t first, std::size_t records);
-  [[nodiscard]] std::uint64_t line_of(const Batch &batch, const Series &series, std::size_t row) const;
+  [[nodiscard]] std::uint64_t line_of(const Batch &batch, const Series &series,
+                                      std::size_t row) const;
 
   Options options_;
   FaultLog &log_;

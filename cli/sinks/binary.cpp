@@ -42,7 +42,11 @@ public:
       if (size == row_bytes) {
         std::memcpy(to, column.data, series.rows * size);
       } else {
-        const auto copy = size == 1 ? spread<1> : size == 2 ? spread<2> : size == 4 ? spread<4> : size == 8 ? spread<8> : spread<0>;
+        const auto copy = size == 1   ? spread<1>
+                          : size == 2 ? spread<2>
+                          : size == 4 ? spread<4>
+                          : size == 8 ? spread<8>
+                                      : spread<0>;
         copy(to, row_bytes, column.data, size, series.rows);
       }
       to += size;

@@ -14,7 +14,8 @@ public:
   }
 
 protected:
-  // Each call of the system costs as much as copying some pages does, so small pieces are collected.
+  // Each call of the system costs as much as copying some pages does, so small pieces are
+  // collected.
   void add(std::string_view text) {
     if (text.size() < batch_bytes / 2) {
       text_.append(text);
@@ -91,10 +92,11 @@ private:
 
 class DumpSink final : public LineSink {
 public:
-  DumpSink(ByteSink &output, std::uint64_t line_bytes) : LineSink(output), line_bytes_(line_bytes) {}
+  DumpSink(ByteSink &output, std::uint64_t line_bytes)
+      : LineSink(output), line_bytes_(line_bytes) {}
 
-  // Each byte has three characters, so a line break replaces the blank after a line's last byte. The
-  // blank after any other waits for the next byte.
+  // Each byte has three characters, so a line break replaces the blank after a line's last byte.
+  // The blank after any other waits for the next byte.
   void write(const Batch &batch) override {
     const Series &series = batch.series.front();
     if (series.rows != 0) {
@@ -117,7 +119,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Sink> make_csv_sink(ByteSink &output, std::span<const std::string> headings, const Style &style) {
+std::unique_ptr<Sink> make_csv_sink(ByteSink &output, std::span<const std::string> headings,
+                                    const Style &style) {
   return std::make_unique<CsvSink>(output, headings, style);
 }
 

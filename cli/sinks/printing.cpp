@@ -6,7 +6,8 @@
 namespace simdgray::cli {
 namespace {
 
-// Loads values of up to 8 bytes: a shift up drops the bytes after each, and one down extends its sign.
+// Loads values of up to 8 bytes: a shift up drops the bytes after each, and one down extends its
+// sign.
 template <bool Signed>
 struct ValueLoader {
   const char *next;
@@ -15,7 +16,8 @@ struct ValueLoader {
   Number operator()() {
     const std::uint64_t top = load_word(std::exchange(next, next + size)) << (64 - 8 * size);
     if constexpr (Signed) {
-      const auto value = static_cast<std::uint64_t>(static_cast<std::int64_t>(top) >> (64 - 8 * size));
+      const auto value =
+          static_cast<std::uint64_t>(static_cast<std::int64_t>(top) >> (64 - 8 * size));
       const std::uint64_t sign = 0 - (top >> 63);
       return {(value ^ sign) - sign, sign != 0};
     }
@@ -45,18 +47,20 @@ void print_each(std::size_t count, std::size_t longest, char after, Printed &out
 template <Radix R, bool Signed>
 void print_numbers(const Column &column, std::size_t count, std::size_t width,
                    const std::uint8_t *widths, char after, Printed &out) {
-  print_each(count, longest_number, after, out,
-             [=, load = ValueLoader<Signed>{column.data, column.size}](char *to, std::size_t i) mutable {
-               const Number number = load();
-               *to = '-';
-               return print_magnitude<R>(to + (number.negative ? 1 : 0), number.magnitude,
-                                         widths != nullptr ? widths[i] : width);
-             });
+  print_each(
+      count, longest_number, after, out,
+      [=, load = ValueLoader<Signed>{column.data, column.size}](char *to, std::size_t i) mutable {
+        const Number number = load();
+        *to = '-';
+        return print_magnitude<R>(to + (number.negative ? 1 : 0), number.magnitude,
+                                  widths != nullptr ? widths[i] : width);
+      });
 }
 
 // Records of more than 8 bytes, which have so many bits.
 template <Radix R>
-void print_wide(const Column &column, std::size_t count, std::size_t bits, char after, Printed &out) {
+void print_wide(const Column &column, std::size_t count, std::size_t bits, char after,
+                Printed &out) {
   print_each(count, bits + longest_number, after, out, [=](char *to, std::size_t i) {
     for (std::size_t end = bits, low = 0; end != 0; end = low) {
       low = (end - 1) / 64 * 64;
@@ -73,9 +77,8 @@ void print_values(const Column &column, std::size_t count, const Style &style,
   if (style.scale != nullptr) {
     print_each(count, Scale::longest_text, after, out,
                [scale = *style.scale, mark = style.decimal_mark,
-                load = ValueLoader<Signed>{column.data, column.size}](char *to, std::size_t) mutable {
-                 return scale.print(to, load(), mark);
-               });
+                load = ValueLoader<Signed>{column.data, column.size}](
+                   char *to, std::size_t) mutable { return scale.print(to, load(), mark); });
     return;
   }
   const auto print = style.radix == Radix::dec   ? print_numbers<Radix::dec, Signed>
@@ -89,9 +92,11 @@ void print_values(const Column &column, std::size_t count, const Style &style,
 void print_column(const Column &column, std::size_t count, const Style &style,
                   const std::uint8_t *widths, char after, Printed &out) {
   if (column.size > sizeof(std::uint64_t)) {
-    (style.radix == Radix::hex ? print_wide<Radix::hex> : print_wide<Radix::bin>)(column, count, style.width, after, out);
+    (style.radix == Radix::hex ? print_wide<Radix::hex>
+                               : print_wide<Radix::bin>)(column, count, style.width, after, out);
   } else {
-    (column.is_signed ? print_values<true> : print_values<false>)(column, count, style, widths, after, out);
+    (column.is_signed ? print_values<true> : print_values<false>)(column, count, style, widths,
+                                                                  after, out);
   }
 }
 

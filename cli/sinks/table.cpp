@@ -11,7 +11,8 @@ namespace {
 
 class TableSink final : public Sink {
 public:
-  TableSink(ByteSink &output, TextReader &input, std::vector<Style> styles, std::vector<std::string> new_headings)
+  TableSink(ByteSink &output, TextReader &input, std::vector<Style> styles,
+            std::vector<std::string> new_headings)
       : output_(output), input_(input), styles_(std::move(styles)),
         new_headings_(std::move(new_headings)), printers_(styles_.size()) {}
 
@@ -23,7 +24,8 @@ public:
     for (std::size_t i = 0; rows.shape != nullptr && i < batch.series.size(); ++i) {
       const std::size_t before = edits_.size();
       const Series &series = batch.series[i];
-      const Printed &printed = printers_[i].print(series, style_for(i, *rows.shape), separator_of(*rows.shape));
+      const Printed &printed =
+          printers_[i].print(series, style_for(i, *rows.shape), separator_of(*rows.shape));
       added_bytes_ += printed.text.size();
       if (!new_headings_.empty() && i + 1 == batch.series.size()) {
         add_columns(rows, series, printed);
@@ -51,7 +53,9 @@ private:
     std::uint32_t before; // a separator that goes first, or 0
   };
 
-  static char separator_of(const Shape &shape) { return shape.separator != 0 ? shape.separator : ','; }
+  static char separator_of(const Shape &shape) {
+    return shape.separator != 0 ? shape.separator : ',';
+  }
 
   [[nodiscard]] Style style_for(std::size_t series, const Shape &shape) const {
     Style style = styles_[series];
@@ -73,7 +77,8 @@ private:
     return styles_[0].scale != nullptr && style_for(0, shape).decimal_mark == separator_of(shape);
   }
 
-  void replace_cells(const Rows &rows, const Buffer<Span> &cells, const Series &series, const Printed &printed) {
+  void replace_cells(const Rows &rows, const Buffer<Span> &cells, const Series &series,
+                     const Printed &printed) {
     Edit *const first = edits_.room_for(series.rows + series.literals.size());
     Edit *to = first;
     const char *const text = printed.text.data();
@@ -82,7 +87,8 @@ private:
     const auto [origins, refused] = std::pair(series.origins, series.refused);
     for (std::size_t i = 0, count = series.rows; i < count; ++i) {
       if (refused == nullptr || refused[i] == 0) {
-        *to++ = {spans[origins != nullptr ? origins[i] : i], text + starts[i], starts[i + 1] - starts[i] - 1, 0};
+        *to++ = {spans[origins != nullptr ? origins[i] : i], text + starts[i],
+                 starts[i + 1] - starts[i] - 1, 0};
       }
     }
     for (Edit *edit = needs_quotes(*rows.shape) ? first : to; edit != to; ++edit) {
@@ -104,9 +110,11 @@ private:
     const char separator = separator_of(shape);
     const std::string empty_cells(new_headings_.size(), separator);
     for (const Rows::Heading &heading : rows.headings) {
-      edits_.push_back(edit_with({heading.end, heading.end},
-                                 heading.is_header ? fmt::format("{}{}", separator, fmt::join(new_headings_, std::string{separator}))
-                                                   : empty_cells));
+      edits_.push_back(edit_with(
+          {heading.end, heading.end},
+          heading.is_header
+              ? fmt::format("{}{}", separator, fmt::join(new_headings_, std::string{separator}))
+              : empty_cells));
     }
     const Edit of_no_values = edit_with({}, empty_cells);
     const std::string label = shape.is_log() ? new_headings_.front() + shape.label_mark : "";
@@ -115,14 +123,20 @@ private:
     Edit *to = edits_.room_for(rows.rows.size());
     for (std::size_t row = 0, next = 0; row < rows.rows.size(); ++row) {
       const Span end{rows.rows[row].end, rows.rows[row].end};
-      const std::size_t lacking = shape.is_log() ? 0 : shape.cells - std::min<std::size_t>(shape.cells, rows.rows[row].cells);
+      const std::size_t lacking =
+          shape.is_log() ? 0
+                         : shape.cells - std::min<std::size_t>(shape.cells, rows.rows[row].cells);
       const bool has_values = next < series.rows && series.origin_of(next) == row;
-      const std::string_view values = has_values ? printed.piece(next++) : std::string_view(of_no_values.text + 1, of_no_values.size - 1);
+      const std::string_view values =
+          has_values ? printed.piece(next++)
+                     : std::string_view(of_no_values.text + 1, of_no_values.size - 1);
       if (is_plain && lacking == 0) [[likely]] {
-        *to++ = {end, values.data(), static_cast<std::uint32_t>(values.size()), std::uint8_t(separator)};
+        *to++ = {end, values.data(), static_cast<std::uint32_t>(values.size()),
+                 std::uint8_t(separator)};
         added_bytes_ += has_values ? 0 : of_no_values.size;
       } else {
-        *to++ = edit_with(end, fmt::format("{}{}{}{}{}", std::string(lacking + 1, separator), label, quote, values, quote));
+        *to++ = edit_with(end, fmt::format("{}{}{}{}{}", std::string(lacking + 1, separator), label,
+                                           quote, values, quote));
       }
     }
     edits_.ends_at(to);
@@ -154,7 +168,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Sink> make_table_sink(ByteSink &output, TextReader &input, std::vector<Style> styles,
+std::unique_ptr<Sink> make_table_sink(ByteSink &output, TextReader &input,
+                                      std::vector<Style> styles,
                                       std::vector<std::string> new_headings) {
   return std::make_unique<TableSink>(output, input, std::move(styles), std::move(new_headings));
 }

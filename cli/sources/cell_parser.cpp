@@ -49,7 +49,8 @@ std::size_t CellParser::parse_bare(const char *text, const Span *cells, std::siz
 }
 
 template <Radix R>
-std::size_t CellParser::parse_usual(const char *text, Span *cells, std::size_t first, std::size_t end) {
+std::size_t CellParser::parse_usual(const char *text, Span *cells, std::size_t first,
+                                    std::size_t end) {
   const Usual usual = usual_; // a copy, which the stores of bytes cannot alias
   const bool refuses_zeros = R == Radix::dec && notation_.assumed; // as 0110 may be binary
   const std::size_t size = items_.size;
@@ -63,7 +64,8 @@ std::size_t CellParser::parse_usual(const char *text, Span *cells, std::size_t f
     }
     if (*digits <= '"' || stop[-1] <= '"') {
       strip(digits, stop);
-      cells[i] = {static_cast<std::uint32_t>(digits - text), static_cast<std::uint32_t>(stop - text)};
+      cells[i] = {static_cast<std::uint32_t>(digits - text),
+                  static_cast<std::uint32_t>(stop - text)};
     }
     const bool is_negative = R == Radix::dec && *digits == '-';
     digits += is_negative ? 1 : 0;
@@ -80,8 +82,10 @@ std::size_t CellParser::parse_usual(const char *text, Span *cells, std::size_t f
       return i;
     }
     const std::uint64_t sign = 0 - std::uint64_t{is_negative};
-    const bool is_beyond = is_negative ? value - 1 >= usual.most_negative : (value & ~usual.allowed_bits) != 0;
-    if (is_beyond || width == usual.refused_width || (usual.only_width != 0 && width != usual.only_width)) [[unlikely]] {
+    const bool is_beyond =
+        is_negative ? value - 1 >= usual.most_negative : (value & ~usual.allowed_bits) != 0;
+    if (is_beyond || width == usual.refused_width ||
+        (usual.only_width != 0 && width != usual.only_width)) [[unlikely]] {
       return i;
     }
     store_word(item, ((value ^ sign) - sign) & usual.kept_bits);
@@ -107,7 +111,8 @@ void CellParser::parse(Rows &rows, std::size_t column) {
   const auto parse_start = notation_.radix == Radix::dec   ? &CellParser::parse_bare<Radix::dec>
                            : notation_.radix == Radix::hex ? &CellParser::parse_bare<Radix::hex>
                                                            : &CellParser::parse_bare<Radix::bin>;
-  const bool may_be_bare = items_.size <= sizeof(std::uint64_t) && usual_.refused_width == SIZE_MAX && usual_.only_width == 0;
+  const bool may_be_bare = items_.size <= sizeof(std::uint64_t) &&
+                           usual_.refused_width == SIZE_MAX && usual_.only_width == 0;
   std::size_t i = may_be_bare ? (this->*parse_start)(rows.text.data(), cells, count) : 0;
   for (; (i = (this->*parse_from)(rows.text.data(), cells, i, count)) != count; ++i) {
     const Cell cell{number_in(content_of(rows.at(cells[i]))), rows, i / items_.per_row, i};

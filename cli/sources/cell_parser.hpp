@@ -1,5 +1,5 @@
-// Parses a whole column of cells into little-endian items, in one loop for its radix. Only a cell that
-// is more than plain digits within the usual range needs the parser of all notations.
+// Parses a whole column of cells into little-endian items, in one loop for its radix. Only a cell
+// that is more than plain digits within the usual range needs the parser of all notations.
 #pragma once
 
 #include "row_source.hpp"
@@ -10,8 +10,8 @@ class CellParser {
 public:
   virtual ~CellParser() = default;
 
-  // Parses the column's cells in the rows, and narrows each to its number. A cell that throws BadInput
-  // ends the rows and their text before its own.
+  // Parses the column's cells in the rows, and narrows each to its number. A cell that throws
+  // BadInput ends the rows and their text before its own.
   void parse(Rows &rows, std::size_t column);
 
   // Adds the items of the rows that are left. A row with a cell that gave no item is left out.

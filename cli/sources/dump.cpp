@@ -13,7 +13,8 @@ constexpr bool is_between_bytes(char c) { return is_blank(c) || c == ':' || c ==
 
 Cells words_of(std::string_view line) {
   Cells words;
-  for (auto at = line.begin(); (at = std::find_if_not(at, line.end(), is_between_bytes)) != line.end();) {
+  for (auto at = line.begin();
+       (at = std::find_if_not(at, line.end(), is_between_bytes)) != line.end();) {
     const auto first = std::exchange(at, std::find_if(at, line.end(), is_between_bytes));
     words.emplace_back(first, at);
   }
@@ -56,8 +57,10 @@ bool begins_with_offset(const Cells &words) {
 
 std::optional<std::uint64_t> hexadecimal(std::string_view digits) {
   std::uint64_t value = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value, 16);
-  return error == std::errc() && end == digits.data() + digits.size() ? std::optional(value) : std::nullopt;
+  const auto [end, error] =
+      std::from_chars(digits.data(), digits.data() + digits.size(), value, 16);
+  return error == std::errc() && end == digits.data() + digits.size() ? std::optional(value)
+                                                                      : std::nullopt;
 }
 
 // Compilers make vector code of this loop.
@@ -82,8 +85,9 @@ char *DumpSource::parse_line(const Row &row, char *to) {
   // An offset that looks like the bytes after it still counts those before it.
   const bool counts_bytes = !words.empty() && next_offset_ && hexadecimal(words[0]) == next_offset_;
   if (counts_bytes || begins_with_offset(words)) {
-    throw BadInput(line, "this begins with an offset or a time stamp; dump the bytes alone, as xxd -p "
-                         "or od -An -v -tx1 does");
+    throw BadInput(line,
+                   "this begins with an offset or a time stamp; dump the bytes alone, as xxd -p "
+                   "or od -An -v -tx1 does");
   }
   places_.clear();
   bool has_pairs = true;
@@ -94,7 +98,8 @@ char *DumpSource::parse_line(const Row &row, char *to) {
     const Span span = rows_.span_of(digits);
     if (patterns_.view().substr(span.begin, digits.size()).find_first_not_of('0') != npos ||
         (is_one_byte ? digits.size() > 2 : digits.size() % 2 != 0)) {
-      throw BadInput(line, "{} is neither a hexadecimal byte nor pairs of such digits", excerpt(word));
+      throw BadInput(line, "{} is neither a hexadecimal byte nor pairs of such digits",
+                     excerpt(word));
     }
     has_pairs = has_pairs && digits.size() != 1;
     for (std::uint32_t at = span.begin; at < span.end; at += 2) {
@@ -117,14 +122,16 @@ char *DumpSource::parse_line(const Row &row, char *to) {
 // Of the line's bytes, if it is like the pattern or like its first bytes; else none.
 inline std::span<const std::uint32_t> DumpSource::places_in(const Row &row) const {
   const std::size_t length = row.end - row.begin;
-  if (length < 2 || length > pattern_.size() || std::memcmp(&patterns_[row.begin], pattern_.data(), length) != 0) {
+  if (length < 2 || length > pattern_.size() ||
+      std::memcmp(&patterns_[row.begin], pattern_.data(), length) != 0) {
     return {};
   }
   if (length == pattern_.size()) {
     return places_;
   }
   const auto *const last = std::ranges::lower_bound(places_, length - 2);
-  return {places_.begin(), last != places_.end() && *last == length - 2 ? last + 1 : places_.begin()};
+  return {places_.begin(),
+          last != places_.end() && *last == length - 2 ? last + 1 : places_.begin()};
 }
 
 void DumpSource::decode_block() {
@@ -159,7 +166,8 @@ void DumpSource::fill(Batch &batch) {
   bytes_.clear();
   line_ends_.clear();
   rows_.first_line = cursor_.line;
-  const std::size_t most_rows = std::max<std::size_t>(most_bytes_ / std::max<std::size_t>(places_.size(), 1), 1);
+  const std::size_t most_rows =
+      std::max<std::size_t>(most_bytes_ / std::max<std::size_t>(places_.size(), 1), 1);
   batch.is_last = !text_.wait_for(cursor_, Syntax::lines(), most_rows, rows_);
   if (!batch.is_last) {
     has_text_ = true;
@@ -169,7 +177,8 @@ void DumpSource::fill(Batch &batch) {
   }
   batch.text = &rows_;
   batch.error = error_;
-  batch.series = {{.columns = {{.data = bytes_.data()}}, .rows = bytes_.size(), .line_ends = line_ends_}};
+  batch.series = {
+      {.columns = {{.data = bytes_.data()}}, .rows = bytes_.size(), .line_ends = line_ends_}};
 }
 
 } // namespace simdgray::cli

@@ -29,7 +29,8 @@ private:
   Text pattern_;                 // of the line that was parsed last; empty if it is of no use
   Buffer<std::uint32_t> places_; // of that line's bytes
 
-  std::optional<std::uint64_t> next_offset_; // what the second line begins with, if the first is an offset
+  std::optional<std::uint64_t>
+      next_offset_; // what the second line begins with, if the first is an offset
   Buffer<char> bytes_;
   Buffer<Series::LineEnd> line_ends_;
   std::exception_ptr error_;

@@ -8,13 +8,13 @@ namespace {
 
 constexpr CharacterSet may_begin_number("0123456789ABCDEFabcdef-");
 
-// A date and "Axis 1" are titles. What may be a damaged number, such as 12x, 1 234 or 3 turns, is none.
+// A date and "Axis 1" are titles. What may be a damaged number, such as 12x, 1 234 or 3 turns, is
+// none.
 bool may_be_title(std::string_view text) {
   const bool begins_with_number = is_number(text.substr(0, text.find(' ')), {});
   return !is_missing_value(text) && !begins_with_number &&
          (text.empty() || text.find_first_of(":/") != npos ||
-          (has_letter(text) &&
-           (text.find(' ') != npos || look_of(text) == Look::word)));
+          (has_letter(text) && (text.find(' ') != npos || look_of(text) == Look::word)));
 }
 
 class ListRows final : public RowSource {
@@ -32,8 +32,9 @@ public:
     const char *const text = rows_.text.data();
     filter_rows([&](const Row &row) {
       *cell = row;
-      const bool is_number = (is_plain_ && may_begin_number(text[row.begin]) && may_begin_number(text[row.end - 1])) ||
-                             take_any_row(row, *cell);
+      const bool is_number =
+          (is_plain_ && may_begin_number(text[row.begin]) && may_begin_number(text[row.end - 1])) ||
+          take_any_row(row, *cell);
       cell += is_number ? 1 : 0;
       return is_number;
     });
@@ -50,7 +51,8 @@ public:
         }
       } else if (!block.rows.empty() && line >= options_.first_line) {
         const std::string_view row = block.at(block.rows[0]);
-        const std::string_view cell = cell_of(row, line == options_.first_line ? comment_mark(row) : "");
+        const std::string_view cell =
+            cell_of(row, line == options_.first_line ? comment_mark(row) : "");
         if (is_number(cell, options_.notation)) {
           return std::string(number_in(cell));
         }
@@ -66,7 +68,8 @@ private:
   }
   [[nodiscard]] std::size_t most_rows_at(const TextReader::Cursor &cursor) const {
     return cursor.line < options_.first_line
-               ? static_cast<std::size_t>(std::min<std::uint64_t>(options_.first_line - cursor.line, use_.most_rows))
+               ? static_cast<std::size_t>(
+                     std::min<std::uint64_t>(options_.first_line - cursor.line, use_.most_rows))
                : use_.most_rows;
   }
 
@@ -91,7 +94,8 @@ private:
       is_plain_ = is_plain_ && blank_line_ == 0;
       return false;
     }
-    if (line == options_.first_line && is_number(cell_of(text, comment_mark(text)), options_.notation)) {
+    if (line == options_.first_line &&
+        is_number(cell_of(text, comment_mark(text)), options_.notation)) {
       data_mark_ = comment_mark(text);
       has_begun_ = true;
     }
@@ -117,8 +121,9 @@ private:
 
   void drop(std::uint64_t line) const {
     if (use_.replaces_input) {
-      throw BadInput(line, "this comment or title would be lost from the file; give another file for "
-                           "the output, or --column 1, which keeps all other text");
+      throw BadInput(line,
+                     "this comment or title would be lost from the file; give another file for "
+                     "the output, or --column 1, which keeps all other text");
     }
   }
 
@@ -130,13 +135,15 @@ private:
     const Cells cells = split(row, Syntax{{'\t', ';', ','}});
     const std::string_view first = cells.front();
     const bool has_cells = std::ssize(cells) - std::ranges::count(cells, "") > 1;
-    const bool is_like_title = may_be_title(first) && !(options_.keep_going && is_placeholder(first));
+    const bool is_like_title =
+        may_be_title(first) && !(options_.keep_going && is_placeholder(first));
     if (is_like_title && !is_number(first, options_.notation)) {
       last_title_has_cells_ = has_cells;
       if (titles_++ == 0) {
-        first_title_ = {line, fmt::format("{} {}{}", excerpt(trim(row)),
-                                          explain(Problem::not_a_number, trim(row), options_.notation),
-                                          has_cells ? "; for a table, give --column" : "")};
+        first_title_ = {line,
+                        fmt::format("{} {}{}", excerpt(trim(row)),
+                                    explain(Problem::not_a_number, trim(row), options_.notation),
+                                    has_cells ? "; for a table, give --column" : "")};
       }
       if (titles_ > most_rows_above_data) {
         throw BadInput(first_title_.line, "{}{}", first_title_.why, beyond_limit);
@@ -161,7 +168,8 @@ private:
       throw BadInput(first_title_.line, "{}", first_title_.why);
     }
     if (!has_numbers_ && has_text_) {
-      throw BadInput(BadInput::no_line, "there is no number, because all lines are comments or blank{}",
+      throw BadInput(BadInput::no_line,
+                     "there is no number, because all lines are comments or blank{}",
                      options_.first_line != 0 ? ", or lie above --first-line" : "");
     }
   }

@@ -19,20 +19,24 @@ std::vector<std::string> labels_of(const Shape &shape, const RowUse &use) {
 
 } // namespace
 
-LogLines::LogLines(const Shape &shape, const TableOptions &options, const RowUse &use, FaultLog &log)
+LogLines::LogLines(const Shape &shape, const TableOptions &options, const RowUse &use,
+                   FaultLog &log)
     : shape_(shape), options_(options), use_(use), log_(log), labels_(labels_of(shape, use)),
-      has_numbered_columns_(std::ranges::any_of(options.columns, [](auto &each) { return bool(each.index); })),
+      has_numbered_columns_(
+          std::ranges::any_of(options.columns, [](auto &each) { return bool(each.index); })),
       is_seen_(shape.labels.size()), values_(shape.labels.size()) {}
 
 std::span<Labelled> LogLines::one_for_each_column(std::span<Labelled> found, std::string_view text,
                                                   std::uint64_t line) {
   if (!std::ranges::is_sorted(found, {}, &Labelled::column)) {
-    std::ranges::sort(found, {}, [](const Labelled &one) { return std::pair(one.column, one.name.data()); });
+    std::ranges::sort(found, {},
+                      [](const Labelled &one) { return std::pair(one.column, one.name.data()); });
   }
   auto to = found.begin();
   for (auto first = found.begin(), end = first; first != found.end(); first = end) {
     const std::size_t column = first->column;
-    end = std::find_if(first, found.end(), [&](const Labelled &one) { return one.column != column; });
+    end =
+        std::find_if(first, found.end(), [&](const Labelled &one) { return one.column != column; });
     if (column >= values_.size()) {
       throw BadInput(line, "the line has the label {} already, and would get a second; rename it",
                      excerpt(use_.new_headings[column - values_.size()]));
@@ -40,7 +44,8 @@ std::span<Labelled> LogLines::one_for_each_column(std::span<Labelled> found, std
     std::span<Labelled> places(first, end);
     if (options_.columns[column].index) {
       places = places.subspan(std::min(shape_.labels[column].occurrence, places.size()));
-    } else if (places.size() > 1 && (places = likeliest_first(places, shape_.labels[column].name, text)).size() > 1 &&
+    } else if (places.size() > 1 &&
+               (places = likeliest_first(places, shape_.labels[column].name, text)).size() > 1 &&
                options_.is_numeric(places[1].value)) {
       log_.doubt(line, fmt::format("the line has the label {} more than once; rename one, or give "
                                    "--keep-going to convert only the value {}",
@@ -62,7 +67,8 @@ bool LogLines::is_value(const Labelled &one, std::uint64_t line) {
                           !options_.is_numeric(one.value);
   if (is_message && use_.needs_every_row) {
     log_.doubt(line, fmt::format("{} may be a message or a missing value; remove the line, or give "
-                                 "--first-line {}", excerpt(one.value), line + 1));
+                                 "--first-line {}",
+                                 excerpt(one.value), line + 1));
   }
   is_seen_[one.column] = is_message ? 0 : 1;
   return !is_message;
@@ -79,13 +85,16 @@ bool LogLines::add_numbered_cells(const Rows &rows, const Row &row) {
     }
     cells = cells ? std::move(cells) : split(rows.at(row), shape_.separator);
     const std::string_view cell = *index < cells->size() ? (*cells)[*index] : "";
-    if (const std::string &label = shape_.labels[column].name; label.empty() && options_.is_numeric(cell)) {
+    if (const std::string &label = shape_.labels[column].name;
+        label.empty() && options_.is_numeric(cell)) {
       values_[column] = rows.span_of(cell);
       any = true;
     } else if (options_.is_numeric(label_and_value(cell).second) && row.cells > 2) {
-      log_.doubt(rows.first_line + row.line,
-                 fmt::format("the line has a number in the column, but no label {}; give the column's "
-                             "name to leave such lines as they are", excerpt(label)));
+      log_.doubt(
+          rows.first_line + row.line,
+          fmt::format("the line has a number in the column, but no label {}; give the column's "
+                      "name to leave such lines as they are",
+                      excerpt(label)));
     }
   }
   return any;
@@ -110,7 +119,9 @@ bool LogLines::add_cells(Rows &rows, const Row &row) {
       (may_begin_comment(text.front()) && shape_.is_comment(text))) {
     return false;
   }
-  const bool may_share = std::ranges::adjacent_find(found, {}, [](const Labelled &one) { return one.value.data(); }) != found.end();
+  const bool may_share = std::ranges::adjacent_find(found, {}, [](const Labelled &one) {
+                           return one.value.data();
+                         }) != found.end();
   if (found.size() != 1 || has_numbered_columns_ || !use_.new_headings.empty()) {
     found = one_for_each_column(found, text, line);
   }
@@ -143,7 +154,8 @@ bool LogLines::add_cells(Rows &rows, const Row &row) {
 void LogLines::refuse_unseen_labels() const {
   for (std::size_t i = 0; i < is_seen_.size(); ++i) {
     if (!shape_.labels[i].name.empty() && is_seen_[i] == 0) {
-      throw BadInput(BadInput::no_line, "there is no column {}; no line has a value with that label",
+      throw BadInput(BadInput::no_line,
+                     "there is no column {}; no line has a value with that label",
                      excerpt(options_.columns[i].name));
     }
   }

@@ -18,7 +18,8 @@ public:
   void refuse_unseen_labels() const;
 
 private:
-  std::span<Labelled> one_for_each_column(std::span<Labelled> found, std::string_view text, std::uint64_t line);
+  std::span<Labelled> one_for_each_column(std::span<Labelled> found, std::string_view text,
+                                          std::uint64_t line);
   bool is_value(const Labelled &one, std::uint64_t line);
   bool add_numbered_cells(const Rows &rows, const Row &row);
   void refuse_shared_cells(std::span<const Labelled> found, std::uint64_t line) const;

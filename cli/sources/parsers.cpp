@@ -8,13 +8,16 @@
 namespace simdgray::cli {
 namespace {
 
-// Refuses a column whose digits are all 0 or 1 where decimal was only assumed. That shows at the end.
+// Refuses a column whose digits are all 0 or 1 where decimal was only assumed. That shows at the
+// end.
 class DecimalParser : public CellParser {
 public:
   void finish() const override {
     constexpr std::size_t too_many_for_chance = 6;
     if (may_be_binary_ && binary_digits_ >= too_many_for_chance) {
-      throw BadInput(first_line_, "every digit is 0 or 1, but decimal was assumed; give --from bin or --from dec");
+      throw BadInput(
+          first_line_,
+          "every digit is 0 or 1, but decimal was assumed; give --from bin or --from dec");
     }
   }
 
@@ -70,27 +73,33 @@ public:
     if (number.negative && rules_.takes_negative_words && number.magnitude - 1 <= highest_ / 2) {
       if (std::exchange(usual_.most_negative, highest_ / 2 + 1) == 0) {
         log_.warn(cell.rows.line_of(cell.row),
-                  excerpt(cell.text) + " is negative; such numbers are read as words in two's complement");
+                  excerpt(cell.text) +
+                      " is negative; such numbers are read as words in two's complement");
       }
       number = {.magnitude = number.bits() & highest_};
     }
-    // Bytes are mirrored. A word that is written without a whole byte's digits is mirrored as it is.
+    // Bytes are mirrored. A word that is written without a whole byte's digits is mirrored as it
+    // is.
     if (width == usual_.refused_width) {
       if (width > 8) {
-        return refuse(cell, fmt::format("is no whole number of bytes, so --reversed-bits could mirror the "
-                                        "word or each byte; to mirror the word, use read with -e "
-                                        "'record {} bits; gray value 0:{}'", width, rules_.field_bits - 1));
+        return refuse(
+            cell, fmt::format("is no whole number of bytes, so --reversed-bits could mirror the "
+                              "word or each byte; to mirror the word, use read with -e "
+                              "'record {} bits; gray value 0:{}'",
+                              width, rules_.field_bits - 1));
       }
       number.magnitude <<= 8 - width;
     }
-    if (number.negative ? !items_.is_signed || number.magnitude - 1 > highest_ : number.magnitude > highest_) {
+    if (number.negative ? !items_.is_signed || number.magnitude - 1 > highest_
+                        : number.magnitude > highest_) {
       return refuse(cell, !number.negative || items_.is_signed
                               ? fmt::format("is too large for a word of {} bits", 8 * items_.size)
                           : rules_.encodes ? "is negative; that needs --signed or --zero"
                                            : "is negative, which a Gray-coded word cannot be");
     }
     if ((number.magnitude & rules_.forbidden_bits) != 0) {
-      log_.doubt(cell.rows.line_of(cell.row), fmt::format("{} {}", excerpt(cell.text), rules_.why_forbidden));
+      log_.doubt(cell.rows.line_of(cell.row),
+                 fmt::format("{} {}", excerpt(cell.text), rules_.why_forbidden));
     }
     store_word(item, number.bits());
     return true;
@@ -102,7 +111,8 @@ private:
       return false;
     }
     const Parsed number = parsed(cell);
-    if (rules_.takes_any_width && number.radix == 2 && number.width > 64 && !number.number.negative) {
+    if (rules_.takes_any_width && number.radix == 2 && number.width > 64 &&
+        !number.number.negative) {
       if (rules_.wide_radix) {
         literals_.push_back({static_cast<std::uint32_t>(cell.row), converted_wide(number)});
         return false;
@@ -112,10 +122,12 @@ private:
       }
     }
     if (number.problem != Problem::none) {
-      return refuse(cell, explain(number.problem, cell.text, notation_) + advice_for(cell.text, number.problem));
+      return refuse(cell, explain(number.problem, cell.text, notation_) +
+                              advice_for(cell.text, number.problem));
     }
     if (rules_.only_width != 0 && number.width != rules_.only_width) {
-      return refuse(cell, fmt::format("is not {} bits wide, as the first number is; give --bits", rules_.only_width));
+      return refuse(cell, fmt::format("is not {} bits wide, as the first number is; give --bits",
+                                      rules_.only_width));
     }
     widths_[cell.index] = static_cast<std::uint8_t>(std::min<std::size_t>(number.width, 64));
     return put(cell, number.number, number.width, item);
@@ -134,8 +146,10 @@ private:
 
   [[nodiscard]] std::string converted_wide(const Parsed &number) const {
     std::vector<std::uint64_t> limbs = limbs_of(number);
-    (rules_.encodes ? simdgray_encode_wide : simdgray_decode_wide)(limbs.data(), limbs.data(), limbs.size());
-    const auto print = rules_.wide_radix == Radix::hex ? print_magnitude<Radix::hex> : print_magnitude<Radix::bin>;
+    (rules_.encodes ? simdgray_encode_wide : simdgray_decode_wide)(limbs.data(), limbs.data(),
+                                                                   limbs.size());
+    const auto print =
+        rules_.wide_radix == Radix::hex ? print_magnitude<Radix::hex> : print_magnitude<Radix::bin>;
     std::string text(number.width + longest_number, '\0');
     char *to = text.data();
     for (std::size_t i = limbs.size(); i-- != 0;) {
@@ -175,7 +189,9 @@ public:
         origins_.push_back(static_cast<std::uint32_t>(row));
       }
     }
-    series = {.columns = {{.data = words, .size = word_size_}}, .rows = origins_.size(), .origins = origins_.data()};
+    series = {.columns = {{.data = words, .size = word_size_}},
+              .rows = origins_.size(),
+              .origins = origins_.data()};
   }
 
 private:
@@ -185,7 +201,8 @@ private:
     if (std::all_of(of_row, of_row + items_.per_row, is_empty)) {
       return false;
     }
-    const Parsed number = parse_number(cell.text, {.implied_mark = notation_.implied_mark, .seen_mark = notation_.seen_mark});
+    const Parsed number = parse_number(
+        cell.text, {.implied_mark = notation_.implied_mark, .seen_mark = notation_.seen_mark});
     const std::optional<bool> truth = parse_truth(cell.text);
     if (!truth && (number.problem != Problem::none || number.number.bits() > 1)) {
       return refuse(cell, "is neither 0 nor 1");
@@ -202,7 +219,8 @@ private:
 
 class RecordParser final : public DecimalParser {
 public:
-  RecordParser(const Notation &notation, const simdgray_stream &format, std::size_t per_row, bool needs_each, FaultLog &log)
+  RecordParser(const Notation &notation, const simdgray_stream &format, std::size_t per_row,
+               bool needs_each, FaultLog &log)
       : DecimalParser(notation, {.size = (format.record_bits + 7) / 8, .per_row = per_row}, log),
         bits_(format.record_bits), is_big_endian_((format.flags & SIMDGRAY_BIG_ENDIAN) != 0) {
     usual_ = {.allowed_bits = low_bits(bits_),
@@ -216,7 +234,8 @@ private:
     if (cell.text.empty()) {
       return false;
     }
-    if (cell.rows.shape == nullptr && notation_.radix != Radix::dec && cell.text.find(' ') != npos) {
+    if (cell.rows.shape == nullptr && notation_.radix != Radix::dec &&
+        cell.text.find(' ') != npos) {
       return parse_groups(cell, item);
     }
     return put(cell, parsed(cell), item);
@@ -225,34 +244,45 @@ private:
   // Digits that are set apart are one number only if they fill the record, with its highest first.
   bool parse_groups(const Cell &cell, char *item) {
     const Cells groups = split(cell.text, blanks);
-    const bool are_bytes = notation_.radix == Radix::hex &&
-                           std::ranges::all_of(groups, [](auto group) { return group.size() <= 2; });
+    const bool are_bytes =
+        notation_.radix == Radix::hex &&
+        std::ranges::all_of(groups, [](auto group) { return group.size() <= 2; });
     std::string digits(cell.text);
     std::erase(digits, ' ');
     const Parsed number = parse_number(digits, notation_);
-    if (are_bytes && (!is_big_endian_ || digits.size() != 2 * groups.size() || number.width < bits_)) {
-      throw BadInput(cell.rows.line_of(cell.row),
-                     "{} may be bytes or one number; for the bytes of a stream, give --from dump, and "
-                     "for a number, leave out the blanks", excerpt(cell.text));
+    if (are_bytes &&
+        (!is_big_endian_ || digits.size() != 2 * groups.size() || number.width < bits_)) {
+      throw BadInput(
+          cell.rows.line_of(cell.row),
+          "{} may be bytes or one number; for the bytes of a stream, give --from dump, and "
+          "for a number, leave out the blanks",
+          excerpt(cell.text));
     }
     if (number.problem != Problem::not_a_number && number.width < bits_) {
-      return refuse(cell, fmt::format("may be several numbers; groups of digits are one only if they "
-                                      "fill the record's {} bits", bits_));
+      return refuse(cell,
+                    fmt::format("may be several numbers; groups of digits are one only if they "
+                                "fill the record's {} bits",
+                                bits_));
     }
     return put(cell, number, item);
   }
 
   bool put(const Cell &cell, const Parsed &number, char *item) {
-    const bool has_any_length = (number.radix == 2 || number.radix == 16) && number.problem != Problem::not_a_number;
+    const bool has_any_length =
+        (number.radix == 2 || number.radix == 16) && number.problem != Problem::not_a_number;
     if (number.problem != Problem::none && !has_any_length) {
       const bool may_be_dump = notation_.radix == Radix::hex && cell.rows.shape == nullptr;
       return refuse(cell, explain(number.problem, cell.text, notation_) +
                               (may_be_dump ? "; for bytes, give --from dump" : ""));
     }
-    if (number.number.negative && (has_any_length || number.number.magnitude > usual_.most_negative)) {
-      return refuse(cell, fmt::format("is negative, and no decimal word of {} bits in two's complement", bits_));
+    if (number.number.negative &&
+        (has_any_length || number.number.magnitude > usual_.most_negative)) {
+      return refuse(
+          cell,
+          fmt::format("is negative, and no decimal word of {} bits in two's complement", bits_));
     }
-    std::vector<std::uint64_t> limbs = has_any_length ? limbs_of(number) : std::vector{number.number.magnitude};
+    std::vector<std::uint64_t> limbs =
+        has_any_length ? limbs_of(number) : std::vector{number.number.magnitude};
     const std::size_t top = bits_ / 64;
     limbs.resize(std::max(limbs.size(), top + 1));
     limbs[0] = number.number.negative ? number.number.bits() & usual_.kept_bits : limbs[0];
@@ -273,10 +303,13 @@ private:
 
 class ValueParser final : public DecimalParser {
 public:
-  ValueParser(const Notation &notation, simdgray_type type, std::span<const TableOptions::Column> names, FaultLog &log)
-      : DecimalParser(notation, {.size = size_of(type), .per_row = names.size(), .is_signed = true}, log),
+  ValueParser(const Notation &notation, simdgray_type type,
+              std::span<const TableOptions::Column> names, FaultLog &log)
+      : DecimalParser(notation, {.size = size_of(type), .per_row = names.size(), .is_signed = true},
+                      log),
         names_(names) {
-    usual_ = {.allowed_bits = type == SIMDGRAY_I128 ? UINT64_MAX : INT64_MAX, .most_negative = INT64_MAX};
+    usual_ = {.allowed_bits = type == SIMDGRAY_I128 ? UINT64_MAX : INT64_MAX,
+              .most_negative = INT64_MAX};
   }
 
 private:
@@ -292,7 +325,9 @@ private:
       store_word(item, fits ? made.number.bits() : INT64_MAX);
     } else {
       store_word(item, made.number.bits());
-      store_word(item + sizeof magnitude, made.problem != Problem::none ? 1 : negative ? UINT64_MAX : 0);
+      store_word(item + sizeof magnitude, made.problem != Problem::none ? 1
+                                          : negative                    ? UINT64_MAX
+                                                                        : 0);
     }
     return true;
   }
@@ -307,7 +342,8 @@ private:
                                    : "";
     throw BadInput(line, "in the column {}, {}{}", excerpt(names_[cell.index % names_.size()].name),
                    cell.text.empty() ? "the cell is empty"
-                                     : fmt::format("{} {}", excerpt(cell.text), explain(problem, cell.text, notation_)),
+                                     : fmt::format("{} {}", excerpt(cell.text),
+                                                   explain(problem, cell.text, notation_)),
                    advice);
   }
 
@@ -316,21 +352,25 @@ private:
 
 } // namespace
 
-std::unique_ptr<CellParser> make_number_parser(const Notation &notation, NumberRules rules, FaultLog &log) {
+std::unique_ptr<CellParser> make_number_parser(const Notation &notation, NumberRules rules,
+                                               FaultLog &log) {
   return std::make_unique<NumberParser>(notation, std::move(rules), log);
 }
 
-std::unique_ptr<CellParser> make_bit_parser(const Notation &notation, NumberRules rules, std::size_t bits, FaultLog &log) {
+std::unique_ptr<CellParser> make_bit_parser(const Notation &notation, NumberRules rules,
+                                            std::size_t bits, FaultLog &log) {
   return std::make_unique<BitParser>(notation, std::move(rules), bits, log);
 }
 
-std::unique_ptr<CellParser> make_record_parser(const Notation &notation, const simdgray_stream &format,
-                                               std::size_t per_row, bool needs_each, FaultLog &log) {
+std::unique_ptr<CellParser> make_record_parser(const Notation &notation,
+                                               const simdgray_stream &format, std::size_t per_row,
+                                               bool needs_each, FaultLog &log) {
   return std::make_unique<RecordParser>(notation, format, per_row, needs_each, log);
 }
 
 std::unique_ptr<CellParser> make_value_parser(const Notation &notation, simdgray_type type,
-                                              std::span<const TableOptions::Column> names, FaultLog &log) {
+                                              std::span<const TableOptions::Column> names,
+                                              FaultLog &log) {
   return std::make_unique<ValueParser>(notation, type, names, log);
 }
 

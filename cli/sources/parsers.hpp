@@ -30,18 +30,23 @@ struct NumberRules {
   std::size_t field_bits = 0;
 };
 
-std::unique_ptr<CellParser> make_number_parser(const Notation &notation, NumberRules rules, FaultLog &log);
+std::unique_ptr<CellParser> make_number_parser(const Notation &notation, NumberRules rules,
+                                               FaultLog &log);
 
 // For --bit-columns: so many cells of 0 and 1 make up a word.
-std::unique_ptr<CellParser> make_bit_parser(const Notation &notation, NumberRules rules, std::size_t bits, FaultLog &log);
+std::unique_ptr<CellParser> make_bit_parser(const Notation &notation, NumberRules rules,
+                                            std::size_t bits, FaultLog &log);
 
-// For `read`, a cell is a record. Where each one is needed, not even --keep-going goes past a bad one.
-std::unique_ptr<CellParser> make_record_parser(const Notation &notation, const simdgray_stream &format,
-                                               std::size_t per_row, bool needs_each, FaultLog &log);
+// For `read`, a cell is a record. Where each one is needed, not even --keep-going goes past a bad
+// one.
+std::unique_ptr<CellParser> make_record_parser(const Notation &notation,
+                                               const simdgray_stream &format, std::size_t per_row,
+                                               bool needs_each, FaultLog &log);
 
-// For `write`, a cell is any whole number, or true or false. The items are SIMDGRAY_I64 or _I128, and
-// a number beyond those becomes the nearest. There is a name for each cell of a row.
+// For `write`, a cell is any whole number, or true or false. The items are SIMDGRAY_I64 or _I128,
+// and a number beyond those becomes the nearest. There is a name for each cell of a row.
 std::unique_ptr<CellParser> make_value_parser(const Notation &notation, simdgray_type type,
-                                              std::span<const TableOptions::Column> names, FaultLog &log);
+                                              std::span<const TableOptions::Column> names,
+                                              FaultLog &log);
 
 } // namespace simdgray::cli

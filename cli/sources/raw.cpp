@@ -59,7 +59,8 @@ void refuse_unless_raw(const RawStart &start, std::string_view first_bytes) {
     return;
   }
   if (const auto *const container = start.skip ? nullptr : support::find_container(first_bytes)) {
-    throw BadInput(no_line, "this is {}; {}{}", container->name, way_out(*container, first_bytes, start),
+    throw BadInput(no_line, "this is {}; {}{}", container->name,
+                   way_out(*container, first_bytes, start),
                    start.has_options ? "; --from raw reads it as it is" : "");
   }
   if (support::looks_like_text(first_bytes)) {
@@ -71,7 +72,8 @@ void refuse_unless_raw(const RawStart &start, std::string_view first_bytes) {
 // The forbidden bits are repeated for many items, so that vectors can test those at once.
 RawSource::RawSource(ByteSource &input, const RawStart &start, Items items)
     : input_(input), start_(start), items_(std::move(items)) {
-  for (constexpr std::size_t enough = 2048; !items_.forbidden.empty() && items_.forbidden.size() < enough;) {
+  for (constexpr std::size_t enough = 2048;
+       !items_.forbidden.empty() && items_.forbidden.size() < enough;) {
     items_.forbidden += items_.forbidden;
   }
 }
@@ -120,7 +122,8 @@ void RawSource::fill(Batch &batch) {
   }
   const std::size_t count = std::min(rest_.items, items_.most_in_batch);
   const std::size_t allowed = count_allowed(rest_.bytes.data(), count);
-  batch.series = {{.columns = {{.data = rest_.bytes.data(), .size = items_.size}}, .rows = allowed}};
+  batch.series = {
+      {.columns = {{.data = rest_.bytes.data(), .size = items_.size}}, .rows = allowed}};
   rest_ = {rest_.bytes.subspan(count * items_.size), rest_.items - count};
   done_ += allowed;
   if (allowed != count) {

@@ -26,7 +26,9 @@ std::size_t RowCheck::count_ordinary(const Rows &rows, std::span<const Row> some
     return 0;
   }
   const auto count_while = [&, cells = shape_.cells, text = rows.text.data()](auto is_ordinary) {
-    const auto fits = [&](const Row &row) { return row.cells == cells && is_ordinary(row, first_letter(text + row.begin)); };
+    const auto fits = [&](const Row &row) {
+      return row.cells == cells && is_ordinary(row, first_letter(text + row.begin));
+    };
     return static_cast<std::size_t>(std::ranges::find_if_not(some, fits) - some.begin());
   };
   if (key_ == 0) {
@@ -44,7 +46,8 @@ bool RowCheck::check_closely(const Rows &rows, Row &row) {
     return false;
   }
   if (missing_line_ != 0) {
-    throw BadInput(missing_line_, "the row is empty; to leave out a missing value would shift all later records");
+    throw BadInput(missing_line_,
+                   "the row is empty; to leave out a missing value would shift all later records");
   }
   if (!std::exchange(has_first_row_, true)) {
     learn_from(rows, row);
@@ -80,8 +83,8 @@ bool RowCheck::is_passed_over(const Rows &rows, const Row &row) {
   return true;
 }
 
-// A row may begin with a spreadsheet's error, such as #NV, which is one word. A sentence is none, nor
-// is a line that is drawn with punctuation.
+// A row may begin with a spreadsheet's error, such as #NV, which is one word. A sentence is none,
+// nor is a line that is drawn with punctuation.
 bool RowCheck::may_be_cells(std::string_view comment) const {
   const Cells all = split(comment.substr(0, remark_in(comment)), shape_.separator);
   if (!is_joined_to_mark(comment) || (shape_.separator == blanks && all.size() > shape_.cells)) {
@@ -97,7 +100,8 @@ void RowCheck::learn_from(const Rows &rows, const Row &first) {
   for (const std::size_t column : shape_.columns) {
     is_converted[std::min(column, shape_.cells)] = true;
   }
-  const auto other = static_cast<std::size_t>(std::ranges::find(is_converted, false) - is_converted.begin());
+  const auto other =
+      static_cast<std::size_t>(std::ranges::find(is_converted, false) - is_converted.begin());
   const std::string_view cell = content_at(rows, first, other);
   if (look_of(cell) == Look::figure && cell.find_first_not_of("0123456789 +-.,:/eETZ") == npos) {
     key_ = other;
@@ -121,28 +125,34 @@ void RowCheck::check_cells(const Rows &rows, Row &row) {
   }
   const std::uint32_t end = rows.cell(row, shape_.cells - 1).end;
   const Cells spare = split(rows.at({end + 1, row.end}), shape_.separator);
-  if (std::ranges::all_of(spare, &std::string_view::empty) || !comment_mark(spare.front()).empty()) {
+  if (std::ranges::all_of(spare, &std::string_view::empty) ||
+      !comment_mark(spare.front()).empty()) {
     row.end = end; // which is where a new column goes
     return;
   }
-  log_.doubt(line, fmt::format("the row has {} cells where those above have {}, so the wrong one may "
-                               "be converted; put a cell that has a separator in it into quotes, or "
-                               "give every column a heading",
-                               row.cells, shape_.cells));
+  log_.doubt(line,
+             fmt::format("the row has {} cells where those above have {}, so the wrong one may "
+                         "be converted; put a cell that has a separator in it into quotes, or "
+                         "give every column a heading",
+                         row.cells, shape_.cells));
 }
 
 // A row of totals says so, or has a word or at its start nothing where the others have their time.
 void RowCheck::check_for_total(const Rows &rows, const Row &row) {
   const bool has_key = key_ && *key_ < row.cells;
   const std::string_view cell = content_at(rows, row, has_key ? *key_ : 0);
-  const bool lacks_key = has_key && (cell.empty() ? key_ == 0 : look_of(cell) == Look::word && has_letter(cell)) &&
-                         !is_number(cell, shape_.notation);
-  const auto is_number_at = [&](std::size_t i) { return is_number(content_at(rows, row, i), shape_.notation); };
+  const bool lacks_key =
+      has_key && (cell.empty() ? key_ == 0 : look_of(cell) == Look::word && has_letter(cell)) &&
+      !is_number(cell, shape_.notation);
+  const auto is_number_at = [&](std::size_t i) {
+    return is_number(content_at(rows, row, i), shape_.notation);
+  };
   if ((lacks_key || has_total(rows, row)) && std::ranges::any_of(shape_.columns, is_number_at)) {
-    log_.doubt(rows.first_line + row.line,
-               fmt::format("the row has {} where the first has {}; if it is a total or a note, remove "
-                           "it, and if it is data, give --keep-going",
-                           cell.empty() ? "nothing" : excerpt(cell), lacks_key ? "a number" : "none"));
+    log_.doubt(
+        rows.first_line + row.line,
+        fmt::format("the row has {} where the first has {}; if it is a total or a note, remove "
+                    "it, and if it is data, give --keep-going",
+                    cell.empty() ? "nothing" : excerpt(cell), lacks_key ? "a number" : "none"));
   }
 }
 
@@ -156,9 +166,10 @@ void RowCheck::check_quotes(const Rows &rows, const Row &row) {
   };
   if (first_break != npos && is_whole(text.substr(0, first_break)) &&
       is_whole(text.substr(text.find_last_of("\r\n") + 1))) {
-    log_.doubt(rows.first_line + row.line,
-               "a quote opens here and closes on a later line, so those lines are one row; if it is "
-               "stray, remove it, and if not, give --keep-going");
+    log_.doubt(
+        rows.first_line + row.line,
+        "a quote opens here and closes on a later line, so those lines are one row; if it is "
+        "stray, remove it, and if not, give --keep-going");
   }
 }
 
@@ -172,7 +183,8 @@ void RowCheck::check_for_settings(const Rows &rows, const Row &row) {
                            "--first-line {} if they are settings, or else --first-line {}",
                            line, line, shape_.data_line));
   }
-  may_be_settings_ = look == Look::word && is_letter(trim(rows.at(row)).front()) && ++word_rows_ < most_rows_above_data;
+  may_be_settings_ = look == Look::word && is_letter(trim(rows.at(row)).front()) &&
+                     ++word_rows_ < most_rows_above_data;
 }
 
 } // namespace simdgray::cli

@@ -1,5 +1,5 @@
-// Holds each row of a table against its shape. One that is unlike the others may be no data, or have
-// its numbers in other columns.
+// Holds each row of a table against its shape. One that is unlike the others may be no data, or
+// have its numbers in other columns.
 #pragma once
 
 #include "row_source.hpp"

@@ -8,13 +8,14 @@ namespace simdgray::cli {
 
 // How a command uses the rows.
 struct RowUse {
-  // Of the options' columns, how many make up each of the command's own, such as one for each channel.
+  // Of the options' columns, how many make up each of the command's own, such as one for each
+  // channel.
   std::vector<std::size_t> cells_in_column = {1};
   std::size_t most_rows = SIZE_MAX; // in a batch
   // To pass over a row would shift all that follow, so a blank one may be a missing value.
   bool needs_every_row = false;
-  bool keeps_other_text = false;            // the sink copies all that it does not convert
-  bool replaces_input = false;              // so a comment that is dropped would be lost
+  bool keeps_other_text = false;              // the sink copies all that it does not convert
+  bool replaces_input = false;                // so a comment that is dropped would be lost
   std::vector<std::string> new_headings = {}; // of columns that the sink adds
 };
 
@@ -26,7 +27,8 @@ public:
   }
   virtual ~RowSource() = default;
 
-  // Finds the next rows. False at the end. If it throws BadInput, the rows are those before the cause.
+  // Finds the next rows. False at the end. If it throws BadInput, the rows are those before the
+  // cause.
   virtual bool advance() = 0;
 
   // The first number of a column, if there is one. It waits for the data to begin.

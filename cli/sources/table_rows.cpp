@@ -38,14 +38,16 @@ public:
     if (cursor_.line < data_line_ && pass_on_rows_above_data()) {
       return true;
     }
-    if (!text_.wait_for(cursor_, log_lines_ ? log_syntax : Syntax::of(shape.separator), use_.most_rows, rows_)) {
+    if (!text_.wait_for(cursor_, log_lines_ ? log_syntax : Syntax::of(shape.separator),
+                        use_.most_rows, rows_)) {
       refuse_empty_columns();
       return false;
     }
     std::exception_ptr error;
     try {
       log_lines_ ? find_labelled_cells()
-                 : filter_rows([this](Row &row) { return check_->is_data(rows_, row); }, check_->count_ordinary(rows_, rows_.rows));
+                 : filter_rows([this](Row &row) { return check_->is_data(rows_, row); },
+                               check_->count_ordinary(rows_, rows_.rows));
     } catch (const BadInput &) {
       error = std::current_exception();
     }
@@ -64,7 +66,8 @@ public:
       search_further();
     }
     const std::vector<std::string> &values = search_.shape->first_values;
-    return values.empty() ? "" : std::string(number_in(values[std::min(column, values.size() - 1)]));
+    return values.empty() ? ""
+                          : std::string(number_in(values[std::min(column, values.size() - 1)]));
   }
 
 private:
@@ -112,7 +115,8 @@ private:
     if (block_.rows.empty() || is_blank(block_.at(block_.rows[0]))) {
       return;
     }
-    const TextLine &row = sample_.emplace_back(TextLine{std::string(block_.at(block_.rows[0])), line});
+    const TextLine &row =
+        sample_.emplace_back(TextLine{std::string(block_.at(block_.rows[0])), line});
     stated_separator_ = line == 1 ? stated_separator(row.text) : stated_separator_;
     sample_bytes_ += row.text.size();
     comments_ += is_comment(row) ? 1U : 0U;
@@ -131,8 +135,10 @@ private:
 
   void refuse_long_search() const {
     if (ahead_.offset - cursor_.offset > most_held) {
-      throw BadInput(ahead_.line, "no data begins within twice the limit of {}, so give --first-line "
-                                  "if it begins later", longest_row_text);
+      throw BadInput(ahead_.line,
+                     "no data begins within twice the limit of {}, so give --first-line "
+                     "if it begins later",
+                     longest_row_text);
     }
   }
 
@@ -148,9 +154,10 @@ private:
       text_.next(next, syntax_above_data(next.line), 1, block_);
       const std::string_view row = block_.rows.empty() ? "#" : block_.at(block_.rows[0]);
       const bool is_plain_comment = !comment_mark(row).empty() && !is_joined_to_mark(row);
-      const bool is_above = (options_.has_names() && cursor_.line < options_.first_line) ||
-                            (search_.header_line != 0 ? cursor_.line <= search_.header_line && !search_.has_label
-                                                      : options_.has_names() && !search_.has_label);
+      const bool is_above =
+          (options_.has_names() && cursor_.line < options_.first_line) ||
+          (search_.header_line != 0 ? cursor_.line <= search_.header_line && !search_.has_label
+                                    : options_.has_names() && !search_.has_label);
       if (!is_above && !is_plain_comment) {
         break;
       }
@@ -186,9 +193,11 @@ private:
   // False at the end of the text.
   bool pass_on_rows_above_data() {
     const Shape &shape = *search_.shape;
-    const std::uint64_t end = cursor_.line < options_.first_line ? std::min(options_.first_line, data_line_) : data_line_;
+    const std::uint64_t end =
+        cursor_.line < options_.first_line ? std::min(options_.first_line, data_line_) : data_line_;
     const Syntax syntax = syntax_above_data(cursor_.line);
-    const auto most_rows = static_cast<std::size_t>(syntax.has_quotes ? 1 : std::min<std::uint64_t>(end - cursor_.line, use_.most_rows));
+    const auto most_rows = static_cast<std::size_t>(
+        syntax.has_quotes ? 1 : std::min<std::uint64_t>(end - cursor_.line, use_.most_rows));
     if (!text_.wait_for(cursor_, syntax, most_rows, rows_)) {
       return false;
     }
@@ -209,7 +218,8 @@ private:
   }
 
   void refuse_taken_headings(std::string_view header) const {
-    const Cells cells = use_.new_headings.empty() ? Cells() : split(header, search_.shape->separator);
+    const Cells cells =
+        use_.new_headings.empty() ? Cells() : split(header, search_.shape->separator);
     const std::set<std::string_view> taken(cells.begin(), cells.end());
     for (const std::string &name : use_.new_headings) {
       if (taken.contains(name)) {
@@ -249,7 +259,8 @@ private:
 
   [[nodiscard]] bool any_value() const {
     return !rows_.rows.empty() && std::ranges::any_of(rows_.cells, [&](const Buffer<Span> &cells) {
-      return std::ranges::any_of(cells, [&](Span cell) { return !content_of(rows_.at(cell)).empty(); });
+      return std::ranges::any_of(cells,
+                                 [&](Span cell) { return !content_of(rows_.at(cell)).empty(); });
     });
   }
 
@@ -258,12 +269,15 @@ private:
     if (log_lines_) {
       log_lines_->refuse_unseen_labels();
     } else if (!has_values_ && search_.shape->empty_line != 0) {
-      throw BadInput(search_.shape->empty_line,
-                     "no row has a number in the column; do the rows have the header's cells, and its "
-                     "separator? --separator names another");
-    } else if (!has_values_ && !use_.keeps_other_text && cursor_.line > search_.shape->header_line + 1) {
-      throw BadInput(BadInput::no_line, "there is no number, because all lines are headings, comments "
-                                        "or above --first-line");
+      throw BadInput(
+          search_.shape->empty_line,
+          "no row has a number in the column; do the rows have the header's cells, and its "
+          "separator? --separator names another");
+    } else if (!has_values_ && !use_.keeps_other_text &&
+               cursor_.line > search_.shape->header_line + 1) {
+      throw BadInput(BadInput::no_line,
+                     "there is no number, because all lines are headings, comments "
+                     "or above --first-line");
     }
   }
 

@@ -44,9 +44,12 @@ bool has_value_in_column(const SplitRow &row, const Shape &shape, bool may_be_da
 }
 
 // Between blanks, a header with more words than the data has cells may have two in one heading.
-void check_width(Sample data_rows, std::size_t way, const Shape &shape, const TableOptions &options) {
+void check_width(Sample data_rows, std::size_t way, const Shape &shape,
+                 const TableOptions &options) {
   const Split &data = data_rows.front().splits[way];
-  const auto is_narrow = [&](const SplitRow &row) { return row.splits[way].cells.size() < shape.cells; };
+  const auto is_narrow = [&](const SplitRow &row) {
+    return row.splits[way].cells.size() < shape.cells;
+  };
   if (data.is_guessed && !data.header.columns.empty() && std::ranges::max(shape.columns) != 0 &&
       std::ranges::all_of(data_rows, is_narrow)) {
     throw BadInput(shape.header_line,
@@ -63,7 +66,8 @@ void check_width(Sample data_rows, std::size_t way, const Shape &shape, const Ta
   std::uint64_t line = 1;
   std::size_t most = 0;
   for (const SplitRow &row : sample) {
-    const auto way = std::ranges::find_if(row.splits, [](auto &each) { return !each.cells.empty(); });
+    const auto way =
+        std::ranges::find_if(row.splits, [](auto &each) { return !each.cells.empty(); });
     if (way == row.splits.end()) {
       continue;
     }
@@ -76,9 +80,10 @@ void check_width(Sample data_rows, std::size_t way, const Shape &shape, const Ta
     }
   }
   const Headings headings(names);
-  const auto missing = std::ranges::find_if(options.columns, [&](const TableOptions::Column &column) {
-    return column.index ? *column.index >= names.size() : headings.find(column.name).empty();
-  });
+  const auto missing =
+      std::ranges::find_if(options.columns, [&](const TableOptions::Column &column) {
+        return column.index ? *column.index >= names.size() : headings.find(column.name).empty();
+      });
   if (missing == options.columns.end()) {
     throw BadInput(line, "no row has a number under {}; if a heading has a blank in it, {}{}",
                    excerpt(options.columns.front().name), options.heading_advice, addition);
@@ -109,8 +114,8 @@ bool has_empty_columns(Sample sample, std::size_t way, const TableOptions &optio
 
 } // namespace
 
-void check_above_data(Sample sample, std::size_t way, std::size_t first, const TableOptions &options,
-                      Shape &shape) {
+void check_above_data(Sample sample, std::size_t way, std::size_t first,
+                      const TableOptions &options, Shape &shape) {
   check_width(sample.subspan(first), way, shape, options);
   const Split &data = sample[first].splits[way];
   bool has_heading = shape.header_line != 0;
@@ -123,7 +128,8 @@ void check_above_data(Sample sample, std::size_t way, std::size_t first, const T
     const bool is_named = row.names_a_figure(data);
     // The units dB, A and F are hexadecimal numbers too, but no column of those is written so.
     const auto is_unit = [](std::string_view cell) {
-      return cell.size() == 1 || (cell != lower_case(cell) && cell.front() == ascii_lower(cell.front()));
+      return cell.size() == 1 ||
+             (cell != lower_case(cell) && cell.front() == ascii_lower(cell.front()));
     };
     const bool is_header = is_named && row.figures() == 0 &&
                            (row.header.line == 0 || std::ranges::all_of(row.values, is_unit));
@@ -131,11 +137,13 @@ void check_above_data(Sample sample, std::size_t way, std::size_t first, const T
     const bool is_under_header = shape.header_line != 0 && above.line > shape.header_line;
     const bool is_setting =
         above.line < shape.header_line && (is_named || (options.has_names() && !is_as_wide));
-    if (!is_header && !is_setting && has_value_in_column(above, shape, is_under_header && !is_named)) {
+    if (!is_header && !is_setting &&
+        has_value_in_column(above, shape, is_under_header && !is_named)) {
       shape.doubts.push_back(
-          {above.line, fmt::format("the row is taken for a heading, but has a number in the column; "
-                                   "give --first-line {} if it is data, or else --first-line {}",
-                                   above.line, shape.data_line)});
+          {above.line,
+           fmt::format("the row is taken for a heading, but has a number in the column; "
+                       "give --first-line {} if it is data, or else --first-line {}",
+                       above.line, shape.data_line)});
     } else if (is_under_header && shape.has_other_separator(above.text)) {
       shape.doubts.push_back({above.line, other_separator});
     }

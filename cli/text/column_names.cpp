@@ -68,7 +68,8 @@ std::string list_headings(const Cells &cells) {
     list += fmt::format("{}{} {}", i == 0 ? "" : ", ", i + 1, excerpt(cells[i]));
   }
   return list + (cells.size() > most_shown ? " and more" : "") +
-         (std::ranges::all_of(cells, is_utf8) ? "" : "; a heading that is not UTF-8 goes by its number");
+         (std::ranges::all_of(cells, is_utf8) ? ""
+                                              : "; a heading that is not UTF-8 goes by its number");
 }
 
 } // namespace simdgray::cli

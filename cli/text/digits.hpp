@@ -57,12 +57,15 @@ bool parse_eight(const char *digits, std::size_t count, std::uint64_t &value) {
 // Of the first eight characters.
 inline std::size_t count_leading_digits(const char *text) {
   const std::uint64_t x = load_word(text) ^ zeros;
-  return static_cast<std::size_t>(std::countr_zero(((x + (0x80 - 10) * each_byte) | x) & 0x80 * each_byte)) / 8;
+  return static_cast<std::size_t>(
+             std::countr_zero(((x + (0x80 - 10) * each_byte) | x) & 0x80 * each_byte)) /
+         8;
 }
 
 // False for anything but digits, and for so many that 64 bits might not hold them.
 template <Radix R>
-[[gnu::always_inline]] inline bool parse_digits(const char *digits, std::size_t count, std::uint64_t &value) {
+[[gnu::always_inline]] inline bool parse_digits(const char *digits, std::size_t count,
+                                                std::uint64_t &value) {
   constexpr std::size_t most = R == Radix::dec ? 19 : R == Radix::hex ? 16 : 64;
   constexpr std::uint64_t weight =
       R == Radix::dec ? powers_of_ten[8] : std::uint64_t{1} << 8 * bits_in_digit(R);
@@ -145,7 +148,8 @@ char *print_magnitude(char *to, std::uint64_t value, std::size_t width) {
       return print_digits<R>(to, value, decimal_digits_in(value));
     }
     const std::uint64_t digits = eight_digits<R>(value);
-    const auto leading = static_cast<unsigned>(std::countr_zero((digits ^ zeros) | std::uint64_t{1} << 56)) / 8;
+    const auto leading =
+        static_cast<unsigned>(std::countr_zero((digits ^ zeros) | std::uint64_t{1} << 56)) / 8;
     store_word(to, digits >> 8 * leading);
     return to + 8 - leading;
   } else {
@@ -158,7 +162,8 @@ char *print_magnitude(char *to, std::uint64_t value, std::size_t width) {
 // Prints value / 10^places, for up to 16 digits, with no zeros at the end of the fraction.
 inline char *print_fixed_point(char *to, std::uint64_t value, unsigned places, char mark) {
   const std::uint64_t whole = value / powers_of_ten[places];
-  const std::uint64_t fraction = (value - whole * powers_of_ten[places]) * powers_of_ten[16 - places];
+  const std::uint64_t fraction =
+      (value - whole * powers_of_ten[places]) * powers_of_ten[16 - places];
   const std::uint64_t first = eight_digits<Radix::dec>(fraction / powers_of_ten[8]);
   const std::uint64_t second = eight_digits<Radix::dec>(fraction % powers_of_ten[8]);
   to = print_magnitude<Radix::dec>(to, whole, 0);
@@ -167,7 +172,8 @@ inline char *print_fixed_point(char *to, std::uint64_t value, unsigned places, c
   store_word(to + 9, second);
   const auto used = [](std::uint64_t word) { return (std::bit_width(word ^ zeros) + 7) / 8; };
   const bool has_second = second != zeros;
-  const auto digits = (has_second ? 8U : 0U) + static_cast<unsigned>(used(has_second ? second : first));
+  const auto digits =
+      (has_second ? 8U : 0U) + static_cast<unsigned>(used(has_second ? second : first));
   return to + digits + (digits != 0 ? 1 : 0);
 }
 

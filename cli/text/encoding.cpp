@@ -71,8 +71,9 @@ void Transcoder::read_start(ByteSource &input) {
   }
   const bool has_zero = pending_.view().substr(0, 2).find('\0') != std::string_view::npos;
   if (has_zero) {
-    throw BadInput(1, "text was expected, but this has a zero byte; if it is UTF-16, save it with a "
-                      "byte-order mark, or as UTF-8");
+    throw BadInput(1,
+                   "text was expected, but this has a zero byte; if it is UTF-16, save it with a "
+                   "byte-order mark, or as UTF-8");
   }
   encoding_ = start.encoding;
   mark_ = start.byte_order_mark;
@@ -107,13 +108,13 @@ void Transcoder::decode_utf16(Text &text) {
   count -= !is_exhausted_ && count != 0 && is_lead(units_[count - 1]) ? 1U : 0U;
   units_[count] = 0;
   pending_.drop_first(2 * count);
-  text.ends_at(transcode<char16_t>(
-      {units_.data(), count}, text.room_for(3 * count), [](const char16_t *&from, char *&to) {
-        const bool is_pair = is_lead(from[0]) && is_trail(from[1]);
-        to = is_pair ? utf8::unchecked::utf16to8(from, from + 2, to)
-                     : utf8::unchecked::append(*from, to);
-        from += is_pair ? 2 : 1;
-      }));
+  text.ends_at(transcode<char16_t>({units_.data(), count}, text.room_for(3 * count),
+                                   [](const char16_t *&from, char *&to) {
+                                     const bool is_pair = is_lead(from[0]) && is_trail(from[1]);
+                                     to = is_pair ? utf8::unchecked::utf16to8(from, from + 2, to)
+                                                  : utf8::unchecked::append(*from, to);
+                                     from += is_pair ? 2 : 1;
+                                   }));
 }
 
 void Transcoder::write(std::string_view text, ByteSink &output) {
@@ -125,11 +126,12 @@ void Transcoder::write(std::string_view text, ByteSink &output) {
     output.write(text);
     return;
   }
-  units_.ends_at(transcode<char>(text, units_.reset(text.size()), [](const char *&from, char16_t *&to) {
-    const char *const first = from;
-    utf8::unchecked::next(from);
-    to = utf8::unchecked::utf8to16(first, from, to);
-  }));
+  units_.ends_at(
+      transcode<char>(text, units_.reset(text.size()), [](const char *&from, char16_t *&to) {
+        const char *const first = from;
+        utf8::unchecked::next(from);
+        to = utf8::unchecked::utf8to16(first, from, to);
+      }));
   swap_unless_native(units_, encoding_);
   output.write({reinterpret_cast<const char *>(units_.data()), 2 * units_.size()});
 }

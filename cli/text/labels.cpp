@@ -16,7 +16,8 @@ constexpr bool is_of_word(char c) {
   return is_letter(c) || is_digit(c) || c == '_' || (c & 0x80) != 0;
 }
 
-// Neither x_pos nor motor.pos ends with the word pos. A terminal's colour code, ESC[32m, is no word.
+// Neither x_pos nor motor.pos ends with the word pos. A terminal's colour code, ESC[32m, is no
+// word.
 bool word_begins_after(std::string_view before) {
   if (before.ends_with('m')) {
     const std::string_view code = before.substr(0, before.size() - 1);
@@ -29,7 +30,8 @@ bool word_begins_after(std::string_view before) {
 // Removes the last letter, and returns it in lower case. A byte that is no UTF-8 stands for itself.
 [[gnu::noinline]] char32_t take_last_wide_letter(std::string_view &text) {
   for (std::size_t size = 2; size <= std::min<std::size_t>(4, text.size()); ++size) {
-    if (const auto first = text.end() - static_cast<std::ptrdiff_t>(size); utf8::is_valid(first, text.end())) {
+    if (const auto first = text.end() - static_cast<std::ptrdiff_t>(size);
+        utf8::is_valid(first, text.end())) {
       text.remove_suffix(size);
       return system::lower_case(utf8::unchecked::peek_next(first));
     }
@@ -137,7 +139,8 @@ inline std::string_view Labels::value_at(std::string_view line, std::size_t at) 
     if (line[comma] != ',' || comma + 1 == line.size() || !is_digit(line[comma + 1])) {
       return false;
     }
-    separates_by_commas_ = separates_by_commas_ < 0 ? has_separator(line, ",") : separates_by_commas_;
+    separates_by_commas_ =
+        separates_by_commas_ < 0 ? has_separator(line, ",") : separates_by_commas_;
     return separates_by_commas_ == 0;
   };
   std::size_t end = std::min(at + 1 + count_leading_digits(&line[at] + 1), line.size());
@@ -155,7 +158,8 @@ inline std::string_view Labels::value_at(std::string_view line, std::size_t at) 
 }
 
 // In `pos: target pos=9, pos=6`, the first is a tag and the second is part of a longer name.
-std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view name, std::string_view line) {
+std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view name,
+                                    std::string_view line) {
   const auto rank = [&](const Labelled &one) {
     const std::string_view before(line.data(), one.name.data());
     return std::tuple(one.value.empty(), one.name != name, look_of(one.value) == Look::word,

@@ -11,8 +11,8 @@ namespace simdgray::cli {
 constexpr Syntax log_syntax{{'=', ':', ':'}, false};
 
 struct Labelled {
-  std::uint32_t column; // whose name it has
-  char mark;             // = or :
+  std::uint32_t column;   // whose name it has
+  char mark;              // = or :
   std::string_view name;  // as it is spelt there
   std::string_view value; // may be empty
 };
@@ -47,6 +47,7 @@ private:
 
 // Sorts the places of one label in a line, the likeliest to be its value first. Places in another
 // letter case are dropped, if the name is there as it is spelt.
-std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view name, std::string_view line);
+std::span<Labelled> likeliest_first(std::span<Labelled> places, std::string_view name,
+                                    std::string_view line);
 
 } // namespace simdgray::cli

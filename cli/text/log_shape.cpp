@@ -37,8 +37,9 @@ std::optional<Shape> LogShape::shape_in(std::string_view row, const Split &way) 
     const std::string_view cell = index && *index < way.cells.size() ? way.cells[*index] : "";
     if (const auto [own, value] = label_and_value(cell); options_.is_numeric(value)) {
       label.name = own;
-      label.occurrence = static_cast<std::size_t>(std::ranges::count(
-          std::span(way.cells).first(*index), own, [](auto each) { return label_and_value(each).first; }));
+      label.occurrence = static_cast<std::size_t>(
+          std::ranges::count(std::span(way.cells).first(*index), own,
+                             [](auto each) { return label_and_value(each).first; }));
       shape.label_mark = cell[cell.find_first_of("=:")];
       shape.first_values.emplace_back(value);
     }
@@ -48,7 +49,8 @@ std::optional<Shape> LogShape::shape_in(std::string_view row, const Split &way) 
   with_slack.append(row);
   scan(with_slack.view(), log_syntax, true, 1, block);
   for (const Labelled &one : names_.find(block, block.rows[0])) {
-    if (options_.is_numeric(one.value) || is_missing_value(one.value) || is_placeholder(one.value)) {
+    if (options_.is_numeric(one.value) || is_missing_value(one.value) ||
+        is_placeholder(one.value)) {
       shape.label_mark = one.mark;
       shape.first_values.emplace_back(one.value);
     }

@@ -236,7 +236,7 @@ std::string explain(Problem problem, std::string_view text, const Notation &nota
     return "is not a hexadecimal number";
   }
   return std::string(notation.radix == Radix::bin ? "is not a binary number"
-                                                    : "is not a decimal number") +
+                                                  : "is not a decimal number") +
          (parse_digits(text, 16).problem == Problem::none ? "; for hexadecimal, give --from hex"
                                                           : "");
 }

@@ -23,9 +23,9 @@ struct Number {
 
 struct Notation {
   Radix radix = Radix::dec; // of a number without a prefix
-  bool assumed = false;        // the user did not say so
-  char implied_mark = 0;       // the decimal mark that goes with the table's separator
-  char seen_mark = 0;          // and the one in its first row; any other then groups thousands
+  bool assumed = false;     // the user did not say so
+  char implied_mark = 0;    // the decimal mark that goes with the table's separator
+  char seen_mark = 0;       // and the one in its first row; any other then groups thousands
 
   [[nodiscard]] bool is_decimal_mark(char mark) const {
     return mark == implied_mark || mark == seen_mark;

@@ -114,9 +114,11 @@ char *Scale::print_rounded(char *to, std::uint64_t magnitude, char decimal_mark)
   // Below this, neighbouring products are different doubles.
   const bool fits = exponent_ == 0 && denominator_ <= exact_in_double &&
                     magnitude <= exact_in_double / 4 / numerator_;
-  const double value = static_cast<double>(magnitude * numerator_) / static_cast<double>(denominator_);
-  char *const end = fits ? std::to_chars(to, to + longest_number, value, std::chars_format::fixed).ptr
-                         : std::ranges::copy(long_product(magnitude), to).out;
+  const double value =
+      static_cast<double>(magnitude * numerator_) / static_cast<double>(denominator_);
+  char *const end =
+      fits ? std::to_chars(to, to + longest_number, value, std::chars_format::fixed).ptr
+           : std::ranges::copy(long_product(magnitude), to).out;
   std::replace(to, end, '.', decimal_mark);
   return end;
 }

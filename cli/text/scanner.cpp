@@ -10,8 +10,8 @@
 namespace simdgray::cli {
 namespace {
 
-// Finds what lies inside quotes. A double quote at the start of a cell lasts to the next one, across
-// lines too. Any other quote counts only if `quote_end` finds its match.
+// Finds what lies inside quotes. A double quote at the start of a cell lasts to the next one,
+// across lines too. Any other quote counts only if `quote_end` finds its match.
 class Quotes {
 public:
   Quotes(std::string_view text, const Syntax &syntax) : text_(text), syntax_(syntax) {}
@@ -64,7 +64,8 @@ private:
         counts = is_within_line ? at == closes_at_ : text_[at] == '"';
         closes_at_ = counts ? npos : closes_at_;
       } else {
-        counts = (text_[at] == '"' && begins_cell(at)) || (closes_at_ = quote_end(text_, at)) != npos;
+        counts =
+            (text_[at] == '"' && begins_cell(at)) || (closes_at_ = quote_end(text_, at)) != npos;
       }
       last_stray_ = !counts || is_within_line ? at : last_stray_;
       found |= std::uint64_t{counts} << bit;
@@ -82,7 +83,8 @@ private:
 
 // Writes places four at a time, whether or not there are so many. That leaves the CPU fewer counts
 // to tell apart, and so it mispredicts the loop's end less often.
-[[gnu::always_inline]] inline std::uint32_t *list_places(std::uint64_t bitmap, std::size_t offset, std::uint32_t *to) {
+[[gnu::always_inline]] inline std::uint32_t *list_places(std::uint64_t bitmap, std::size_t offset,
+                                                         std::uint32_t *to) {
   std::uint32_t *const end = to + count_ones(bitmap);
   do {
     for (int i = 0; i < 4; ++i, bitmap &= bitmap - 1) {
@@ -92,7 +94,8 @@ private:
   return end;
 }
 
-// Lists the end of each cell and, where those differ, of each row. Returns false if the text ends inside quotes.
+// Lists the end of each cell and, where those differ, of each row. Returns false if the text ends
+// inside quotes.
 bool find_cell_ends(std::string_view text, const Syntax &syntax, Block &block) {
   const auto [first, second, third] = syntax.separators;
   const bool by_blanks = syntax.is_by_blanks();
@@ -105,7 +108,8 @@ bool find_cell_ends(std::string_view text, const Syntax &syntax, Block &block) {
   std::uint32_t *row_end = block.row_ends.reset(0);
   const bool has_separators = first != '\n';
   for (std::size_t offset = 0; offset < text.size(); offset += block_bytes) {
-    if (constexpr std::size_t at_once = 2048; offset % at_once == 0) { // so the room follows the cells
+    if (constexpr std::size_t at_once = 2048;
+        offset % at_once == 0) { // so the room follows the cells
       const std::size_t most = std::min(at_once, text.size() - offset);
       block.cell_ends.ends_at(cell_end);
       block.row_ends.ends_at(row_end);
@@ -178,7 +182,8 @@ std::uint32_t group_into_rows(std::string_view text, std::span<const std::uint32
 void scan(std::string_view text, const Syntax &syntax, bool is_whole, std::size_t most_rows,
           Block &block) {
   const bool is_closed = find_cell_ends(text, syntax, block);
-  std::uint32_t end = group_into_rows(text, syntax.separators[0] != '\n' ? block.row_ends : block.cell_ends, most_rows, block);
+  std::uint32_t end = group_into_rows(
+      text, syntax.separators[0] != '\n' ? block.row_ends : block.cell_ends, most_rows, block);
   Buffer<Row> &rows = block.rows;
   if (is_whole && is_closed && end < text.size() && rows.size() < most_rows) {
     const std::uint32_t first = rows.empty() ? 0 : rows.end()[-1].first + rows.end()[-1].cells;

@@ -61,7 +61,9 @@ struct Block {
     const auto begin = static_cast<std::uint32_t>(part.data() - text.data());
     return {begin, begin + static_cast<std::uint32_t>(part.size())};
   }
-  [[nodiscard]] Span cell(const Row &row, std::size_t index) const { return row.cell(index, cell_ends.data()); }
+  [[nodiscard]] Span cell(const Row &row, std::size_t index) const {
+    return row.cell(index, cell_ends.data());
+  }
 };
 
 // Finds up to so many rows. The last must have its line break, unless the text `is_whole`.
@@ -70,6 +72,8 @@ void scan(std::string_view text, const Syntax &syntax, bool is_whole, std::size_
 
 // The contents of the cells of one row.
 Cells split(std::string_view row, const Syntax &syntax);
-inline Cells split(std::string_view row, char separator) { return split(row, Syntax::of(separator)); }
+inline Cells split(std::string_view row, char separator) {
+  return split(row, Syntax::of(separator));
+}
 
 } // namespace simdgray::cli

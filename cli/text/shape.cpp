@@ -34,10 +34,12 @@ bool begin_the_same(const Split &a, const Split &b) {
 // For a row above the data: whether it is data too, even if short or damaged.
 bool belongs_with(const Split &row, const Split &data) {
   if (row.names_a_figure(data)) {
-    return row.has_number && row.figures() != 0 && row.header.cells == row.cells.size() && !row.is_guessed;
+    return row.has_number && row.figures() != 0 && row.header.cells == row.cells.size() &&
+           !row.is_guessed;
   }
   // Dates and counts stand in titles too, so between blanks a sample has to begin with a figure.
-  const bool may_be_sample = row.is_guessed ? row.looks.front() == Look::figure : row.figures() != 0;
+  const bool may_be_sample =
+      row.is_guessed ? row.looks.front() == Look::figure : row.figures() != 0;
   if (row.cells.size() != data.cells.size()) {
     return row.has_number &&
            (row.is_guessed ? (may_be_sample && row.figures() > 1) || begin_the_same(row, data)
@@ -47,7 +49,8 @@ bool belongs_with(const Split &row, const Split &data) {
     return row.looks.front() != Look::word || data.looks.front() != Look::word ||
            row.is_under_header() || are_written_alike(row.cells.front(), data.cells.front());
   }
-  const bool has_other_figure = row.figures() > std::ranges::count(row.values, Look::figure, look_of);
+  const bool has_other_figure =
+      row.figures() > std::ranges::count(row.values, Look::figure, look_of);
   return (may_be_sample && has_other_figure) || std::ranges::any_of(row.values, is_missing_value) ||
          std::ranges::any_of(row.values, is_placeholder);
 }
@@ -141,10 +144,9 @@ std::optional<Run> likeliest_run(Sample sample) {
 bool goes_before_labels(Sample sample, const Run &run, const LogShape &log,
                         const TableOptions &options) {
   const Split &data = sample[run.last].splits[run.way];
-  return !options.has_names()
-             ? sample[run.last].line > log.last_line()
-             : !data.is_guessed ||
-                   (data.cells.size() == data.header.cells && data.looks.front() == Look::figure);
+  return !options.has_names() ? sample[run.last].line > log.last_line()
+                              : !data.is_guessed || (data.cells.size() == data.header.cells &&
+                                                     data.looks.front() == Look::figure);
 }
 
 Shape shape_of(Sample sample, const Run &run, const TableOptions &options) {
@@ -226,8 +228,9 @@ ShapeSearch find_shape(std::span<const TextLine> rows, const TableOptions &optio
   if (run && (log.last_line() == 0 || goes_before_labels(sample, *run, log, options))) {
     return {shape_of(sample, *run, options)};
   }
-  return {log.last_line() != 0 ? log.shape()
-                               : shape_without_numbers(sample, options, is_at_limit ? beyond_limit : "")};
+  return {log.last_line() != 0
+              ? log.shape()
+              : shape_without_numbers(sample, options, is_at_limit ? beyond_limit : "")};
 }
 
 bool TableOptions::has_names() const {
@@ -242,7 +245,8 @@ bool TableOptions::is_numeric(std::string_view cell) const {
 }
 
 bool Shape::is_comment(std::string_view row) const {
-  if (const std::string_view mark = comment_mark(row, separator); mark.empty() || mark == data_mark) {
+  if (const std::string_view mark = comment_mark(row, separator);
+      mark.empty() || mark == data_mark) {
     return false;
   }
   if (!is_joined_to_mark(row) || is_log()) {

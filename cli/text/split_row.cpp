@@ -94,7 +94,8 @@ Header header_of(const Cells &cells, const Split &way, std::uint64_t line,
 }
 
 // A header has the names or, for columns that go by number, text in them and no figure.
-std::optional<Header> as_header(const Split &way, const TextLine &row, const TableOptions &options) {
+std::optional<Header> as_header(const Split &way, const TextLine &row,
+                                const TableOptions &options) {
   const bool is_comment = !comment_mark(row.text, way.separator).empty();
   if (!options.has_names()) {
     if (is_comment || row.number < options.first_line || way.values.empty() || way.figures() != 0) {
@@ -108,8 +109,9 @@ std::optional<Header> as_header(const Split &way, const TextLine &row, const Tab
     cells.erase(cells.begin());
   }
   Header header = header_of(cells, way, row.number, options);
-  Header joined =
-      way.separator == blanks ? header_of(join_headings(cells), way, row.number, options) : Header();
+  Header joined = way.separator == blanks
+                      ? header_of(join_headings(cells), way, row.number, options)
+                      : Header();
   if (header.columns.empty()) {
     return joined.columns.empty() ? std::nullopt : std::optional(joined);
   }
@@ -128,14 +130,16 @@ bool Split::names_a_figure(const Split &data) const {
       others[column] = Look::empty;
     }
   }
-  const auto agree = [](Look own, Look other) { return own != Look::word || other != Look::figure; };
+  const auto agree = [](Look own, Look other) {
+    return own != Look::word || other != Look::figure;
+  };
   const auto [own, other] = std::ranges::mismatch(looks, others, agree);
   return own != looks.end() && other != others.end();
 }
 
 bool SplitRow::is_header() const {
-  return std::ranges::any_of(splits,
-                             [](const Split &way) { return !way.is_guessed && way.names_columns(); });
+  return std::ranges::any_of(
+      splits, [](const Split &way) { return !way.is_guessed && way.names_columns(); });
 }
 
 SplitRow split_row(const TextLine &row, const SplitRow *above, std::string_view separators,

@@ -44,7 +44,8 @@ bool TextReader::next(Cursor &cursor, const Syntax &syntax, std::size_t most_row
     std::ranges::for_each(block.rows, [](Row &row) { ++row.begin, ++row.end; });
   }
   block_size_ = 2 * block.text.size();
-  cursor = {cursor.offset + block.text.size(), cursor.line + block.lines, block.text.ends_with('\r')};
+  cursor = {cursor.offset + block.text.size(), cursor.line + block.lines,
+            block.text.ends_with('\r')};
   return true;
 }
 

@@ -324,8 +324,9 @@ typedef struct simdgray_stream {
   uint64_t cut_offset;
   uint64_t frame_bytes; /* of a fixed frame; else these two are 0 */
   uint64_t frame_records;
-  /* The verdict on a stream that ends here. The bytes from cut_offset on are counted in one of these:
-   * those of a frame or a record that is cut short, or those that are too few to test for sync. */
+  /* The verdict on a stream that ends here. The bytes from cut_offset on are counted in one of
+   * these: those of a frame or a record that is cut short, or those that are too few to test for
+   * sync. */
   uint64_t cut_bytes;
   uint64_t untested_bytes;
 } simdgray_stream;
@@ -342,6 +343,16 @@ SIMDGRAY_API simdgray_status simdgray_reader_describe(const simdgray_reader *rea
 SIMDGRAY_API simdgray_status simdgray_read(simdgray_reader *reader, const void *bytes, size_t size,
                                            void *const *columns, size_t capacity, size_t *rows,
                                            simdgray_faults *faults);
+
+/* Reads `count` datagrams of these lengths, which lie back to back, and ends the frame after each.
+ * That gives what simdgray_read and simdgray_reader_end_frame would, but short datagrams go several
+ * times as fast. `capacity` must cover every bit, with those pending, as records. `cut` may be
+ * NULL; it counts the datagrams that end inside anything, and its `each` gets 1 for those. */
+SIMDGRAY_API simdgray_status simdgray_read_frames(simdgray_reader *reader, const void *bytes,
+                                                  const size_t *lengths, size_t count,
+                                                  void *const *columns, size_t capacity,
+                                                  size_t *rows, simdgray_faults *faults,
+                                                  simdgray_faults *cut);
 
 /* ---- Writing by a schema --------------------------------------------------------------------- */
 
@@ -362,8 +373,8 @@ SIMDGRAY_API simdgray_status simdgray_writer_new(const char *schema, simdgray_wr
                                                  char *problem, size_t problem_size);
 
 /* The same for columns of other types than the schema's, such as the int64 of a data frame. `types`
- * is NULL, or has one for each column; another count is SIMDGRAY_ERROR_SIZE. Any type will do, and a
- * value that does not fit its field is a range fault. `flags` is 0 or SIMDGRAY_AS_NUMBERS. */
+ * is NULL, or has one for each column; another count is SIMDGRAY_ERROR_SIZE. Any type will do, and
+ * a value that does not fit its field is a range fault. `flags` is 0 or SIMDGRAY_AS_NUMBERS. */
 SIMDGRAY_API simdgray_status simdgray_writer_new_with(const char *schema, unsigned flags,
                                                       const simdgray_type *types, size_t type_count,
                                                       simdgray_writer **writer, char *problem,

@@ -3,13 +3,12 @@
 import enum
 import inspect
 import warnings
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 Faults: TypeAlias = NDArray[np.uint8]
-T = TypeVar("T")
 
 
 class Fault(enum.IntFlag):
@@ -22,30 +21,21 @@ class Fault(enum.IntFlag):
     MISSING = 16
 
 
-class FaultWarning(UserWarning):
-    """Records were flagged, and the caller did not ask for the fault array."""
+class FaultError(ValueError):
+    """Rows were flagged and the caller did not ask for their faults, or the input was cut short.
+
+    Attributes:
+        result: What the call would have returned. A `Reader` or a `Tracker` can go on.
+    """
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
+def warn(message: str) -> None:
     """Warns at the line that called into this package."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "simdgray":
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
-
-
-def warn_of_faults(flagged: int, first: int, channels: int = 0) -> None:
-    if flagged:
-        index = divmod(first, channels) if channels else first
-        message = f"{flagged} records were flagged, the first at index {index}"
-        warn(f"{message}; return_faults=True tells why", FaultWarning)
-
-
-def reported(
-    result: T, each: Faults | None, flagged: int, first: int, channels: int = 0
-) -> T | tuple[T, Faults]:
-    """The result with the fault array or, without one, with a warning."""
-    if each is not None:
-        return result, each
-    warn_of_faults(flagged, first, channels)
-    return result
+    warnings.warn(message, stacklevel=level)

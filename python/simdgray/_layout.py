@@ -1,25 +1,17 @@
 """Where a Gray field lies in a record."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._arguments import INT64, TYPES, UINT32, UINT64, in_range
-
-
-class Compiled(NamedTuple):
-    """What the library makes of a layout. Short calls cannot afford to work it out anew."""
-
-    packed: bytes
-    record_size: int
-    dtypes: list[np.dtype[Any]]
+from ._arguments import INT64, UINT32, UINT64, in_range
 
 
 class _WithCompiled:
     __slots__ = ("_compiled",)  # a slot stays out of vars() and pickles
-    _compiled: Compiled
+    _compiled: _core.CompiledLayout
 
 
 @dataclass(frozen=True)
@@ -90,9 +82,7 @@ class Layout(_WithCompiled):
     @property
     def dtype(self) -> np.dtype[Any]:
         """The narrowest dtype that holds every value, unsigned if none is negative."""
-        for dtype in self._compiled.dtypes:
-            return dtype
-        raise ValueError("no dtype holds every value that bits and zero allow")
+        return self._compiled.dtype
 
     def _compile(self) -> None:
         flags = (
@@ -103,11 +93,10 @@ class Layout(_WithCompiled):
             self.wrap,
             self.forward,
         )
-        packed, record_size, fitting = _core.compile_layout(
+        compiled = _core.compile_layout(
             *(self.bits, self.shift, self.word_bytes, self.word_offset, self.stride),
             sum(1 << bit for bit, flag in enumerate(flags) if flag),
             *(self.invert, self.steps, self.zero, self.status_mask, self.status_ok),
             self.parity_mask,
         )
-        dtypes = [dtype for number, dtype in enumerate(TYPES) if fitting >> number & 1]
-        object.__setattr__(self, "_compiled", Compiled(packed, record_size, dtypes))
+        object.__setattr__(self, "_compiled", compiled)

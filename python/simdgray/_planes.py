@@ -7,38 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import UINT32, Array, in_range, without_nulls
+from ._arguments import UINT32, in_range
 
 Coordinates: TypeAlias = NDArray[np.uint16]
 Valid: TypeAlias = NDArray[np.bool_]
-
-
-def as_images(
-    name: str, images: Iterable[ArrayLike], like: Array | None = None
-) -> tuple[Array, ...]:
-    """Grey images of one shape and dtype, each copied only if the library cannot take it."""
-    result = []
-    for number, given in enumerate(images):
-        image = np.asarray(without_nulls(given, f"{name}[{number}]"))
-        native = image.dtype.newbyteorder("=")
-        if native not in (np.uint8, np.uint16):
-            raise TypeError(f"{name}[{number}] is {image.dtype}; expected uint8 or uint16")
-        if image.ndim != 2:
-            raise ValueError(
-                f"{name}[{number}] has shape {image.shape}; expected a grey image, in 2-D"
-            )
-        image = np.require(image, native, ("C", "ALIGNED"))
-        like = image if like is None else like
-        if image.shape != like.shape:
-            raise ValueError(
-                f"{name}[{number}] has shape {image.shape}; expected {like.shape} like the first"
-            )
-        if image.dtype != like.dtype:
-            raise TypeError(
-                f"{name}[{number}] is {image.dtype}; expected {like.dtype} like the first"
-            )
-        result.append(image)
-    return tuple(result)
 
 
 def decode_planes(
@@ -60,21 +32,19 @@ def decode_planes(
         offset: Subtracted from the coordinate, for centred patterns.
         size: Valid coordinates are below this; 0 is 2**len(images).
     """
-    stack = as_images("images", images)
+    stack = _core.as_images("images", images, None)
     bits = in_range("the number of images", len(stack), range(1, 17))
     if isinstance(references, np.ndarray) and references.ndim == 2:
-        others = as_images("references", [references], stack[0]) * bits
+        others = _core.as_images("references", [references], stack[0]) * bits
     else:
-        others = as_images("references", references, stack[0])
+        others = _core.as_images("references", references, stack[0])
     if len(others) != bits:
         raise ValueError(f"expected {bits} references, or one 2-D array; got {len(others)}")
-    members = (
-        bits,
+    return _core.decode_planes(
+        stack,
+        others,
         in_range("checked_bits", checked_bits, range(bits + 1)),
         in_range("min_contrast", min_contrast, UINT32),
         in_range("offset", offset, UINT32),
         in_range("size", size, UINT32),
     )
-    coordinates, valid = np.empty(stack[0].shape, np.uint16), np.empty(stack[0].shape, np.bool_)
-    _core.decode_planes(members, stack, others, stack[0].itemsize, coordinates, valid)
-    return coordinates, valid

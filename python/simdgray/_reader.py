@@ -1,25 +1,14 @@
 """Reading packet streams by a schema."""
 
-import threading
-from typing import Any, Literal, NamedTuple, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from . import _core
-from ._arguments import TYPES, Array, Records, as_records
-from ._faults import Faults, reported
+from ._arguments import Records
+from ._captures import Columns
+from ._faults import Faults
 from ._schema import Schema, text_of
-from ._table import Columns, Form, Table
-
-
-class Stream(NamedTuple):
-    """What the library tells of a reader's stream."""
-
-    record_bits: int
-    big_endian: bool
-    pending: int
-    skipped: int
-    first_skipped: int
 
 
 class Reader:
@@ -36,20 +25,15 @@ class Reader:
 
     def __init__(self, schema: Schema) -> None:
         self._schema = text_of(schema)
-        self._reader, (channels, _, columns) = _core.new_reader(self._schema)
-        self._fresh = True
-        self._lock = threading.Lock()  # the library's reader must not be entered twice
-        self._record_bits, self._big_endian, *_ = self._stream()
-        self.dtypes: dict[str, np.dtype[Any]] = {name: TYPES[number] for name, number, _ in columns}
+        self._reader = _core.Reader(self._schema)
+        columns = self._reader.columns()
+        self.dtypes: dict[str, np.dtype[Any]] = {name: dtype for name, dtype, _ in columns}
         self.shapes: dict[str, tuple[int, ...]] = {
-            name: (channels,) if channels and not per_scan else () for name, _, per_scan in columns
+            name: (channels,) if channels else () for name, _, channels in columns
         }
-        self._form = Form(
-            self.dtypes, channels, frozenset(name for name, _, per_scan in columns if per_scan)
-        )
 
     def __reduce__(self) -> tuple[type["Reader"], tuple[str]]:
-        if not self._fresh:
+        if self._reader.has_begun():
             raise TypeError(
                 "a Reader that has begun a stream cannot be copied or pickled; "
                 "reset() it first, or pass on its schema"
@@ -59,26 +43,23 @@ class Reader:
     @property
     def pending(self) -> int:
         """The bits held of an unfinished record or scan. At a file's end, under 8 are padding."""
-        return self._stream().pending
+        return self._reader.pending()
 
     @property
     def skipped(self) -> int:
         """The bytes at which no frame or record could begin, since the last reset."""
-        return self._stream().skipped
+        return self._reader.skipped()
 
     def end_frame(self) -> bool:
         """End the frame here, as a datagram does. True if that cut something short.
 
         That is a record, a header or a stated length. What was held of it is dropped.
         """
-        with self._lock:
-            return _core.end_frame(self._reader)
+        return self._reader.end_frame()
 
     def reset(self) -> None:
         """Start a fresh stream."""
-        with self._lock:
-            _core.reset_reader(self._reader)
-            self._fresh = True
+        self._reader.reset()
 
     @overload
     def read(self, buffer: Records, *, return_faults: Literal[False] = False) -> Columns: ...
@@ -88,23 +69,4 @@ class Reader:
         self, buffer: Records, *, return_faults: bool = False
     ) -> Columns | tuple[Columns, Faults]:
         """The rows that these bytes complete. Faults are reported as by `decode_records`."""
-        data = self._bytes_of(buffer)
-        table = Table(self._form, return_faults, data.size)
-        self._read_into(table, data)
-        return reported(*table.finish())
-
-    def _stream(self) -> Stream:
-        with self._lock:
-            return Stream(*_core.describe_stream(self._reader))
-
-    def _bytes_of(self, buffer: Records) -> Array:
-        return as_records(buffer, self._record_bits, self._big_endian).reshape(-1).view(np.uint8)
-
-    def _read_into(self, table: Table, data: Array) -> None:
-        """In pieces, so that the table's memory follows the rows that are kept."""
-        with self._lock:
-            self._fresh &= not data.size
-            while data.size:
-                size = max(table.spare * self._record_bits // 8, 1)
-                piece, data = data[:size], data[size:]
-                table.read(self._reader, piece, _core.capacity(self._reader, piece.size))
+        return self._reader.read(buffer, bool(return_faults))

@@ -1,21 +1,20 @@
 """A schema as its text, or as a path to that."""
 
+import codecs
 import os
-from pathlib import Path
 from typing import TypeAlias
-
-from . import _core
-from ._arguments import as_contiguous
 
 Schema: TypeAlias = str | os.PathLike[str]
 
 
 def text_of(schema: Schema) -> str:
-    """A file is decoded as the program decodes it."""
-    if not isinstance(schema, os.PathLike):
+    """A file is UTF-16 if it begins with that mark. Only comments can hold more than ASCII."""
+    if isinstance(schema, str):
         return schema
-    data = Path(schema).read_bytes()
-    codec, mark = _core.text_codec(as_contiguous(data))
-    if codec is None or "\0" in (text := data[mark:].decode(codec, "replace")):
-        raise ValueError(f"{os.fspath(schema)} is not the text of a schema")
+    with open(os.fspath(schema), "rb") as file:
+        data = file.read()
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+    if "\0" in text:
+        raise ValueError(f"{os.fspath(schema)} is not the text of a schema; save it as UTF-8")
     return text

@@ -2,9 +2,10 @@
 
 import errno
 import io
-import mmap
 import os
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeAlias, TypeVar, cast
 
 import numpy as np
@@ -17,11 +18,14 @@ class BinaryFile(Protocol):
 
 
 Source: TypeAlias = "Records | str | os.PathLike[str] | BinaryFile"
+Pieces: TypeAlias = Generator[Array, None, None]  # each lasts until the next
 T = TypeVar("T")
 
 # Small enough to be still in the cache when it is decoded.
 _PIECE_BYTES = 1 << 19
-_WINDOW_BYTES = 1 << 24
+# Large enough that handing it from thread to thread costs little.
+_READ_AHEAD_BYTES = 1 << 21
+_READ_AHEAD_PIECES = 3
 _TEXT_MODE = "the file is open in text mode; open it with 'rb'"
 
 
@@ -43,7 +47,7 @@ def _is_plain(file: object) -> bool:
 def _bytes_left(file: Any) -> int:
     """In a file of the operating system's own; 0 for any other."""
     has_size = _is_plain(file) and file.seekable()
-    return int(os.fstat(file.fileno()).st_size - file.tell()) if has_size else 0
+    return max(int(os.fstat(file.fileno()).st_size - file.tell()), 0) if has_size else 0
 
 
 def _arrived(result: T | None) -> T:
@@ -56,51 +60,58 @@ def _arrived(result: T | None) -> T:
     return result
 
 
-def _mapped(file: io.IOBase) -> Iterator[Array]:
-    """Spares a copy of all but the end of a large file. One window at a time is in memory."""
-    while _bytes_left(file) >= _WINDOW_BYTES:
-        start, inset = file.tell(), file.tell() % mmap.ALLOCATIONGRANULARITY
-        try:
-            window = mmap.mmap(
-                file.fileno(), _WINDOW_BYTES, access=mmap.ACCESS_READ, offset=start - inset
-            )
-        except OSError:  # not every file system can
-            return
-        file.seek(start - inset + _WINDOW_BYTES)
-        yield np.frombuffer(window, np.uint8)[inset:]
+def _read_ahead(file: io.BufferedReader | io.FileIO) -> Pieces:
+    """A second thread copies the next pieces meanwhile, which is nearly as fast as a memory map.
 
+    A map would end the process if the file were shortened.
+    """
 
-def _from_file(file: BinaryFile) -> Iterator[Array]:
-    """Each piece lasts until the next."""
-    if isinstance(file, io.BufferedReader | io.FileIO) and _is_plain(file):
-        yield from _mapped(file)
-        buffer = np.empty(_PIECE_BYTES, np.uint8)
-        while size := _arrived(file.readinto(buffer.data)):
+    def fill(buffer: Array) -> tuple[Array, int]:
+        return buffer, file.readinto(buffer.data)
+
+    with ThreadPoolExecutor(1) as thread:
+        buffers = np.empty((_READ_AHEAD_PIECES, _READ_AHEAD_BYTES), np.uint8)
+        queue = deque(thread.submit(fill, buffer) for buffer in buffers)
+        while True:
+            buffer, size = queue.popleft().result()
+            if not size:
+                break
             yield buffer[:size]
+            queue.append(thread.submit(fill, buffer))
+
+
+def _from_file(file: BinaryFile, size: int) -> Pieces:
+    if size >= 8 * _READ_AHEAD_BYTES:
+        yield from _read_ahead(cast(io.FileIO, file))
         return
-    while piece := _arrived(file.read(_PIECE_BYTES)):
+    while piece := _arrived(file.read(min(size + 1, _PIECE_BYTES) if size else _PIECE_BYTES)):
         if isinstance(piece, str):
             raise TypeError(_TEXT_MODE)
+        size = size if len(piece) <= size else 0  # the file has grown
         yield np.frombuffer(piece, np.uint8)
 
 
-def _from_path(path: "str | os.PathLike[str]") -> Iterator[Array]:
-    with open(path, "rb") as file:
-        yield from _from_file(file)
+def _from_path(path: "str | os.PathLike[str]", size: int) -> Pieces:
+    with open(path, "rb", buffering=0) as file:
+        yield from _from_file(file, size)
 
 
-def pieces_of(source: Source, bytes_of: Callable[[Records], Array]) -> tuple[Iterator[Array], int]:
-    """With their likely size in all, or 0. A file is read from where it stands, and left open."""
+def pieces_of(source: Source) -> tuple[Pieces, int] | None:
+    """With their likely size in all, or 0. None for a buffer.
+
+    A file is read from where it stands, and left open.
+    """
     if isinstance(source, str | os.PathLike):
-        return _from_path(source), os.stat(source).st_size
+        size = os.stat(source).st_size
+        return _from_path(source, size), size
     if isinstance(source, io.TextIOBase):
         raise TypeError(_TEXT_MODE)
     if hasattr(source, "read") and not is_buffer(source):  # an mmap is both
-        return _from_file(cast(BinaryFile, source)), _bytes_left(source)
+        size = _bytes_left(source)
+        return _from_file(cast(BinaryFile, source), size), size
     if hasattr(source, "__enter__") and not is_buffer(source):  # as fsspec.open gives
         raise TypeError(
             f"this {type(source).__name__} is no open file; "
             "open it first, as in `with source as file: read(schema, file)`"
         )
-    data = bytes_of(cast("Records", source))
-    return iter([data]), data.size
+    return None

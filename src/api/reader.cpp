@@ -17,6 +17,18 @@ struct simdgray_reader : simdgray::run::Reader {
 namespace simdgray::api {
 namespace {
 
+run::Job job_for(simdgray_reader &reader, const void *bytes, std::size_t size, std::size_t count,
+                 void *const *columns, std::size_t capacity, Byte *each) {
+  return {.records = static_cast<Byte *>(const_cast<void *>(bytes)),
+          .bytes = size,
+          .count = count,
+          .columns = columns,
+          .capacity = capacity,
+          .each = each,
+          .state = {reader.trackers.data(), reader.memory.data()},
+          .first_record = reader.records_read};
+}
+
 // For `rows` rows, which is not 0.
 simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, std::size_t size,
                               void *const *columns, const void *each, std::size_t rows) {
@@ -149,14 +161,7 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
     return status;
   }
   const auto job = [&] { // made anew for each path, so that the first keeps it in registers
-    return run::Job{.records = static_cast<Byte *>(const_cast<void *>(bytes)),
-                    .bytes = size,
-                    .count = count,
-                    .columns = columns,
-                    .capacity = capacity,
-                    .each = each,
-                    .state = {reader->trackers.data(), reader->memory.data()},
-                    .first_record = reader->records_read};
+    return api::job_for(*reader, bytes, size, count, columns, capacity, each);
   };
   if (kernels::Tally tally; reader->read_at_once(job(), tally)) {
     *rows = count;
@@ -165,5 +170,44 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
   run::Outcome outcome;
   reader->read(job(), outcome);
   *rows = outcome.rows;
+  return api::report_faults(outcome.faults, faults);
+}
+
+simdgray_status simdgray_read_frames(simdgray_reader *reader, const void *bytes,
+                                     const size_t *lengths, size_t count, void *const *columns,
+                                     size_t capacity, size_t *rows, simdgray_faults *faults,
+                                     simdgray_faults *cut) {
+  using namespace simdgray;
+  if (reader == nullptr || rows == nullptr || (lengths == nullptr && count != 0)) {
+    return SIMDGRAY_ERROR_NULL;
+  }
+  std::size_t size = 0;
+  for (const std::size_t length : std::span(lengths, count)) {
+    if (length > api::max_bytes / 8 - size) {
+      return SIMDGRAY_ERROR_SIZE;
+    }
+    size += length;
+  }
+  const std::size_t most = reader->framer.capacity_without_frames(size);
+  if (bytes == nullptr && size != 0) {
+    return SIMDGRAY_ERROR_NULL;
+  }
+  if (capacity < most) {
+    return SIMDGRAY_ERROR_SIZE;
+  }
+  capacity = most + std::min(capacity - most, kernels::group);
+  Byte *const each = faults != nullptr ? faults->each : nullptr;
+  if (const simdgray_status status =
+          most != 0 ? api::check_columns(*reader, bytes, size, columns, each, capacity)
+                    : SIMDGRAY_OK;
+      status != SIMDGRAY_OK) {
+    return status;
+  }
+  run::Outcome outcome;
+  const kernels::Tally cut_short =
+      reader->read_frames(api::job_for(*reader, bytes, size, most, columns, capacity, each),
+                          {lengths, count}, cut != nullptr ? cut->each : nullptr, outcome);
+  *rows = outcome.rows;
+  api::report_faults(cut_short, cut);
   return api::report_faults(outcome.faults, faults);
 }

@@ -60,9 +60,10 @@ private:
   };
 
   void add_column(const Statement &column, Values values) {
-    const bool is_ready = column.type == column.narrowest ||
-                          (!column.unwrap && schema::type_holds_values(column.type, column.options) &&
-                           goes_straight(column, column.type));
+    const bool is_ready =
+        column.type == column.narrowest ||
+        (!column.unwrap && schema::type_holds_values(column.type, column.options) &&
+         goes_straight(column, column.type));
     values = is_ready ? values : narrowed(values, column.narrowest);
     if (goes_straight(column, values.type)) {
       straight_[straight_count_++] = {&column, values.items};
@@ -110,8 +111,7 @@ private:
       });
     };
     return schema_.record_bits % 8 == 0 && schema::run_width(bits, quad_bits) == bits.size() &&
-           size_of(type) <=
-               (schema_.record_bits == slice_bits ? sizeof(Slice) : sizeof(Quad)) &&
+           size_of(type) <= (schema_.record_bits == slice_bits ? sizeof(Slice) : sizeof(Quad)) &&
            is_bare(coding) && std::ranges::none_of(schema_.statements, reads_it);
   }
 

@@ -91,10 +91,15 @@ public:
   // The most rows that so many bytes complete, or SIZE_MAX if they are more.
   [[nodiscard]] std::size_t capacity(std::size_t size) const {
     if (frame().kind != Frame::Kind::fixed && size < std::size_t{1} << 28) [[likely]] {
-      return static_cast<std::size_t>(framing_->records_in(pending() + 8 * std::uint64_t{size})) *
-             framing_->channels;
+      return capacity_without_frames(size);
     }
     return long_capacity(size);
+  }
+
+  // The same if all bytes were records, as they may be where frames are ended early.
+  [[nodiscard]] std::size_t capacity_without_frames(std::size_t size) const {
+    return static_cast<std::size_t>(framing_->records_in(pending() + 8 * std::uint64_t{size})) *
+           framing_->channels;
   }
 
   // Takes these bytes if they are just `count` rows of a plain stream.
@@ -116,6 +121,53 @@ public:
       offset_ += used;
       leave_finished_phases();
     }
+  }
+
+  // Takes the first datagrams as far as each is a whole frame that is in sync, or whole records
+  // where there are no frames. That spares them the phases. Moves `bytes` on, and returns their
+  // number.
+  std::size_t take_sound_datagrams(const Byte *&bytes, const Byte *end,
+                                   std::span<const std::size_t> lengths, auto &sink) {
+    if (held_ != 0 ||
+        (framing_->is_plain() ? record_bits() % 8 != 0
+                              : frame().kind == Frame::Kind::none || phase_ != Phase::head)) {
+      return 0;
+    }
+    const Framing &framing = *framing_;
+    const bool is_fixed = frame().kind == Frame::Kind::fixed;
+    const bool is_stated = frame().kind == Frame::Kind::stated;
+    const std::uint64_t around = frame().header_bytes + frame().trailer_bytes;
+    const Byte *const first = bytes;
+    const Byte *head = first;
+    std::size_t count = 0;
+    for (; count < lengths.size(); head += lengths[count++]) {
+      const std::uint64_t payload = lengths[count] - around;
+      const auto readable = static_cast<std::size_t>(end - head);
+      if (lengths[count] < around || readable < framing.head_bytes + head_slack ||
+          (is_fixed && lengths[count] != frame().size) ||
+          (is_stated ? framing.payload_bytes(head) != payload : !framing.is_in_sync(head))) {
+        break;
+      }
+      const std::uint64_t records = records_of(payload);
+      if (!is_fixed && !is_stated && 8 * payload - records * record_bits() >= 8) {
+        break;
+      }
+      if (!is_fixed && !framing.is_plain()) {
+        sink.take(Records{head + frame().header_bytes,
+                          static_cast<std::size_t>(readable - frame().header_bytes), 0,
+                          static_cast<std::size_t>(records), head});
+      }
+    }
+    const auto size = static_cast<std::size_t>(head - first);
+    if (is_fixed && count != 0) {
+      sink.take(Frames{first, static_cast<std::size_t>(end - first), count});
+    } else if (framing.is_plain()) {
+      sink.take(Records{first, static_cast<std::size_t>(end - first), 0,
+                        static_cast<std::size_t>(records_of(size)), nullptr});
+    }
+    bytes = head;
+    frame_offset_ = offset_ += size;
+    return count;
   }
 
   // For a regular stream: as `feed`, but without the records, and in constant time.

@@ -7,11 +7,15 @@
 namespace simdgray::run {
 namespace {
 
-[[gnu::noinline, gnu::flatten]] void read_bytes(const RecordKernels &backend, const Reader &reader,
-                                                const Plan &plan, const Workspace &space,
-                                                Framer &framer, Job &job, Outcome &total) {
+[[gnu::noinline, gnu::flatten]] void feed(Framer &framer, const Byte *bytes, std::size_t size,
+                                          Collector &collector) {
+  framer.feed(bytes, size, collector);
+}
+
+void read_bytes(const RecordKernels &backend, const Reader &reader, const Plan &plan,
+                const Workspace &space, Framer &framer, Job &job, Outcome &total) {
   Collector collector(backend, reader, plan, space, job, total);
-  framer.feed(job.records, job.bytes, collector);
+  feed(framer, job.records, job.bytes, collector);
   collector.flush();
 }
 
@@ -120,6 +124,33 @@ bool Reader::read_at_once(const Job &job, Tally &faults) {
       job.bytes, job.count, [&] { return run_at_once(active_backend(), rows.plan, job, faults); });
   records_read += taken ? job.count : 0;
   return taken;
+}
+
+// One collector serves all datagrams, so that the steps start once for many short ones.
+Tally Reader::read_frames(Job &&job, std::span<const std::size_t> lengths, Byte *is_cut,
+                          Outcome &total) {
+  const Byte *bytes = job.records;
+  const Byte *const end = bytes + job.bytes;
+  Collector collector(active_backend(), *this, rows.plan, workspace, job, total);
+  Tally cut;
+  std::fill_n(is_cut, is_cut != nullptr ? lengths.size() : 0, 0);
+  for (std::size_t i = 0; i < lengths.size(); ++i) {
+    i += framer.take_sound_datagrams(bytes, end, lengths.subspan(i), collector);
+    if (i == lengths.size()) {
+      break;
+    }
+    feed(framer, std::exchange(bytes, bytes + lengths[i]), lengths[i], collector);
+    if (framer.cut().offset != framer.offset()) {
+      add(cut, {1, i});
+      if (is_cut != nullptr) {
+        is_cut[i] = 1;
+      }
+    }
+    framer.end_frame();
+  }
+  collector.flush();
+  records_read = job.first_record;
+  return cut;
 }
 
 [[gnu::noinline]] void Reader::read(Job &&job, Outcome &total) {

@@ -135,8 +135,8 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
 
 // False if some row is to be flagged for its header.
 bool Writer::make_heads(const Rows &rows, std::size_t frames) {
-  constexpr decltype(&take_firsts<1>) by_size[] = {
-      take_firsts<1>, take_firsts<2>, take_firsts<4>, take_firsts<8>, take_firsts<16>};
+  constexpr decltype(&take_firsts<1>) by_size[] = {take_firsts<1>, take_firsts<2>, take_firsts<4>,
+                                                   take_firsts<8>, take_firsts<16>};
   const std::size_t scans = unit_ / channels; // in a frame
   bool are_alike = true;
   Byte *firsts = firsts_.data();

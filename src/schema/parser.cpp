@@ -624,7 +624,8 @@ void add_index(Schema &schema) {
 
 } // namespace
 
-simdgray_status parse(std::string_view text, unsigned flags, Schema &schema, std::span<char> problem) {
+simdgray_status parse(std::string_view text, unsigned flags, Schema &schema,
+                      std::span<char> problem) {
   const bool as_numbers = (flags & SIMDGRAY_AS_NUMBERS) != 0;
   schema.storage = Array<Statement>(most_statements(text));
   schema.reads_header = false;

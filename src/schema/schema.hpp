@@ -157,7 +157,8 @@ struct Schema : Format {
 // Returns SIMDGRAY_OK, or SIMDGRAY_ERROR_MEMORY or _SCHEMA. With the last, `problem` gets the line
 // and the cause, if it is not empty. Names point into the text. The flags are SIMDGRAY_AS_NUMBERS
 // and SIMDGRAY_INDEXED.
-simdgray_status parse(std::string_view text, unsigned flags, Schema &schema, std::span<char> problem);
+simdgray_status parse(std::string_view text, unsigned flags, Schema &schema,
+                      std::span<char> problem);
 
 // The values that pass a condition. For one that none can, that is the value 1 of no bits.
 inline Interval interval_of(const Condition &condition) {

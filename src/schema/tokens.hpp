@@ -21,7 +21,6 @@ public:
 
   [[nodiscard]] bool is_done() const { return rest_.empty(); }
 
-
   bool skip(std::string_view text) {
     const bool found =
         rest_.size() >= text.size() && std::equal(text.begin(), text.end(), rest_.begin());

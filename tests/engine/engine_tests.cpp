@@ -108,8 +108,8 @@ TEST(Plans, ThatAreBrokenAreRejected) {
   using namespace kernels;
   using Steps = std::vector<Step>;
   schema::Schema parsed;
-  ASSERT_EQ(parse("record 6 bytes big-endian; keep 15 = 1; plain adc 37:28; gray bcid 27:16",
-                  0, parsed, {}),
+  ASSERT_EQ(parse("record 6 bytes big-endian; keep 15 = 1; plain adc 37:28; gray bcid 27:16", 0,
+                  parsed, {}),
             SIMDGRAY_OK);
   const unsigned skipped = std::exchange(plan::skipped_passes, ~0U);
   const plan::SchemaPlan sound = plan::plan_rows(parsed);

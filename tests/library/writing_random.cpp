@@ -26,17 +26,18 @@ Integer append_as(Bytes &bytes, simdgray_type type, Integer value) {
 // One value in `odds` is any of its type, or lies just beside the range.
 // A header's values are mostly the same throughout their frame.
 Written random_column(const model::Schema &schema, const model::Column &column, simdgray_type type,
- std::size_t rows, std::uint64_t odds, Dice &dice) {
+                      std::size_t rows, std::uint64_t odds, Dice &dice) {
   const bool is_of_header = column.list.is_of_header();
   Written made{
       column, model::Records(column.options), is_of_header ? schema.scan_records() : 1, {}, {}};
   const Integer lowest = made.format.lowest_value();
   for (std::size_t row = 0; row < rows; row += made.rows_in_value) {
-    const Integer value =
-        is_of_header && row % schema.count != 0 && !dice.one_in(odds) ? made.values.back()
-        : column.unwrap || dice.one_in(odds)
-            ? dice.of({Integer{dice.any()}, lowest - 1, lowest + made.format.steps, -Integer{dice.any()}})
-            : lowest + dice.below(made.format.steps);
+    const Integer value = is_of_header && row % schema.count != 0 && !dice.one_in(odds)
+                              ? made.values.back()
+                          : column.unwrap || dice.one_in(odds)
+                              ? dice.of({Integer{dice.any()}, lowest - 1,
+                                         lowest + made.format.steps, -Integer{dice.any()}})
+                              : lowest + dice.below(made.format.steps);
     made.values.push_back(append_as(made.bytes, type, value));
   }
   return made;
@@ -79,9 +80,9 @@ std::uint8_t check_record(const model::Schema &schema, const std::vector<Written
             ? format.lowest_reading +
                   model::modulo(value + column.options.zero - format.lowest_reading, format.steps)
             : format.reading_of(value);
-    const bool in_range =
-        reading >= format.lowest_reading && reading < format.lowest_reading + format.steps &&
- (!column.unwrap || (value >= INT64_MIN && value <= INT64_MAX));
+    const bool in_range = reading >= format.lowest_reading &&
+                          reading < format.lowest_reading + format.steps &&
+                          (!column.unwrap || (value >= INT64_MIN && value <= INT64_MAX));
     faults |= in_range ? 0 : SIMDGRAY_FAULT_RANGE;
     EXPECT_TRUE(in_range ? format.reading_in(field, column.kind == "gray").reading == reading
                          : field == 0)

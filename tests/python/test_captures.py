@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from simdgray import Fault, FaultWarning, Reader, read, read_frames
+from simdgray import Fault, FaultError, Reader, read, read_frames
 
 DATAGRAMS = "record 2 bytes; frame offset 1; plain unit h7:0; gray p 7:0"
 STATED = "record 1 byte; frame offset 2 length h15:8; gray p 7:0"
@@ -89,21 +89,31 @@ def test_read_frames():
     assert (
         read_frames("record 1 byte; frame 9 offset 0 count 1; index i", [b"a"] * 5)["i"].size == 5
     )
-    with pytest.warns(UserWarning, match="1 datagrams were cut short, the first at index 2"):
-        frames = [b"\5\6\0", b"", np.array([9, 5, 0, 1], np.uint8)]
-        assert read_frames(DATAGRAMS, frames)["p"].tolist() == [4, 6]
+    frames = [b"\5\6\0", b"", np.array([9, 5, 0, 1], np.uint8)]
+    with pytest.raises(FaultError, match="1 datagram was cut short, the first at index 2") as cut:
+        read_frames(DATAGRAMS, frames, return_faults=True)
+    assert cut.value.result[0]["p"].tolist() == [4, 6]
     with pytest.warns(UserWarning, match="skipped 1 bytes .* index 1"):
         read_frames(f"{DATAGRAMS}; sync h7:0 = 5", [b"\5\6\0", b"\0\5\6\0"])
-    with pytest.warns(FaultWarning, match="index 1"):
+    with pytest.raises(FaultError, match="index 1"):
         read_frames(f"{DATAGRAMS}; check 8 = 0", [b"\5\6\0", b"\5\6\1"])
     with pytest.raises(TypeError, match="iterable of buffers"):
         read_frames(DATAGRAMS, b"\5\6\0")
 
 
 def test_a_capture_that_is_cut_short():
-    with pytest.raises(ValueError, match="header at offset 3"):
+    with pytest.raises(FaultError, match="header at offset 3") as cut:
         read(STATED, b"\0\1\6\0")
-    with pytest.raises(ValueError, match="frame at offset 3"):
-        read(f"{STATED}; sync h0 = 0", b"\0\1\6\0\2\6")
+    assert cut.value.result["p"].tolist() == [4]
+    with pytest.raises(FaultError, match="frame at offset 3") as cut:
+        read(f"{STATED}; sync h0 = 0", b"\0\1\6\0\2\6", return_faults=True)
+    assert cut.value.result[0]["p"].tolist() == [4, 4]
     with pytest.warns(UserWarning, match="skipped 1 bytes .* offset 3"):
         assert read(f"{STATED}; sync h0 = 0", b"\0\1\6\0")["p"].tolist() == [4]
+
+
+def test_a_stream_without_a_record_is_refused():
+    schema = "record 2 bytes; sync 15:8 = 0xAA; gray v 7:0"
+    for call in (lambda: read(schema, bytes(100)), lambda: read_frames(schema, [bytes(100)])):
+        with pytest.raises(ValueError, match="found no record"):
+            call()

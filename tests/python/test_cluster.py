@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_array_equal
 
-from simdgray import Layout, Tracker, read
+from simdgray import Layout, Tracker, flatten, read
 
 
 @pytest.fixture
@@ -42,6 +42,9 @@ def test_each_file_is_a_partition(client, root, chunks, tmp_path):
         ("frame 0x14 offset 2 count 6; record 3 bytes; plain board h7:0; gray v 9:0", 10),
         ("record 2 bytes; gray v 9:0 unwrap forward", 1),
         ("record 2 bytes; index i", 1),
+        ("record 2 bytes; channels 5; gray v 9:0", 10),
+        ("record 10 bits; channels 2; gray v 9:0", 10),
+        ("frame 20 offset 4 count 8; record 2 bytes; channels 4; plain id h7:0; gray v 9:0", 10),
     ],
 )
 def test_a_file_is_cut_only_where_that_is_exact(client, tmp_path, schema, partitions):
@@ -49,7 +52,7 @@ def test_a_file_is_cut_only_where_that_is_exact(client, tmp_path, schema, partit
     (tmp_path / "run").write_bytes(data)
     table = importlib.import_module("dask_packets").read_files(schema, str(tmp_path / "run"), 1003)
     assert table.npartitions == partitions
-    assert_array_equal(table.compute(), pd.DataFrame(read(schema, data)))
+    assert_array_equal(table.compute(), pd.DataFrame(flatten(read(schema, data))))
 
 
 def test_blocks_unwrap_as_one_pass(client, tmp_path):

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from simdgray import FaultWarning, read, read_batches, read_frames
+from simdgray import FaultError, Reader, read, read_batches, read_frames
 
 WORDS = np.random.default_rng(1).integers(1 << 16, size=700_001, dtype="<u2")
 SCHEMA = "record 2 bytes; keep 15 = 1; plain low 7:0 as i32; index i"
@@ -117,11 +117,46 @@ def test_offsets_are_those_of_the_whole_file(schema, data, message):
             call(schema, Trickle(data))
 
 
-def test_faults_are_not_lost_with_the_later_batches():
-    batches = read_batches("record 1 byte; check 0 = 0; index i", b"\0\1\1", size=2)
-    next(batches)
-    with pytest.warns(FaultWarning, match="index 1"):
-        batches.close()
+def test_the_batches_go_on_after_a_fault():
+    batches = read_batches("record 1 byte; check 0 = 0; index i", b"\0\0\0\1\0", size=2)
+    assert next(batches)["i"].tolist() == [0, 1]
+    with pytest.raises(FaultError, match="index 3") as flagged:
+        next(batches)
+    assert flagged.value.result["i"].tolist() == [2, 3]
+    assert [batch["i"].tolist() for batch in batches] == [[4]]
+
+
+def test_a_file_that_is_shortened_meanwhile_gives_the_rows_so_far(tmp_path):
+    (tmp_path / "run").write_bytes(bytes(64 << 20))
+    batches = read_batches(BYTES, tmp_path / "run", size=1 << 20)
+    rows = next(batches)["v"].size
+    os.truncate(tmp_path / "run", 10 << 20)
+    assert rows + sum(batch["v"].size for batch in batches) == 10 << 20
+
+
+def saved_as_npy():
+    file = io.BytesIO()
+    np.save(file, WORDS[:100])
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("data", "name"),
+    [
+        (bytes.fromhex("0a0d0d0a 1c000000 4d3c2b1a"), "pcap"),
+        (gzip.compress(b"abc"), "gzip"),
+        (saved_as_npy(), "numpy.load"),
+        (b"t,pos\n0,6\n1,7\n" * 10, "text"),
+        ("t,pos\r\n0,6\r\n1,7\r\n".encode("utf-16") * 10, "text"),
+    ],
+    ids=range(5),
+)
+def test_a_file_of_another_format_is_refused(tmp_path, data, name):
+    (tmp_path / "run").write_bytes(data)
+    for source in (tmp_path / "run", io.BytesIO(data), data):
+        with pytest.raises(ValueError, match=name):
+            read(BYTES, source)
+    assert Reader(BYTES).read(data)["v"].tobytes() == data
 
 
 def test_text_mode_is_refused(tmp_path):
@@ -139,11 +174,19 @@ def test_memory_follows_the_rows():
     assert (rows, growth < 8 << 20) == (0, True)
     # The rows are all at the start, where an estimate would go wrong.
     growth, size = growth_of(
-        "file = io.BytesIO(b'1' * (4 << 20) + bytes(60 << 20))",
+        "file = io.BytesIO(b'\\x81' * (4 << 20) + bytes(60 << 20))",
         "read('record 1 byte; keep 0 = 1; index i', file)['i'].nbytes",
     )
     assert size == 32 << 20
     assert size / 2 < growth < 1.5 * size
+
+
+def test_dropped_records_take_no_memory():
+    growth, rows = growth_of(
+        "data = bytes(range(256)) * (1 << 18)",
+        "read('record 1 byte; keep 7:0 = 3; index i', data, return_faults=True)[1].size",
+    )
+    assert (rows, growth < 12 << 20) == (1 << 18, True)
 
 
 def test_batches_take_constant_memory():
@@ -183,12 +226,14 @@ def test_a_file_that_is_yet_to_be_opened_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize(("end", "rows"), [("aa 01", [1]), ("aa", [])])
-def test_a_last_fixed_frame_that_is_cut_short_gets_a_warning(end, rows):
+def test_a_last_fixed_frame_may_be_cut_short(end, rows):
     schema, data = f"frame 4 offset 1 count 3; {BYTES}", bytes.fromhex("aa 01 02 03" + end)
-    with pytest.warns(UserWarning, match="last frame, at offset 4, is cut short"):
-        assert read(schema, data)["v"].tolist() == [1, 2, 3, *rows]
-    with pytest.warns(UserWarning, match="cut short, the first at index 1"):
-        assert read_frames(schema, [data[:4], data[4:]])["v"].tolist() == [1, 2, 3, *rows]
+    with pytest.raises(FaultError, match="partial frame at offset 4") as cut:
+        read(schema, data)
+    assert cut.value.result["v"].tolist() == [1, 2, 3, *rows]
+    with pytest.raises(FaultError, match="cut short, the first at index 1") as cut:
+        read_frames(schema, [data[:4], data[4:]])
+    assert cut.value.result["v"].tolist() == [1, 2, 3, *rows]
 
 
 def test_one_buffer_is_not_taken_for_frames():

@@ -54,6 +54,16 @@ def test_one_threshold_image_and_the_options():
     assert valid.tolist() == [[False, True, True, False, False]]
 
 
+def test_sixteen_bits_need_their_thresholds():
+    noise = np.random.default_rng(1).integers(200, size=(6, 30, 30), dtype=np.uint16)
+    frames, (white, black) = noise[:4], noise[4:]
+    with pytest.raises(ValueError, match="white_threshold is required"):
+        structured_light.decode(frames, 2, 2)
+    with pytest.raises(ValueError, match="black_threshold is required"):
+        structured_light.decode(frames, 2, 2, white, black, white_threshold=1280)
+    assert not structured_light.decode(frames, 2, 2, white_threshold=1280)[2].any()
+
+
 def test_errors_say_what_was_expected():
     grey, decode = np.zeros((4, 3, 5), np.uint8), structured_light.decode
     for call, error, cause in [

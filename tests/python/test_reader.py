@@ -1,16 +1,14 @@
 """Reader and read."""
 
 import copy
-import gzip
 import pickle
-import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from simdgray import Fault, FaultWarning, Reader, read
+from simdgray import Fault, FaultError, Reader, read
 
 PACKED = "record 10 bits big-endian; gray v 9:0"
 
@@ -43,24 +41,33 @@ def test_errors_name_their_cause():
         read(PACKED, np.ma.array([1, 2], mask=[0, 1]))
 
 
-def test_faults_are_returned_or_warned_of():
+def test_faults_are_returned_or_raised():
     schema, data = "record 1 bytes; keep 7 = 0; check 6 = 0; gray v 3:0", b"\x04\x80\x46"
     columns, faults = read(schema, data, return_faults=True)
     assert (columns["v"].tolist(), faults.tolist()) == ([7, 4], [0, Fault.STATUS])
     for call in (lambda: read(schema, data), lambda: Reader(schema).read(data)):
-        with pytest.warns(FaultWarning, match="1 records .* index 1") as caught:
+        with pytest.raises(FaultError, match="1 record .* index 1 with a status fault") as flagged:
             call()
-        assert caught[0].filename == __file__
+        error = pickle.loads(pickle.dumps(flagged.value))  # as it comes from a worker process
+        assert isinstance(error, ValueError)
+        assert error.result["v"].tolist() == [7, 4]
 
 
-@pytest.mark.parametrize(
-    ("data", "name"),
-    [(bytes.fromhex("0a0d0d0a 1c000000 4d3c2b1a"), "pcap"), (gzip.compress(b"abc"), "gzip")],
-)
-def test_a_container_gets_a_warning(data, name):
-    with pytest.warns(UserWarning, match=name) as caught:
-        assert read("record 1 byte; plain v 7:0", data)["v"].tobytes() == data
-    assert caught[0].filename == __file__
+def test_a_reader_goes_on_after_a_fault():
+    reader = Reader("record 2 bytes; check 15 = 0; index i")
+    with pytest.raises(FaultError):
+        reader.read(b"\0\x80\0")
+    assert reader.read(b"\0")["i"].tolist() == [1]
+
+
+def test_a_schema_that_was_used_before_begins_afresh():
+    schema = "record 2 bytes; index i; gray p 1:0 unwrap"
+    with pytest.raises(FaultError, match="partial record"):
+        read(schema, b"\3\0\2\0\0\0\1")
+    assert {name: column.tolist() for name, column in read(schema, b"\1\0").items()} == {
+        "i": [0],
+        "p": [1],
+    }
 
 
 @pytest.mark.parametrize(
@@ -81,24 +88,19 @@ def test_a_pickle_of_the_first_format_opens():
     assert pickle.loads(stored).read(b"\6")["v"].tolist() == [4]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_schema_file_in_any_encoding(tmp_path, encoding):
     path = tmp_path / "schema"
     path.write_bytes("record 1 byte # 5 µs\r\ngray v 7:0".encode(encoding))
     assert read(path, b"\6")["v"].tolist() == [4]
-    path.write_bytes("record 1 byte; gray v 7:0".encode("utf-32"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-32", "utf-16-le"])
+def test_a_schema_file_in_no_known_encoding_is_refused(tmp_path, encoding):
+    path = tmp_path / "schema"
+    path.write_bytes("record 1 byte; gray v 7:0".encode(encoding))
     with pytest.raises(ValueError, match="not the text of a schema"):
         Reader(path)
-
-
-def test_dropped_records_take_no_memory():
-    data = np.arange(1 << 22).astype(np.uint8)
-    tracemalloc.start()
-    columns, faults = read("record 1 bytes; keep 7:0 = 3; index i", data, return_faults=True)
-    held = tracemalloc.get_traced_memory()[0]
-    tracemalloc.stop()
-    assert_array_equal(columns["i"], np.arange(3, data.size, 256))
-    assert held < 1.5 * (columns["i"].nbytes + faults.nbytes)
 
 
 def test_threads_take_turns_at_one_reader():

@@ -5,13 +5,14 @@ import pickle
 import sys
 import threading
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import simdgray
-from simdgray import Fault, FaultWarning, Layout, Tracker, decode_records, encode_records
+from simdgray import Fault, FaultError, Layout, Tracker, decode_records, encode_records
 
 
 @pytest.mark.parametrize(
@@ -76,7 +77,7 @@ def test_bad_buffers():
             call()
 
 
-def test_faults_are_returned_or_warned_of():
+def test_faults_are_returned_or_raised():
     layout = Layout(4, status_mask=0x80, steps=10)
     records = bytes([0x02, 0x82, 0x00])
     values, faults = decode_records(layout, records, return_faults=True)
@@ -86,9 +87,31 @@ def test_faults_are_returned_or_warned_of():
         lambda: Tracker(layout).track(records),
         lambda: encode_records(layout, [0, 10, -1]),
     ):
-        with pytest.warns(FaultWarning, match="2 records .* index 1") as caught:
+        with pytest.raises(FaultError, match="2 records .* index 1") as flagged:
             call()
-        assert caught[0].filename == __file__
+        assert flagged.value.result[0] in (0, 2)
+
+
+def test_a_tracker_goes_on_after_a_fault():
+    tracker = Tracker(Layout(2, status_mask=0x80))
+    with pytest.raises(FaultError, match="index 2 with a status fault") as flagged:
+        tracker.track(bytes([3, 2, 0x80, 0]))
+    assert flagged.value.result.tolist() == [2, 3, 3, 4]
+    assert tracker.track(bytes([1])).tolist() == [5]
+
+
+def test_records_that_are_decoded_in_place_are_decoded_once():
+    records = np.array([6, 0x87], np.uint8)
+    with pytest.raises(FaultError, match="index 1"):
+        decode_records(Layout(7, status_mask=0x80), records, out=records)
+    assert records.tolist() == [4, 5]
+
+
+def test_threads_take_turns_at_one_tracker():
+    tracker, turns = Tracker(Layout(2)), bytes([1, 3, 2, 0]) * 50_000
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(tracker.track, [turns] * 60))
+    assert tracker.position == 60 * len(turns)
 
 
 def test_encoding_keeps_other_bits_and_takes_any_integers():
@@ -120,8 +143,9 @@ def test_a_value_of_any_type_can_be_a_range_fault(layout, values):
 
 
 def test_a_list_that_no_dtype_holds():
-    with pytest.warns(FaultWarning, match="1 records .* index 0"):
-        assert encode_records(Layout(64), [-1, 2**63]).view("<u8").tolist() == [0, 3 << 62]
+    with pytest.raises(FaultError, match="1 record .* index 0") as flagged:
+        encode_records(Layout(64), [-1, 2**63])
+    assert flagged.value.result.view("<u8").tolist() == [0, 3 << 62]
 
 
 def test_strided_views_are_taken_in_c_order():
@@ -234,21 +258,26 @@ def test_the_gil_is_released(work):
     [np.array([6, 7, 5], kind) for kind in ("i8", "f8", "f2", ">u2")] + [array.array("q", [6])],
     ids=repr,
 )
-def test_numbers_are_not_read_as_bytes_in_silence(items):
+def test_numbers_are_not_read_as_bytes(items):
     schema = "record 2 bytes; gray v 12:0"
     for call in (
         lambda: decode_records(Layout(13), items, return_faults=True),
         lambda: Tracker(Layout(13)).track(items, return_faults=True),
         lambda: simdgray.read(schema, items),
         lambda: simdgray.Reader(schema).read(items),
+        lambda: simdgray.read_frames(schema, [items]),
+        lambda: simdgray.read_batches(schema, items),
     ):
-        with pytest.warns(UserWarning, match=r"\.astype\('<u2'\).*\.view\('u1'\)") as caught:
+        with pytest.raises(TypeError, match=r"\.astype\('<u2'\).*\.view\('u1'\)"):
             call()
-        assert caught[0].filename == __file__
 
 
-@pytest.mark.filterwarnings("error")
+def test_items_narrower_than_a_record_are_refused():
+    with pytest.raises(TypeError, match="neither bytes nor records of 32 bits"):
+        decode_records(Layout(20), np.array([6, 7], np.uint16))
+
+
 @pytest.mark.parametrize("kind", ["u1", "<u2", ">u2", "V4"])
-def test_items_no_wider_than_a_record_get_no_warning(kind):
+def test_items_may_be_bytes_or_records(kind):
     items = np.frombuffer(b"\0\6\0\7", kind)
     assert decode_records(Layout(13, big_endian=True), items).tolist() == [4, 5]

@@ -43,6 +43,12 @@ def test_other_dtypes_are_refused(bad):
         simdgray.decode(bad)
 
 
+@pytest.mark.parametrize("convert", [simdgray.encode, simdgray.decode])
+def test_booleans_are_refused(convert):
+    with pytest.raises(TypeError, match="decode_bits"):
+        convert(np.array([True, False, True]))
+
+
 @pytest.mark.parametrize(
     "view",
     [

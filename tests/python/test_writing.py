@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from simdgray import Fault, FaultWarning, Layout, encode_bits, encode_records, read, write
+from simdgray import Fault, FaultError, Layout, encode_bits, encode_records, read, write
 
 PAIR = "record 6 bits big-endian; gray a 5:3; gray b 2:0"
 SERIAL = "record 4 bytes big-endian; sync 31:24,7:0 = 0xAA55; gray p 20:8"
@@ -53,8 +53,9 @@ def test_data_frames(module, maker):
 def test_a_value_that_does_not_fit_is_a_fault_and_is_never_cut(values):
     records, faults = write(SERIAL, {"p": values}, return_faults=True)
     assert (records.tobytes().hex(), faults.tolist()) == ("aa000655aa000055", [0, Fault.RANGE])
-    with pytest.warns(FaultWarning, match="the first at index 1"):
+    with pytest.raises(FaultError, match="the first at index 1 with a range fault") as flagged:
         write(SERIAL, {"p": values})
+    assert_array_equal(flagged.value.result, records)
 
 
 def test_fields_that_fill_their_types():
