@@ -44,6 +44,13 @@ add_test(NAME FirstCalls COMMAND first_calls_test)
 
 add_subdirectory(engine)
 
+if(TARGET simdgray_cli_core AND NOT SIMDGRAY_FUZZER)
+  add_executable(cli_tests cli/shape.cpp)
+  target_link_libraries(cli_tests PRIVATE simdgray_cli_core GTest::gtest_main)
+  target_compile_options(cli_tests PRIVATE -O0)
+  add_test(NAME Program.FindsShapes COMMAND cli_tests)
+endif()
+
 if(SIMDGRAY_X86_64)
   add_test(NAME Backends.LeakNoCode COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM}
     "-DOBJECTS=$<TARGET_OBJECTS:simdgray_arrays>;$<TARGET_OBJECTS:simdgray_records>"

@@ -49,6 +49,12 @@ class Program:
     def words(self, arguments, *paths, data=b""):
         return self.output(arguments, *paths, data=data).decode().split()
 
+    def doubt(self, arguments, data):
+        """The message with which a run stops, and the output of one that is told to go on."""
+        result = self.run(f"{arguments} --keep-going", data=data)
+        assert result.returncode == 3, result.stderr
+        return self.error(arguments, data=data), result.stdout
+
     def error(self, arguments, *paths, data=b"", status=1, **options):
         result = self.run(arguments, *paths, data=data, **options)
         assert result.returncode == status, result.stderr
@@ -63,6 +69,13 @@ def program():
 @pytest.fixture
 def example():
     return lambda name: Program(f"example_{name}")
+
+
+@pytest.fixture
+def full_disk():
+    if not os.path.exists("/dev/full"):
+        pytest.skip("this system has no /dev/full")
+    return "/dev/full"
 
 
 @pytest.fixture

@@ -62,8 +62,8 @@ void refuse_clashes(const ReadOptions &options, const SchemaOptions &given,
                                         : "");
   }
   refuse_if(is_table && options.columns.size() != packets.channels(),
-            "the schema takes {} in a row, so give --column as often",
-            counted(packets.channels(), "record"));
+            "give one --column for each of the schema's channels, of which it has {}",
+            packets.channels());
   if (is_of_numbers(from)) {
     refuse_mirrored_numbers(packets.describe());
   }

@@ -157,14 +157,20 @@ void Reading::read_numbers(const Batch &batch, Series &series, std::string_view 
   }
 }
 
+// Bytes that wait in the reader may be skipped in a later batch, so their lines are kept until
+// then.
 void Reading::note_first_skip(const Batch &batch, const Series &series) {
-  if (first_skip_line_ == BadInput::no_line && reader_.skipped() != 0 &&
-      !series.line_ends.empty()) {
-    const std::uint64_t offset =
-        std::max(reader_.describe().first_skipped, bytes_before_) - bytes_before_;
-    first_skip_line_ =
-        batch.text->first_line +
-        std::ranges::upper_bound(series.line_ends, offset, {}, &Series::LineEnd::offset)->line;
+  if (first_skip_line_ == BadInput::no_line && !series.line_ends.empty()) {
+    const simdgray_stream stream = reader_.describe();
+    const std::uint64_t offset = std::min(stream.first_skipped, stream.cut_offset);
+    std::erase_if(unsettled_lines_, [&](const DumpLine &each) { return each.end <= offset; });
+    const auto later =
+        std::ranges::upper_bound(series.line_ends, std::max(offset, bytes_before_) - bytes_before_,
+                                 {}, &Series::LineEnd::offset);
+    for (const Series::LineEnd end : std::span(later, series.line_ends.end())) {
+      unsettled_lines_.push_back({bytes_before_ + end.offset, batch.text->first_line + end.line});
+    }
+    first_skip_line_ = reader_.skipped() != 0 ? unsettled_lines_.front().line : BadInput::no_line;
   }
   bytes_before_ += series.rows;
 }

@@ -53,7 +53,12 @@ private:
   std::uint64_t rows_before_ = 0; // which are scans, where there are channels
 
   // For a dump.
+  struct DumpLine {
+    std::uint64_t end; // in the stream
+    std::uint64_t line;
+  };
   std::uint64_t bytes_before_ = 0;
+  std::vector<DumpLine> unsettled_lines_;
   std::uint64_t first_skip_line_ = BadInput::no_line;
 
   // For numbers: those of an unfinished scan wait in the reader, and their lines here.

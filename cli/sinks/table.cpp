@@ -108,6 +108,10 @@ private:
   void add_columns(const Rows &rows, const Series &series, const Printed &printed) {
     const Shape &shape = *rows.shape;
     const char separator = separator_of(shape);
+    if (shape.is_log() && new_headings_.size() > 1) {
+      throw BadInput(shape.data_line, "this is a log with labels, to which only one value can be "
+                                      "added; make a table of it first");
+    }
     const std::string empty_cells(new_headings_.size(), separator);
     for (const Rows::Heading &heading : rows.headings) {
       edits_.push_back(edit_with(

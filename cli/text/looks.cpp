@@ -17,7 +17,8 @@ Look look_of(std::string_view cell) {
   if (cell.empty()) {
     return Look::empty;
   }
-  if (const std::size_t start = cell.find_first_not_of("+-.");
+  // A spreadsheet keeps leading zeros by an apostrophe.
+  if (const std::size_t start = cell.find_first_not_of("+-.'");
       start <= 2 && is_digit(cell[start])) {
     return Look::figure;
   }

@@ -5,6 +5,7 @@ import io
 import re
 import resource
 import shlex
+import sys
 
 import numpy as np
 import pytest
@@ -56,6 +57,7 @@ def test_the_advice_for_reversed_bits_gives_the_mirrored_word(program):
         "0000000 0201 0403\n0000004\n",  # hexdump
         "00000000 04030201 08070605\n00000008 0c0b0a09\n",
         "0000 04030201\n0004 08070605\n",
+        "0000 0201\n0002 0403\n",
     ],
 )
 def test_offsets_are_refused_whatever_their_length(program, dump):
@@ -64,9 +66,8 @@ def test_offsets_are_refused_whatever_their_length(program, dump):
     assert "cut" not in message
 
 
-def test_groups_of_two_lengths_may_be_bytes(program):
-    dump = "0000 04030201\n0001 08070605\n"
-    assert len(program.words(f"read --from dump {BYTES}", data=dump)) == 1 + 12
+def test_a_last_word_may_be_shorter(program):
+    assert len(program.words(f"read --from dump {BYTES}", data="04030201 0605\n")) == 1 + 6
 
 
 @pytest.mark.parametrize("command", ["inspect", "inspect -o /dev/null", f"bench {BYTES}"])
@@ -85,16 +86,16 @@ def test_rows_are_not_added_to_their_schema(program, tmp_path):
         assert "is the schema" in program.error("read --schema", schema, stdout=output, status=2)
 
 
-def test_a_last_fixed_frame_that_is_cut_short_gets_a_warning(program):
+def test_a_last_fixed_frame_that_is_cut_short(program):
     arguments = "read --from dump -e 'frame 5 offset 1 count 3; record 1 byte; plain v 7:0'"
-    result = program.run(arguments, data="aa 01 02 03 00 aa 01")
-    assert (result.returncode, result.stdout) == (0, b"v\n1\n2\n3\n1\n")
-    assert b"warning: the last frame, at offset 5, is cut short" in result.stderr
+    message, rows = program.doubt(arguments, "aa 01 02 03 00 aa 01")
+    assert rows == b"v\n1\n2\n3\n1\n"
+    assert "frame at offset 5" in message
     assert program.words(arguments, data="aa 01 02 03") == ["v", "1", "2", "3"]
 
 
 def test_running_out_of_memory_is_said_in_words(program):
-    if len(program.command) > 1 or "sanitize" in program.command[-1]:
+    if sys.platform != "linux" or len(program.command) > 1 or "sanitize" in program.command[-1]:
         pytest.skip("the program's memory cannot be limited here")
 
     def limit():

@@ -3,12 +3,14 @@
 import csv
 import os
 import resource
+import sys
 
 import pytest
 
 
 def small_board():
-    if "SIMDGRAY_BUILD" not in os.environ:  # sanitizers and emulators reserve far more
+    # Sanitizers and emulators reserve far more, and macOS has no such limit.
+    if "SIMDGRAY_BUILD" not in os.environ and sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (100 << 20, 100 << 20))
 
 

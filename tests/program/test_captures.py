@@ -86,11 +86,10 @@ def test_dumps_that_are_refused(program, dump, cause):
 
 
 def test_with_an_open_frame_each_line_is_one(program):
-    dump = "05 0600 0700\n\n09 0500 01\n03\n04 01\n"
-    status, rows, message = outcome(program.run(f"read --from dump {DATAGRAMS}", data=dump))
-    assert (status, rows) == (0, ["unit,p", "5,4", "5,5", "9,6"])
-    assert "2 datagrams cut short" in message
-    assert "line 3" in message
+    dump = "0506000700\n\n09 05 00 01\n03\n04 01\n"
+    message, rows = program.doubt(f"read --from dump {DATAGRAMS}", dump)
+    assert rows.split() == [b"unit,p", b"5,4", b"5,5", b"9,6"]
+    assert "line 3: the datagram ends inside" in message
 
 
 @pytest.mark.parametrize(
@@ -98,7 +97,7 @@ def test_with_an_open_frame_each_line_is_one(program):
     [
         ("--skip 1", bytes.fromhex("00 aa000655 aa0755 aa000555"), "3 bytes .* offset 5"),
         ("", bytes.fromhex("aa000655 aa000555 aa00"), "2 bytes .* offset 8"),
-        ("--from dump", "aa000655\naa\n07\n55\naa000555 aa", "4 bytes .* line 2"),
+        ("--from dump", "aa000655\naa\n07\n55\naa000555 aa", "line 2.*4 bytes"),
     ],
 )
 def test_skipped_bytes_get_a_warning(program, options, data, warning):
@@ -139,8 +138,7 @@ def test_spaced_bytes_are_not_taken_for_a_number_in_silence(program):
         assert "line 2" in (message := program.error(four, data=f"0\n{text}"))
         assert "--from dump" in message
     two = "-e 'record 2 bytes; gray p 12:0'"
-    status, rows, message = outcome(program.run(f"read --from hex {two}", data="06 00"))
-    assert (status, rows, "--from dump" in message) == (0, ["p", "1024"], True)
+    assert "--from dump" in program.error(f"read --from hex {two}", data="05 00")
     assert program.words(f"read --from dump {two}", data="06 00") == ["p", "4"]
     assert "--from dump" in program.error(f"read --from hex {DATAGRAMS}", status=2)
 
@@ -148,7 +146,13 @@ def test_spaced_bytes_are_not_taken_for_a_number_in_silence(program):
 def test_decimal_records(program):
     command = "read --from dec -e 'record 1 byte; gray p 4,0 unwrap'"
     assert program.words(command, data="0\n1\n17\n16\n") == ["p", "0", "1", "2", "3"]
-    for text, cause in [("256", "too large"), ("-1", "negative"), ("1.5", "whole"), ("1 2", "not")]:
+    assert program.words(command, data="-1\n-127\n") == ["p", "2", "1"]
+    for text, cause in [
+        ("256", "too large"),
+        ("-129", "negative"),
+        ("1.5", "whole"),
+        ("1 2", "not"),
+    ]:
         assert cause in program.error(command, data=text)
 
 

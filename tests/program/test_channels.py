@@ -82,3 +82,21 @@ def test_bench_takes_channels(program, tmp_path):
     (tmp_path / "run").write_bytes(bytes(4000))
     report = program.output(f"bench --backend scalar {FRAMES}", tmp_path / "run").decode()
     assert "kept 3000 of 3000 records" in report
+
+
+def test_a_blank_line_among_channels_is_refused(program):
+    command = "read --from dec -e 'record 1 byte; channels 2; plain v 7:0'"
+    assert "line 3" in program.error(command, data="1\n2\n\n4\n5\n")
+    assert program.words(command, data="1\n2\n\n") == ["v[0],v[1]", "1,2"]
+
+
+@pytest.mark.parametrize(
+    ("channels", "name", "is_log"), [(65_536, "V", False), (20_000, "v", True)]
+)
+def test_many_channels_are_found_by_their_names(program, channels, name, is_log):
+    """With quadratic time, this would outlast the time limit of a run."""
+    cells = [(f"{name}[{i}]", str(i % 251)) for i in reversed(range(channels))]
+    rows = [map("=".join, cells)] if is_log else zip(*cells, strict=True)
+    table = "".join(",".join(row) + "\n" for row in rows)
+    command = f"write -e 'record 1 byte; channels {channels}; plain v 7:0'"
+    assert program.output(command, data=table) == bytes(i % 251 for i in range(channels))

@@ -52,25 +52,30 @@ def test_a_header_goes_before_labels_in_its_cells(program):
         assert program.output("decode --column pos", data=coded(text)).decode() == plain(text)
 
 
-def test_a_label_in_a_code_page(program):
-    text = "Größe=<6>|t=1|Größe=<7>"
-    result = program.output("decode --column GRÖßE", data=coded(text).encode("cp1252"))
+def test_a_label_in_a_code_page_goes_by_its_number(program):
+    text = "Größe=<6>|Größe=<7>"
+    assert "its number" in program.error("decode --column Größe", data=coded(text).encode("cp1252"))
+    result = program.output("decode --column 1", data=coded(text).encode("cp1252"))
     assert result == plain(text).encode("cp1252")
+
+
+def test_a_label_in_a_comment_is_left(program):
+    text = "pos=<6>|# pos=7|pos=<7>|// pos=7"
+    assert program.output("decode --column pos", data=coded(text)).decode() == plain(text)
 
 
 @pytest.mark.parametrize(
     ("column", "text", "causes"),
     [
         ("pos", "pos=<6>|target pos=9, pos=<7>", ["line 2", "more than once"]),
-        ("pos", "pos=<6>|# pos=7|pos=<7>|// pos=7", ["line 2", "comment", "2 lines"]),
+        ("pos", "pos=<7> pos=5", ["line 1", "more than once"]),
         ("2", "t=0 g=<6>|t=1 g=<7>|t=2 h=7", ["line 3", "no label 'g'"]),
     ],
 )
-def test_values_that_are_left_are_counted(program, column, text, causes):
-    result = program.run(f"decode --column {column}", data=coded(text))
-    assert (result.returncode, result.stdout.decode()) == (0, plain(text))
-    assert result.stderr.count(b"warning") == 1
-    assert [cause for cause in causes if cause not in result.stderr.decode()] == []
+def test_values_that_would_be_left_are_doubts(program, column, text, causes):
+    message, output = program.doubt(f"decode --column {column}", coded(text))
+    assert output.decode() == plain(text)
+    assert [cause for cause in causes if cause not in message] == []
 
 
 @pytest.mark.parametrize(

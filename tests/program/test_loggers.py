@@ -54,6 +54,10 @@ def lines(text):
         ("--column b --first-line 3", '"title,b|Rate,1|a,b|1,6', '"title,b|Rate,1|a,b|1,4'),
         ("--from dec --first-line 2", "1000 Hz|6", "1000 Hz|4"),
         ("--column enc", "t,enc|s,counts|0,6", "t,enc|s,counts|0,4"),
+        ("--column enc", "t,enc|s,1/min|0,6", "t,enc|s,1/min|0,4"),
+        ("--from hex --column g", "t,g|s,dB|0,1A", "t,g|s,dB|0,13"),
+        # Short rows
+        ("--column pos", "t,pos,n|0,6,a|1,7|2|End", "t,pos,n|0,4,a|1,5|2|End"),
         # Other separators
         ("--column 2", "0.0 6 1|0.1  7 1", "0.0 4 1|0.1  5 1"),
         ("--column 1", "  6 0.5|  7\t 0.5 ", "  4 0.5|  5\t 0.5 "),
@@ -101,32 +105,44 @@ def test_read_in_silence(program, options, text, expected):
 @pytest.mark.parametrize(
     ("options", "text", "expected", "cause"),
     [
-        ("--from hex --column g", "t,g|s,dB|0,1A", "t,g|s,dB|0,13", "--first-line 2"),
         ("--from hex", "ADC|1A", "C97|13", "--first-line 2"),
-        ("--column enc", 't,note,enc|0,",6|1,",7', 't,note,enc|0,",6|1,",5', "line 2: warning"),
+        ("--column enc", 't,note,enc|0,",6|1,",7', 't,note,enc|0,",6|1,",5', "line 2: a quote"),
         *[
-            ("--column b", text.replace(",", mark), result.replace(",", mark), cause)
+            (
+                "--column b",
+                "a,b|1,6|1,6,2".replace(",", mark),
+                "a,b|1,4|1,4,2".replace(",", mark),
+                "line 3: the row has 3 cells",
+            )
             for mark in ",;\t "
-            for text, result, cause in [
-                ("a,b|1,6|1,6,2", "a,b|1,4|1,4,2", "line 3: warning: the row has 3 cells"),
-                ("a,b,c|1,6,2|1,6", "a,b,c|1,4,2|1,4", "line 3: warning: the row has 2 cells"),
-            ]
         ],
-        ("--column b", "a,b|0 6|1,7", "a,b|0 6|1,5", "line 2: warning"),
+        ("--column b", "a,b|0 6|1,7", "a,b|0 6|1,5", "line 2: the row has another separator"),
         ("--column 2", "Rate;1|0;6", "Rate;1|0;4", "--first-line 2"),
-        ("--from dec --big-endian", "6", "4", "--big-endian does nothing"),
-        ("--from dec --stride 9", "6", "4", "--stride does nothing"),
-        ("--from dec --word-offset 1", "6", "4", "--word-offset does nothing"),
-        ("--from dec --unwrap", "6", "4", "without --bits"),
-        ("--from dec --forward", "6", "4", "without --unwrap"),
-        ("--from dec --bits 16", "-32768", "65535", "two's complement"),
     ],
 )
-def test_read_with_a_warning(program, options, text, expected, cause):
-    result = program.run(f"decode {options}", data=lines(text))
-    assert (result.returncode, result.stdout) == (0, lines(expected))
-    assert cause in result.stderr.decode()
-    assert result.stderr.count(b"warning") == 1
+def test_doubts(program, options, text, expected, cause):
+    message, output = program.doubt(f"decode {options}", lines(text))
+    assert (cause in message, output) == (True, lines(expected))
+
+
+def test_a_negative_code_is_a_word_in_twos_complement(program):
+    result = program.run("decode --from dec --bits 16", data="-32768")
+    assert (result.returncode, result.stdout) == (0, b"65535\n")
+    assert b"two's complement" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--big-endian", "--big-endian is for raw records"),
+        ("--stride 9", "--stride is for raw records"),
+        ("--word-offset 1", "--word-offset is for raw records"),
+        ("--unwrap", "--bits"),
+        ("--forward", "--unwrap"),
+    ],
+)
+def test_an_option_that_cannot_act_is_refused(program, options, cause):
+    assert cause in program.error(f"decode --from dec {options}", data="6", status=2)
 
 
 @pytest.mark.parametrize(
@@ -142,6 +158,12 @@ def test_read_with_a_warning(program, options, text, expected, cause):
             "Name;enc|Data-Type;UINT16|SampleTime[ms];1||0;6",
             ["line 2", "--first-line 5"],
         ),
+        ("--from dec", "1234 steps|6", ["line 1", "--first-line"]),
+        ("--column pos", "pos|about 1234|6", ["line 2", "--first-line 3"]),
+        ("--column pos", "t,n,pos|0,a,6|1,b,3,7", ["line 3", "4 cells", "quotes"]),
+        ("--column 2", "Rate,1000|Bits,12|Gain,2|0,6|1,7", ["line 1", "--first-line 4"]),
+        ("--from dec", "1e+05", ["may have been rounded"]),
+        ("--bit-columns A,B", "A,B,value|0,1,1", ["a column 'value' already"]),
         ("--column b", "a,b|1,NaN|2,6", ["line 2", "--keep-going"]),
         ("--column 2", "0.1 NaN|0.2 6", ["line 1", "'NaN'"]),
         ("--column b", 'a,b|1,"1,234"', ["line 2", "thousands"]),
@@ -158,8 +180,8 @@ def test_refused_with_the_way_on(program, options, text, causes):
 
 def test_binary_without_leading_zeros(program, tmp_path):
     path = tmp_path / "log.txt"
-    path.write_text("1000\n1001\n1011\n")
-    assert b"--from bin" in program.run("decode --bits 13", path).stderr
+    path.write_text("1100\n1101\n1111\n")
+    assert "--from bin" in program.error("decode --bits 13", path)
     program.output("decode --bits 13 --from dec", path)
     path.write_text("1000\n1001\n1012\n")
     program.output("decode --bits 13", path)
@@ -194,8 +216,7 @@ def test_containers_are_not_taken_for_samples(program, content, name):
 
 
 def test_raw_bytes_into_a_text_file(program, tmp_path):
-    result = program.run("decode --bits 8 -o", tmp_path / "out.csv", data=b"\5")
-    assert (result.returncode, b"--to" in result.stderr) == (0, True)
+    assert "--to" in program.error("decode --bits 8 -o", tmp_path / "out.csv", data=b"\5", status=2)
     program.output("decode --bits 8 --to raw -o", tmp_path / "out.csv", data=b"\5")
 
 

@@ -68,7 +68,11 @@ def test_a_large_file_is_read_ahead_in_order(program, tmp_path):
     layout = "decode --bits 8 --word-offset 1 --stride 3"
     assert program.output(layout, path) == values
     assert "offset 9000001" in program.error(f"{layout} --skip 1", path)
-    assert "No space" in program.error(layout, path, "-o", "/dev/full")
+
+
+def test_a_failed_write_ends_the_reading_ahead(program, tmp_path, full_disk):
+    (tmp_path / "capture").write_bytes(bytes(9_000_000))
+    assert "No space" in program.error("decode --bits 8", tmp_path / "capture", "-o", full_disk)
 
 
 def test_types_are_little_endian_and_narrowest_by_default(program):

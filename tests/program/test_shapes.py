@@ -44,7 +44,10 @@ def lines(text):
         # Settings above the table
         ("--column 2", "Rate: 100|Gain: 2|t,pos|0,6", "Rate: 100|Gain: 2|t,pos|0,4"),
         ("--column 2", "Started 2026-03-01|up 6|down 7", "Started 2026-03-01|up 4|down 5"),
+        ("--column 2", "Rate,9|t,pos|0,6", "Rate,9|t,pos|0,4"),
+        ("--column 2", "0,6|reset|1,7", "0,4|reset|1,5"),
         # Options are final.
+        ("--column 2 --first-line 1", "t,pos|0,6", "t,pos|0,4"),
         ("--from bin --column 3 --first-line 1", "# 40 0110|# 50 0111", "# 40 0100|# 50 0101"),
         ("--from bin --first-line 1", "# 0110|# 0111", "0100|0101"),
         ("--column 2 --first-line 1", "Run 6|0 7", "Run 4|0 5"),
@@ -66,23 +69,20 @@ def test_shapes_that_are_read_in_silence(program, options, text, expected):
     ("options", "text", "expected", "causes"),
     [
         ("--column 2", "Run 3|0 6|1 7", "Run 3|0 4|1 5", ["line 1", "--first-line 1"]),
-        ("--column 2", "Rate,9|t,pos|0,6", "Rate,9|t,pos|0,4", ["line 1", "--first-line 3"]),
-        ("--column pos", "0,7|t,pos|0,6", "0,7|t,pos|0,4", ["line 1", "the data's cells"]),
+        ("--column pos", "0,7|t,pos|0,6", "0,7|t,pos|0,4", ["line 1", "--first-line 3"]),
         ("--column 2", "#1,7|2,6|3,6", "#1,7|2,4|3,4", ["line 1", "--first-line 1"]),
-        ("--column 2", "0,6|reset|1,7", "0,4|reset|1,5", ["line 2", "has 1 cell"]),
         ("--column 1", "12 samples|6|7", "12 samples|4|5", ["line 1", "a number in the column"]),
         ("--column 1", "6|6,x|6,x", "6|4,x|4,x", ["line 1"]),
         ("--column 1", "6,x|6|6", "6,x|4|4", ["line 1"]),
         ("--column pos", "t,pos|0,6|1,7|Total,2", "t,pos|0,4|1,5|Total,3", ["line 4", "'Total'"]),
-        ("--column pos", "t,pos|0,6|1,7|,2|2", "t,pos|0,4|1,5|,3|2", ["line 4", "2 lines"]),
+        ("--column pos", "t,pos|0,6|1,7|,2|2", "t,pos|0,4|1,5|,3|2", ["line 4", "nothing"]),
         ("--column 1", "6 0.5|7 1.0|2 sum", "4 0.5|5 1.0|3 sum", ["line 3", "'sum'"]),
-        ("--column 2 --first-line 1", "t,pos|0,6", "t,pos|0,4", ["line 1", "no number"]),
     ],
 )
-def test_rows_that_are_passed_over_are_accounted_for(program, options, text, expected, causes):
-    result = program.run(f"decode {options}", data=lines(text))
-    assert (result.returncode, result.stdout) == (0, lines(expected))
-    assert [cause for cause in causes if cause not in result.stderr.decode()] == []
+def test_a_row_in_doubt_is_an_error(program, options, text, expected, causes):
+    message, output = program.doubt(f"decode {options}", lines(text))
+    assert output == lines(expected)
+    assert [cause for cause in causes if cause not in message] == []
 
 
 def test_refusals_name_the_way_on(program):

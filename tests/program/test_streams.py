@@ -165,8 +165,8 @@ def test_a_group_that_cannot_be_kept_passes_on_no_rights(program):
 @pytest.mark.parametrize(
     "arguments", ["decode --bits 8", "sequence --bits 2", "backends", "--help"]
 )
-def test_every_failed_write_is_reported(program, arguments):
-    with open("/dev/full", "wb") as full:
+def test_every_failed_write_is_reported(program, arguments, full_disk):
+    with open(full_disk, "wb") as full:
         assert "No space" in program.error(arguments, data=b"\0", stdout=full)
 
 

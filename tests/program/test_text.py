@@ -9,6 +9,11 @@ CODES = ["5", "1234", "0"]
 VALUES = ["6", "1891", "0"]
 
 
+def saved(text, encoding):
+    """With the byte-order mark that Python leaves out of big-endian text."""
+    return ("\ufeff" * (encoding == "utf-16-be") + text).encode(encoding)
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -27,7 +32,7 @@ VALUES = ["6", "1891", "0"]
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_lists(program, text, encoding):
-    assert program.output("decode --from dec", data=text.encode(encoding)) == b"6\n1891\n0\n"
+    assert program.output("decode --from dec", data=saved(text, encoding)) == b"6\n1891\n0\n"
 
 
 def test_a_title_above_a_list_is_left_out_with_a_warning(program):
@@ -54,26 +59,29 @@ TABLES = [
 @pytest.mark.parametrize("column", ["Pos", "2"])
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_all_but_the_column_is_kept_byte_for_byte(program, table, column, encoding):
-    coded, plain = (table.format(*cells).encode(encoding) for cells in (CODES, VALUES))
+    coded, plain = (saved(table.format(*cells), encoding) for cells in (CODES, VALUES))
     assert program.output(f"decode --column {column}", data=coded) == plain
     assert program.output(f"encode --column {column}", data=plain) == coded
 
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [
-        ("Größe", "utf-8"),
-        ("Größe", "cp1252"),
-        ("угол", "cp1251"),
-        ("угол", "utf-16"),
-        ("表", "cp932"),
-    ],
+    [("Größe", "utf-8"), ("угол", "utf-16")],
 )
 def test_names_beyond_ascii(program, name, encoding):
     wanted = name.title().swapcase().replace("SS", "ß")
     table = f"t,{name}\n{name},{{}}\n"
     converted = program.output(f"decode --column {wanted}", data=table.format(5).encode(encoding))
     assert converted == table.format(6).encode(encoding)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Größe", "cp1252"), ("угол", "cp1251"), ("表", "cp932")]
+)
+def test_a_heading_in_a_code_page_goes_by_its_number(program, name, encoding):
+    coded, plain = (f"t,{name}\n{name},{value}\n".encode(encoding) for value in (5, 6))
+    assert "its number" in program.error(f"decode --column {name}", data=coded)
+    assert program.output("decode --column 2", data=coded) == plain
 
 
 def test_utf16_keeps_surrogates_paired_or_not(program):
@@ -183,6 +191,7 @@ def test_no_silent_misreading(program, tmp_path, arguments, text, line, cause):
 
 def test_damaged_encodings(program):
     assert "UTF-32" in program.error("decode --from dec", data="5\n".encode("utf-32"))
+    assert "UTF-8" in program.error("decode --from dec", data="5\n12\n".encode("utf-16-le"))
     assert "UTF-16" in program.error("decode --from dec", data="5\n12".encode("utf-16")[:-1])
 
 
@@ -191,25 +200,14 @@ def test_rows_before_an_error_come_out_unless_the_column_is_missing(program):
     assert program.run("decode --column z", data="a,b\n1,2\n").stdout == b""
 
 
-def test_stray_bits_get_one_warning(program):
-    result = program.run("decode --from hex --bits 12", data="5\n1005\n2005\n")
-    assert (result.returncode, result.stdout) == (0, b"006\n" * 3)
-    assert result.stderr.count(b"warning") == 1
-    assert b"line 2" in result.stderr
+def test_stray_bits_are_an_error_if_bits_alone_places_the_field(program):
+    assert "line 2" in program.error("decode --from hex --bits 12", data="5\n1005\n2005\n")
     masked = "decode --from hex --bits 8 --status-mask 0x100 --status-ok 0x100"
     assert program.words(masked, data="105") == ["06"]
 
 
-def test_short_rows_get_one_warning(program):
-    result = program.run("decode --column b", data="a,b\n1,5\n2\nEnd\n")
-    assert (result.returncode, result.stdout) == (0, b"a,b\n1,6\n2\nEnd\n")
-    assert result.stderr.count(b"warning") == 1
-
-
-def test_an_unquoted_decimal_comma_gets_one_warning(program):
-    result = program.run("decode --column b", data="a,b\n1,5,\n1,5,5\n1,5,5\n")
-    assert (result.returncode, result.stderr.count(b"warning")) == (0, 1)
-    assert b"line 3" in result.stderr
+def test_an_unquoted_decimal_comma_is_an_error(program):
+    assert "line 3" in program.error("decode --column b", data="a,b\n1,5,\n1,5,5\n1,5,5\n")
 
 
 def test_a_value_without_a_code_is_flagged_and_kept(program):

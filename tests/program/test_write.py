@@ -136,17 +136,30 @@ def test_what_is_plainly_no_row_is_passed_over(program, table):
 
 
 @pytest.mark.parametrize(
-    ("options", "table", "records", "words"),
+    ("options", "table", "words"),
     [
-        ("", "a,t\n1,5\n,\n,\n", b"\1\0", "line 3: warning: this row has only empty cells"),
-        ("", "a=NaT\na=1\na=3\n", b"\1\0\3\0", "line 1: warning: 'NaT'"),
-        ("--first-line 9", "a\n1\n3\n", b"", "all lines are headings, comments or above --first"),
+        ("", "a=NaT\na=1\na=3\n", "line 1: 'NaT'"),
+        ("", "t,a\n0,1\n1,3,7\n", "line 3: the row has 3 cells"),
+        ("--first-line 9", "a\n1\n3\n", "--first-line"),
+        ("", "x," * 70_000 + "a\n" + "0," * 70_000 + "1\n", "65,536"),
     ],
+    ids=range(4),
 )
-def test_lines_that_give_no_record_are_mentioned(program, options, table, records, words):
-    result = program.run(f"{ONE} {options}", data=table)
-    assert (result.returncode, result.stdout) == (0, records)
-    assert words in result.stderr.decode()
+def test_lines_that_would_give_no_record_or_a_wrong_one(program, options, table, words):
+    assert words in program.error(f"{ONE} {options}", data=table)
+
+
+def test_empty_rows_at_the_end_are_blank_lines(program):
+    assert program.output(ONE, data="a,t\n1,5\n,\n,\n") == b"\1\0"
+
+
+def test_a_value_that_does_not_fit_keeps_the_other_faults_of_its_row(program):
+    schema = (
+        "frame 2 offset 1 count 1; record 1 byte; parity even h7:0; parity even 7:0;"
+        "plain id h7:0; gray v 7:0"
+    )
+    result = program.run("write -o /dev/null --faults - -e", schema, data="id,v\n1,257\n")
+    assert result.stdout.endswith(b",parity range\n")
 
 
 @pytest.mark.parametrize("value", [8192, 65536, 65540, -1, 2**64, 2**70, -(2**63) - 1])

@@ -46,7 +46,7 @@ def test_faults_are_returned_or_raised():
     columns, faults = read(schema, data, return_faults=True)
     assert (columns["v"].tolist(), faults.tolist()) == ([7, 4], [0, Fault.STATUS])
     for call in (lambda: read(schema, data), lambda: Reader(schema).read(data)):
-        with pytest.raises(FaultError, match="1 record .* index 1 with a status fault") as flagged:
+        with pytest.raises(FaultError, match=r"1 record .* index 1 with a status fault") as flagged:
             call()
         error = pickle.loads(pickle.dumps(flagged.value))  # as it comes from a worker process
         assert isinstance(error, ValueError)

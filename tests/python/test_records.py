@@ -87,7 +87,7 @@ def test_faults_are_returned_or_raised():
         lambda: Tracker(layout).track(records),
         lambda: encode_records(layout, [0, 10, -1]),
     ):
-        with pytest.raises(FaultError, match="2 records .* index 1") as flagged:
+        with pytest.raises(FaultError, match=r"2 records .* index 1") as flagged:
             call()
         assert flagged.value.result[0] in (0, 2)
 
@@ -143,7 +143,7 @@ def test_a_value_of_any_type_can_be_a_range_fault(layout, values):
 
 
 def test_a_list_that_no_dtype_holds():
-    with pytest.raises(FaultError, match="1 record .* index 0") as flagged:
+    with pytest.raises(FaultError, match=r"1 record .* index 0") as flagged:
         encode_records(Layout(64), [-1, 2**63])
     assert flagged.value.result.view("<u8").tolist() == [0, 3 << 62]
 
