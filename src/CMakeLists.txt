@@ -14,9 +14,10 @@ include(../cmake/Backends.cmake)
 # The core converts arrays, and refers to nothing of the engine. As one unit, the checks and set-up
 # of a call are inlined into each other.
 set(core api/arrays.cpp api/planes.cpp api/settings.cpp dispatch/cpu.cpp dispatch/large.cpp)
-set(engine api/reader.cpp api/records.cpp api/writer.cpp schema/layout.cpp plan/fields.cpp
+set(engine api/reader.cpp api/records.cpp api/writer.cpp crc/byte_crc.cpp crc/polynomial.cpp
+  schema/layout.cpp plan/fields.cpp
   plan/layout_plan.cpp run/driver.cpp run/framer.cpp run/pace.cpp run/reading.cpp
-  run/record_writer.cpp run/writer.cpp)
+  run/part_writer.cpp run/record_writer.cpp run/writer.cpp)
 add_library(simdgray_calls OBJECT ${core} ${engine}
   api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
 set_target_properties(simdgray_calls PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
@@ -31,7 +32,8 @@ set_source_files_properties(api/status.cpp PROPERTIES
 
 # These run once for a schema, so they are built to be small, and as one unit to be quick to compile.
 add_library(simdgray_planner OBJECT
-  schema/filling.cpp run/framing.cpp schema/parser.cpp plan/assembly.cpp plan/frames.cpp
+  schema/filling.cpp schema/joined_head.cpp run/framing.cpp schema/parser.cpp
+  plan/assembly.cpp plan/frames.cpp
   plan/passes.cpp plan/references.cpp plan/schema_plan.cpp plan/verifier.cpp
   plan/word_map.cpp plan/words.cpp plan/writing_plan.cpp run/reader.cpp)
 set_target_properties(simdgray_planner PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

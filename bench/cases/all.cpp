@@ -6,6 +6,9 @@ void enter_cases(const Peers &peers) {
   enter_records(peers);
   enter_schemas(peers);
   enter_captures(peers);
+#ifdef HAS_LIBDEFLATE
+  enter_crcs();
+#endif
   enter_planes(peers);
   enter_sequences(peers);
 }

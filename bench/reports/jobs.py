@@ -17,6 +17,8 @@ JOBS = {
     "VMM3 hits with their markers": f"records/schema-markers/{FORMAT}",
     "frames of 1 or 2 packets": f"records/schema-short-chunks/{FORMAT}",
     "3 fields of every 4-byte record": f"records/schema-two-axes/{FORMAT}",
+    "72-byte frames with a CRC-32": "crc/read-32/72/memory",
+    "9 KB frames with a CRC-32": "crc/read-32/9000/memory",
     "decode 2-byte records": f"records/decode-le16/{RECORDS}",
     "decode 3-byte records": f"records/decode-be24/{RECORDS}",
     "4-byte records, 1% flagged": f"records/decode-status-100/{RECORDS}",

@@ -186,7 +186,11 @@ void Reading::judge_end() {
       throw BadInput(BadInput::no_line,
                      "found no record, and {}; is the schema that of this stream?", what);
     }
-    log_.warn(first_skip_line_, what);
+    if (stream.gaps != 0) {
+      log_.explain(SIMDGRAY_FAULT_GAP, what);
+    } else if ((stream.flags & SIMDGRAY_ALLOWS_GAPS) == 0) {
+      log_.warn(first_skip_line_, what);
+    }
   }
   if (stream.cut_bytes != 0) {
     const std::string what =

@@ -165,7 +165,8 @@ enum {
   SIMDGRAY_FAULT_PARITY = 2,
   SIMDGRAY_FAULT_RANGE = 4, /* a code outside the Gray-excess range, or a value that has no code */
   SIMDGRAY_FAULT_JUMP = 8,  /* a tracked move of half a cycle, or of more than max_step */
-  SIMDGRAY_FAULT_MISSING = 16 /* no record has yet passed the test of a column's `from` */
+  SIMDGRAY_FAULT_MISSING = 16, /* no record has yet passed the test of a column's `from` */
+  SIMDGRAY_FAULT_GAP = 32 /* bytes were skipped between this row, or scan, and the one before */
 };
 
 typedef struct simdgray_faults {
@@ -284,11 +285,11 @@ SIMDGRAY_API int simdgray_reader_per_scan(const simdgray_reader *reader, size_t 
  * varying length, it is an upper bound. */
 SIMDGRAY_API size_t simdgray_reader_capacity(const simdgray_reader *reader, size_t size);
 
-/* The bits held of an unfinished record. At the end of a file, fewer than 8 are padding. */
+/* The bits held of an unfinished record, or of a frame with trailer bits. At the end of a file, fewer than 8 are padding. */
 SIMDGRAY_API size_t simdgray_reader_pending(const simdgray_reader *reader);
 
 /* Ends the frame here, as a datagram does, so that the next byte begins a header. Trackers and
- * references go on. Returns 1 if that cut short a record, a header or a stated length, else 0.
+ * references go on. Returns 1 if that cut short a record, a header, or a frame of a fixed or stated length, else 0.
  * What was held is dropped. */
 SIMDGRAY_API int simdgray_reader_end_frame(simdgray_reader *reader);
 
@@ -300,13 +301,15 @@ typedef enum simdgray_cut SIMDGRAY_ENUM_BASE {
   SIMDGRAY_CUT_NONE,
   SIMDGRAY_CUT_RECORD,
   SIMDGRAY_CUT_HEADER, /* never that of a fixed frame, unless the schema reads it */
-  SIMDGRAY_CUT_LENGTH  /* the bytes that a header has stated */
+  SIMDGRAY_CUT_LENGTH, /* the bytes that a header has stated */
+  SIMDGRAY_CUT_FRAME /* the rest of a fixed frame, a trailer, or a frame with trailer bits */
 } simdgray_cut;
 
 enum {
   SIMDGRAY_OPEN_FRAMES = 64, /* the caller ends each frame */
   SIMDGRAY_SYNC = 128,
-  SIMDGRAY_CHANNELS = 256 /* the schema has that statement, even if for one channel */
+  SIMDGRAY_CHANNELS = 256, /* the schema has that statement, even if for one channel */
+  SIMDGRAY_ALLOWS_GAPS = 512
 };
 
 /* What a program needs to feed a reader, and to tell where a stream went wrong. Offsets count bytes
@@ -319,8 +322,8 @@ typedef struct simdgray_stream {
   uint64_t records; /* found so far, kept or not */
   uint64_t first_skipped; /* its offset; UINT64_MAX if none was */
   uint64_t cut;           /* the simdgray_cut that the end of a file would make here */
-  /* Of that record, or of that frame's header. With no cut it is the end of the stream, unless the
-   * last frame is of a fixed size and lacks some of its records. */
+  /* Of that record, or of that frame's header. With no cut it is the end of the stream, or the start
+   * of a header that does not count as one. */
   uint64_t cut_offset;
   uint64_t frame_bytes; /* of a fixed frame; else these two are 0 */
   uint64_t frame_records;
@@ -329,6 +332,7 @@ typedef struct simdgray_stream {
    * sync. */
   uint64_t cut_bytes;
   uint64_t untested_bytes;
+  uint64_t gaps; /* the rows, or scans, that have had SIMDGRAY_FAULT_GAP */
 } simdgray_stream;
 
 /* Returns SIMDGRAY_OK or SIMDGRAY_ERROR_NULL or _SIZE. */

@@ -20,7 +20,7 @@ _BUFFERS = (bytes, np.ndarray, bytearray, memoryview)
 
 
 class _Batches(Iterator[Result]):
-    """A table for every `size` bytes, and at least one. Unlike a generator, it survives an error."""
+    """A table for every `size` bytes, and at least one. It can go on after an error."""
 
     def __init__(self, schema: Schema, source: Source, size: int, return_faults: bool) -> None:
         of_file = pieces_of(source)

@@ -19,6 +19,7 @@ class Fault(enum.IntFlag):
     RANGE = 4
     JUMP = 8
     MISSING = 16
+    GAP = 32
 
 
 class FaultError(ValueError):

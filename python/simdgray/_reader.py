@@ -42,7 +42,7 @@ class Reader:
 
     @property
     def pending(self) -> int:
-        """The bits held of an unfinished record or scan. At a file's end, under 8 are padding."""
+        """The bits held of an unfinished record, scan or whole frame. Under 8 are padding."""
         return self._reader.pending()
 
     @property
@@ -53,7 +53,7 @@ class Reader:
     def end_frame(self) -> bool:
         """End the frame here, as a datagram does. True if that cut something short.
 
-        That is a record, a header or a stated length. What was held of it is dropped.
+        That is a record, a header, or a frame of known length. What was held of it is dropped.
         """
         return self._reader.end_frame()
 

@@ -23,7 +23,7 @@ def write(
 
     The table is a dict, a DataFrame or a structured array. Its columns are found by name, and may
     be of any integer types. A value out of range is a fault, and its field is written as zeros.
-    With `channels N` they have the shape `(scans, N)`, or `(scans,)` if they are per scan. Fixed-size
-    lists will do too, and so will the columns of `flatten`. Faults are reported as by `read`.
+    With `channels N` they have the shape `(scans, N)`, or `(scans,)` if they are per scan.
+    Fixed-size lists will do too, as will the columns of `flatten`. Faults are as for `read`.
     """
     return _core.write(text_of(schema), table, bool(return_faults))

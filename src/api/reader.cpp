@@ -69,8 +69,10 @@ simdgray_status simdgray_reader_new_with(const char *schema, unsigned flags,
                                          size_t problem_size) {
   using namespace simdgray;
   return api::make_from(schema, flags, reader, problem, problem_size,
-                        [&](const schema::Schema &parsed, std::span<char> sentence) {
-                          return api::construct(*reader, sentence, parsed);
+                        [&](schema::Schema &parsed, std::span<char> sentence) {
+                          Array<schema::HeadCopy> copies;
+                          const status result = join_head(parsed, copies, sentence);
+                          return result == SIMDGRAY_OK ? api::construct(*reader, sentence, parsed, copies) : result;
                         });
 }
 

@@ -50,7 +50,7 @@ simdgray_status describe(const schema::Description &written, simdgray_stream *gi
   stream.record_bits = written.format.record_bits;
   stream.flags = flag_if(written.format.big_endian, SIMDGRAY_BIG_ENDIAN) |
                  flag_if(written.format.reversed_bits, SIMDGRAY_REVERSED_BITS) |
-                 flag_if(written.has_channels, SIMDGRAY_CHANNELS);
+                 flag_if(written.has_channels, SIMDGRAY_CHANNELS) | flag_if(written.allows_gaps, SIMDGRAY_ALLOWS_GAPS);
   stream.first_skipped = UINT64_MAX;
   stream.frame_bytes = written.frame.size;
   stream.frame_records = written.frame.count;
@@ -70,7 +70,7 @@ void destroy(Made *made) {
 // Sets `made`, unless there is no memory, or some backend has no kernel for a step of its plan.
 // That would be a fault of the planner's.
 template <class Made>
-simdgray_status construct(Made *&made, std::span<char> problem, const auto &...parts) {
+simdgray_status construct(Made *&made, std::span<char> problem, auto &...parts) {
   void *const block = std::malloc(sizeof(Made));
   made = block != nullptr ? new (block) Made(parts...) : nullptr;
   simdgray_status status = made != nullptr && *made ? SIMDGRAY_OK : SIMDGRAY_ERROR_MEMORY;

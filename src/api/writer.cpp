@@ -8,12 +8,9 @@
 
 #include <simdgray/simdgray.hpp>
 
-#include <array>
-
 struct simdgray_writer : simdgray::run::Writer {
   using Writer::Writer;
   static constexpr unsigned known_flags = SIMDGRAY_AS_NUMBERS;
-  [[nodiscard]] auto plans() const { return std::array{&records.plan(), &headers.plan()}; }
 };
 
 namespace simdgray::api {

@@ -7,9 +7,9 @@ namespace simdgray::dispatch {
 namespace {
 
 constexpr Backend table[] = {
-    {"scalar", baseline, &kernels::scalar_arrays},
+    {"scalar", baseline, &kernels::scalar_arrays, baseline},
 #ifdef SIMDGRAY_X86_64
-    {"sse2", baseline, &kernels::sse2_arrays},
+    {"sse2", baseline, &kernels::sse2_arrays, baseline},
     {"avx2", has_avx2, &kernels::avx2_arrays},
     {"avx2_gfni", has_avx2 | has_gfni, &kernels::avx2_gfni_arrays},
     {"avx512", has_avx512, &kernels::avx512_arrays},

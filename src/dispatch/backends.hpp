@@ -13,6 +13,7 @@ struct Backend {
   const char *name;
   Features needs;
   const kernels::ArrayKernels *arrays;
+  Features may_use = has_clmul | has_wide_clmul; // if the CPU has them
 };
 
 // Slowest first. run/backends.hpp has their kernels for records, in the same order.

@@ -53,10 +53,10 @@ bool all_set(std::uint32_t word) {
 }
 
 Features detect_features() {
-  constexpr int fma = 12, popcnt = 23, osxsave = 27, avx = 28;         // leaf 1, ECX
+  constexpr int pclmul = 1, fma = 12, popcnt = 23, osxsave = 27, avx = 28;         // leaf 1, ECX
   constexpr int bmi1 = 3, avx2 = 5, bmi2 = 8;                          // leaf 7, EBX
   constexpr int f = 16, dq = 17, ifma = 21, cd = 28, bw = 30, vl = 31; // leaf 7, EBX
-  constexpr int vbmi = 1, vbmi2 = 6, gfni = 8;                         // leaf 7, ECX
+  constexpr int vbmi = 1, vbmi2 = 6, gfni = 8, vpclmul = 10;                         // leaf 7, ECX
   constexpr int xmm = 1, ymm = 2, masks = 5, zmm_high = 6, zmm_16 = 7; // XCR0
   // The kernels use POPCNT, and MSVC's /arch:AVX2 may use FMA and BMI. A virtual machine can hide
   // any.
@@ -72,7 +72,8 @@ Features detect_features() {
       all_set<masks, zmm_high, zmm_16>(saved) && all_set<f, dq, cd, bw, vl>(leaf7.ebx);
   return has_avx2 | (avx512 ? has_avx512 : 0) |
          (all_set<vbmi, vbmi2>(leaf7.ecx) && all_set<ifma>(leaf7.ebx) ? has_vbmi : 0) |
-         (all_set<gfni>(leaf7.ecx) ? has_gfni : 0);
+         (all_set<gfni>(leaf7.ecx) ? has_gfni : 0) | (all_set<pclmul>(cpuid(1).ecx) ? has_clmul : 0) |
+         (all_set<vpclmul>(leaf7.ecx) ? has_wide_clmul : 0);
 }
 
 // Intel lists its caches in leaf 4 and AMD, in the same form, in leaf 0x8000001D.
@@ -127,7 +128,19 @@ std::size_t last_level_cache() { return remembered<detect_cache>(); }
 
 #else
 
-simdgray::dispatch::Features simdgray::dispatch::cpu_features() { return baseline; }
+#if defined(SIMDGRAY_AARCH64) && defined(__linux__)
+#include <sys/auxv.h>
+#endif
+
+simdgray::dispatch::Features simdgray::dispatch::cpu_features() {
+#if defined(SIMDGRAY_AARCH64) && defined(__linux__)
+  return (getauxval(AT_HWCAP) & HWCAP_PMULL) != 0 ? has_clmul : baseline;
+#elif defined(SIMDGRAY_AARCH64) && defined(__APPLE__)
+  return has_clmul;
+#else
+  return baseline;
+#endif
+}
 unsigned simdgray::dispatch::amd_family() { return 0; }
 std::size_t simdgray::dispatch::last_level_cache() { return 0; }
 

@@ -11,6 +11,8 @@ constexpr Features has_avx2 = 1;   // with POPCNT, FMA, BMI1 and BMI2
 constexpr Features has_avx512 = 2; // F, CD, BW, DQ and VL
 constexpr Features has_vbmi = 4;   // with VBMI2 and IFMA
 constexpr Features has_gfni = 8;
+constexpr Features has_clmul = 16;      // PCLMULQDQ, or the 64-bit PMULL
+constexpr Features has_wide_clmul = 32; // VPCLMULQDQ
 
 Features cpu_features();
 

@@ -49,6 +49,13 @@ Step *maker_for_one(Steps steps, Place strip) {
                    [=](const Step &step) { return is<Stage>(step) && has(step.out, strip); });
 }
 
+// Three passes search the whole plan for each step, which would take quadratic time. So they leave a
+// huge one as it is.
+std::size_t steps_to_fuse(Steps steps) {
+  constexpr std::size_t most = 4096;
+  return steps.size() <= most ? steps.size() : 0;
+}
+
 // These two give false, and change nothing, unless the one slice of `later` can join `step`.
 bool join_gather(Step &step, const Step &later) {
   Window &window = step.window;
@@ -284,7 +291,7 @@ bool take_over_loading(Step &step, const Step &loading) {
 
 // A single field of packed or framed records is one step from the stream to the values.
 void decode_while_loading(Steps &steps) {
-  for (std::size_t i = steps.size(); i-- != 0;) {
+  for (std::size_t i = steps_to_fuse(steps); i-- != 0;) {
     const Place lanes = is<Extract>(steps[i]) ? steps[i].in[0].place : Place::none;
     const Step *loading = maker_for_one<Unpack>(steps, lanes);
     loading = loading != nullptr ? loading : maker_for_one<Unframe>(steps, lanes);
@@ -323,7 +330,7 @@ bool take_over_extracting(Step &step, const Step &later) {
 
 // One loop tests the status bits and decodes the field, as for a layout. Columns stay in order.
 void check_while_extracting(Steps &steps) {
-  for (std::size_t i = 0; i < steps.size(); ++i) {
+  for (std::size_t i = 0; i < steps_to_fuse(steps); ++i) {
     const Step *const later =
         !is<Test>(steps[i]) ? nullptr : first(steps.subspan(i + 1), [&](const Step &step) {
           return step.begins_column ||
@@ -337,7 +344,7 @@ void check_while_extracting(Steps &steps) {
 
 // A header's field is loaded again for each of its records, as if they all had it in one place.
 void repeat_while_loading(Steps &steps) {
-  for (std::size_t i = steps.size(); i-- != 0;) {
+  for (std::size_t i = steps_to_fuse(steps); i-- != 0;) {
     Step &step = steps[i];
     const bool repeats_all = is<Repeat>(step) && step.marks_in[0] == 0;
     if (const Step *const loading =

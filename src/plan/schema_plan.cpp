@@ -18,6 +18,21 @@ void check(Builder &steps, Words &words, const Scope &scope, const schema::Condi
              [&](MarkRow failed) { test(steps, field, interval_of(condition), failed); });
 }
 
+// Of the records' CRCs, those for `sync` or all others.
+void check_crcs(Builder &steps, Words &words, const Scope &rows, const schema::Schema &schema, bool for_sync, SchemaPlan &made) {
+  using Role = schema::Crc::Role;
+  made.crcs = crc::ByteCrc::all_of(schema, [&](const schema::Crc &each) {
+    return each.bits.part() == schema::Part::record && (each.role == Role::sync) == for_sync;
+  });
+  for (const crc::ByteCrc &crc : made.crcs) {
+    const Operand are_wrong = steps.strip(Each::record, sizeof(Slice));
+    steps.add(CheckCrc{&crc}, {}, {Place::records, Each::record, schema.record_bytes()}, are_wrong);
+    const Field field = rows.kept != 0 ? words.kept_of(Field::whole(are_wrong), rows) : Field::whole(are_wrong);
+    steps.mark(crc.role == Role::parity ? Fault::parity : Fault::status, rows.each,
+               [&](MarkRow failed) { test(steps, field, {low_bits(slice_bits), 0, 0}, failed); });
+  }
+}
+
 class RowPlanner {
 public:
   RowPlanner(Builder &steps, const schema::Schema &schema)
@@ -31,7 +46,7 @@ public:
     set_unit();
     keep();
     for (const Statement &statement : schema_.statements) {
-      in_scope_of(statement, [&](const Scope &scope) {
+      in_scope(statement.per_scan, [&](const Scope &scope) {
         if (statement.kind == Kind::check) {
           check(steps_, words_, scope, statement.condition);
         } else if (statement.kind == Kind::parity) {
@@ -40,10 +55,12 @@ public:
         }
       });
     }
+    check_crcs(steps_, words_, rows_, schema_, false, made);
+    flag_damaged_frames();
     flag_rows_of_scans({Fault::status, Fault::parity}); // these hold the channels
     for (const Statement &statement : schema_.statements) {
       if (statement.is_column()) {
-        in_scope_of(statement, [&](const Scope &scope) { add_column(statement, scope, made); });
+        in_scope(statement.per_scan, [&](const Scope &scope) { add_column(statement, scope, made); });
       }
     }
     flag_rows_of_scans({Fault::range, Fault::jump});
@@ -70,8 +87,8 @@ private:
   }
 
   // Scans have marks of their own, so that no record's fault holds a column that is per scan.
-  void in_scope_of(const Statement &statement, auto plan) {
-    if (!statement.per_scan) {
+  void in_scope(bool per_scan, auto plan) {
+    if (!per_scan) {
       plan(rows_);
       return;
     }
@@ -84,6 +101,19 @@ private:
     const Plan &plan = steps_.plan;
     const bool are_frames = plan.frame_bytes != 0 && plan.unit == plan.channels && rows_.kept == 0;
     return {are_frames ? Each::header : Each::scan, rows_.kept};
+  }
+
+  void flag_damaged_frames() {
+    const auto is_of_frame = [](const schema::Crc &each) {
+      return each.bits.part() != schema::Part::record && each.role == schema::Crc::Role::parity;
+    };
+    if (std::ranges::any_of(schema_.crcs, is_of_frame)) {
+      in_scope(schema_.channels != 0, [&](const Scope &scope) {
+        steps_.mark(Fault::parity, scope.each, [&](MarkRow failed) {
+          steps_.add(MarkDamaged{}, {}, Wiring{.each = scope.each, .marks_out = failed});
+        });
+      });
+    }
   }
 
   void flag_rows_of_scans(std::initializer_list<Fault> kinds) {
@@ -263,6 +293,7 @@ SchemaPlan plan_sync(const schema::Schema &schema) {
         check(steps, words, {}, statement.condition);
       }
     }
+    check_crcs(steps, words, {}, schema, true, made);
     made.header_words = Array<std::uint16_t>(0);
     return bool(words);
   });

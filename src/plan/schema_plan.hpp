@@ -1,6 +1,7 @@
 // Plans a schema: drops records, checks the rows, and makes each column.
 #pragma once
 
+#include "crc/byte_crc.hpp"
 #include "passes.hpp"
 #include "schema/schema.hpp"
 
@@ -8,13 +9,14 @@ namespace simdgray::plan {
 
 struct SchemaPlan {
   // False if there was no memory.
-  explicit operator bool() const { return steps && value_bytes && per_scan && header_words; }
+  explicit operator bool() const { return steps && value_bytes && per_scan && header_words && crcs; }
 
   Plan plan;
   Array<Step> steps;
   Array<Byte> value_bytes;
   Array<bool> per_scan;
   Array<std::uint16_t> header_words; // where each that the steps read begins in a header
+  Array<crc::ByteCrc> crcs = Array<crc::ByteCrc>(0); // of each record
   std::size_t memory_bytes = 0;      // of the stream's state, beside its trackers
 };
 

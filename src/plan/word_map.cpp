@@ -26,7 +26,7 @@ void find_run_ends(const schema::Schema &schema, std::span<std::uint16_t> ends) 
 
 WordMap::WordMap(const schema::Schema &schema) {
   const Array<std::uint16_t> run_ends(std::size_t{2} * first_header_byte);
-  storage_ = Array<Word>(schema.record_bytes() + schema.frame.head_bytes());
+  storage_ = Array<Word>(schema.record_bytes() + schema.head_bytes());
   if (!storage_ || !run_ends) {
     storage_ = {};
     return;
@@ -39,7 +39,7 @@ WordMap::WordMap(const schema::Schema &schema) {
     form_words(run_ends, 0, schema.record_bytes(), longest / 8);
   }
   record_words_ = count_;
-  form_words(run_ends, first_header_byte, first_header_byte + schema.frame.head_bytes(),
+  form_words(run_ends, first_header_byte, first_header_byte + schema.head_bytes(),
              header_word_bytes);
   for (const schema::Statement &each : schema.statements) {
     const bool is_of_rows =

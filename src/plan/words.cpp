@@ -27,7 +27,7 @@ Words::Words(Builder &steps, const schema::Schema &schema)
 // ---- Words --------------------------------------------------------------------------------------
 
 Field Words::in_head(const Word &word) const {
-  const unsigned size = schema_.frame.head_bytes();
+  const unsigned size = schema_.head_bytes();
   return {{Place::none, Each::record, size},
           schema_.big_endian,
           0,
@@ -46,7 +46,7 @@ Field Words::repeated(const Field &of_headers, const Scope &scope) {
 }
 
 Field Words::unframe_header(unsigned low, unsigned width) {
-  const unsigned start = schema_.big_endian ? 8 * schema_.frame.head_bytes() - low - width : low;
+  const unsigned start = schema_.big_endian ? 8 * schema_.head_bytes() - low - width : low;
   return unframe(steps_, schema_, Each::header, {start, 0, Byte(width), {}},
                  lane_bytes_for(start % 8 + width));
 }

@@ -40,6 +40,8 @@ public:
   // For a parity: a field, and the mask of the bits in it. They stay where they are, if in one
   // word.
   std::pair<Field, std::uint64_t> locate_in_any_order(Bits bits, const Scope &scope);
+  // From a field in the lanes of all records to that of the rows.
+  Field kept_of(const Field &lanes, const Scope &rows);
   ScatteredBits in_slices(Bits bits, const Scope &scope);
 
   Array<std::uint16_t> header_offsets; // where each word of a header begins in it
@@ -69,7 +71,6 @@ private:
   Field unframe_header(unsigned low, unsigned width);
   Copy &copy_of(const Word &word, const Scope &scope);
   const Field &lanes_of(const Word &word);
-  Field kept_of(const Field &lanes, const Scope &rows);
   Field slice_of(const Word &word, unsigned number, const Scope &scope);
   std::optional<Field> in_one_slice(const Word &word, Bits run, const Scope &scope);
   [[nodiscard]] bool is_dropped_whole(const Word &word) const;

@@ -51,6 +51,22 @@ public:
     }
   }
 
+  // The frame that `take` gives has a wrong CRC.
+  void take_as_damaged(auto take) {
+    flush();
+    job_.is_damaged = true;
+    take();
+    flush();
+    job_.is_damaged = false;
+  }
+
+  void note_gap() {
+    flush();
+    if ((reader_.has_rows || total_.rows != 0) && !reader_.written.allows_gaps) {
+      total_.rows_after_gap = plan_.channels;
+    }
+  }
+
   [[nodiscard]] PayloadBuffer payloads() const { return {reader_, space_, collected_}; }
 
   void take(const PayloadBuffer &filled) {

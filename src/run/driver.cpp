@@ -99,6 +99,7 @@ public:
     context_.mark_words = sizes.mark_words;
     context_.state = job.state;
     context_.headers = job.headers;
+    context_.is_damaged = job.is_damaged;
   }
 
   void run() {
@@ -213,8 +214,24 @@ private:
                   [&](const Step &step, Byte *copies) { run_step(step, copies, count); });
     }
     report(backend_, plan_, context_, job_.each, columns_.row(), total_.faults);
+    if (total_.rows_after_gap != 0 && context_.rows != 0) [[unlikely]] {
+      flag_gap();
+    }
     columns_.end_strip(context_.rows);
     return count;
+  }
+
+  // A gap is no mark, since a tracker follows the rows after it. They may be counted already.
+  [[gnu::noinline]] void flag_gap() {
+    Context first = context_;
+    first.rows = std::min(context_.rows, total_.rows_after_gap);
+    const std::size_t counted = plan_.can_fault ? backend_.report(plan_.faults, first, nullptr).count : 0;
+    add(total_.faults, {first.rows - counted, columns_.row()});
+    for (std::size_t i = 0; job_.each != nullptr && i < first.rows; ++i) {
+      job_.each[columns_.row() + i] |= SIMDGRAY_FAULT_GAP;
+    }
+    total_.rows_after_gap -= first.rows;
+    total_.gaps += total_.rows_after_gap == 0 ? 1 : 0;
   }
 
   // A load waits for a recent store to the same place in any page, and a sift's stores are late. So

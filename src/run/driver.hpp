@@ -38,12 +38,15 @@ struct Job {
   std::size_t first_row = 0;
   std::uint64_t first_record = 0; // its number in the stream
   unsigned first_bit = 0;
+  bool is_damaged = false; // the records' frame has a wrong CRC
   Pace pace = {};
 };
 
 struct Outcome {
   std::size_t rows = 0;
   Tally faults; // `first` counts from row 0 of the columns
+  std::size_t rows_after_gap = 0; // that are still to be flagged for it
+  std::uint64_t gaps = 0;         // that have had their rows
 };
 
 inline void add(Tally &total, const Tally &part) {

@@ -6,12 +6,16 @@ namespace {
 struct Nowhere {
   static void take(const Records & /*series*/) {}
   static void take(const Frames & /*frames*/) {}
+  static void note_gap() {}
   static std::size_t count_in_sync(const Records &series) { return series.count; }
 };
 
 } // namespace
 
 Framer::Cut Framer::cut() const {
+  if (frame().is_held_whole) {
+    return {held_ == 0 ? SIMDGRAY_CUT_NONE : held_ < framing_->head_bytes ? SIMDGRAY_CUT_HEADER : SIMDGRAY_CUT_FRAME, offset_ - held_};
+  }
   if (frame().kind == Frame::Kind::stated && phase_ == Phase::payload) {
     return {SIMDGRAY_CUT_LENGTH, frame_offset_};
   }
@@ -24,17 +28,22 @@ Framer::Cut Framer::cut() const {
   if (phase_ == Phase::head && held_ != 0) {
     return {SIMDGRAY_CUT_HEADER, offset_ - held_};
   }
-  const bool lacks_records = frame().kind == Frame::Kind::fixed && phase_ == Phase::payload;
-  return {SIMDGRAY_CUT_NONE, lacks_records ? frame_offset_ : offset_};
+  const bool is_unfinished = phase_ == Phase::trailer || (frame().kind == Frame::Kind::fixed && phase_ == Phase::payload);
+  return is_unfinished ? Cut{SIMDGRAY_CUT_FRAME, frame_offset_} : Cut{SIMDGRAY_CUT_NONE, offset_};
 }
 
 // By whole periods of the stream, and then the rest, so that nothing overflows.
 std::size_t Framer::long_capacity(std::size_t size) const {
-  const bool is_fixed = is_regular() && frame().kind == Frame::Kind::fixed;
+  if (frame().is_held_whole && size < needed_ - held_) {
+    return 0;
+  }
+  const bool is_fixed = (is_regular() || frame().is_held_whole) && frame().kind == Frame::Kind::fixed;
   const std::uint64_t period = is_fixed ? frame().size : record_bits();
   const std::uint64_t each = is_fixed ? frame().count : 8;
   std::uint64_t rest = framing_->records_in(pending() + 8 * (size % period));
-  if (is_fixed && offset_ == frame_offset_ && size % period == 0) { // most calls are whole frames
+  if (is_fixed && frame().is_held_whole) {
+    rest = (held_ + size % period) / period * each;
+  } else if (is_fixed && offset_ == frame_offset_ && size % period == 0) { // most calls are whole frames
     rest = 0;
   } else if (is_fixed) {
     const auto before = [&](std::uint64_t at) {
@@ -51,8 +60,7 @@ std::size_t Framer::long_capacity(std::size_t size) const {
 }
 
 // Of the first whole frames. It stops while they are still in the cache.
-std::size_t Framer::frames_in_sync(const Byte *bytes, std::size_t size) {
-  constexpr std::size_t cached_bytes = 256 << 10;
+std::size_t Framer::frames_in_sync(const Byte *bytes, std::size_t size, std::size_t cached_bytes) {
   const auto frame_bytes = static_cast<std::size_t>(frame().size);
   const std::size_t with_slack = framing_->head_bytes + head_slack;
   if (size < with_slack) {
@@ -68,6 +76,30 @@ std::size_t Framer::frames_in_sync(const Byte *bytes, std::size_t size) {
     return count;
   };
   return framing_->usual ? count_by(UsualHeader(*framing_->usual)) : count_by(*framing_);
+}
+
+// The first is known to be in sync. The others are never more than have just passed, so that damage
+// wastes no more than the sound frames cost.
+std::size_t Framer::count_by_headers(const Byte *bytes, std::size_t size) {
+  const auto frame_bytes = static_cast<std::size_t>(frame().size);
+  const auto most_bytes = static_cast<std::size_t>(std::min<std::uint64_t>(in_sync_ * frame_bytes, checked_bytes));
+  return !framing_->has_sync ? size / frame_bytes
+         : size < framing_->head_bytes + head_slack ? 1
+                                                    : frames_in_sync(bytes, size, most_bytes);
+}
+
+std::size_t Framer::count_by_trailers(FrameItems frames, std::uint64_t offset) {
+  const FrameChecks &checks = framing_->checks;
+  frames.count = checks.count_with_sync_in_trailer(frames);
+  if (frames.count != 0 && offset < failed_end_) {
+    frames.count = std::ranges::all_of(sliding_, [&](crc::SlidingCrc &crc) { return crc.is_right(frames.first, frames.size, offset); }) ? 1 : 0;
+  } else if (frames.count != 0) {
+    frames.count = checks.count_with_sync_crcs(frames);
+  } else {
+    return 0;
+  }
+  failed_end_ = frames.count == 0 ? std::max(failed_end_, offset + frames.size) : failed_end_;
+  return frames.count;
 }
 
 // Each thread calls it once or twice, so it is built to be small.

@@ -1,8 +1,9 @@
 // Finds the records in a stream that is cut anywhere. It follows frames, skips what is out of sync,
-// and holds an unfinished head or record until the rest comes, and never more than that. With
-// channels, its record is a scan.
+// and holds an unfinished head or record until the rest comes, and never more than that, unless the
+// schema has trailer bits: see whole_frames.hpp. With channels, its record is a scan.
 #pragma once
 
+#include "crc/sliding_crc.hpp"
 #include "framing.hpp"
 
 #include <cstring>
@@ -18,26 +19,31 @@ struct Records {
   const Byte *head; // of their frame, with its slack
 };
 
-// Fixed frames that are whole and in sync.
+// Frames that are whole and in sync. They are fixed ones, or one that was held whole.
 struct Frames {
   const Byte *first;
   std::size_t readable;
+  std::size_t size; // of each
   std::size_t count;
 };
 
 // Frames with no more payload than this, and records of whole bytes, are put into a sink's buffer.
 constexpr std::size_t longest_short_payload = 256;
 
-// A Sink has take(Records), take(Frames), and count_in_sync(Records), which tells how many of the
-// first ones are. It also lends out payloads(), which has put_frame(head, payload bytes), and takes
+// So many bytes of frames have their CRCs tested, and are then read while still in the cache.
+constexpr std::size_t checked_bytes = 64 << 10;
+
+// A Sink has take(Records), take(Frames), note_gap() for each skipped byte, and count_in_sync(Records), which tells how many of the
+// first ones are. It may lend out payloads(), which has put_frame(head, payload bytes), and takes
 // that back.
 class Framer {
 public:
   // The memory in which it holds what is unfinished.
   static std::size_t held_bytes(const Framing &framing) {
-    return 2 * longest_record + framing.format.record_bytes() + head_slack;
+    return 2 * std::max<std::size_t>(longest_record + head_slack, framing.longest_frame) + framing.format.record_bytes() + head_slack;
   }
-  Framer(const Framing &framing, std::span<Byte> hold) : framing_(&framing), hold_(hold) {
+  // It gets a sliding CRC for each of the trailer's `sync crc`.
+  Framer(const Framing &framing, std::span<Byte> hold, std::span<crc::SlidingCrc> sliding = {}) : framing_(&framing), hold_(hold), sliding_(sliding) {
     reset();
   }
 
@@ -50,13 +56,14 @@ public:
   }
 
   void reset() {
-    offset_ = skipped_ = in_sync_ = 0;
+    offset_ = skipped_ = in_sync_ = failed_end_ = 0;
+    std::ranges::for_each(sliding_, &crc::SlidingCrc::reset);
     first_skipped_ = UINT64_MAX;
     end_frame();
   }
 
   void end_frame() {
-    held_ = held_from_ = held_first_bit_ = 0;
+    needed_ = held_ = held_from_ = held_first_bit_ = 0;
     phase_ = Phase::head;
     frame_offset_ = offset_;
     if (framing_->is_plain()) {
@@ -68,11 +75,13 @@ public:
   [[nodiscard]] std::uint64_t skipped() const { return skipped_; }
   [[nodiscard]] std::uint64_t first_skipped() const { return first_skipped_; }
 
-  [[nodiscard]] bool seeks_sync() const { return framing_->has_sync && phase_ == Phase::head; }
+  [[nodiscard]] bool seeks_sync() const {
+    return framing_->has_sync && phase_ == Phase::head && (!frame().is_held_whole || held_ < framing_->head_bytes);
+  }
 
-  // The bits held of an unfinished record.
+  // The bits held of an unfinished record, or of a frame that is held whole.
   [[nodiscard]] std::size_t pending() const {
-    const bool is_record = phase_ == Phase::payload || frame().kind == Frame::Kind::none;
+    const bool is_record = phase_ == Phase::payload || frame().kind == Frame::Kind::none || frame().is_held_whole;
     return is_record ? 8 * held_ - held_first_bit_ : 0;
   }
 
@@ -85,12 +94,12 @@ public:
 
   // Whether the bytes have no say in where the records lie. Then `capacity` is exact.
   [[nodiscard]] bool is_regular() const {
-    return !framing_->has_sync && frame().kind <= Frame::Kind::fixed;
+    return !framing_->has_sync && frame().kind <= Frame::Kind::fixed && !frame().is_held_whole;
   }
 
   // The most rows that so many bytes complete, or SIZE_MAX if they are more.
   [[nodiscard]] std::size_t capacity(std::size_t size) const {
-    if (frame().kind != Frame::Kind::fixed && size < std::size_t{1} << 28) [[likely]] {
+    if (frame().kind != Frame::Kind::fixed && !frame().is_held_whole && size < std::size_t{1} << 28) [[likely]] {
       return capacity_without_frames(size);
     }
     return long_capacity(size);
@@ -123,6 +132,9 @@ public:
     }
   }
 
+  // In place of `feed`, where frames are held whole.
+  void feed_whole_frames(const Byte *bytes, std::size_t size, auto &sink);
+
   // Takes the first datagrams as far as each is a whole frame that is in sync, or whole records
   // where there are no frames. That spares them the phases. Moves `bytes` on, and returns their
   // number.
@@ -148,7 +160,7 @@ public:
           (is_stated ? framing.payload_bytes(head) != payload : !framing.is_in_sync(head))) {
         break;
       }
-      const std::uint64_t records = records_of(payload);
+      const std::uint64_t records = framing_->records_of(payload);
       if (!is_fixed && !is_stated && 8 * payload - records * record_bits() >= 8) {
         break;
       }
@@ -160,10 +172,10 @@ public:
     }
     const auto size = static_cast<std::size_t>(head - first);
     if (is_fixed && count != 0) {
-      sink.take(Frames{first, static_cast<std::size_t>(end - first), count});
+      sink.take(Frames{first, static_cast<std::size_t>(end - first), size / count, count});
     } else if (framing.is_plain()) {
       sink.take(Records{first, static_cast<std::size_t>(end - first), 0,
-                        static_cast<std::size_t>(records_of(size)), nullptr});
+                        static_cast<std::size_t>(framing.records_of(size)), nullptr});
     }
     bytes = head;
     frame_offset_ = offset_ += size;
@@ -182,11 +194,6 @@ private:
 
   // ---- Phases ----
 
-  [[nodiscard]] std::uint64_t records_of(std::uint64_t payload_bytes) const {
-    return frame().kind == Frame::Kind::fixed ? frame().count
-                                              : framing_->records_in(8 * payload_bytes);
-  }
-
   void begin_frame(const Byte *head, std::uint64_t offset, std::uint64_t payload_bytes) {
     if (framing_->reads_header) {
       std::memcpy(head_, head, framing_->head_bytes);
@@ -201,7 +208,7 @@ private:
   void begin_payload(std::uint64_t bytes) {
     phase_ = Phase::payload;
     bytes_left_ = bytes;
-    records_left_ = bytes == Framing::endless ? UINT64_MAX : records_of(bytes);
+    records_left_ = bytes == Framing::endless ? UINT64_MAX : framing_->records_of(bytes);
   }
 
   void leave_finished_phases() {
@@ -225,7 +232,8 @@ private:
 
   // ---- Heads. These return the bytes that they have used. ----
 
-  void skip(std::uint64_t offset) {
+  void skip(std::uint64_t offset, auto &sink) {
+    sink.note_gap();
     first_skipped_ = std::min(first_skipped_, offset);
     ++skipped_;
     in_sync_ = 0;
@@ -248,18 +256,18 @@ private:
     std::size_t at = 0;
     while (size - at >= frame_bytes) {
       const std::size_t count =
-          framing_->has_sync ? frames_in_sync(bytes + at, size - at) : (size - at) / frame_bytes;
+          framing_->has_sync ? frames_in_sync(bytes + at, size - at, 256 << 10) : (size - at) / frame_bytes;
       if (count == 0) {
-        skip(offset_ + at++);
+        skip(offset_ + at++, sink);
       } else {
-        sink.take(Frames{bytes + at, size - at, count});
+        sink.take(Frames{bytes + at, size - at, frame_bytes, count});
         at += count * frame_bytes;
       }
     }
     frame_offset_ = offset_ + at;
     return at;
   }
-  std::size_t frames_in_sync(const Byte *bytes, std::size_t size);
+  std::size_t frames_in_sync(const Byte *bytes, std::size_t size, std::size_t cached_bytes);
 
   // Takes whole frames as they come, and begins the first that is not whole.
   std::size_t seek_frames(const Byte *bytes, std::size_t size, auto &sink) {
@@ -271,13 +279,13 @@ private:
       const Byte *const head = bytes + at;
       const std::uint64_t payload = framing.payload_bytes(head);
       if (payload == no_frame) {
-        skip(offset_ + at++);
+        skip(offset_ + at++, sink);
       } else if (around + payload > size - at) {
         begin_frame(head, offset_ + at, payload);
         return at + framing.head_bytes;
       } else {
         sink.take(Records{head + header_bytes, static_cast<std::size_t>(size - at - header_bytes),
-                          0, static_cast<std::size_t>(records_of(payload)), head});
+                          0, static_cast<std::size_t>(framing_->records_of(payload)), head});
         at += static_cast<std::size_t>(around + payload);
         if constexpr (requires { sink.payloads(); }) {
           if (payload <= longest_short_payload && record_bits() % 8 == 0) {
@@ -338,7 +346,7 @@ private:
       } else if (framing_->is_in_sync(series.first)) {
         ++in_sync_;
       } else {
-        skip(offset_ + at++);
+        skip(offset_ + at++, sink);
         continue;
       }
       sink.take(series);
@@ -358,7 +366,7 @@ private:
     const std::uint64_t offset = offset_ + used - held_;
     const std::uint64_t payload = framing_->payload_bytes(head);
     if (payload == no_frame) {
-      skip(offset);
+      skip(offset, sink);
       drop_first_held();
       return used;
     }
@@ -370,6 +378,13 @@ private:
     }
     return used;
   }
+
+  // ---- Frames that are held whole ----
+
+  std::size_t take_whole_frames(const Byte *bytes, std::size_t size, std::size_t readable, std::uint64_t offset, auto &sink);
+  // These two tell how many of the first frames are in sync.
+  std::size_t count_by_headers(const Byte *bytes, std::size_t size);
+  std::size_t count_by_trailers(FrameItems frames, std::uint64_t offset);
 
   // ---- Records ----
 
@@ -416,11 +431,14 @@ private:
 
   const Framing *framing_;
   std::span<Byte> hold_;
+  std::span<crc::SlidingCrc> sliding_;
   std::uint64_t offset_;       // in the stream, of the bytes that are being fed
   std::uint64_t frame_offset_; // of the frame's header
   std::uint64_t skipped_;
   std::uint64_t first_skipped_;
-  std::uint64_t in_sync_; // the latest records without a frame, in a row
+  std::uint64_t in_sync_; // the latest records without a frame, or whole frames, in a row
+  std::uint64_t failed_end_; // of the whole frames that have failed a `sync crc`
+  std::size_t needed_;       // bytes from the first that is held, before a whole frame can be judged
   Phase phase_;
   std::uint64_t bytes_left_ = 0; // of the phase
   std::uint64_t payload_bytes_ = 0;

@@ -1,16 +1,43 @@
 #include "framing.hpp"
 
 namespace simdgray::run {
+namespace {
+
+bool tests_head(const Statement &each) { return each.kind == Statement::Kind::sync && !each.condition.list.of_trailer; }
+bool tests_trailer(const Statement &each) { return each.kind == Statement::Kind::sync && each.condition.list.of_trailer; }
+
+std::size_t count_of(const Schema &schema, bool (*is_wanted)(const Statement &)) {
+  return static_cast<std::size_t>(std::ranges::count_if(schema.statements, is_wanted));
+}
+
+Array<crc::ByteCrc> crcs_of(const Schema &schema, Crc::Role role, std::initializer_list<Part> parts) {
+  return crc::ByteCrc::all_of(schema, [&](const Crc &each) { return each.role == role && std::ranges::count(parts, each.bits.part()) != 0; });
+}
+
+} // namespace
+
+FrameChecks::FrameChecks(const Schema &schema)
+    : head_sync(crcs_of(schema, Crc::Role::sync, {Part::record, Part::header})),
+      trailer_sync(crcs_of(schema, Crc::Role::sync, {Part::trailer})),
+      parity(crcs_of(schema, Crc::Role::parity, {Part::header, Part::trailer})),
+      trailer_tests_(count_of(schema, tests_trailer)), head_bytes_(schema.frame.head_bytes()) {
+  for (Test *test = trailer_tests_.data(); const Statement &each : schema.statements) {
+    if (trailer_tests_ && tests_trailer(each)) {
+      *test++ = {{each.condition.list.view(), schema.written.bytes_of(Part::trailer), schema}, interval_of(each.condition)};
+    }
+  }
+}
 
 Framing::Framing(const Schema &schema)
     : channels(schema.records_in_scan()),
       format{schema.record_bits * channels, schema.big_endian, schema.reversed_bits},
       by_record(format.record_bits), frame(schema.frame), reads_header(schema.reads_header),
-      has_sync(schema.count(Statement::Kind::sync) != 0),
+      has_sync(schema.has_sync()),
       head_bytes(frame.kind == Frame::Kind::none && has_sync ? format.record_bits / 8
                                                              : frame.head_bytes()),
-      pieces_((schema.count(Statement::Kind::sync) + 1) * std::size(frame.length.bits)),
-      tests_(schema.count(Statement::Kind::sync)),
+      checks(schema), longest_frame(frame.is_held_whole ? std::min<std::size_t>(frame.longest(), longest_held_frame) : 0),
+      pieces_((count_of(schema, tests_head) + 1) * std::size(frame.length.bits)),
+      tests_(count_of(schema, tests_head)),
       unstated_payload_(frame.kind == Frame::Kind::fixed
                             ? frame.size - frame.header_bytes - frame.trailer_bytes
                             : endless) {
@@ -20,7 +47,7 @@ Framing::Framing(const Schema &schema)
   }
   Test *test = tests_.data();
   for (const Statement &each : schema.statements) {
-    if (each.kind == Statement::Kind::sync) {
+    if (tests_head(each)) {
       const Bits bits = each.condition.list.view();
       *test++ = {add_pieces(bits), interval_of(each.condition)};
     }
@@ -64,7 +91,7 @@ std::optional<UsualHeader> Framing::as_usual() const {
   constexpr unsigned small_bits = 30; // so that no length overflows
   const bool swap = format.big_endian != host_is_big_endian;
   UsualHeader header{0, 0, 0, 0, swap, 0, 0, 0, unstated_payload_};
-  if (format.reversed_bits || tests_.size() > 1 || length_.size() > 1) {
+  if (format.reversed_bits || tests_.size() > 1 || length_.size() > 1 || checks.head_sync.size() != 0) {
     return std::nullopt;
   }
   for (const Test &test : tests_) {

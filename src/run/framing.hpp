@@ -2,6 +2,7 @@
 #pragma once
 
 #include "backends.hpp"
+#include "frame_checks.hpp"
 #include "kernels/scalar.hpp"
 #include "schema/schema.hpp"
 
@@ -52,7 +53,7 @@ class Framing {
 public:
   explicit Framing(const Schema &schema);
   // False if there was no memory.
-  explicit operator bool() const { return pieces_ && tests_; }
+  explicit operator bool() const { return checks && pieces_ && tests_; }
 
   // A scan is whole or absent, so where there are channels it takes the place of a record here.
   unsigned channels;
@@ -64,6 +65,8 @@ public:
   // What is held against `sync`: the start of a header or, without frames, a record.
   std::size_t head_bytes;
   std::optional<UsualHeader> usual;
+  FrameChecks checks;
+  std::size_t longest_frame; // if they are held whole, and else 0
 
   // Records follow each other from the first byte on, and need no finding.
   [[nodiscard]] bool is_plain() const { return frame.kind == Frame::Kind::none && !has_sync; }
@@ -74,7 +77,7 @@ public:
         return false;
       }
     }
-    return true;
+    return std::ranges::all_of(checks.head_sync, [&](const crc::ByteCrc &crc) { return crc.find_wrong({head, head_bytes}) == 0; });
   }
 
   // An open frame's payload, and a length that no stream has.
@@ -98,6 +101,10 @@ public:
 
   [[nodiscard]] std::uint64_t records_in(std::uint64_t bits) const {
     return by_record.divide(bits);
+  }
+
+  [[nodiscard]] std::uint64_t records_of(std::uint64_t payload_bytes) const {
+    return frame.kind == Frame::Kind::fixed ? frame.count : records_in(8 * payload_bytes);
   }
 
 private:

@@ -7,7 +7,12 @@ namespace simdgray::run {
 
 Workspace::Workspace(const Reader &reader)
     : for_rows(reader.rows.plan), for_sync(reader.sync.plan),
-      held(Framer::held_bytes(reader.framing)), records(collected_bytes + collecting_slack) {
+      held(Framer::held_bytes(reader.framing)), sliding_crcs(reader.framing.checks.trailer_sync.size()),
+      joined_head(reader.head_copies.size() != 0 ? longest_record + head_slack : 0),
+      records(collected_bytes + collecting_slack) {
+  for (std::size_t i = 0; i < sliding_crcs.size(); ++i) {
+    new (&sliding_crcs[i]) crc::SlidingCrc(reader.framing.checks.trailer_sync[i], reader.framing.longest_frame);
+  }
   const std::size_t words = reader.rows.header_words.size();
   most_collected = 8 * collected_bytes / reader.framing.format.record_bits;
   if (words != 0) {
@@ -18,12 +23,12 @@ Workspace::Workspace(const Reader &reader)
   header_words = Array<std::uint32_t>(std::max<std::size_t>(words, 1) * header_pitch);
 }
 
-Reader::Reader(const Schema &schema)
+Reader::Reader(const Schema &schema, Array<HeadCopy> &copies)
     : framing(schema), rows(plan::plan_rows(schema)), sync(plan::plan_sync(schema)),
       columns(schema, [](const Statement &each) { return each.is_delivered(); }),
-      written(schema.written), trackers(static_cast<std::size_t>(
+      written(schema.written), head_copies(std::move(copies)), trackers(static_cast<std::size_t>(
                                    std::ranges::count_if(schema.statements, &Statement::unwrap))),
-      memory(rows.memory_bytes), workspace(*this), framer(framing, workspace.held) {
+      memory(rows.memory_bytes), workspace(*this), framer(framing, workspace.held, workspace.sliding_crcs) {
   simdgray_tracker *tracker = trackers.data();
   for (const Statement &each : schema.statements) {
     if (trackers && each.unwrap) {
@@ -34,7 +39,8 @@ Reader::Reader(const Schema &schema)
 
 void Reader::reset() {
   framer.reset();
-  records_read = 0;
+  records_read = gaps = rows_after_gap = 0;
+  has_rows = false;
   for (simdgray_tracker &tracker : trackers) {
     tracker = {tracker.max_step, 0, 0, 0};
   }
@@ -51,6 +57,7 @@ void Reader::describe(simdgray_stream &stream) const {
   stream.flags |= flag_if(framing.frame.kind == Kind::open, SIMDGRAY_OPEN_FRAMES) |
                   flag_if(framing.has_sync, SIMDGRAY_SYNC);
   stream.records = records_read;
+  stream.gaps = gaps;
   stream.first_skipped = framer.first_skipped();
   stream.cut = static_cast<std::uint64_t>(is_excused ? SIMDGRAY_CUT_NONE : cut);
   stream.cut_offset = cut_offset;

@@ -1,21 +1,33 @@
 // One call's worth of a stream, on one thread or on several.
 #include "calls.hpp"
-#include "collector.hpp"
+#include "checking_collector.hpp"
+#include "whole_frames.hpp"
 
 #include <new>
 
 namespace simdgray::run {
 namespace {
 
-[[gnu::noinline, gnu::flatten]] void feed(Framer &framer, const Byte *bytes, std::size_t size,
-                                          Collector &collector) {
+[[gnu::noinline, gnu::flatten]] void feed_unchecked(Framer &framer, const Byte *bytes, std::size_t size, Collector &collector) {
   framer.feed(bytes, size, collector);
+}
+
+bool checks_frames(const Framing &framing) { return framing.frame.is_held_whole || framing.checks.parity.size() != 0; }
+
+void feed(const Reader &reader, const Workspace &space, Framer &framer, const Byte *bytes, std::size_t size, Collector &collector) {
+  if (!checks_frames(reader.framing)) {
+    feed_unchecked(framer, bytes, size, collector);
+  } else if (CheckingCollector checking(collector, reader, space); reader.framing.frame.is_held_whole) {
+    framer.feed_whole_frames(bytes, size, checking);
+  } else {
+    framer.feed(bytes, size, checking);
+  }
 }
 
 void read_bytes(const RecordKernels &backend, const Reader &reader, const Plan &plan,
                 const Workspace &space, Framer &framer, Job &job, Outcome &total) {
   Collector collector(backend, reader, plan, space, job, total);
-  feed(framer, job.records, job.bytes, collector);
+  feed(reader, space, framer, job.records, job.bytes, collector);
   collector.flush();
 }
 
@@ -132,14 +144,15 @@ Tally Reader::read_frames(Job &&job, std::span<const std::size_t> lengths, Byte 
   const Byte *bytes = job.records;
   const Byte *const end = bytes + job.bytes;
   Collector collector(active_backend(), *this, rows.plan, workspace, job, total);
+  total.rows_after_gap = rows_after_gap;
   Tally cut;
   std::fill_n(is_cut, is_cut != nullptr ? lengths.size() : 0, 0);
   for (std::size_t i = 0; i < lengths.size(); ++i) {
-    i += framer.take_sound_datagrams(bytes, end, lengths.subspan(i), collector);
+    i += checks_frames(framing) ? 0 : framer.take_sound_datagrams(bytes, end, lengths.subspan(i), collector);
     if (i == lengths.size()) {
       break;
     }
-    feed(framer, std::exchange(bytes, bytes + lengths[i]), lengths[i], collector);
+    feed(*this, workspace, framer, std::exchange(bytes, bytes + lengths[i]), lengths[i], collector);
     if (framer.cut().offset != framer.offset()) {
       add(cut, {1, i});
       if (is_cut != nullptr) {
@@ -150,17 +163,26 @@ Tally Reader::read_frames(Job &&job, std::span<const std::size_t> lengths, Byte 
   }
   collector.flush();
   records_read = job.first_record;
+  keep_gaps(total);
   return cut;
 }
 
 [[gnu::noinline]] void Reader::read(Job &&job, Outcome &total) {
   const RecordKernels &backend = active_backend();
   const std::size_t threads = threads_for(rows.plan, job.count);
+  total.rows_after_gap = rows_after_gap;
   if (threads < 2 || !framer.is_regular() ||
       !SharedRead(backend, *this, job, threads).read(total)) {
     read_bytes(backend, *this, rows.plan, workspace, framer, job, total);
     records_read = job.first_record;
   }
+  keep_gaps(total);
+}
+
+void Reader::keep_gaps(const Outcome &total) {
+  has_rows = has_rows || total.rows != 0;
+  rows_after_gap = total.rows_after_gap;
+  gaps += total.gaps;
 }
 
 } // namespace simdgray::run

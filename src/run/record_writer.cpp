@@ -2,8 +2,8 @@
 
 namespace simdgray::run {
 
-RecordWriter::RecordWriter(const schema::Filling &filling)
-    : format(filling.part), made_(plan::plan_writing(filling)), numbers_(filling.columns.size()),
+RecordWriter::RecordWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs)
+    : format(filling.part), made_(plan::plan_writing(filling)), crcs_(std::move(crcs)), numbers_(filling.columns.size()),
       starts_(filling.columns.size()), scratch_(plan()), buffer_(2 * slack()) {
   std::copy_n(filling.columns.begin(), numbers_.size(), numbers_.begin());
 }
@@ -14,8 +14,26 @@ std::size_t RecordWriter::size_for(std::size_t rows) const {
   return rows / 8 > (PTRDIFF_MAX - of_last) / bits ? SIZE_MAX : rows / 8 * bits + of_last;
 }
 
-// Steps write past their last record, so those near the end of `out` are buffered.
+// CRCs are set a batch at a time, while the records are in the cache.
 void RecordWriter::write(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults) {
+  if (crcs_.size() == 0) {
+    write_without_crcs(rows, out, is_buffer, faults);
+    return;
+  }
+  constexpr std::size_t cached_bytes = 16384;
+  const std::size_t size = format.record_bytes();
+  const std::size_t batch = padded(cached_bytes / size);
+  for (std::size_t first = 0; first < rows.count; first += batch) {
+    const Rows some = rows.part(first, std::min(batch, rows.count - first));
+    write_without_crcs(some, out.subspan(first * size), is_buffer, faults);
+    for (const crc::ByteCrc &crc : crcs_) {
+      crc.set({&out[first * size], size, size, some.count});
+    }
+  }
+}
+
+// Steps write past their last record, so those near the end of `out` are buffered.
+void RecordWriter::write_without_crcs(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults) {
   for (std::size_t i = 0; i < starts_.size(); ++i) {
     starts_[i] = static_cast<Byte *>(const_cast<void *>(rows.columns[numbers_[i]])) +
                  rows.first * plan().value_bytes[i];

@@ -1,4 +1,4 @@
-// Writes records, or the headers of frames, end to end.
+// Writes records, or the headers or trailers of frames, end to end.
 #pragma once
 
 #include "driver.hpp"
@@ -21,9 +21,10 @@ struct Rows {
 
 class RecordWriter {
 public:
-  explicit RecordWriter(const schema::Filling &filling);
+  // It sets those CRCs in each record.
+  RecordWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs);
   // False if there was no memory.
-  explicit operator bool() const { return made_ && numbers_ && starts_ && scratch_ && buffer_; }
+  explicit operator bool() const { return made_ && crcs_ && numbers_ && starts_ && scratch_ && buffer_; }
 
   [[nodiscard]] const Plan &plan() const { return made_.plan; }
   // Its columns, by their numbers among the writer's.
@@ -41,7 +42,10 @@ public:
   const schema::Format format;
 
 private:
+  void write_without_crcs(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults);
+
   plan::SchemaPlan made_;
+  Array<crc::ByteCrc> crcs_;
   Array<std::size_t> numbers_;
   Array<void *> starts_;
   Scratch scratch_;

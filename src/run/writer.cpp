@@ -1,5 +1,5 @@
-// Frames are written in batches. Their heads are made as records are, and so are the payloads of
-// short frames, end to end. Both are then copied into place.
+// Frames are written in batches. Their heads and trailers are made as records are, and so are the payloads of
+// short frames, end to end. All are then copied into place.
 #include "writer.hpp"
 
 #include "kernels/scalar.hpp"
@@ -60,34 +60,29 @@ void shift_payloads(Parts<Byte> to, const Byte *from, std::size_t bits, std::siz
   }
 }
 
-// Copies the first of every so many values. False if one of the others differs from it.
-template <std::size_t Size>
-bool take_firsts(const Byte *values, std::size_t every, std::size_t count, Byte *firsts) {
-  bool are_alike = true;
-  for (std::size_t i = 0; i < count; ++i, values += every * Size) {
-    std::memcpy(firsts + i * Size, values, Size);
-    are_alike &= std::memcmp(values, values + Size, (every - 1) * Size) == 0;
-  }
-  return are_alike;
+Array<crc::ByteCrc> crcs_in(const schema::Schema &schema, schema::Part part) {
+  return crc::ByteCrc::all_of(schema, [=](const schema::Crc &each) { return each.bits.part() == part; });
 }
 
 } // namespace
 
 Writer::Writer(const schema::Schema &schema, const schema::Fillings &fillings)
     : written(schema.written), channels(schema.records_in_scan()),
-      columns(schema, std::mem_fn(&schema::Statement::is_written)), records(fillings.record),
-      headers(fillings.header), frame_(schema.frame),
+      columns(schema, std::mem_fn(&schema::Statement::is_written)), frame_(schema.frame),
       unit_(frame_.count != 0 ? static_cast<std::size_t>(frame_.count) : channels),
       batch_(is_short() ? static_cast<std::size_t>(batch_bytes / frame_.size) : 1),
-      firsts_(padded(batch_) * headers.plan().row_bytes), head_columns_(columns.size()),
-      heads_(headers.size_for(batch_) + headers.slack()), head_faults_(batch_),
-      payloads_(frame_.size != 0 ? batch_bytes + records.slack() : 0),
+      records_(fillings.record, crcs_in(schema, schema::Part::record)),
+      headers_(fillings.header, crcs_in(schema, schema::Part::header), columns, channels, unit_, batch_),
+      trailers_(fillings.trailer, Array<crc::ByteCrc>(0), columns, channels, unit_, batch_),
+      makes_trailers_(!fillings.trailer.part.statements.empty()),
+      frame_crcs_(crcs_in(schema, schema::Part::trailer)),
+      payloads_(frame_.size != 0 ? batch_bytes + records_.slack() : 0),
       frames_(is_short() ? batch_bytes + 2 * cache_line : 0),
       zeros_(is_short() ? static_cast<std::size_t>(frame_.trailer_bytes) : 0) {}
 
 std::size_t Writer::size_for(std::size_t rows) const {
   if (frame_.size == 0) {
-    return records.size_for(rows);
+    return records_.size_for(rows);
   }
   const std::size_t frames = rows / unit_ + (takes(rows) ? 0 : 1);
   return frames > PTRDIFF_MAX / frame_.size ? SIZE_MAX
@@ -99,18 +94,19 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
   const std::span out(bytes, size_for(rows));
   Tally faults;
   if (!frame_.has_gaps) {
-    records.write(all, out, false, faults);
+    records_.write(all, out, false, faults);
     return faults;
   }
   const auto size = static_cast<std::size_t>(frame_.size);
   const RecordKernels &backend = active_backend();
-  const bool streams = is_short() && backend.can_stream && outgrows_caches(records.plan(), rows);
+  const bool streams = is_short() && backend.can_stream && outgrows_caches(records_.plan(), rows);
   Stream stream{bytes, 0};
   Byte *const made = frames_.data() + cache_line;
   for (std::size_t first = 0, total = rows / unit_; first < total; first += batch_) {
     const std::size_t frames = std::min(batch_, total - first);
     const Rows batch = all.part(first * unit_, frames * unit_);
-    const bool are_sound = frame_.header_bytes == 0 || make_heads(batch, frames);
+    bool are_sound = frame_.header_bytes == 0 || headers_.make(batch);
+    are_sound = (!makes_trailers_ || trailers_.make(batch)) && are_sound;
     if (!is_short()) {
       write_long_frame(batch, out.subspan(first * size), faults);
     } else if (streams) {
@@ -123,7 +119,7 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
       write_short_frames(batch, &out[first * size], faults);
     }
     for (std::size_t i = 0; i < frames && !are_sound; ++i) {
-      flag_frame(batch.part(i * unit_, unit_), head_faults_[i], faults);
+      flag_frame(batch.part(i * unit_, unit_), i, faults);
     }
   }
   if (streams) {
@@ -133,75 +129,54 @@ Tally Writer::write(const void *const *values, std::size_t rows, Byte *bytes, By
   return faults;
 }
 
-// False if some row is to be flagged for its header.
-bool Writer::make_heads(const Rows &rows, std::size_t frames) {
-  constexpr decltype(&take_firsts<1>) by_size[] = {take_firsts<1>, take_firsts<2>, take_firsts<4>,
-                                                   take_firsts<8>, take_firsts<16>};
-  const std::size_t scans = unit_ / channels; // in a frame
-  bool are_alike = true;
-  Byte *firsts = firsts_.data();
-  for (const std::size_t column : headers.numbers()) {
-    const std::size_t size = size_of(columns.type(column));
-    const Byte *const values =
-        static_cast<const Byte *>(rows.columns[column]) + rows.first / channels * size;
-    head_columns_[column] = scans == 1 ? values : firsts;
-    are_alike &= scans == 1 || by_size[std::countr_zero(size)](values, scans, frames, firsts);
-    firsts += padded(batch_) * size;
-  }
-  const std::size_t readable = scans == 1 ? (rows.total - rows.first) / unit_ : padded(batch_);
-  Tally faults;
-  headers.write({head_columns_.data(), readable, head_faults_.data(), 0, frames}, heads_, true,
-                faults);
-  return are_alike && faults.count == 0;
-}
-
 // It may write up to 7 bytes past them.
 void Writer::write_short_frames(const Rows &rows, Byte *out, Tally &faults) {
-  records.write(rows, payloads_, true, faults);
+  records_.write(rows, payloads_, true, faults);
   const auto size = static_cast<std::size_t>(frame_.size);
   const std::size_t frames = rows.count / unit_;
   const std::size_t header = frame_.head_bytes();
-  const std::size_t bits = unit_ * records.format.record_bits;
+  const std::size_t bits = unit_ * records_.format.record_bits;
   if (bits % 8 == 0) {
     copy_parts({out + header, size}, {payloads_.data(), bits / 8}, bits / 8, frames);
   } else {
-    shift_payloads({out + header, size}, payloads_.data(), bits, frames, records.format);
+    shift_payloads({out + header, size}, payloads_.data(), bits, frames, records_.format);
   }
-  copy_parts({out, size}, {heads_.data(), header}, header, frames);
-  copy_parts({out + size - zeros_.size(), size}, {zeros_.data(), 0}, zeros_.size(), frames);
+  copy_parts({out, size}, {headers_.bytes(), header}, header, frames);
+  const std::size_t trailer = zeros_.size();
+  copy_parts({out + size - trailer, size}, {makes_trailers_ ? trailers_.bytes() : zeros_.data(), makes_trailers_ ? trailer : 0}, trailer, frames);
+  set_crcs(out, frames);
 }
 
 void Writer::write_long_frame(const Rows &rows, std::span<Byte> out, Tally &faults) {
   const auto header = static_cast<std::size_t>(frame_.header_bytes);
-  std::fill(std::copy_n(heads_.data(), frame_.head_bytes(), out.data()), out.data() + header,
+  std::fill(std::copy_n(headers_.bytes(), frame_.head_bytes(), out.data()), out.data() + header,
             Byte{0});
-  records.write(rows, out.subspan(header), false, faults);
-  std::fill_n(out.data() + header + records.size_for(unit_), frame_.trailer_bytes, Byte{0});
+  records_.write(rows, out.subspan(header), false, faults);
+  Byte *const trailer = out.data() + header + records_.size_for(unit_);
+  makes_trailers_ ? std::copy_n(trailers_.bytes(), frame_.trailer_bytes, trailer) : std::fill_n(trailer, frame_.trailer_bytes, Byte{0});
+  set_crcs(out.data(), 1);
 }
 
-// Whether that row of the frame would give it another header than its first does.
-bool Writer::differs_in_header(const Rows &frame, std::size_t row) const {
-  return std::ranges::any_of(headers.numbers(), [&](std::size_t column) {
-    const std::size_t size = size_of(columns.type(column));
-    const Byte *const first =
-        static_cast<const Byte *>(frame.columns[column]) + frame.first / channels * size;
-    return std::memcmp(first, first + row / channels * size, size) != 0;
-  });
+void Writer::set_crcs(Byte *frames, std::size_t count) const {
+  const auto size = static_cast<std::size_t>(frame_.size);
+  for (const crc::ByteCrc &crc : frame_crcs_) {
+    crc.set({frames, size, size, count});
+  }
 }
 
 // Without their fault bytes, the records are made again, to see which are counted already.
-void Writer::flag_frame(const Rows &rows, Byte of_head, Tally &faults) {
+void Writer::flag_frame(const Rows &rows, std::size_t number, Tally &faults) {
   Byte own[group];
-  const std::size_t at_once = std::min(group, 8 * batch_bytes / records.format.record_bits);
+  const std::size_t at_once = std::min(group, 8 * batch_bytes / records_.format.record_bits);
   for (std::size_t first = 0; first < rows.count; first += at_once) {
     Rows part = rows.part(first, std::min(at_once, rows.count - first));
     if (part.each == nullptr) {
       Tally counted;
       part.each = own;
-      records.write(part, payloads_, true, counted);
+      records_.write(part, payloads_, true, counted);
     }
     for (std::size_t i = 0; i < part.count; ++i) {
-      const Byte kinds = of_head | (differs_in_header(rows, first + i) ? SIMDGRAY_FAULT_STATUS : 0);
+      const Byte kinds = headers_.faults_of(rows, number, first + i) | trailers_.faults_of(rows, number, first + i);
       if (kinds != 0 && part.each[i] == 0) {
         add(faults, {1, part.first + i});
       }

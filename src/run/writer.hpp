@@ -1,8 +1,9 @@
 // What a writer is made of. It keeps no state from call to call.
 #pragma once
 
-#include "columns.hpp"
-#include "record_writer.hpp"
+#include "part_writer.hpp"
+
+#include <array>
 
 namespace simdgray::run {
 
@@ -11,9 +12,11 @@ public:
   Writer(const schema::Schema &schema, const schema::Fillings &fillings);
   // False if there was no memory.
   explicit operator bool() const {
-    return columns && records && headers && firsts_ && head_columns_ && heads_ && head_faults_ &&
+    return columns && records_ && headers_ && trailers_ && frame_crcs_ &&
            payloads_ && frames_ && zeros_;
   }
+
+  [[nodiscard]] auto plans() const { return std::array{&records_.plan(), &headers_.plan(), &trailers_.plan()}; }
 
   // Whether they fill whole frames and scans.
   [[nodiscard]] bool takes(std::size_t rows) const { return rows % unit_ == 0; }
@@ -25,8 +28,6 @@ public:
   const schema::Description written;
   const std::size_t channels;
   Columns columns;
-  RecordWriter records;
-  RecordWriter headers;
 
 private:
   [[nodiscard]] bool is_short() const {
@@ -34,20 +35,20 @@ private:
   }
 
   // These take the rows of a batch, which is many short frames or a long one.
-  bool make_heads(const Rows &rows, std::size_t frames);
   void write_short_frames(const Rows &rows, Byte *out, Tally &faults);
   void write_long_frame(const Rows &rows, std::span<Byte> out, Tally &faults);
-  // And these, those of one frame.
-  void flag_frame(const Rows &rows, Byte of_head, Tally &faults);
-  [[nodiscard]] bool differs_in_header(const Rows &frame, std::size_t row) const;
+  void set_crcs(Byte *frames, std::size_t count) const;
+  // For the rows of that frame of a batch.
+  void flag_frame(const Rows &rows, std::size_t number, Tally &faults);
 
   schema::Frame frame_;
-  std::size_t unit_;   // the rows of a frame, or else of a scan
-  std::size_t batch_;  // in frames
-  Array<Byte> firsts_; // for each column of the header, the first value of each frame
-  Array<const void *> head_columns_;
-  Array<Byte> heads_;
-  Array<Byte> head_faults_;
+  std::size_t unit_;  // the rows of a frame, or else of a scan
+  std::size_t batch_; // in frames
+  RecordWriter records_;
+  PartWriter headers_;
+  PartWriter trailers_;
+  bool makes_trailers_; // else they are zeros, but for their CRCs
+  Array<crc::ByteCrc> frame_crcs_;
   Array<Byte> payloads_;
   Array<Byte> frames_; // that are streamed, or end the output
   Array<Byte> zeros_;  // a trailer

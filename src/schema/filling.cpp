@@ -237,8 +237,19 @@ private:
   Array<bool> is_due_;               // of each statement: it is a parity that may have one by now
 };
 
-Bits bits_of(const Statement &each) {
-  return each.is_column() ? each.field.view() : each.tested_bits();
+const BitList &list_of(const Statement &each) { return each.is_test() ? each.condition.list : each.field; }
+Bits bits_of(const Statement &each) { return list_of(each).view(); }
+
+// The writer sets a CRC last, so nothing else may have a say in its bits.
+void check_crc(const Schema &schema, const Crc &crc, Tokens &refusal) {
+  const auto refuse_if_shared = [&](const BitList &list, unsigned line) {
+    if (&list != &crc.bits && list.part() == crc.bits.part() && std::ranges::find_first_of(list.view(), crc.bits.view()) != list.view().end()) {
+      refusal.line = line;
+      refusal.fail("this takes a bit of the CRC on line %u, which the writer sets, so it cannot be written", crc.line);
+    }
+  };
+  std::ranges::for_each(schema.statements, [&](const Statement &each) { refuse_if_shared(list_of(each), each.line); });
+  std::ranges::for_each(schema.crcs, [&](const Crc &each) { refuse_if_shared(each.bits, each.line); });
 }
 
 bool can_be_written(const Schema &schema, std::span<char> problem) {
@@ -254,17 +265,21 @@ bool can_be_written(const Schema &schema, std::span<char> problem) {
       refusal.fail("a column with %s cannot be written",
                    each.reference() != nullptr ? each.reference() : "hidden");
     } else if (std::ranges::any_of(bits_of(each), is_of_header) && !are_of_header(bits_of(each))) {
-      refusal.fail("a list of bits of both the header and the record cannot be written");
+      refusal.fail("a list of bits of both the %s and the record cannot be written", list_of(each).of_trailer ? "trailer" : "header");
     }
+  }
+  for (const Crc &each : schema.crcs) {
+    check_crc(schema, each, refusal);
   }
   return !refusal.failed();
 }
 
-simdgray_status fill_part(const Schema &schema, bool is_header, Filling &filling,
+simdgray_status fill_part(const Schema &schema, Part which, Filling &filling,
                           std::span<char> problem) {
   Schema &part = filling.part = {};
   static_cast<Format &>(part) = schema;
-  part.record_bits = is_header ? 8 * std::max(schema.frame.head_bytes(), 1U) : schema.record_bits;
+  const bool has_bits = which == Part::header ? schema.frame.header_bytes != 0 : schema.frame.is_held_whole;
+  part.record_bits = which == Part::record ? schema.record_bits : has_bits ? 8 * schema.written.bytes_of(which) : 8;
   part.storage = Array<Statement>(schema.statements.size());
   filling.column_storage = Array<std::size_t>(schema.statements.size());
   filling.bits = Array<Bit>(part.record_bits);
@@ -275,7 +290,7 @@ simdgray_status fill_part(const Schema &schema, bool is_header, Filling &filling
   std::size_t statements = 0;
   std::size_t columns = 0;
   for (std::size_t number = 0; Statement each : schema.statements) {
-    if (each.kind != Kind::index && is_of_header(bits_of(each)[0]) == is_header) {
+    if (each.kind != Kind::index && list_of(each).part() == which) {
       for (BitList *const list : {&each.condition.list, &each.field}) {
         std::ranges::for_each(list->bits, [](std::uint16_t &bit) { bit %= first_header_bit; });
       }
@@ -287,7 +302,7 @@ simdgray_status fill_part(const Schema &schema, bool is_header, Filling &filling
   }
   part.statements = {part.storage.data(), statements};
   filling.columns = {filling.column_storage.data(), columns};
-  return Filler(filling, is_header ? "h" : "", problem).fill();
+  return Filler(filling, which == Part::record ? "" : which == Part::header ? "h" : "t", problem).fill();
 }
 
 } // namespace
@@ -296,8 +311,9 @@ simdgray_status fill(const Schema &schema, Fillings &fillings, std::span<char> p
   if (!can_be_written(schema, problem)) {
     return SIMDGRAY_ERROR_SCHEMA;
   }
-  const simdgray_status status = fill_part(schema, false, fillings.record, problem);
-  return status != SIMDGRAY_OK ? status : fill_part(schema, true, fillings.header, problem);
+  simdgray_status status = fill_part(schema, Part::record, fillings.record, problem);
+  status = status != SIMDGRAY_OK ? status : fill_part(schema, Part::header, fillings.header, problem);
+  return status != SIMDGRAY_OK ? status : fill_part(schema, Part::trailer, fillings.trailer, problem);
 }
 
 } // namespace simdgray::schema

@@ -1,4 +1,4 @@
-// What a writer puts into each bit of a record or a header: a column's bit, a constant, or a parity
+// What a writer puts into each bit of a record, a header or a trailer: a column's bit, a constant, or a parity
 // bit.
 #pragma once
 
@@ -15,7 +15,7 @@ struct Filling {
     std::uint16_t bit;
   };
 
-  Schema part; // the statements of the record, or those of the header as if it were one
+  Schema part; // the statements of the record, or those of another part as if it were one
   Array<std::size_t> column_storage;
   std::span<std::size_t> columns; // their numbers among all that are written
   Array<Bit> bits;
@@ -33,6 +33,7 @@ struct Filling {
 struct Fillings {
   Filling record;
   Filling header;
+  Filling trailer;
 };
 
 // Returns SIMDGRAY_OK, or SIMDGRAY_ERROR_MEMORY or _SCHEMA. With the last, `problem` says why the

@@ -20,17 +20,17 @@ constexpr unsigned most_crc_bits = 256; // in all
 // In the order of simdgray_type.
 constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"};
 
-// No text has more, even with the index that a flag adds.
-std::size_t most_statements(std::string_view text) {
-  const auto ends =
-      std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
+// No text has more, since each has a bit at least.
+std::size_t most_crcs(std::string_view text) {
   constexpr std::string_view poly = "poly";
   const auto is_letter = [](char given, char wanted) { return Tokens::lower(given) == wanted; };
-  const bool may_have_crc =
-      std::search(text.begin(), text.end(), poly.begin(), poly.end(), is_letter) != text.end();
-  return std::min(static_cast<std::size_t>(ends),
-                  text.size() / std::string_view("index a").size()) +
-         2 + (may_have_crc ? most_crc_bits : 0);
+  return std::search(text.begin(), text.end(), poly.begin(), poly.end(), is_letter) != text.end() ? most_crc_bits : 0;
+}
+
+// No text has more, even with the index that a flag adds.
+std::size_t most_statements(std::string_view text) {
+  const auto ends = std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
+  return std::min(static_cast<std::size_t>(ends), text.size() / std::string_view("index a").size()) + 2 + most_crcs(text);
 }
 
 struct Polynomial {
@@ -60,6 +60,8 @@ public:
     static_cast<Format &>(schema_) = {};
     schema_.frame = {};
     schema_.statements = {};
+    schema_.crcs = {};
+    schema_.written.allows_gaps = false;
     schema_.channels = 0;
     if (text.size() > longest_schema) {
       line += static_cast<unsigned>(std::ranges::count(text, '\n'));
@@ -79,9 +81,14 @@ public:
       fail("the schema has no record statement, such as 'record 4 bytes'");
     }
     for (const Statement &each : schema_.statements) {
-      check_bits(each, as_numbers);
+      line = each.line;
+      for (const BitList *list : {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
+        check_bits(*list, each.kind == Kind::sync, as_numbers);
+      }
     }
     check_frame();
+    check_whole_frame();
+    check_crcs(as_numbers);
     check_channels();
     line = 1;
     if (delivered_ == 0) {
@@ -102,7 +109,12 @@ private:
     } else if (keyword("channels")) {
       channels();
     } else if (keyword("crc")) {
-      crc();
+      crc(Crc::Role::parity);
+    } else if (keyword("allow")) {
+      once(schema_.written.allows_gaps, "allow gaps");
+      if (!keyword("gaps")) {
+        expected("gaps");
+      }
     } else {
       test_or_column();
     }
@@ -112,12 +124,16 @@ private:
     constexpr const char *names[] = {"keep", "check", "sync", "parity", "gray", "plain", "index"};
     const auto *const name = std::ranges::find_if(names, [&](auto each) { return keyword(each); });
     if (name == std::end(names)) {
-      expected("record, frame, channels, sync, keep, check, parity, crc, gray, plain or index");
+      expected("record, frame, channels, sync, allow, keep, check, parity, crc, gray, plain or index");
       return;
     }
     Statement made{};
     made.kind = static_cast<Kind>(name - names);
     made.line = line;
+    if (made.kind == Kind::sync && keyword("crc")) {
+      crc(Crc::Role::sync);
+      return;
+    }
     if (made.is_column()) {
       column(made);
     } else if (made.kind == Kind::parity) {
@@ -204,7 +220,7 @@ private:
 
   void length(Frame &frame) {
     bits(frame.length);
-    if (!are_of_header(frame.length.view())) {
+    if (!are_of_header(frame.length.view()) || frame.length.of_trailer) {
       fail("length takes only bits of the header, such as h15:0");
     }
     frame.times = 1;
@@ -234,42 +250,66 @@ private:
 
   // ---- Bits ----
 
-  bool header_prefix() { return symbol("h") || symbol("H"); }
+  bool prefix_of(Part part) {
+    return part == Part::header ? symbol("h") || symbol("H") : part == Part::trailer && (symbol("t") || symbol("T"));
+  }
 
   void bits(BitList &list) {
     do {
-      const bool of_header = header_prefix();
-      const std::uint64_t first = bit_number(of_header);
+      const Part part = prefix_of(Part::header) ? Part::header : prefix_of(Part::trailer) ? Part::trailer : Part::record;
+      if (part != Part::record && std::ranges::any_of(list.view(), is_of_header) && list.of_trailer != (part == Part::trailer)) {
+        fail("a list cannot have bits of both the header and the trailer");
+      }
+      const std::uint64_t first = bit_number(part);
       std::uint64_t last = first;
       if (symbol(":")) {
-        if (of_header) {
-          header_prefix(); // which may be repeated
-        }
-        last = bit_number(of_header);
+        prefix_of(part); // which may be repeated
+        last = bit_number(part);
       }
-      for (std::uint64_t at = first; add_bit(list, of_header, at) && at != last;) {
+      for (std::uint64_t at = first; add_bit(list, part, at) && at != last;) {
         at = last < first ? at - 1 : at + 1;
       }
     } while (symbol(","));
   }
 
-  std::uint64_t bit_number(bool of_header) {
+  std::uint64_t bit_number(Part part) {
     const std::uint64_t bit = number("a bit number");
-    if (!of_header && bit >= longest_record_bits) {
+    if (part == Part::record && bit >= longest_record_bits) {
       fail("bit %llu is beyond the record", Wide{bit});
     }
     return bit;
   }
 
-  bool add_bit(BitList &list, bool of_header, std::uint64_t bit) {
+  bool add_bit(BitList &list, Part part, std::uint64_t bit) {
     if (list.count == std::size(list.bits)) {
       fail("the list has more than the limit of 64 bits");
       return false;
     }
-    schema_.reads_header = schema_.reads_header || of_header;
-    list.bits[list.count++] =
-        static_cast<std::uint16_t>(of_header ? first_header_bit + bit_of_head(bit) : bit);
+    if (part != Part::record) {
+      schema_.reads_header = true;
+      list.of_trailer = part == Part::trailer;
+      schema_.frame.is_held_whole = schema_.frame.is_held_whole || list.of_trailer;
+      bit = first_header_bit + (list.of_trailer ? bit_of_trailer(bit) : bit_of_head(bit));
+    }
+    list.bits[list.count++] = static_cast<std::uint16_t>(bit);
     return true;
+  }
+
+  std::uint64_t bit_of_trailer(std::uint64_t bit) {
+    if (known_ == nullptr) {
+      return 0;
+    }
+    const Frame &frame = known_->frame;
+    if (frame.kind == Frame::Kind::none) {
+      fail("t%llu is a bit of a trailer, but there is no frame statement", Wide{bit});
+    } else if (frame.kind == Frame::Kind::open) {
+      fail("t%llu is a bit of a trailer, but an open frame has none", Wide{bit});
+    } else if (frame.trailer_bytes > longest_record) {
+      fail("a trailer whose bits are read may have at most 4096 bytes, not %llu", Wide{frame.trailer_bytes});
+    } else if (bit >= 8 * frame.trailer_bytes) {
+      fail("bit t%llu is beyond the trailer, which has %llu bits", Wide{bit}, Wide{8 * frame.trailer_bytes});
+    }
+    return bit;
   }
 
   std::uint64_t bit_of_head(std::uint64_t bit) {
@@ -318,42 +358,60 @@ private:
     bits(made.field);
   }
 
-  void crc() {
-    BitList list{};
-    bits(list);
-    const std::uint64_t poly = after("poly");
+  void crc(Crc::Role role) {
+    Crc made{};
+    made.line = line;
+    made.role = role;
+    bits(made.bits);
+    made.poly = after("poly");
     std::uint64_t init = 0;
     std::uint64_t invert = 0;
+    bool has_skip = false;
     for (bool has_init = false, has_invert = false; !at_end();) {
       if (option("init", has_init)) {
         init = number("the register's first value");
       } else if (option("invert", has_invert)) {
         invert = number("the bits to invert");
-      } else {
-        expected("init or invert");
+      } else if (option("skip", has_skip)) {
+        made.skip = number("the bytes to leave out");
+      } else if (!option("reflected", made.is_reflected)) {
+        expected("init, invert, reflected or skip");
       }
     }
-    const auto width = static_cast<unsigned>(std::bit_width(poly >> 1));
+    const auto width = static_cast<unsigned>(std::bit_width(made.poly >> 1));
+    const bool lists_message = made.bits.count > width;
     crc_bits_ += width;
-    if (std::popcount(poly) < 2) {
+    if (std::popcount(made.poly) < 2) {
       fail("poly must have its top bit and a lower one, as 0x107 has for a CRC of 8 bits");
-    } else if (list.count <= width) {
-      fail("the %u bits listed must be a message, and then its CRC of %u bits", list.count, width);
+    } else if (made.bits.count < width) {
+      fail("the %u bits listed must be the CRC of %u bits, or a message and then that", made.bits.count, width);
     } else if ((init | invert) >> width != 0) {
       fail("%s does not fit in a CRC of %u bits; poly must have its top bit, as 0x107 has for 8",
            init >> width != 0 ? "init" : "invert", width);
     } else if (crc_bits_ > most_crc_bits) {
       fail("the CRCs have more than the limit of 256 bits in all");
+    } else if (lists_message && (role == Crc::Role::sync || made.is_reflected || has_skip)) {
+      fail("with %s, list only the CRC's bits, which are %u for this poly; it must have its top bit",
+           role == Crc::Role::sync ? "sync" : has_skip ? "skip" : "reflected", width);
+    } else if (!lists_message && width > 32) {
+      fail("a CRC over bytes may have at most 32 bits, not %u", width);
+    } else if (!lists_message) {
+      made.init = static_cast<std::uint32_t>(init);
+      made.invert = static_cast<std::uint32_t>(invert);
+      schema_.crc_storage[schema_.crcs.size()] = made;
+      schema_.crcs = {schema_.crc_storage.data(), schema_.crcs.size() + 1};
     }
-    for (unsigned bit = 0; bit < width && !failed(); ++bit) {
-      add_parity_of_crc(list.view(), {poly, width}, init, invert, bit);
+    for (unsigned bit = 0; lists_message && bit < width && !failed(); ++bit) {
+      add_parity_of_crc(made.bits, {made.poly, width}, init, invert, bit);
     }
   }
 
   // Taken as a polynomial, a sound list leaves a constant remainder. Each bit of that is a parity.
-  void add_parity_of_crc(Bits list, Polynomial poly, std::uint64_t init, std::uint64_t invert,
+  void add_parity_of_crc(const BitList &listed, Polynomial poly, std::uint64_t init, std::uint64_t invert,
                          unsigned bit) {
+    const Bits list = listed.view();
     Statement made{};
+    made.field.of_trailer = listed.of_trailer;
     made.kind = Kind::parity;
     made.line = line;
     made.is_of_crc = true;
@@ -526,25 +584,68 @@ private:
 
   // ---- What only the whole can show ----
 
-  void check_bits(const Statement &each, bool as_numbers) {
-    line = each.line;
-    const bool is_sync = each.kind == Kind::sync;
-    for (const BitList *list :
-         {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
-      for (const unsigned bit : list->view()) {
-        if (is_of_header(bit)) {
-          if (as_numbers && !is_sync && known_ != nullptr) {
-            fail("this needs a frame's header, which records given as numbers do not have");
-          }
-        } else if (is_sync && has_frame_) {
-          fail("with a frame, sync takes only bits of the header, such as h15:0");
-        } else if (bit >= schema_.record_bits) {
-          fail("bit %u is beyond the record, whose bits are 0 to %u", bit, schema_.record_bits - 1);
+  void check_bits(const BitList &list, bool is_sync, bool as_numbers) {
+    for (const unsigned bit : list.view()) {
+      if (is_of_header(bit)) {
+        if (as_numbers && !is_sync && known_ != nullptr) {
+          fail("this needs a frame's %s, which records given as numbers do not have", list.of_trailer ? "trailer" : "header");
         }
+      } else if (is_sync && has_frame_) {
+        fail("with a frame, sync takes only bits of the header or the trailer, such as h15:0");
+      } else if (bit >= schema_.record_bits) {
+        fail("bit %u is beyond the record, whose bits are 0 to %u", bit, schema_.record_bits - 1);
       }
     }
     if (is_sync && !has_frame_ && schema_.record_bits % 8 != 0) {
       fail("without a frame, sync needs a record of whole bytes");
+    }
+  }
+
+  void check_whole_frame() {
+    const Frame &frame = schema_.frame;
+    if (!frame.is_held_whole || known_ == nullptr || failed() || frame.longest() <= longest_held_frame) {
+      return;
+    }
+    line = frame.line;
+    if (frame.kind == Frame::Kind::fixed || frame.header_bytes + frame.trailer_bytes > longest_held_frame) {
+      fail("a frame whose trailer is read may have at most 1 MiB");
+    } else if (!schema_.has_sync()) {
+      fail("this length can state more than the 1 MiB of a frame whose trailer is read; list fewer bits, or add a sync");
+    }
+  }
+
+  // The bytes before the CRC, of its part.
+  [[nodiscard]] unsigned start_of(const Crc &crc) const {
+    const unsigned size = Description{schema_, schema_.frame, false, false}.bytes_of(crc.bits.part());
+    const auto [lowest, highest] = std::ranges::minmax(crc.bits.view());
+    return schema_.big_endian ? size - 1 - highest % first_header_bit / 8 : lowest % first_header_bit / 8;
+  }
+
+  void check_crcs(bool as_numbers) {
+    for (const Crc &each : schema_.crcs) {
+      line = each.line;
+      const Bits bits = each.bits.view();
+      const Part part = each.bits.part();
+      check_bits(each.bits, each.role == Crc::Role::sync, as_numbers);
+      if (failed() || (part != Part::record && known_ == nullptr)) {
+        continue;
+      }
+      const std::uint64_t before_part = part == Part::trailer ? schema_.frame.longest() - schema_.frame.trailer_bytes : 0;
+      if (std::ranges::any_of(bits, is_of_header) != are_of_header(bits)) {
+        fail("a CRC over bytes must lie in the record, the header or the trailer alone");
+      } else if (std::ranges::any_of(bits, [&](auto bit) { return std::ranges::count(bits, bit) > 1; })) {
+        fail("a bit of the CRC is listed twice");
+      } else if (part == Part::record && schema_.is_packed()) {
+        fail("a CRC over bytes needs a record of whole bytes; list the message's bits before the CRC's");
+      } else if (part == Part::record && each.role == Crc::Role::sync && has_channels_) {
+        fail("with channels, sync takes only bits of the header, as a scan is whole or absent");
+      } else if (before_part + start_of(each) <= each.skip) {
+        fail(each.skip != 0 ? "skip leaves no byte before the CRC, so it has no message"
+                            : "no byte lies before the CRC, so it has no message");
+      }
+    }
+    if (!failed() && (known_ != nullptr || !schema_.reads_header)) {
+      std::ranges::sort(schema_.crcs, {}, [&](const Crc &each) { return start_of(each); });
     }
   }
 
@@ -609,6 +710,11 @@ void take_as_numbers(Schema &schema) {
       each.condition = schema.frame.kind == Frame::Kind::none ? each.condition : always;
     }
   }
+  const auto is_of_frame = [](const Crc &each) { return each.bits.part() != Part::record; };
+  schema.crcs = {schema.crcs.begin(), std::remove_if(schema.crcs.begin(), schema.crcs.end(), is_of_frame)};
+  for (Crc &each : schema.crcs) {
+    each.role = each.role == Crc::Role::sync ? Crc::Role::status : each.role;
+  }
   schema.record_bits = (schema.record_bits + 7) / 8 * 8;
   schema.big_endian = schema.reads_header = false;
   schema.frame = {};
@@ -624,12 +730,26 @@ void add_index(Schema &schema) {
 
 } // namespace
 
+std::size_t Frame::longest() const {
+  constexpr std::uint64_t beyond = longest_held_frame + 1;
+  std::uint64_t bytes = size;
+  if (kind == Kind::stated) {
+    const std::uint64_t most = low_bits(length.count);
+    const std::uint64_t stated = most > UINT64_MAX / times ? UINT64_MAX : most * times;
+    const std::uint64_t less = plus < 0 ? std::min(stated, 0 - static_cast<std::uint64_t>(plus)) : 0;
+    bytes = header_bytes + trailer_bytes + std::min(stated - less, beyond) + static_cast<std::uint64_t>(std::max<std::int64_t>(plus, 0));
+  }
+  return static_cast<std::size_t>(std::min(bytes, beyond));
+}
+
 simdgray_status parse(std::string_view text, unsigned flags, Schema &schema,
                       std::span<char> problem) {
   const bool as_numbers = (flags & SIMDGRAY_AS_NUMBERS) != 0;
   schema.storage = Array<Statement>(most_statements(text));
+  schema.crc_storage = Array<Crc>(most_crcs(text));
   schema.reads_header = false;
-  if (!schema.storage) {
+  schema.joined_head_bytes = 0;
+  if (!schema.storage || !schema.crc_storage) {
     return SIMDGRAY_ERROR_MEMORY;
   }
   if (!Parser(text, schema, nullptr, problem).parse(as_numbers)) {
@@ -639,7 +759,7 @@ simdgray_status parse(std::string_view text, unsigned flags, Schema &schema,
   if (schema.reads_header && !Parser(text, schema, &known, problem).parse(as_numbers)) {
     return SIMDGRAY_ERROR_SCHEMA;
   }
-  schema.written = {schema, schema.frame, schema.channels != 0};
+  schema.written = {schema, schema.frame, schema.channels != 0, schema.written.allows_gaps};
   if (as_numbers) {
     take_as_numbers(schema);
   }

@@ -16,9 +16,10 @@ namespace simdgray::schema {
 
 constexpr std::size_t longest_schema = 65536;
 constexpr unsigned longest_record = 4096; // in bytes
+constexpr unsigned longest_held_frame = 1 << 20;
 
 // A header's *head* is as many of its first bytes as a record may have, taken as one number. Its
-// bits are numbered after those of the longest record.
+// bits are numbered after those of the longest record. So are a trailer's, in a list of their own.
 constexpr unsigned first_header_bit = 8 * longest_record;
 
 // Bit numbers, the most significant first.
@@ -40,11 +41,16 @@ constexpr unsigned run_width(Bits bits, unsigned longest) {
 
 constexpr std::size_t most_listed_bits = 64;
 
+enum class Part : std::uint8_t { record, header, trailer };
+
 struct BitList {
   std::uint16_t bits[most_listed_bits];
   unsigned count;
+  bool of_trailer = false; // rather than of the header, as far as they are not the record's
 
   [[nodiscard]] Bits view() const { return {bits, count}; }
+  // Of the first bit.
+  [[nodiscard]] Part part() const { return !is_of_header(bits[0]) ? Part::record : of_trailer ? Part::trailer : Part::header; }
 };
 
 enum class Comparison : std::uint8_t { equal, unequal, less, at_most, greater, at_least };
@@ -97,6 +103,20 @@ struct Statement {
   }
 };
 
+// One whose message is the bytes before it. A CRC whose bits list the message too becomes parities.
+struct Crc {
+  enum class Role : std::uint8_t { parity, sync, status }; // what a wrong one is a fault of
+
+  unsigned line;
+  Role role;
+  BitList bits;
+  std::uint64_t poly;
+  std::uint32_t init;
+  std::uint32_t invert;
+  bool is_reflected;
+  std::uint64_t skip;
+};
+
 struct Frame {
   enum class Kind : std::uint8_t { none, fixed, stated, open };
 
@@ -104,6 +124,7 @@ struct Frame {
   unsigned line;
   std::uint64_t header_bytes;
   std::uint64_t trailer_bytes;
+  bool is_held_whole; // until its last byte has come, because some list has trailer bits
   // Of a fixed frame.
   std::uint64_t size;
   std::uint64_t count;
@@ -116,6 +137,8 @@ struct Frame {
   [[nodiscard]] unsigned head_bytes() const {
     return static_cast<unsigned>(std::min<std::uint64_t>(header_bytes, longest_record));
   }
+  // Of a fixed or a stated one, in bytes, but no more than one beyond `longest_held_frame`.
+  [[nodiscard]] std::size_t longest() const;
 };
 
 struct Format {
@@ -137,6 +160,14 @@ struct Description {
   Format format;
   Frame frame;
   bool has_channels;
+  bool allows_gaps;
+
+  // As far as it has numbered bits.
+  [[nodiscard]] unsigned bytes_of(Part part) const {
+    return part == Part::record   ? format.record_bytes()
+           : part == Part::header ? frame.head_bytes()
+                                  : static_cast<unsigned>(frame.trailer_bytes);
+  }
 };
 
 struct Schema : Format {
@@ -144,10 +175,18 @@ struct Schema : Format {
   Frame frame;
   Array<Statement> storage;
   std::span<Statement> statements;
-  bool reads_header; // some list has a bit of it
+  Array<Crc> crc_storage;
+  std::span<Crc> crcs; // by where they begin, as a CRC may cover an earlier one
+  bool reads_header; // some list has a bit of it, or of the trailer
+  unsigned joined_head_bytes; // 0 unless `join_head` has made one
   unsigned channels; // 0 without the statement
   unsigned channels_line;
 
+  // As the steps see a head.
+  [[nodiscard]] unsigned head_bytes() const { return joined_head_bytes != 0 ? joined_head_bytes : frame.head_bytes(); }
+  [[nodiscard]] bool has_sync() const {
+    return count(Statement::Kind::sync) != 0 || std::ranges::count(crcs, Crc::Role::sync, &Crc::role) != 0;
+  }
   [[nodiscard]] unsigned records_in_scan() const { return std::max(channels, 1U); }
   [[nodiscard]] std::size_t count(Statement::Kind kind) const {
     return static_cast<std::size_t>(std::ranges::count(statements, kind, &Statement::kind));

@@ -131,6 +131,8 @@ Said say(const Subtract & /*stage*/) { return {"subtract"}; }
 Said say(const Near & /*stage*/) { return {"near"}; }
 Said say(const Test &stage) { return {"test", text_of(stage.sound)}; }
 Said say(const Parity & /*stage*/) { return {"parity"}; }
+Said say(const CheckCrc & /*stage*/) { return {"check crc"}; }
+Said say(const MarkDamaged & /*stage*/) { return {"mark damaged"}; }
 Said say(const MergeMarks & /*stage*/) { return {"merge marks"}; }
 Said say(const Fit & /*stage*/) { return {"fit"}; }
 Said say(const FitWide & /*stage*/) { return {"fit wide"}; }

@@ -54,7 +54,7 @@ std::vector<Bytes> read(simdgray::reader &reader, const Bytes &stream, std::size
     read_frame(reader, stream, piece, table);
     const simdgray_stream state = reader.describe();
     for (const std::uint64_t fact : {reader.skipped(), state.records, state.first_skipped,
-                                     state.cut, std::uint64_t{reader.end_frame()}}) {
+                                     state.cut, state.gaps, std::uint64_t{reader.end_frame()}}) {
       table.back().push_back(static_cast<std::uint8_t>(fact));
     }
   }
@@ -113,7 +113,14 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size
   if (simdgray_set_backend(simdgray_backend_name(size % simdgray_backend_count())) != SIMDGRAY_OK) {
     simdgray_set_backend(nullptr);
   }
-  require(whole == read(reader, stream, 20 + std::size_t{data[size - 1]} * 3));
+  const std::size_t piece = 20 + std::size_t{data[size - 1]} * 3;
+  require(whole == read(reader, stream, piece));
+  // Chance makes no right CRC, so what was written is read too, with a flipped bit and a lost byte.
+  if (Bytes damaged = written; !damaged.empty() && damaged.size() < 20'000) {
+    damaged[size % damaged.size()] ^= 1;
+    damaged.erase(damaged.begin() + static_cast<std::ptrdiff_t>(data[0] * size % damaged.size()));
+    require(read(reader, damaged, damaged.size()) == read(reader, damaged, piece));
+  }
   require(!writer || written == write(writer, stream));
   return 0;
 }

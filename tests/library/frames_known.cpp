@@ -7,7 +7,7 @@ namespace {
 
 SUITE_ON_EACH_BACKEND(KnownFrames);
 
-// Bytes are hexadecimal, and / ends a frame. Rows end with ;, and ! marks a missing reference.
+// Bytes are hexadecimal, and / ends a frame. Rows end with ;, ! marks a missing reference, and / a gap.
 std::string read_text(simdgray::reader &reader, const std::string &input, std::size_t cut) {
   Random random(1);
   Dice dice(random);
@@ -25,6 +25,7 @@ std::string read_text(simdgray::reader &reader, const std::string &input, std::s
         text += (i != 0 ? "," : "") + std::to_string(value_in(table, reader, i, row));
       }
       text += table.faults[row] == SIMDGRAY_FAULT_MISSING ? "!;"
+              : table.faults[row] == SIMDGRAY_FAULT_GAP ? "/;"
               : table.faults[row] != 0                    ? "?;"
                                                           : ";";
     }
@@ -39,7 +40,7 @@ TEST_P(KnownFrames, ShapesOfRealStreams) {
        "sync h23:16 = 0xAA; plain unit h15:8; gray p 12:0",
        "07 aa 05 02 00 06 00 07 ff aa 09 01 00 05 ff", "5,4;5,5;9,6;", 1},
       {"record 4 bytes big-endian; sync 31:24,7:0 = 0xAA55; gray p 20:8",
-       "06 55 aa 00 06 55 aa 07 55 aa 00 05 55", "4;6;", 5},
+       "06 55 aa 00 06 55 aa 07 55 aa 00 05 55", "4;6/;", 5},
       {"record 1 byte; frame offset 1; plain unit h7:0; gray p 7:0", "05 06 07 / 09 05",
        "5,4;5,5;9,6;", 0},
       {times + "; gray t 3:0 near beat", "00 02 83 e8 00 0d 00 05 83 ef 00 01",
@@ -71,7 +72,7 @@ TEST_P(KnownFrames, OnlyTheStartOfALongHeaderIsRead) {
   for (int i = 1; i < 5000; ++i) {
     frame += i == 4095 ? " 02" : " 00";
   }
-  EXPECT_EQ(read_text(reader, frame + " 05 06 " + frame + " 07 08", 777), "5;6;7;8;");
+  EXPECT_EQ(read_text(reader, frame + " 05 06 " + frame + " 07 08", 777), "5;6;7/;8;");
   EXPECT_EQ(reader.skipped(), 2U);
 }
 

@@ -39,9 +39,15 @@ public:
     if (for_writing_ ? dice.one_in(3) : !dice.one_in(channels != 0 ? 4 : 2)) {
       others.push_back("frame " + add_frame());
     }
-    const bool can_keep = channels == 0 || header != 0;
-    const bool can_sync =
-        stateful_ && can_keep && (framed == Framed::no ? bits % 8 == 0 : header != 0);
+    const bool has_frame_bits = header != 0 || may_read_trailer_;
+    const bool can_keep = channels == 0 || has_frame_bits;
+    const bool can_sync = stateful_ && can_keep && (framed == Framed::no ? bits % 8 == 0 : has_frame_bits);
+    for (int n = dice.of({0, 0, 0, 1, 1, 2}); n != 0; --n) {
+      others.push_back(add_crc_of_bytes(can_sync && dice.one_in(2)));
+    }
+    if ((allows_gaps = dice.one_in(8))) {
+      others.emplace_back("allow gaps");
+    }
     for (int n = can_sync ? dice.of({0, 0, 1, 2}) : 0; n != 0; --n) {
       others.push_back("sync " + add_condition(syncs, random_list(framed == Framed::no ? 0 : 1)));
     }
@@ -67,12 +73,19 @@ public:
     for (int n = is_bare ? 1 : dice.one_in(30) ? 40 : dice.of({1, 1, 2, 4, 6, 9}); n != 0; --n) {
       text += add_column(n > 1 && !for_writing_) + "\n";
     }
+    const auto has_trailer_bit = [](const std::string &statement) { const auto is_mark = [](char c, char next) { return c == 't' && next >= '0' && next <= '9'; }; return std::ranges::adjacent_find(statement, is_mark) != statement.end(); };
+    reads_trailer = has_trailer_bit(text) || std::ranges::any_of(others, has_trailer_bit);
+    // Only `sync` lets a length state more than a frame with trailer bits may have.
+    if (reads_trailer && syncs.empty() && length.bits.size() > 12) {
+      others.push_back("sync " + add_condition(syncs, random_list(1)));
+    }
     for (const std::string &statement : others) {
       text = dice.one_in(2) ? text + statement + "\n" : statement + ";" + text;
     }
   }
 
-  // Frames, or records, that are mostly in sync. Now and then a byte is lost, or noise comes in.
+  // Frames, or records, that are mostly in sync. Now and then a byte is lost, noise comes in, or a
+  // bit flips.
   Bytes stream(Random &random, std::size_t records) {
     Bytes whole;
     const std::uint64_t damage_odds = dice_.of({5U, 100U, 100'000U});
@@ -83,6 +96,9 @@ public:
       if (dice_.one_in(damage_odds)) {
         part.resize(dice_.up_to(part.size() + 9), static_cast<std::uint8_t>(dice_.any()));
       }
+      if (!part.empty() && dice_.one_in(damage_odds)) {
+        part[dice_.up_to(part.size() - 1)] ^= static_cast<std::uint8_t>(1U << dice_.up_to(7));
+      }
       whole.insert(whole.end(), part.begin(), part.end());
     }
     return whole;
@@ -91,9 +107,9 @@ public:
   std::string text;
 
 private:
-  void set(Bytes &bytes, const BitList &list, std::uint64_t value) const {
+  void set(Bytes &bytes, model::Place place, const BitList &list, std::uint64_t value) const {
     for (auto bit = list.bits.rbegin(); bit != list.bits.rend(); ++bit, value >>= 1) {
-      const auto [byte, weight] = find_bit(*this, {0, 0}, *bit);
+      const auto [byte, weight] = find_bit(*this, place, *bit);
       bytes[byte] = static_cast<std::uint8_t>((value & 1) != 0 ? bytes[byte] | weight
                                                                : bytes[byte] & ~weight);
     }
@@ -111,10 +127,17 @@ private:
         (1U << std::min<std::size_t>(20, length.bits.size()));
     payload = framed == Framed::stated ? std::max<Integer>(stated * times + plus, 0) : payload;
     Bytes bytes = random_values(random, header + static_cast<std::size_t>(payload) + trailer);
-    set(bytes, length, stated);
+    const model::Place first{8 * header, 0, 8 * (bytes.size() - trailer)};
+    set(bytes, first, length, stated);
     for (const Condition &sync : syncs) {
-      const int nudges[] = {0, 1, -1, 0, 1, 0};
-      set(bytes, sync.list, sync.operand + static_cast<std::uint64_t>(nudges[sync.comparison]));
+      const int nudges[] = {0, 1, -1, 0, 1, 0, 0, 0, 0, 0};
+      set(bytes, first, sync.list, sync.operand + static_cast<std::uint64_t>(nudges[sync.comparison]));
+    }
+    for (const Condition &each : crcs_of_bytes_) {
+      model::Place place = first;
+      for (; each.list.is_of_header() ? place.record == first.record : place.record + bits <= first.trailer; place.record += bits) {
+        set(bytes, place, each.list, crc_of_bytes_before(*this, bytes, place, each));
+      }
     }
     return bytes;
   }
@@ -130,13 +153,16 @@ private:
       return offset;
     }
     trailer = framed == Framed::fixed && dice_.one_in(20) ? 8200 : dice_.of({0U, dice_.up_to(9)});
+    may_read_trailer_ = trailer != 0 && trailer < 10 && dice_.one_in(2);
     if (framed == Framed::fixed) {
       count = 1 + dice_.up_to(dice_.of({3U, 40U, bits < 1000 ? 900U : 70U}));
       count = (count / scan_records() + (count < scan_records() ? 1 : 0)) * scan_records();
       return std::to_string(header + (count * bits + 7) / 8 + trailer) + " " + offset + " count " +
              std::to_string(count);
     }
+    const bool may_read_trailer = std::exchange(may_read_trailer_, false);
     length = random_list(1, dice_.of({4U, 12U, 64U}));
+    may_read_trailer_ = may_read_trailer;
     times = dice_.of({1U, 1 + dice_.up_to(8)});
     plus = dice_.of({0, static_cast<int>(dice_.up_to(20)) - 10});
     return offset + " length " + length.text + " times " + std::to_string(static_cast<int>(times)) +
@@ -144,7 +170,7 @@ private:
            std::to_string(trailer);
   }
 
-  // One run in `header_odds` is of the header, if there is one; with 0, none is.
+  // One run in `header_odds` is of the header or the trailer, if there is one; with 0, none is.
   BitList random_list(unsigned header_odds = 5, unsigned longest = 64) {
     BitList list;
     const unsigned runs = dice_.of({1U, 1U, 1U, 1U, 2U, 3U, 12U});
@@ -153,9 +179,11 @@ private:
     if (for_writing_ && header_odds != 0) { // a writer takes no list of both
       header_odds = dice_.one_in(std::min(header_odds, 3U)) ? 1 : 0;
     }
+    const bool by_trailer = may_read_trailer_ && (header == 0 || dice_.one_in(2));
     for (unsigned i = 0; i < runs && list.bits.size() < longest; ++i) {
-      const bool of_header = header != 0 && header_odds != 0 && dice_.one_in(header_odds);
-      const std::size_t size = of_header ? 8 * header : bits;
+      const bool of_header = (header != 0 || by_trailer) && header_odds != 0 && dice_.one_in(header_odds);
+      const bool of_trailer = of_header && by_trailer;
+      const std::size_t size = of_trailer ? 8 * trailer : of_header ? 8 * header : bits;
       const std::size_t reach = close_together ? std::min<std::size_t>(size, 16) : size;
       const std::size_t most = std::min<std::size_t>(reach, longest - list.bits.size());
       const std::size_t width =
@@ -164,9 +192,9 @@ private:
       const std::size_t low = where % (size - reach + 1) + dice_.up_to(reach - width);
       const bool rising = dice_.one_in(8);
       for (std::size_t k = 0; k < width; ++k) {
-        list.bits.push_back({rising ? low + k : low + width - 1 - k, of_header});
+        list.bits.push_back({rising ? low + k : low + width - 1 - k, of_header, of_trailer});
       }
-      list.text += std::string(i != 0 ? "," : "") + (of_header ? "h" : "") +
+      list.text += std::string(i != 0 ? "," : "") + (of_trailer ? "t" : of_header ? "h" : "") +
                    std::to_string(list.bits[list.bits.size() - width].number) +
                    (width > 1 ? ":" + std::to_string(list.bits.back().number) : "");
     }
@@ -175,11 +203,11 @@ private:
 
   // Of bits that no column has yet. It is empty if chance finds none.
   BitList unused_list() {
-    for (int tries = 0; tries < 30 || used_.empty(); ++tries) {
+    for (int tries = 0; tries < 30 || (columns.empty() && tries < 3000); ++tries) {
       const BitList list = random_list();
       auto used = used_;
       if (std::ranges::all_of(list.bits, [&](model::Bit bit) {
-            return used.emplace(bit.number, bit.of_header).second;
+            return used.emplace(bit.number, bit.of_header, bit.of_trailer).second;
           })) {
         used_ = used;
         return list;
@@ -213,6 +241,27 @@ private:
         checks.emplace_back(Condition{list, model::crc, poly, below(), below()});
     return "crc " + list.text + " poly " + std::to_string(poly) + " init " +
            std::to_string(made.init) + " invert " + std::to_string(made.invert);
+  }
+
+  // Mostly in the last bytes of its part. It is empty if chance gives bits that cannot be one.
+  std::string add_crc_of_bytes(bool is_sync) {
+    const bool of_frame = framed != Framed::no && (is_sync || dice_.one_in(2));
+    BitList list = random_list(of_frame ? 1 : 0, 32);
+    const model::Place place{8 * header, 0, 8 * (header + (count * bits + 7) / 8)};
+    const std::size_t before = first_byte_of(*this, place, list) - (list.is_of_header() ? 0 : header);
+    auto used = used_;
+    const auto is_new = [&](model::Bit bit) { return used.emplace(bit.number, bit.of_header, bit.of_trailer).second; };
+    // The model works a CRC out anew for each row and each false header.
+    const bool is_slow = list.bits[0].of_trailer ? count * bits > 3000 || length.bits.size() > 6 : is_sync && before > 200;
+    if (before == 0 || is_slow || list.is_of_header() != of_frame || (!of_frame && bits % 8 != 0) || !std::ranges::all_of(list.bits, is_new)) {
+      return "";
+    }
+    used_ = used;
+    const auto below = [&] { return dice_.any() >> (64 - list.bits.size()); };
+    const Condition made{list, model::crc_of_bytes, std::uint64_t{1} << list.bits.size() | below() | 1, below(), below(), dice_.one_in(2), dice_.of({0U, dice_.up_to(before - 1)})};
+    (is_sync ? syncs : checks).push_back(made);
+    crcs_of_bytes_.push_back(made);
+    return (is_sync ? "sync crc " : "crc ") + list.text + " poly " + std::to_string(made.operand) + " init " + std::to_string(made.init) + " invert " + std::to_string(made.invert) + " skip " + std::to_string(made.skip) + (made.reflected ? " reflected" : "");
   }
 
   std::string add_column(bool may_hide) {
@@ -343,5 +392,7 @@ private:
   Dice &dice_;
   bool stateful_;
   bool for_writing_;
-  std::set<std::pair<std::size_t, bool>> used_;
+  bool may_read_trailer_ = false;
+  std::set<std::tuple<std::size_t, bool, bool>> used_;
+  std::vector<Condition> crcs_of_bytes_;
 };

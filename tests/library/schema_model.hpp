@@ -9,7 +9,8 @@ namespace model {
 
 struct Bit {
   std::size_t number;
-  bool of_header;
+  bool of_header; // or of the trailer
+  bool of_trailer = false;
 };
 
 struct BitList {
@@ -23,6 +24,7 @@ constexpr const char *comparisons[] = {"=", "!=", "<", "<=", ">", ">="};
 constexpr std::size_t even = 6;
 constexpr std::size_t odd = 7;
 constexpr std::size_t crc = 8;
+constexpr std::size_t crc_of_bytes = 9;
 
 struct Condition {
   BitList list;
@@ -30,6 +32,8 @@ struct Condition {
   std::uint64_t operand;  // of a CRC, the polynomial
   std::uint64_t init = 0;
   std::uint64_t invert = 0;
+  bool reflected = false;
+  std::size_t skip = 0;
 };
 
 struct Column {
@@ -82,6 +86,8 @@ struct Schema {
   std::vector<Condition> checks = {};
   std::vector<Column> columns = {};
   std::size_t channels = 0; // without the statement
+  bool reads_trailer = false;
+  bool allows_gaps = false;
 
   [[nodiscard]] std::size_t scan_records() const { return std::max<std::size_t>(channels, 1); }
   [[nodiscard]] std::size_t frame_bytes() const {
@@ -92,16 +98,17 @@ struct Schema {
   }
 };
 
-// A record and its header, by their first bits in the stream.
+// A record, its header and its trailer, by their first bits in the stream.
 struct Place {
   std::size_t record;
   std::size_t header;
+  std::size_t trailer = 0;
 };
 
 // The byte of the stream that holds a bit, and its weight there.
 inline std::pair<std::size_t, std::uint8_t> find_bit(const Schema &schema, Place place, Bit bit) {
-  const std::size_t size = bit.of_header ? 8 * schema.header : schema.bits;
-  const std::size_t at = (bit.of_header ? place.header : place.record) +
+  const std::size_t size = bit.of_trailer ? 8 * schema.trailer : bit.of_header ? 8 * schema.header : schema.bits;
+  const std::size_t at = (bit.of_trailer ? place.trailer : bit.of_header ? place.header : place.record) +
                          (schema.big_endian ? size - 1 - bit.number : bit.number);
   return {at / 8, 1U << (schema.big_endian != schema.reversed ? 7 - at % 8 : at % 8)};
 }
@@ -129,7 +136,37 @@ inline bool has_right_crc(std::uint64_t x, const Condition &condition) {
   return (held ^ condition.invert) == (x & mask);
 }
 
-inline bool passes(std::uint64_t x, const Condition &condition) {
+inline std::size_t first_byte_of(const Schema &schema, Place place, const BitList &list) {
+  std::size_t first = SIZE_MAX;
+  for (const Bit bit : list.bits) {
+    first = std::min(first, find_bit(schema, place, bit).first);
+  }
+  return first;
+}
+
+// As the CRC catalogue defines it.
+inline std::uint64_t crc_of_bytes_before(const Schema &schema, const Bytes &bytes, Place place, const Condition &condition) {
+  const auto width = static_cast<unsigned>(condition.list.bits.size());
+  const std::size_t start = (condition.list.is_of_header() ? place.header : place.record) / 8;
+  std::uint64_t held = condition.init;
+  for (std::size_t at = start + condition.skip, end = first_byte_of(schema, place, condition.list); at < end; ++at) {
+    for (unsigned i = 0; i < 8; ++i) {
+      const bool in = reference::bit(bytes[at], condition.reflected != schema.reversed ? i : 7 - i);
+      held = held << 1 ^ (in != reference::bit(held, width - 1) ? condition.operand : 0);
+    }
+  }
+  std::uint64_t result = 0;
+  for (unsigned i = 0; i < width; ++i) {
+    result = result << 1 | (reference::bit(held, condition.reflected ? i : width - 1 - i) ? 1 : 0);
+  }
+  return result ^ condition.invert;
+}
+
+inline bool passes(const Schema &schema, const Bytes &bytes, Place place, const Condition &condition) {
+  const std::uint64_t x = field_in(schema, bytes, place, condition.list);
+  if (condition.comparison == crc_of_bytes) {
+    return x == crc_of_bytes_before(schema, bytes, place, condition);
+  }
   if (condition.comparison == crc) {
     return has_right_crc(x, condition);
   }
@@ -155,7 +192,7 @@ public:
     pending = 0;
     cut_short = false;
     if (schema_.framed == Framed::no && schema_.syncs.empty()) {
-      read_payload(0, 0, bytes.size(), SIZE_MAX);
+      read_payload({0, 0}, bytes.size(), SIZE_MAX);
       return;
     }
     for (std::size_t at = 0; at < bytes.size();) {
@@ -174,7 +211,7 @@ private:
   }
 
   [[nodiscard]] bool holds(Place place, const Condition &condition) const {
-    return passes(field(place, condition.list), condition);
+    return passes(schema_, *bytes_, place, condition);
   }
 
   [[nodiscard]] bool all_hold(Place place, const std::vector<Condition> &conditions) const {
@@ -183,15 +220,24 @@ private:
   }
 
   // These return where to go on.
+  std::size_t skip(std::size_t at) {
+    ++skipped;
+    rows_after_gap_ = has_rows_ && !schema_.allows_gaps ? schema_.scan_records() : 0;
+    return at + 1;
+  }
+
+  std::size_t hold_rest(std::size_t at) {
+    pending = schema_.framed == Framed::no || schema_.reads_trailer ? 8 * (bytes_->size() - at) : 0;
+    cut_short = true;
+    return SIZE_MAX;
+  }
+
   std::size_t seek_record(std::size_t at) {
     if (at + schema_.bits / 8 > bytes_->size()) {
-      pending = 8 * (bytes_->size() - at);
-      cut_short = true;
-      return SIZE_MAX;
+      return hold_rest(at);
     }
     if (!all_hold({8 * at, 0}, schema_.syncs)) {
-      ++skipped;
-      return at + 1;
+      return skip(at);
     }
     take({8 * at, 0});
     ++index_;
@@ -201,33 +247,39 @@ private:
   std::size_t seek_frame(std::size_t at) {
     const std::size_t start = at + schema_.header;
     if (start > bytes_->size()) {
-      cut_short = true;
-      return SIZE_MAX;
+      return hold_rest(at);
     }
     const std::size_t left = bytes_->size() - start;
     const Integer length = schema_.framed == Framed::open ? left
                            : schema_.framed == Framed::fixed
                                ? (schema_.count * schema_.bits + 7) / 8
                                : field({0, 8 * at}, schema_.length) * schema_.times + schema_.plus;
-    if (length < 0 || !all_hold({0, 8 * at}, schema_.syncs)) {
-      ++skipped;
-      return at + 1;
+    const auto present = static_cast<std::size_t>(std::clamp<Integer>(length, 0, left));
+    const Place place{8 * start, 8 * at, 8 * (start + present)};
+    const auto fails_in = [&](bool trailer) {
+      return std::ranges::any_of(schema_.syncs, [&](const Condition &each) { return each.list.bits[0].of_trailer == trailer && !holds(place, each); });
+    };
+    const bool is_whole = length + schema_.trailer <= left;
+    if (length < 0 || fails_in(false) || (schema_.reads_trailer && schema_.header + length + schema_.trailer > 1 << 20) || (is_whole && fails_in(true))) {
+      return skip(at);
     }
-    const auto present = static_cast<std::size_t>(std::min<Integer>(length, left));
+    if (schema_.reads_trailer && !is_whole) {
+      return hold_rest(at);
+    }
     const Integer count = schema_.framed == Framed::open    ? SIZE_MAX
                           : schema_.framed == Framed::fixed ? schema_.count
                                                             : length * 8 / schema_.bits;
-    read_payload(at, start, start + present, count);
-    cut_short = cut_short || (schema_.framed == Framed::stated && length > left);
+    read_payload(place, start + present, count);
+    cut_short = cut_short || !is_whole;
     return start + present + schema_.trailer;
   }
 
-  void read_payload(std::size_t header, std::size_t start, std::size_t end, Integer count) {
-    std::size_t bit = 8 * start;
+  void read_payload(Place first, std::size_t end, Integer count) {
+    std::size_t bit = first.record;
     for (count /= schema_.scan_records();
          count != 0 && bit + schema_.scan_records() * schema_.bits <= 8 * end; --count, ++index_) {
       for (channel_ = 0; channel_ < schema_.scan_records(); ++channel_, bit += schema_.bits) {
-        take({bit, 8 * header});
+        take({bit, first.header, first.trailer});
       }
     }
     pending = count != 0 ? 8 * end - bit : 0;
@@ -254,7 +306,9 @@ private:
       of_record |= holds(place, check) ? std::uint8_t{0} : kind;
       of_scan |= holds(place, check) || !check.list.is_of_header() ? std::uint8_t{0} : kind;
     }
-    table.faults.push_back(of_record);
+    table.faults.push_back(of_record | (rows_after_gap_ != 0 ? SIMDGRAY_FAULT_GAP : 0));
+    rows_after_gap_ -= rows_after_gap_ != 0 ? 1 : 0;
+    has_rows_ = true;
     std::vector<Integer> row;
     auto delivered = table.columns.begin();
     for (const Column &column : schema_.columns) {
@@ -304,6 +358,8 @@ private:
   const Bytes *bytes_ = nullptr;
   std::uint64_t index_ = 0;
   std::size_t channel_ = 0;
+  bool has_rows_ = false;
+  std::size_t rows_after_gap_ = 0;
   std::vector<std::vector<Tracker>> trackers_;
   std::vector<std::map<std::uint64_t, std::uint64_t>> sources_;
 };

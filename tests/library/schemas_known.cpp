@@ -132,7 +132,7 @@ TEST(Schemas, RefusalsGiveTheLineAndTheCause) {
       {"record 2 bytes; gray v 8:0 wrap signed as u16", "i16 can"},
       {"record 2 bytes; index i; crc 15:0", "expected poly"},
       {"record 2 bytes; index i; crc 15:0 poly 0x100", "its top bit and a lower one"},
-      {"record 2 bytes; index i; crc 7:0 poly 0x107", "a message, and then its CRC of 8 bits"},
+      {"record 2 bytes; index i; crc 7:0 poly 0x107", "no byte lies before the CRC"},
       {"record 2 bytes; index i; crc 15:0 poly 0x1D init 0xFF", "init does not fit"},
       {"record 2 bytes; index i; crc 15:0 poly 0x43 invert 0x40", "invert does not fit"},
       {"record 2 bytes; index i; crc 15:0 poly 0x43 init 1 init 1", "init is given twice"},

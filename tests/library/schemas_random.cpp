@@ -53,6 +53,44 @@ TEST_P(RandomSchemas, WholeOrCutAnywhere) {
   }
 }
 
+TEST_P(RandomSchemas, AsManyDatagramsInOneCall) {
+  Dice dice(random);
+  for (int round = layout_count() / 4; round != 0 && !HasFailure(); --round) {
+    RandomSchema schema(dice, Purpose::reading);
+    SCOPED_TRACE(schema.text);
+    simdgray::reader reader(schema.text);
+    model::Reader expected(schema);
+    Bytes joined;
+    Bytes are_cut;
+    std::vector<std::size_t> lengths;
+    for (unsigned count = dice.up_to(schema.bits < 1000 ? 12 : 2); count != 0; --count) {
+      Bytes datagram = schema.stream(random, dice.of({1U, 1U, 20U}));
+      datagram.resize(dice.one_in(5) ? dice.up_to(datagram.size()) : datagram.size());
+      expected.read(datagram);
+      joined.insert(joined.end(), datagram.begin(), datagram.end());
+      lengths.push_back(datagram.size());
+      are_cut.push_back(expected.cut_short ? 1 : 0);
+    }
+    const std::size_t capacity = 8 * joined.size() / schema.bits;
+    Table table{std::vector<Bytes>(reader.columns(), Bytes(8 * capacity)), Bytes(capacity)};
+    std::vector<void *> columns(reader.columns());
+    std::ranges::transform(table.columns, columns.begin(), [](Bytes &column) { return column.data(); });
+    Bytes cut_bytes(lengths.size());
+    simdgray::faults faults{0, 0, table.faults.data()};
+    simdgray::faults cut{0, 0, cut_bytes.data()};
+    std::size_t rows = 0;
+    Guarded input(joined.size());
+    ASSERT_GE(simdgray_read_frames(reader.get(), input.place(joined, Guarded::Edge::high), lengths.data(), lengths.size(), columns.data(), capacity, &rows, &faults, &cut), 0);
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      table.columns[i].resize(reader.values(i, rows) * simdgray::size_of(reader.type(i)));
+    }
+    table.faults.resize(rows);
+    expect_same(table, expected.table);
+    EXPECT_EQ(cut_bytes, are_cut);
+    EXPECT_EQ(reader.skipped(), expected.skipped);
+  }
+}
+
 model::BitList run_of(std::size_t low, std::size_t width) {
   model::BitList list{{}, std::to_string(low + width - 1) + ":" + std::to_string(low)};
   for (std::size_t bit = low + width; bit-- != low;) {

@@ -48,7 +48,7 @@ model::Place place_of(const model::Schema &schema, std::size_t row) {
     return {row * schema.bits, 0};
   }
   const std::size_t header = row / schema.count * schema.frame_bytes() * 8;
-  return {header + 8 * schema.header + row % schema.count * schema.bits, header};
+  return {header + 8 * schema.header + row % schema.count * schema.bits, header, header + 8 * (schema.frame_bytes() - schema.trailer)};
 }
 
 // The fault bits of the tests that a record fails.
@@ -56,7 +56,7 @@ std::uint8_t failed_tests(const model::Schema &schema, const Bytes &records, mod
   std::uint8_t failing = 0;
   for (const auto *const tests : {&schema.keeps, &schema.syncs, &schema.checks}) {
     for (const model::Condition &test : *tests) {
-      if (!passes(field_in(schema, records, place, test.list), test)) {
+      if (!passes(schema, records, place, test)) {
         failing |= test.comparison < model::even ? SIMDGRAY_FAULT_STATUS : SIMDGRAY_FAULT_PARITY;
       }
     }
@@ -128,11 +128,11 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
     simdgray::writer writer(schema.text);
     if (!writer) {
       ++refused;
-      const bool has_parity = std::ranges::any_of(
-          schema.checks, [](auto &each) { return each.comparison >= model::even; });
+      const auto is_parity = [](const model::Condition &each) { return each.comparison >= model::even; };
+      const bool has_parity = std::ranges::any_of(schema.checks, is_parity) || std::ranges::any_of(schema.syncs, is_parity);
       ASSERT_TRUE(has_parity || std::string(writer.problem()).find("can pass") != std::string::npos)
           << writer.problem();
-      if (!has_parity && schema.header == 0) {
+      if (!has_parity && schema.header == 0 && !schema.reads_trailer) {
         expect_no_record_passes(schema);
       }
       continue;

@@ -91,7 +91,7 @@ def test_a_last_fixed_frame_that_is_cut_short(program):
     message, rows = program.doubt(arguments, "aa 01 02 03 00 aa 01")
     assert rows == b"v\n1\n2\n3\n1\n"
     assert "frame at offset 5" in message
-    assert program.words(arguments, data="aa 01 02 03") == ["v", "1", "2", "3"]
+    assert program.words(arguments, data="aa 01 02 03 00") == ["v", "1", "2", "3"]
 
 
 def test_running_out_of_memory_is_said_in_words(program):

@@ -93,17 +93,17 @@ def test_with_an_open_frame_each_line_is_one(program):
 
 
 @pytest.mark.parametrize(
-    ("options", "data", "warning"),
+    ("options", "data", "expected", "words"),
     [
-        ("--skip 1", bytes.fromhex("00 aa000655 aa0755 aa000555"), "3 bytes .* offset 5"),
-        ("", bytes.fromhex("aa000655 aa000555 aa00"), "2 bytes .* offset 8"),
-        ("--from dump", "aa000655\naa\n07\n55\naa000555 aa", "line 2.*4 bytes"),
+        ("--skip 1", bytes.fromhex("00 aa000655 aa0755 aa000555"), 3, "1 gap .*3 bytes .* offset 5"),
+        ("", bytes.fromhex("aa000655 aa000555 aa00"), 0, "warning.*2 bytes .* offset 8"),
+        ("--from dump", "#\naa\n07\naa000655\naa000555", 0, "line 2: warning.*2 bytes"),
     ],
 )
-def test_skipped_bytes_get_a_warning(program, options, data, warning):
+def test_skipped_bytes_are_a_fault_only_between_rows(program, options, data, expected, words):
     status, rows, message = outcome(program.run(f"read {SERIAL} {options}", data=data))
-    assert (status, rows) == (0, ["p", "4", "6"])
-    assert all(part in message for part in warning.split(".*"))
+    assert (status, rows) == (expected, ["p", "4", "6"])
+    assert all(part in message for part in words.split(".*"))
 
 
 @pytest.mark.parametrize(

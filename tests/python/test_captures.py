@@ -40,8 +40,8 @@ def test_timepix3_chunks(root, chunks):
 
 def test_a_short_vmm3_payload_loses_no_later_ones(root, vmm3):
     schema, data = root / "examples/schemas/vmm3.schema", vmm3[0].read_bytes()
-    with pytest.warns(UserWarning, match="skipped 8965 bytes .* offset 17936"):
-        hits = read(schema, data[: 2 * 8968 - 3] + data[2 * 8968 :])
+    hits, faults = read(schema, data[: 2 * 8968 - 3] + data[2 * 8968 :], return_faults=True)
+    assert np.count_nonzero(faults & Fault.GAP) == 1
     later = read(schema, data[3 * 8968 :])["bcid"]
     assert_array_equal(hits["bcid"][-later.size :], later)
 
@@ -71,8 +71,8 @@ def test_a_reader_ends_frames_and_counts_what_it_skips(root):
     assert (reader.end_frame(), reader.end_frame()) == (True, False)
     assert reader.read(b"\x09\5\0")["unit"].tolist() == [9]
     serial = Reader(root / "examples/schemas/serial-encoder.schema")
-    positions = serial.read(bytes.fromhex("0655 aa000655 aa0755 aa000555"))["position"]
-    assert (positions.tolist(), serial.skipped) == ([4, 6], 5)
+    rows, faults = serial.read(bytes.fromhex("0655 aa000655 aa0755 aa000555"), return_faults=True)
+    assert (rows["position"].tolist(), faults.tolist(), serial.skipped) == ([4, 6], [0, Fault.GAP], 5)
 
 
 def test_read_frames():
@@ -86,14 +86,16 @@ def test_read_frames():
     assert_array_equal(read_frames(DATAGRAMS, reused(1000))["unit"], np.arange(1000) % 256)
     assert read_frames(DATAGRAMS, [bytes(60_001)] * 100)["p"].size == 3_000_000
     assert read_frames(DATAGRAMS, [])["p"].dtype == np.uint8
-    assert (
-        read_frames("record 1 byte; frame 9 offset 0 count 1; index i", [b"a"] * 5)["i"].size == 5
-    )
+    with pytest.raises(FaultError, match="5 datagrams were cut short") as cut:
+        read_frames("record 1 byte; frame 9 offset 0 count 1; index i", [b"a"] * 5)
+    assert cut.value.result["i"].size == 5
     frames = [b"\5\6\0", b"", np.array([9, 5, 0, 1], np.uint8)]
     with pytest.raises(FaultError, match="1 datagram was cut short, the first at index 2") as cut:
         read_frames(DATAGRAMS, frames, return_faults=True)
     assert cut.value.result[0]["p"].tolist() == [4, 6]
     with pytest.warns(UserWarning, match="skipped 1 bytes .* index 1"):
+        read_frames(f"{DATAGRAMS}; sync h7:0 = 5", [b"\5", b"\0\5\6\0"])
+    with pytest.raises(FaultError, match="index 1 with a gap fault"):
         read_frames(f"{DATAGRAMS}; sync h7:0 = 5", [b"\5\6\0", b"\0\5\6\0"])
     with pytest.raises(FaultError, match="index 1"):
         read_frames(f"{DATAGRAMS}; check 8 = 0", [b"\5\6\0", b"\5\6\1"])

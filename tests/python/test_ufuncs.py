@@ -16,15 +16,6 @@ CODES = np.array([int(code, 2) for code in GrayCode(12).generate_gray()], np.uin
 VALUES = np.arange(4096, dtype=np.uint16)
 
 
-@pytest.fixture(params=simdgray.backends())
-def backend(request):
-    if not simdgray.backends()[request.param]:
-        pytest.skip(f"this CPU cannot run {request.param}")
-    simdgray.set_backend(request.param)
-    yield request.param
-    simdgray.set_backend()
-
-
 @pytest.mark.parametrize("dtype", list("bBhHiIlLqQ"))
 def test_every_integer_dtype_matches_sympy_on_its_bit_pattern(backend, dtype):
     assert simdgray.active_backend() == backend

@@ -60,6 +60,8 @@ public:
     if constexpr (is_scalar) { // these take one item at a time, so all backends borrow them
       add<Put>([]<unsigned Size> { return use<put<Size>>; });
       add<SpreadMarks>([]<auto...> { return use<spread_marks>; });
+      add<CheckCrc>([]<auto...> { return use<check_crc>; });
+      add<MarkDamaged>([]<auto...> { return use<mark_damaged>; });
       add<FitWide>([]<auto...> { return use<fit_wide>; });
       add<TakeSources>([]<Lane L> {
         if constexpr (L != Lane::u8) {

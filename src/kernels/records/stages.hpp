@@ -5,6 +5,14 @@
 
 #include "variants.hpp"
 
+namespace simdgray::crc {
+
+class ByteCrc;
+// Gives 1 for each record whose CRC is wrong, and else 0. It writes whole groups.
+void check_records(const ByteCrc &crc, const Byte *records, std::size_t size, std::size_t count, std::uint16_t *are_wrong);
+
+} // namespace simdgray::crc
+
 namespace simdgray::kernels {
 
 // Items of up to eight bytes.
@@ -350,6 +358,17 @@ struct Parity {
   bool odd;
 };
 
+// From records to a slice that is 1 where their CRC is wrong, and else 0.
+struct CheckCrc {
+  using Variant = OneOf<>;
+  const crc::ByteCrc *crc;
+};
+
+// Marks all items if the records are those of a frame whose CRC is wrong, and else none.
+struct MarkDamaged {
+  using Variant = OneOf<>;
+};
+
 struct MergeMarks {
   using Variant = OneOf<>;
 };
@@ -412,6 +431,6 @@ using AllStages =
     StageList<Gather, Pick, Deposit, Put, Mirror, Unpack, Unframe, Repeat, SpreadMarks, Sift,
               SiftSlices, CountRows, Compact, Number, HeaderWord, Compose, LookUp, Extract, Widen,
               Wrap, Unwrap, UnwrapChannels, FindSources, TakeSources, Recall, Blank, Subtract, Near,
-              Test, Parity, MergeMarks, Fit, FitWide, Encode, Modulo, Insert>;
+              Test, Parity, CheckCrc, MarkDamaged, MergeMarks, Fit, FitWide, Encode, Modulo, Insert>;
 
 } // namespace simdgray::kernels

@@ -1,0 +1,87 @@
+// A list of bits of a record, a header or a trailer, for one item at a time. It touches no byte
+// outside the item, so it serves at the very end of a buffer.
+#pragma once
+
+#include "kernels/scalar.hpp"
+#include "schema/schema.hpp"
+
+#include <cstring>
+#include <functional>
+
+namespace simdgray::crc {
+
+class ByteField {
+public:
+  // The bits are those of a part of so many bytes, which ends its item.
+  ByteField(schema::Bits bits, unsigned part_bytes, const schema::Format &format)
+      : big_endian_(format.big_endian), reversed_bits_(format.reversed_bits) {
+    while (!bits.empty()) {
+      const unsigned width = schema::run_width(bits, 32);
+      const unsigned low = bits[width - 1] % schema::first_header_bit;
+      const unsigned bytes = (low % 8 + width + 7) / 8;
+      const unsigned after = big_endian_ ? low / 8 : part_bytes - low / 8 - bytes;
+      runs_[count_++] = {std::uint16_t(after), Byte(low % 8 + (big_endian_ ? 0 : 64 - 8 * bytes)), Byte(width)};
+      bytes_to_end_ = std::max(bytes_to_end_, after + bytes);
+      bits = bits.subspan(width);
+    }
+  }
+
+  // From the first that holds one of the bits.
+  [[nodiscard]] unsigned bytes_to_end() const { return bytes_to_end_; }
+
+  [[nodiscard]] std::uint64_t get(const Byte *item, std::size_t size) const {
+    std::uint64_t value = 0;
+    for (const Run &run : std::span(runs_, count_)) {
+      value = value << run.width | (word_before(item, size - run.bytes_after) >> run.shift & low_bits(run.width));
+    }
+    return value;
+  }
+
+  // For bits that are still 0.
+  void set(Byte *item, std::size_t size, std::uint64_t value) const {
+    for (std::size_t i = count_; i-- != 0; value >>= runs_[i].width) {
+      const std::size_t end = size - runs_[i].bytes_after;
+      const std::uint64_t bits = as_number((value & low_bits(runs_[i].width)) << runs_[i].shift);
+      if (end >= sizeof bits) [[likely]] {
+        kernels::write(item + end - sizeof bits, kernels::read<std::uint64_t>(item + end - sizeof bits) | bits);
+      } else {
+        const Byte *const last = reinterpret_cast<const Byte *>(&bits) + sizeof bits - end;
+        std::transform(item, item + end, last, item, std::bit_or<Byte>());
+      }
+    }
+  }
+
+private:
+  // Bits that lie side by side, in the word of eight bytes that ends with their last byte.
+  struct Run {
+    std::uint16_t bytes_after;
+    Byte shift;
+    Byte width;
+  };
+
+  // The same leads back from a number to its bytes.
+  [[nodiscard]] std::uint64_t as_number(std::uint64_t word) const {
+    word = big_endian_ != host_is_big_endian ? kernels::byte_swapped(word) : word;
+    if (reversed_bits_) [[unlikely]] {
+      word = kernels::mirror_bytes(word);
+    }
+    return word;
+  }
+
+  [[nodiscard]] std::uint64_t word_before(const Byte *item, std::size_t end) const {
+    if (end >= sizeof(std::uint64_t)) [[likely]] {
+      return as_number(kernels::read<std::uint64_t>(item + end - sizeof(std::uint64_t)));
+    }
+    Byte padded[sizeof(std::uint64_t)] = {};
+    std::memcpy(std::end(padded) - end, item, end);
+    return as_number(kernels::read<std::uint64_t>(padded));
+  }
+
+  Run runs_[schema::most_listed_bits];
+  unsigned count_ = 0;
+  unsigned bytes_to_end_ = 0;
+  bool big_endian_;
+  bool reversed_bits_;
+};
+
+} // namespace simdgray::crc

@@ -1,0 +1,39 @@
+// Makes the headers, or the trailers, of a batch of frames. Each is written as a record is, from the
+// first row of its frame.
+#pragma once
+
+#include "columns.hpp"
+#include "record_writer.hpp"
+
+namespace simdgray::run {
+
+class PartWriter {
+public:
+  // A frame has `unit` rows, and a batch at most so many frames.
+  PartWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs, const Columns &columns, std::size_t channels, std::size_t unit, std::size_t batch);
+  // False if there was no memory.
+  explicit operator bool() const { return writer_ && firsts_ && inputs_ && bytes_ && faults_; }
+
+  [[nodiscard]] const Plan &plan() const { return writer_.plan(); }
+
+  // False if some row is to be flagged for it.
+  bool make(const Rows &rows);
+  // Of the latest batch, end to end. They are zeros until one is made.
+  [[nodiscard]] const Byte *bytes() const { return bytes_.data(); }
+  // Of a row of that frame of the latest batch. It has a status fault if it would give another part
+  // than the first row does.
+  [[nodiscard]] Byte faults_of(const Rows &frame, std::size_t number, std::size_t row) const;
+
+private:
+  RecordWriter writer_;
+  const Columns &columns_;
+  std::size_t channels_;
+  std::size_t unit_;
+  std::size_t batch_;
+  Array<Byte> firsts_; // for each of its columns, the first value of each frame
+  Array<const void *> inputs_;
+  Array<Byte> bytes_;
+  Array<Byte> faults_;
+};
+
+} // namespace simdgray::run
