@@ -43,14 +43,18 @@ nb::object result_of(Table &table, std::size_t rows_before = 0, nb::handle cut =
 }
 
 // Those at the ends of the stream leave no gap between rows, so they are no fault.
-void account_for_skipped(const reader &packets, std::uint64_t skipped, const char *unit, std::uint64_t first) {
+void account_for_skipped(const reader &packets, std::uint64_t skipped, const char *unit,
+                         std::uint64_t first) {
   const simdgray_stream stream = packets.describe();
   if (skipped == 0 || stream.gaps != 0) {
     return;
   }
-  const nb::str what = nb::str("skipped {} bytes at which no frame or record begins, the first at {} {}").format(skipped, unit, first);
+  const nb::str what =
+      nb::str("skipped {} bytes at which no frame or record begins, the first at {} {}")
+          .format(skipped, unit, first);
   if (stream.records == 0) {
-    raise(PyExc_ValueError, "found no record, and %U; is the schema that of this stream?", what.ptr());
+    raise(PyExc_ValueError, "found no record, and %U; is the schema that of this stream?",
+          what.ptr());
   }
   if ((stream.flags & SIMDGRAY_ALLOWS_GAPS) == 0) {
     helper("warn")(what);

@@ -4,6 +4,7 @@
 namespace simdgray::support {
 
 // In the order of their bits.
-inline constexpr const char *fault_names[] = {"status", "parity", "range", "jump", "missing", "gap"};
+inline constexpr const char *fault_names[] = {"status", "parity",  "range",
+                                              "jump",   "missing", "gap"};
 
 } // namespace simdgray::support

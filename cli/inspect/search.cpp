@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <climits>
+#include <cmath>
 #include <functional>
 #include <map>
 
@@ -25,14 +26,13 @@ class Search {
 public:
   Search(const Sample &sample, Order order)
       : sample_(sample), order_(order), lines_(lines_of(sample, order)),
-        count_(static_cast<double>(sample.steps.size())) {
+        count_(static_cast<double>(sample.steps.size())),
+        variety_(static_cast<double>(std::max<std::size_t>(sample.variety, 40))) {
     for (const Line &line : lines_) {
       // A rate that is a half but for chance is taken as that.
       const double rate = rate_of(sample.steps, line);
       const double off = rate - 0.5;
-      rates_.push_back(
-          off * off * static_cast<double>(std::max<std::size_t>(sample.variety, 40)) < 2 ? 0.5
-                                                                                         : rate);
+      rates_.push_back(off * off * variety_ < 2 ? 0.5 : rate);
     }
   }
 
@@ -111,6 +111,12 @@ private:
     return longer;
   }
 
+  // What a field may lose by chance with a lowest bit that is noise. That is more where the same
+  // few steps come again and again, as in a tone.
+  [[nodiscard]] double by_chance(const Field &field) const {
+    return rates_[field.bits.back()] == 0.5 ? 1.5 / std::sqrt(variety_) : 0;
+  }
+
   // The best field from this bit down for each fault that was worth following, and for none. Also
   // that of two bits, which may have another such pair right below it.
   [[nodiscard]] std::vector<Field> grow_down(unsigned top, bool gray, bool with_faults) const {
@@ -151,7 +157,7 @@ private:
                  other.faulty_bit == field.faulty_bit;
         });
         if (field.bits.size() >= 2 && rates_[field.bits.back()] != 0 &&
-            (same == all.end() || field.saving > same->saving)) {
+            (same == all.end() || field.saving + by_chance(field) > same->saving)) {
           (same == all.end() ? all.emplace_back() : *same) = field;
         }
       }
@@ -164,6 +170,7 @@ private:
   Order order_;
   Lines lines_;
   double count_;              // of the steps
+  double variety_;            // of those
   std::vector<double> rates_; // at which each line changes
   BySaving candidates_;
 };

@@ -36,7 +36,8 @@ FaultLog::FaultLog(std::string input_name, ByteSink *list, std::vector<Heading> 
 void FaultLog::add(unsigned kinds, const Place &place) {
   // A gap flags each channel of its scan, but is one place.
   const bool is_later_channel = place.channel != Place::unknown && place.channel != 0;
-  for (unsigned rest = is_later_channel ? kinds & ~unsigned{SIMDGRAY_FAULT_GAP} : kinds; rest != 0; rest &= rest - 1) {
+  for (unsigned rest = is_later_channel ? kinds & ~unsigned{SIMDGRAY_FAULT_GAP} : kinds; rest != 0;
+       rest &= rest - 1) {
     Tally &tally = tallies_[static_cast<std::size_t>(std::countr_zero(rest))];
     if (tally.count++ == 0 || order_of(place) < order_of(tally.first)) {
       tally.first = place;

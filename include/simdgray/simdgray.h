@@ -285,12 +285,13 @@ SIMDGRAY_API int simdgray_reader_per_scan(const simdgray_reader *reader, size_t 
  * varying length, it is an upper bound. */
 SIMDGRAY_API size_t simdgray_reader_capacity(const simdgray_reader *reader, size_t size);
 
-/* The bits held of an unfinished record, or of a frame with trailer bits. At the end of a file, fewer than 8 are padding. */
+/* The bits held of an unfinished record, or of a frame with trailer bits. At the end of a file,
+ * fewer than 8 are padding. */
 SIMDGRAY_API size_t simdgray_reader_pending(const simdgray_reader *reader);
 
 /* Ends the frame here, as a datagram does, so that the next byte begins a header. Trackers and
- * references go on. Returns 1 if that cut short a record, a header, or a frame of a fixed or stated length, else 0.
- * What was held is dropped. */
+ * references go on. Returns 1 if that cut short a record, a header, or a frame of a fixed or stated
+ * length, else 0. What was held is dropped. */
 SIMDGRAY_API int simdgray_reader_end_frame(simdgray_reader *reader);
 
 /* How many bytes were passed over in search of sync, since the last reset. */
@@ -302,7 +303,7 @@ typedef enum simdgray_cut SIMDGRAY_ENUM_BASE {
   SIMDGRAY_CUT_RECORD,
   SIMDGRAY_CUT_HEADER, /* never that of a fixed frame, unless the schema reads it */
   SIMDGRAY_CUT_LENGTH, /* the bytes that a header has stated */
-  SIMDGRAY_CUT_FRAME /* the rest of a fixed frame, a trailer, or a frame with trailer bits */
+  SIMDGRAY_CUT_FRAME   /* the rest of a fixed frame, a trailer, or a frame with trailer bits */
 } simdgray_cut;
 
 enum {
@@ -322,8 +323,8 @@ typedef struct simdgray_stream {
   uint64_t records; /* found so far, kept or not */
   uint64_t first_skipped; /* its offset; UINT64_MAX if none was */
   uint64_t cut;           /* the simdgray_cut that the end of a file would make here */
-  /* Of that record, or of that frame's header. With no cut it is the end of the stream, or the start
-   * of a header that does not count as one. */
+  /* Of that record, or of that frame's header. With no cut it is the end of the stream, or the
+   * start of a header that does not count as one. */
   uint64_t cut_offset;
   uint64_t frame_bytes; /* of a fixed frame; else these two are 0 */
   uint64_t frame_records;

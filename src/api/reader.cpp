@@ -72,7 +72,9 @@ simdgray_status simdgray_reader_new_with(const char *schema, unsigned flags,
                         [&](schema::Schema &parsed, std::span<char> sentence) {
                           Array<schema::HeadCopy> copies;
                           const status result = join_head(parsed, copies, sentence);
-                          return result == SIMDGRAY_OK ? api::construct(*reader, sentence, parsed, copies) : result;
+                          return result == SIMDGRAY_OK
+                                     ? api::construct(*reader, sentence, parsed, copies)
+                                     : result;
                         });
 }
 

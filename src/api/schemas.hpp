@@ -50,7 +50,8 @@ simdgray_status describe(const schema::Description &written, simdgray_stream *gi
   stream.record_bits = written.format.record_bits;
   stream.flags = flag_if(written.format.big_endian, SIMDGRAY_BIG_ENDIAN) |
                  flag_if(written.format.reversed_bits, SIMDGRAY_REVERSED_BITS) |
-                 flag_if(written.has_channels, SIMDGRAY_CHANNELS) | flag_if(written.allows_gaps, SIMDGRAY_ALLOWS_GAPS);
+                 flag_if(written.has_channels, SIMDGRAY_CHANNELS) |
+                 flag_if(written.allows_gaps, SIMDGRAY_ALLOWS_GAPS);
   stream.first_skipped = UINT64_MAX;
   stream.frame_bytes = written.frame.size;
   stream.frame_records = written.frame.count;

@@ -2,6 +2,8 @@
 
 #include "kernels/records/stages.hpp"
 
+#include <numeric>
+
 namespace simdgray::crc {
 
 ByteCrc::ByteCrc(const schema::Crc &crc, const schema::Schema &schema)
@@ -13,17 +15,28 @@ ByteCrc::ByteCrc(const schema::Crc &crc, const schema::Schema &schema)
       reversed_bits_(schema.reversed_bits),
       is_backwards_(schema.big_endian != schema.written.format.big_endian) {}
 
+void ByteCrc::work_out(const Items<const Byte> &items, std::uint32_t *__restrict values) const {
+  polynomial_.run(start_, messages_in(items), values);
+  for (std::size_t i = 0, count = items.count; i < count; ++i) {
+    values[i] = value_of(values[i]);
+  }
+}
+
 std::uint64_t ByteCrc::find_wrong_in_order(const Items<const Byte> &items) const {
-  Register results[most_at_once];
-  polynomial_.run(start_, messages_in(items), results);
+  std::uint32_t differences[most_at_once];
+  work_out(items, differences);
+  field_.xor_into(items, differences);
   std::uint64_t wrong = 0;
-  for (std::size_t i = items.count; i-- != 0;) {
-    wrong = 2 * wrong + (is_right(items[i], items.size, results[i]) ? 0 : 1);
+  const bool has_any =
+      std::reduce(differences, differences + items.count, 0U, std::bit_or<>()) != 0;
+  for (std::size_t i = 0; has_any && i < items.count; ++i) {
+    wrong |= std::uint64_t{differences[i] != 0 ? 1U : 0U} << i;
   }
   return wrong;
 }
 
-[[gnu::noinline]] std::uint64_t ByteCrc::find_wrong_in_numbers(const Items<const Byte> &items) const {
+[[gnu::noinline]] std::uint64_t
+ByteCrc::find_wrong_in_numbers(const Items<const Byte> &items) const {
   std::uint64_t wrong = 0;
   Byte record[schema::longest_record];
   for (std::size_t i = 0; i < items.count; ++i) {
@@ -46,16 +59,15 @@ void ByteCrc::set(const Items<Byte> &items) const {
       }
     };
     turn_numbers();
-    Register results[most_at_once];
-    polynomial_.run(start_, messages_in({some.first, some.size, some.pitch, some.count}), results);
-    for (std::size_t i = 0; i < some.count; ++i) {
-      field_.set(some[i], some.size, value_of(results[i]));
-    }
+    std::uint32_t values[most_at_once];
+    work_out({some.first, some.size, some.pitch, some.count}, values);
+    field_.set(some, values);
     turn_numbers();
   }
 }
 
-void check_records(const ByteCrc &crc, const Byte *records, std::size_t size, std::size_t count, std::uint16_t *are_wrong) {
+void check_records(const ByteCrc &crc, const Byte *records, std::size_t size, std::size_t count,
+                   std::uint16_t *are_wrong) {
   const Items<const Byte> all{records, size, size, count};
   for (std::size_t done = 0; done < count; done += ByteCrc::most_at_once) {
     const std::uint64_t wrong = crc.find_wrong(all.part(done, ByteCrc::most_at_once));

@@ -6,20 +6,6 @@
 
 namespace simdgray::crc {
 
-// Records, the heads of headers, or whole frames.
-template <class B>
-struct Items {
-  B *first;
-  std::size_t size;
-  std::size_t pitch = 0;
-  std::size_t count = 1;
-
-  [[nodiscard]] B *operator[](std::size_t i) const { return first + i * pitch; }
-  [[nodiscard]] Items part(std::size_t from, std::size_t most) const {
-    return {(*this)[from], size, pitch, std::min(most, count - from)};
-  }
-};
-
 class ByteCrc {
 public:
   static constexpr std::size_t most_at_once = 64;
@@ -58,13 +44,15 @@ public:
 private:
   ByteCrc(const schema::Crc &crc, const schema::Schema &schema);
 
-  // Bytes with reversed bits go through the kernel of the other direction, which mirrors the result.
+  // Bytes with reversed bits go through the kernel of the other direction, which mirrors the
+  // result.
   [[nodiscard]] std::uint32_t value_of(Register result) const {
     if (reversed_bits_) [[unlikely]] {
       result = static_cast<Register>(kernels::mirror_bytes(result));
     }
     return (is_reflected_ ? result : kernels::byte_swapped(result) >> spare_bits_) ^ invert_;
   }
+  void work_out(const Items<const Byte> &items, std::uint32_t *values) const;
   [[nodiscard]] std::uint64_t find_wrong_in_order(const Items<const Byte> &items) const;
   [[nodiscard]] std::uint64_t find_wrong_in_numbers(const Items<const Byte> &items) const;
 

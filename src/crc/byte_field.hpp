@@ -1,5 +1,5 @@
-// A list of bits of a record, a header or a trailer, for one item at a time. It touches no byte
-// outside the item, so it serves at the very end of a buffer.
+// A list of bits of a record, a header or a trailer. It touches no byte outside its
+// item, so it serves at the very end of a buffer.
 #pragma once
 
 #include "kernels/scalar.hpp"
@@ -9,6 +9,20 @@
 #include <functional>
 
 namespace simdgray::crc {
+
+// Records, the heads of headers, or whole frames.
+template <class B>
+struct Items {
+  B *first;
+  std::size_t size;
+  std::size_t pitch = 0;
+  std::size_t count = 1;
+
+  [[nodiscard]] B *operator[](std::size_t i) const { return first + i * pitch; }
+  [[nodiscard]] Items part(std::size_t from, std::size_t most) const {
+    return {(*this)[from], size, pitch, std::min(most, count - from)};
+  }
+};
 
 class ByteField {
 public:
@@ -20,7 +34,8 @@ public:
       const unsigned low = bits[width - 1] % schema::first_header_bit;
       const unsigned bytes = (low % 8 + width + 7) / 8;
       const unsigned after = big_endian_ ? low / 8 : part_bytes - low / 8 - bytes;
-      runs_[count_++] = {std::uint16_t(after), Byte(low % 8 + (big_endian_ ? 0 : 64 - 8 * bytes)), Byte(width)};
+      runs_[count_++] = {std::uint16_t(after), Byte(low % 8 + (big_endian_ ? 0 : 64 - 8 * bytes)),
+                         Byte(width)};
       bytes_to_end_ = std::max(bytes_to_end_, after + bytes);
       bits = bits.subspan(width);
     }
@@ -32,23 +47,33 @@ public:
   [[nodiscard]] std::uint64_t get(const Byte *item, std::size_t size) const {
     std::uint64_t value = 0;
     for (const Run &run : std::span(runs_, count_)) {
-      value = value << run.width | (word_before(item, size - run.bytes_after) >> run.shift & low_bits(run.width));
+      value = value << run.width |
+              (word_before(item, size - run.bytes_after) >> run.shift & low_bits(run.width));
     }
     return value;
   }
 
-  // For bits that are still 0.
-  void set(Byte *item, std::size_t size, std::uint64_t value) const {
-    for (std::size_t i = count_; i-- != 0; value >>= runs_[i].width) {
-      const std::size_t end = size - runs_[i].bytes_after;
-      const std::uint64_t bits = as_number((value & low_bits(runs_[i].width)) << runs_[i].shift);
-      if (end >= sizeof bits) [[likely]] {
-        kernels::write(item + end - sizeof bits, kernels::read<std::uint64_t>(item + end - sizeof bits) | bits);
-      } else {
-        const Byte *const last = reinterpret_cast<const Byte *>(&bits) + sizeof bits - end;
-        std::transform(item, item + end, last, item, std::bit_or<Byte>());
+  // These two are for a CRC. They take a run at a time, so that their loops have only constants.
+  void xor_into(const Items<const Byte> &items, std::uint32_t *values) const {
+    for_each_run([&](const Run run, unsigned low) {
+      const std::size_t end = items.size - run.bytes_after;
+      const std::uint64_t mask = low_bits(run.width);
+      for (std::size_t i = 0; i < items.count; ++i) {
+        values[i] ^=
+            static_cast<std::uint32_t>((word_before(items[i], end) >> run.shift & mask) << low);
       }
-    }
+    });
+  }
+
+  // For bits that are still 0.
+  void set(const Items<Byte> items, const std::uint32_t *values) const {
+    for_each_run([&](const Run run, unsigned low) {
+      const std::size_t end = items.size - run.bytes_after;
+      const std::uint64_t mask = low_bits(run.width);
+      for (std::size_t i = 0; i < items.count; ++i) {
+        add_before(items[i], end, (values[i] >> low & mask) << run.shift);
+      }
+    });
   }
 
 private:
@@ -58,6 +83,13 @@ private:
     Byte shift;
     Byte width;
   };
+
+  // Calls visit(run, where its lowest bit lies in the value).
+  void for_each_run(auto visit) const {
+    for (unsigned i = count_, low = 0; i-- != 0; low += runs_[i].width) {
+      visit(runs_[i], low);
+    }
+  }
 
   // The same leads back from a number to its bytes.
   [[nodiscard]] std::uint64_t as_number(std::uint64_t word) const {
@@ -75,6 +107,17 @@ private:
     Byte padded[sizeof(std::uint64_t)] = {};
     std::memcpy(std::end(padded) - end, item, end);
     return as_number(kernels::read<std::uint64_t>(padded));
+  }
+
+  void add_before(Byte *item, std::size_t end, std::uint64_t number) const {
+    const std::uint64_t bits = as_number(number);
+    if (end >= sizeof bits) [[likely]] {
+      kernels::write(item + end - sizeof bits,
+                     kernels::read<std::uint64_t>(item + end - sizeof bits) | bits);
+    } else {
+      const Byte *const last = reinterpret_cast<const Byte *>(&bits) + sizeof bits - end;
+      std::transform(item, item + end, last, item, std::bit_or<Byte>());
+    }
   }
 
   Run runs_[schema::most_listed_bits];

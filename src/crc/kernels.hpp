@@ -11,14 +11,28 @@ namespace simdgray::crc {
 
 using Register = std::uint32_t;
 
+// One for each half of a block.
+struct Multipliers {
+  std::uint64_t of_low;
+  std::uint64_t of_high;
+};
+
+constexpr std::size_t last_blocks = 17;
+
 struct Constants {
   // For slicing-by-8: what a byte does to the register if so many more follow it.
   Register tables[8][256];
-  // For folding: what moves the two halves of a block of 16 bytes on by 16, 32, 64 and 128 bytes.
-  std::uint64_t multipliers[4][2];
+  // For folding: what moves a block of 16 bytes on by 16, 64 and 128 bytes, and what takes each of
+  // a message's last blocks to its end.
+  Multipliers by_16, by_64, by_128;
+  Multipliers to_end[last_blocks];
   // The shuffle that puts a block's bytes into the order of their powers.
   Byte order[16];
 };
+
+// Frames are checked in batches of so many bytes, which are then read from the cache. The kernels
+// prefetch the next batch meanwhile.
+constexpr std::size_t batch_bytes = 32 << 10;
 
 // Equally long, and equally far apart.
 struct Messages {
@@ -29,7 +43,8 @@ struct Messages {
 };
 
 // Gives the register after each message.
-using Kernel = void(const Constants &constants, Register start, const Messages &messages, Register *results);
+using Kernel = void(const Constants &constants, Register start, const Messages &messages,
+                    Register *results);
 
 Kernel by_tables, by_pclmul, by_vpclmul, by_pmull;
 
@@ -38,8 +53,10 @@ static inline Register after_word(const Constants &constants, Register start, st
   const auto &tables = constants.tables;
   const auto low = static_cast<Register>(word) ^ start;
   const auto high = static_cast<Register>(word >> 32);
-  return (tables[3][high & 0xFF] ^ tables[2][high >> 8 & 0xFF] ^ tables[1][high >> 16 & 0xFF] ^ tables[0][high >> 24]) ^
-         ((tables[7][low & 0xFF] ^ tables[6][low >> 8 & 0xFF]) ^ (tables[5][low >> 16 & 0xFF] ^ tables[4][low >> 24]));
+  return (tables[3][high & 0xFF] ^ tables[2][high >> 8 & 0xFF] ^ tables[1][high >> 16 & 0xFF] ^
+          tables[0][high >> 24]) ^
+         ((tables[7][low & 0xFF] ^ tables[6][low >> 8 & 0xFF]) ^
+          (tables[5][low >> 16 & 0xFF] ^ tables[4][low >> 24]));
 }
 
 static inline Register after_byte(const Constants &constants, Register start, Byte byte) {

@@ -11,7 +11,8 @@ using kernels::mirror_bytes;
 
 // A virtual machine may hide the carry-less products of a CPU, so no backend can count on them.
 Kernel &active_kernel() {
-  [[maybe_unused]] const dispatch::Features features = dispatch::active().may_use & dispatch::cpu_features();
+  [[maybe_unused]] const dispatch::Features features =
+      dispatch::active().may_use & dispatch::cpu_features();
 #ifdef SIMDGRAY_X86_64
   if ((features & dispatch::has_clmul) != 0) {
     return (features & dispatch::has_wide_clmul) != 0 ? by_vpclmul : by_pclmul;
@@ -34,19 +35,30 @@ Polynomial::Polynomial(std::uint64_t poly, bool is_reflected)
   }
   for (std::size_t later = 1; later < std::size(constants_.tables); ++later) {
     for (std::size_t byte = 0; byte < 256; ++byte) {
-      constants_.tables[later][byte] = after_byte(constants_, constants_.tables[later - 1][byte], 0);
+      constants_.tables[later][byte] =
+          after_byte(constants_, constants_.tables[later - 1][byte], 0);
     }
   }
-  // In a reflected block the low half has the higher powers, and a product comes out one too high.
-  for (std::size_t bits = 128; auto &[of_low, of_high] : constants_.multipliers) {
-    const auto reflected = [&](std::size_t power) { return byte_swapped(mirror_bytes(times_x(1, power - 1))); };
-    of_low = is_reflected ? reflected(bits + 64) : times_x(1, bits);
-    of_high = is_reflected ? reflected(bits) : times_x(1, bits + 64);
-    bits *= 2;
+  constants_.by_16 = multipliers_for(128);
+  constants_.by_64 = multipliers_for(512);
+  constants_.by_128 = multipliers_for(1024);
+  // These include the 32 zeros that end a CRC, and leave their product in a block's first 12 bytes.
+  for (std::size_t later = 0; later < last_blocks; ++later) {
+    const auto [of_low, of_high] = multipliers_for(128 * later + 32);
+    constants_.to_end[last_blocks - 1 - later] = {std::rotl(of_low, 32), std::rotl(of_high, 32)};
   }
   for (Byte i = 0; i < 16; ++i) {
     constants_.order[i] = is_reflected ? i : Byte(15 - i);
   }
+}
+
+// In a reflected block the low half has the higher powers, and a product comes out one too high.
+Multipliers Polynomial::multipliers_for(std::size_t bits) const {
+  const auto reflected = [&](std::size_t power) {
+    return byte_swapped(mirror_bytes(times_x(1, power - 1)));
+  };
+  return is_reflected_ ? Multipliers{reflected(bits + 64), reflected(bits)}
+                       : Multipliers{times_x(1, bits), times_x(1, bits + 64)};
 }
 
 std::uint32_t Polynomial::swapped(std::uint32_t bits) const {
@@ -60,7 +72,9 @@ std::uint32_t Polynomial::times_x(std::uint32_t remainder, std::size_t power) co
   return remainder;
 }
 
-Register Polynomial::register_of(std::uint32_t init) const { return swapped(init << (32 - width_)); }
+Register Polynomial::register_of(std::uint32_t init) const {
+  return swapped(init << (32 - width_));
+}
 
 Register Polynomial::after_zeros(std::size_t bytes) const { return swapped(times_x(1, 8 * bytes)); }
 

@@ -29,6 +29,7 @@ private:
   // A remainder has the coefficient of x^31 in its top bit. The same swap leads back to a register.
   [[nodiscard]] std::uint32_t swapped(std::uint32_t bits) const;
   [[nodiscard]] std::uint32_t times_x(std::uint32_t remainder, std::size_t power) const;
+  [[nodiscard]] Multipliers multipliers_for(std::size_t bits) const;
 
   unsigned width_;
   std::uint32_t terms_; // below x^32

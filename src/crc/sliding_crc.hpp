@@ -32,13 +32,18 @@ public:
     const std::uint64_t begin = offset + static_cast<std::uint64_t>(message.first - frame);
     const std::uint64_t first = (begin + block_bytes - 1) / block_bytes;
     const std::uint64_t last = (begin + message.length) / block_bytes;
-    const auto start_of = [&](std::uint64_t block) { return message.first + (block * block_bytes - begin); };
-    const auto at = [&](std::uint64_t block) -> Register & { return registers_[block % most_blocks]; };
+    const auto start_of = [&](std::uint64_t block) {
+      return message.first + (block * block_bytes - begin);
+    };
+    const auto at = [&](std::uint64_t block) -> Register & {
+      return registers_[block % most_blocks];
+    };
     // A run may begin with any register.
     for (end_block_ = std::max(end_block_, first); end_block_ < last; ++end_block_) {
       at(end_block_ + 1) = polynomial.after(at(end_block_), start_of(end_block_), block_bytes);
     }
-    Register result = polynomial.after(crc_->start(), message.first, static_cast<std::size_t>(start_of(first) - message.first));
+    Register result = polynomial.after(crc_->start(), message.first,
+                                       static_cast<std::size_t>(start_of(first) - message.first));
     result = polynomial.product(result ^ at(first), factors_[last - first]) ^ at(last);
     result = polynomial.after(result, start_of(last), (begin + message.length) % block_bytes);
     return crc_->is_right(frame, size, result);

@@ -4,7 +4,8 @@
 
 namespace simdgray::crc {
 
-void by_tables(const Constants &constants, Register start, const Messages &messages, Register *results) {
+void by_tables(const Constants &constants, Register start, const Messages &messages,
+               Register *results) {
   for (std::size_t i = 0; i < messages.count; ++i) {
     const Byte *at = messages.first + i * messages.pitch;
     Register crc = start;

@@ -53,11 +53,11 @@ bool all_set(std::uint32_t word) {
 }
 
 Features detect_features() {
-  constexpr int pclmul = 1, fma = 12, popcnt = 23, osxsave = 27, avx = 28;         // leaf 1, ECX
-  constexpr int bmi1 = 3, avx2 = 5, bmi2 = 8;                          // leaf 7, EBX
-  constexpr int f = 16, dq = 17, ifma = 21, cd = 28, bw = 30, vl = 31; // leaf 7, EBX
-  constexpr int vbmi = 1, vbmi2 = 6, gfni = 8, vpclmul = 10;                         // leaf 7, ECX
-  constexpr int xmm = 1, ymm = 2, masks = 5, zmm_high = 6, zmm_16 = 7; // XCR0
+  constexpr int pclmul = 1, fma = 12, popcnt = 23, osxsave = 27, avx = 28; // leaf 1, ECX
+  constexpr int bmi1 = 3, avx2 = 5, bmi2 = 8;                              // leaf 7, EBX
+  constexpr int f = 16, dq = 17, ifma = 21, cd = 28, bw = 30, vl = 31;     // leaf 7, EBX
+  constexpr int vbmi = 1, vbmi2 = 6, gfni = 8, vpclmul = 10;               // leaf 7, ECX
+  constexpr int xmm = 1, ymm = 2, masks = 5, zmm_high = 6, zmm_16 = 7;     // XCR0
   // The kernels use POPCNT, and MSVC's /arch:AVX2 may use FMA and BMI. A virtual machine can hide
   // any.
   if (!all_set<fma, popcnt, osxsave, avx>(cpuid(1).ecx)) {
@@ -72,7 +72,8 @@ Features detect_features() {
       all_set<masks, zmm_high, zmm_16>(saved) && all_set<f, dq, cd, bw, vl>(leaf7.ebx);
   return has_avx2 | (avx512 ? has_avx512 : 0) |
          (all_set<vbmi, vbmi2>(leaf7.ecx) && all_set<ifma>(leaf7.ebx) ? has_vbmi : 0) |
-         (all_set<gfni>(leaf7.ecx) ? has_gfni : 0) | (all_set<pclmul>(cpuid(1).ecx) ? has_clmul : 0) |
+         (all_set<gfni>(leaf7.ecx) ? has_gfni : 0) |
+         (all_set<pclmul>(cpuid(1).ecx) ? has_clmul : 0) |
          (all_set<vpclmul>(leaf7.ecx) ? has_wide_clmul : 0);
 }
 

@@ -61,7 +61,9 @@ void add_unframe(Builder &steps, const PackedField &field, unsigned count, unsig
 bool takes_whole_frames(const schema::Schema &schema) {
   constexpr unsigned most_records = 4096;
   const schema::Frame &frame = schema.frame;
-  const auto is_of_record = [](const schema::Crc &crc) { return crc.bits.part() == schema::Part::record; };
+  const auto is_of_record = [](const schema::Crc &crc) {
+    return crc.bits.part() == schema::Part::record;
+  };
   return schema.joined_head_bytes == 0 && std::ranges::none_of(schema.crcs, is_of_record) &&
          frame.kind == schema::Frame::Kind::fixed && frame.size <= longest_whole_frame &&
          frame.count <= most_records && frame.count * schema.record_bits < 8 * long_series_bytes &&

@@ -49,8 +49,8 @@ Step *maker_for_one(Steps steps, Place strip) {
                    [=](const Step &step) { return is<Stage>(step) && has(step.out, strip); });
 }
 
-// Three passes search the whole plan for each step, which would take quadratic time. So they leave a
-// huge one as it is.
+// Three passes search the whole plan for each step, which would take quadratic time. So they leave
+// a huge one as it is.
 std::size_t steps_to_fuse(Steps steps) {
   constexpr std::size_t most = 4096;
   return steps.size() <= most ? steps.size() : 0;

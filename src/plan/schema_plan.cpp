@@ -19,7 +19,8 @@ void check(Builder &steps, Words &words, const Scope &scope, const schema::Condi
 }
 
 // Of the records' CRCs, those for `sync` or all others.
-void check_crcs(Builder &steps, Words &words, const Scope &rows, const schema::Schema &schema, bool for_sync, SchemaPlan &made) {
+void check_crcs(Builder &steps, Words &words, const Scope &rows, const schema::Schema &schema,
+                bool for_sync, SchemaPlan &made) {
   using Role = schema::Crc::Role;
   made.crcs = crc::ByteCrc::all_of(schema, [&](const schema::Crc &each) {
     return each.bits.part() == schema::Part::record && (each.role == Role::sync) == for_sync;
@@ -27,7 +28,8 @@ void check_crcs(Builder &steps, Words &words, const Scope &rows, const schema::S
   for (const crc::ByteCrc &crc : made.crcs) {
     const Operand are_wrong = steps.strip(Each::record, sizeof(Slice));
     steps.add(CheckCrc{&crc}, {}, {Place::records, Each::record, schema.record_bytes()}, are_wrong);
-    const Field field = rows.kept != 0 ? words.kept_of(Field::whole(are_wrong), rows) : Field::whole(are_wrong);
+    const Field field =
+        rows.kept != 0 ? words.kept_of(Field::whole(are_wrong), rows) : Field::whole(are_wrong);
     steps.mark(crc.role == Role::parity ? Fault::parity : Fault::status, rows.each,
                [&](MarkRow failed) { test(steps, field, {low_bits(slice_bits), 0, 0}, failed); });
   }
@@ -60,7 +62,8 @@ public:
     flag_rows_of_scans({Fault::status, Fault::parity}); // these hold the channels
     for (const Statement &statement : schema_.statements) {
       if (statement.is_column()) {
-        in_scope(statement.per_scan, [&](const Scope &scope) { add_column(statement, scope, made); });
+        in_scope(statement.per_scan,
+                 [&](const Scope &scope) { add_column(statement, scope, made); });
       }
     }
     flag_rows_of_scans({Fault::range, Fault::jump});

@@ -9,7 +9,9 @@ namespace simdgray::plan {
 
 struct SchemaPlan {
   // False if there was no memory.
-  explicit operator bool() const { return steps && value_bytes && per_scan && header_words && crcs; }
+  explicit operator bool() const {
+    return steps && value_bytes && per_scan && header_words && crcs;
+  }
 
   Plan plan;
   Array<Step> steps;
@@ -17,7 +19,7 @@ struct SchemaPlan {
   Array<bool> per_scan;
   Array<std::uint16_t> header_words; // where each that the steps read begins in a header
   Array<crc::ByteCrc> crcs = Array<crc::ByteCrc>(0); // of each record
-  std::size_t memory_bytes = 0;      // of the stream's state, beside its trackers
+  std::size_t memory_bytes = 0;                      // of the stream's state, beside its trackers
 };
 
 // The delivered columns are numbered as written, and so are the trackers of the unwrapped ones.

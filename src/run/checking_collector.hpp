@@ -1,5 +1,6 @@
-// Stands before a Collector where frames have a CRC or trailer bits. It tells the steps which frames
-// are damaged, and puts the bytes that they read of the header and the trailer together as one head.
+// Stands before a Collector where frames have a CRC or trailer bits. It tells the steps which
+// frames are damaged, and puts the bytes that they read of the header and the trailer together as
+// one head.
 #pragma once
 
 #include "collector.hpp"
@@ -9,7 +10,8 @@ namespace simdgray::run {
 class CheckingCollector {
 public:
   CheckingCollector(Collector &next, const Reader &reader, const Workspace &space)
-      : next_(next), framing_(reader.framing), copies_(reader.head_copies), head_(space.joined_head.data()) {}
+      : next_(next), framing_(reader.framing), copies_(reader.head_copies),
+        head_(space.joined_head.data()) {}
 
   // For frames that are not held whole, whose CRCs are then in the header.
   void take(const Records &series) {
@@ -29,11 +31,13 @@ public:
       pass_on({all[passed], frames.readable - passed * frames.size, frames.size, end - passed});
       passed = end;
     };
-    for (std::size_t first = 0; first < frames.count && framing_.checks.parity.size() != 0; first += batch) {
-      if ((first - passed) * frames.size >= checked_bytes) {
+    for (std::size_t first = 0; first < frames.count && framing_.checks.parity.size() != 0;
+         first += batch) {
+      if ((first - passed) * frames.size >= crc::batch_bytes) {
         pass_on_before(first);
       }
-      for (std::uint64_t wrong = framing_.checks.find_damaged(all.part(first, batch)); wrong != 0; wrong &= wrong - 1) {
+      for (std::uint64_t wrong = framing_.checks.find_damaged(all.part(first, batch)); wrong != 0;
+           wrong &= wrong - 1) {
         pass_on_before(first + static_cast<unsigned>(std::countr_zero(wrong)));
         next_.take_as_damaged([&] { pass_on_before(passed + 1); });
       }
@@ -59,7 +63,8 @@ private:
       for (Byte *to = head_; const HeadCopy &copy : copies_) {
         to = std::copy_n(first + (copy.of_trailer ? trailer : 0) + copy.offset, copy.bytes, to);
       }
-      next_.take(Records{first + header_bytes, frames.readable - at - header_bytes, 0, records, copies_.empty() ? first : head_});
+      next_.take(Records{first + header_bytes, frames.readable - at - header_bytes, 0, records,
+                         copies_.empty() ? first : head_});
     }
   }
 

@@ -225,7 +225,8 @@ private:
   [[gnu::noinline]] void flag_gap() {
     Context first = context_;
     first.rows = std::min(context_.rows, total_.rows_after_gap);
-    const std::size_t counted = plan_.can_fault ? backend_.report(plan_.faults, first, nullptr).count : 0;
+    const std::size_t counted =
+        plan_.can_fault ? backend_.report(plan_.faults, first, nullptr).count : 0;
     add(total_.faults, {first.rows - counted, columns_.row()});
     for (std::size_t i = 0; job_.each != nullptr && i < first.rows; ++i) {
       job_.each[columns_.row() + i] |= SIMDGRAY_FAULT_GAP;

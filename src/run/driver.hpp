@@ -44,7 +44,7 @@ struct Job {
 
 struct Outcome {
   std::size_t rows = 0;
-  Tally faults; // `first` counts from row 0 of the columns
+  Tally faults;                   // `first` counts from row 0 of the columns
   std::size_t rows_after_gap = 0; // that are still to be flagged for it
   std::uint64_t gaps = 0;         // that have had their rows
 };

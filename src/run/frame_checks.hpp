@@ -21,7 +21,8 @@ struct FrameChecks {
   [[nodiscard]] std::size_t count_with_sync_in_trailer(FrameItems frames) const {
     for (const Test &test : trailer_tests_) {
       std::size_t passed = 0;
-      while (passed < frames.count && test.passing.holds(test.field.get(frames[passed], frames.size))) {
+      while (passed < frames.count &&
+             test.passing.holds(test.field.get(frames[passed], frames.size))) {
         ++passed;
       }
       frames.count = passed;
@@ -32,7 +33,8 @@ struct FrameChecks {
   [[nodiscard]] std::size_t count_with_sync_crcs(FrameItems frames) const {
     for (const crc::ByteCrc &crc : trailer_sync) {
       for (std::size_t first = 0; first < frames.count; first += crc::ByteCrc::most_at_once) {
-        if (const std::uint64_t wrong = crc.find_wrong(frames.part(first, crc::ByteCrc::most_at_once))) {
+        if (const std::uint64_t wrong =
+                crc.find_wrong(frames.part(first, crc::ByteCrc::most_at_once))) {
           frames.count = first + static_cast<unsigned>(std::countr_zero(wrong));
         }
       }
@@ -44,7 +46,9 @@ struct FrameChecks {
   [[nodiscard]] std::uint64_t find_damaged(const FrameItems &frames) const {
     std::uint64_t wrong = 0;
     for (const crc::ByteCrc &crc : parity) {
-      wrong |= crc.find_wrong({frames.first, crc.part == schema::Part::header ? head_bytes_ : frames.size, frames.pitch, frames.count});
+      wrong |= crc.find_wrong({frames.first,
+                               crc.part == schema::Part::header ? head_bytes_ : frames.size,
+                               frames.pitch, frames.count});
     }
     return wrong;
   }

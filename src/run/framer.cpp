@@ -14,7 +14,10 @@ struct Nowhere {
 
 Framer::Cut Framer::cut() const {
   if (frame().is_held_whole) {
-    return {held_ == 0 ? SIMDGRAY_CUT_NONE : held_ < framing_->head_bytes ? SIMDGRAY_CUT_HEADER : SIMDGRAY_CUT_FRAME, offset_ - held_};
+    return {held_ == 0                     ? SIMDGRAY_CUT_NONE
+            : held_ < framing_->head_bytes ? SIMDGRAY_CUT_HEADER
+                                           : SIMDGRAY_CUT_FRAME,
+            offset_ - held_};
   }
   if (frame().kind == Frame::Kind::stated && phase_ == Phase::payload) {
     return {SIMDGRAY_CUT_LENGTH, frame_offset_};
@@ -28,7 +31,8 @@ Framer::Cut Framer::cut() const {
   if (phase_ == Phase::head && held_ != 0) {
     return {SIMDGRAY_CUT_HEADER, offset_ - held_};
   }
-  const bool is_unfinished = phase_ == Phase::trailer || (frame().kind == Frame::Kind::fixed && phase_ == Phase::payload);
+  const bool is_unfinished =
+      phase_ == Phase::trailer || (frame().kind == Frame::Kind::fixed && phase_ == Phase::payload);
   return is_unfinished ? Cut{SIMDGRAY_CUT_FRAME, frame_offset_} : Cut{SIMDGRAY_CUT_NONE, offset_};
 }
 
@@ -37,13 +41,15 @@ std::size_t Framer::long_capacity(std::size_t size) const {
   if (frame().is_held_whole && size < needed_ - held_) {
     return 0;
   }
-  const bool is_fixed = (is_regular() || frame().is_held_whole) && frame().kind == Frame::Kind::fixed;
+  const bool is_fixed =
+      (is_regular() || frame().is_held_whole) && frame().kind == Frame::Kind::fixed;
   const std::uint64_t period = is_fixed ? frame().size : record_bits();
   const std::uint64_t each = is_fixed ? frame().count : 8;
   std::uint64_t rest = framing_->records_in(pending() + 8 * (size % period));
   if (is_fixed && frame().is_held_whole) {
     rest = (held_ + size % period) / period * each;
-  } else if (is_fixed && offset_ == frame_offset_ && size % period == 0) { // most calls are whole frames
+  } else if (is_fixed && offset_ == frame_offset_ &&
+             size % period == 0) { // most calls are whole frames
     rest = 0;
   } else if (is_fixed) {
     const auto before = [&](std::uint64_t at) {
@@ -82,8 +88,9 @@ std::size_t Framer::frames_in_sync(const Byte *bytes, std::size_t size, std::siz
 // wastes no more than the sound frames cost.
 std::size_t Framer::count_by_headers(const Byte *bytes, std::size_t size) {
   const auto frame_bytes = static_cast<std::size_t>(frame().size);
-  const auto most_bytes = static_cast<std::size_t>(std::min<std::uint64_t>(in_sync_ * frame_bytes, checked_bytes));
-  return !framing_->has_sync ? size / frame_bytes
+  const auto most_bytes =
+      static_cast<std::size_t>(std::min<std::uint64_t>(in_sync_ * frame_bytes, crc::batch_bytes));
+  return !framing_->has_sync                        ? size / frame_bytes
          : size < framing_->head_bytes + head_slack ? 1
                                                     : frames_in_sync(bytes, size, most_bytes);
 }
@@ -92,7 +99,12 @@ std::size_t Framer::count_by_trailers(FrameItems frames, std::uint64_t offset) {
   const FrameChecks &checks = framing_->checks;
   frames.count = checks.count_with_sync_in_trailer(frames);
   if (frames.count != 0 && offset < failed_end_) {
-    frames.count = std::ranges::all_of(sliding_, [&](crc::SlidingCrc &crc) { return crc.is_right(frames.first, frames.size, offset); }) ? 1 : 0;
+    frames.count = std::ranges::all_of(sliding_,
+                                       [&](crc::SlidingCrc &crc) {
+                                         return crc.is_right(frames.first, frames.size, offset);
+                                       })
+                       ? 1
+                       : 0;
   } else if (frames.count != 0) {
     frames.count = checks.count_with_sync_crcs(frames);
   } else {

@@ -30,20 +30,19 @@ struct Frames {
 // Frames with no more payload than this, and records of whole bytes, are put into a sink's buffer.
 constexpr std::size_t longest_short_payload = 256;
 
-// So many bytes of frames have their CRCs tested, and are then read while still in the cache.
-constexpr std::size_t checked_bytes = 64 << 10;
-
-// A Sink has take(Records), take(Frames), note_gap() for each skipped byte, and count_in_sync(Records), which tells how many of the
-// first ones are. It may lend out payloads(), which has put_frame(head, payload bytes), and takes
-// that back.
+// A Sink has take(Records), take(Frames), note_gap() for each skipped byte, and
+// count_in_sync(Records), which tells how many of the first ones are. It may lend out payloads(),
+// which has put_frame(head, payload bytes), and takes that back.
 class Framer {
 public:
   // The memory in which it holds what is unfinished.
   static std::size_t held_bytes(const Framing &framing) {
-    return 2 * std::max<std::size_t>(longest_record + head_slack, framing.longest_frame) + framing.format.record_bytes() + head_slack;
+    return 2 * std::max<std::size_t>(longest_record + head_slack, framing.longest_frame) +
+           framing.format.record_bytes() + head_slack;
   }
   // It gets a sliding CRC for each of the trailer's `sync crc`.
-  Framer(const Framing &framing, std::span<Byte> hold, std::span<crc::SlidingCrc> sliding = {}) : framing_(&framing), hold_(hold), sliding_(sliding) {
+  Framer(const Framing &framing, std::span<Byte> hold, std::span<crc::SlidingCrc> sliding = {})
+      : framing_(&framing), hold_(hold), sliding_(sliding) {
     reset();
   }
 
@@ -76,12 +75,14 @@ public:
   [[nodiscard]] std::uint64_t first_skipped() const { return first_skipped_; }
 
   [[nodiscard]] bool seeks_sync() const {
-    return framing_->has_sync && phase_ == Phase::head && (!frame().is_held_whole || held_ < framing_->head_bytes);
+    return framing_->has_sync && phase_ == Phase::head &&
+           (!frame().is_held_whole || held_ < framing_->head_bytes);
   }
 
   // The bits held of an unfinished record, or of a frame that is held whole.
   [[nodiscard]] std::size_t pending() const {
-    const bool is_record = phase_ == Phase::payload || frame().kind == Frame::Kind::none || frame().is_held_whole;
+    const bool is_record =
+        phase_ == Phase::payload || frame().kind == Frame::Kind::none || frame().is_held_whole;
     return is_record ? 8 * held_ - held_first_bit_ : 0;
   }
 
@@ -99,7 +100,8 @@ public:
 
   // The most rows that so many bytes complete, or SIZE_MAX if they are more.
   [[nodiscard]] std::size_t capacity(std::size_t size) const {
-    if (frame().kind != Frame::Kind::fixed && !frame().is_held_whole && size < std::size_t{1} << 28) [[likely]] {
+    if (frame().kind != Frame::Kind::fixed && !frame().is_held_whole && size < std::size_t{1} << 28)
+        [[likely]] {
       return capacity_without_frames(size);
     }
     return long_capacity(size);
@@ -255,8 +257,9 @@ private:
     const auto frame_bytes = static_cast<std::size_t>(frame().size);
     std::size_t at = 0;
     while (size - at >= frame_bytes) {
-      const std::size_t count =
-          framing_->has_sync ? frames_in_sync(bytes + at, size - at, 256 << 10) : (size - at) / frame_bytes;
+      const std::size_t count = framing_->has_sync
+                                    ? frames_in_sync(bytes + at, size - at, 256 << 10)
+                                    : (size - at) / frame_bytes;
       if (count == 0) {
         skip(offset_ + at++, sink);
       } else {
@@ -381,7 +384,8 @@ private:
 
   // ---- Frames that are held whole ----
 
-  std::size_t take_whole_frames(const Byte *bytes, std::size_t size, std::size_t readable, std::uint64_t offset, auto &sink);
+  std::size_t take_whole_frames(const Byte *bytes, std::size_t size, std::size_t readable,
+                                std::uint64_t offset, auto &sink);
   // These two tell how many of the first frames are in sync.
   std::size_t count_by_headers(const Byte *bytes, std::size_t size);
   std::size_t count_by_trailers(FrameItems frames, std::uint64_t offset);
@@ -436,9 +440,9 @@ private:
   std::uint64_t frame_offset_; // of the frame's header
   std::uint64_t skipped_;
   std::uint64_t first_skipped_;
-  std::uint64_t in_sync_; // the latest records without a frame, or whole frames, in a row
+  std::uint64_t in_sync_;    // the latest records without a frame, or whole frames, in a row
   std::uint64_t failed_end_; // of the whole frames that have failed a `sync crc`
-  std::size_t needed_;       // bytes from the first that is held, before a whole frame can be judged
+  std::size_t needed_; // bytes from the first that is held, before a whole frame can be judged
   Phase phase_;
   std::uint64_t bytes_left_ = 0; // of the phase
   std::uint64_t payload_bytes_ = 0;

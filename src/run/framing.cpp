@@ -3,15 +3,22 @@
 namespace simdgray::run {
 namespace {
 
-bool tests_head(const Statement &each) { return each.kind == Statement::Kind::sync && !each.condition.list.of_trailer; }
-bool tests_trailer(const Statement &each) { return each.kind == Statement::Kind::sync && each.condition.list.of_trailer; }
+bool tests_head(const Statement &each) {
+  return each.kind == Statement::Kind::sync && !each.condition.list.of_trailer;
+}
+bool tests_trailer(const Statement &each) {
+  return each.kind == Statement::Kind::sync && each.condition.list.of_trailer;
+}
 
 std::size_t count_of(const Schema &schema, bool (*is_wanted)(const Statement &)) {
   return static_cast<std::size_t>(std::ranges::count_if(schema.statements, is_wanted));
 }
 
-Array<crc::ByteCrc> crcs_of(const Schema &schema, Crc::Role role, std::initializer_list<Part> parts) {
-  return crc::ByteCrc::all_of(schema, [&](const Crc &each) { return each.role == role && std::ranges::count(parts, each.bits.part()) != 0; });
+Array<crc::ByteCrc> crcs_of(const Schema &schema, Crc::Role role,
+                            std::initializer_list<Part> parts) {
+  return crc::ByteCrc::all_of(schema, [&](const Crc &each) {
+    return each.role == role && std::ranges::count(parts, each.bits.part()) != 0;
+  });
 }
 
 } // namespace
@@ -23,7 +30,8 @@ FrameChecks::FrameChecks(const Schema &schema)
       trailer_tests_(count_of(schema, tests_trailer)), head_bytes_(schema.frame.head_bytes()) {
   for (Test *test = trailer_tests_.data(); const Statement &each : schema.statements) {
     if (trailer_tests_ && tests_trailer(each)) {
-      *test++ = {{each.condition.list.view(), schema.written.bytes_of(Part::trailer), schema}, interval_of(each.condition)};
+      *test++ = {{each.condition.list.view(), schema.written.bytes_of(Part::trailer), schema},
+                 interval_of(each.condition)};
     }
   }
 }
@@ -35,7 +43,9 @@ Framing::Framing(const Schema &schema)
       has_sync(schema.has_sync()),
       head_bytes(frame.kind == Frame::Kind::none && has_sync ? format.record_bits / 8
                                                              : frame.head_bytes()),
-      checks(schema), longest_frame(frame.is_held_whole ? std::min<std::size_t>(frame.longest(), longest_held_frame) : 0),
+      checks(schema),
+      longest_frame(frame.is_held_whole ? std::min<std::size_t>(frame.longest(), longest_held_frame)
+                                        : 0),
       pieces_((count_of(schema, tests_head) + 1) * std::size(frame.length.bits)),
       tests_(count_of(schema, tests_head)),
       unstated_payload_(frame.kind == Frame::Kind::fixed
@@ -91,7 +101,8 @@ std::optional<UsualHeader> Framing::as_usual() const {
   constexpr unsigned small_bits = 30; // so that no length overflows
   const bool swap = format.big_endian != host_is_big_endian;
   UsualHeader header{0, 0, 0, 0, swap, 0, 0, 0, unstated_payload_};
-  if (format.reversed_bits || tests_.size() > 1 || length_.size() > 1 || checks.head_sync.size() != 0) {
+  if (format.reversed_bits || tests_.size() > 1 || length_.size() > 1 ||
+      checks.head_sync.size() != 0) {
     return std::nullopt;
   }
   for (const Test &test : tests_) {

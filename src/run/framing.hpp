@@ -77,7 +77,9 @@ public:
         return false;
       }
     }
-    return std::ranges::all_of(checks.head_sync, [&](const crc::ByteCrc &crc) { return crc.find_wrong({head, head_bytes}) == 0; });
+    return std::ranges::all_of(checks.head_sync, [&](const crc::ByteCrc &crc) {
+      return crc.find_wrong({head, head_bytes}) == 0;
+    });
   }
 
   // An open frame's payload, and a length that no stream has.

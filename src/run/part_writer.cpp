@@ -16,9 +16,11 @@ bool take_firsts(const Byte *values, std::size_t every, std::size_t count, Byte 
 
 } // namespace
 
-PartWriter::PartWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs, const Columns &columns, std::size_t channels, std::size_t unit, std::size_t batch)
-    : writer_(filling, std::move(crcs)), columns_(columns), channels_(channels), unit_(unit), batch_(batch),
-      firsts_(padded(batch) * plan().row_bytes), inputs_(columns.size()),
+PartWriter::PartWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs,
+                       const Columns &columns, std::size_t channels, std::size_t unit,
+                       std::size_t batch)
+    : writer_(filling, std::move(crcs)), columns_(columns), channels_(channels), unit_(unit),
+      batch_(batch), firsts_(padded(batch) * plan().row_bytes), inputs_(columns.size()),
       bytes_(writer_.size_for(batch) + writer_.slack()), faults_(batch) {}
 
 bool PartWriter::make(const Rows &rows) {
@@ -30,7 +32,8 @@ bool PartWriter::make(const Rows &rows) {
   Byte *firsts = firsts_.data();
   for (const std::size_t column : writer_.numbers()) {
     const std::size_t size = size_of(columns_.type(column));
-    const Byte *const values = static_cast<const Byte *>(rows.columns[column]) + rows.first / channels_ * size;
+    const Byte *const values =
+        static_cast<const Byte *>(rows.columns[column]) + rows.first / channels_ * size;
     inputs_[column] = scans == 1 ? values : firsts;
     are_alike &= scans == 1 || by_size[std::countr_zero(size)](values, scans, frames, firsts);
     firsts += padded(batch_) * size;
@@ -44,7 +47,8 @@ bool PartWriter::make(const Rows &rows) {
 Byte PartWriter::faults_of(const Rows &frame, std::size_t number, std::size_t row) const {
   const bool differs = std::ranges::any_of(writer_.numbers(), [&](std::size_t column) {
     const std::size_t size = size_of(columns_.type(column));
-    const Byte *const first = static_cast<const Byte *>(frame.columns[column]) + frame.first / channels_ * size;
+    const Byte *const first =
+        static_cast<const Byte *>(frame.columns[column]) + frame.first / channels_ * size;
     return std::memcmp(first, first + row / channels_ * size, size) != 0;
   });
   return faults_[number] | (differs ? SIMDGRAY_FAULT_STATUS : 0);

@@ -1,5 +1,5 @@
-// Makes the headers, or the trailers, of a batch of frames. Each is written as a record is, from the
-// first row of its frame.
+// Makes the headers, or the trailers, of a batch of frames. Each is written as a record is, from
+// the first row of its frame.
 #pragma once
 
 #include "columns.hpp"
@@ -10,7 +10,8 @@ namespace simdgray::run {
 class PartWriter {
 public:
   // A frame has `unit` rows, and a batch at most so many frames.
-  PartWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs, const Columns &columns, std::size_t channels, std::size_t unit, std::size_t batch);
+  PartWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs, const Columns &columns,
+             std::size_t channels, std::size_t unit, std::size_t batch);
   // False if there was no memory.
   explicit operator bool() const { return writer_ && firsts_ && inputs_ && bytes_ && faults_; }
 

@@ -7,11 +7,13 @@ namespace simdgray::run {
 
 Workspace::Workspace(const Reader &reader)
     : for_rows(reader.rows.plan), for_sync(reader.sync.plan),
-      held(Framer::held_bytes(reader.framing)), sliding_crcs(reader.framing.checks.trailer_sync.size()),
+      held(Framer::held_bytes(reader.framing)),
+      sliding_crcs(reader.framing.checks.trailer_sync.size()),
       joined_head(reader.head_copies.size() != 0 ? longest_record + head_slack : 0),
       records(collected_bytes + collecting_slack) {
   for (std::size_t i = 0; i < sliding_crcs.size(); ++i) {
-    new (&sliding_crcs[i]) crc::SlidingCrc(reader.framing.checks.trailer_sync[i], reader.framing.longest_frame);
+    new (&sliding_crcs[i])
+        crc::SlidingCrc(reader.framing.checks.trailer_sync[i], reader.framing.longest_frame);
   }
   const std::size_t words = reader.rows.header_words.size();
   most_collected = 8 * collected_bytes / reader.framing.format.record_bits;
@@ -26,9 +28,11 @@ Workspace::Workspace(const Reader &reader)
 Reader::Reader(const Schema &schema, Array<HeadCopy> &copies)
     : framing(schema), rows(plan::plan_rows(schema)), sync(plan::plan_sync(schema)),
       columns(schema, [](const Statement &each) { return each.is_delivered(); }),
-      written(schema.written), head_copies(std::move(copies)), trackers(static_cast<std::size_t>(
-                                   std::ranges::count_if(schema.statements, &Statement::unwrap))),
-      memory(rows.memory_bytes), workspace(*this), framer(framing, workspace.held, workspace.sliding_crcs) {
+      written(schema.written), head_copies(std::move(copies)),
+      trackers(
+          static_cast<std::size_t>(std::ranges::count_if(schema.statements, &Statement::unwrap))),
+      memory(rows.memory_bytes), workspace(*this),
+      framer(framing, workspace.held, workspace.sliding_crcs) {
   simdgray_tracker *tracker = trackers.data();
   for (const Statement &each : schema.statements) {
     if (trackers && each.unwrap) {

@@ -14,7 +14,9 @@ struct Reader;
 // What one thread works in.
 struct Workspace {
   explicit Workspace(const Reader &reader);
-  explicit operator bool() const { return for_rows && for_sync && held && sliding_crcs && joined_head && records && header_words; }
+  explicit operator bool() const {
+    return for_rows && for_sync && held && sliding_crcs && joined_head && records && header_words;
+  }
 
   Scratch for_rows;
   Scratch for_sync;

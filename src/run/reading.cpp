@@ -8,16 +8,21 @@
 namespace simdgray::run {
 namespace {
 
-[[gnu::noinline, gnu::flatten]] void feed_unchecked(Framer &framer, const Byte *bytes, std::size_t size, Collector &collector) {
+[[gnu::noinline, gnu::flatten]] void feed_unchecked(Framer &framer, const Byte *bytes,
+                                                    std::size_t size, Collector &collector) {
   framer.feed(bytes, size, collector);
 }
 
-bool checks_frames(const Framing &framing) { return framing.frame.is_held_whole || framing.checks.parity.size() != 0; }
+bool checks_frames(const Framing &framing) {
+  return framing.frame.is_held_whole || framing.checks.parity.size() != 0;
+}
 
-void feed(const Reader &reader, const Workspace &space, Framer &framer, const Byte *bytes, std::size_t size, Collector &collector) {
+void feed(const Reader &reader, const Workspace &space, Framer &framer, const Byte *bytes,
+          std::size_t size, Collector &collector) {
   if (!checks_frames(reader.framing)) {
     feed_unchecked(framer, bytes, size, collector);
-  } else if (CheckingCollector checking(collector, reader, space); reader.framing.frame.is_held_whole) {
+  } else if (CheckingCollector checking(collector, reader, space);
+             reader.framing.frame.is_held_whole) {
     framer.feed_whole_frames(bytes, size, checking);
   } else {
     framer.feed(bytes, size, checking);
@@ -148,7 +153,9 @@ Tally Reader::read_frames(Job &&job, std::span<const std::size_t> lengths, Byte 
   Tally cut;
   std::fill_n(is_cut, is_cut != nullptr ? lengths.size() : 0, 0);
   for (std::size_t i = 0; i < lengths.size(); ++i) {
-    i += checks_frames(framing) ? 0 : framer.take_sound_datagrams(bytes, end, lengths.subspan(i), collector);
+    i += checks_frames(framing)
+             ? 0
+             : framer.take_sound_datagrams(bytes, end, lengths.subspan(i), collector);
     if (i == lengths.size()) {
       break;
     }

@@ -3,8 +3,9 @@
 namespace simdgray::run {
 
 RecordWriter::RecordWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs)
-    : format(filling.part), made_(plan::plan_writing(filling)), crcs_(std::move(crcs)), numbers_(filling.columns.size()),
-      starts_(filling.columns.size()), scratch_(plan()), buffer_(2 * slack()) {
+    : format(filling.part), made_(plan::plan_writing(filling)), crcs_(std::move(crcs)),
+      numbers_(filling.columns.size()), starts_(filling.columns.size()), scratch_(plan()),
+      buffer_(2 * slack()) {
   std::copy_n(filling.columns.begin(), numbers_.size(), numbers_.begin());
 }
 
@@ -33,7 +34,8 @@ void RecordWriter::write(const Rows &rows, std::span<Byte> out, bool is_buffer, 
 }
 
 // Steps write past their last record, so those near the end of `out` are buffered.
-void RecordWriter::write_without_crcs(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults) {
+void RecordWriter::write_without_crcs(const Rows &rows, std::span<Byte> out, bool is_buffer,
+                                      Tally &faults) {
   for (std::size_t i = 0; i < starts_.size(); ++i) {
     starts_[i] = static_cast<Byte *>(const_cast<void *>(rows.columns[numbers_[i]])) +
                  rows.first * plan().value_bytes[i];

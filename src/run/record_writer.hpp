@@ -24,7 +24,9 @@ public:
   // It sets those CRCs in each record.
   RecordWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs);
   // False if there was no memory.
-  explicit operator bool() const { return made_ && crcs_ && numbers_ && starts_ && scratch_ && buffer_; }
+  explicit operator bool() const {
+    return made_ && crcs_ && numbers_ && starts_ && scratch_ && buffer_;
+  }
 
   [[nodiscard]] const Plan &plan() const { return made_.plan; }
   // Its columns, by their numbers among the writer's.

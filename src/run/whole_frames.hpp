@@ -20,7 +20,8 @@ void Framer::feed_whole_frames(const Byte *bytes, std::size_t size, auto &sink) 
     }
     hold(bytes + used, added);
     used += added;
-    const std::size_t taken = take_whole_frames(hold_.data() + held_from_, held_, hold_.size() - held_from_, offset_ + used - held_, sink);
+    const std::size_t taken = take_whole_frames(
+        hold_.data() + held_from_, held_, hold_.size() - held_from_, offset_ + used - held_, sink);
     held_from_ += taken;
     held_ -= taken;
   }
@@ -28,7 +29,8 @@ void Framer::feed_whole_frames(const Byte *bytes, std::size_t size, auto &sink) 
 }
 
 // Returns the bytes that it has taken or skipped, and notes how many the next frame needs.
-std::size_t Framer::take_whole_frames(const Byte *bytes, std::size_t size, std::size_t readable, std::uint64_t offset, auto &sink) {
+std::size_t Framer::take_whole_frames(const Byte *bytes, std::size_t size, std::size_t readable,
+                                      std::uint64_t offset, auto &sink) {
   const Framing &framing = *framing_;
   const auto around = static_cast<std::size_t>(frame().header_bytes + frame().trailer_bytes);
   for (std::size_t at = 0;;) {
@@ -45,8 +47,10 @@ std::size_t Framer::take_whole_frames(const Byte *bytes, std::size_t size, std::
     if (size - at < needed_) {
       return at;
     }
-    const std::size_t by_headers = frame().kind == Frame::Kind::fixed ? count_by_headers(bytes + at, size - at) : 1;
-    const std::size_t count = count_by_trailers({bytes + at, needed_, needed_, by_headers}, offset + at);
+    const std::size_t by_headers =
+        frame().kind == Frame::Kind::fixed ? count_by_headers(bytes + at, size - at) : 1;
+    const std::size_t count =
+        count_by_trailers({bytes + at, needed_, needed_, by_headers}, offset + at);
     if (count == 0) {
       skip(offset + at++, sink);
     } else {

@@ -1,5 +1,5 @@
-// Frames are written in batches. Their heads and trailers are made as records are, and so are the payloads of
-// short frames, end to end. All are then copied into place.
+// Frames are written in batches. Their heads and trailers are made as records are, and so are the
+// payloads of short frames, end to end. All are then copied into place.
 #include "writer.hpp"
 
 #include "kernels/scalar.hpp"
@@ -61,7 +61,8 @@ void shift_payloads(Parts<Byte> to, const Byte *from, std::size_t bits, std::siz
 }
 
 Array<crc::ByteCrc> crcs_in(const schema::Schema &schema, schema::Part part) {
-  return crc::ByteCrc::all_of(schema, [=](const schema::Crc &each) { return each.bits.part() == part; });
+  return crc::ByteCrc::all_of(schema,
+                              [=](const schema::Crc &each) { return each.bits.part() == part; });
 }
 
 } // namespace
@@ -72,7 +73,8 @@ Writer::Writer(const schema::Schema &schema, const schema::Fillings &fillings)
       unit_(frame_.count != 0 ? static_cast<std::size_t>(frame_.count) : channels),
       batch_(is_short() ? static_cast<std::size_t>(batch_bytes / frame_.size) : 1),
       records_(fillings.record, crcs_in(schema, schema::Part::record)),
-      headers_(fillings.header, crcs_in(schema, schema::Part::header), columns, channels, unit_, batch_),
+      headers_(fillings.header, crcs_in(schema, schema::Part::header), columns, channels, unit_,
+               batch_),
       trailers_(fillings.trailer, Array<crc::ByteCrc>(0), columns, channels, unit_, batch_),
       makes_trailers_(!fillings.trailer.part.statements.empty()),
       frame_crcs_(crcs_in(schema, schema::Part::trailer)),
@@ -143,7 +145,9 @@ void Writer::write_short_frames(const Rows &rows, Byte *out, Tally &faults) {
   }
   copy_parts({out, size}, {headers_.bytes(), header}, header, frames);
   const std::size_t trailer = zeros_.size();
-  copy_parts({out + size - trailer, size}, {makes_trailers_ ? trailers_.bytes() : zeros_.data(), makes_trailers_ ? trailer : 0}, trailer, frames);
+  copy_parts({out + size - trailer, size},
+             {makes_trailers_ ? trailers_.bytes() : zeros_.data(), makes_trailers_ ? trailer : 0},
+             trailer, frames);
   set_crcs(out, frames);
 }
 
@@ -153,7 +157,8 @@ void Writer::write_long_frame(const Rows &rows, std::span<Byte> out, Tally &faul
             Byte{0});
   records_.write(rows, out.subspan(header), false, faults);
   Byte *const trailer = out.data() + header + records_.size_for(unit_);
-  makes_trailers_ ? std::copy_n(trailers_.bytes(), frame_.trailer_bytes, trailer) : std::fill_n(trailer, frame_.trailer_bytes, Byte{0});
+  makes_trailers_ ? std::copy_n(trailers_.bytes(), frame_.trailer_bytes, trailer)
+                  : std::fill_n(trailer, frame_.trailer_bytes, Byte{0});
   set_crcs(out.data(), 1);
 }
 
@@ -176,7 +181,8 @@ void Writer::flag_frame(const Rows &rows, std::size_t number, Tally &faults) {
       records_.write(part, payloads_, true, counted);
     }
     for (std::size_t i = 0; i < part.count; ++i) {
-      const Byte kinds = headers_.faults_of(rows, number, first + i) | trailers_.faults_of(rows, number, first + i);
+      const Byte kinds = headers_.faults_of(rows, number, first + i) |
+                         trailers_.faults_of(rows, number, first + i);
       if (kinds != 0 && part.each[i] == 0) {
         add(faults, {1, part.first + i});
       }

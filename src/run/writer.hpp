@@ -12,11 +12,13 @@ public:
   Writer(const schema::Schema &schema, const schema::Fillings &fillings);
   // False if there was no memory.
   explicit operator bool() const {
-    return columns && records_ && headers_ && trailers_ && frame_crcs_ &&
-           payloads_ && frames_ && zeros_;
+    return columns && records_ && headers_ && trailers_ && frame_crcs_ && payloads_ && frames_ &&
+           zeros_;
   }
 
-  [[nodiscard]] auto plans() const { return std::array{&records_.plan(), &headers_.plan(), &trailers_.plan()}; }
+  [[nodiscard]] auto plans() const {
+    return std::array{&records_.plan(), &headers_.plan(), &trailers_.plan()};
+  }
 
   // Whether they fill whole frames and scans.
   [[nodiscard]] bool takes(std::size_t rows) const { return rows % unit_ == 0; }

@@ -237,19 +237,26 @@ private:
   Array<bool> is_due_;               // of each statement: it is a parity that may have one by now
 };
 
-const BitList &list_of(const Statement &each) { return each.is_test() ? each.condition.list : each.field; }
+const BitList &list_of(const Statement &each) {
+  return each.is_test() ? each.condition.list : each.field;
+}
 Bits bits_of(const Statement &each) { return list_of(each).view(); }
 
 // The writer sets a CRC last, so nothing else may have a say in its bits.
 void check_crc(const Schema &schema, const Crc &crc, Tokens &refusal) {
   const auto refuse_if_shared = [&](const BitList &list, unsigned line) {
-    if (&list != &crc.bits && list.part() == crc.bits.part() && std::ranges::find_first_of(list.view(), crc.bits.view()) != list.view().end()) {
+    if (&list != &crc.bits && list.part() == crc.bits.part() &&
+        std::ranges::find_first_of(list.view(), crc.bits.view()) != list.view().end()) {
       refusal.line = line;
-      refusal.fail("this takes a bit of the CRC on line %u, which the writer sets, so it cannot be written", crc.line);
+      refusal.fail(
+          "this takes a bit of the CRC on line %u, which the writer sets, so it cannot be written",
+          crc.line);
     }
   };
-  std::ranges::for_each(schema.statements, [&](const Statement &each) { refuse_if_shared(list_of(each), each.line); });
-  std::ranges::for_each(schema.crcs, [&](const Crc &each) { refuse_if_shared(each.bits, each.line); });
+  std::ranges::for_each(schema.statements,
+                        [&](const Statement &each) { refuse_if_shared(list_of(each), each.line); });
+  std::ranges::for_each(schema.crcs,
+                        [&](const Crc &each) { refuse_if_shared(each.bits, each.line); });
 }
 
 bool can_be_written(const Schema &schema, std::span<char> problem) {
@@ -265,7 +272,8 @@ bool can_be_written(const Schema &schema, std::span<char> problem) {
       refusal.fail("a column with %s cannot be written",
                    each.reference() != nullptr ? each.reference() : "hidden");
     } else if (std::ranges::any_of(bits_of(each), is_of_header) && !are_of_header(bits_of(each))) {
-      refusal.fail("a list of bits of both the %s and the record cannot be written", list_of(each).of_trailer ? "trailer" : "header");
+      refusal.fail("a list of bits of both the %s and the record cannot be written",
+                   list_of(each).of_trailer ? "trailer" : "header");
     }
   }
   for (const Crc &each : schema.crcs) {
@@ -278,8 +286,11 @@ simdgray_status fill_part(const Schema &schema, Part which, Filling &filling,
                           std::span<char> problem) {
   Schema &part = filling.part = {};
   static_cast<Format &>(part) = schema;
-  const bool has_bits = which == Part::header ? schema.frame.header_bytes != 0 : schema.frame.is_held_whole;
-  part.record_bits = which == Part::record ? schema.record_bits : has_bits ? 8 * schema.written.bytes_of(which) : 8;
+  const bool has_bits =
+      which == Part::header ? schema.frame.header_bytes != 0 : schema.frame.is_held_whole;
+  part.record_bits = which == Part::record ? schema.record_bits
+                     : has_bits            ? 8 * schema.written.bytes_of(which)
+                                           : 8;
   part.storage = Array<Statement>(schema.statements.size());
   filling.column_storage = Array<std::size_t>(schema.statements.size());
   filling.bits = Array<Bit>(part.record_bits);
@@ -302,7 +313,12 @@ simdgray_status fill_part(const Schema &schema, Part which, Filling &filling,
   }
   part.statements = {part.storage.data(), statements};
   filling.columns = {filling.column_storage.data(), columns};
-  return Filler(filling, which == Part::record ? "" : which == Part::header ? "h" : "t", problem).fill();
+  return Filler(filling,
+                which == Part::record   ? ""
+                : which == Part::header ? "h"
+                                        : "t",
+                problem)
+      .fill();
 }
 
 } // namespace
@@ -312,8 +328,10 @@ simdgray_status fill(const Schema &schema, Fillings &fillings, std::span<char> p
     return SIMDGRAY_ERROR_SCHEMA;
   }
   simdgray_status status = fill_part(schema, Part::record, fillings.record, problem);
-  status = status != SIMDGRAY_OK ? status : fill_part(schema, Part::header, fillings.header, problem);
-  return status != SIMDGRAY_OK ? status : fill_part(schema, Part::trailer, fillings.trailer, problem);
+  status =
+      status != SIMDGRAY_OK ? status : fill_part(schema, Part::header, fillings.header, problem);
+  return status != SIMDGRAY_OK ? status
+                               : fill_part(schema, Part::trailer, fillings.trailer, problem);
 }
 
 } // namespace simdgray::schema

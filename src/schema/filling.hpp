@@ -1,5 +1,5 @@
-// What a writer puts into each bit of a record, a header or a trailer: a column's bit, a constant, or a parity
-// bit.
+// What a writer puts into each bit of a record, a header or a trailer: a column's bit, a constant,
+// or a parity bit.
 #pragma once
 
 #include "schema.hpp"

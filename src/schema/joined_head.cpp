@@ -8,7 +8,8 @@ namespace {
 // Calls visit(statement, list, bit) for each bit of a header or a trailer that the steps read.
 void for_each_frame_bit(Schema &schema, auto visit) {
   for (Statement &each : schema.statements) {
-    for (BitList *const list : {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
+    for (BitList *const list :
+         {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
       for (std::uint16_t &bit : std::span(list->bits, list->count)) {
         if (each.kind != Statement::Kind::sync && is_of_header(bit)) {
           visit(each, *list, bit);
@@ -28,7 +29,8 @@ simdgray_status join_head(Schema &schema, Array<HeadCopy> &copies, std::span<cha
     const unsigned size = schema.written.bytes_of(list.of_trailer ? Part::trailer : Part::header);
     return (list.of_trailer ? head_bytes : 0) + (schema.big_endian ? size - 1 - number : number);
   };
-  const Array<std::uint16_t> places(schema.frame.is_held_whole ? 2 * longest_record : 0); // from 1; 0 if unused
+  const Array<std::uint16_t> places(schema.frame.is_held_whole ? 2 * longest_record
+                                                               : 0); // from 1; 0 if unused
   copies = Array<HeadCopy>(0);
   if (!places || !copies) {
     return SIMDGRAY_ERROR_MEMORY;
@@ -54,19 +56,23 @@ simdgray_status join_head(Schema &schema, Array<HeadCopy> &copies, std::span<cha
       if (!copies.resize(copies.size() + 1)) {
         return SIMDGRAY_ERROR_MEMORY;
       }
-      copies.end()[-1] = {byte >= head_bytes, std::uint16_t(byte < head_bytes ? byte : byte - head_bytes), 0};
+      copies.end()[-1] = {byte >= head_bytes,
+                          std::uint16_t(byte < head_bytes ? byte : byte - head_bytes), 0};
     }
     ++copies.end()[-1].bytes;
     places[byte] = ++size;
   }
   if (size > longest_record) {
-    refusal.fail("the lists take bits from more than the limit of 4096 bytes of the header and the trailer");
+    refusal.fail(
+        "the lists take bits from more than the limit of 4096 bytes of the header and the trailer");
     return SIMDGRAY_ERROR_SCHEMA;
   }
-  for_each_frame_bit(schema, [&](const Statement & /*each*/, const BitList &list, std::uint16_t &bit) {
-    const unsigned place = places[byte_of(list, bit)];
-    bit = std::uint16_t(first_header_bit + 8 * (schema.big_endian ? size - place : place - 1) + bit % 8);
-  });
+  for_each_frame_bit(
+      schema, [&](const Statement & /*each*/, const BitList &list, std::uint16_t &bit) {
+        const unsigned place = places[byte_of(list, bit)];
+        bit = std::uint16_t(first_header_bit + 8 * (schema.big_endian ? size - place : place - 1) +
+                            bit % 8);
+      });
   schema.joined_head_bytes = size;
   return SIMDGRAY_OK;
 }

@@ -24,13 +24,18 @@ constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i
 std::size_t most_crcs(std::string_view text) {
   constexpr std::string_view poly = "poly";
   const auto is_letter = [](char given, char wanted) { return Tokens::lower(given) == wanted; };
-  return std::search(text.begin(), text.end(), poly.begin(), poly.end(), is_letter) != text.end() ? most_crc_bits : 0;
+  return std::search(text.begin(), text.end(), poly.begin(), poly.end(), is_letter) != text.end()
+             ? most_crc_bits
+             : 0;
 }
 
 // No text has more, even with the index that a flag adds.
 std::size_t most_statements(std::string_view text) {
-  const auto ends = std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
-  return std::min(static_cast<std::size_t>(ends), text.size() / std::string_view("index a").size()) + 2 + most_crcs(text);
+  const auto ends =
+      std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
+  return std::min(static_cast<std::size_t>(ends),
+                  text.size() / std::string_view("index a").size()) +
+         2 + most_crcs(text);
 }
 
 struct Polynomial {
@@ -82,7 +87,8 @@ public:
     }
     for (const Statement &each : schema_.statements) {
       line = each.line;
-      for (const BitList *list : {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
+      for (const BitList *list :
+           {&each.condition.list, &each.field, &each.source_key, &each.row_key}) {
         check_bits(*list, each.kind == Kind::sync, as_numbers);
       }
     }
@@ -124,7 +130,8 @@ private:
     constexpr const char *names[] = {"keep", "check", "sync", "parity", "gray", "plain", "index"};
     const auto *const name = std::ranges::find_if(names, [&](auto each) { return keyword(each); });
     if (name == std::end(names)) {
-      expected("record, frame, channels, sync, allow, keep, check, parity, crc, gray, plain or index");
+      expected(
+          "record, frame, channels, sync, allow, keep, check, parity, crc, gray, plain or index");
       return;
     }
     Statement made{};
@@ -251,13 +258,17 @@ private:
   // ---- Bits ----
 
   bool prefix_of(Part part) {
-    return part == Part::header ? symbol("h") || symbol("H") : part == Part::trailer && (symbol("t") || symbol("T"));
+    return part == Part::header ? symbol("h") || symbol("H")
+                                : part == Part::trailer && (symbol("t") || symbol("T"));
   }
 
   void bits(BitList &list) {
     do {
-      const Part part = prefix_of(Part::header) ? Part::header : prefix_of(Part::trailer) ? Part::trailer : Part::record;
-      if (part != Part::record && std::ranges::any_of(list.view(), is_of_header) && list.of_trailer != (part == Part::trailer)) {
+      const Part part = prefix_of(Part::header)    ? Part::header
+                        : prefix_of(Part::trailer) ? Part::trailer
+                                                   : Part::record;
+      if (part != Part::record && std::ranges::any_of(list.view(), is_of_header) &&
+          list.of_trailer != (part == Part::trailer)) {
         fail("a list cannot have bits of both the header and the trailer");
       }
       const std::uint64_t first = bit_number(part);
@@ -305,9 +316,11 @@ private:
     } else if (frame.kind == Frame::Kind::open) {
       fail("t%llu is a bit of a trailer, but an open frame has none", Wide{bit});
     } else if (frame.trailer_bytes > longest_record) {
-      fail("a trailer whose bits are read may have at most 4096 bytes, not %llu", Wide{frame.trailer_bytes});
+      fail("a trailer whose bits are read may have at most 4096 bytes, not %llu",
+           Wide{frame.trailer_bytes});
     } else if (bit >= 8 * frame.trailer_bytes) {
-      fail("bit t%llu is beyond the trailer, which has %llu bits", Wide{bit}, Wide{8 * frame.trailer_bytes});
+      fail("bit t%llu is beyond the trailer, which has %llu bits", Wide{bit},
+           Wide{8 * frame.trailer_bytes});
     }
     return bit;
   }
@@ -384,15 +397,20 @@ private:
     if (std::popcount(made.poly) < 2) {
       fail("poly must have its top bit and a lower one, as 0x107 has for a CRC of 8 bits");
     } else if (made.bits.count < width) {
-      fail("the %u bits listed must be the CRC of %u bits, or a message and then that", made.bits.count, width);
+      fail("the %u bits listed must be the CRC of %u bits, or a message and then that",
+           made.bits.count, width);
     } else if ((init | invert) >> width != 0) {
       fail("%s does not fit in a CRC of %u bits; poly must have its top bit, as 0x107 has for 8",
            init >> width != 0 ? "init" : "invert", width);
     } else if (crc_bits_ > most_crc_bits) {
       fail("the CRCs have more than the limit of 256 bits in all");
     } else if (lists_message && (role == Crc::Role::sync || made.is_reflected || has_skip)) {
-      fail("with %s, list only the CRC's bits, which are %u for this poly; it must have its top bit",
-           role == Crc::Role::sync ? "sync" : has_skip ? "skip" : "reflected", width);
+      fail(
+          "with %s, list only the CRC's bits, which are %u for this poly; it must have its top bit",
+          role == Crc::Role::sync ? "sync"
+          : has_skip              ? "skip"
+                                  : "reflected",
+          width);
     } else if (!lists_message && width > 32) {
       fail("a CRC over bytes may have at most 32 bits, not %u", width);
     } else if (!lists_message) {
@@ -407,8 +425,8 @@ private:
   }
 
   // Taken as a polynomial, a sound list leaves a constant remainder. Each bit of that is a parity.
-  void add_parity_of_crc(const BitList &listed, Polynomial poly, std::uint64_t init, std::uint64_t invert,
-                         unsigned bit) {
+  void add_parity_of_crc(const BitList &listed, Polynomial poly, std::uint64_t init,
+                         std::uint64_t invert, unsigned bit) {
     const Bits list = listed.view();
     Statement made{};
     made.field.of_trailer = listed.of_trailer;
@@ -588,7 +606,8 @@ private:
     for (const unsigned bit : list.view()) {
       if (is_of_header(bit)) {
         if (as_numbers && !is_sync && known_ != nullptr) {
-          fail("this needs a frame's %s, which records given as numbers do not have", list.of_trailer ? "trailer" : "header");
+          fail("this needs a frame's %s, which records given as numbers do not have",
+               list.of_trailer ? "trailer" : "header");
         }
       } else if (is_sync && has_frame_) {
         fail("with a frame, sync takes only bits of the header or the trailer, such as h15:0");
@@ -603,22 +622,27 @@ private:
 
   void check_whole_frame() {
     const Frame &frame = schema_.frame;
-    if (!frame.is_held_whole || known_ == nullptr || failed() || frame.longest() <= longest_held_frame) {
+    if (!frame.is_held_whole || known_ == nullptr || failed() ||
+        frame.longest() <= longest_held_frame) {
       return;
     }
     line = frame.line;
-    if (frame.kind == Frame::Kind::fixed || frame.header_bytes + frame.trailer_bytes > longest_held_frame) {
+    if (frame.kind == Frame::Kind::fixed ||
+        frame.header_bytes + frame.trailer_bytes > longest_held_frame) {
       fail("a frame whose trailer is read may have at most 1 MiB");
     } else if (!schema_.has_sync()) {
-      fail("this length can state more than the 1 MiB of a frame whose trailer is read; list fewer bits, or add a sync");
+      fail("this length can state more than the 1 MiB of a frame whose trailer is read; list fewer "
+           "bits, or add a sync");
     }
   }
 
   // The bytes before the CRC, of its part.
   [[nodiscard]] unsigned start_of(const Crc &crc) const {
-    const unsigned size = Description{schema_, schema_.frame, false, false}.bytes_of(crc.bits.part());
+    const unsigned size =
+        Description{schema_, schema_.frame, false, false}.bytes_of(crc.bits.part());
     const auto [lowest, highest] = std::ranges::minmax(crc.bits.view());
-    return schema_.big_endian ? size - 1 - highest % first_header_bit / 8 : lowest % first_header_bit / 8;
+    return schema_.big_endian ? size - 1 - highest % first_header_bit / 8
+                              : lowest % first_header_bit / 8;
   }
 
   void check_crcs(bool as_numbers) {
@@ -630,13 +654,16 @@ private:
       if (failed() || (part != Part::record && known_ == nullptr)) {
         continue;
       }
-      const std::uint64_t before_part = part == Part::trailer ? schema_.frame.longest() - schema_.frame.trailer_bytes : 0;
+      const std::uint64_t before_part =
+          part == Part::trailer ? schema_.frame.longest() - schema_.frame.trailer_bytes : 0;
       if (std::ranges::any_of(bits, is_of_header) != are_of_header(bits)) {
         fail("a CRC over bytes must lie in the record, the header or the trailer alone");
-      } else if (std::ranges::any_of(bits, [&](auto bit) { return std::ranges::count(bits, bit) > 1; })) {
+      } else if (std::ranges::any_of(bits,
+                                     [&](auto bit) { return std::ranges::count(bits, bit) > 1; })) {
         fail("a bit of the CRC is listed twice");
       } else if (part == Part::record && schema_.is_packed()) {
-        fail("a CRC over bytes needs a record of whole bytes; list the message's bits before the CRC's");
+        fail("a CRC over bytes needs a record of whole bytes; list the message's bits before the "
+             "CRC's");
       } else if (part == Part::record && each.role == Crc::Role::sync && has_channels_) {
         fail("with channels, sync takes only bits of the header, as a scan is whole or absent");
       } else if (before_part + start_of(each) <= each.skip) {
@@ -711,7 +738,8 @@ void take_as_numbers(Schema &schema) {
     }
   }
   const auto is_of_frame = [](const Crc &each) { return each.bits.part() != Part::record; };
-  schema.crcs = {schema.crcs.begin(), std::remove_if(schema.crcs.begin(), schema.crcs.end(), is_of_frame)};
+  schema.crcs = {schema.crcs.begin(),
+                 std::remove_if(schema.crcs.begin(), schema.crcs.end(), is_of_frame)};
   for (Crc &each : schema.crcs) {
     each.role = each.role == Crc::Role::sync ? Crc::Role::status : each.role;
   }
@@ -736,8 +764,10 @@ std::size_t Frame::longest() const {
   if (kind == Kind::stated) {
     const std::uint64_t most = low_bits(length.count);
     const std::uint64_t stated = most > UINT64_MAX / times ? UINT64_MAX : most * times;
-    const std::uint64_t less = plus < 0 ? std::min(stated, 0 - static_cast<std::uint64_t>(plus)) : 0;
-    bytes = header_bytes + trailer_bytes + std::min(stated - less, beyond) + static_cast<std::uint64_t>(std::max<std::int64_t>(plus, 0));
+    const std::uint64_t less =
+        plus < 0 ? std::min(stated, 0 - static_cast<std::uint64_t>(plus)) : 0;
+    bytes = header_bytes + trailer_bytes + std::min(stated - less, beyond) +
+            static_cast<std::uint64_t>(std::max<std::int64_t>(plus, 0));
   }
   return static_cast<std::size_t>(std::min(bytes, beyond));
 }

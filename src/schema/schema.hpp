@@ -50,7 +50,9 @@ struct BitList {
 
   [[nodiscard]] Bits view() const { return {bits, count}; }
   // Of the first bit.
-  [[nodiscard]] Part part() const { return !is_of_header(bits[0]) ? Part::record : of_trailer ? Part::trailer : Part::header; }
+  [[nodiscard]] Part part() const {
+    return !is_of_header(bits[0]) ? Part::record : of_trailer ? Part::trailer : Part::header;
+  }
 };
 
 enum class Comparison : std::uint8_t { equal, unequal, less, at_most, greater, at_least };
@@ -176,16 +178,19 @@ struct Schema : Format {
   Array<Statement> storage;
   std::span<Statement> statements;
   Array<Crc> crc_storage;
-  std::span<Crc> crcs; // by where they begin, as a CRC may cover an earlier one
-  bool reads_header; // some list has a bit of it, or of the trailer
+  std::span<Crc> crcs;        // by where they begin, as a CRC may cover an earlier one
+  bool reads_header;          // some list has a bit of it, or of the trailer
   unsigned joined_head_bytes; // 0 unless `join_head` has made one
-  unsigned channels; // 0 without the statement
+  unsigned channels;          // 0 without the statement
   unsigned channels_line;
 
   // As the steps see a head.
-  [[nodiscard]] unsigned head_bytes() const { return joined_head_bytes != 0 ? joined_head_bytes : frame.head_bytes(); }
+  [[nodiscard]] unsigned head_bytes() const {
+    return joined_head_bytes != 0 ? joined_head_bytes : frame.head_bytes();
+  }
   [[nodiscard]] bool has_sync() const {
-    return count(Statement::Kind::sync) != 0 || std::ranges::count(crcs, Crc::Role::sync, &Crc::role) != 0;
+    return count(Statement::Kind::sync) != 0 ||
+           std::ranges::count(crcs, Crc::Role::sync, &Crc::role) != 0;
   }
   [[nodiscard]] unsigned records_in_scan() const { return std::max(channels, 1U); }
   [[nodiscard]] std::size_t count(Statement::Kind kind) const {

@@ -68,9 +68,11 @@ TEST_P(KnownCrcs, AreWrittenIntoTheirOwnBits) {
 }
 
 TEST_P(KnownCrcs, OverBytesTakeAllThatLieBeforeThem) {
-  expect_crc("record 8 bytes; crc 63:32 poly 0x104C11DB7 init 0xFFFFFFFF invert 0xFFFFFFFF reflected; plain m 31:0",
+  expect_crc("record 8 bytes; crc 63:32 poly 0x104C11DB7 init 0xFFFFFFFF invert 0xFFFFFFFF "
+             "reflected; plain m 31:0",
              0x5500AA0F, {0x0F, 0xAA, 0x00, 0x55, 0x87, 0xB2, 0xC9, 0xB6});
-  expect_crc("record 6 bytes big-endian; crc 15:0 poly 0x11021 init 0xFFFF; plain m 47:16", 0x0FAA0055, {0x0F, 0xAA, 0x00, 0x55, 0x20, 0x23});
+  expect_crc("record 6 bytes big-endian; crc 15:0 poly 0x11021 init 0xFFFF; plain m 47:16",
+             0x0FAA0055, {0x0F, 0xAA, 0x00, 0x55, 0x20, 0x23});
 }
 
 TEST(Crcs, AndTrailersThatAreRefused) {
@@ -90,16 +92,20 @@ TEST(Crcs, AndTrailersThatAreRefused) {
       {"crc 15:0 poly 0x107 reflected", "list only the CRC's bits"},
       {"sync crc 15:0 poly 0x107", "list only the CRC's bits"},
       {"frame 20 offset 9 count 1; crc h71:39 poly 0x200000001", "at most 32 bits"},
-      {"frame 4 offset 1 count 1; sync crc 15:8 poly 0x107", "only bits of the header or the trailer"},
+      {"frame 4 offset 1 count 1; sync crc 15:8 poly 0x107",
+       "only bits of the header or the trailer"},
       {"frame 4 offset 1 count 1; crc t3:0,11:8 poly 0x107", "the trailer alone"},
       {"allow all", "expected gaps"}};
   for (const auto &[statements, cause] : cases) {
-    const std::string problem = simdgray::reader("record 2 bytes; index i\n" + statements).problem();
-    EXPECT_TRUE(problem.starts_with("line 2: ") && problem.find(cause) != std::string::npos) << statements << ": " << problem;
+    const std::string problem =
+        simdgray::reader("record 2 bytes; index i\n" + statements).problem();
+    EXPECT_TRUE(problem.starts_with("line 2: ") && problem.find(cause) != std::string::npos)
+        << statements << ": " << problem;
   }
   EXPECT_FALSE(simdgray::reader("record 20 bits; index i; crc 19:12 poly 0x107"));
   EXPECT_STREQ(simdgray::writer("record 2 bytes; crc 15:8 poly 0x107\nplain a 8:0").problem(),
-               "line 2: this takes a bit of the CRC on line 1, which the writer sets, so it cannot be written");
+               "line 2: this takes a bit of the CRC on line 1, which the writer sets, so it cannot "
+               "be written");
 }
 
 TEST(Crcs, HaveAtMost256BitsInAll) {

@@ -7,7 +7,8 @@ namespace {
 
 SUITE_ON_EACH_BACKEND(KnownFrames);
 
-// Bytes are hexadecimal, and / ends a frame. Rows end with ;, ! marks a missing reference, and / a gap.
+// Bytes are hexadecimal, and / ends a frame. Rows end with ;, ! marks a missing reference, and / a
+// gap.
 std::string read_text(simdgray::reader &reader, const std::string &input, std::size_t cut) {
   Random random(1);
   Dice dice(random);
@@ -25,7 +26,7 @@ std::string read_text(simdgray::reader &reader, const std::string &input, std::s
         text += (i != 0 ? "," : "") + std::to_string(value_in(table, reader, i, row));
       }
       text += table.faults[row] == SIMDGRAY_FAULT_MISSING ? "!;"
-              : table.faults[row] == SIMDGRAY_FAULT_GAP ? "/;"
+              : table.faults[row] == SIMDGRAY_FAULT_GAP   ? "/;"
               : table.faults[row] != 0                    ? "?;"
                                                           : ";";
     }

@@ -41,7 +41,8 @@ public:
     }
     const bool has_frame_bits = header != 0 || may_read_trailer_;
     const bool can_keep = channels == 0 || has_frame_bits;
-    const bool can_sync = stateful_ && can_keep && (framed == Framed::no ? bits % 8 == 0 : has_frame_bits);
+    const bool can_sync =
+        stateful_ && can_keep && (framed == Framed::no ? bits % 8 == 0 : has_frame_bits);
     for (int n = dice.of({0, 0, 0, 1, 1, 2}); n != 0; --n) {
       others.push_back(add_crc_of_bytes(can_sync && dice.one_in(2)));
     }
@@ -73,7 +74,10 @@ public:
     for (int n = is_bare ? 1 : dice.one_in(30) ? 40 : dice.of({1, 1, 2, 4, 6, 9}); n != 0; --n) {
       text += add_column(n > 1 && !for_writing_) + "\n";
     }
-    const auto has_trailer_bit = [](const std::string &statement) { const auto is_mark = [](char c, char next) { return c == 't' && next >= '0' && next <= '9'; }; return std::ranges::adjacent_find(statement, is_mark) != statement.end(); };
+    const auto has_trailer_bit = [](const std::string &statement) {
+      const auto is_mark = [](char c, char next) { return c == 't' && next >= '0' && next <= '9'; };
+      return std::ranges::adjacent_find(statement, is_mark) != statement.end();
+    };
     reads_trailer = has_trailer_bit(text) || std::ranges::any_of(others, has_trailer_bit);
     // Only `sync` lets a length state more than a frame with trailer bits may have.
     if (reads_trailer && syncs.empty() && length.bits.size() > 12) {
@@ -131,11 +135,14 @@ private:
     set(bytes, first, length, stated);
     for (const Condition &sync : syncs) {
       const int nudges[] = {0, 1, -1, 0, 1, 0, 0, 0, 0, 0};
-      set(bytes, first, sync.list, sync.operand + static_cast<std::uint64_t>(nudges[sync.comparison]));
+      set(bytes, first, sync.list,
+          sync.operand + static_cast<std::uint64_t>(nudges[sync.comparison]));
     }
     for (const Condition &each : crcs_of_bytes_) {
       model::Place place = first;
-      for (; each.list.is_of_header() ? place.record == first.record : place.record + bits <= first.trailer; place.record += bits) {
+      for (; each.list.is_of_header() ? place.record == first.record
+                                      : place.record + bits <= first.trailer;
+           place.record += bits) {
         set(bytes, place, each.list, crc_of_bytes_before(*this, bytes, place, each));
       }
     }
@@ -181,7 +188,8 @@ private:
     }
     const bool by_trailer = may_read_trailer_ && (header == 0 || dice_.one_in(2));
     for (unsigned i = 0; i < runs && list.bits.size() < longest; ++i) {
-      const bool of_header = (header != 0 || by_trailer) && header_odds != 0 && dice_.one_in(header_odds);
+      const bool of_header =
+          (header != 0 || by_trailer) && header_odds != 0 && dice_.one_in(header_odds);
       const bool of_trailer = of_header && by_trailer;
       const std::size_t size = of_trailer ? 8 * trailer : of_header ? 8 * header : bits;
       const std::size_t reach = close_together ? std::min<std::size_t>(size, 16) : size;
@@ -194,7 +202,10 @@ private:
       for (std::size_t k = 0; k < width; ++k) {
         list.bits.push_back({rising ? low + k : low + width - 1 - k, of_header, of_trailer});
       }
-      list.text += std::string(i != 0 ? "," : "") + (of_trailer ? "t" : of_header ? "h" : "") +
+      list.text += std::string(i != 0 ? "," : "") +
+                   (of_trailer  ? "t"
+                    : of_header ? "h"
+                                : "") +
                    std::to_string(list.bits[list.bits.size() - width].number) +
                    (width > 1 ? ":" + std::to_string(list.bits.back().number) : "");
     }
@@ -248,20 +259,33 @@ private:
     const bool of_frame = framed != Framed::no && (is_sync || dice_.one_in(2));
     BitList list = random_list(of_frame ? 1 : 0, 32);
     const model::Place place{8 * header, 0, 8 * (header + (count * bits + 7) / 8)};
-    const std::size_t before = first_byte_of(*this, place, list) - (list.is_of_header() ? 0 : header);
+    const std::size_t before =
+        first_byte_of(*this, place, list) - (list.is_of_header() ? 0 : header);
     auto used = used_;
-    const auto is_new = [&](model::Bit bit) { return used.emplace(bit.number, bit.of_header, bit.of_trailer).second; };
+    const auto is_new = [&](model::Bit bit) {
+      return used.emplace(bit.number, bit.of_header, bit.of_trailer).second;
+    };
     // The model works a CRC out anew for each row and each false header.
-    const bool is_slow = list.bits[0].of_trailer ? count * bits > 3000 || length.bits.size() > 6 : is_sync && before > 200;
-    if (before == 0 || is_slow || list.is_of_header() != of_frame || (!of_frame && bits % 8 != 0) || !std::ranges::all_of(list.bits, is_new)) {
+    const bool is_slow = list.bits[0].of_trailer ? count * bits > 3000 || length.bits.size() > 6
+                                                 : is_sync && before > 200;
+    if (before == 0 || is_slow || list.is_of_header() != of_frame || (!of_frame && bits % 8 != 0) ||
+        !std::ranges::all_of(list.bits, is_new)) {
       return "";
     }
     used_ = used;
     const auto below = [&] { return dice_.any() >> (64 - list.bits.size()); };
-    const Condition made{list, model::crc_of_bytes, std::uint64_t{1} << list.bits.size() | below() | 1, below(), below(), dice_.one_in(2), dice_.of({0U, dice_.up_to(before - 1)})};
+    const Condition made{list,
+                         model::crc_of_bytes,
+                         std::uint64_t{1} << list.bits.size() | below() | 1,
+                         below(),
+                         below(),
+                         dice_.one_in(2),
+                         dice_.of({0U, dice_.up_to(before - 1)})};
     (is_sync ? syncs : checks).push_back(made);
     crcs_of_bytes_.push_back(made);
-    return (is_sync ? "sync crc " : "crc ") + list.text + " poly " + std::to_string(made.operand) + " init " + std::to_string(made.init) + " invert " + std::to_string(made.invert) + " skip " + std::to_string(made.skip) + (made.reflected ? " reflected" : "");
+    return (is_sync ? "sync crc " : "crc ") + list.text + " poly " + std::to_string(made.operand) +
+           " init " + std::to_string(made.init) + " invert " + std::to_string(made.invert) +
+           " skip " + std::to_string(made.skip) + (made.reflected ? " reflected" : "");
   }
 
   std::string add_column(bool may_hide) {

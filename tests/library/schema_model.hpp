@@ -107,8 +107,12 @@ struct Place {
 
 // The byte of the stream that holds a bit, and its weight there.
 inline std::pair<std::size_t, std::uint8_t> find_bit(const Schema &schema, Place place, Bit bit) {
-  const std::size_t size = bit.of_trailer ? 8 * schema.trailer : bit.of_header ? 8 * schema.header : schema.bits;
-  const std::size_t at = (bit.of_trailer ? place.trailer : bit.of_header ? place.header : place.record) +
+  const std::size_t size = bit.of_trailer  ? 8 * schema.trailer
+                           : bit.of_header ? 8 * schema.header
+                                           : schema.bits;
+  const std::size_t at = (bit.of_trailer  ? place.trailer
+                          : bit.of_header ? place.header
+                                          : place.record) +
                          (schema.big_endian ? size - 1 - bit.number : bit.number);
   return {at / 8, 1U << (schema.big_endian != schema.reversed ? 7 - at % 8 : at % 8)};
 }
@@ -145,11 +149,13 @@ inline std::size_t first_byte_of(const Schema &schema, Place place, const BitLis
 }
 
 // As the CRC catalogue defines it.
-inline std::uint64_t crc_of_bytes_before(const Schema &schema, const Bytes &bytes, Place place, const Condition &condition) {
+inline std::uint64_t crc_of_bytes_before(const Schema &schema, const Bytes &bytes, Place place,
+                                         const Condition &condition) {
   const auto width = static_cast<unsigned>(condition.list.bits.size());
   const std::size_t start = (condition.list.is_of_header() ? place.header : place.record) / 8;
   std::uint64_t held = condition.init;
-  for (std::size_t at = start + condition.skip, end = first_byte_of(schema, place, condition.list); at < end; ++at) {
+  for (std::size_t at = start + condition.skip, end = first_byte_of(schema, place, condition.list);
+       at < end; ++at) {
     for (unsigned i = 0; i < 8; ++i) {
       const bool in = reference::bit(bytes[at], condition.reflected != schema.reversed ? i : 7 - i);
       held = held << 1 ^ (in != reference::bit(held, width - 1) ? condition.operand : 0);
@@ -162,7 +168,8 @@ inline std::uint64_t crc_of_bytes_before(const Schema &schema, const Bytes &byte
   return result ^ condition.invert;
 }
 
-inline bool passes(const Schema &schema, const Bytes &bytes, Place place, const Condition &condition) {
+inline bool passes(const Schema &schema, const Bytes &bytes, Place place,
+                   const Condition &condition) {
   const std::uint64_t x = field_in(schema, bytes, place, condition.list);
   if (condition.comparison == crc_of_bytes) {
     return x == crc_of_bytes_before(schema, bytes, place, condition);
@@ -257,10 +264,14 @@ private:
     const auto present = static_cast<std::size_t>(std::clamp<Integer>(length, 0, left));
     const Place place{8 * start, 8 * at, 8 * (start + present)};
     const auto fails_in = [&](bool trailer) {
-      return std::ranges::any_of(schema_.syncs, [&](const Condition &each) { return each.list.bits[0].of_trailer == trailer && !holds(place, each); });
+      return std::ranges::any_of(schema_.syncs, [&](const Condition &each) {
+        return each.list.bits[0].of_trailer == trailer && !holds(place, each);
+      });
     };
     const bool is_whole = length + schema_.trailer <= left;
-    if (length < 0 || fails_in(false) || (schema_.reads_trailer && schema_.header + length + schema_.trailer > 1 << 20) || (is_whole && fails_in(true))) {
+    if (length < 0 || fails_in(false) ||
+        (schema_.reads_trailer && schema_.header + length + schema_.trailer > 1 << 20) ||
+        (is_whole && fails_in(true))) {
       return skip(at);
     }
     if (schema_.reads_trailer && !is_whole) {

@@ -74,13 +74,17 @@ TEST_P(RandomSchemas, AsManyDatagramsInOneCall) {
     const std::size_t capacity = 8 * joined.size() / schema.bits;
     Table table{std::vector<Bytes>(reader.columns(), Bytes(8 * capacity)), Bytes(capacity)};
     std::vector<void *> columns(reader.columns());
-    std::ranges::transform(table.columns, columns.begin(), [](Bytes &column) { return column.data(); });
+    std::ranges::transform(table.columns, columns.begin(),
+                           [](Bytes &column) { return column.data(); });
     Bytes cut_bytes(lengths.size());
     simdgray::faults faults{0, 0, table.faults.data()};
     simdgray::faults cut{0, 0, cut_bytes.data()};
     std::size_t rows = 0;
     Guarded input(joined.size());
-    ASSERT_GE(simdgray_read_frames(reader.get(), input.place(joined, Guarded::Edge::high), lengths.data(), lengths.size(), columns.data(), capacity, &rows, &faults, &cut), 0);
+    ASSERT_GE(simdgray_read_frames(reader.get(), input.place(joined, Guarded::Edge::high),
+                                   lengths.data(), lengths.size(), columns.data(), capacity, &rows,
+                                   &faults, &cut),
+              0);
     for (std::size_t i = 0; i < columns.size(); ++i) {
       table.columns[i].resize(reader.values(i, rows) * simdgray::size_of(reader.type(i)));
     }

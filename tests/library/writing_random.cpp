@@ -48,7 +48,8 @@ model::Place place_of(const model::Schema &schema, std::size_t row) {
     return {row * schema.bits, 0};
   }
   const std::size_t header = row / schema.count * schema.frame_bytes() * 8;
-  return {header + 8 * schema.header + row % schema.count * schema.bits, header, header + 8 * (schema.frame_bytes() - schema.trailer)};
+  return {header + 8 * schema.header + row % schema.count * schema.bits, header,
+          header + 8 * (schema.frame_bytes() - schema.trailer)};
 }
 
 // The fault bits of the tests that a record fails.
@@ -128,8 +129,11 @@ TEST_P(RandomWriting, GivesRecordsThatTheModelReadsBack) {
     simdgray::writer writer(schema.text);
     if (!writer) {
       ++refused;
-      const auto is_parity = [](const model::Condition &each) { return each.comparison >= model::even; };
-      const bool has_parity = std::ranges::any_of(schema.checks, is_parity) || std::ranges::any_of(schema.syncs, is_parity);
+      const auto is_parity = [](const model::Condition &each) {
+        return each.comparison >= model::even;
+      };
+      const bool has_parity = std::ranges::any_of(schema.checks, is_parity) ||
+                              std::ranges::any_of(schema.syncs, is_parity);
       ASSERT_TRUE(has_parity || std::string(writer.problem()).find("can pass") != std::string::npos)
           << writer.problem();
       if (!has_parity && schema.header == 0 && !schema.reads_trailer) {

@@ -95,7 +95,12 @@ def test_with_an_open_frame_each_line_is_one(program):
 @pytest.mark.parametrize(
     ("options", "data", "expected", "words"),
     [
-        ("--skip 1", bytes.fromhex("00 aa000655 aa0755 aa000555"), 3, "1 gap .*3 bytes .* offset 5"),
+        (
+            "--skip 1",
+            bytes.fromhex("00 aa000655 aa0755 aa000555"),
+            3,
+            "1 gap .*3 bytes .* offset 5",
+        ),
         ("", bytes.fromhex("aa000655 aa000555 aa00"), 0, "warning.*2 bytes .* offset 8"),
         ("--from dump", "#\naa\n07\naa000655\naa000555", 0, "line 2: warning.*2 bytes"),
     ],

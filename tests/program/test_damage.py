@@ -29,7 +29,9 @@ def test_a_file_that_ends_inside_a_trailer_is_cut_short(program, schema, rows):
 
 
 def test_frames_are_written_with_their_trailers(program):
-    written = program.output("write -e", f"{SEALED}; plain n h15:8", data="n,v\n1,4\n1,5\n3,8\n3,9\n")
+    written = program.output(
+        "write -e", f"{SEALED}; plain n h15:8", data="n,v\n1,4\n1,5\n3,8\n3,9\n"
+    )
     assert written == bytes.fromhex("AA01060700 AA030C0D62")
 
 
@@ -38,4 +40,6 @@ def test_a_crc_covers_the_bytes_of_a_record_that_is_given_as_a_number(program):
     table = f"a,b\n{0x31323334},{0x3536373839}\n"
     assert program.output("read --from hex -e", schema, data=word).decode() == table
     assert program.words("write --to hex -e", schema, data=table) == [word]
-    assert "1 parity fault" in program.error("read --from hex -e", schema, data=word[::-1], status=3)
+    assert "1 parity fault" in program.error(
+        "read --from hex -e", schema, data=word[::-1], status=3
+    )

@@ -150,6 +150,12 @@ def test_tones_in_gray_code_have_no_fault_and_no_longer_records(program):
     assert found >= 1.5 * COUNT
 
 
+@pytest.mark.parametrize("rounded", [np.floor, np.rint])
+def test_a_tone_that_repeats_keeps_its_low_bits(program, rounded):
+    wave = rounded(512 * (1 + 0.93 * np.sin(2 * np.pi * np.arange(3000) / 74))).astype("<u2")
+    assert inspected(program, gray(wave))[1][1:] == ["gray value 9:0"]
+
+
 # ---- Captures with fields ----
 
 TIME = np.arange(4000)

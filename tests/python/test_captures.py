@@ -72,7 +72,11 @@ def test_a_reader_ends_frames_and_counts_what_it_skips(root):
     assert reader.read(b"\x09\5\0")["unit"].tolist() == [9]
     serial = Reader(root / "examples/schemas/serial-encoder.schema")
     rows, faults = serial.read(bytes.fromhex("0655 aa000655 aa0755 aa000555"), return_faults=True)
-    assert (rows["position"].tolist(), faults.tolist(), serial.skipped) == ([4, 6], [0, Fault.GAP], 5)
+    assert (rows["position"].tolist(), faults.tolist(), serial.skipped) == (
+        [4, 6],
+        [0, Fault.GAP],
+        5,
+    )
 
 
 def test_read_frames():

@@ -36,7 +36,9 @@ def test_every_crc_of_the_catalogue(backend):
             schema += statement(crc, f"t{crc.width() - 1}:0")
             frame = message + value.to_bytes(4, "little")
             assert write(schema, {"v": list(message)}).tobytes() == frame, crc
-            faults = Reader(schema).read(frame + bytes([frame[0] ^ 8]) + frame[1:], return_faults=True)[1]
+            faults = Reader(schema).read(
+                frame + bytes([frame[0] ^ 8]) + frame[1:], return_faults=True
+            )[1]
             assert faults.tolist() == [0] * size + [Fault.PARITY] * size, crc
 
 
@@ -53,7 +55,9 @@ def test_messages_of_every_length_against_zlib(backend):
 
 def adc_frames(count, samples):
     values = np.random.default_rng(1).integers(0x1000, size=(count, samples), dtype="<u2")
-    bodies = [struct.pack("<HHI", 0xA55A, 2 * samples, i) + values[i].tobytes() for i in range(count)]
+    bodies = [
+        struct.pack("<HHI", 0xA55A, 2 * samples, i) + values[i].tobytes() for i in range(count)
+    ]
     return [body + struct.pack("<I", zlib.crc32(body)) for body in bodies], values
 
 
@@ -74,7 +78,10 @@ def test_only_the_damaged_frames_are_lost(backend, samples, is_fixed, piece):
     fixed = f"frame {12 + 2 * samples} offset 8 count {samples}"
     reader = Reader(adc_schema(fixed if is_fixed else "frame offset 8 length h31:16 trailer 4"))
     stream = b"".join(frames)
-    parts = [reader.read(stream[at : at + piece], return_faults=True) for at in range(0, len(stream), piece)]
+    parts = [
+        reader.read(stream[at : at + piece], return_faults=True)
+        for at in range(0, len(stream), piece)
+    ]
     numbers, found = (np.concatenate([part[0][name] for part in parts]) for name in "nv")
     faults = np.concatenate([part[1] for part in parts])
     kept = [i for i in range(40) if i not in (3, 10, 11, 20)]
@@ -85,7 +92,9 @@ def test_only_the_damaged_frames_are_lost(backend, samples, is_fixed, piece):
 
 def test_false_headers_cost_no_crc_of_a_whole_frame():
     """Else this would work out CRCs of 2 TB."""
-    schema = f"frame offset 1 length h7:0 times 4000 trailer 4; record 1 byte; sync crc t31:0 {CRC32}"
+    schema = (
+        f"frame offset 1 length h7:0 times 4000 trailer 4; record 1 byte; sync crc t31:0 {CRC32}"
+    )
     reader = Reader(f"{schema}; index i")
     assert reader.read(b"\xf0" * 3_000_000)["i"].size == 0
     assert reader.skipped > 2_000_000

@@ -38,11 +38,13 @@ void parity(const Parity &stage, const Work &work) {
 }
 
 inline void check_crc(const CheckCrc &stage, const Work &work) {
-  crc::check_records(*stage.crc, work.in, work.step.in[0].bytes, work.count, reinterpret_cast<Slice *>(work.out));
+  crc::check_records(*stage.crc, work.in, work.step.in[0].bytes, work.count,
+                     reinterpret_cast<Slice *>(work.out));
 }
 
 inline void mark_damaged(const MarkDamaged & /*stage*/, const Work &work) {
-  std::memset(row_of(work.context, work.step.marks_out), work.context.is_damaged ? 0xFF : 0, padded(work.count) / 8);
+  std::memset(row_of(work.context, work.step.marks_out), work.context.is_damaged ? 0xFF : 0,
+              padded(work.count) / 8);
 }
 
 } // namespace

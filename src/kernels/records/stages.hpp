@@ -9,7 +9,8 @@ namespace simdgray::crc {
 
 class ByteCrc;
 // Gives 1 for each record whose CRC is wrong, and else 0. It writes whole groups.
-void check_records(const ByteCrc &crc, const Byte *records, std::size_t size, std::size_t count, std::uint16_t *are_wrong);
+void check_records(const ByteCrc &crc, const Byte *records, std::size_t size, std::size_t count,
+                   std::uint16_t *are_wrong);
 
 } // namespace simdgray::crc
 
@@ -431,6 +432,7 @@ using AllStages =
     StageList<Gather, Pick, Deposit, Put, Mirror, Unpack, Unframe, Repeat, SpreadMarks, Sift,
               SiftSlices, CountRows, Compact, Number, HeaderWord, Compose, LookUp, Extract, Widen,
               Wrap, Unwrap, UnwrapChannels, FindSources, TakeSources, Recall, Blank, Subtract, Near,
-              Test, Parity, CheckCrc, MarkDamaged, MergeMarks, Fit, FitWide, Encode, Modulo, Insert>;
+              Test, Parity, CheckCrc, MarkDamaged, MergeMarks, Fit, FitWide, Encode, Modulo,
+              Insert>;
 
 } // namespace simdgray::kernels

@@ -132,7 +132,7 @@ struct Context {
   std::size_t per_header; // records
   std::size_t in_ahead;   // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
-  bool streams; // the step may store past the caches; its output is aligned for that
+  bool streams;    // the step may store past the caches; its output is aligned for that
   bool is_damaged; // the records' frame has a wrong CRC
 };
 
