@@ -150,18 +150,28 @@ build() {
   quietly cmake --build "$folder" -j "$jobs" ${1:+--target "$@"}
 }
 
+# build_wheel PYTHON FOLDER: from the unpacked sdist. All Pythons share the library's objects, so only
+# the binding is compiled again.
+build_wheel() {
+  rm -f "$root/build/binding/objects/CMakeCache.txt"
+  quietly "$1" -m build --wheel --outdir "$2" "$root/build/binding/source" \
+    -Cbuild-dir="$root/build/binding/objects" -Ccmake.define.SIMDGRAY_WERROR="$strict"
+}
+
 # Builds the Python package as a user's pip would, sdist first, if its sources have changed.
 install_binding() {
   local stamp=$venv/binding.stamp
   need_python test
   [[ -e $(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h ]] ||
     need python3-dev:/absent
-  if [[ ! -e $stamp || -n $(cd "$root" && find CMakeLists.txt pyproject.toml cmake include python src support \
+  if [[ ! -e $stamp || ! -e $root/build/binding || -n $(cd "$root" && find CMakeLists.txt pyproject.toml cmake include python src support \
     -type f -newer "$stamp" -not -path '*/__pycache__/*') ]]; then
     say "building the Python package"
-    rm -rf "$root/build/dist"
-    quietly "$venv/bin/python" -m build --outdir "$root/build/dist" "$root" \
-      -Ccmake.define.SIMDGRAY_WERROR="$strict"
+    rm -rf "$root/build/dist" "$root/build/binding"
+    mkdir -p "$root/build/binding/source"
+    quietly "$venv/bin/python" -m build --sdist --outdir "$root/build/dist" "$root"
+    tar -xf "$root"/build/dist/*.tar.gz -C "$root/build/binding/source" --strip-components 1
+    build_wheel "$venv/bin/python" "$root/build/dist"
     quietly "$venv/bin/python" -m pip install --force-reinstall --no-deps "$root"/build/dist/*.whl
     touch "$stamp"
   fi

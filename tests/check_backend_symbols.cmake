@@ -1,6 +1,6 @@
 # Fails if a backend's object file offers the linker code that another file might also define, or
 # runs code at load time. Usage: cmake -DNM=nm "-DOBJECTS=a.o;b.o" -P this-file
-list(FILTER OBJECTS INCLUDE REGEX "avx")
+list(FILTER OBJECTS INCLUDE REGEX "avx|clmul")
 if(NOT OBJECTS)
   message(FATAL_ERROR "no backend to check")
 endif()
@@ -8,7 +8,7 @@ foreach(object IN LISTS OBJECTS)
   cmake_path(GET object STEM backend)
   execute_process(COMMAND ${NM} --defined-only ${object} OUTPUT_VARIABLE symbols COMMAND_ERROR_IS_FATAL ANY)
   string(REGEX MATCHALL " [TW] [^\n]+|_GLOBAL__sub_I[^\n]+" shared "${symbols}")
-  list(FILTER shared EXCLUDE REGEX "xsimd_${backend}|__clang_call_terminate")
+  list(FILTER shared EXCLUDE REGEX "xsimd_${backend}|by_${backend}|__clang_call_terminate")
   if(shared)
     message(FATAL_ERROR "${backend} leaks code: ${shared}")
   endif()

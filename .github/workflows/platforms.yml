@@ -12,7 +12,7 @@ jobs:
         runner: [ubuntu-24.04, ubuntu-24.04-arm, macos-15]
     runs-on: ${{ matrix.runner }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: scripts/test
       - run: scripts/run bench
         if: ${{ !cancelled() }}
@@ -24,7 +24,7 @@ jobs:
       matrix:
         config: [Release, Debug]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: cmake --preset msvc
       - run: cmake --build build/msvc --config ${{ matrix.config }} --parallel
       - run: ctest --test-dir build/msvc -C ${{ matrix.config }} --output-on-failure --no-tests=error

@@ -39,8 +39,7 @@ def race(job: Job, repeats: int) -> list[str]:
     ]
 
 
-@numba.njit
-def numba_decode(codes: Array) -> Array:
+def decode_in_a_loop(codes: Array) -> Array:
     values = np.empty_like(codes)
     for i in range(codes.size):
         x = codes[i]
@@ -51,10 +50,11 @@ def numba_decode(codes: Array) -> Array:
 
 
 def other_peers(rng: np.random.Generator, folder: Path) -> Iterator[Job]:
+    compiled = numba.njit(decode_in_a_loop)
     for count in (2**16, 2**26):
         codes = rng.integers(2**32, size=count, dtype=np.uint32)
         name = f"decode of {count:,} uint32, to a Numba loop"
-        yield Job(name, partial(simdgray.decode, codes), partial(numba_decode, codes))
+        yield Job(name, partial(simdgray.decode, codes), partial(compiled, codes))
 
     schema = "record 8 bytes; gray t 45:30; plain a 15:0; plain b 29:14"
     path = folder / "capture"

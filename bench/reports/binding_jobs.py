@@ -47,7 +47,7 @@ def best_decoder(bits: int, count: int) -> Callable[[Array], Array]:
 
 def arrays(count: int, rng: np.random.Generator) -> Iterator[Job]:
     wide = rng.integers(1 << 62, size=2 * count)
-    inputs = {
+    inputs: dict[str, Array] = {
         "uint16": wide[:count].astype(np.uint16),
         "int64": wide[:count],
         "a strided uint32": wide.astype(np.uint32)[::2],
@@ -172,8 +172,8 @@ def channels(count: int, rng: np.random.Generator) -> Iterator[Job]:
 
     frames = pack(wide).view(frame)
     own = simdgray.read(schema, frames.view(np.uint8))
-    ours = partial(simdgray.read, schema, frames.view(np.uint8))
-    yield Job("read with channels", ours, partial(unpack, frames))
+    reading = partial(simdgray.read, schema, frames.view(np.uint8))
+    yield Job("read with channels", reading, partial(unpack, frames))
     for name, table in {
         "": own,
         " from int64": wide,
@@ -242,8 +242,8 @@ def planes(count: int, rng: np.random.Generator) -> Iterator[Job]:
         "structured_light.decode", partial(structured_light.decode, frames, 1000, 1000), both_axes
     )
     size = (40, 25) if count < 10_000 else (1920, 1080)
-    ours = partial(structured_light.patterns, *size)
-    yield Job("structured_light.patterns", ours, partial(stripes, *size))
+    patterns = partial(structured_light.patterns, *size)
+    yield Job("structured_light.patterns", patterns, partial(stripes, *size))
 
 
 GROUPS = (arrays, rows_of_bits, records, packets, channels, datagrams, planes)

@@ -9,6 +9,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -30,9 +31,9 @@ def run(program: str, job: Job, target: Path) -> None:
 def timed(program: str, job: Job, folder: Path) -> list[str]:
     """Both contestants write a new file, and neither waits for a disk."""
     ours, theirs = folder / "ours", folder / "theirs"
-    contestants = {"ours": partial(run, program, job, ours)}
+    contestants: dict[str, Callable[[], object]] = {"ours": partial(run, program, job, ours)}
     if job.peer:
-        contestants["theirs"] = partial(job.peer, job.source or folder, theirs)  # type: ignore[arg-type]
+        contestants["theirs"] = partial(job.peer, job.source or folder, theirs)
     seconds: dict[str, list[float]] = {name: [] for name in contestants}
     for _ in range(ROUNDS):
         for path in (ours, theirs):

@@ -188,8 +188,8 @@ def raw_jobs(folder: Path, rows: int, rng: np.random.Generator) -> Iterator[Job]
 
     rng.integers(2**13, size=4 * rows, dtype=np.uint16).tofile(path)
     for to in ("dec", "hex", "bin"):
-        arguments = ["decode", "--bits", "13", "--to", to]
-        yield Job(f"decode, raw to {to}", arguments, path, decimals if to == "dec" else None)
+        decode = ["decode", "--bits", "13", "--to", to]
+        yield Job(f"decode, raw to {to}", decode, path, decimals if to == "dec" else None)
         yield Job(f"sequence --to {to}", ["sequence", "--bits", "22", "--to", to], None)
 
 

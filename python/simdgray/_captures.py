@@ -10,7 +10,7 @@ from . import _core
 from ._arguments import Array, Records, as_array, in_range
 from ._faults import Faults
 from ._schema import Schema, text_of
-from ._sources import Source, is_buffer, pieces_of
+from ._sources import Pieces, Source, is_buffer, pieces_of
 
 Columns: TypeAlias = dict[str, Array]
 Result: TypeAlias = Columns | tuple[Columns, Faults]
@@ -29,7 +29,8 @@ class _Batches(Iterator[Result]):
             array = np.ascontiguousarray(as_array(cast("Records", source)))
             self._capture.check_items(array)
             of_file = (piece for piece in [array.reshape(-1).view(np.uint8)]), array.nbytes
-        self._pieces, self._left = of_file
+        self._pieces: Pieces = of_file[0]
+        self._left = of_file[1]
         self._size = size
         self._rest: Array | None = None  # of the latest piece
         self._is_done = False
@@ -39,20 +40,19 @@ class _Batches(Iterator[Result]):
             raise StopIteration
         self._is_done = True  # so it stays if the source raises
         self._capture.begin_table(min(self._size, self._left))
-        piece, wanted = self._rest, self._size
-        while (
-            wanted and (piece := next(self._pieces, None) if piece is None else piece) is not None
-        ):
+        wanted = self._size
+        while wanted and (piece := self._next_piece()) is not None:
             self._capture.add(piece[:wanted])
-            piece, wanted = (
-                piece[wanted:] if piece.size > wanted else None,
-                max(wanted - piece.size, 0),
-            )
+            self._rest = piece[wanted:] if piece.size > wanted else None
+            wanted = max(wanted - piece.size, 0)
         self._left = max(self._left - self._size, 0)
         # The last table has to be known as that, since it carries the verdict on the whole.
-        self._rest = piece if wanted or piece is not None else next(self._pieces, None)
+        self._rest = self._next_piece()
         self._is_done = self._rest is None
         return self._capture.end_table(self._is_done)
+
+    def _next_piece(self) -> Array | None:
+        return next(self._pieces, None) if self._rest is None else self._rest
 
     def close(self) -> None:
         self._is_done = True

@@ -75,6 +75,28 @@ TEST_P(KnownCrcs, OverBytesTakeAllThatLieBeforeThem) {
              0x0FAA0055, {0x0F, 0xAA, 0x00, 0x55, 0x20, 0x23});
 }
 
+// The message is followed by its own CRC, so the CRC of both is the polynomial's residue.
+TEST_P(KnownCrcs, OfAnySizeLeaveTheResidue) {
+  for (std::size_t size = 1; size < 700; size += size < 320 ? 1 : 13) {
+    const Bytes message = random_values(random, size);
+    for (const bool is_reflected : {false, true}) {
+      std::ostringstream schema;
+      schema << "frame " << size + 4 << " offset 0 count " << size << "; plain v 7:0; record 1 byte"
+             << (is_reflected ? "" : " big-endian")
+             << "; crc t31:0 poly 0x104C11DB7 init 0xFFFFFFFF invert 0xFFFFFFFF"
+             << (is_reflected ? " reflected" : "");
+      Bytes frame(size + 4);
+      ASSERT_EQ(simdgray::writer(schema.str()).write(std::tie(message), frame), SIMDGRAY_OK);
+      std::uint32_t held = UINT32_MAX;
+      for (std::size_t bit = 0; bit < 8 * frame.size(); ++bit) {
+        const bool in = reference::bit(frame[bit / 8], is_reflected ? bit % 8 : 7 - bit % 8);
+        held = held << 1 ^ (in != reference::bit(held, 31) ? 0x04C11DB7 : 0);
+      }
+      ASSERT_EQ(held, 0xC704DD7B) << schema.str();
+    }
+  }
+}
+
 TEST(Crcs, AndTrailersThatAreRefused) {
   const std::pair<std::string, const char *> cases[] = {
       {"plain t t0", "line 2: t0 is a bit of a trailer, but there is no frame"},

@@ -70,6 +70,16 @@ def test_the_cookbook_of_schemas(program, root):
         assert program.words("read --from hex -e", schema, data=lines) == output.split()
 
 
+def test_the_table_of_crcs(program, root):
+    rows = re.findall(r"\| `(poly .*?)` \| `(.*?)` \|", (root / "docs/schemas.md").read_text())
+    assert len(rows) > 5
+    for parameters, check in rows:
+        bits = 4 * len(check)
+        schema = f"record {72 + bits} bits big-endian; crc {bits - 1}:0 {parameters}; index i"
+        record = b"123456789" + bytes.fromhex(check)
+        assert program.words("read -e", schema, data=record) == ["i", "0"]
+
+
 def test_the_cookbook(program, root):
     text = (root / "docs/layouts.md").read_text()
     rows = re.findall(r"\| `(--bits .*?)` \| `(.*?)` \| (-?\d+) \|", text)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from simdgray import Fault, FaultError, Reader, read, read_frames
+from simdgray import Fault, FaultError, Reader, read, read_frames, write
 
 DATAGRAMS = "record 2 bytes; frame offset 1; plain unit h7:0; gray p 7:0"
 STATED = "record 1 byte; frame offset 2 length h15:8; gray p 7:0"
@@ -29,6 +29,16 @@ def test_vmm3_datagrams(root, two_boards):
     schema = root / "examples/schemas/vmm3-datagrams.schema"
     hits, faults = read_frames(schema, udp_payloads(path.read_bytes()), return_faults=True)
     check(hits, (faults == Fault.MISSING).sum())
+    times = hits["marker"] + 4096 * hits["offset"] + hits["bcid"]
+    parts = zip(*(hits[name].tolist() for name in ("marker", "offset", "bcid")), strict=True)
+    assert times.tolist() == [marker + 4096 * offset + bcid for marker, offset, bcid in parts]
+
+
+def test_the_time_of_a_vmm3_hit_does_not_overflow(root):
+    schema = root / "examples/schemas/vmm3.schema"
+    row = {"chip": 1, "channel": 2, "adc": 3, "tdc": 4, "bcid": 4095, "offset": -15}
+    hits = read(schema, write(schema, {name: [value] * 1492 for name, value in row.items()}))
+    assert (2**41 + 4096 * hits["offset"] + hits["bcid"])[0] == 2**41 - 14 * 4096 - 1
 
 
 def test_timepix3_chunks(root, chunks):

@@ -62,7 +62,8 @@ def adc_frames(count, samples):
 
 
 def adc_schema(frame):
-    return f"{frame}; record 2 bytes; sync h15:0 = 0xA55A; sync crc t31:0 {CRC32}; plain n h63:32; plain v 11:0"
+    tests = f"sync h15:0 = 0xA55A; sync crc t31:0 {CRC32}"
+    return f"{frame}; record 2 bytes; {tests}; plain n h63:32; plain v 11:0"
 
 
 @pytest.mark.parametrize("samples", [30, 4500])
