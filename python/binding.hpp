@@ -56,7 +56,7 @@ inline void check(status result) {
 nb::object helper(const char *name);
 
 // A short call would take longer to get the GIL back than to do its work.
-auto without_gil(std::size_t bytes, auto work) {
+auto without_gil(std::size_t bytes, const auto &work) {
   constexpr std::size_t least_bytes = 32768;
   std::optional<nb::gil_scoped_release> released;
   if (bytes >= least_bytes) {

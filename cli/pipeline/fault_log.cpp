@@ -44,7 +44,7 @@ void FaultLog::add(unsigned kinds, const Place &place) {
     }
   }
   if (list_ != nullptr) {
-    entries_.push_back({kinds, place});
+    entries_.push_back({kinds, place, entries_.size()});
   }
   if (constexpr std::size_t most_held = 16384; entries_.size() == most_held) {
     flush();
@@ -71,8 +71,10 @@ void FaultLog::explain(unsigned kind, std::string meaning) {
 }
 
 void FaultLog::flush() {
-  std::ranges::stable_sort(entries_, {}, [](const Entry &entry) { return order_of(entry.place); });
-  for (const auto &[kinds, place] : entries_) {
+  std::ranges::sort(entries_, {}, [](const Entry &entry) {
+    return std::pair(order_of(entry.place), entry.number);
+  });
+  for (const auto &[kinds, place, number] : entries_) {
     for (const Heading &heading : headings_) {
       text_ +=
           place.*heading.part != Place::unknown ? fmt::format_int(place.*heading.part).c_str() : "";

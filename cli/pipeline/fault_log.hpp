@@ -75,6 +75,7 @@ private:
   struct Entry {
     unsigned kinds;
     Place place;
+    std::size_t number; // in the order in which they were added
   };
 
   [[nodiscard]] static std::string words_for(const Place &place);

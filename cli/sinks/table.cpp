@@ -32,7 +32,7 @@ public:
       } else {
         replace_cells(rows, rows.cells[i], series, printed);
       }
-      std::ranges::inplace_merge(edits_, edits_.begin() + before, {}, &Edit::begin);
+      merge_edits(before);
     }
     apply_edits(rows.text);
     if (text_.size() >= batch_bytes / 2) {
@@ -96,11 +96,12 @@ private:
         *edit = edit_with(*edit, fmt::format("\"{}\"", std::string_view(edit->text, edit->size)));
       }
     }
-    Edit *const first_literal = to;
     for (const Series::Literal &literal : series.literals) {
       *to++ = edit_with(cells[literal.row], literal.text);
     }
-    std::ranges::inplace_merge(first, first_literal, to, {}, &Edit::begin);
+    if (!series.literals.empty()) {
+      std::ranges::sort(first, to, {}, &Edit::begin);
+    }
     edits_.ends_at(to);
   }
 
@@ -146,6 +147,15 @@ private:
     edits_.ends_at(to);
   }
 
+  // For edits that are in order before that one, and from it on.
+  void merge_edits(std::size_t middle) {
+    if (const std::span<const Edit> all = edits_; middle != 0) {
+      std::ranges::merge(all.first(middle), all.subspan(middle), merged_.reset(all.size()), {},
+                         &Edit::begin, &Edit::begin);
+      std::swap(edits_, merged_);
+    }
+  }
+
   void apply_edits(std::string_view old) {
     char *to = text_.room_for(old.size() + added_bytes_);
     const char *const from = old.data();
@@ -165,6 +175,7 @@ private:
   std::vector<std::string> new_headings_;
   std::vector<RowPrinter> printers_;
   Buffer<Edit> edits_;
+  Buffer<Edit> merged_;
   std::deque<std::string> made_;
   std::size_t added_bytes_ = 0; // at most
   Text text_;

@@ -71,7 +71,8 @@ void classify(const char *__restrict text, std::size_t size, char *__restrict pa
     const auto c = static_cast<std::uint8_t>(text[i]);
     const auto next = static_cast<std::uint8_t>(text[i + 1]);
     const bool is_hex = (std::uint8_t(c - '0') < 10) | (std::uint8_t((c | 0x20) - 'a') < 6);
-    patterns[i] = static_cast<char>(is_hex & (std::uint8_t(next | 0x20) != 'x') ? '0' : c);
+    const bool is_digit_of_byte = is_hex & (std::uint8_t(next | 0x20) != 'x');
+    patterns[i] = static_cast<char>(is_digit_of_byte ? '0' : c);
     pairs[i] = static_cast<char>(nibble(c) << 4 | nibble(next));
   }
 }

@@ -44,9 +44,11 @@ std::span<Labelled> LogLines::one_for_each_column(std::span<Labelled> found, std
     std::span<Labelled> places(first, end);
     if (options_.columns[column].index) {
       places = places.subspan(std::min(shape_.labels[column].occurrence, places.size()));
-    } else if (places.size() > 1 &&
-               (places = likeliest_first(places, shape_.labels[column].name, text)).size() > 1 &&
-               options_.is_numeric(places[1].value)) {
+    } else if (places.size() > 1) {
+      places = likeliest_first(places, shape_.labels[column].name, text);
+    }
+    if (!options_.columns[column].index && places.size() > 1 &&
+        options_.is_numeric(places[1].value)) {
       log_.doubt(line, fmt::format("the line has the label {} more than once; rename one, or give "
                                    "--keep-going to convert only the value {}",
                                    excerpt(shape_.labels[column].name), excerpt(places[0].value)));

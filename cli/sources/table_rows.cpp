@@ -125,8 +125,9 @@ private:
   void drop_comments() {
     std::size_t seen = 0;
     std::erase_if(sample_, [&](const TextLine &row) {
-      const bool is_dropped = is_comment(row) && row.number != search_.header_line &&
-                              ++seen > kept_comments && seen + kept_comments <= comments_;
+      const bool may_go = is_comment(row) && row.number != search_.header_line;
+      seen += may_go ? 1 : 0;
+      const bool is_dropped = may_go && seen > kept_comments && seen + kept_comments <= comments_;
       sample_bytes_ -= is_dropped ? row.text.size() : 0;
       return is_dropped;
     });

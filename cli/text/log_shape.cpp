@@ -6,6 +6,7 @@ namespace {
 
 std::vector<std::string> names_of(const TableOptions &options) {
   std::vector<std::string> names;
+  names.reserve(options.columns.size());
   for (const TableOptions::Column &column : options.columns) {
     names.push_back(column.index ? "" : column.name);
   }

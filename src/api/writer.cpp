@@ -24,7 +24,8 @@ simdgray_status set_types(schema::Schema &parsed, std::span<const simdgray_type>
   }
   auto type = types.begin();
   for (schema::Statement &each : parsed.statements) {
-    if (each.is_written() && ((each.type = *type++) < SIMDGRAY_U8 || each.type > SIMDGRAY_I128)) {
+    each.type = each.is_written() ? *type++ : each.type;
+    if (each.type < SIMDGRAY_U8 || each.type > SIMDGRAY_I128) {
       return SIMDGRAY_ERROR_TYPE;
     }
   }

@@ -46,7 +46,8 @@ public:
     for (int n = dice.of({0, 0, 0, 1, 1, 2}); n != 0; --n) {
       others.push_back(add_crc_of_bytes(can_sync && dice.one_in(2)));
     }
-    if ((allows_gaps = dice.one_in(8))) {
+    allows_gaps = dice.one_in(8);
+    if (allows_gaps) {
       others.emplace_back("allow gaps");
     }
     for (int n = can_sync ? dice.of({0, 0, 1, 2}) : 0; n != 0; --n) {
