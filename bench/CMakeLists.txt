@@ -9,7 +9,9 @@ target_include_directories(contests PUBLIC .)
 target_link_libraries(contests PUBLIC simdgray::simdgray benchmark::benchmark)
 
 add_executable(simdgray_bench main.cpp
-  cases/all.cpp cases/arrays.cpp cases/captures.cpp cases/planes.cpp cases/records.cpp cases/schemas.cpp)
+  cases/all.cpp cases/arrays.cpp cases/captures.cpp cases/planes.cpp cases/records.cpp cases/schemas.cpp
+  cases/threads.cpp)
+target_link_libraries(simdgray_bench PRIVATE -pthread)
 # Its peers take minutes to compile.
 add_executable(simdgray_race EXCLUDE_FROM_ALL main.cpp cases/made_up.cpp cases/made_up_frames.cpp)
 target_compile_definitions(simdgray_race PRIVATE RACE_SEED=${SIMDGRAY_RACE_SEED})

@@ -17,7 +17,8 @@ set(core api/arrays.cpp api/planes.cpp api/settings.cpp dispatch/cpu.cpp dispatc
 set(engine api/reader.cpp api/records.cpp api/writer.cpp crc/byte_crc.cpp crc/polynomial.cpp
   schema/layout.cpp plan/fields.cpp
   plan/layout_plan.cpp run/driver.cpp run/framer.cpp run/pace.cpp run/reading.cpp
-  run/part_writer.cpp run/record_writer.cpp run/writer.cpp)
+  run/frame_writer.cpp run/part_writer.cpp run/record_writer.cpp run/shared_layouts.cpp
+  run/shared_reading.cpp run/writer.cpp)
 add_library(simdgray_calls OBJECT ${core} ${engine}
   api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
 set_target_properties(simdgray_calls PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
@@ -35,7 +36,7 @@ add_library(simdgray_planner OBJECT
   schema/filling.cpp schema/joined_head.cpp run/framing.cpp schema/parser.cpp
   plan/assembly.cpp plan/frames.cpp
   plan/passes.cpp plan/references.cpp plan/schema_plan.cpp plan/verifier.cpp
-  plan/word_map.cpp plan/words.cpp plan/writing_plan.cpp run/reader.cpp)
+  plan/word_map.cpp plan/words.cpp plan/writing_plan.cpp run/cursor.cpp run/reader.cpp)
 set_target_properties(simdgray_planner PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(NOT MSVC)
   target_compile_options(simdgray_planner PRIVATE $<$<CONFIG:Release>:-Os>)

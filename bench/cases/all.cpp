@@ -9,6 +9,7 @@ void enter_cases(const Peers &peers) {
 #ifdef HAS_LIBDEFLATE
   enter_crcs();
 #endif
+  enter_threads();
   enter_planes(peers);
   enter_sequences(peers);
 }

@@ -27,6 +27,32 @@ struct BenchOptions {
   std::optional<Format> to;
 };
 
+struct Contestant {
+  const char *backend;
+  unsigned threads;
+
+  void enter() const {
+    simdgray_set_backend(backend);
+    simdgray_set_threads(threads);
+  }
+  [[nodiscard]] std::string name() const {
+    return threads == 1 ? backend : fmt::format("{} on {} threads", backend, threads);
+  }
+};
+
+// Each backend on one thread and, in memory, the last on all the CPUs that the process may use.
+std::vector<Contestant> contestants_among(const std::vector<const char *> &backends,
+                                          bool in_cache) {
+  std::vector<Contestant> all(backends.size());
+  std::ranges::transform(backends, all.begin(),
+                         [](const char *backend) { return Contestant{backend, 1}; });
+  simdgray_set_threads(0);
+  if (!in_cache && simdgray_threads() > 1) {
+    all.push_back({backends.back(), simdgray_threads()});
+  }
+  return all;
+}
+
 double median(std::vector<double> values) {
   std::ranges::sort(values);
   return values[values.size() / 2];
@@ -46,9 +72,9 @@ double seconds_for(auto work) {
 }
 
 void compare_with_scalar(const Job &job, const bench::Buffers &buffers,
-                         const std::vector<const char *> &backends) {
-  const auto digest_of = [&](const char *backend) {
-    simdgray_set_backend(backend);
+                         const std::vector<Contestant> &contestants) {
+  const auto digest_of = [&](const Contestant &contestant) {
+    contestant.enter();
     std::ranges::fill(buffers.out, 0x55);
     std::size_t digest = 0;
     for (const std::string_view output : job.run(buffers)) {
@@ -56,35 +82,35 @@ void compare_with_scalar(const Job &job, const bench::Buffers &buffers,
     }
     return digest;
   };
-  const std::size_t expected = digest_of("scalar");
-  for (const char *const backend : backends) {
-    if (backend != std::string_view("scalar") && digest_of(backend) != expected) {
-      throw Failure("the {} backend's output for '{}' differs from the scalar one's; do not use it "
+  const std::size_t expected = digest_of({"scalar", 1});
+  for (const Contestant &each : contestants) {
+    if (each.name() != "scalar" && digest_of(each) != expected) {
+      throw Failure("the output of {} for '{}' differs from the scalar backend's; do not use it "
                     "on this machine",
-                    backend, job.name);
+                    each.name(), job.name);
     }
   }
 }
 
 // The contestants take turns, so that a disturbance meets all alike.
 void time_in_turn(const Job &job, const bench::Buffers &buffers,
-                  const std::vector<const char *> &backends, Clock::time_point end, auto show) {
-  std::vector<std::vector<double>> rates(backends.size());
-  std::vector<std::vector<double>> ratios(backends.size());
+                  const std::vector<Contestant> &contestants, Clock::time_point end, auto show) {
+  std::vector<std::vector<double>> rates(contestants.size());
+  std::vector<std::vector<double>> ratios(contestants.size());
   void *(*volatile const copy)(void *, const void *, std::size_t) =
       std::memcpy; // not to be optimised away
   do {
     const double copying =
         seconds_for([&] { copy(buffers.out.data(), buffers.in.data(), buffers.in.size()); });
-    for (std::size_t i = 0; i < backends.size(); ++i) {
-      simdgray_set_backend(backends[i]);
+    for (std::size_t i = 0; i < contestants.size(); ++i) {
+      contestants[i].enter();
       const double taken = seconds_for([&] { job.run(buffers); });
       rates[i].push_back(static_cast<double>(buffers.in.size()) / taken / 1e9);
       ratios[i].push_back(copying / taken);
     }
   } while (Clock::now() < end);
-  for (std::size_t i = 0; i < backends.size(); ++i) {
-    show(backends[i], median(rates[i]), median(ratios[i]));
+  for (std::size_t i = 0; i < contestants.size(); ++i) {
+    show(contestants[i], median(rates[i]), median(ratios[i]));
   }
 }
 
@@ -106,16 +132,16 @@ void run_bench(const std::string &schema, const std::vector<const char *> &backe
   const std::vector<Job> jobs =
       schema.empty() ? bench::own_jobs() : std::vector{bench::schema_job("schema", schema)};
 
-  std::string about =
-      fmt::format("CPU: {}\nsimdgray {} uses {} here. Speeds are of the input, on one thread.\n",
-                  bench::cpu_name(), simdgray_version(), simdgray_active_backend());
+  std::string about = fmt::format(
+      "CPU: {}\nsimdgray {} uses {} here. Speeds are of the input, and memcpy has one thread.\n",
+      bench::cpu_name(), simdgray_version(), simdgray_active_backend());
   if (!schema.empty()) {
     about += bench::count_kept(schema, memory.sample(), capture != nullptr) + "\n";
   }
   if (is_csv) {
     std::fputs(about.c_str(), stderr);
   }
-  output.write(is_csv ? "job,backend,bytes,gb_per_s,to_memcpy,place\n" : about);
+  output.write(is_csv ? "job,backend,bytes,gb_per_s,to_memcpy,place,threads\n" : about);
 
   const auto share = Seconds(schema.empty() ? 4.0 : 2.0) / jobs.size();
   for (const Job &job : jobs) {
@@ -124,7 +150,8 @@ void run_bench(const std::string &schema, const std::vector<const char *> &backe
                        std::chrono::duration_cast<Clock::duration>(share * (in_cache ? 0.5 : 1.5));
       const bench::Buffers buffers = memory.buffers(job, in_cache ? cached_bytes : most);
       const std::size_t bytes = buffers.in.size();
-      compare_with_scalar(job, buffers, backends);
+      const std::vector<Contestant> contestants = contestants_among(backends, in_cache);
+      compare_with_scalar(job, buffers, contestants);
       if (!is_csv) {
         const std::string title =
             in_cache ? fmt::format("{}, {} KiB in the cache", job.name, bytes >> 10)
@@ -132,10 +159,12 @@ void run_bench(const std::string &schema, const std::vector<const char *> &backe
         output.write(fmt::format("\n{:44}{:>8}{:>12}\n", title, "GB/s", "to memcpy"));
       }
       time_in_turn(
-          job, buffers, backends, end, [&](const char *backend, double rate, double ratio) {
-            output.write(is_csv ? fmt::format("{},{},{},{:.4g},{:.4g},{}\n", job.name, backend,
-                                              bytes, rate, ratio, in_cache ? "cache" : "memory")
-                                : fmt::format("  {:42}{:8.2f}{:12.2f}\n", backend, rate, ratio));
+          job, buffers, contestants, end, [&](const Contestant &each, double rate, double ratio) {
+            output.write(is_csv
+                             ? fmt::format("{},{},{},{:.4g},{:.4g},{},{}\n", job.name, each.backend,
+                                           bytes, rate, ratio, in_cache ? "cache" : "memory",
+                                           each.threads)
+                             : fmt::format("  {:42}{:8.2f}{:12.2f}\n", each.name(), rate, ratio));
           });
     }
   }
@@ -172,6 +201,7 @@ Action declare_bench(OptionList &list) {
 const Command bench_command{
     "bench", "Time the library on this CPU",
     R"(Times each backend in the cache and in memory, beside memcpy, in about ten seconds.
+In memory it also times the best one on all the CPUs that it may use.
 If one gives another output than the scalar backend, the status is 1.
 
 Examples:

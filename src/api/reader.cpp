@@ -11,7 +11,7 @@
 struct simdgray_reader : simdgray::run::Reader {
   using Reader::Reader;
   static constexpr unsigned known_flags = SIMDGRAY_AS_NUMBERS | SIMDGRAY_INDEXED;
-  [[nodiscard]] auto plans() const { return std::array{&rows.plan, &sync.plan}; }
+  [[nodiscard]] auto plans() const { return std::array{&rows.plan, &scouting.plan, &sync.plan}; }
 };
 
 namespace simdgray::api {
@@ -25,8 +25,8 @@ run::Job job_for(simdgray_reader &reader, const void *bytes, std::size_t size, s
           .columns = columns,
           .capacity = capacity,
           .each = each,
-          .state = {reader.trackers.data(), reader.memory.data()},
-          .first_record = reader.records_read};
+          .state = {reader.cursor.trackers.data(), reader.cursor.memory.data()},
+          .first_record = reader.cursor.records};
 }
 
 // For `rows` rows, which is not 0.
@@ -117,23 +117,23 @@ int simdgray_reader_per_scan(const simdgray_reader *reader, size_t column) {
 }
 
 size_t simdgray_reader_capacity(const simdgray_reader *reader, size_t size) {
-  return reader != nullptr ? reader->framer.capacity(size) : 0;
+  return reader != nullptr ? reader->cursor.framer.capacity(size) : 0;
 }
 
 size_t simdgray_reader_pending(const simdgray_reader *reader) {
-  return reader != nullptr ? reader->framer.pending() : 0;
+  return reader != nullptr ? reader->cursor.framer.pending() : 0;
 }
 
 uint64_t simdgray_reader_skipped(const simdgray_reader *reader) {
-  return reader != nullptr ? reader->framer.skipped() : 0;
+  return reader != nullptr ? reader->cursor.framer.skipped() : 0;
 }
 
 int simdgray_reader_end_frame(simdgray_reader *reader) {
   if (reader == nullptr) {
     return 0;
   }
-  const bool cut_short = reader->framer.cut().what != SIMDGRAY_CUT_NONE;
-  reader->framer.end_frame();
+  const bool cut_short = reader->cursor.framer.cut().what != SIMDGRAY_CUT_NONE;
+  reader->cursor.framer.end_frame();
   return cut_short ? 1 : 0;
 }
 
@@ -153,7 +153,7 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
   if (reader == nullptr || rows == nullptr || (bytes == nullptr && size != 0)) [[unlikely]] {
     return SIMDGRAY_ERROR_NULL;
   }
-  const std::size_t count = reader->framer.capacity(size);
+  const std::size_t count = reader->cursor.framer.capacity(size);
   if (size > api::max_bytes || capacity < count) [[unlikely]] {
     return SIMDGRAY_ERROR_SIZE;
   }
@@ -192,7 +192,7 @@ simdgray_status simdgray_read_frames(simdgray_reader *reader, const void *bytes,
     }
     size += length;
   }
-  const std::size_t most = reader->framer.capacity_without_frames(size);
+  const std::size_t most = reader->cursor.framer.capacity_without_frames(size);
   if (bytes == nullptr && size != 0) {
     return SIMDGRAY_ERROR_NULL;
   }

@@ -83,7 +83,7 @@ simdgray_status simdgray_writer_describe(const simdgray_writer *writer, simdgray
 }
 
 size_t simdgray_writer_size(const simdgray_writer *writer, size_t rows) {
-  return writer != nullptr ? writer->size_for(rows) : 0;
+  return writer != nullptr ? writer->frames.size_for(rows) : 0;
 }
 
 simdgray_status simdgray_write(simdgray_writer *writer, const void *const *columns, size_t rows,
@@ -98,8 +98,8 @@ simdgray_status simdgray_write(simdgray_writer *writer, const void *const *colum
   if (bytes == nullptr || (columns == nullptr && writer->columns.size() != 0)) {
     return SIMDGRAY_ERROR_NULL;
   }
-  const std::size_t needed = writer->size_for(rows);
-  if (needed == SIZE_MAX || !writer->takes(rows) || size < needed ||
+  const std::size_t needed = writer->frames.size_for(rows);
+  if (needed == SIZE_MAX || !writer->frames.takes(rows) || size < needed ||
       rows > api::max_bytes / size_of(SIMDGRAY_I128)) {
     return SIMDGRAY_ERROR_SIZE;
   }

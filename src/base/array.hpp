@@ -2,8 +2,10 @@
 // quietly.
 #pragma once
 
+#include <algorithm>
 #include <cstdlib>
 #include <memory>
+#include <new>
 #include <span>
 
 namespace simdgray {
@@ -45,6 +47,30 @@ private:
 
   std::unique_ptr<T, Free> items_;
   std::size_t size_ = 0;
+};
+
+// So many objects on the heap, all made from the same arguments. It is false if there was no memory
+// for them, or if one of them is false.
+template <class T>
+class Objects {
+public:
+  explicit Objects(std::size_t count, const auto &...arguments) : items_(count) {
+    for (T &item : items_) {
+      new (&item) T(arguments...);
+    }
+  }
+  ~Objects() { std::ranges::destroy(items_); }
+  Objects(const Objects &) = delete;
+  Objects &operator=(const Objects &) = delete;
+
+  explicit operator bool() const {
+    return items_ && std::ranges::all_of(items_, [](const T &item) { return bool(item); });
+  }
+  [[nodiscard]] std::span<T> all() const { return items_; }
+  T &operator[](std::size_t index) const { return items_[index]; }
+
+private:
+  Array<T> items_;
 };
 
 } // namespace simdgray

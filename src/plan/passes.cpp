@@ -425,7 +425,7 @@ void optimise(Plan &plan, Steps steps) {
   if (const Step *const keeping = first(steps, counts_rows)) {
     const auto *const rows = std::ranges::find(keeping->out, Each::row, &Operand::each);
     plan.sifted = rows != std::end(keeping->out) ? rows->place : Place::none;
-    plan.keeping_steps = static_cast<std::size_t>(keeping - steps.data()) + 1;
+    plan.drops_records = true;
   }
 }
 

@@ -37,8 +37,8 @@ struct Plan {
   bool encodes = false;         // the columns are read, and the records written
   bool streams_in_steps = true; // its output is stored once and in order, and is not read
   bool carries_state = false;   // a row depends on those before it
-  // The first steps, which find the rows. None if every record is one.
-  std::size_t keeping_steps = 0;
+  bool has_sources = false;     // of a `from`, which may lie any distance back
+  bool drops_records = false;
   Place sifted = Place::none; // the first strip that a sift fills with rows, if there is one
 
   [[nodiscard]] bool is_per_scan(std::size_t number) const {

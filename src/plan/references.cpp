@@ -34,7 +34,7 @@ void recall(Builder &steps, Words &words, const Scope &rows, Recalling &shared,
   steps.add(stage, {lane_of(lane), Gives::reference}, wiring);
   steps.add_marks(Fault::missing, rows.each, shared.missing);
   steps.plan.spill = group;
-  steps.plan.carries_state = true;
+  steps.plan.carries_state = steps.plan.has_sources = true;
 }
 
 } // namespace simdgray::plan

@@ -47,19 +47,7 @@ public:
     }
     set_unit();
     keep();
-    for (const Statement &statement : schema_.statements) {
-      in_scope(statement.per_scan, [&](const Scope &scope) {
-        if (statement.kind == Kind::check) {
-          check(steps_, words_, scope, statement.condition);
-        } else if (statement.kind == Kind::parity) {
-          const auto [field, mask] = words_.locate_in_any_order(statement.field.view(), scope);
-          check_parity(steps_, field, mask, statement.odd);
-        }
-      });
-    }
-    check_crcs(steps_, words_, rows_, schema_, false, made);
-    flag_damaged_frames();
-    flag_rows_of_scans({Fault::status, Fault::parity}); // these hold the channels
+    check_records(made);
     for (const Statement &statement : schema_.statements) {
       if (statement.is_column()) {
         in_scope(statement.per_scan,
@@ -72,7 +60,57 @@ public:
     return true;
   }
 
+  bool make_scouting(SchemaPlan &made) {
+    made.header_words = Array<std::uint16_t>(0);
+    if (!words_ || std::ranges::any_of(schema_.statements, &Statement::has_source)) {
+      return bool(words_);
+    }
+    set_unit();
+    keep();
+    const auto tracks = [&](bool per_scan) {
+      return std::ranges::any_of(schema_.statements, [=](const Statement &each) {
+        return each.unwrap && each.per_scan == per_scan;
+      });
+    };
+    if (tracks(false)) {
+      check_records(made);
+    } else if (tracks(true)) {
+      check_statements([](const Statement &each) { return each.per_scan; });
+      flag_damaged_frames();
+    }
+    for (const Statement &statement : schema_.statements) {
+      if (statement.unwrap) {
+        in_scope(statement.per_scan, [&](const Scope &scope) {
+          make_values(statement, scope, steps_.strip(scope.each, sizeof(std::int64_t)));
+        });
+      }
+    }
+    steps_.plan.can_fault = false;
+    return true;
+  }
+
 private:
+  void check_statements(auto is_wanted) {
+    for (const Statement &statement : schema_.statements) {
+      in_scope(statement.per_scan, [&](const Scope &scope) {
+        if (statement.kind == Kind::check && is_wanted(statement)) {
+          check(steps_, words_, scope, statement.condition);
+        } else if (statement.kind == Kind::parity && is_wanted(statement)) {
+          const auto [field, mask] = words_.locate_in_any_order(statement.field.view(), scope);
+          check_parity(steps_, field, mask, statement.odd);
+        }
+      });
+    }
+  }
+
+  // For the faults that hold a tracker.
+  void check_records(SchemaPlan &made) {
+    check_statements([](const Statement & /*each*/) { return true; });
+    check_crcs(steps_, words_, rows_, schema_, false, made);
+    flag_damaged_frames();
+    flag_rows_of_scans({Fault::status, Fault::parity});
+  }
+
   void set_unit() {
     Plan &plan = steps_.plan;
     plan.channels = schema_.records_in_scan();
@@ -285,6 +323,12 @@ private:
 SchemaPlan plan_rows(const schema::Schema &schema) {
   return plan_by(schema, [&](Builder &steps, SchemaPlan &made) {
     return RowPlanner(steps, schema).make(made);
+  });
+}
+
+SchemaPlan plan_scouting(const schema::Schema &schema) {
+  return plan_by(schema, [&](Builder &steps, SchemaPlan &made) {
+    return RowPlanner(steps, schema).make_scouting(made);
   });
 }
 

@@ -25,6 +25,10 @@ struct SchemaPlan {
 // The delivered columns are numbered as written, and so are the trackers of the unwrapped ones.
 SchemaPlan plan_rows(const schema::Schema &schema);
 
+// Only the steps that find the rows and move the trackers, which threads need to know where their
+// parts begin. It has no columns, and no steps if the schema has a `from`.
+SchemaPlan plan_scouting(const schema::Schema &schema);
+
 // Gives a status fault to each record that is out of sync. It has no step if there are frames.
 SchemaPlan plan_sync(const schema::Schema &schema);
 

@@ -44,30 +44,14 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   return true;
 }
 
+void run_in_parts(const RecordKernels &backend, const Plan &plan, const Job &job, std::size_t parts,
+                  Outcome &total);
+
 [[gnu::noinline]] inline void run_on_threads(const RecordKernels &backend, const Plan &plan,
                                              Job &&job, Outcome &total) {
   set_pace(plan, job, job.count);
   const std::size_t parts = threads_for(plan, job.count);
-  if (parts < 2) {
-    run_plan(backend, plan, job, total);
-    return;
-  }
-  const auto stride = static_cast<std::size_t>(plan.record_bits / 8);
-  Tally tallies[dispatch::max_tasks];
-  dispatch::share(job.count, parts, [&](std::size_t part, std::size_t first, std::size_t length) {
-    Job own = job;
-    own.records += first * stride;
-    own.bytes = std::min(job.bytes - first * stride, length * stride);
-    own.count = length;
-    own.first_row = first;
-    own.capacity = first + length;
-    Outcome outcome;
-    run_plan(backend, plan, own, outcome);
-    tallies[part] = outcome.faults;
-  });
-  for (const Tally &tally : tallies) {
-    add(total.faults, tally);
-  }
+  parts < 2 ? run_plan(backend, plan, job, total) : run_in_parts(backend, plan, job, parts, total);
 }
 
 } // namespace simdgray::run

@@ -13,9 +13,11 @@ public:
   // The job is that of the whole call, but for where its rows and records begin and its rows end.
   // It becomes that of each series in turn, and in the end has the number of the next record.
   Collector(const RecordKernels &backend, const Reader &reader, const Plan &plan,
-            const Workspace &space, Job &job, Outcome &total)
-      : backend_(backend), reader_(reader), plan_(plan), space_(space), job_(job), total_(total),
-        call_records_(job.count), collects_(!reader.framing.is_plain()) {}
+            const Scratch &scratch, const Workspace &space, Job &job, Outcome &total,
+            bool follows_rows)
+      : backend_(backend), reader_(reader), plan_(plan), scratch_(scratch), space_(space),
+        job_(job), total_(total), call_records_(job.count), collects_(!reader.framing.is_plain()),
+        follows_rows_(follows_rows) {}
 
   void take(const Records &series) {
     if (plan_.frame_bytes != 0) {
@@ -60,9 +62,16 @@ public:
     job_.is_damaged = false;
   }
 
+  // In place of `take`, for a plan without steps.
+  void count(std::size_t records) {
+    job_.first_record += records * reader_.framing.channels;
+    total_.rows += records * reader_.framing.channels;
+    total_.rows_after_gap = records != 0 ? 0 : total_.rows_after_gap;
+  }
+
   void note_gap() {
     flush();
-    if ((reader_.has_rows || total_.rows != 0) && !reader_.written.allows_gaps) {
+    if ((follows_rows_ || total_.rows != 0) && !reader_.written.allows_gaps) {
       total_.rows_after_gap = plan_.channels;
     }
   }
@@ -127,18 +136,20 @@ private:
     job_.first_bit = series.first_bit;
     job_.headers = {series.head, header_words, space_.header_pitch};
     set_pace(plan_, job_, call_records_);
-    run_plan(backend_, plan_, job_, space_.for_rows, total_);
+    run_plan(backend_, plan_, job_, scratch_, total_);
     job_.first_record += job_.count;
   }
 
   const RecordKernels &backend_;
   const Reader &reader_;
   const Plan &plan_;
+  const Scratch &scratch_;
   const Workspace &space_;
   Job &job_;
   Outcome &total_;
   std::size_t call_records_;
   bool collects_;
+  bool follows_rows_; // the stream has given some before the job
   std::size_t collected_ = 0;
 };
 

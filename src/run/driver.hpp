@@ -56,6 +56,7 @@ inline void add(Tally &total, const Tally &part) {
 
 inline void add(Outcome &total, const Outcome &part) {
   total.rows += part.rows;
+  total.gaps += part.gaps;
   add(total.faults, part.faults);
 }
 

@@ -1,4 +1,4 @@
-#include "framer.hpp"
+#include "whole_frames.hpp"
 
 namespace simdgray::run {
 namespace {
@@ -114,18 +114,53 @@ std::size_t Framer::count_by_trailers(FrameItems frames, std::uint64_t offset) {
   return frames.count;
 }
 
-// Each thread calls it once or twice, so it is built to be small.
-[[gnu::cold]] void Framer::pass_over(const Byte *bytes, std::size_t size) {
-  const std::uint64_t end = offset_ - frame_offset_ + size; // from the start of this frame
-  if (frame().kind == Frame::Kind::fixed && end >= frame().size) {
-    const std::size_t to_last_frame = size - static_cast<std::size_t>(end % frame().size);
-    bytes += to_last_frame;
-    size -= to_last_frame;
-    offset_ += to_last_frame;
+void Framer::follow(const Framer &other) {
+  const std::span<Byte> own = hold_;
+  *this = other;
+  hold_ = own;
+  sliding_ = {};
+  std::memcpy(&hold_[held_from_], &other.hold_[held_from_], held_);
+}
+
+// Each thread calls it once, so it is built to be small.
+[[gnu::cold]] std::size_t Framer::jump_to(const Byte *bytes, std::size_t from, std::size_t until) {
+  const bool guesses = framing_->has_sync && frame().kind != Frame::Kind::open;
+  // Without damage, frames of one size, or records, begin at multiples of that.
+  const std::uint64_t period = frame().kind == Frame::Kind::fixed             ? frame().size
+                               : guesses && frame().kind == Frame::Kind::none ? record_bits() / 8
+                                                                              : 0;
+  const std::uint64_t end = from + (phase_ == Phase::head ? held_ : offset_ - frame_offset_);
+  if (guesses && from != 0) {
+    const std::uint64_t to_next = period != 0 ? (period - end % period) % period : 0;
+    from += to_next <= until - from ? static_cast<std::size_t>(to_next) : 0;
+    offset_ += from;
+    end_frame();
+    return from;
+  }
+  const std::size_t passed =
+      period != 0 && end >= period ? from - static_cast<std::size_t>(end % period) : 0;
+  if (passed != 0) {
+    offset_ += passed;
     end_frame();
   }
   Nowhere nowhere;
-  feed(bytes, size, nowhere);
+  feed_any(bytes + passed, from - passed, nowhere);
+  return from;
+}
+
+bool Framer::agrees_with(const Framer &other) const {
+  const bool is_in_frame = phase_ != Phase::head && frame().kind != Frame::Kind::none;
+  return phase_ == other.phase_ && held_ == other.held_ &&
+         held_first_bit_ == other.held_first_bit_ &&
+         (!is_in_frame || frame_offset_ == other.frame_offset_);
+}
+
+void Framer::leap(const Framer &other) {
+  const std::uint64_t skipped = skipped_ + other.skipped_;
+  const std::uint64_t first_skipped = std::min(first_skipped_, other.first_skipped_);
+  follow(other);
+  skipped_ = skipped;
+  first_skipped_ = first_skipped;
 }
 
 } // namespace simdgray::run

@@ -40,23 +40,20 @@ public:
     return 2 * std::max<std::size_t>(longest_record + head_slack, framing.longest_frame) +
            framing.format.record_bytes() + head_slack;
   }
-  // It gets a sliding CRC for each of the trailer's `sync crc`.
-  Framer(const Framing &framing, std::span<Byte> hold, std::span<crc::SlidingCrc> sliding = {})
-      : framing_(&framing), hold_(hold), sliding_(sliding) {
+  Framer(const Framing &framing, std::span<Byte> hold) : framing_(&framing), hold_(hold) {
     reset();
   }
 
-  // Goes on from where the other is.
-  void follow(const Framer &other) {
-    const std::span<Byte> own = hold_;
-    *this = other;
-    hold_ = own;
-    std::memcpy(&hold_[held_from_], &other.hold_[held_from_], held_);
+  // Before it is fed, it needs a sliding CRC for each of the trailer's `sync crc`.
+  void use(std::span<crc::SlidingCrc> sliding) {
+    if (std::exchange(sliding_, sliding).data() != sliding.data()) {
+      std::ranges::for_each(sliding_, &crc::SlidingCrc::reset);
+    }
   }
 
   void reset() {
     offset_ = skipped_ = in_sync_ = failed_end_ = 0;
-    std::ranges::for_each(sliding_, &crc::SlidingCrc::reset);
+    sliding_ = {};
     first_skipped_ = UINT64_MAX;
     end_frame();
   }
@@ -134,8 +131,10 @@ public:
     }
   }
 
-  // In place of `feed`, where frames are held whole.
-  void feed_whole_frames(const Byte *bytes, std::size_t size, auto &sink);
+  // As `feed`, but also where frames are held whole.
+  void feed_any(const Byte *bytes, std::size_t size, auto &sink) {
+    frame().is_held_whole ? feed_whole_frames(bytes, size, sink) : feed(bytes, size, sink);
+  }
 
   // Takes the first datagrams as far as each is a whole frame that is in sync, or whole records
   // where there are no frames. That spares them the phases. Moves `bytes` on, and returns their
@@ -184,8 +183,21 @@ public:
     return count;
   }
 
-  // For a regular stream: as `feed`, but without the records, and in constant time.
-  void pass_over(const Byte *bytes, std::size_t size);
+  // ---- For scouting.hpp ----
+
+  // Goes on from where the other is.
+  void follow(const Framer &other);
+  // Moves on to a place from `from` to `until` in the next bytes, and returns that. With `sync`, it
+  // guesses that a frame begins there.
+  std::size_t jump_to(const Byte *bytes, std::size_t from, std::size_t until);
+  void start_counting() {
+    skipped_ = 0;
+    first_skipped_ = UINT64_MAX;
+  }
+  // For one at the same place: whether both will find the same from there on.
+  [[nodiscard]] bool agrees_with(const Framer &other) const;
+  // Follows the other, and adds what that has counted.
+  void leap(const Framer &other);
 
 private:
   enum class Phase : Byte { head, rest_of_header, payload, trailer };
@@ -384,6 +396,7 @@ private:
 
   // ---- Frames that are held whole ----
 
+  void feed_whole_frames(const Byte *bytes, std::size_t size, auto &sink);
   std::size_t take_whole_frames(const Byte *bytes, std::size_t size, std::size_t readable,
                                 std::uint64_t offset, auto &sink);
   // These two tell how many of the first frames are in sync.

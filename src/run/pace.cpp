@@ -31,7 +31,7 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
     const bool is_aligned = reinterpret_cast<std::uintptr_t>(job.records) % streamed_part == 0;
     return plan.streams_in_steps && is_aligned ? direct : none;
   }
-  if (plan.keeping_steps != 0 || plan.frame_bytes != 0) {
+  if (plan.drops_records || plan.frame_bytes != 0) {
     return active_backend().stores_whole_lines ? buffered : none;
   }
   // The driver can align one column by shortening the first strip, but not several.
@@ -50,7 +50,7 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
 bool aligns(const Plan &plan, const Job &job) {
   using enum Streaming;
   return job.count >= thresholds.fewest_to_align && !job.in_place && !plan.encodes &&
-         plan.keeping_steps == 0 && plan.column_count != 0 && plan.unit == 1 &&
+         !plan.drops_records && plan.column_count != 0 && plan.unit == 1 &&
          (job.pace.streaming == none || (job.pace.streaming == direct && plan.column_count == 1));
 }
 
@@ -72,7 +72,7 @@ void set_pace(const Plan &plan, Job &job, std::size_t call_records) {
 
 std::size_t threads_for(const Plan &plan, std::size_t records) {
   const std::size_t widest = std::max<std::size_t>(touched_bytes(plan), plan.row_bytes);
-  return plan.carries_state ? 1 : dispatch::parts_for(records * widest);
+  return plan.has_sources ? 1 : dispatch::parts_for(records * widest);
 }
 
 } // namespace simdgray::run

@@ -20,8 +20,11 @@ PartWriter::PartWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs,
                        const Columns &columns, std::size_t channels, std::size_t unit,
                        std::size_t batch)
     : writer_(filling, std::move(crcs)), columns_(columns), channels_(channels), unit_(unit),
-      batch_(batch), firsts_(padded(batch) * plan().row_bytes), inputs_(columns.size()),
-      bytes_(writer_.size_for(batch) + writer_.slack()), faults_(batch) {}
+      batch_(batch) {}
+
+PartWriter::PartWriter(const PartWriter &other)
+    : writer_(other.writer_), columns_(other.columns_), channels_(other.channels_),
+      unit_(other.unit_), batch_(other.batch_) {}
 
 bool PartWriter::make(const Rows &rows) {
   constexpr decltype(&take_firsts<1>) by_size[] = {take_firsts<1>, take_firsts<2>, take_firsts<4>,

@@ -12,6 +12,8 @@ public:
   // A frame has `unit` rows, and a batch at most so many frames.
   PartWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs, const Columns &columns,
              std::size_t channels, std::size_t unit, std::size_t batch);
+  // For another thread, as a RecordWriter is copied.
+  PartWriter(const PartWriter &other);
   // False if there was no memory.
   explicit operator bool() const { return writer_ && firsts_ && inputs_ && bytes_ && faults_; }
 
@@ -31,10 +33,11 @@ private:
   std::size_t channels_;
   std::size_t unit_;
   std::size_t batch_;
-  Array<Byte> firsts_; // for each of its columns, the first value of each frame
-  Array<const void *> inputs_;
-  Array<Byte> bytes_;
-  Array<Byte> faults_;
+  // For each of its columns, the first value of each frame.
+  Array<Byte> firsts_{padded(batch_) * plan().row_bytes};
+  Array<const void *> inputs_{columns_.size()};
+  Array<Byte> bytes_{writer_.size_for(batch_) + writer_.slack()};
+  Array<Byte> faults_{batch_};
 };
 
 } // namespace simdgray::run

@@ -7,7 +7,7 @@ namespace simdgray::run {
 
 Workspace::Workspace(const Reader &reader)
     : for_rows(reader.rows.plan), for_sync(reader.sync.plan),
-      held(Framer::held_bytes(reader.framing)),
+
       sliding_crcs(reader.framing.checks.trailer_sync.size()),
       joined_head(reader.head_copies.size() != 0 ? longest_record + head_slack : 0),
       records(collected_bytes + collecting_slack) {
@@ -26,33 +26,29 @@ Workspace::Workspace(const Reader &reader)
 }
 
 Reader::Reader(const Schema &schema, Array<HeadCopy> &copies)
-    : framing(schema), rows(plan::plan_rows(schema)), sync(plan::plan_sync(schema)),
+    : framing(schema), rows(plan::plan_rows(schema)), scouting(plan::plan_scouting(schema)),
+      sync(plan::plan_sync(schema)),
       columns(schema, [](const Statement &each) { return each.is_delivered(); }),
-      written(schema.written), head_copies(std::move(copies)),
-      trackers(
-          static_cast<std::size_t>(std::ranges::count_if(schema.statements, &Statement::unwrap))),
-      memory(rows.memory_bytes), workspace(*this),
-      framer(framing, workspace.held, workspace.sliding_crcs) {
-  simdgray_tracker *tracker = trackers.data();
+      written(schema.written), head_copies(std::move(copies)), workspace(*this),
+      cursor(
+          framing, rows,
+          static_cast<std::size_t>(std::ranges::count_if(schema.statements, &Statement::unwrap))) {
+  simdgray_tracker *tracker = cursor.trackers.data();
   for (const Statement &each : schema.statements) {
-    if (trackers && each.unwrap) {
+    if (cursor.trackers && each.unwrap) {
       tracker++->max_step = each.max_step;
     }
   }
 }
 
 void Reader::reset() {
-  framer.reset();
-  records_read = gaps = rows_after_gap = 0;
-  has_rows = false;
-  for (simdgray_tracker &tracker : trackers) {
-    tracker = {tracker.max_step, 0, 0, 0};
-  }
-  std::ranges::fill(memory, 0);
+  cursor.reset();
+  gaps = 0;
 }
 
 void Reader::describe(simdgray_stream &stream) const {
   using Kind = Frame::Kind;
+  const Framer &framer = cursor.framer;
   const auto flag_if = [](bool set, std::uint64_t flag) { return set ? flag : 0; };
   const auto [cut, cut_offset] = framer.cut();
   // A schema that only passes over the headers of fixed frames has lost nothing with one.
@@ -60,7 +56,7 @@ void Reader::describe(simdgray_stream &stream) const {
       cut == SIMDGRAY_CUT_HEADER && framing.frame.kind == Kind::fixed && !framing.reads_header;
   stream.flags |= flag_if(framing.frame.kind == Kind::open, SIMDGRAY_OPEN_FRAMES) |
                   flag_if(framing.has_sync, SIMDGRAY_SYNC);
-  stream.records = records_read;
+  stream.records = cursor.records;
   stream.gaps = gaps;
   stream.first_skipped = framer.first_skipped();
   stream.cut = static_cast<std::uint64_t>(is_excused ? SIMDGRAY_CUT_NONE : cut);

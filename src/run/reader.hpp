@@ -2,9 +2,8 @@
 #pragma once
 
 #include "columns.hpp"
+#include "cursor.hpp"
 #include "driver.hpp"
-#include "framer.hpp"
-#include "plan/schema_plan.hpp"
 #include "schema/joined_head.hpp"
 
 namespace simdgray::run {
@@ -15,12 +14,11 @@ struct Reader;
 struct Workspace {
   explicit Workspace(const Reader &reader);
   explicit operator bool() const {
-    return for_rows && for_sync && held && sliding_crcs && joined_head && records && header_words;
+    return for_rows && for_sync && sliding_crcs && joined_head && records && header_words;
   }
 
   Scratch for_rows;
   Scratch for_sync;
-  Array<Byte> held; // by its framer
   Array<crc::SlidingCrc> sliding_crcs;
   Array<Byte> joined_head;
   // Short series of records are collected here, with each header word of each record beside them.
@@ -34,7 +32,7 @@ struct Reader {
   Reader(const Schema &schema, Array<HeadCopy> &copies);
   // False if there was no memory.
   explicit operator bool() const {
-    return framing && rows && sync && columns && trackers && memory && workspace;
+    return framing && rows && scouting && sync && columns && workspace && cursor;
   }
 
   void reset();
@@ -46,23 +44,17 @@ struct Reader {
   // Returns the datagrams that are cut short. `is_cut` is null, or gets a byte for each.
   Tally read_frames(Job &&job, std::span<const std::size_t> lengths, Byte *is_cut, Outcome &total);
 
-  void keep_gaps(const Outcome &total); // from one call for the next
-
   Framing framing;
   plan::SchemaPlan rows;
+  plan::SchemaPlan scouting;
   plan::SchemaPlan sync; // flags the records that are out of sync, if they have no frame
   Columns columns;
   Description written;
   Array<HeadCopy> head_copies;
 
-  std::uint64_t records_read = 0;
-  bool has_rows = false;          // the stream has given one
-  std::size_t rows_after_gap = 0; // that are still to be flagged for it
-  std::uint64_t gaps = 0;
-  Array<simdgray_tracker> trackers;
-  Array<Byte> memory; // of the references, and of each channel that is unwrapped
   Workspace workspace;
-  Framer framer;
+  Cursor cursor;
+  std::uint64_t gaps = 0; // since the last reset
 };
 
 } // namespace simdgray::run

@@ -3,11 +3,15 @@
 namespace simdgray::run {
 
 RecordWriter::RecordWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs)
-    : format(filling.part), made_(plan::plan_writing(filling)), crcs_(std::move(crcs)),
-      numbers_(filling.columns.size()), starts_(filling.columns.size()), scratch_(plan()),
-      buffer_(2 * slack()) {
-  std::copy_n(filling.columns.begin(), numbers_.size(), numbers_.begin());
+    : format(filling.part), own_{plan::plan_writing(filling), std::move(crcs),
+                                 Array<std::size_t>(filling.columns.size())},
+      starts_(filling.columns.size()), scratch_(plan()), buffer_(2 * slack()) {
+  std::copy_n(filling.columns.begin(), own_.numbers.size(), own_.numbers.begin());
 }
+
+RecordWriter::RecordWriter(const RecordWriter &other)
+    : format(other.format), fixed_(other.fixed_), starts_(other.starts_.size()), scratch_(plan()),
+      buffer_(2 * slack()) {}
 
 std::size_t RecordWriter::size_for(std::size_t rows) const {
   const std::size_t bits = format.record_bits;
@@ -17,7 +21,7 @@ std::size_t RecordWriter::size_for(std::size_t rows) const {
 
 // CRCs are set a batch at a time, while the records are in the cache.
 void RecordWriter::write(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults) {
-  if (crcs_.size() == 0) {
+  if (fixed_.crcs.size() == 0) {
     write_without_crcs(rows, out, is_buffer, faults);
     return;
   }
@@ -27,7 +31,7 @@ void RecordWriter::write(const Rows &rows, std::span<Byte> out, bool is_buffer, 
   for (std::size_t first = 0; first < rows.count; first += batch) {
     const Rows some = rows.part(first, std::min(batch, rows.count - first));
     write_without_crcs(some, out.subspan(first * size), is_buffer, faults);
-    for (const crc::ByteCrc &crc : crcs_) {
+    for (const crc::ByteCrc &crc : fixed_.crcs) {
       crc.set({&out[first * size], size, size, some.count});
     }
   }
@@ -37,7 +41,7 @@ void RecordWriter::write(const Rows &rows, std::span<Byte> out, bool is_buffer, 
 void RecordWriter::write_without_crcs(const Rows &rows, std::span<Byte> out, bool is_buffer,
                                       Tally &faults) {
   for (std::size_t i = 0; i < starts_.size(); ++i) {
-    starts_[i] = static_cast<Byte *>(const_cast<void *>(rows.columns[numbers_[i]])) +
+    starts_[i] = static_cast<Byte *>(const_cast<void *>(rows.columns[fixed_.numbers[i]])) +
                  rows.first * plan().value_bytes[i];
   }
   const std::size_t roomy = out.size() - std::min<std::size_t>(out.size(), plan().overhang);

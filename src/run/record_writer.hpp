@@ -23,14 +23,16 @@ class RecordWriter {
 public:
   // It sets those CRCs in each record.
   RecordWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs);
+  // For another thread. It shares the other's plan, and must not outlive it.
+  RecordWriter(const RecordWriter &other);
   // False if there was no memory.
   explicit operator bool() const {
-    return made_ && crcs_ && numbers_ && starts_ && scratch_ && buffer_;
+    return fixed_.made && fixed_.crcs && fixed_.numbers && starts_ && scratch_ && buffer_;
   }
 
-  [[nodiscard]] const Plan &plan() const { return made_.plan; }
+  [[nodiscard]] const Plan &plan() const { return fixed_.made.plan; }
   // Its columns, by their numbers among the writer's.
-  [[nodiscard]] std::span<const std::size_t> numbers() const { return numbers_; }
+  [[nodiscard]] std::span<const std::size_t> numbers() const { return fixed_.numbers; }
 
   // In bytes; SIZE_MAX if that is too large.
   [[nodiscard]] std::size_t size_for(std::size_t rows) const;
@@ -46,9 +48,14 @@ public:
 private:
   void write_without_crcs(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults);
 
-  plan::SchemaPlan made_;
-  Array<crc::ByteCrc> crcs_;
-  Array<std::size_t> numbers_;
+  struct Fixed {
+    plan::SchemaPlan made;
+    Array<crc::ByteCrc> crcs;
+    Array<std::size_t> numbers;
+  };
+
+  Fixed own_ = {}; // empty in a copy
+  const Fixed &fixed_ = own_;
   Array<void *> starts_;
   Scratch scratch_;
   Array<Byte> buffer_;

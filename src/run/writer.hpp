@@ -1,59 +1,25 @@
-// What a writer is made of. It keeps no state from call to call.
+// What a writer is made of. It keeps no state from call to call, so threads can share a call's
+// rows.
 #pragma once
 
-#include "part_writer.hpp"
-
-#include <array>
+#include "frame_writer.hpp"
 
 namespace simdgray::run {
 
-class Writer {
-public:
+struct Writer {
   Writer(const schema::Schema &schema, const schema::Fillings &fillings);
   // False if there was no memory.
-  explicit operator bool() const {
-    return columns && records_ && headers_ && trailers_ && frame_crcs_ && payloads_ && frames_ &&
-           zeros_;
-  }
+  explicit operator bool() const { return columns && frames; }
 
-  [[nodiscard]] auto plans() const {
-    return std::array{&records_.plan(), &headers_.plan(), &trailers_.plan()};
-  }
+  [[nodiscard]] auto plans() const { return frames.plans(); }
 
-  // Whether they fill whole frames and scans.
-  [[nodiscard]] bool takes(std::size_t rows) const { return rows % unit_ == 0; }
-  // In bytes, with any frame that they begin; SIZE_MAX if that is too large.
-  [[nodiscard]] std::size_t size_for(std::size_t rows) const;
-  // Into size_for(rows) bytes.
+  // Into frames.size_for(rows) bytes.
   Tally write(const void *const *values, std::size_t rows, Byte *bytes, Byte *each);
 
   const schema::Description written;
   const std::size_t channels;
   Columns columns;
-
-private:
-  [[nodiscard]] bool is_short() const {
-    return frame_.size != 0 && frame_.size <= schema::longest_record;
-  }
-
-  // These take the rows of a batch, which is many short frames or a long one.
-  void write_short_frames(const Rows &rows, Byte *out, Tally &faults);
-  void write_long_frame(const Rows &rows, std::span<Byte> out, Tally &faults);
-  void set_crcs(Byte *frames, std::size_t count) const;
-  // For the rows of that frame of a batch.
-  void flag_frame(const Rows &rows, std::size_t number, Tally &faults);
-
-  schema::Frame frame_;
-  std::size_t unit_;  // the rows of a frame, or else of a scan
-  std::size_t batch_; // in frames
-  RecordWriter records_;
-  PartWriter headers_;
-  PartWriter trailers_;
-  bool makes_trailers_; // else they are zeros, but for their CRCs
-  Array<crc::ByteCrc> frame_crcs_;
-  Array<Byte> payloads_;
-  Array<Byte> frames_; // that are streamed, or end the output
-  Array<Byte> zeros_;  // a trailer
+  FrameWriter frames;
 };
 
 } // namespace simdgray::run

@@ -59,16 +59,17 @@ class PassSkipper : public testing::EmptyTestEventListener {
   }
 };
 
-// Every pace on one thread and on several. The tests choose alignment, cuts and in place or not.
+// Every pace on one thread and on a few, and once on many. The tests choose alignment, cuts and in
+// place or not.
 class WayChooser : public testing::EmptyTestEventListener {
 public:
   static constexpr const char *paces[] = {"in the cache", "in memory", "streaming"};
-  static constexpr unsigned thread_counts[] = {1, 3};
+  static constexpr unsigned thread_counts[] = {1, 1, 1, 2, 3, 2, 64};
 
 private:
   void OnTestIterationStart(const testing::UnitTest & /*tests*/, int iteration) override {
     const std::size_t pace = static_cast<std::size_t>(iteration) % std::size(paces);
-    threads_ = thread_counts[static_cast<std::size_t>(iteration) / std::size(paces)];
+    threads_ = thread_counts[iteration];
     dispatch::thresholds = {.most_at_once = 0,
                             .fewest_to_align = 0,
                             .fewest_to_stream = 0,
@@ -158,8 +159,7 @@ int main(int argc, char **argv) {
     testing::GTEST_FLAG(repeat) = static_cast<int>(plan::passes().size()) + 1;
     testing::UnitTest::GetInstance()->listeners().Append(new PassSkipper);
   } else if (mode == "ways") {
-    testing::GTEST_FLAG(repeat) =
-        std::size(WayChooser::paces) * std::size(WayChooser::thread_counts);
+    testing::GTEST_FLAG(repeat) = std::size(WayChooser::thread_counts);
     testing::UnitTest::GetInstance()->listeners().Append(new WayChooser);
   }
   return RUN_ALL_TESTS();

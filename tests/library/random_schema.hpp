@@ -5,8 +5,8 @@
 
 #include <set>
 
-// One for threads has nothing that keeps a call on one, and one for writing nothing that a writer
-// refuses, unless its tests contradict each other.
+// One for threads has no `from`, which keeps a call on one, and one for writing nothing that a
+// writer refuses, unless its tests contradict each other.
 enum class Purpose : std::uint8_t { reading, threads, writing };
 
 class RandomSchema : public model::Schema {
@@ -16,7 +16,7 @@ class RandomSchema : public model::Schema {
 
 public:
   RandomSchema(Dice &dice, Purpose purpose)
-      : dice_(dice), stateful_(purpose != Purpose::threads),
+      : dice_(dice), may_recall_(purpose != Purpose::threads),
         for_writing_(purpose == Purpose::writing) {
     bits = dice.of({8U, 16U, 32U, 64U, 64U, 8 + 8 * dice.up_to(7), 8 + 8 * dice.up_to(15),
                     1 + dice.up_to(15), 1 + dice.up_to(130), 8 * (17 + dice.up_to(20)),
@@ -41,8 +41,7 @@ public:
     }
     const bool has_frame_bits = header != 0 || may_read_trailer_;
     const bool can_keep = channels == 0 || has_frame_bits;
-    const bool can_sync =
-        stateful_ && can_keep && (framed == Framed::no ? bits % 8 == 0 : has_frame_bits);
+    const bool can_sync = can_keep && (framed == Framed::no ? bits % 8 == 0 : has_frame_bits);
     for (int n = dice.of({0, 0, 0, 1, 1, 2}); n != 0; --n) {
       others.push_back(add_crc_of_bytes(can_sync && dice.one_in(2)));
     }
@@ -152,7 +151,7 @@ private:
 
   std::string add_frame() {
     framed =
-        stateful_ && !for_writing_
+        !for_writing_
             ? dice_.of({Framed::fixed, Framed::fixed, Framed::stated, Framed::stated, Framed::open})
             : Framed::fixed;
     header = dice_.of({0U, dice_.up_to(8), dice_.up_to(40)}) + (framed == Framed::stated ? 1 : 0);
@@ -302,7 +301,7 @@ private:
       column.options.bits = static_cast<std::uint32_t>(column.list.bits.size());
       statement += " " + column.list.text;
       const bool may_refer = !for_writing_ && channels == 0;
-      statement += stateful_ && may_refer && dice_.one_in(5) ? random_source(column) : "";
+      statement += may_recall_ && may_refer && dice_.one_in(5) ? random_source(column) : "";
       statement += !columns.empty() && may_refer && dice_.one_in(5) ? random_relation(column)
                    : dice_.one_in(2)                                ? random_options(column)
                                                                     : "";
@@ -388,7 +387,7 @@ private:
 
   std::string random_options(model::Column &column) {
     simdgray::layout &layout = column.options;
-    column.unwrap = stateful_ && dice_.one_in(2);
+    column.unwrap = dice_.one_in(2);
     std::string options = column.unwrap ? " unwrap" : "";
     options += flag_if(dice_.one_in(3), column, SIMDGRAY_SIGNED, " signed");
     options += flag_if(dice_.one_in(3), column, SIMDGRAY_WRAP, " wrap");
@@ -415,7 +414,7 @@ private:
   }
 
   Dice &dice_;
-  bool stateful_;
+  bool may_recall_;
   bool for_writing_;
   bool may_read_trailer_ = false;
   std::set<std::tuple<std::size_t, bool, bool>> used_;

@@ -222,6 +222,13 @@ TEST_P(LargeSchemas, DoNotDependOnTheThreadCount) {
   expect_as_in_pieces("frame 8968 offset 16 count 1492; record 6 bytes big-endian; keep 15:14 = 1;"
                       "check 3:0 < 15; plain board h71:68; gray t 27:16; index i",
                       stream, dice);
+  for (const char *const text :
+       {"record 4 bytes; sync 0 = 1; gray p 20:8 unwrap; check 31:29 != 0; index i",
+        "frame 70 offset 4 count 33; record 2 bytes; channels 11; sync h2:0 != 0;"
+        "plain n h31:16 unwrap; gray p 12:0 unwrap; parity even 15:0",
+        "frame offset 2 length h7:0; record 3 bytes; sync h15 = 1; keep 0 = 1; index i"}) {
+    expect_as_in_pieces(text, stream, dice);
+  }
   for (int round = layout_count() / 200 + 1; round != 0 && !HasFailure();) {
     // Those with few bytes to a row would take too long.
     if (const RandomSchema schema(dice, Purpose::threads);

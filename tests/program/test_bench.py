@@ -20,7 +20,9 @@ def test_every_backend_is_timed_on_every_job(program):
     rows = list(csv.DictReader(result.stdout.decode().splitlines()))
     listed = [line.split() for line in program.output("backends").decode().splitlines()]
     backends = [name for name, state in listed if state != "unsupported"]
-    assert [row["backend"] for row in rows] == backends * 10
+    assert [row["backend"] for row in rows if row["threads"] == "1"] == backends * 10
+    shared = {(row["backend"], row["place"]) for row in rows if row["threads"] != "1"}
+    assert shared <= {(backends[-1], "memory")}
     assert all(float(row[name]) > 0 for row in rows for name in ("bytes", "gb_per_s", "to_memcpy"))
 
 
@@ -29,7 +31,7 @@ def test_a_schema_is_timed_on_a_capture(program, tmp_path):
     command = "bench --backend scalar -e 'record 1 byte; keep 7 = 1; gray v 3:0'"
     report = program.output(command, tmp_path / "run").decode()
     assert "kept 2000 of 4000 records" in report
-    assert report.count("\n  scalar ") == 2
+    assert report.count("\n  scalar  ") == 2
 
 
 @pytest.mark.parametrize(

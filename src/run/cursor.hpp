@@ -1,0 +1,42 @@
+// Where a reader stands in its stream: all that it carries from one byte to the next.
+#pragma once
+
+#include "framer.hpp"
+#include "plan/schema_plan.hpp"
+
+namespace simdgray::run {
+
+class Cursor {
+public:
+  Cursor(const Framing &framing, const plan::SchemaPlan &rows_plan, std::size_t tracker_count);
+  // False if there was no memory.
+  explicit operator bool() const { return held_ && trackers && memory; }
+
+  // At the start of a stream.
+  void reset();
+  // As if no record had been read yet.
+  void reset_trackers();
+
+  // For find_starts, in scouting.hpp.
+  void follow(const Cursor &other);
+  void start_counting();
+  bool leap(const Cursor &early, const Cursor &late);
+
+private:
+  // Calls visit(its own, that of `early`, that of `late`) for each tracker and each tracked
+  // channel.
+  void for_each_tracker(const Cursor &early, const Cursor &late, auto visit);
+
+  const Plan *plan_;
+  Array<Byte> held_; // by the framer
+
+public:
+  Framer framer;
+  Array<simdgray_tracker> trackers;
+  Array<Byte> memory; // of the references, and of each channel that is unwrapped
+  std::uint64_t records = 0;
+  std::uint64_t rows = 0;
+  std::size_t rows_after_gap = 0; // that are still to be flagged for it
+};
+
+} // namespace simdgray::run

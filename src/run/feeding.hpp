@@ -1,0 +1,17 @@
+// Takes bytes through a reader's framer and one of its plans, on the caller's thread.
+#pragma once
+
+#include "reader.hpp"
+
+namespace simdgray::run {
+
+// Moves the cursor over the job's bytes. The plan is the reader's own for rows or for scouting,
+// with its scratch memory. The job gets the state and the number of its first record from the
+// cursor.
+void read_bytes(const Reader &reader, const Plan &plan, const Scratch &scratch,
+                const Workspace &space, Cursor &cursor, Job &job, Outcome &total);
+
+// The same for a job that several threads share. False, with nothing done, if there is no memory.
+bool read_on_threads(Reader &reader, const Job &job, std::size_t threads, Outcome &total);
+
+} // namespace simdgray::run

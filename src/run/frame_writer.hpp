@@ -1,0 +1,65 @@
+// Writes rows as frames, or as bare records, on one thread.
+#pragma once
+
+#include "part_writer.hpp"
+
+#include <array>
+
+namespace simdgray::run {
+
+class FrameWriter {
+public:
+  FrameWriter(const schema::Schema &schema, const schema::Fillings &fillings,
+              const Columns &columns);
+  // For another thread, as a RecordWriter is copied.
+  FrameWriter(const FrameWriter &other);
+  // False if there was no memory.
+  explicit operator bool() const {
+    return records_ && headers_ && trailers_ && *frame_crcs_ && payloads_ && frames_ && zeros_;
+  }
+
+  [[nodiscard]] auto plans() const {
+    return std::array{&records_.plan(), &headers_.plan(), &trailers_.plan()};
+  }
+
+  // Whether they fill whole frames and scans.
+  [[nodiscard]] bool takes(std::size_t rows) const { return rows % unit_ == 0; }
+  // So many fill whole frames, scans and bytes.
+  [[nodiscard]] std::size_t rows_that_fill_bytes() const {
+    return frame_.size != 0 ? unit_ : group * unit_;
+  }
+  // In bytes, with any frame that they begin; SIZE_MAX if that is too large.
+  [[nodiscard]] std::size_t size_for(std::size_t rows) const;
+  // Into size_for(rows) bytes.
+  Tally write(const void *const *values, std::size_t rows, Byte *bytes, Byte *each);
+
+private:
+  static constexpr std::size_t batch_bytes = 16384;
+
+  [[nodiscard]] bool is_short() const {
+    return frame_.size != 0 && frame_.size <= schema::longest_record;
+  }
+
+  // These take the rows of a batch, which is many short frames or a long one.
+  void write_short_frames(const Rows &rows, Byte *out, Tally &faults);
+  void write_long_frame(const Rows &rows, std::span<Byte> out, Tally &faults);
+  void set_crcs(Byte *frames, std::size_t count) const;
+  // For the rows of that frame of a batch.
+  void flag_frame(const Rows &rows, std::size_t number, Tally &faults);
+
+  schema::Frame frame_;
+  std::size_t unit_;  // the rows of a frame, or else of a scan
+  std::size_t batch_; // in frames
+  RecordWriter records_;
+  PartWriter headers_;
+  PartWriter trailers_;
+  bool makes_trailers_;          // else they are zeros, but for their CRCs
+  Array<crc::ByteCrc> own_crcs_; // empty in a copy
+  const Array<crc::ByteCrc> *frame_crcs_ = &own_crcs_;
+  Array<Byte> payloads_{frame_.size != 0 ? batch_bytes + records_.slack() : 0};
+  Array<Byte> frames_{is_short() ? batch_bytes + 2 * cache_line
+                                 : 0}; // that are streamed, or end the output
+  Array<Byte> zeros_{is_short() ? static_cast<std::size_t>(frame_.trailer_bytes) : 0}; // a trailer
+};
+
+} // namespace simdgray::run

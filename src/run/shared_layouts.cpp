@@ -1,0 +1,92 @@
+// A large call of a layout on several threads.
+#include "calls.hpp"
+#include "scouting.hpp"
+
+namespace simdgray::run {
+namespace {
+
+Job part_of(const Plan &plan, Job job, std::size_t first, std::size_t count) {
+  const auto stride = static_cast<std::size_t>(plan.record_bits / 8);
+  job.records += first * stride;
+  job.bytes = std::min(job.bytes - first * stride, count * stride);
+  job.count = count;
+  job.first_row = first;
+  job.capacity = first + count;
+  return job;
+}
+
+struct Tracked {
+  void follow(const Tracked &other) { tracker = other.tracker; }
+  void start_counting() {}
+  bool leap(const Tracked &early, const Tracked &late) {
+    const bool agrees = moves_alike(tracker, early.tracker, late.tracker);
+    if (agrees) {
+      move_alike(tracker, early.tracker, late.tracker);
+    }
+    return agrees;
+  }
+
+  simdgray_tracker tracker;
+};
+
+// Its positions go into a buffer that stays in the cache.
+struct TrackingScout {
+  std::size_t guess(Tracked &state, std::size_t from, std::size_t /*until*/) const {
+    state.tracker = {job.state.trackers->max_step, 0, 0, 0};
+    return from;
+  }
+
+  void run(Tracked &state, std::size_t from, std::size_t until, std::size_t /*thread*/) const {
+    constexpr std::size_t at_once = 2048;
+    alignas(cache_line) std::int64_t positions[at_once];
+    void *const column = positions;
+    for (Outcome ignored; from < until; from += at_once, ignored = {}) {
+      Job some = part_of(plan, job, from, until - from);
+      some.count = std::min(at_once, until - from);
+      some.columns = &column;
+      some.first_row = 0;
+      some.capacity = at_once;
+      some.each = nullptr;
+      some.in_place = false;
+      some.state.trackers = &state.tracker;
+      some.pace = {.fills_buffer = true, .ahead = job.pace.ahead};
+      run_plan(backend, plan, some, ignored);
+    }
+  }
+
+  const RecordKernels &backend;
+  const Plan &plan;
+  const Job &job;
+};
+
+} // namespace
+
+[[gnu::noinline]] void run_in_parts(const RecordKernels &backend, const Plan &plan, const Job &job,
+                                    std::size_t parts, Outcome &total) {
+  simdgray_tracker *const tracker = job.state.trackers;
+  Tracked starts[states_for(dispatch::max_tasks)];
+  if (tracker != nullptr) {
+    starts[0].tracker = *tracker;
+    TrackingScout scout{backend, plan, job};
+    find_starts(scout, std::span<Tracked>(starts), parts, job.count);
+  }
+  Tally tallies[dispatch::max_tasks];
+  dispatch::share(job.count, parts, [&](std::size_t part, std::size_t first, std::size_t length) {
+    // A copy on its own stack shares no cache line with another thread's.
+    simdgray_tracker moving = tracker != nullptr ? starts[part].tracker : simdgray_tracker{};
+    Job own = part_of(plan, job, first, length);
+    own.state.trackers = &moving;
+    Outcome outcome;
+    run_plan(backend, plan, own, outcome);
+    tallies[part] = outcome.faults;
+    starts[part].tracker = moving;
+  });
+  for (const Tally &tally : tallies) {
+    add(total.faults, tally);
+  }
+  if (tracker != nullptr) {
+    *tracker = starts[parts - 1].tracker;
+  }
+}
+
+} // namespace simdgray::run
