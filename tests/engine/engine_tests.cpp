@@ -70,6 +70,9 @@ private:
   void OnTestIterationStart(const testing::UnitTest & /*tests*/, int iteration) override {
     const std::size_t pace = static_cast<std::size_t>(iteration) % std::size(paces);
     threads_ = thread_counts[iteration];
+    if (threads_ == dispatch::max_tasks) { // starting so many takes long
+      setenv("SIMDGRAY_TEST_LAYOUTS", "16", 1);
+    }
     dispatch::thresholds = {.most_at_once = 0,
                             .fewest_to_align = 0,
                             .fewest_to_stream = 0,
