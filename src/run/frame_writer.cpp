@@ -67,7 +67,7 @@ FrameWriter::FrameWriter(const schema::Schema &schema, const schema::Fillings &f
                          const Columns &columns)
     : frame_(schema.frame),
       unit_(frame_.count != 0 ? static_cast<std::size_t>(frame_.count) : schema.records_in_scan()),
-      batch_(is_short() ? static_cast<std::size_t>(batch_bytes / frame_.size) : 1),
+      batch_(is_short() ? static_cast<std::size_t>(batch_bytes / frame_.size) : group),
       records_(fillings.record, crcs_in(schema, schema::Part::record)),
       headers_(fillings.header, crcs_in(schema, schema::Part::header), columns,
                schema.records_in_scan(), unit_, batch_),
@@ -109,7 +109,9 @@ Tally FrameWriter::write(const void *const *values, std::size_t rows, Byte *byte
     bool are_sound = frame_.header_bytes == 0 || headers_.make(batch);
     are_sound = (!makes_trailers_ || trailers_.make(batch)) && are_sound;
     if (!is_short()) {
-      write_long_frame(batch, out.subspan(first * size), faults);
+      for (std::size_t i = 0; i < frames; ++i) {
+        write_long_frame(batch.part(i * unit_, unit_), i, out.subspan((first + i) * size), faults);
+      }
     } else if (streams) {
       write_short_frames(batch, made, faults);
       backend.stream(stream, made, frames * size);
@@ -150,13 +152,16 @@ void FrameWriter::write_short_frames(const Rows &rows, Byte *out, Tally &faults)
   set_crcs(out, frames);
 }
 
-void FrameWriter::write_long_frame(const Rows &rows, std::span<Byte> out, Tally &faults) {
+void FrameWriter::write_long_frame(const Rows &rows, std::size_t number, std::span<Byte> out,
+                                   Tally &faults) {
   const auto header = static_cast<std::size_t>(frame_.header_bytes);
-  std::fill(std::copy_n(headers_.bytes(), frame_.head_bytes(), out.data()), out.data() + header,
-            Byte{0});
+  std::fill(
+      std::copy_n(headers_.bytes() + number * frame_.head_bytes(), frame_.head_bytes(), out.data()),
+      out.data() + header, Byte{0});
   records_.write(rows, out.subspan(header), false, faults);
   Byte *const trailer = out.data() + header + records_.size_for(unit_);
-  makes_trailers_ ? std::copy_n(trailers_.bytes(), frame_.trailer_bytes, trailer)
+  makes_trailers_ ? std::copy_n(trailers_.bytes() + number * frame_.trailer_bytes,
+                                frame_.trailer_bytes, trailer)
                   : std::fill_n(trailer, frame_.trailer_bytes, Byte{0});
   set_crcs(out.data(), 1);
 }

@@ -36,20 +36,21 @@ public:
 private:
   static constexpr std::size_t batch_bytes = 16384;
 
+  // A batch of short frames is made in buffers, and would hold too few of the longest headers.
   [[nodiscard]] bool is_short() const {
-    return frame_.size != 0 && frame_.size <= schema::longest_record;
+    return frame_.size != 0 && frame_.size <= schema::longest_record && frame_.header_bytes <= 512;
   }
 
-  // These take the rows of a batch, which is many short frames or a long one.
+  // For the rows of a batch.
   void write_short_frames(const Rows &rows, Byte *out, Tally &faults);
-  void write_long_frame(const Rows &rows, std::span<Byte> out, Tally &faults);
   void set_crcs(Byte *frames, std::size_t count) const;
-  // For the rows of that frame of a batch.
+  // These two are for the rows of that frame of a batch.
+  void write_long_frame(const Rows &rows, std::size_t number, std::span<Byte> out, Tally &faults);
   void flag_frame(const Rows &rows, std::size_t number, Tally &faults);
 
   schema::Frame frame_;
   std::size_t unit_;  // the rows of a frame, or else of a scan
-  std::size_t batch_; // in frames
+  std::size_t batch_; // in frames; the steps make a group of headers in the time of one
   RecordWriter records_;
   PartWriter headers_;
   PartWriter trailers_;

@@ -154,7 +154,9 @@ private:
         !for_writing_
             ? dice_.of({Framed::fixed, Framed::fixed, Framed::stated, Framed::stated, Framed::open})
             : Framed::fixed;
-    header = dice_.of({0U, dice_.up_to(8), dice_.up_to(40)}) + (framed == Framed::stated ? 1 : 0);
+    header =
+        (for_writing_ && dice_.one_in(20) ? 600 : dice_.of({0U, dice_.up_to(8), dice_.up_to(40)})) +
+        (framed == Framed::stated ? 1 : 0);
     std::string offset = "offset " + std::to_string(header);
     if (framed == Framed::open) {
       return offset;
