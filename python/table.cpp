@@ -108,7 +108,9 @@ void Table::add(std::size_t bytes, std::size_t most_rows, auto read) {
 
 void Table::read(std::string_view bytes) {
   for (std::string_view piece; !bytes.empty(); bytes.remove_prefix(piece.size())) {
-    piece = bytes.substr(0, spare_bytes());
+    // Threads gain more on a long piece, so it may fill most of the room that there is.
+    piece =
+        bytes.substr(0, std::max(spare_bytes(), (room_ - rows_) / 9 * planned_.format.record_bits));
     add(piece.size(), planned_.made.capacity(piece.size()), [&](auto... rest) {
       return simdgray_read(planned_.made.get(), piece.data(), piece.size(), outputs_.data(),
                            rest...);

@@ -57,6 +57,14 @@ void print_numbers(const Column &column, std::size_t count, std::size_t width,
       });
 }
 
+// Most columns are narrow, and their type spares the loop the sign and the longer numbers.
+template <class T>
+void print_narrow(const Column &column, std::size_t count, char after, Printed &out) {
+  print_each(count, longest_number, after, out, [data = column.data](char *to, std::size_t i) {
+    return print_magnitude<Radix::dec>(to, static_cast<T>(load_word(data + i * sizeof(T))), 0);
+  });
+}
+
 // Records of more than 8 bytes, which have so many bits.
 template <Radix R>
 void print_wide(const Column &column, std::size_t count, std::size_t bits, char after,
@@ -79,6 +87,11 @@ void print_values(const Column &column, std::size_t count, const Style &style,
                [scale = *style.scale, mark = style.decimal_mark,
                 load = ValueLoader<Signed>{column.data, column.size}](
                    char *to, std::size_t) mutable { return scale.print(to, load(), mark); });
+    return;
+  }
+  if (!Signed && style.radix == Radix::dec && column.size <= 2) {
+    (column.size == 1 ? print_narrow<std::uint8_t> : print_narrow<std::uint16_t>)(column, count,
+                                                                                  after, out);
     return;
   }
   const auto print = style.radix == Radix::dec   ? print_numbers<Radix::dec, Signed>

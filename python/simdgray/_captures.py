@@ -140,5 +140,7 @@ def flatten(columns: Columns) -> Columns:
         if column.ndim == 1:
             flat[name] = column
         else:
-            flat.update({f"{name}[{channel}]": view for channel, view in enumerate(column.T)})
+            by_channel = column.T
+            for channel in range(len(by_channel)):
+                flat[f"{name}[{channel}]"] = by_channel[channel]
     return flat
