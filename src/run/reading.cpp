@@ -27,6 +27,13 @@ struct RowCounter {
   framer.feed(bytes, size, collector);
 }
 
+// This stays out of the path of a short call.
+[[gnu::noinline]] void feed_any(const Workspace &space, Framer &framer, const Byte *bytes,
+                                std::size_t size, auto sink) {
+  framer.use(space.sliding_crcs);
+  framer.feed_any(bytes, size, sink);
+}
+
 bool checks_frames(const Framing &framing) {
   return framing.frame.is_held_whole || framing.checks.parity.size() != 0;
 }
@@ -34,8 +41,7 @@ bool checks_frames(const Framing &framing) {
 void feed(const Reader &reader, const Workspace &space, Framer &framer, const Byte *bytes,
           std::size_t size, Collector &collector) {
   if (checks_frames(reader.framing)) {
-    CheckingCollector checking(collector, reader, space);
-    framer.feed_any(bytes, size, checking);
+    feed_any(space, framer, bytes, size, CheckingCollector(collector, reader, space));
   } else {
     feed_unchecked(framer, bytes, size, collector);
   }
@@ -47,7 +53,6 @@ void collect(const Reader &reader, const Plan &plan, const Scratch &scratch, con
   job.state = {cursor.trackers.data(), cursor.memory.data()};
   job.first_record = cursor.records;
   total.rows_after_gap = cursor.rows_after_gap;
-  cursor.framer.use(space.sliding_crcs);
   Collector collector(active_backend(), reader, plan, scratch, space, job, total, cursor.rows != 0);
   take_all(collector);
   collector.flush();
@@ -62,8 +67,7 @@ void read_bytes(const Reader &reader, const Plan &plan, const Scratch &scratch,
                 const Workspace &space, Cursor &cursor, Job &job, Outcome &total) {
   collect(reader, plan, scratch, space, cursor, job, total, [&](Collector &collector) {
     if (plan.steps.empty()) [[unlikely]] {
-      RowCounter counter{collector, reader.framing};
-      cursor.framer.feed_any(job.records, job.bytes, counter);
+      feed_any(space, cursor.framer, job.records, job.bytes, RowCounter{collector, reader.framing});
     } else {
       feed(reader, space, cursor.framer, job.records, job.bytes, collector);
     }
@@ -110,7 +114,7 @@ Tally Reader::read_frames(Job &&job, std::span<const std::size_t> lengths, Byte 
   return cut;
 }
 
-[[gnu::noinline]] void Reader::read(Job &&job, Outcome &total) {
+[[gnu::noinline, gnu::flatten]] void Reader::read(Job &&job, Outcome &total) {
   const std::size_t threads = threads_for(rows.plan, job.count);
   if (threads < 2 || !read_on_threads(*this, job, threads, total)) {
     read_bytes(*this, rows.plan, workspace.for_rows, workspace, cursor, job, total);

@@ -48,7 +48,8 @@ private:
 
 } // namespace
 
-bool read_on_threads(Reader &reader, const Job &job, std::size_t threads, Outcome &total) {
+[[gnu::noinline]] bool read_on_threads(Reader &reader, const Job &job, std::size_t threads,
+                                       Outcome &total) {
   const Objects<StreamScout::Thread> own(threads, reader);
   const Objects<Cursor> cursors(states_for(threads), reader.framing, reader.rows,
                                 reader.cursor.trackers.size());
