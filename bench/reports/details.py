@@ -66,6 +66,14 @@ def record_rows(results: Results, backend: str) -> Iterator[list[str]]:
         ]
 
 
+def thread_rows(results: Results) -> Iterator[list[str]]:
+    for case, rounds in results.items():
+        if case.operation == "threads":
+            best, avx2 = f"{OURS}:2threads", f"{OURS}:avx2:2threads"
+            rivals = (("pair", best), ("pair-avx2", avx2), (OURS, best), (f"{OURS}:avx2", avx2))
+            yield [case.kind, *(lead(rounds, *each) for each in rivals)]
+
+
 def details(results: Results, backend: str) -> str:
     arrays = (row for op in OPERATIONS for row in array_rows(results, op, backend))
     others = (
@@ -79,7 +87,9 @@ def details(results: Results, backend: str) -> str:
         ]
         for case, rounds in results.items()
         if OURS in rounds
-        and (case.variant == "in-place" or case.operation not in (*OPERATIONS, "records"))
+        and (
+            case.variant == "in-place" or case.operation not in (*OPERATIONS, "records", "threads")
+        )
     )
     return (
         table("Arrays: our speed to the fastest peer's", ["", *WIDTHS], arrays)
@@ -87,6 +97,11 @@ def details(results: Results, backend: str) -> str:
             "Records: the same; each backend to its own peers; two threads to one",
             ["", "best", *OWN_PEERS, "threads"],
             record_rows(results, backend),
+        )
+        + table(
+            "Two threads",
+            ["", "to the pair", "on avx2", "to one thread", "on avx2"],
+            thread_rows(results),
         )
         + table("The rest", ["", "GB/s", "ratio", "avx2"], others)
     )
