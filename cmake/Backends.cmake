@@ -107,6 +107,8 @@ add_crc_kernel(tables)
 if(SIMDGRAY_X86_64)
   add_crc_kernel(pclmul ${avx2_flags} ${pclmul_flag})
   add_crc_kernel(vpclmul ${avx2_flags} ${pclmul_flag} ${vpclmul_flag})
+elseif(SIMDGRAY_AARCH64 AND APPLE) # whose baseline has PMULL
+  add_crc_kernel(pmull)
 elseif(SIMDGRAY_AARCH64)
   add_crc_kernel(pmull -march=armv8-a+crypto)
 endif()

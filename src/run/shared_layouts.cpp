@@ -29,17 +29,17 @@ struct Tracked {
   simdgray_tracker tracker;
 };
 
-// Its positions go into a buffer that stays in the cache.
+// Each thread's positions go into a buffer that stays in the cache.
 struct TrackingScout {
+  static constexpr std::size_t at_once = 2048;
+
   std::size_t guess(Tracked &state, std::size_t from, std::size_t /*until*/) const {
     state.tracker = {job.state.trackers->max_step, 0, 0, 0};
     return from;
   }
 
-  void run(Tracked &state, std::size_t from, std::size_t until, std::size_t /*thread*/) const {
-    constexpr std::size_t at_once = 2048;
-    alignas(cache_line) std::int64_t positions[at_once];
-    void *const column = positions;
+  void run(Tracked &state, std::size_t from, std::size_t until, std::size_t thread) const {
+    void *const column = &positions[thread * at_once];
     for (Outcome ignored; from < until; from += at_once, ignored = {}) {
       Job some = part_of(plan, job, from, until - from);
       some.count = std::min(at_once, until - from);
@@ -57,18 +57,32 @@ struct TrackingScout {
   const RecordKernels &backend;
   const Plan &plan;
   const Job &job;
+  std::span<std::int64_t> positions;
 };
+
+// False if there is no memory.
+[[gnu::noinline]] bool find_trackers(const RecordKernels &backend, const Plan &plan, const Job &job,
+                                     std::span<Tracked> starts, std::size_t parts) {
+  const Array<std::int64_t> positions(parts * TrackingScout::at_once);
+  if (starts.empty() || !positions) {
+    return false;
+  }
+  starts[0].tracker = *job.state.trackers;
+  TrackingScout scout{backend, plan, job, positions};
+  find_starts(scout, starts, parts, job.count);
+  return true;
+}
 
 } // namespace
 
 [[gnu::noinline]] void run_in_parts(const RecordKernels &backend, const Plan &plan, const Job &job,
                                     std::size_t parts, Outcome &total) {
   simdgray_tracker *const tracker = job.state.trackers;
-  Tracked starts[states_for(dispatch::max_tasks)];
-  if (tracker != nullptr) {
-    starts[0].tracker = *tracker;
-    TrackingScout scout{backend, plan, job};
-    find_starts(scout, std::span<Tracked>(starts), parts, job.count);
+  const Array<Tracked> starts =
+      tracker != nullptr ? Array<Tracked>(states_for(parts)) : Array<Tracked>();
+  if (tracker != nullptr && !find_trackers(backend, plan, job, starts, parts)) {
+    run_plan(backend, plan, job, total);
+    return;
   }
   Tally tallies[dispatch::max_tasks];
   dispatch::share(job.count, parts, [&](std::size_t part, std::size_t first, std::size_t length) {
@@ -79,7 +93,9 @@ struct TrackingScout {
     Outcome outcome;
     run_plan(backend, plan, own, outcome);
     tallies[part] = outcome.faults;
-    starts[part].tracker = moving;
+    if (tracker != nullptr) {
+      starts[part].tracker = moving;
+    }
   });
   for (const Tally &tally : tallies) {
     add(total.faults, tally);

@@ -58,7 +58,15 @@ private:
   }
   StreamScout scout(reader, job, own.all());
   cursors[0].follow(reader.cursor);
-  find_starts(scout, cursors.all(), threads, job.bytes);
+  if (reader.scouting.plan.steps.empty() && reader.cursor.framer.is_regular()) {
+    // That takes constant time, and so is not worth a thread.
+    for (std::size_t part = 1, size = job.bytes / threads; part < threads; ++part) {
+      cursors[part].follow(cursors[part - 1]);
+      scout.run(cursors[part], (part - 1) * size, part * size, 0);
+    }
+  } else {
+    find_starts(scout, cursors.all(), threads, job.bytes);
+  }
 
   std::size_t first_rows[dispatch::max_tasks + 1];
   for (std::size_t part = 0; part < threads; ++part) {

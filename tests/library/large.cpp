@@ -265,16 +265,17 @@ TEST_F(Threads, PlanesAreShared) {
   EXPECT_EQ(threads_asked_for, 2);
 }
 
-TEST_F(Threads, SchemasAreSharedUnlessTheyCarryState) {
+TEST_F(Threads, SchemasAreSharedUnlessTheyHaveAFrom) {
   const Bytes stream(threaded_bytes);
   std::vector<std::int64_t> column(stream.size() / 8);
   simdgray_set_threads(3);
   for (const auto &[rest, threads] :
        {std::pair("gray t 9:0 zero 0x100000000", 2),
-        {"keep 0 = 0; gray t 9:0 zero 0x100000000", 4}, // counted first
+        {"keep 0 = 0; gray t 9:0 zero 0x100000000", 3}, // scouted first
         {"frame 64 offset 0 count 8; channels 4; gray t 9:0 zero 0x100000000", 2},
-        {"channels 4; gray t 9:0 unwrap", 0},
-        {"gray t 9:0 unwrap", 0}}) {
+        {"channels 4; gray t 9:0 unwrap", 3},
+        {"sync 63 = 0; gray t 9:0 unwrap", 3},
+        {"gray t 9:0 from 63 = 0 unwrap", 0}}) {
     simdgray::reader reader((std::string("record 8 bytes;") + rest).c_str());
     std::size_t rows = 0;
     threads_asked_for = 0;
