@@ -94,13 +94,22 @@ def test_a_last_fixed_frame_that_is_cut_short(program):
     assert program.words(arguments, data="aa 01 02 03 00") == ["v", "1", "2", "3"]
 
 
-def test_running_out_of_memory_is_said_in_words(program):
+@pytest.fixture
+def limit(program):
+    """Gives a process 32 MiB."""
     if sys.platform != "linux" or len(program.command) > 1 or "sanitize" in program.command[-1]:
         pytest.skip("the program's memory cannot be limited here")
 
-    def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (32 << 20, 32 << 20))
+    return lambda: resource.setrlimit(resource.RLIMIT_AS, (32 << 20, 32 << 20))
 
+
+def test_an_array_needs_no_heading_for_each_channel(program, limit, tmp_path):
+    command = f"read -e 'record 1 byte; channels 65536; plain {'v' * 1000} 7:0' -o"
+    result = program.run(command, tmp_path / "v.npy", data=bytes(65536), preexec_fn=limit)
+    assert (result.returncode, np.load(tmp_path / "v.npy")["v" * 1000].shape) == (0, (1, 65536))
+
+
+def test_running_out_of_memory_is_said_in_words(program, limit):
     wide = "a," * 60_000 + "\n"  # each such row is kept, split in every way, until data begins
     message = program.error("decode --column b", data=wide * 60, preexec_fn=limit)
     assert message == "simdgray: there is not enough memory\n"

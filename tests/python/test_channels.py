@@ -197,3 +197,12 @@ def test_a_value_that_does_not_fit_keeps_the_other_faults_of_its_row():
     )
     faults = write(schema, {"id": [1], "v": [257]}, return_faults=True)[1]
     assert faults.tolist() == [Fault.PARITY | Fault.RANGE]
+
+
+def test_a_plan_too_long_for_every_pass_is_right():
+    checks = "".join(f"; check h{bit} = 0" for bit in range(3600))
+    schema = f"frame 504 offset 500 count 4; record 1 byte; channels 2; gray v 7:0{checks}"
+    frames = bytes(500) + b"\1\3\2\6" + bytes(449) + b"\x80" + bytes(54)
+    columns, faults = read(schema, frames, return_faults=True)
+    assert columns["v"].ravel().tolist() == [1, 2, 3, 4, 0, 0, 0, 0]
+    assert faults.ravel().tolist() == [0] * 4 + [Fault.STATUS] * 4
