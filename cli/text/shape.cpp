@@ -139,12 +139,13 @@ std::optional<Run> likeliest_run(Sample sample) {
   return best_of(runs, sample);
 }
 
-// A header goes before labels. But a sentence with the column's name in it may pass for a header
-// between blanks, so there the row must fit it and begin with a figure.
+// A header goes before labels, and so does a number in a column that goes by its number. But a
+// sentence with the column's name in it may pass for a header between blanks, so there the row must
+// fit it and begin with a figure.
 bool goes_before_labels(Sample sample, const Run &run, const LogShape &log,
                         const TableOptions &options) {
   const Split &data = sample[run.last].splits[run.way];
-  return !options.has_names() ? sample[run.last].line > log.last_line()
+  return !options.has_names() ? sample[run.last].line >= log.last_line()
                               : !data.is_guessed || (data.cells.size() == data.header.cells &&
                                                      data.looks.front() == Look::figure);
 }

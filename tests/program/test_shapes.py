@@ -41,6 +41,7 @@ def lines(text):
         ("--column 1", "Samples: 2|6|7", "Samples: 2|4|5"),
         ("--bit-columns A,B", "A,B|TRUE,false", "A,B,value|TRUE,false,3"),
         ("--bit-columns 1,2", "True,true|false,TRUE", "True,true,2|false,TRUE,1"),
+        ("--from hex --column 1", "32 raw: 0|E1 raw: 1", "23 raw: 0|BE raw: 1"),
         # Settings above the table
         ("--column 2", "Rate: 100|Gain: 2|t,pos|0,6", "Rate: 100|Gain: 2|t,pos|0,4"),
         ("--column 2", "Started 2026-03-01|up 6|down 7", "Started 2026-03-01|up 4|down 5"),
