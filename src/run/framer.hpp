@@ -266,11 +266,12 @@ private:
 
   // Frames of a fixed size need no finding, unless sync fails.
   std::size_t seek_fixed_frames(const Byte *bytes, std::size_t size, auto &sink) {
+    constexpr std::size_t cached_bytes = 256 << 10;
     const auto frame_bytes = static_cast<std::size_t>(frame().size);
     std::size_t at = 0;
     while (size - at >= frame_bytes) {
       const std::size_t count = framing_->has_sync
-                                    ? frames_in_sync(bytes + at, size - at, 256 << 10)
+                                    ? frames_in_sync(bytes + at, size - at, cached_bytes)
                                     : (size - at) / frame_bytes;
       if (count == 0) {
         skip(offset_ + at++, sink);
