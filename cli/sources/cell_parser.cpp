@@ -28,6 +28,7 @@ namespace {
 template <Radix R>
 std::size_t CellParser::parse_bare(const char *text, const Span *cells, std::size_t end) {
   const std::uint64_t forbidden_bits = ~usual_.allowed_bits;
+  const bool are_bits = usual_.allowed_bits == 1;
   const char refused_first = R == Radix::dec && notation_.assumed ? '0' : '\0';
   const std::size_t size = items_.size;
   char *item = storage_.data();
@@ -36,8 +37,10 @@ std::size_t CellParser::parse_bare(const char *text, const Span *cells, std::siz
     const char *const digits = text + cells[i].begin;
     const std::size_t count = cells[i].end - cells[i].begin;
     std::uint64_t value = 0;
-    if (!parse_digits<R>(digits, count, value) || (value & forbidden_bits) != 0 ||
-        ((*digits == refused_first) & (count > 1))) [[unlikely]] {
+    if (R == Radix::dec && are_bits && count == 1 && (*digits == '0' || *digits == '1')) {
+      value = *digits & 1; // a logic analyser's cell, which needs no multiplications
+    } else if (!parse_digits<R>(digits, count, value) || (value & forbidden_bits) != 0 ||
+               ((*digits == refused_first) & (count > 1))) [[unlikely]] {
       return i;
     }
     store_word(item, value);
