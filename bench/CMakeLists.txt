@@ -13,7 +13,8 @@ add_executable(simdgray_bench main.cpp
   cases/threads.cpp)
 target_link_libraries(simdgray_bench PRIVATE -pthread)
 # Its peers take minutes to compile.
-add_executable(simdgray_race EXCLUDE_FROM_ALL main.cpp cases/made_up.cpp cases/made_up_frames.cpp)
+add_executable(simdgray_race EXCLUDE_FROM_ALL main.cpp cases/limit.cpp cases/made_up.cpp
+  cases/made_up_frames.cpp)
 target_compile_definitions(simdgray_race PRIVATE RACE_SEED=${SIMDGRAY_RACE_SEED})
 
 file(GLOB peer_headers peers/*.hpp)
@@ -92,6 +93,7 @@ else()
     string(APPEND missing "highway (not installed); ")
   endif()
 endif()
+set_source_files_properties(cases/limit.cpp PROPERTIES COMPILE_OPTIONS "${native}")
 find_library(SIMDGRAY_PEER_libdeflate deflate)
 find_path(SIMDGRAY_PEER_libdeflate_header libdeflate.h)
 if(SIMDGRAY_PEER_libdeflate AND SIMDGRAY_PEER_libdeflate_header)

@@ -49,6 +49,18 @@ void enter_schema(const Peers &peers, const SchemaJob &job,
   add_ours(contest, job.size_class, ours);
   if (job.size_class >= format_counts[1]) {
     contest.add("simdgray:2threads", ours, {.threads = 2});
+    // They fill as much of each column as the contestant before them did.
+    for (std::size_t way = 0; way < job.limits.size(); ++way) {
+      const auto move_bytes = [=, loop = job.limits[way]] {
+        std::vector<std::span<std::uint8_t>> filled;
+        for (std::size_t i = 0; i < columns.size(); ++i) {
+          filled.emplace_back(out + i * pitch,
+                              reader->values(i, *rows) * simdgray::size_of(reader->type(i)));
+        }
+        loop({static_cast<const std::uint8_t *>(in), bytes}, filled);
+      };
+      contest.add("limit" + std::to_string(way + 1), move_bytes, {.converts = false});
+    }
   }
   for (const Peer *const peer : peers) {
     if (takes_part(peer, job.size_class)) {

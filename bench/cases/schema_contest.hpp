@@ -1,6 +1,7 @@
 // A schema against every way in which each peer does its job.
 #pragma once
 
+#include "limit.hpp"
 #include "streams.hpp"
 
 struct SchemaJob {
@@ -10,6 +11,7 @@ struct SchemaJob {
   std::size_t bytes;
   std::size_t size_class;   // the records that the case counts as
   std::size_t peers_length; // what their loops are given
+  std::span<const MovingLoop> limits = {}; // they take part in memory
 };
 
 void enter_schema(const Peers &peers, const SchemaJob &job,

@@ -27,16 +27,20 @@ RECORDS: Groups = {
 }
 FRAMES: Groups = {
     "all frames": lambda schema: True,
+    "tracking": lambda schema: "unwrap" in schema,
     "tracking 2 to 8 axes": lambda schema: (
         "unwrap" in schema and number_after("channels", schema) <= 8
     ),
 }
-# The title, the kind of case, how its formats are named, and their groups.
+LIMITS = r"limit\d"
+# The title, the kind of case, how its formats are named, their groups, and any special rivals.
 RACES = (
-    ("Reading: our speed to the best loop's", "schema", "made-up-", RECORDS),
-    ("Writing: our speed to the best loop's", "write", "made-up-", RECORDS),
-    ("Reading frames: our speed to the best loop's", "schema", "frame-", FRAMES),
-    ("Writing frames: our speed to ours without headers", "write", "frame-", FRAMES),
+    ("Reading: our speed to the best loop's", "schema", "made-up-", RECORDS, ""),
+    ("Reading: our speed to the limit", "schema", "made-up-", RECORDS, LIMITS),
+    ("Writing: our speed to the best loop's", "write", "made-up-", RECORDS, ""),
+    ("Reading frames: our speed to the best loop's", "schema", "frame-", FRAMES, ""),
+    ("Reading frames: our speed to the limit", "schema", "frame-", FRAMES, LIMITS),
+    ("Writing frames: our speed to ours without headers", "write", "frame-", FRAMES, ""),
 )
 
 
@@ -68,13 +72,14 @@ def main(path: Path, command: list[str]) -> None:
     backends = {context["backend"]: (OURS, "")}  # against every peer
     if any(AVX2 in rounds for rounds in results.values()):
         backends["avx2"] = (AVX2, AVX2_PEERS)
-    header = [f"{backend}, {where}" for backend in backends for where in ("cache", "memory")]
-    for title, prefix, named, groups in RACES:
+    for title, prefix, named, groups, special in RACES:
+        places = ("memory",) if special else ("cache", "memory")
+        header = [f"{backend}, {where}" for backend in backends for where in places]
         by_schema = {
             schema: [
                 ratio
-                for contestants in backends.values()
-                for ratio in ratios(results, f"{prefix}-{name}", *contestants)
+                for ours, peers in backends.values()
+                for ratio in ratios(results, f"{prefix}-{name}", ours, special or peers)
             ]
             for name, schema in context.items()
             if name.startswith(named)

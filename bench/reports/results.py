@@ -41,7 +41,7 @@ def load(path: Path) -> tuple[dict[str, str], Results]:
 
 
 def is_peer(name: str) -> bool:
-    return not name.startswith(OURS) and name != "memcpy"
+    return not name.startswith((OURS, "memcpy", "limit"))
 
 
 def best_rival(rounds: Rounds, rivals: str = "", ours: str = OURS) -> tuple[float, str] | None:
