@@ -87,9 +87,10 @@ void enter_cases(const Peers &peers) {
     for (const std::size_t size_class : format_counts) {
       const std::size_t n =
           size_class == format_counts[0] ? size_class : moved_in_memory / both_sides / kib * kib;
-      enter_schema(
-          peers, {name, schema_of(format), records_of(format, n), n * format.bytes, size_class, n, moving_loops},
-          [number](const Peer &peer) { return peer.made_up[number].read; });
+      enter_schema(peers,
+                   {name, schema_of(format), records_of(format, n), n * format.bytes, size_class, n,
+                    moving_loops},
+                   [number](const Peer &peer) { return peer.made_up[number].read; });
       enter_writing(peers, number, name, n, size_class);
     }
   }

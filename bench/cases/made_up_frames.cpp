@@ -108,7 +108,8 @@ void enter_frames(const Peers &peers) {
         put_axes(format, records, frames);
       });
       enter_schema(peers,
-                   {name, schema_of(format), input, bytes, size_class, frames * format.count(), moving_loops},
+                   {name, schema_of(format), input, bytes, size_class, frames * format.count(),
+                    moving_loops},
                    [number](const Peer &peer) { return peer.made_up[number].frames; });
       enter_writing(format, name, frames, size_class);
     }

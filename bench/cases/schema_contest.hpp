@@ -9,8 +9,8 @@ struct SchemaJob {
   std::string schema;
   Input input;
   std::size_t bytes;
-  std::size_t size_class;   // the records that the case counts as
-  std::size_t peers_length; // what their loops are given
+  std::size_t size_class;                  // the records that the case counts as
+  std::size_t peers_length;                // what their loops are given
   std::span<const MovingLoop> limits = {}; // they take part in memory
 };
 

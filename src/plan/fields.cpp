@@ -279,7 +279,8 @@ void decode(Builder &steps, const Field &field, const Coding &coding, const Oper
 
 void track(Builder &steps, const Field &field, const Coding &coding, const Tracking &tracking,
            Operand out, const StatusCheck *check) {
-  constexpr unsigned spare_bits = 3; // see unwrap.hpp
+  // A lane must hold the sum of eight moves, with its sign. Forward ones are up to twice as long.
+  const unsigned spare_bits = coding.forward ? 4 : 3;
   const unsigned lane = lane_bytes_for(std::min(field.width + spare_bits, 64U));
   if (tracking.channels > 1) {
     steps.strip(out.each, lane); // for the moves, and the scan before the first

@@ -25,6 +25,7 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   context.mark_words = most / group;
   context.first_bit = 0;
   context.in_ahead = context.out_ahead = 0;
+  context.backlog = {};
   context.streams = false;
   const auto run = [&](std::size_t first, std::size_t count) {
     Byte *const records = job.records + first * plan.record_bits / 8;

@@ -3,26 +3,32 @@
 #pragma once
 
 #include "driver.hpp"
+#include "stream_buffer.hpp"
 
 namespace simdgray::run {
 
 class ColumnBuffers {
 public:
   // A line before each buffer keeps its latest bytes, and a stage may write a group past it.
-  static std::size_t bytes_for(const Plan &plan, std::size_t rows) {
-    return pointer_bytes(plan) + plan.column_count * cache_line +
-           (rows + group) * (plan.row_bytes + plan.scan_bytes);
+  static std::size_t bytes_for(const Plan &plan, std::size_t rows, bool streams) {
+    return pointer_bytes(plan) + (streams ? 2 : 1) * set_bytes(plan, rows);
   }
 
   // Each buffer has so many rows.
   ColumnBuffers(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *memory,
-                std::size_t rows, std::size_t first_row)
-      : backend_(backend), plan_(plan), job_(job), pointers_(reinterpret_cast<Byte **>(memory)),
-        streams_(reinterpret_cast<Stream *>(pointers_ + plan.column_count)),
+                std::size_t rows, std::size_t first_row, Backlog &of_widest)
+      : of_widest_(of_widest), backend_(backend), plan_(plan), job_(job),
+        pointers_(reinterpret_cast<Byte **>(memory)),
+        streams_(reinterpret_cast<Streamed *>(pointers_ + plan.column_count)),
         buffers_(memory + pointer_bytes(plan)), buffer_rows_(rows),
         first_{first_row, scans_in(first_row)}, capacity_{job.capacity, scans_in(job.capacity)} {
+    of_widest = {};
+    Byte *buffer = buffers_ + cache_line;
+    const auto bytes_of = [&](std::size_t i) { return of(capacity_, i) * plan.value_bytes[i]; };
     for (std::size_t i = 0; streams_buffers() && i < plan.column_count; ++i) {
-      streams_[i] = {in_column(i), 0};
+      streams_[i] = {{in_column(i), buffer, buffer + set_bytes(plan, rows)}, {}};
+      buffer += buffer_bytes(i);
+      widest_ = bytes_of(i) > bytes_of(widest_) ? i : widest_;
     }
   }
 
@@ -43,8 +49,10 @@ public:
                          padded(scans_in(reach)) + group > capacity_.scans - first_.scans)};
     Byte *buffer = buffers_ + cache_line;
     for (std::size_t i = 0; i < plan_.column_count; ++i) {
-      pointers_[i] = of(is_buffered_, i) ? buffer : in_column(i);
-      buffer += cache_line + (buffer_rows_ + group) * plan_.value_bytes[i];
+      pointers_[i] = streams_buffers()     ? streams_[i].buffer.data()
+                     : of(is_buffered_, i) ? buffer
+                                           : in_column(i);
+      buffer += buffer_bytes(i);
       if (plan_.encodes && is_buffered_.rows) [[unlikely]] {
         std::memcpy(pointers_[i], in_column(i), records * plan_.value_bytes[i]);
       }
@@ -56,7 +64,9 @@ public:
   // strip's buffer leaves as late as this, when no load has to wait for its stores.
   bool begin_column(std::size_t column) {
     if (streams_buffers()) {
-      stream_out(column);
+      Streamed &own = streams_[column];
+      stream(own.backlog);
+      own.buffer.carry_over();
     }
     return job_.pace.streaming == Streaming::direct && !of(is_buffered_, column) &&
            reinterpret_cast<std::uintptr_t>(pointers_[column]) % streamed_part == 0;
@@ -64,7 +74,13 @@ public:
 
   void end_strip(std::size_t rows) {
     latest_ = {rows, scans_in(rows)};
-    if ((is_buffered_.rows || is_buffered_.scans) && !streams_buffers() && !plan_.encodes) {
+    if (streams_buffers()) {
+      stream(of_widest_);
+      for (std::size_t i = 0; i < plan_.column_count; ++i) {
+        (i == widest_ ? of_widest_ : streams_[i].backlog) =
+            streams_[i].buffer.take(of(latest_, i) * plan_.value_bytes[i]);
+      }
+    } else if ((is_buffered_.rows || is_buffered_.scans) && !plan_.encodes) {
       for (std::size_t i = 0; i < plan_.column_count; ++i) {
         if (of(is_buffered_, i)) {
           std::memcpy(in_column(i), pointers_[i], of(latest_, i) * plan_.value_bytes[i]);
@@ -76,8 +92,8 @@ public:
 
   void finish() {
     for (std::size_t i = 0; streams_buffers() && i < plan_.column_count; ++i) {
-      stream_out(i);
-      std::memcpy(streams_[i].to, pointers_[i] - streams_[i].waiting, streams_[i].waiting);
+      stream(i == widest_ ? of_widest_ : streams_[i].backlog);
+      streams_[i].buffer.finish();
     }
     if (job_.pace.streaming != Streaming::none) {
       backend_.finish_streaming();
@@ -85,6 +101,11 @@ public:
   }
 
 private:
+  struct Streamed {
+    StreamBuffer buffer;
+    Backlog backlog;
+  };
+
   // For the columns that have a value for each row, and for those that have one for each scan.
   template <class T>
   struct ByKind {
@@ -100,7 +121,7 @@ private:
   }
 
   static std::size_t pointer_bytes(const Plan &plan) {
-    return padded(plan.column_count * (sizeof(Byte *) + sizeof(Stream)));
+    return padded(plan.column_count * (sizeof(Byte *) + sizeof(Streamed)));
   }
 
   [[nodiscard]] Byte *in_column(std::size_t column) const {
@@ -108,16 +129,26 @@ private:
            of(first_, column) * plan_.value_bytes[column];
   }
 
-  void stream_out(std::size_t column) {
-    backend_.stream(streams_[column], pointers_[column],
-                    of(latest_, column) * plan_.value_bytes[column]);
+  void stream(Backlog &lines) const {
+    if (lines.from != lines.end) {
+      backend_.stream(lines);
+    }
   }
 
+  static std::size_t set_bytes(const Plan &plan, std::size_t rows) {
+    return plan.column_count * cache_line + (rows + group) * (plan.row_bytes + plan.scan_bytes);
+  }
+  [[nodiscard]] std::size_t buffer_bytes(std::size_t column) const {
+    return cache_line + (buffer_rows_ + group) * plan_.value_bytes[column];
+  }
+
+  Backlog &of_widest_;
   const RecordKernels &backend_;
   const Plan &plan_;
   const Job &job_;
   Byte **pointers_;
-  Stream *streams_;
+  Streamed *streams_;
+  std::size_t widest_ = 0;
   Byte *buffers_;
   std::size_t buffer_rows_;
   ByKind<std::size_t> first_; // of the strip

@@ -23,7 +23,9 @@ constexpr std::size_t longest_strip = 2048;
 // In memory, shorter strips let the reads of one overlap the writes of the one before.
 constexpr unsigned prefetched_record_bytes = 4096;
 // But a strip that streams ends within a line of each column, which then goes to memory twice.
-constexpr unsigned streamed_record_bytes = 8192;
+constexpr unsigned streamed_record_bytes = 6144;
+// Narrow rows need more than the least strip to fill so much of the buffers that they stream from.
+constexpr unsigned streamed_buffer_bytes = 8192;
 // Rows of marks share these, so a plan that needs few of them gets long ones.
 constexpr std::size_t usual_mark_words = 256;
 
@@ -69,7 +71,9 @@ Sizes sizes_for(const Plan &plan) {
       places + plan.row_bytes <= 256 ? longest_strip / 2 : shortest_strip, padded(plan.unit));
   const std::size_t rows =
       std::max(std::min(whole_groups(cached_strip_bytes / places), longest_strip), least);
-  return {rows + strip_margin, least, mark_words_for(plan), edge_records_for(plan)};
+  return {rows + strip_margin,
+          std::max(least, padded(streamed_buffer_bytes / std::max(plan.row_bytes, 1U))),
+          mark_words_for(plan), edge_records_for(plan)};
 }
 
 // The parts of scratch memory, in their order. The columns' buffers come next, and last the edge's.
@@ -81,7 +85,7 @@ std::size_t strip_bytes(const Plan &plan, const Sizes &sizes) {
 }
 std::size_t bytes_before_edge(const Plan &plan, const Sizes &sizes) {
   return mark_bytes(plan, sizes) + strip_bytes(plan, sizes) +
-         ColumnBuffers::bytes_for(plan, sizes.buffer_rows);
+         ColumnBuffers::bytes_for(plan, sizes.buffer_rows, true);
 }
 
 class Driver {
@@ -91,7 +95,7 @@ public:
       : backend_(backend), plan_(plan), job_(job), sizes_(sizes), scratch_(scratch),
         strips_(scratch + mark_bytes(plan, sizes)), total_(total),
         columns_(backend, plan, job, strips_ + strip_bytes(plan, sizes), sizes.buffer_rows,
-                 job.first_row + total.rows),
+                 job.first_row + total.rows, context_.backlog),
         out_ahead_(columns_.streams_buffers() || job.pace.fills_buffer ? 0 : job.pace.ahead) {
     context_.strips = strips_;
     context_.pitch = sizes.pitch;
@@ -130,9 +134,10 @@ private:
     const auto touched_bits =
         static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * cache_line));
     if (plan_.steps.size() > 1 || job_.each != nullptr || columns_.streams_buffers()) {
-      const unsigned bytes = job_.pace.streaming == Streaming::direct ? streamed_record_bytes
-                             : job_.pace.in_memory                    ? prefetched_record_bytes
-                                                                      : cached_record_bytes;
+      const bool streams = job_.pace.streaming != Streaming::none && !plan_.drops_records;
+      const unsigned bytes = streams               ? streamed_record_bytes
+                             : job_.pace.in_memory ? prefetched_record_bytes
+                                                   : cached_record_bytes;
       longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
     }
     return whole_units(longest);
@@ -309,9 +314,11 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
   Byte scratch[usual_mark_words * sizeof(std::uint64_t) + cache_line + bytes + slack];
   const std::size_t buffer_rows =
       job.pace.streaming == Streaming::buffered
-          ? whole_groups(bytes / 2 / (plan.strip_places + plan.row_bytes))
+          ? whole_groups(bytes / 2 / (plan.strip_places + 2 * plan.row_bytes))
           : group;
-  const std::size_t for_strips = bytes - ColumnBuffers::bytes_for(plan, buffer_rows);
+  const std::size_t for_strips =
+      bytes -
+      ColumnBuffers::bytes_for(plan, buffer_rows, job.pace.streaming == Streaming::buffered);
   drive(backend, plan, job, scratch,
         {whole_groups(for_strips / std::max(plan.strip_places, 1U)), buffer_rows,
          mark_words_for(plan)},

@@ -3,43 +3,14 @@
 #include "frame_writer.hpp"
 
 #include "kernels/scalar.hpp"
+#include "stream_buffer.hpp"
 
 namespace simdgray::run {
 namespace {
 
-// Where a part of each frame lies.
-template <class T>
-struct Parts {
-  T *first;
-  std::size_t pitch;
-};
-
-template <std::size_t Piece>
-void copy_pieces(Parts<Byte> to, Parts<const Byte> from, std::size_t bytes, std::size_t frames) {
-  for (std::size_t done = 0; done < bytes; done += Piece) {
-    const std::size_t at = std::min(done, bytes - Piece);
-    for (std::size_t i = 0; i < frames; ++i) {
-      std::memcpy(to.first + at + i * to.pitch, from.first + at + i * from.pitch, Piece);
-    }
-  }
-}
-
-// A short part is one piece of a constant size, or a few that overlap.
-void copy_parts(Parts<Byte> to, Parts<const Byte> from, std::size_t bytes, std::size_t frames) {
-  constexpr decltype(&copy_pieces<1>) by_size[] = {copy_pieces<1>, copy_pieces<2>,  copy_pieces<4>,
-                                                   copy_pieces<8>, copy_pieces<16>, copy_pieces<32>,
-                                                   copy_pieces<64>};
-  if (bytes >> std::size(by_size) != 0) {
-    for (std::size_t i = 0; i < frames; ++i) {
-      std::memcpy(to.first + i * to.pitch, from.first + i * from.pitch, bytes);
-    }
-  } else if (bytes != 0) {
-    by_size[std::bit_width(bytes) - 1](to, from, bytes, frames);
-  }
-}
-
-// Payloads that end inside a byte begin anywhere in one. It writes up to 7 bytes past each.
-void shift_payloads(Parts<Byte> to, const Byte *from, std::size_t bits, std::size_t frames,
+// Moves each of some payloads that end inside a byte to the start of one, and pads it with zeros.
+// It goes seven bytes at a time, and so writes up to seven past the last.
+void align_payloads(Byte *to, const Byte *from, std::size_t bits, std::size_t frames,
                     schema::Format format) {
   const bool top_bit_first = format.has_top_bit_first();
   const auto in_order = [=](std::uint64_t x) {
@@ -47,11 +18,11 @@ void shift_payloads(Parts<Byte> to, const Byte *from, std::size_t bits, std::siz
   };
   const std::uint64_t last_bits =
       top_bit_first ? ~(UINT64_MAX >> bits % 56) : ~(UINT64_MAX << bits % 56);
-  for (std::size_t start = 0; start < frames * bits; start += bits, to.first += to.pitch) {
+  for (std::size_t start = 0; start < frames * bits; start += bits, to += (bits + 7) / 8) {
     for (std::size_t at = 0; 8 * at < bits; at += 7) {
       std::uint64_t word = in_order(read<std::uint64_t>(from + start / 8 + at));
       word = top_bit_first ? word << start % 8 : word >> start % 8;
-      kernels::write(to.first + at, in_order(8 * at + 56 > bits ? word & last_bits : word));
+      kernels::write(to + at, in_order(8 * at + 56 > bits ? word & last_bits : word));
     }
   }
 }
@@ -98,58 +69,74 @@ Tally FrameWriter::write(const void *const *values, std::size_t rows, Byte *byte
     records_.write(all, out, false, faults);
     return faults;
   }
-  const auto size = static_cast<std::size_t>(frame_.size);
-  const RecordKernels &backend = active_backend();
-  const bool streams = is_short() && backend.can_stream && outgrows_caches(records_.plan(), rows);
-  Stream stream{bytes, 0};
-  Byte *const made = frames_.data() + cache_line;
-  for (std::size_t first = 0, total = rows / unit_; first < total; first += batch_) {
+  is_short() ? write_short_frames(all, out, faults) : write_long_frames(all, out, faults);
+  return faults;
+}
+
+// Calls write(the rows of a batch, the number of its first frame), once its headers and trailers
+// are made.
+void FrameWriter::for_each_batch(const Rows &rows, Tally &faults, auto write) {
+  for (std::size_t first = 0, total = rows.count / unit_; first < total; first += batch_) {
     const std::size_t frames = std::min(batch_, total - first);
-    const Rows batch = all.part(first * unit_, frames * unit_);
+    const Rows batch = rows.part(first * unit_, frames * unit_);
     bool are_sound = frame_.header_bytes == 0 || headers_.make(batch);
     are_sound = (!makes_trailers_ || trailers_.make(batch)) && are_sound;
-    if (!is_short()) {
-      for (std::size_t i = 0; i < frames; ++i) {
-        write_long_frame(batch.part(i * unit_, unit_), i, out.subspan((first + i) * size), faults);
-      }
-    } else if (streams) {
-      write_short_frames(batch, made, faults);
-      backend.stream(stream, made, frames * size);
-    } else if ((first + frames) * size + sizeof(std::uint64_t) > out.size()) {
-      write_short_frames(batch, made, faults);
-      std::memcpy(&out[first * size], made, frames * size);
-    } else {
-      write_short_frames(batch, &out[first * size], faults);
-    }
+    write(batch, first);
     for (std::size_t i = 0; i < frames && !are_sound; ++i) {
       flag_frame(batch.part(i * unit_, unit_), i, faults);
     }
   }
-  if (streams) {
-    std::memcpy(stream.to, made - stream.waiting, stream.waiting);
-    backend.finish_streaming();
-  }
-  return faults;
 }
 
-// It may write up to 7 bytes past them.
-void FrameWriter::write_short_frames(const Rows &rows, Byte *out, Tally &faults) {
-  records_.write(rows, payloads_, true, faults);
+void FrameWriter::write_short_frames(const Rows &rows, std::span<Byte> out, Tally &faults) {
   const auto size = static_cast<std::size_t>(frame_.size);
-  const std::size_t frames = rows.count / unit_;
-  const std::size_t header = frame_.head_bytes();
-  const std::size_t bits = unit_ * records_.format.record_bits;
-  if (bits % 8 == 0) {
-    copy_parts({out + header, size}, {payloads_.data(), bits / 8}, bits / 8, frames);
-  } else {
-    shift_payloads({out + header, size}, payloads_.data(), bits, frames, records_.format);
+  const RecordKernels &backend = active_backend();
+  const bool streams = backend.can_stream && outgrows_caches(records_.plan(), rows.count);
+  StreamBuffer buffer(out.data(), &frames_[cache_line], &frames_[frames_.size() / 2 + cache_line]);
+  Backlog backlog{};
+  for_each_batch(rows, faults, [&](const Rows &batch, std::size_t first) {
+    const std::size_t frames = batch.count / unit_;
+    const bool is_buffered = streams || (first + frames) * size + cache_line > out.size();
+    Byte *const to = is_buffered ? buffer.data() : &out[first * size];
+    backend.join(make_parts(batch, faults), to, frames, backlog);
+    set_crcs(to, frames);
+    if (streams) {
+      backend.stream(backlog);
+      buffer.carry_over();
+      backlog = buffer.take(frames * size);
+    } else if (is_buffered) {
+      std::memcpy(&out[first * size], to, frames * size);
+    }
+  });
+  if (streams) {
+    backend.stream(backlog);
+    buffer.finish();
+    backend.finish_streaming();
   }
-  copy_parts({out, size}, {headers_.bytes(), header}, header, frames);
-  const std::size_t trailer = zeros_.size();
-  copy_parts({out + size - trailer, size},
-             {makes_trailers_ ? trailers_.bytes() : zeros_.data(), makes_trailers_ ? trailer : 0},
-             trailer, frames);
-  set_crcs(out, frames);
+}
+
+FrameParts FrameWriter::make_parts(const Rows &batch, Tally &faults) {
+  records_.write(batch, payloads_, true, faults);
+  const std::size_t bits = unit_ * records_.format.record_bits;
+  if (bits % 8 != 0) {
+    align_payloads(aligned_.data(), payloads_.data(), bits, batch.count / unit_, records_.format);
+  }
+  const std::size_t header = frame_.head_bytes();
+  const std::size_t payload = (bits + 7) / 8;
+  const auto trailer = static_cast<std::size_t>(frame_.trailer_bytes);
+  return {{headers_.bytes(), header, header},
+          {bits % 8 != 0 ? aligned_.data() : payloads_.data(), payload, payload},
+          {makes_trailers_ ? trailers_.bytes() : zeros_.data(), trailer,
+           makes_trailers_ ? trailer : 0}};
+}
+
+void FrameWriter::write_long_frames(const Rows &rows, std::span<Byte> out, Tally &faults) {
+  const auto size = static_cast<std::size_t>(frame_.size);
+  for_each_batch(rows, faults, [&](const Rows &batch, std::size_t first) {
+    for (std::size_t i = 0; i < batch.count / unit_; ++i) {
+      write_long_frame(batch.part(i * unit_, unit_), i, out.subspan((first + i) * size), faults);
+    }
+  });
 }
 
 void FrameWriter::write_long_frame(const Rows &rows, std::size_t number, std::span<Byte> out,

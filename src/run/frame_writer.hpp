@@ -15,7 +15,8 @@ public:
   FrameWriter(const FrameWriter &other);
   // False if there was no memory.
   explicit operator bool() const {
-    return records_ && headers_ && trailers_ && *frame_crcs_ && payloads_ && frames_ && zeros_;
+    return records_ && headers_ && trailers_ && *frame_crcs_ && payloads_ && aligned_ && frames_ &&
+           zeros_;
   }
 
   [[nodiscard]] auto plans() const {
@@ -41,8 +42,11 @@ private:
     return frame_.size != 0 && frame_.size <= schema::longest_record && frame_.header_bytes <= 512;
   }
 
-  // For the rows of a batch.
-  void write_short_frames(const Rows &rows, Byte *out, Tally &faults);
+  void for_each_batch(const Rows &rows, Tally &faults, auto write);
+  void write_short_frames(const Rows &rows, std::span<Byte> out, Tally &faults);
+  void write_long_frames(const Rows &rows, std::span<Byte> out, Tally &faults);
+  // Makes the payloads of a batch, and tells where all its parts lie.
+  FrameParts make_parts(const Rows &batch, Tally &faults);
   void set_crcs(Byte *frames, std::size_t count) const;
   // These two are for the rows of that frame of a batch.
   void write_long_frame(const Rows &rows, std::size_t number, std::span<Byte> out, Tally &faults);
@@ -57,10 +61,13 @@ private:
   bool makes_trailers_;          // else they are zeros, but for their CRCs
   Array<crc::ByteCrc> own_crcs_; // empty in a copy
   const Array<crc::ByteCrc> *frame_crcs_ = &own_crcs_;
-  Array<Byte> payloads_{frame_.size != 0 ? batch_bytes + records_.slack() : 0};
-  Array<Byte> frames_{is_short() ? batch_bytes + 2 * cache_line
+  Array<Byte> payloads_{frame_.size != 0 ? batch_bytes + records_.slack() + cache_line : 0};
+  Array<Byte> aligned_{
+      is_short() && unit_ * records_.format.record_bits % 8 != 0 ? batch_bytes + cache_line : 0};
+  Array<Byte> frames_{is_short() ? 2 * (batch_bytes + 2 * cache_line)
                                  : 0}; // that are streamed, or end the output
-  Array<Byte> zeros_{is_short() ? static_cast<std::size_t>(frame_.trailer_bytes) : 0}; // a trailer
+  Array<Byte> zeros_{is_short() ? static_cast<std::size_t>(frame_.trailer_bytes) + cache_line
+                                : 0}; // a trailer
 };
 
 } // namespace simdgray::run

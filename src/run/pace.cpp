@@ -24,14 +24,14 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
   using enum Streaming;
   // Records that are converted in place are in the cache already, and so are rewritten ones.
   if (plan.column_count == 0 || job.in_place || job.count < thresholds.fewest_to_stream ||
-      !outgrows_caches(plan, call_records) || plan.carries_state || !active_backend().can_stream) {
+      !outgrows_caches(plan, call_records) || plan.has_sources || !active_backend().can_stream) {
     return none;
   }
   if (plan.encodes) {
     const bool is_aligned = reinterpret_cast<std::uintptr_t>(job.records) % streamed_part == 0;
     return plan.streams_in_steps && is_aligned ? direct : none;
   }
-  if (plan.drops_records || plan.frame_bytes != 0) {
+  if (plan.drops_records) {
     return active_backend().stores_whole_lines ? buffered : none;
   }
   // The driver can align one column by shortening the first strip, but not several.

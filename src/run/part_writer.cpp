@@ -1,17 +1,49 @@
 #include "part_writer.hpp"
 
+#include "kernels/scalar.hpp"
+
 namespace simdgray::run {
 namespace {
 
-// Copies the first of every so many values. False if one of the others differs from it.
+// Copies the first value of each run.
 template <std::size_t Size>
-bool take_firsts(const Byte *values, std::size_t every, std::size_t count, Byte *firsts) {
-  bool are_alike = true;
-  for (std::size_t i = 0; i < count; ++i, values += every * Size) {
-    std::memcpy(firsts + i * Size, values, Size);
-    are_alike &= std::memcmp(values, values + Size, (every - 1) * Size) == 0;
+void take_firsts(const Byte *values, std::size_t run_bytes, std::size_t runs, Byte *firsts) {
+  for (std::size_t i = 0; i < runs; ++i) {
+    std::memcpy(firsts + i * Size, values + i * run_bytes, Size);
   }
-  return are_alike;
+}
+
+// Whether each run repeats one value of that size, and so equals itself one value further on. Two
+// words, which may overlap, cover the bytes that are compared.
+template <class Word>
+bool are_constant(const Byte *values, std::size_t size, std::size_t run_bytes, std::size_t runs) {
+  const auto changes = [=](const Byte *at) { return read<Word>(at) ^ read<Word>(at + size); };
+  std::uint64_t any = 0;
+  for (const Byte *const end = values + runs * run_bytes; values != end; values += run_bytes) {
+    any |= std::uint64_t(changes(values) | changes(values + run_bytes - size - sizeof(Word)));
+  }
+  return any == 0;
+}
+
+bool are_long_runs_constant(const Byte *values, std::size_t size, std::size_t run_bytes,
+                            std::size_t runs) {
+  for (; runs != 0 && std::memcmp(values, values + size, run_bytes - size) == 0; --runs) {
+    values += run_bytes;
+  }
+  return runs == 0;
+}
+
+// False if a run has more than one value.
+bool take_firsts_of_runs(const Byte *values, std::size_t size, std::size_t run_length,
+                         std::size_t runs, Byte *firsts) {
+  constexpr decltype(&take_firsts<1>) take[] = {take_firsts<1>, take_firsts<2>, take_firsts<4>,
+                                                take_firsts<8>, take_firsts<16>};
+  constexpr decltype(&are_long_runs_constant) test[] = {
+      are_constant<Byte>, are_constant<std::uint16_t>, are_constant<std::uint32_t>,
+      are_constant<std::uint64_t>, are_long_runs_constant};
+  take[std::countr_zero(size)](values, run_length * size, runs, firsts);
+  const std::size_t word_bits = std::bit_width((run_length - 1) * size);
+  return test[std::min(word_bits, std::size(test)) - 1](values, size, run_length * size, runs);
 }
 
 } // namespace
@@ -27,8 +59,6 @@ PartWriter::PartWriter(const PartWriter &other)
       unit_(other.unit_), batch_(other.batch_) {}
 
 bool PartWriter::make(const Rows &rows) {
-  constexpr decltype(&take_firsts<1>) by_size[] = {take_firsts<1>, take_firsts<2>, take_firsts<4>,
-                                                   take_firsts<8>, take_firsts<16>};
   const std::size_t frames = rows.count / unit_;
   const std::size_t scans = unit_ / channels_; // in a frame
   bool are_alike = true;
@@ -38,7 +68,7 @@ bool PartWriter::make(const Rows &rows) {
     const Byte *const values =
         static_cast<const Byte *>(rows.columns[column]) + rows.first / channels_ * size;
     inputs_[column] = scans == 1 ? values : firsts;
-    are_alike &= scans == 1 || by_size[std::countr_zero(size)](values, scans, frames, firsts);
+    are_alike &= scans == 1 || take_firsts_of_runs(values, size, scans, frames, firsts);
     firsts += padded(batch_) * size;
   }
   const std::size_t readable = scans == 1 ? (rows.total - rows.first) / unit_ : padded(batch_);

@@ -36,7 +36,7 @@ private:
   // For each of its columns, the first value of each frame.
   Array<Byte> firsts_{padded(batch_) * plan().row_bytes};
   Array<const void *> inputs_{columns_.size()};
-  Array<Byte> bytes_{writer_.size_for(batch_) + writer_.slack()};
+  Array<Byte> bytes_{writer_.size_for(batch_) + writer_.slack() + cache_line};
   Array<Byte> faults_{batch_};
 };
 

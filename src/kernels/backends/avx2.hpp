@@ -206,6 +206,14 @@ struct Avx2 : X86<xsimd::avx2> {
     }
   }
 
+  template <class From>
+  static Batch<std::uint64_t> widen_signed(const Byte *from) {
+    const __m128i x = load_low<4 * sizeof(From)>(from);
+    return sizeof(From) == 1   ? _mm256_cvtepi8_epi64(x)
+           : sizeof(From) == 2 ? _mm256_cvtepi16_epi64(x)
+                               : _mm256_cvtepi32_epi64(x);
+  }
+
   static bool convert_short(const Byte *in, Byte *out, std::size_t bytes, auto convert) {
     if (bytes < window) {
       return false;

@@ -224,6 +224,16 @@ struct Avx512 : X86<xsimd::avx512bw> {
     }
   }
 
+  template <class From>
+  static Batch<std::uint64_t> widen_signed(const Byte *from) {
+    if constexpr (sizeof(From) == 4) {
+      return _mm512_cvtepi32_epi64(_mm256_loadu_si256(reinterpret_cast<const __m256i *>(from)));
+    } else {
+      const __m128i x = load_low<8 * sizeof(From)>(from);
+      return sizeof(From) == 2 ? _mm512_cvtepi16_epi64(x) : _mm512_cvtepi8_epi64(x);
+    }
+  }
+
   // The permute reads five bits of each lane, so the table stands twice.
   class NibbleTable {
     using Pairs = Batch<std::uint16_t>;

@@ -18,34 +18,53 @@ void put(const Put &stage, const Work &work) {
 }
 
 template <class Isa>
-SIMDGRAY_KERNEL void stream_buffer(Stream &stream, Byte *buffer, std::size_t bytes) {
-  using Vector = Lanes<Isa, Byte>;
-  const Byte *const end = buffer + bytes;
-  const Byte *from = buffer - stream.waiting;
-  Byte *to = stream.to;
-  const auto left = [&] { return static_cast<std::size_t>(end - from); };
-  if (const std::size_t head = (0 - reinterpret_cast<std::uintptr_t>(to)) % cache_line; head != 0)
-      [[unlikely]] {
-    const std::size_t copied = head < left() ? head : left();
-    std::memcpy(to, from, copied);
-    to += copied;
-    from += copied;
+SIMDGRAY_KERNEL void stream_backlog(Backlog &backlog) {
+  Drain<Isa> drain(backlog);
+  while (drain.template some<cache_line>()) {
   }
-  SIMDGRAY_NO_UNROLL
-  for (std::size_t lines = left() / cache_line; lines != 0;
-       --lines, from += cache_line, to += cache_line) {
-    if constexpr (Vector::size == 1) {
-      std::memcpy(to, from, cache_line);
-    } else {
-      SIMDGRAY_UNROLL
-      for (std::size_t at = 0; at < cache_line; at += sizeof(Vector)) {
-        Isa::stream(to + at, load_vector<Isa>(from + at));
+}
+
+// Interleaves the parts of frames. They are copied in rising order and in whole vectors: what one
+// copy writes past its part, the next replaces. So both sides need a cache line of room at the end.
+template <class Isa>
+SIMDGRAY_KERNEL void join_parts(const FrameParts &parts, Byte *to, std::size_t count,
+                                Backlog &backlog) {
+  constexpr std::size_t least = 16;
+  constexpr std::size_t piece = Lanes<Isa, Byte>::size > least ? Lanes<Isa, Byte>::size : least;
+  auto [header, payload, trailer] = parts;
+  Drain<Isa> drain(backlog);
+  const auto copy_short = [&to](FrameParts::Part &part) {
+    std::memcpy(to, part.first, least);
+    to += part.bytes;
+    part.first += part.pitch;
+  };
+  const auto copy = [&to, &drain](FrameParts::Part &part) {
+    std::size_t at = 0;
+    SIMDGRAY_NO_UNROLL
+    do {
+      drain.some();
+      if constexpr (piece == least) {
+        std::memcpy(to + at, part.first + at, piece);
+      } else { // as GCC would copy in halves
+        store_vector(to + at, load_vector<Isa>(part.first + at));
       }
+      at += piece;
+    } while (at < part.bytes);
+    to += part.bytes;
+    part.first += part.pitch;
+  };
+  const auto for_each_frame = [count](auto copy_frame) {
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t i = 0; i < count; ++i) {
+      copy_frame();
     }
-  }
-  stream = {to, left()};
-  for (std::size_t at = 0; at < cache_line; at += sizeof(Vector)) {
-    store_vector(buffer - cache_line + at, load_vector<Isa>(end - cache_line + at));
+  };
+  if (header.bytes > least || trailer.bytes != 0) {
+    for_each_frame([&] { copy(header), copy(payload), copy(trailer); });
+  } else if (payload.bytes > least) {
+    for_each_frame([&] { copy_short(header), copy(payload); });
+  } else {
+    for_each_frame([&] { drain.some(), copy_short(header), copy_short(payload); });
   }
 }
 

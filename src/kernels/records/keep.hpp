@@ -62,8 +62,12 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
   std::size_t done = 0;
   std::uint64_t latest[vectors];
   const std::size_t count = work.count;
+  Drain<Isa> drain(work.context.backlog);
   SIMDGRAY_NO_UNROLL
   do {
+    if constexpr (sizeof(Vector) == cache_line) { // only these backends stream what a sift keeps
+      drain.some();
+    }
     if (A == Access::strided || ahead > near_ahead) {
       words.template prefetch<at_once * sizeof(T) / cache_line>(ahead);
     }

@@ -53,6 +53,46 @@ void prefetch_lines(const Byte *first) {
   }
 }
 
+// Stores a backlog from within another loop. A core can have few streaming stores under way, so a
+// burst of them stalls it, while one now and then hides behind the loop's own work.
+template <class Isa>
+class Drain {
+  using Vector = Lanes<Isa, Byte>;
+
+public:
+  explicit Drain(Backlog &backlog)
+      : backlog_(backlog), from_(backlog.from), end_(backlog.end), to_(backlog.to) {}
+  // The next loop may have wider vectors, so it starts a line that is half done again.
+  ~Drain() {
+    const std::size_t begun = static_cast<std::size_t>(from_ - end_) % cache_line;
+    backlog_.from = from_ - begun;
+    backlog_.to = to_ - begun;
+  }
+  Drain(const Drain &) = delete;
+  Drain &operator=(const Drain &) = delete;
+
+  // Stores a vector, or a line. False if none is left.
+  template <std::size_t Bytes = sizeof(Vector)>
+  bool some() {
+    if (!Isa::can_stream || from_ == end_) [[unlikely]] {
+      return false;
+    }
+    SIMDGRAY_UNROLL
+    for (std::size_t at = 0; at < Bytes; at += sizeof(Vector)) {
+      Isa::stream(to_ + at, load_vector<Isa>(from_ + at));
+    }
+    from_ += Bytes;
+    to_ += Bytes;
+    return true;
+  }
+
+private:
+  Backlog &backlog_;
+  const Byte *from_;
+  const Byte *end_;
+  Byte *to_;
+};
+
 // Each lane gets an item, as a number.
 template <class Isa, class T, Access A = Access::direct>
 class Loader {

@@ -46,7 +46,8 @@ public:
       : RecordKernels{{},
                       extended,
                       kernels::report<Isa>,
-                      stream_buffer<Isa>,
+                      stream_backlog<Isa>,
+                      join_parts<Isa>,
                       Isa::finish_streaming,
                       Isa::can_stream,
                       sizeof(Lanes<Isa, Byte>) == cache_line} {

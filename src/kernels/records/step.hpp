@@ -115,6 +115,13 @@ struct Tally {
   std::size_t first = SIZE_MAX;
 };
 
+// Whole cache lines that wait in a scratch buffer for their streaming stores.
+struct Backlog {
+  const Byte *from;
+  const Byte *end;
+  Byte *to; // at the start of a line
+};
+
 // What the steps of one strip share.
 struct Context {
   Byte *records;
@@ -132,6 +139,7 @@ struct Context {
   std::size_t per_header; // records
   std::size_t in_ahead;   // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
+  Backlog backlog; // of the strip before; a loop may store some of it as it goes
   bool streams;    // the step may store past the caches; its output is aligned for that
   bool is_damaged; // the records' frame has a wrong CRC
 };
@@ -150,11 +158,14 @@ static inline Byte *address_of(const Context &context, Place place) {
 using StageKernel = void (*)(const Step &step, Byte *in, Byte *out, std::size_t count,
                              Context &context);
 
-// A column on its way past the caches. Only whole lines can go there, so some bytes may have to
-// wait.
-struct Stream {
-  Byte *to;
-  std::size_t waiting;
+// The headers, payloads and trailers of some frames, each kind in an array of its own.
+struct FrameParts {
+  struct Part {
+    const Byte *first;
+    std::size_t bytes;
+    std::size_t pitch;
+  };
+  Part header, payload, trailer;
 };
 
 struct RecordKernels {
@@ -162,8 +173,8 @@ struct RecordKernels {
   const RecordKernels *base; // null, or where to find the stages that are null here
   // Counts the flagged rows of a strip, and writes their fault bytes unless `each` is null.
   Tally (*report)(FaultRows kinds, Context &context, Byte *each);
-  // Appends bytes to a stream. Those that wait are kept in the line before `buffer`.
-  void (*stream)(Stream &stream, Byte *buffer, std::size_t bytes);
+  void (*stream)(Backlog &backlog); // stores all of it
+  void (*join)(const FrameParts &parts, Byte *frames, std::size_t count, Backlog &backlog);
   void (*finish_streaming)();
   bool can_stream;         // else a buffer would only add a copy
   bool stores_whole_lines; // with one instruction

@@ -9,15 +9,23 @@
 namespace simdgray::kernels {
 namespace {
 
+// What a loop does for each vector to keep the memory busy.
 template <class Isa>
-auto prefetcher(const Context &context) {
-  return [in = context.in_ahead, out = context.out_ahead](const Byte *from, const Byte *to) {
-    if (in != 0) [[unlikely]] { // or each pass in the cache takes a jump
-      prefetch_lines<Isa>(from + in);
-      prefetch_lines<Isa>(to + out);
+class MemoryTraffic {
+public:
+  explicit MemoryTraffic(Context &context) : in_(context.in_ahead), drain_(context.backlog) {}
+
+  void operator()(const Byte *from) {
+    if (in_ != 0) {
+      prefetch_lines<Isa>(from + in_);
+      drain_.some();
     }
-  };
-}
+  }
+
+private:
+  std::size_t in_;
+  Drain<Isa> drain_;
+};
 
 template <class Isa, Code C>
 auto decoded(auto fields) {
@@ -86,7 +94,7 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   }();
   const std::size_t frame_bytes = stage.frame_bytes;
   const std::size_t made_bytes = stage.count * sizeof(T);
-  const auto prefetch = prefetcher<Isa>(work.context);
+  MemoryTraffic<Isa> traffic(work.context);
   // Loads must not go far beyond the last frame. So the last pass steps back to end with it or, if
   // the frames are too few for one, each fills all windows.
   const bool are_few = work.count < Windows::count * Windows::frames_in_each(stage);
@@ -101,7 +109,7 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
     Byte *to = work.out + first * made_bytes;
     SIMDGRAY_NO_UNROLL
     do {
-      prefetch(from, to);
+      traffic(from);
       const auto bytes = Windows::load_pieces(from, in_window * frame_bytes, between_pieces);
       const Vector fields = shift(as<T>(Windows::shuffle(bytes, control))) & mask;
       Windows::store(to, in_window * made_bytes, as<Byte>(decoded<Isa, C>(fields)));
@@ -137,7 +145,7 @@ void unframe_long(const Unframe &stage, const Work &work, const auto &...loaders
   const std::size_t advance = sizeof...(loaders) * Vector::size * stage.field.record_bits / 8;
   const std::size_t frame_bytes = stage.frame_bytes;
   const std::size_t made_bytes = stage.count * sizeof(T);
-  const auto prefetch = prefetcher<Isa>(work.context);
+  MemoryTraffic<Isa> traffic(work.context);
   const Byte *frame = work.in + stage.field.start / 8;
   const Byte *const end = work.out + work.count * made_bytes;
   SIMDGRAY_NO_UNROLL
@@ -146,7 +154,7 @@ void unframe_long(const Unframe &stage, const Work &work, const auto &...loaders
     Byte *to = std::exchange(made, made + made_bytes);
     SIMDGRAY_NO_UNROLL
     do {
-      prefetch(from, to);
+      traffic(from);
       (store_vector(std::exchange(to, to + sizeof(Vector)), decoded<Isa, C>(loaders(from))), ...);
       from += advance;
     } while (to < made);

@@ -35,8 +35,7 @@ class Moves {
 
 public:
   Moves(const Coding &coding, std::uint64_t max_step)
-      : raise(coding.forward || sizeof(T) == 8 ? 0 : top_bit<T>),
-        steps_(repeat<Isa, T>(coding.span + 1)), less_steps_(repeat<Isa, T>(~coding.span)) {
+      : steps_(repeat<Isa, T>(coding.span + 1)), less_steps_(repeat<Isa, T>(~coding.span)) {
     const std::uint64_t farthest = coding.forward ? coding.span : coding.span / 2;
     const std::uint64_t longest = max_step != 0 && max_step < farthest ? max_step : farthest;
     half_ = repeat<Isa, T>(farthest + 1);
@@ -56,9 +55,23 @@ public:
     return Isa::template bits_of_mask<T>(Isa::above(move + back_, sound_));
   }
 
-  std::uint64_t raise; // a move with this added widens as an unsigned number
+  // Moves wait in memory for their widening to 64 bits. An instruction set that cannot extend their
+  // sign stores them with the top bit flipped, and subtracts that again from the wide lanes.
+  static void store(Byte *to, Vector moves) { store_vector(to, moves ^ repeat<Isa, T>(flipped)); }
+  static Lanes<Isa, std::uint64_t> load_wide(const Byte *from) {
+    if constexpr (extends_sign && sizeof(T) < 8) {
+      return Isa::template widen_signed<T>(from);
+    } else {
+      // In a register, or the compiler makes each sum wait for two operations of the one before.
+      return Isa::in_register(Isa::template widen<std::uint64_t, T>(from) -
+                              repeat<Isa, std::uint64_t>(flipped));
+    }
+  }
 
 private:
+  static constexpr bool extends_sign = requires { &Isa::template widen_signed<T>; };
+  static constexpr std::uint64_t flipped = extends_sign || sizeof(T) == 8 ? 0 : top_bit<T>;
+
   static auto exceeds(Vector a, Vector b) {
     return sizeof(T) < 8 ? Isa::greater(a, b) : Isa::above(a, b);
   }
@@ -70,17 +83,22 @@ private:
   Vector sound_;
 };
 
-// Lanes of less than 64 bits have three to spare. The moves of one vector of positions therefore
-// add up in them, and only those sums are widened.
+// A prefix sum of the moves, which returns the position after the last group. Lanes of less than 64
+// bits have room for the sum of eight moves. So each position is that of one vector before plus a
+// sum from the narrow lanes, and only those sums are widened.
 template <class Isa, class T>
-void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte *indices,
-               Byte *out, std::size_t count, std::uint64_t *jumps, std::size_t ahead_of_out) {
+std::int64_t sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Work &work) {
   using Vector = Lanes<Isa, T>;
   using Positions = Lanes<Isa, std::uint64_t>;
   const Moves<Isa, T> moves(coding, tracker.max_step);
   SlidingWindow<Isa, T, SumUpwards<Isa>, Positions::size> window;
   Positions positions(static_cast<std::uint64_t>(tracker.position));
-  for (std::size_t first = 0; first < count; first += group) {
+  const Byte *indices = work.in;
+  Byte *out = work.out;
+  std::uint64_t *const jumps = work.marks_out();
+  const std::size_t ahead = work.context.out_ahead;
+  const bool streams = work.context.streams;
+  for (std::size_t first = 0, count = work.count; first < count; first += group) {
     alignas(Vector) Byte sums[group * sizeof(T)];
     Byte *sum = sums;
     mark_each<Isa, T>(
@@ -89,23 +107,33 @@ void sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Byte
           const Vector move =
               moves.between(load_vector<Isa, T>(indices - sizeof(T)), load_vector<Isa, T>(indices));
           indices += sizeof(Vector);
-          store_vector(sum, window(move) ^ repeat<Isa, T>(moves.raise));
-          sum += sizeof(Vector);
+          moves.store(std::exchange(sum, sum + sizeof(Vector)), window(move));
           return moves.jumps(move);
         });
+    constexpr std::size_t in_line = cache_line / sizeof tracker.position;
+    constexpr std::size_t vectors = in_line / Positions::size;
     SIMDGRAY_NO_UNROLL
-    for (std::size_t line = 0; line < group; line += cache_line / sizeof tracker.position) {
-      prefetch_lines<Isa>(out + ahead_of_out);
-      for (std::size_t lane = 0; lane < cache_line / sizeof tracker.position;
-           lane += Positions::size) {
-        const Positions raised =
-            Isa::template widen<std::uint64_t, T>(sums + (line + lane) * sizeof(T));
-        positions = positions + Isa::in_register(raised - Positions(moves.raise));
-        store_vector(out, positions);
-        out += sizeof(Positions);
+    for (std::size_t row = 0; row < group; row += in_line, out += cache_line) {
+      Positions line[vectors];
+      SIMDGRAY_UNROLL
+      for (std::size_t i = 0; i < vectors; ++i) {
+        line[i] = positions =
+            positions + moves.load_wide(sums + (row + i * Positions::size) * sizeof(T));
+      }
+      if (streams) {
+        stream_each<Isa, 2>(out, line);
+      } else {
+        prefetch_lines<Isa>(out + ahead);
+        SIMDGRAY_UNROLL
+        for (std::size_t i = 0; i < vectors; ++i) {
+          store_vector(out + i * sizeof(Positions), line[i]);
+        }
       }
     }
   }
+  Byte last[sizeof positions];
+  store_vector(last, positions);
+  return read<std::int64_t>(last + sizeof last - sizeof(std::int64_t));
 }
 
 inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
@@ -133,13 +161,18 @@ void unwrap(const Unwrap &stage, const Work &work) {
   if (faults != nullptr) {
     hold<Isa, T>(in, faults, count);
   }
-  sum_moves<Isa, T>(coding, tracker, in, out, count, work.marks_out(), context.out_ahead);
+  // The last group is filled up with records that do not move.
+  const T last = read<T>(in + (count - 1) * sizeof(T));
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t i = count, end = padded(count); i < end; i += Lanes<Isa, T>::size) {
+    store_vector(in + i * sizeof(T), repeat<Isa, T>(last));
+  }
+  tracker.position = sum_moves<Isa, T>(coding, tracker, work);
   if (unknown != 0) {
     std::memset(out, 0, unknown * sizeof tracker.position);
   }
   if (unknown != count) {
-    tracker.position = read<std::int64_t>(out + (count - 1) * sizeof tracker.position);
-    tracker.reading = read<T>(in + (count - 1) * sizeof(T)) - coding.origin;
+    tracker.reading = last - coding.origin;
     tracker.started = 1;
     context.state.trackers[stage.tracker] = tracker;
   }

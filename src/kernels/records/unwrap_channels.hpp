@@ -31,8 +31,7 @@ void start_channels(const UnwrapChannels &stage, const Work &work, const Channel
 // Adds each scan's moves to the positions, of which so many vectors stay in registers; with 0, they
 // stay in memory. Stores overlap, in rising order.
 template <class Isa, class T, std::size_t Vectors>
-void add_moves(const Byte *moves, std::uint64_t raise, Byte *positions, std::size_t channels,
-               const Work &work) {
+void add_moves(const Byte *moves, Byte *positions, std::size_t channels, const Work &work) {
   using Positions = Lanes<Isa, std::uint64_t>;
   constexpr std::size_t size = sizeof(std::uint64_t);
   const std::size_t ahead = work.context.out_ahead;
@@ -41,17 +40,29 @@ void add_moves(const Byte *moves, std::uint64_t raise, Byte *positions, std::siz
     held[i] = load_vector<Isa, std::uint64_t>(positions + i * sizeof(Positions));
   }
   const Byte *const end = work.out + work.count * size;
+  Byte *out = work.out;
+  if constexpr (Vectors == 1 && Positions::size > 1) {
+    // One chain of additions would hold up the loop, so it takes two scans in a step.
+    const std::size_t scan = channels * size;
+    SIMDGRAY_NO_UNROLL
+    for (; out + scan < end; out += 2 * scan, moves += 2 * channels * sizeof(T)) {
+      const Positions first = Moves<Isa, T>::load_wide(moves);
+      const Positions second = Moves<Isa, T>::load_wide(moves + channels * sizeof(T));
+      prefetch_lines<Isa, 2 * sizeof(Positions) / cache_line>(out + ahead);
+      store_vector(out, held[0] + first);
+      held[0] = held[0] + Isa::in_register(first + second);
+      store_vector(out + scan, held[0]);
+    }
+  }
   SIMDGRAY_NO_UNROLL
-  for (Byte *out = work.out; out != end; out += channels * size, moves += channels * sizeof(T)) {
+  for (; out != end; out += channels * size, moves += channels * sizeof(T)) {
     const auto advance = [&](Positions before, std::size_t lane) {
-      const Positions move = Isa::template widen<std::uint64_t, T>(moves + lane * sizeof(T));
-      // Or the compiler makes each scan wait for two operations of the one before.
-      const Positions after = before + Isa::in_register(move - Positions(raise));
+      const Positions after = before + Moves<Isa, T>::load_wide(moves + lane * sizeof(T));
       store_vector(out + lane * size, after);
       return after;
     };
     if constexpr (Vectors != 0) {
-      prefetch_lines<Isa>(out + ahead);
+      prefetch_lines<Isa, (Vectors * sizeof(Positions) + cache_line - 1) / cache_line>(out + ahead);
       for (std::size_t i = 0; i < Vectors; ++i) {
         held[i] = advance(held[i], i * Positions::size);
       }
@@ -95,19 +106,20 @@ void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
   const Moves<Isa, T> moves(stage.coding, stage.max_step);
   Byte *const made = in - context.pitch * sizeof(T);
   std::size_t at = 0;
+  Drain<Isa> drain(work.context.backlog);
   mark_each<Isa, T>(
       work.marks_out(), count, [] {},
       [&] {
+        drain.some();
         const auto move =
             moves.between(load_vector<Isa, T>(before + at), load_vector<Isa, T>(in + at));
-        store_vector(made + at, move ^ repeat<Isa, T>(moves.raise));
-        at += sizeof move;
+        moves.store(made + std::exchange(at, at + sizeof move), move);
         return moves.jumps(move);
       });
   const std::size_t vectors = (channels - 1) / Lanes<Isa, std::uint64_t>::size + 1;
   [&]<std::size_t... Held>(std::index_sequence<Held...> held) {
     ((Held == (vectors < held.size() ? vectors : 0)
-          ? add_moves<Isa, T, Held>(made, moves.raise, state.positions, channels, work)
+          ? add_moves<Isa, T, Held>(made, state.positions, channels, work)
           : void()),
      ...);
   }(std::make_index_sequence<5>());
