@@ -75,6 +75,9 @@ public:
     if (tracks(false)) {
       check_records(made);
     } else if (tracks(true)) {
+      if (rows_.kept == 0) {
+        take_scans_as_records();
+      }
       check_statements([](const Statement &each) { return each.per_scan; });
       flag_damaged_frames();
     }
@@ -124,6 +127,15 @@ private:
       plan.unit = plan.channels;
     }
     plan.by_channels = Divisor(plan.channels);
+    plan.by_unit = Divisor(plan.unit);
+  }
+
+  // A plan that reads only headers then fits many more frames into a strip.
+  void take_scans_as_records() {
+    Plan &plan = steps_.plan;
+    plan.record_bits *= plan.channels;
+    plan.unit /= std::exchange(plan.channels, 1);
+    plan.by_channels = Divisor(1);
     plan.by_unit = Divisor(plan.unit);
   }
 

@@ -44,7 +44,7 @@ public:
     const auto count = static_cast<std::size_t>(frame.count);
     if (plan_.frame_bytes != 0 || !frame.has_gaps) {
       flush();
-      run({frames.first, frames.readable, 0, frames.count * count, nullptr}, nullptr);
+      run({frames.first, frames.readable, 0, frames.count * count, nullptr}, nullptr, frames.is_batch ? frames.count * frames.size : 0);
       return;
     }
     for (std::size_t at = 0, i = 0; i < frames.count; ++i, at += frame.size) {
@@ -72,7 +72,7 @@ public:
   void note_gap() {
     flush();
     if ((follows_rows_ || total_.rows != 0) && !reader_.written.allows_gaps) {
-      total_.rows_after_gap = plan_.channels;
+      total_.rows_after_gap = reader_.framing.channels;
     }
   }
 
@@ -126,7 +126,9 @@ private:
     run({frame, space_.records.size(), 0, series.count, nullptr}, nullptr);
   }
 
-  [[gnu::noinline]] void run(const Records &series, const std::uint32_t *header_words) {
+  // The framer only waits for memory while it tests a batch of frames. So the steps prefetch the
+  // next batch, so many bytes on, as they work on this one.
+  [[gnu::noinline]] void run(const Records &series, const std::uint32_t *header_words, std::size_t batch_bytes = 0) {
     if (series.count == 0) {
       return;
     }
@@ -136,8 +138,17 @@ private:
     job_.first_bit = series.first_bit;
     job_.headers = {series.head, header_words, space_.header_pitch};
     set_pace(plan_, job_, call_records_);
-    run_plan(backend_, plan_, job_, scratch_, total_);
-    job_.first_record += job_.count;
+    if (job_.pace.in_memory) {
+      job_.pace.in_ahead = std::max(job_.pace.in_ahead, batch_bytes);
+    }
+    if (plan_.channels != reader_.framing.channels) { // it takes each scan as one record
+      Outcome of_scans;
+      run_plan(backend_, plan_, job_, scratch_, of_scans);
+      count(series.count);
+    } else {
+      run_plan(backend_, plan_, job_, scratch_, total_);
+      job_.first_record += job_.count;
+    }
   }
 
   const RecordKernels &backend_;

@@ -96,13 +96,14 @@ public:
         strips_(scratch + mark_bytes(plan, sizes)), total_(total),
         columns_(backend, plan, job, strips_ + strip_bytes(plan, sizes), sizes.buffer_rows,
                  job.first_row + total.rows, context_.backlog),
-        out_ahead_(columns_.streams_buffers() || job.pace.fills_buffer ? 0 : job.pace.ahead) {
+        out_ahead_(columns_.streams_buffers() ? 0 : job.pace.out_ahead) {
     context_.strips = strips_;
     context_.pitch = sizes.pitch;
     context_.marks = reinterpret_cast<std::uint64_t *>(scratch);
     context_.mark_words = sizes.mark_words;
     context_.state = job.state;
     context_.headers = job.headers;
+    context_.is_scouting = job.is_scouting;
     context_.is_damaged = job.is_damaged;
   }
 
@@ -218,7 +219,9 @@ private:
       run_at_edge(plan_, records, count, bytes,
                   [&](const Step &step, Byte *copies) { run_step(step, copies, count); });
     }
-    report(backend_, plan_, context_, job_.each, columns_.row(), total_.faults);
+    if (!job_.is_scouting) {
+ report(backend_, plan_, context_, job_.each, columns_.row(), total_.faults);
+}
     if (total_.rows_after_gap != 0 && context_.rows != 0) [[unlikely]] {
       flag_gap();
     }
@@ -269,7 +272,7 @@ private:
     const std::size_t items = count_of(step.each, count);
     if (items != 0) {
       context_.records = records;
-      context_.in_ahead = in < Place::first_strip ? job_.pace.ahead : 0;
+      context_.in_ahead = in < Place::first_strip ? job_.pace.in_ahead : 0;
       context_.out_ahead = out < Place::first_strip ? out_ahead_ : 0;
       kernel_of(&backend_, step)(step, address_of(context_, in), address_of(context_, out), items,
                                  context_);

@@ -20,8 +20,8 @@ struct Pace {
   bool in_memory = false;
   Streaming streaming = Streaming::none;
   bool aligns = false;       // the first strip is to end where a line of the first column does
-  bool fills_buffer = false; // the records that it writes are to stay in the cache
-  std::size_t ahead = 0;     // bytes to prefetch
+  std::size_t in_ahead = 0;  // bytes to prefetch
+  std::size_t out_ahead = 0;
 };
 
 // Jobs and outcomes are changed in place: to copy what was just written stalls a short call.
@@ -39,6 +39,7 @@ struct Job {
   std::uint64_t first_record = 0; // its number in the stream
   unsigned first_bit = 0;
   bool is_damaged = false; // the records' frame has a wrong CRC
+  bool is_scouting = false; // only the count of rows and the state are wanted
   Pace pace = {};
 };
 

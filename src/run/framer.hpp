@@ -25,6 +25,7 @@ struct Frames {
   std::size_t readable;
   std::size_t size; // of each
   std::size_t count;
+  bool is_batch = false; // the framer will test as many again, before they are read
 };
 
 // Frames with no more payload than this, and records of whole bytes, are put into a sink's buffer.
@@ -266,7 +267,7 @@ private:
 
   // Frames of a fixed size need no finding, unless sync fails.
   std::size_t seek_fixed_frames(const Byte *bytes, std::size_t size, auto &sink) {
-    constexpr std::size_t cached_bytes = 256 << 10;
+    constexpr std::size_t cached_bytes = 128 << 10;
     const auto frame_bytes = static_cast<std::size_t>(frame().size);
     std::size_t at = 0;
     while (size - at >= frame_bytes) {
@@ -276,7 +277,7 @@ private:
       if (count == 0) {
         skip(offset_ + at++, sink);
       } else {
-        sink.take(Frames{bytes + at, size - at, frame_bytes, count});
+        sink.take(Frames{bytes + at, size - at, frame_bytes, count, framing_->has_sync});
         at += count * frame_bytes;
       }
     }

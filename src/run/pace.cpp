@@ -63,10 +63,10 @@ bool outgrows_caches(const Plan &plan, std::size_t records) {
 void set_pace(const Plan &plan, Job &job, std::size_t call_records) {
   const dispatch::Prefetching ahead = dispatch::prefetching();
   job.pace = bytes_each_way(plan, call_records) < thresholds.in_memory_bytes
-                 ? Pace{.ahead = ahead.cached}
+                 ? Pace{.in_ahead = ahead.cached, .out_ahead = ahead.cached}
                  : Pace{.in_memory = true,
                         .streaming = streaming_for(plan, job, call_records),
-                        .ahead = ahead.records};
+                        .in_ahead = ahead.records, .out_ahead = ahead.records};
   job.pace.aligns = aligns(plan, job);
 }
 

@@ -52,7 +52,7 @@ void RecordWriter::write_without_crcs(const Rows &rows, std::span<Byte> out, boo
           .capacity = rows.total - rows.first,
           .each = rows.each};
   set_pace(plan(), job, rows.total);
-  job.pace.fills_buffer = is_buffer;
+  job.pace.out_ahead = is_buffer ? 0 : job.pace.out_ahead;
   if (is_buffer || rows.count != rows.total) { // a frame's payload shares lines with headers
     job.pace.streaming = Streaming::none;
   }

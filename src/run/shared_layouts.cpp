@@ -49,7 +49,8 @@ struct TrackingScout {
       some.each = nullptr;
       some.in_place = false;
       some.state.trackers = &state.tracker;
-      some.pace = {.fills_buffer = true, .ahead = job.pace.ahead};
+      some.is_scouting = true;
+      some.pace = {.in_memory = true, .in_ahead = job.pace.in_ahead};
       run_plan(backend, plan, some, ignored);
     }
   }

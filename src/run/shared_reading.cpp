@@ -28,6 +28,7 @@ public:
   void run(Cursor &cursor, std::size_t from, std::size_t until, std::size_t thread) const {
     Job job = part_of_job(from, until);
     job.each = nullptr;
+    job.is_scouting = true;
     Outcome ignored;
     read_bytes(reader_, reader_.scouting.plan, threads_[thread].for_scouting,
                threads_[thread].space, cursor, job, ignored);

@@ -99,10 +99,11 @@ std::int64_t sum_moves(const Coding &coding, const simdgray_tracker &tracker, co
   const std::size_t ahead = work.context.out_ahead;
   const bool streams = work.context.streams;
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
+    const std::size_t length = count - first < group ? count - first : group;
     alignas(Vector) Byte sums[group * sizeof(T)];
     Byte *sum = sums;
     mark_each<Isa, T>(
-        jumps + first / group, group, [] {},
+        jumps + first / group, length, [] {},
         [&] {
           const Vector move =
               moves.between(load_vector<Isa, T>(indices - sizeof(T)), load_vector<Isa, T>(indices));
@@ -113,7 +114,7 @@ std::int64_t sum_moves(const Coding &coding, const simdgray_tracker &tracker, co
     constexpr std::size_t in_line = cache_line / sizeof tracker.position;
     constexpr std::size_t vectors = in_line / Positions::size;
     SIMDGRAY_NO_UNROLL
-    for (std::size_t row = 0; row < group; row += in_line, out += cache_line) {
+    for (std::size_t row = 0; row < length; row += in_line, out += cache_line) {
       Positions line[vectors];
       SIMDGRAY_UNROLL
       for (std::size_t i = 0; i < vectors; ++i) {
@@ -134,6 +135,37 @@ std::int64_t sum_moves(const Coding &coding, const simdgray_tracker &tracker, co
   Byte last[sizeof positions];
   store_vector(last, positions);
   return read<std::int64_t>(last + sizeof last - sizeof(std::int64_t));
+}
+
+// Only the position after the last group, which takes one addition for a vector of moves.
+template <class Isa, class T>
+std::int64_t last_position(const Coding &coding, const simdgray_tracker &tracker, const Work &work) {
+  using Vector = Lanes<Isa, T>;
+  using Positions = Lanes<Isa, std::uint64_t>;
+  constexpr std::size_t at_once = 8 * Vector::size < group ? 8 * Vector::size : group;
+  const Moves<Isa, T> moves(coding, 0);
+  Positions totals(std::uint64_t{0});
+  const Byte *indices = work.in;
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t first = 0, count = work.count; first < count; first += at_once) {
+    Vector sum(T{0});
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t i = 0; i < at_once; i += Vector::size, indices += sizeof sum) {
+      sum = sum + moves.between(load_vector<Isa, T>(indices - sizeof(T)), load_vector<Isa, T>(indices));
+    }
+    Byte sums[sizeof sum];
+    moves.store(sums, sum);
+    for (std::size_t at = 0; at < sizeof sum; at += Positions::size * sizeof(T)) {
+      totals = totals + moves.load_wide(sums + at);
+    }
+  }
+  std::uint64_t lanes[Positions::size];
+  store_vector(reinterpret_cast<Byte *>(lanes), totals);
+  auto position = static_cast<std::uint64_t>(tracker.position);
+  for (const std::uint64_t lane : lanes) {
+    position += lane;
+  }
+  return static_cast<std::int64_t>(position);
 }
 
 inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
@@ -167,7 +199,7 @@ void unwrap(const Unwrap &stage, const Work &work) {
   for (std::size_t i = count, end = padded(count); i < end; i += Lanes<Isa, T>::size) {
     store_vector(in + i * sizeof(T), repeat<Isa, T>(last));
   }
-  tracker.position = sum_moves<Isa, T>(coding, tracker, work);
+  tracker.position = context.is_scouting ? last_position<Isa, T>(coding, tracker, work) : sum_moves<Isa, T>(coding, tracker, work);
   if (unknown != 0) {
     std::memset(out, 0, unknown * sizeof tracker.position);
   }
