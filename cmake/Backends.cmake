@@ -88,8 +88,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Strips are padded, so a second vector loop for the tail would never run.
   target_compile_options(simdgray_backends INTERFACE --param=vect-epilogues-nomask=0)
   # The scalar loops of these files are short, the branches in their vector loops cheap, and their
-  # strides never 1.
-  set(no_copies -fno-tree-vectorize -fno-unswitch-loops -fno-version-loops-for-strides)
+  # strides never 1. Padding before the targets of jumps gains nothing in them.
+  set(no_copies -fno-tree-vectorize -fno-unswitch-loops -fno-version-loops-for-strides
+    -fno-split-loops -fno-split-paths -falign-jumps=1)
 endif()
 foreach(backend IN LISTS vector_backends)
   target_sources(simdgray_backends INTERFACE kernels/backends/${backend}.cpp)

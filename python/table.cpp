@@ -9,7 +9,8 @@
 namespace simdgray::python {
 namespace {
 
-constexpr std::size_t least_spare_bytes = std::size_t{4} << 20; // for each thread
+constexpr std::size_t least_spare_bytes = std::size_t{4} << 20;
+constexpr std::size_t spare_for_thread = std::size_t{32} << 20; // a shorter piece starts none
 
 // As NumPy does for its own arrays. Faulting in small pages takes longer than the reading does.
 void ask_for_huge_pages([[maybe_unused]] char *memory, [[maybe_unused]] std::size_t size) {
@@ -49,7 +50,7 @@ Table::Table(Planned<reader> &planned, bool keeps_faults, std::size_t expected_b
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     row_bytes += size_of(planned.made.type(i));
   }
-  least_spare_ = least_spare_bytes * simdgray_threads() / row_bytes;
+  least_spare_ = (least_spare_bytes + spare_for_thread * (simdgray_threads() - 1)) / row_bytes;
 }
 
 std::size_t Table::bytes_of(std::size_t column, std::size_t rows) const {

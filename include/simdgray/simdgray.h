@@ -101,7 +101,7 @@ SIMDGRAY_API simdgray_status simdgray_set_backend(const char *name);
 
 /* The most threads, the caller's included, that one call may use for an array, for bit planes, for
  * records, or for a schema that has no `from`. The default is 1; 0 means as many CPUs as this
- * process and its container may use. Only calls of several megabytes start threads, and they join
+ * process and its container may use. Only calls of 16 MiB or more start threads, and they join
  * them before returning, so fork and dlclose are safe. The caller does the work of a thread that
  * cannot start. Results never depend on it. */
 SIMDGRAY_API void simdgray_set_threads(unsigned count);

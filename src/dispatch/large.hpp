@@ -19,7 +19,7 @@ struct Thresholds {
   std::size_t fewest_to_stream = 16384;                // one frame's do not repay ending a stream
   std::size_t in_memory_bytes = large_call;            // below it a call works in the cache
   std::size_t streaming_bytes = std::size_t{32} << 20; // or half the last-level cache, if less
-  std::size_t bytes_per_thread = std::size_t{2} << 20; // starting one costs a quarter as much
+  std::size_t bytes_per_thread = std::size_t{8} << 20; // starting one costs a third as much
 };
 extern constinit Thresholds thresholds;
 extern constinit std::atomic<unsigned> thread_limit;

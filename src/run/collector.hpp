@@ -44,7 +44,8 @@ public:
     const auto count = static_cast<std::size_t>(frame.count);
     if (plan_.frame_bytes != 0 || !frame.has_gaps) {
       flush();
-      run({frames.first, frames.readable, 0, frames.count * count, nullptr}, nullptr, frames.is_batch ? frames.count * frames.size : 0);
+      run({frames.first, frames.readable, 0, frames.count * count, nullptr}, nullptr,
+          frames.is_batch ? frames.count * frames.size : 0);
       return;
     }
     for (std::size_t at = 0, i = 0; i < frames.count; ++i, at += frame.size) {
@@ -128,7 +129,8 @@ private:
 
   // The framer only waits for memory while it tests a batch of frames. So the steps prefetch the
   // next batch, so many bytes on, as they work on this one.
-  [[gnu::noinline]] void run(const Records &series, const std::uint32_t *header_words, std::size_t batch_bytes = 0) {
+  [[gnu::noinline]] void run(const Records &series, const std::uint32_t *header_words,
+                             std::size_t batch_bytes = 0) {
     if (series.count == 0) {
       return;
     }

@@ -220,8 +220,8 @@ private:
                   [&](const Step &step, Byte *copies) { run_step(step, copies, count); });
     }
     if (!job_.is_scouting) {
- report(backend_, plan_, context_, job_.each, columns_.row(), total_.faults);
-}
+      report(backend_, plan_, context_, job_.each, columns_.row(), total_.faults);
+    }
     if (total_.rows_after_gap != 0 && context_.rows != 0) [[unlikely]] {
       flag_gap();
     }

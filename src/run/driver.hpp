@@ -19,8 +19,8 @@ enum class Streaming : Byte { none, direct, buffered };
 struct Pace {
   bool in_memory = false;
   Streaming streaming = Streaming::none;
-  bool aligns = false;       // the first strip is to end where a line of the first column does
-  std::size_t in_ahead = 0;  // bytes to prefetch
+  bool aligns = false;      // the first strip is to end where a line of the first column does
+  std::size_t in_ahead = 0; // bytes to prefetch
   std::size_t out_ahead = 0;
 };
 
@@ -38,7 +38,7 @@ struct Job {
   std::size_t first_row = 0;
   std::uint64_t first_record = 0; // its number in the stream
   unsigned first_bit = 0;
-  bool is_damaged = false; // the records' frame has a wrong CRC
+  bool is_damaged = false;  // the records' frame has a wrong CRC
   bool is_scouting = false; // only the count of rows and the state are wanted
   Pace pace = {};
 };

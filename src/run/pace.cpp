@@ -66,13 +66,16 @@ void set_pace(const Plan &plan, Job &job, std::size_t call_records) {
                  ? Pace{.in_ahead = ahead.cached, .out_ahead = ahead.cached}
                  : Pace{.in_memory = true,
                         .streaming = streaming_for(plan, job, call_records),
-                        .in_ahead = ahead.records, .out_ahead = ahead.records};
+                        .in_ahead = ahead.records,
+                        .out_ahead = ahead.records};
   job.pace.aligns = aligns(plan, job);
 }
 
 std::size_t threads_for(const Plan &plan, std::size_t records) {
   const std::size_t widest = std::max<std::size_t>(touched_bytes(plan), plan.row_bytes);
-  return plan.has_sources ? 1 : dispatch::parts_for(records * widest);
+  // Scouting starts the threads a second time, and leaves less to gain.
+  const bool is_scouted = plan.carries_state || plan.drops_records;
+  return plan.has_sources ? 1 : dispatch::parts_for(records * widest / (is_scouted ? 2 : 1));
 }
 
 } // namespace simdgray::run

@@ -24,7 +24,7 @@ SUITE_ON_EACH_BACKEND(Large);
 
 // Above the highest threshold for streaming, and enough for several threads.
 constexpr std::size_t streaming_bytes = std::size_t{33} << 20;
-constexpr std::size_t threaded_bytes = std::size_t{7} << 20;
+constexpr std::size_t threaded_bytes = std::size_t{25} << 20;
 
 // The reference is too slow for so much, so a prime number of values is repeated.
 template <class T>
@@ -113,7 +113,7 @@ TEST_P(Large, RecordsAreDecodedInPlaceOnThreads) {
   format.flags = std::endian::native == std::endian::big ? SIMDGRAY_BIG_ENDIAN : 0;
   std::vector<std::uint16_t> period = random_values<std::uint16_t>(random, 1009);
   std::ranges::for_each(period, [](std::uint16_t &value) { value >>= 3; });
-  constexpr std::size_t n = 3'000'000;
+  constexpr std::size_t n = 9'000'000;
   const Bytes values = repeated(period, n);
   std::ranges::transform(period, period.begin(), reference::encode<std::uint16_t>);
   Guarded memory(values.size() + 64);
@@ -157,6 +157,34 @@ TEST_P(Large, RecordsDoNotDependOnTheThreadCount) {
   threads_asked_for = 0;
   EXPECT_TRUE(run(3) == alone);
   EXPECT_EQ(threads_asked_for, 4);
+}
+
+// Each axis turns at a speed of its own, of up to a quarter turn a scan.
+TEST_P(Large, AxesAreFollowedAcrossThreads) {
+  constexpr std::size_t rows = 4'200'000;
+  std::vector<std::int64_t> expected(rows);
+  std::vector<std::int64_t> positions(rows);
+  std::vector<std::uint32_t> records(rows);
+  simdgray_set_threads(2);
+  for (const auto &[bits, channels] :
+       {std::pair(5U, 3U), {12U, 1U}, {12U, 2U}, {24U, 1U}, {24U, 6U}, {32U, 5U}}) {
+    const std::uint64_t steps = std::uint64_t{1} << bits;
+    for (std::size_t row = 0; row < rows; ++row) {
+      const auto speed = static_cast<std::int64_t>(steps / 4 - row % channels * (steps / 11));
+      expected[row] = speed * static_cast<std::int64_t>(row / channels);
+      const std::uint64_t reading = static_cast<std::uint64_t>(expected[row]) % steps;
+      records[row] = static_cast<std::uint32_t>(reading ^ reading >> 1);
+    }
+    const std::string schema =
+        std::string("record 4 bytes ") +
+        (std::endian::native == std::endian::big ? "big-endian" : "little-endian") + "; channels " +
+        std::to_string(channels) + "; gray p " + std::to_string(bits - 1) + ":0 unwrap";
+    std::size_t read = 0;
+    threads_asked_for = 0;
+    EXPECT_EQ(simdgray::reader(schema).read(records, std::tie(positions), read), SIMDGRAY_OK);
+    EXPECT_EQ(threads_asked_for, 2); // to scout, and to read
+    EXPECT_TRUE(positions == expected) << schema;
+  }
 }
 
 class Threads : public testing::Test {
@@ -266,7 +294,7 @@ TEST_F(Threads, PlanesAreShared) {
 }
 
 TEST_F(Threads, SchemasAreSharedUnlessTheyHaveAFrom) {
-  const Bytes stream(threaded_bytes);
+  const Bytes stream(2 * threaded_bytes);
   std::vector<std::int64_t> column(stream.size() / 8);
   simdgray_set_threads(3);
   for (const auto &[rest, threads] :

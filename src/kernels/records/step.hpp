@@ -139,10 +139,10 @@ struct Context {
   std::size_t per_header; // records
   std::size_t in_ahead;   // how far to prefetch; 0 for a strip
   std::size_t out_ahead;
-  Backlog backlog; // of the strip before; a loop may store some of it as it goes
-  bool streams;    // the step may store past the caches; its output is aligned for that
+  Backlog backlog;  // of the strip before; a loop may store some of it as it goes
+  bool streams;     // the step may store past the caches; its output is aligned for that
   bool is_scouting; // only the count of rows and the state are wanted
-  bool is_damaged; // the records' frame has a wrong CRC
+  bool is_damaged;  // the records' frame has a wrong CRC
 };
 
 static constexpr std::size_t distance(Place from, Place to) {

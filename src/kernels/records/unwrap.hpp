@@ -139,7 +139,8 @@ std::int64_t sum_moves(const Coding &coding, const simdgray_tracker &tracker, co
 
 // Only the position after the last group, which takes one addition for a vector of moves.
 template <class Isa, class T>
-std::int64_t last_position(const Coding &coding, const simdgray_tracker &tracker, const Work &work) {
+std::int64_t last_position(const Coding &coding, const simdgray_tracker &tracker,
+                           const Work &work) {
   using Vector = Lanes<Isa, T>;
   using Positions = Lanes<Isa, std::uint64_t>;
   constexpr std::size_t at_once = 8 * Vector::size < group ? 8 * Vector::size : group;
@@ -151,7 +152,8 @@ std::int64_t last_position(const Coding &coding, const simdgray_tracker &tracker
     Vector sum(T{0});
     SIMDGRAY_NO_UNROLL
     for (std::size_t i = 0; i < at_once; i += Vector::size, indices += sizeof sum) {
-      sum = sum + moves.between(load_vector<Isa, T>(indices - sizeof(T)), load_vector<Isa, T>(indices));
+      sum = sum +
+            moves.between(load_vector<Isa, T>(indices - sizeof(T)), load_vector<Isa, T>(indices));
     }
     Byte sums[sizeof sum];
     moves.store(sums, sum);
@@ -199,7 +201,8 @@ void unwrap(const Unwrap &stage, const Work &work) {
   for (std::size_t i = count, end = padded(count); i < end; i += Lanes<Isa, T>::size) {
     store_vector(in + i * sizeof(T), repeat<Isa, T>(last));
   }
-  tracker.position = context.is_scouting ? last_position<Isa, T>(coding, tracker, work) : sum_moves<Isa, T>(coding, tracker, work);
+  tracker.position = context.is_scouting ? last_position<Isa, T>(coding, tracker, work)
+                                         : sum_moves<Isa, T>(coding, tracker, work);
   if (unknown != 0) {
     std::memset(out, 0, unknown * sizeof tracker.position);
   }

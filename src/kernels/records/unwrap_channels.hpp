@@ -80,6 +80,28 @@ void add_moves(const Byte *moves, Byte *positions, std::size_t channels, const W
   }
 }
 
+// Where only the last positions are wanted, eight scans can count as one whose moves are their
+// sums. This makes such scans of all but the last few, and returns how many moves it has stored.
+template <class Isa, class T>
+std::size_t fold_moves(const Moves<Isa, T> &moves, const Byte *indices, std::size_t count,
+                       std::size_t channels, Byte *sums) {
+  using Vector = Lanes<Isa, T>;
+  const std::size_t block = channels * Vector::size; // both whole scans and whole vectors
+  const std::size_t folded = (count - 1) / (8 * block) * block;
+  SIMDGRAY_NO_UNROLL
+  for (std::size_t at = 0; at < folded * sizeof(T); at += sizeof(Vector)) {
+    Vector sum(T{0});
+    const Byte *now = indices + at;
+    SIMDGRAY_NO_UNROLL
+    for (int i = 0; i < 8; ++i, now += folded * sizeof(T)) {
+      sum = sum + moves.between(load_vector<Isa, T>(now - channels * sizeof(T)),
+                                load_vector<Isa, T>(now));
+    }
+    moves.store(sums + at, sum);
+  }
+  return folded;
+}
+
 template <class Isa, class T>
 void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
   Byte *const in = work.in;
@@ -105,21 +127,26 @@ void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
 
   const Moves<Isa, T> moves(stage.coding, stage.max_step);
   Byte *const made = in - context.pitch * sizeof(T);
-  std::size_t at = 0;
+  const std::size_t folded =
+      context.is_scouting ? fold_moves<Isa, T>(moves, in, count, channels, made) : 0;
+  const Byte *now = in + 8 * folded * sizeof(T);
+  Byte *to = made + folded * sizeof(T);
   Drain<Isa> drain(work.context.backlog);
   mark_each<Isa, T>(
-      work.marks_out(), count, [] {},
+      work.marks_out(), count - 8 * folded, [] {},
       [&] {
         drain.some();
         const auto move =
-            moves.between(load_vector<Isa, T>(before + at), load_vector<Isa, T>(in + at));
-        moves.store(made + std::exchange(at, at + sizeof move), move);
+            moves.between(load_vector<Isa, T>(now - scan_bytes), load_vector<Isa, T>(now));
+        now += sizeof move;
+        moves.store(std::exchange(to, to + sizeof move), move);
         return moves.jumps(move);
       });
   const std::size_t vectors = (channels - 1) / Lanes<Isa, std::uint64_t>::size + 1;
   [&]<std::size_t... Held>(std::index_sequence<Held...> held) {
     ((Held == (vectors < held.size() ? vectors : 0)
-          ? add_moves<Isa, T, Held>(made, state.positions, channels, work)
+          ? add_moves<Isa, T, Held>(made, state.positions, channels,
+                                    work.with(work.out, count - 7 * folded))
           : void()),
      ...);
   }(std::make_index_sequence<5>());
