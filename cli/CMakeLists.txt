@@ -16,7 +16,7 @@ add_part(commands
   commands/write.cpp)
 add_part(reports
   bench/jobs.cpp bench/machine.cpp commands/bench.cpp commands/inspect.cpp
-  inspect/evidence.cpp inspect/field.cpp inspect/report.cpp inspect/sample.cpp inspect/search.cpp
+  inspect/evidence.cpp inspect/hypothesis.cpp inspect/report.cpp inspect/sample.cpp inspect/search.cpp
   inspect/steps.cpp)
 add_part(pipeline
   io/files.cpp io/messages.cpp io/npy.cpp io/progress.cpp io/read_ahead.cpp

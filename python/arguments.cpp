@@ -17,19 +17,19 @@ int type_number_of(simdgray_type type) {
   return numbers[type];
 }
 
-Array Array::empty(std::span<const npy_intp> shape, int type_number) {
-  return Array(
+NdArray NdArray::empty(std::span<const npy_intp> shape, int type_number) {
+  return NdArray(
       checked(PyArray_SimpleNew(static_cast<int>(shape.size()), shape.data(), type_number)));
 }
 
-Array Array::empty(std::size_t length, int type_number) {
+NdArray NdArray::empty(std::size_t length, int type_number) {
   const auto items = static_cast<npy_intp>(length);
   return empty({&items, 1}, type_number);
 }
 
-Array Array::owning(void *data, std::span<const npy_intp> shape, int type_number) {
+NdArray NdArray::owning(void *data, std::span<const npy_intp> shape, int type_number) {
   nb::capsule owner(data, [](void *memory) noexcept { std::free(memory); });
-  Array made(checked(
+  NdArray made(checked(
       PyArray_SimpleNewFromData(static_cast<int>(shape.size()), shape.data(), type_number, data)));
   if (PyArray_SetBaseObject(made.get(), owner.release().ptr()) < 0) {
     throw nb::python_error();
@@ -37,7 +37,7 @@ Array Array::owning(void *data, std::span<const npy_intp> shape, int type_number
   return made;
 }
 
-std::size_t Array::size() const {
+std::size_t NdArray::size() const {
   std::size_t count = 1;
   for (const npy_intp length : shape()) {
     count *= static_cast<std::size_t>(length);
@@ -45,7 +45,7 @@ std::size_t Array::size() const {
   return count;
 }
 
-std::optional<simdgray_type> Array::integer_type() const {
+std::optional<simdgray_type> NdArray::integer_type() const {
   if ((kind() != 'u' && kind() != 'i') || !PyArray_ISNOTSWAPPED(get())) {
     return std::nullopt;
   }
@@ -53,9 +53,9 @@ std::optional<simdgray_type> Array::integer_type() const {
                                     std::countr_zero(item_size()));
 }
 
-Array Array::contiguous() const {
+NdArray NdArray::contiguous() const {
   return PyArray_IS_C_CONTIGUOUS(get()) ? *this
-                                        : Array(checked(PyArray_NewCopy(get(), NPY_CORDER)));
+                                        : NdArray(checked(PyArray_NewCopy(get(), NPY_CORDER)));
 }
 
 bool Records::borrow_bytes(nb::handle buffer) {
@@ -82,9 +82,9 @@ Records::Records(nb::handle buffer, std::uint64_t record_bits, bool is_big_endia
   if (borrow_bytes(buffer)) {
     return;
   }
-  Array array = Array::is_plain(buffer) ? Array(nb::borrow(buffer)) : Array();
+  NdArray array = NdArray::is_plain(buffer) ? NdArray(nb::borrow(buffer)) : NdArray();
   if (!array || !array.integer_type()) {
-    array = Array(helper("as_array")(buffer));
+    array = NdArray(helper("as_array")(buffer));
   }
   // The bytes of a big-endian number are no little-endian record. The reverse is how NumPy's
   // default dtypes see a big-endian capture, so that passes.

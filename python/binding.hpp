@@ -75,16 +75,16 @@ auto with_unsigned(std::size_t size, auto visit) {
 
 // ---- Arrays -------------------------------------------------------------------------------------
 
-class Array {
+class NdArray {
 public:
-  Array() = default;
+  NdArray() = default;
   // For an object that is an ndarray.
-  explicit Array(nb::object array) : object_(std::move(array)) {}
+  explicit NdArray(nb::object array) : object_(std::move(array)) {}
 
-  static Array empty(std::span<const npy_intp> shape, int type_number);
-  static Array empty(std::size_t length, int type_number);
+  static NdArray empty(std::span<const npy_intp> shape, int type_number);
+  static NdArray empty(std::size_t length, int type_number);
   // For memory from malloc, which the array then owns.
-  static Array owning(void *data, std::span<const npy_intp> shape, int type_number);
+  static NdArray owning(void *data, std::span<const npy_intp> shape, int type_number);
 
   // A subclass may hide something, such as a mask.
   static bool is_plain(nb::handle object) { return PyArray_CheckExact(object.ptr()); }
@@ -113,7 +113,7 @@ public:
   [[nodiscard]] std::optional<simdgray_type> integer_type() const;
 
   // The array itself, or a copy in C order.
-  [[nodiscard]] Array contiguous() const;
+  [[nodiscard]] NdArray contiguous() const;
 
 private:
   nb::object object_;
@@ -136,7 +136,7 @@ private:
   bool borrow_bytes(nb::handle buffer);
 
   std::string_view bytes_;
-  Array array_;
+  NdArray array_;
   Py_buffer view_;
   bool has_view_ = false;
 };
@@ -161,7 +161,7 @@ nb::object with_faults(nb::object result, std::span<const npy_intp> shape, bool 
   if (!return_faults && !is_final && run(nullptr).count == 0) {
     return result;
   }
-  const Array each = Array::empty(shape, NPY_UINT8);
+  const NdArray each = NdArray::empty(shape, NPY_UINT8);
   auto *const kinds = reinterpret_cast<std::uint8_t *>(each.data());
   const faults found = run(kinds);
   if (return_faults) {

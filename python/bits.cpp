@@ -21,16 +21,16 @@ constexpr auto digits_of_byte = [] {
   return table;
 }();
 
-Array integers(const char *name, nb::handle given, std::uint64_t highest) {
-  const Array array = Array::is_plain(given) ? Array(nb::borrow(given)) : Array();
+NdArray integers(const char *name, nb::handle given, std::uint64_t highest) {
+  const NdArray array = NdArray::is_plain(given) ? NdArray(nb::borrow(given)) : NdArray();
   return (array && (array.integer_type() || array.kind() == 'b')
               ? array
-              : Array(helper("as_integers")(name, given, highest)))
+              : NdArray(helper("as_integers")(name, given, highest)))
       .contiguous();
 }
 
 // `seen` is the OR of all values. Python then finds the one to name.
-void refuse_beyond(const char *name, const Array &values, std::uint64_t seen,
+void refuse_beyond(const char *name, const NdArray &values, std::uint64_t seen,
                    std::uint64_t highest) {
   const bool has_negative = values.kind() == 'i' && seen >> (8 * values.item_size() - 1) != 0;
   if (seen > highest || has_negative) {
@@ -112,10 +112,10 @@ std::size_t checked_width(const char *name, std::int64_t bits) {
 nb::object encode_bits(nb::handle given, std::int64_t width) {
   const std::size_t bits = checked_width("bits", width);
   const std::uint64_t highest = UINT64_MAX >> (widest - bits);
-  const Array values = integers("values", given, highest);
+  const NdArray values = integers("values", given, highest);
   std::vector<npy_intp> shape(values.shape().begin(), values.shape().end());
   shape.push_back(static_cast<npy_intp>(bits));
-  const Array rows = Array::empty(shape, NPY_UINT8);
+  const NdArray rows = NdArray::empty(shape, NPY_UINT8);
   const std::uint64_t seen = without_gil(rows.bytes(), [&] {
     return with_unsigned(values.item_size(), [&]<class T>(T) {
       return with_bytes(bits, [&]<std::size_t Bytes> {
@@ -128,15 +128,15 @@ nb::object encode_bits(nb::handle given, std::int64_t width) {
 }
 
 nb::object decode_bits(nb::handle given) {
-  const Array rows = integers("bits", given, 1);
+  const NdArray rows = integers("bits", given, 1);
   if (rows.shape().empty()) {
     throw nb::value_error("bits must be an array with at least one axis");
   }
   const std::size_t bits = checked_width("the number of bits", rows.shape().back());
   const std::size_t size = layout{.bits = static_cast<std::uint32_t>(bits)}.word_size();
-  const Array values =
-      Array::empty(rows.shape().first(rows.shape().size() - 1),
-                   type_number_of(static_cast<simdgray_type>(std::countr_zero(size))));
+  const NdArray values =
+      NdArray::empty(rows.shape().first(rows.shape().size() - 1),
+                     type_number_of(static_cast<simdgray_type>(std::countr_zero(size))));
   const std::uint64_t seen = without_gil(rows.bytes(), [&] {
     return with_unsigned(rows.item_size(), [&]<class Digit>(Digit) {
       return with_bytes(bits, [&]<std::size_t Bytes> {

@@ -10,7 +10,7 @@ namespace {
 using namespace nb::literals;
 
 void fill_sequence(std::uint64_t first, nb::object codes) {
-  const Array out(std::move(codes));
+  const NdArray out(std::move(codes));
   with_unsigned(out.item_size(), [&]<class T>(T) {
     const std::span all(reinterpret_cast<T *>(out.data()), out.size());
     return without_gil(all.size_bytes(), [&] { return sequence(static_cast<T>(first), all); });

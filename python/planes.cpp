@@ -11,8 +11,8 @@ namespace {
 nb::list as_images(const char *name, nb::handle images, nb::object like) {
   nb::list all;
   for (const nb::handle given : images) {
-    const Array image = Array::is_plain(given) ? Array(nb::borrow(given)) : Array();
-    const Array model = like.is_none() ? image : Array(like);
+    const NdArray image = NdArray::is_plain(given) ? NdArray(nb::borrow(given)) : NdArray();
+    const NdArray model = like.is_none() ? image : NdArray(like);
     const bool is_ready = image && image.integer_type().value_or(SIMDGRAY_I64) <= SIMDGRAY_U16 &&
                           image.shape().size() == 2 && PyArray_ISCARRAY_RO(image.get()) &&
                           image.item_size() == model.item_size() &&
@@ -29,14 +29,14 @@ nb::list as_images(const char *name, nb::handle images, nb::object like) {
 nb::tuple decode_images(const nb::list &images, const nb::list &references,
                         std::uint32_t checked_bits, std::uint32_t min_contrast,
                         std::uint32_t offset, std::uint32_t size) {
-  const Array first(images[0]);
-  const Array coordinates = Array::empty(first.shape(), NPY_UINT16);
-  const Array valid = Array::empty(first.shape(), NPY_BOOL);
+  const NdArray first(images[0]);
+  const NdArray coordinates = NdArray::empty(first.shape(), NPY_UINT16);
+  const NdArray valid = NdArray::empty(first.shape(), NPY_BOOL);
   const auto run = [&]<class Pixel>(Pixel) {
     const auto starts_of = [](const nb::list &arrays) {
       std::vector<const Pixel *> starts;
       for (const nb::handle array : arrays) {
-        starts.push_back(reinterpret_cast<const Pixel *>(Array(nb::borrow(array)).data()));
+        starts.push_back(reinterpret_cast<const Pixel *>(NdArray(nb::borrow(array)).data()));
       }
       return starts;
     };

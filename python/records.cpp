@@ -53,12 +53,12 @@ CompiledLayout compile_layout(std::uint32_t bits, std::uint32_t shift, std::uint
 // The caller's `out` or, if that is strided, a copy that is written back.
 class Output {
 public:
-  explicit Output(const Array &given) : array_(given) {
+  explicit Output(const NdArray &given) : array_(given) {
     if (!PyArray_ISWRITEABLE(given.get())) {
       throw nb::type_error("out must be a read-write buffer");
     }
     if (!PyArray_IS_C_CONTIGUOUS(given.get())) {
-      array_ = Array(checked(PyArray_FromArray(
+      array_ = NdArray(checked(PyArray_FromArray(
           given.get(), nullptr, NPY_ARRAY_C_CONTIGUOUS | NPY_ARRAY_WRITEBACKIFCOPY)));
       is_copy_ = true;
     }
@@ -71,15 +71,15 @@ public:
   Output(const Output &) = delete;
   Output &operator=(const Output &) = delete;
 
-  const Array *operator->() const { return &array_; }
+  const NdArray *operator->() const { return &array_; }
 
 private:
-  Array array_;
+  NdArray array_;
   bool is_copy_ = false;
 };
 
-Array values_for(nb::handle out) {
-  return Array(Array::is_plain(out) ? nb::borrow(out) : helper("as_output")(out));
+NdArray values_for(nb::handle out) {
+  return NdArray(NdArray::is_plain(out) ? nb::borrow(out) : helper("as_output")(out));
 }
 
 void require_one_each(std::size_t items, npy_intp records) {
@@ -95,11 +95,11 @@ nb::object records_to_values(const CompiledLayout &compiled, nb::handle buffer, 
   const Records records = compiled.records_of(buffer);
   const std::string_view bytes = records.bytes();
   const npy_intp count = compiled.count(bytes.size());
-  const Array given =
+  const NdArray given =
       !out.is_none() ? values_for(out)
       : !dtype.is_none()
-          ? Array(helper("empty")(count, dtype))
-          : Array::empty({&count, 1}, type_number_of(fixed ? *fixed : compiled.type()));
+          ? NdArray(helper("empty")(count, dtype))
+          : NdArray::empty({&count, 1}, type_number_of(fixed ? *fixed : compiled.type()));
   const std::optional<simdgray_type> type = given.integer_type();
   if (fixed && type != fixed) {
     raise(PyExc_TypeError, "positions are int64, not %S", given.dtype());
@@ -162,7 +162,7 @@ nb::object track_records(nb::handle owner, const CompiledLayout &compiled, std::
   }
 }
 
-struct Encoding {
+struct EncodeCall {
   simdgray_layout format;
   std::size_t record_size;
   const char *values;
@@ -203,25 +203,25 @@ struct Encoding {
 
 nb::object encode_records(const CompiledLayout &compiled, nb::handle given, nb::handle out,
                           bool return_faults) {
-  Array values = Array::is_plain(given) ? Array(nb::borrow(given)) : Array();
-  Array outside;
+  NdArray values = NdArray::is_plain(given) ? NdArray(nb::borrow(given)) : NdArray();
+  NdArray outside;
   if (!values || !values.integer_type() || !compiled.format.fits(*values.integer_type())) {
     const nb::object both = helper("encodable")(nb::find(compiled), given);
-    values = Array(both[0]);
-    outside = both[1].is_none() ? Array() : Array(both[1]);
+    values = NdArray(both[0]);
+    outside = both[1].is_none() ? NdArray() : NdArray(both[1]);
   }
   values = values.contiguous();
   const auto count = static_cast<npy_intp>(values.size());
-  const Array target = out.is_none()
-                           ? Array::empty(values.size() * compiled.record_size(), NPY_UINT8)
-                           : Array(helper("as_array")(out));
+  const NdArray target = out.is_none()
+                             ? NdArray::empty(values.size() * compiled.record_size(), NPY_UINT8)
+                             : NdArray(helper("as_array")(out));
   require_one_each(values.size(), compiled.count(target.bytes()));
-  const Encoding encoding{compiled.format,
-                          compiled.record_size(),
-                          values.data(),
-                          values.integer_type().value(),
-                          outside ? reinterpret_cast<const npy_bool *>(outside.data()) : nullptr,
-                          out.is_none()};
+  const EncodeCall encoding{compiled.format,
+                            compiled.record_size(),
+                            values.data(),
+                            values.integer_type().value(),
+                            outside ? reinterpret_cast<const npy_bool *>(outside.data()) : nullptr,
+                            out.is_none()};
   const auto run = [&](std::uint8_t *each) {
     const Output records(target);
     faults found{0, 0, each};
@@ -247,7 +247,7 @@ void add_records(nb::module_ &module) {
                      return checked(PyArray_DescrFromType(type_number_of(self.type())));
                    })
       .def("takes", [](const CompiledLayout &self, nb::object values) {
-        const std::optional<simdgray_type> type = Array(std::move(values)).integer_type();
+        const std::optional<simdgray_type> type = NdArray(std::move(values)).integer_type();
         return type && self.format.fits(*type);
       });
   module.def("compile_layout", compile_layout);

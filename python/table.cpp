@@ -134,8 +134,8 @@ nb::object Table::take() {
     const npy_intp shape[] = {scans, static_cast<npy_intp>(channels)};
     storage.resize(static_cast<std::size_t>(scans) * std::max<std::size_t>(channels, 1) *
                    size_of(type));
-    return Array::owning(storage.memory.release(), {shape, channels != 0 ? 2U : 1U},
-                         type_number_of(type))
+    return NdArray::owning(storage.memory.release(), {shape, channels != 0 ? 2U : 1U},
+                           type_number_of(type))
         .object();
   };
   nb::dict columns;

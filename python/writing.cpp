@@ -27,7 +27,7 @@ public:
     // A column of another shape is refused before it is used.
     for (std::size_t channel = 0; !is_contiguous_ && !shape_.empty() && channel < channels();
          ++channel) {
-      const Array &array = arrays_[arrays_.size() == 1 ? 0 : channel];
+      const NdArray &array = arrays_[arrays_.size() == 1 ? 0 : channel];
       const npy_intp *const strides = PyArray_STRIDES(array.get());
       const npy_intp across = array.shape().size() > 1 ? strides[1] : 0;
       starts_.push_back({array.data() + static_cast<npy_intp>(channel) * across, strides[0]});
@@ -55,12 +55,12 @@ public:
   }
 
 private:
-  [[nodiscard]] const Array &first() const { return arrays_.front(); }
+  [[nodiscard]] const NdArray &first() const { return arrays_.front(); }
   [[nodiscard]] std::size_t channels() const {
     return shape_.size() > 1 ? static_cast<std::size_t>(shape_[1]) : 1;
   }
 
-  std::vector<Array> arrays_;
+  std::vector<NdArray> arrays_;
   std::vector<npy_intp> shape_;
   bool is_contiguous_;
   std::vector<Strided> starts_; // of each channel
@@ -76,7 +76,7 @@ std::vector<GivenColumn> columns_in(nb::handle table, const Planned<writer> &pla
     const nb::object given = PyDict_CheckExact(table.ptr())
                                  ? nb::borrow<nb::dict>(table).get(planned.names[i], nb::none())
                                  : nb::none();
-    if (Array::is_plain(given) && Array(given).integer_type()) {
+    if (NdArray::is_plain(given) && NdArray(given).integer_type()) {
       columns.emplace_back(given);
     } else {
       find_column = find_column.is_valid() ? find_column : helper("column_of");
@@ -134,7 +134,7 @@ nb::object write_columns(Planned<writer> &planned, std::span<GivenColumn> column
   writer &records = planned.made;
   const std::size_t channels = records.channels();
   const std::size_t size = records.size(scans * channels);
-  const Array out = Array::empty(std::min<std::size_t>(size, PTRDIFF_MAX), NPY_UINT8);
+  const NdArray out = NdArray::empty(std::min<std::size_t>(size, PTRDIFF_MAX), NPY_UINT8);
   const std::size_t block = scans_in_block(columns, planned);
   std::vector<const void *> inputs(columns.size());
   const auto run = [&](std::uint8_t *each) {

@@ -16,7 +16,7 @@ include(../cmake/Backends.cmake)
 set(core api/arrays.cpp api/planes.cpp api/settings.cpp dispatch/cpu.cpp dispatch/large.cpp)
 set(engine api/reader.cpp api/records.cpp api/writer.cpp crc/byte_crc.cpp crc/polynomial.cpp
   schema/layout.cpp plan/fields.cpp
-  plan/layout_plan.cpp run/driver.cpp run/framer.cpp run/pace.cpp run/reading.cpp
+  plan/layout_plan.cpp run/driver.cpp run/framer.cpp run/cache_policy.cpp run/reading.cpp
   run/frame_writer.cpp run/part_writer.cpp run/record_writer.cpp run/shared_layouts.cpp
   run/shared_reading.cpp run/writer.cpp)
 add_library(simdgray_calls OBJECT ${core} ${engine}

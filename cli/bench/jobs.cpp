@@ -18,7 +18,7 @@ constexpr std::size_t most_gaps = std::size_t{256} * 2 * column_gap;
 
 // `convert` takes the input, the output and their number of items.
 template <class In, class Out>
-Job job_of(const char *name, auto convert) {
+TimedJob job_of(const char *name, auto convert) {
   return {name, double{sizeof(Out)} / sizeof(In),
           [convert, output = std::string_view()](const Buffers &buffers) mutable {
             const std::size_t count = buffers.in.size() / sizeof(In);
@@ -31,7 +31,7 @@ Job job_of(const char *name, auto convert) {
 
 } // namespace
 
-std::vector<Job> own_jobs() {
+std::vector<TimedJob> own_jobs() {
   static constexpr simdgray_layout ssi =
       layout{.bits = 24, .shift = 1, .flags = SIMDGRAY_BIG_ENDIAN};
   static constexpr simdgray_layout encoder = layout{.bits = 13};
@@ -54,7 +54,7 @@ std::vector<Job> own_jobs() {
                  "record 8 bytes; keep 63 = 1; gray time 45:30; plain x 59:53; plain tot 29:20")};
 }
 
-Job schema_job(const std::string &name, const std::string &schema) {
+TimedJob schema_job(const std::string &name, const std::string &schema) {
   const auto packets = std::make_shared<reader>(schema);
   std::size_t scan_bytes = 0;
   for (std::size_t i = 0; i < packets->columns(); ++i) {
@@ -113,7 +113,7 @@ Memory::Memory(std::size_t size, std::string capture) {
   out_ = room_in_page(storage_[1], size + most_gaps, 2048);
 }
 
-Buffers Memory::buffers(const Job &job, std::size_t size) {
+Buffers Memory::buffers(const TimedJob &job, std::size_t size) {
   const auto input =
       static_cast<std::size_t>(static_cast<double>(size) / std::max(job.growth, 1.0));
   return {in_.first(input), out_.first(size + most_gaps)};

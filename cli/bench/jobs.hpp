@@ -13,14 +13,14 @@ struct Buffers {
   std::span<char> out;
 };
 
-struct Job {
+struct TimedJob {
   std::string name;
   double growth; // bytes of output for each of input, at most
   std::function<std::span<const std::string_view>(const Buffers &)> run; // returns its outputs
 };
 
-std::vector<Job> own_jobs();
-Job schema_job(const std::string &name, const std::string &schema);
+std::vector<TimedJob> own_jobs();
+TimedJob schema_job(const std::string &name, const std::string &schema);
 // A sentence about the rows that the schema finds.
 std::string count_kept(const std::string &schema, std::span<const char> bytes, bool is_capture);
 
@@ -30,7 +30,7 @@ public:
   Memory(std::size_t size, std::string capture);
 
   // With as much input as lets neither side be larger than `size`.
-  Buffers buffers(const Job &job, std::size_t size);
+  Buffers buffers(const TimedJob &job, std::size_t size);
   // The capture, or some of the random bytes.
   [[nodiscard]] std::span<const char> sample() const { return in_.first(sample_size_); }
 

@@ -15,7 +15,7 @@
 namespace simdgray::cli {
 namespace {
 
-using bench::Job;
+using bench::TimedJob;
 using Clock = std::chrono::steady_clock;
 using Seconds = std::chrono::duration<double>;
 
@@ -24,7 +24,7 @@ constexpr std::size_t cached_bytes = std::size_t{256} << 10;
 struct BenchOptions {
   FileOptions files;
   SchemaOptions schema;
-  std::optional<Format> to;
+  std::optional<FileFormat> to;
 };
 
 struct Contestant {
@@ -71,7 +71,7 @@ double seconds_for(auto work) {
   }
 }
 
-void compare_with_scalar(const Job &job, const bench::Buffers &buffers,
+void compare_with_scalar(const TimedJob &job, const bench::Buffers &buffers,
                          const std::vector<Contestant> &contestants) {
   const auto digest_of = [&](const Contestant &contestant) {
     contestant.enter();
@@ -93,7 +93,7 @@ void compare_with_scalar(const Job &job, const bench::Buffers &buffers,
 }
 
 // The contestants take turns, so that a disturbance meets all alike.
-void time_in_turn(const Job &job, const bench::Buffers &buffers,
+void time_in_turn(const TimedJob &job, const bench::Buffers &buffers,
                   const std::vector<Contestant> &contestants, Clock::time_point end, auto show) {
   std::vector<std::vector<double>> rates(contestants.size());
   std::vector<std::vector<double>> ratios(contestants.size());
@@ -129,7 +129,7 @@ void run_bench(const std::string &schema, const std::vector<const char *> &backe
                Input *capture, ByteSink &output) {
   const std::size_t most = bench::largest_buffer();
   bench::Memory memory(most, capture != nullptr ? read_capture(*capture, most) : "");
-  const std::vector<Job> jobs =
+  const std::vector<TimedJob> jobs =
       schema.empty() ? bench::own_jobs() : std::vector{bench::schema_job("schema", schema)};
 
   std::string about = fmt::format(
@@ -144,7 +144,7 @@ void run_bench(const std::string &schema, const std::vector<const char *> &backe
   output.write(is_csv ? "job,backend,bytes,gb_per_s,to_memcpy,place,threads\n" : about);
 
   const auto share = Seconds(schema.empty() ? 4.0 : 2.0) / jobs.size();
-  for (const Job &job : jobs) {
+  for (const TimedJob &job : jobs) {
     for (const bool in_cache : {true, false}) {
       const auto end = Clock::now() +
                        std::chrono::duration_cast<Clock::duration>(share * (in_cache ? 0.5 : 1.5));
@@ -176,7 +176,7 @@ Action declare_bench(OptionList &list) {
   options->files.declare_output(list, "By default standard output");
   options->files.declare_input(list, "A capture for the schema; by default random records");
   options->schema.declare(list);
-  list.format("--to", {Format::table, Format::csv}, options->to,
+  list.format("--to", {FileFormat::table, FileFormat::csv}, options->to,
               "By default a table, unless the output is named .csv");
   return [options, &backend = list.backend] {
     std::string schema;
@@ -187,7 +187,7 @@ Action declare_bench(OptionList &list) {
       }
     }
     const bool is_csv =
-        options->to ? options->to == Format::csv : options->files.is_output_named(".csv");
+        options->to ? options->to == FileFormat::csv : options->files.is_output_named(".csv");
     const std::vector<const char *> backends =
         backend ? std::vector{backend->c_str()} : supported_backends();
     return examine_file(options->files, false, [&](Input *capture, Output &output) {

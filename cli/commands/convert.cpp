@@ -19,8 +19,8 @@ public:
       : options_(options), streams_(streams), from_(options.input_format()),
         to_(options.output_format()),
         log_(streams.input.name(), streams.faults,
-             from_ == Format::raw ? std::vector{FaultLog::record, FaultLog::offset}
-                                  : std::vector{FaultLog::line, FaultLog::column},
+             from_ == FileFormat::raw ? std::vector{FaultLog::record, FaultLog::offset}
+                                      : std::vector{FaultLog::line, FaultLog::column},
              options.shape.keep_going) {
     if (options.encodes) {
       log_.explain(SIMDGRAY_FAULT_RANGE, "such a value has no code, and was not encoded");
@@ -28,7 +28,7 @@ public:
   }
 
   Outcome run() {
-    const Outcome outcome = from_ == Format::raw ? convert_raw() : convert_text();
+    const Outcome outcome = from_ == FileFormat::raw ? convert_raw() : convert_text();
     if (streams_.in_place) {
       refuse_losses(outcome);
     }
@@ -78,7 +78,7 @@ private:
       converters_.push_back(std::move(writing));
       return most_rows;
     }
-    const auto input = from_ == Format::raw ? Reading::Input::raw : Reading::Input::numbers;
+    const auto input = from_ == FileFormat::raw ? Reading::Input::raw : Reading::Input::numbers;
     converters_.push_back(std::make_unique<Reading>(
         field.text(), Reading::Options{input, skip, field.record_size(), column}, log_));
     return batch_bytes / (is_of_numbers(to_) ? sizeof(std::uint64_t) : size_of(field.type()));
@@ -93,7 +93,7 @@ private:
     const Column output = options_.encodes ? Column{.size = field.record_size()} : values_of(field);
     const bool is_big_endian =
         options_.encodes && (field.format().flags & SIMDGRAY_BIG_ENDIAN) != 0;
-    return to_ == Format::raw
+    return to_ == FileFormat::raw
                ? make_raw_sink(streams_.output)
                : make_npy_sink(*streams_.file,
                                npy_type(output.size, output.is_signed, is_big_endian), output.size);
@@ -148,9 +148,9 @@ private:
   std::pair<FieldSchema, NumberRules> settle_width(RowSource &rows, std::size_t column) const {
     const bool is_open = !options_.layout.has_width();
     const bool takes_any =
-        is_open && from_ == Format::bin && options_.layout.are_plain() && !options_.scale;
+        is_open && from_ == FileFormat::bin && options_.layout.are_plain() && !options_.scale;
     std::size_t width = 0;
-    if (is_open && from_ == Format::bin && !takes_any) {
+    if (is_open && from_ == FileFormat::bin && !takes_any) {
       width = std::clamp<std::size_t>(parse_number(rows.first_value(column), {Radix::bin}).width, 1,
                                       widest_word);
     }
@@ -160,9 +160,10 @@ private:
     NumberRules rules = rules_for(field, column);
     rules.only_width = width;
     rules.takes_any_width = takes_any;
-    rules.keeps_width = takes_any || (is_open && width == 0 && to_ == Format::hex);
-    rules.wide_radix =
-        to_ == Format::bin || to_ == Format::hex ? std::optional(radix_of(to_)) : std::nullopt;
+    rules.keeps_width = takes_any || (is_open && width == 0 && to_ == FileFormat::hex);
+    rules.wide_radix = to_ == FileFormat::bin || to_ == FileFormat::hex
+                           ? std::optional(radix_of(to_))
+                           : std::nullopt;
     return {std::move(field), std::move(rules)};
   }
 
@@ -236,21 +237,22 @@ private:
 
   const ConvertOptions &options_;
   const Streams &streams_;
-  Format from_;
-  Format to_;
+  FileFormat from_;
+  FileFormat to_;
   FaultLog log_;
   Converters converters_;
 };
 
 } // namespace
 
-Format ConvertOptions::input_format() const {
-  return from.value_or(is_table() || files.is_input_named_as_text() ? Format::dec : Format::raw);
+FileFormat ConvertOptions::input_format() const {
+  return from.value_or(is_table() || files.is_input_named_as_text() ? FileFormat::dec
+                                                                    : FileFormat::raw);
 }
 
-Format ConvertOptions::output_format() const {
-  return to.value_or(files.is_output_named(".npy") ? Format::npy
-                     : scale                       ? Format::dec
+FileFormat ConvertOptions::output_format() const {
+  return to.value_or(files.is_output_named(".npy") ? FileFormat::npy
+                     : scale                       ? FileFormat::dec
                                                    : input_format());
 }
 

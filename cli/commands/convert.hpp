@@ -10,8 +10,8 @@ namespace simdgray::cli {
 struct ConvertOptions {
   bool encodes = false;
   FileOptions files;
-  std::optional<Format> from;
-  std::optional<Format> to;
+  std::optional<FileFormat> from;
+  std::optional<FileFormat> to;
   std::optional<std::uint64_t> skip;
   LayoutOptions layout;
   std::optional<Scale> scale;
@@ -20,8 +20,8 @@ struct ConvertOptions {
   ShapeOptions shape;
 
   [[nodiscard]] bool is_table() const { return !columns.empty() || !bit_columns.empty(); }
-  [[nodiscard]] Format input_format() const;
-  [[nodiscard]] Format output_format() const;
+  [[nodiscard]] FileFormat input_format() const;
+  [[nodiscard]] FileFormat output_format() const;
 };
 
 Outcome convert_field(const ConvertOptions &options, const Streams &streams);

@@ -7,7 +7,7 @@ namespace simdgray::cli {
 namespace {
 
 void declare(OptionList &list, ConvertOptions &options) {
-  using enum Format;
+  using enum FileFormat;
   options.files.declare_output(list, "Replaced whole or not at all; may be the input");
   options.files.declare_input(list);
   list.integer("--skip", options.skip, "Bytes of file header before raw input");
@@ -46,8 +46,8 @@ void declare(OptionList &list, ConvertOptions &options) {
 }
 
 void refuse_clashes(const ConvertOptions &options) {
-  const bool is_raw = options.input_format() == Format::raw;
-  const Format to = options.output_format();
+  const bool is_raw = options.input_format() == FileFormat::raw;
+  const FileFormat to = options.output_format();
   const char *const column = options.columns.empty() ? "--bit-columns" : "--column";
   refuse_if(is_raw && options.is_table(), "{} needs text, not --from raw", column);
   refuse_if(!is_of_numbers(to) && options.is_table(),
@@ -59,7 +59,7 @@ void refuse_clashes(const ConvertOptions &options) {
   }
   refuse_if(is_raw && !options.layout.bits,
             "raw input needs --bits; for text, give --from dec, hex or bin");
-  refuse_if(options.scale && to != Format::dec, "--scale is for decimal output; give --to dec");
+  refuse_if(options.scale && to != FileFormat::dec, "--scale is for decimal output; give --to dec");
   refuse_if(options.shape.separator && !options.is_table(),
             "--separator is for tables; give --column");
   refuse_if(is_raw && (options.shape.first_line || options.shape.keep_going),
@@ -70,7 +70,7 @@ void refuse_clashes(const ConvertOptions &options) {
   refuse_if(options.shape.keep_going && !is_of_numbers(to),
             "--keep-going leaves text as it is, so --to must be dec, hex or bin");
   options.files.refuse_foreign_output(!options.is_table());
-  if (!options.to && to == Format::raw) {
+  if (!options.to && to == FileFormat::raw) {
     options.files.refuse_raw_output_named_as_text();
   }
 }
@@ -92,10 +92,10 @@ void refuse_idle_options(const ConvertOptions &options) {
   refuse_if(layout.type && values_are_text,
             "--type is for raw values, and these are text; leave it out");
   const bool has_words = !options.columns.empty() || options.bit_columns.empty();
-  refuse_if(layout.unwrap && has_words && options.input_format() != Format::bin &&
+  refuse_if(layout.unwrap && has_words && options.input_format() != FileFormat::bin &&
                 !layout.has_width() && !layout.steps,
             "--unwrap needs --bits, since a cycle would else be 2^64 steps");
-  refuse_if(layout.steps && has_words && options.input_format() != Format::bin &&
+  refuse_if(layout.steps && has_words && options.input_format() != FileFormat::bin &&
                 !layout.has_width(),
             "--steps needs --bits, the width of the code");
 }

@@ -17,13 +17,13 @@ constexpr std::size_t most_sampled = std::size_t{16} << 20;
 
 struct InspectOptions {
   FileOptions files;
-  std::optional<Format> from;
+  std::optional<FileFormat> from;
   std::optional<std::uint64_t> skip;
   std::optional<std::size_t> record_bytes;
 };
 
 // From several places of a large file, or else from the start.
-std::vector<inspect::Block> sample_raw(const InspectOptions &options, Input &input) {
+std::vector<inspect::Excerpt> sample_raw(const InspectOptions &options, Input &input) {
   constexpr std::size_t places = 8;
   const std::uint64_t skip = options.skip.value_or(0);
   const std::int64_t start = system::write_offset(input.descriptor());
@@ -31,23 +31,23 @@ std::vector<inspect::Block> sample_raw(const InspectOptions &options, Input &inp
       input.file_size() - std::min(input.file_size(), skip + static_cast<std::uint64_t>(start));
   const RawStart raw{options.skip, !options.from, "give --from dump for bytes in hexadecimal",
                      " | simdgray inspect --from dump"};
-  std::vector<inspect::Block> blocks;
+  std::vector<inspect::Excerpt> excerpts;
   if (size <= most_sampled) {
     skip_header(raw, input);
-    blocks.push_back({0, read_up_to(input, most_sampled)});
+    excerpts.push_back({0, read_up_to(input, most_sampled)});
   }
   for (std::size_t i = 0; size > most_sampled && i < places; ++i) {
     const std::uint64_t offset = size / places * i;
     system::seek(input.descriptor(), start + static_cast<std::int64_t>(skip + offset));
-    blocks.push_back({offset, read_up_to(input, most_sampled / places)});
+    excerpts.push_back({offset, read_up_to(input, most_sampled / places)});
   }
-  refuse_unless_raw(raw, blocks.front().bytes);
-  return blocks;
+  refuse_unless_raw(raw, excerpts.front().bytes);
+  return excerpts;
 }
 
-std::vector<inspect::Block> sample_dump(Input &input) {
-  std::vector<inspect::Block> blocks(1);
-  std::string &bytes = blocks.front().bytes;
+std::vector<inspect::Excerpt> sample_dump(Input &input) {
+  std::vector<inspect::Excerpt> excerpts(1);
+  std::string &bytes = excerpts.front().bytes;
   DumpSource source(input, batch_bytes);
   for (Batch batch; !batch.is_last && bytes.size() <= most_sampled / 8;) {
     source.fill(batch);
@@ -56,7 +56,7 @@ std::vector<inspect::Block> sample_dump(Input &input) {
     }
     bytes.append(batch.series.front().columns.front().data, batch.series.front().rows);
   }
-  return blocks;
+  return excerpts;
 }
 
 struct Guess {
@@ -66,13 +66,13 @@ struct Guess {
 
 // A tone, a short cycle or a clock line makes several records look like one. So a shorter size is
 // the simpler explanation, unless the longer shows more.
-Guess shortest_guess(const std::vector<inspect::Block> &blocks) {
-  Guess longest{{blocks, likeliest_record_size(blocks)}};
+Guess shortest_guess(const std::vector<inspect::Excerpt> &excerpts) {
+  Guess longest{{excerpts, likeliest_record_size(excerpts)}};
   const std::vector<inspect::Finding> &shown = longest.found.shown;
   std::vector<inspect::Sample> samples;
   for (std::size_t size = 1; size < longest.sample.size && size <= 8; ++size) {
     if (size <= 4 || longest.sample.size % size == 0) {
-      const inspect::Sample &sample = samples.emplace_back(blocks, size);
+      const inspect::Sample &sample = samples.emplace_back(excerpts, size);
       // A tone would show in most places of the longer record, or in none.
       if (shown.size() != 1 && sample.steps.size() >= fewest_steps && is_tone(sample)) {
         return {sample};
@@ -125,13 +125,13 @@ std::string what_is_lacking(const Guess &guess) {
 }
 
 void inspect_capture(const InspectOptions &options, Input &input, ByteSink &sink) {
-  const std::vector<inspect::Block> blocks =
-      options.from == Format::dump ? sample_dump(input) : sample_raw(options, input);
-  if (blocks.front().bytes.empty()) {
+  const std::vector<inspect::Excerpt> excerpts =
+      options.from == FileFormat::dump ? sample_dump(input) : sample_raw(options, input);
+  if (excerpts.front().bytes.empty()) {
     throw BadInput(BadInput::no_line, "it is empty");
   }
   const Guess guess =
-      options.record_bytes ? Guess{{blocks, *options.record_bytes}} : shortest_guess(blocks);
+      options.record_bytes ? Guess{{excerpts, *options.record_bytes}} : shortest_guess(excerpts);
   if (guess.found.shown.empty()) {
     Output("-").write(
         guess.sample.steps.size() >= fewest_steps ? report_on(guess.sample, guess.found) : "");
@@ -148,12 +148,12 @@ Action declare_inspect(OptionList &list) {
   options->files.declare_output(list, "By default standard output");
   options->files.declare_input(list);
   list.integer("--skip", options->skip, "Bytes of file header before raw input");
-  list.format("--from", {Format::raw, Format::dump}, options->from,
+  list.format("--from", {FileFormat::raw, FileFormat::dump}, options->from,
               "By default raw. A dump is the bytes in hexadecimal");
   list.integer("--record-bytes", options->record_bytes,
                "1 to 32; by default found from the capture", 1, inspect::longest_inspected);
   return [options] {
-    refuse_if(options->from == Format::dump && options->skip.value_or(0) != 0,
+    refuse_if(options->from == FileFormat::dump && options->skip.value_or(0) != 0,
               "--skip is for raw input; of text, tail -n +N drops the lines above line N");
     return examine_file(options->files, true, [&](Input *input, Output &output) {
       inspect_capture(*options, *input, output);
@@ -166,7 +166,7 @@ Action declare_inspect(OptionList &list) {
 const Command inspect_command{
     "inspect", "Find the field in an unknown capture, and print a schema",
     R"(Capture a shaft that turns, or a clock that runs. The output says which bits hold
-the number, whether it is Gray code, and whether a line is swapped or inverted.
+the number, whether it is Gray code, and whether a wire is swapped or inverted.
 It is also a schema for the read command. If no field is found, the status is 1.
 
 Examples:

@@ -12,12 +12,13 @@
 namespace simdgray::cli {
 namespace {
 
-const char *name_of(Format format) {
+const char *name_of(FileFormat format) {
   constexpr const char *others[] = {"raw", "dump", "npy", "csv", "table"};
-  return format == Format::bin   ? "bin"
-         : format == Format::dec ? "dec"
-         : format == Format::hex ? "hex"
-                                 : others[static_cast<int>(format) - static_cast<int>(Format::raw)];
+  return format == FileFormat::bin   ? "bin"
+         : format == FileFormat::dec ? "dec"
+         : format == FileFormat::hex
+             ? "hex"
+             : others[static_cast<int>(format) - static_cast<int>(FileFormat::raw)];
 }
 
 // CLI11 would list an unknown option together with whatever followed it.
@@ -90,8 +91,8 @@ void OptionList::choice(const char *name, std::vector<std::string> names, const 
   });
 }
 
-void OptionList::format(const char *name, std::vector<Format> formats,
-                        std::optional<Format> &target, const char *help) {
+void OptionList::format(const char *name, std::vector<FileFormat> formats,
+                        std::optional<FileFormat> &target, const char *help) {
   std::vector<std::string> names;
   std::ranges::transform(formats, std::back_inserter(names), name_of);
   choice(name, std::move(names), help,

@@ -15,10 +15,10 @@ class App;
 namespace simdgray::cli {
 
 // What --from and --to take. Those of numbers are their radix.
-enum class Format : std::uint8_t { bin = 2, dec = 10, hex = 16, raw, dump, npy, csv, table };
+enum class FileFormat : std::uint8_t { bin = 2, dec = 10, hex = 16, raw, dump, npy, csv, table };
 
-constexpr bool is_of_numbers(Format format) { return format <= Format::hex; }
-constexpr Radix radix_of(Format format) { return static_cast<Radix>(format); }
+constexpr bool is_of_numbers(FileFormat format) { return format <= FileFormat::hex; }
+constexpr Radix radix_of(FileFormat format) { return static_cast<Radix>(format); }
 
 template <class... Arguments>
 void refuse_if(bool is_wrong, fmt::format_string<Arguments...> message, Arguments &&...arguments) {
@@ -55,7 +55,7 @@ public:
   // take(the index of the name that was given)
   void choice(const char *name, std::vector<std::string> names, const char *help,
               const std::function<void(std::size_t)> &take);
-  void format(const char *name, std::vector<Format> formats, std::optional<Format> &target,
+  void format(const char *name, std::vector<FileFormat> formats, std::optional<FileFormat> &target,
               const char *help);
 
   template <class T>

@@ -13,7 +13,7 @@
 namespace simdgray::cli {
 namespace {
 
-reader reader_for(Format from, const std::string &schema) {
+reader reader_for(FileFormat from, const std::string &schema) {
   return reader(schema, is_of_numbers(from) ? unsigned{SIMDGRAY_AS_NUMBERS} : 0U);
 }
 
@@ -43,16 +43,16 @@ std::unique_ptr<Sink> array_sink(Output &file, const reader &packets) {
 
 void refuse_clashes(const ReadOptions &options, const SchemaOptions &given,
                     const std::string &schema) {
-  const Format from = options.input_format();
+  const FileFormat from = options.input_format();
   const bool is_table = !options.columns.empty();
   refuse_if(is_table && !is_of_numbers(from),
             "--column takes a number from each cell, so --from must be dec, hex or bin");
-  refuse_if(is_table && options.output_format() == Format::npy,
+  refuse_if(is_table && options.output_format() == FileFormat::npy,
             "--column writes a table, not a .npy file");
   refuse_if(options.shape.separator && !is_table, "--separator is for tables; give --column");
   refuse_if(options.shape.first_line && !is_of_numbers(from),
             "--first-line is for tables and lists of numbers");
-  refuse_if(from != Format::raw && options.skip.value_or(0) != 0,
+  refuse_if(from != FileFormat::raw && options.skip.value_or(0) != 0,
             "--skip is for raw input; of text, tail -n +N drops the lines above line N");
   options.files.refuse_foreign_output(!is_table);
   const reader packets = reader_for(from, schema);
@@ -70,7 +70,7 @@ void refuse_clashes(const ReadOptions &options, const SchemaOptions &given,
 }
 
 Action declare_read(OptionList &list) {
-  using enum Format;
+  using enum FileFormat;
   const auto options = std::make_shared<ReadOptions>();
   const auto schema = std::make_shared<SchemaOptions>();
   options->files.declare_output(list);
@@ -103,7 +103,7 @@ Action declare_read(OptionList &list) {
 
 Outcome read_records(const ReadOptions &options, const std::string &schema,
                      const Streams &streams) {
-  const Format from = options.input_format();
+  const FileFormat from = options.input_format();
   const bool is_table = !options.columns.empty();
   if (streams.in_place && !is_table) {
     throw BadInput(
@@ -113,26 +113,26 @@ Outcome read_records(const ReadOptions &options, const std::string &schema,
   const reader packets = reader_for(from, schema);
   const simdgray_stream format = packets.describe();
   std::vector places{FaultLog::row, FaultLog::channel,
-                     from == Format::raw ? FaultLog::record : FaultLog::line};
+                     from == FileFormat::raw ? FaultLog::record : FaultLog::line};
   if ((format.flags & SIMDGRAY_CHANNELS) == 0) {
     places.erase(places.begin() + 1);
   }
   FaultLog log(streams.input.name(), streams.faults, std::move(places), options.shape.keep_going);
 
-  const auto input = from == Format::raw    ? Reading::Input::raw
-                     : from == Format::dump ? Reading::Input::dump
-                                            : Reading::Input::numbers;
+  const auto input = from == FileFormat::raw    ? Reading::Input::raw
+                     : from == FileFormat::dump ? Reading::Input::dump
+                                                : Reading::Input::numbers;
   auto reading =
       std::make_unique<Reading>(schema, Reading::Options{input, options.skip.value_or(0)}, log);
   std::unique_ptr<RowSource> rows;
   std::unique_ptr<Source> source;
-  if (from == Format::raw) {
+  if (from == FileFormat::raw) {
     const RawStart start{options.skip, !options.from,
                          "give --from dump, dec, hex or bin, or for a table --column",
                          " | simdgray read --from dump --schema SCHEMA"};
     source = std::make_unique<RawSource>(streams.input, start,
                                          RawSource::Items{.most_in_batch = reading->most_bytes()});
-  } else if (from == Format::dump) {
+  } else if (from == FileFormat::dump) {
     source = std::make_unique<DumpSource>(streams.input, reading->most_bytes());
   } else {
     const TableOptions table = options.shape.for_columns(options.columns, options.from);
@@ -153,7 +153,7 @@ Outcome read_records(const ReadOptions &options, const std::string &schema,
   }
   const auto sink =
       is_table ? make_table_sink(streams.output, rows->text(), {Style()}, all_headings(packets))
-      : options.output_format() == Format::npy
+      : options.output_format() == FileFormat::npy
           ? array_sink(*streams.file, packets)
           : make_csv_sink(streams.output, all_headings(packets), {});
   Converters converters;

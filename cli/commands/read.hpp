@@ -7,17 +7,17 @@ namespace simdgray::cli {
 
 struct ReadOptions {
   FileOptions files;
-  std::optional<Format> from;
-  std::optional<Format> to;
+  std::optional<FileFormat> from;
+  std::optional<FileFormat> to;
   std::optional<std::uint64_t> skip;
   std::vector<std::string> columns;
   ShapeOptions shape;
 
-  [[nodiscard]] Format input_format() const {
-    return from.value_or(columns.empty() ? Format::raw : Format::dec);
+  [[nodiscard]] FileFormat input_format() const {
+    return from.value_or(columns.empty() ? FileFormat::raw : FileFormat::dec);
   }
-  [[nodiscard]] Format output_format() const {
-    return to.value_or(files.is_output_named(".npy") ? Format::npy : Format::csv);
+  [[nodiscard]] FileFormat output_format() const {
+    return to.value_or(files.is_output_named(".npy") ? FileFormat::npy : FileFormat::csv);
   }
 };
 

@@ -10,7 +10,7 @@ namespace {
 
 struct SequenceOptions {
   FileOptions files;
-  std::optional<Format> to;
+  std::optional<FileFormat> to;
   std::optional<unsigned> bits;
   std::optional<std::uint64_t> first;
   std::optional<std::uint64_t> count;
@@ -20,17 +20,18 @@ int print_sequence(const SequenceOptions &options) {
   refuse_if(!options.bits, "sequence needs --bits");
   refuse_if(options.first > low_bits(*options.bits), "--first must be below 2^{}", *options.bits);
   options.files.refuse_foreign_output(true);
-  const Format to =
-      options.to.value_or(options.files.is_output_named(".npy") ? Format::npy : Format::bin);
+  const FileFormat to = options.to.value_or(
+      options.files.is_output_named(".npy") ? FileFormat::npy : FileFormat::bin);
   Output output(options.files.output.value_or("-"));
   refuse_raw_on_terminal(output, is_of_numbers(to) ? nullptr : "dec, hex or bin");
 
   SequenceSource source(*options.bits, options.first.value_or(0), options.count,
                         !may_reach_terminal(output));
   const std::size_t size = source.column().size;
-  const auto sink = to == Format::raw   ? make_raw_sink(output)
-                    : to == Format::npy ? make_npy_sink(output, npy_type(size, false, false), size)
-                                        : make_csv_sink(output, {}, {radix_of(to), *options.bits});
+  const auto sink = to == FileFormat::raw ? make_raw_sink(output)
+                    : to == FileFormat::npy
+                        ? make_npy_sink(output, npy_type(size, false, false), size)
+                        : make_csv_sink(output, {}, {radix_of(to), *options.bits});
   FaultLog log("", nullptr, {}, false);
   run_pipeline(source, {}, *sink, log, false);
   output.commit();
@@ -38,7 +39,7 @@ int print_sequence(const SequenceOptions &options) {
 }
 
 Action declare_sequence(OptionList &list) {
-  using enum Format;
+  using enum FileFormat;
   const auto options = std::make_shared<SequenceOptions>();
   options->files.declare_output(list);
   list.format("--to", {raw, dec, hex, bin, npy}, options->to,

@@ -85,12 +85,13 @@ void ShapeOptions::declare(OptionList &list, const char *keep_going_help) {
 }
 
 TableOptions ShapeOptions::for_columns(std::span<const std::string> columns,
-                                       std::optional<Format> from) const {
+                                       std::optional<FileFormat> from) const {
   refuse_if(separator && columns.empty(), "--separator is for tables; give --column");
-  TableOptions table{.separator = separator,
-                     .first_line = first_line.value_or(0),
-                     .notation = {.radix = radix_of(from.value_or(Format::dec)), .assumed = !from},
-                     .keep_going = keep_going};
+  TableOptions table{
+      .separator = separator,
+      .first_line = first_line.value_or(0),
+      .notation = {.radix = radix_of(from.value_or(FileFormat::dec)), .assumed = !from},
+      .keep_going = keep_going};
   for (const std::string &name : columns) {
     table.columns.push_back({std::string(trim(name))});
     if (name.find_first_not_of("0123456789") == npos) {

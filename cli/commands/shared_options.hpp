@@ -43,7 +43,7 @@ struct ShapeOptions {
 
   // The columns are names, or numbers from 1. Throws BadUsage.
   [[nodiscard]] TableOptions for_columns(std::span<const std::string> columns,
-                                         std::optional<Format> from) const;
+                                         std::optional<FileFormat> from) const;
 };
 
 } // namespace simdgray::cli

@@ -23,24 +23,24 @@ void refuse_clashes(const WriteOptions &options, const SchemaOptions &given,
     const simdgray_stream format = records.describe();
     refuse_if(format.frame_bytes != 0,
               "a record as a number has no frame; give --to raw or dump, or leave the frame out");
-    refuse_if(options.to == Format::dec && format.record_bits > 64,
+    refuse_if(options.to == FileFormat::dec && format.record_bits > 64,
               "a record of more than 64 bits cannot be a decimal number; give --to hex");
     refuse_mirrored_numbers(format);
   }
 }
 
 // A line of a dump is a frame, a record, or eight records if they are packed.
-std::unique_ptr<Sink> record_sink(Format to, ByteSink &output, const simdgray_stream &format) {
+std::unique_ptr<Sink> record_sink(FileFormat to, ByteSink &output, const simdgray_stream &format) {
   const std::uint64_t line_bytes = format.frame_bytes != 0       ? format.frame_bytes
                                    : format.record_bits % 8 != 0 ? format.record_bits
                                                                  : format.record_bits / 8;
-  return to == Format::raw    ? make_raw_sink(output)
-         : to == Format::dump ? make_dump_sink(output, line_bytes)
-                              : make_csv_sink(output, {}, {radix_of(to), format.record_bits});
+  return to == FileFormat::raw    ? make_raw_sink(output)
+         : to == FileFormat::dump ? make_dump_sink(output, line_bytes)
+                                  : make_csv_sink(output, {}, {radix_of(to), format.record_bits});
 }
 
 Action declare_write(OptionList &list) {
-  using enum Format;
+  using enum FileFormat;
   const auto options = std::make_shared<WriteOptions>();
   const auto schema = std::make_shared<SchemaOptions>();
   options->files.declare_output(list);
@@ -74,7 +74,7 @@ Outcome write_records(const WriteOptions &options, const std::string &schema,
   }
   const writer records(schema);
   const simdgray_stream format = records.describe();
-  const Format to = options.to.value_or(Format::raw);
+  const FileFormat to = options.to.value_or(FileFormat::raw);
   FaultLog log(streams.input.name(), streams.faults,
                (format.flags & SIMDGRAY_CHANNELS) != 0
                    ? std::vector{FaultLog::row, FaultLog::channel, FaultLog::line}

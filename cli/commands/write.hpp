@@ -7,8 +7,8 @@ namespace simdgray::cli {
 
 struct WriteOptions {
   FileOptions files;
-  std::optional<Format> from;
-  std::optional<Format> to;
+  std::optional<FileFormat> from;
+  std::optional<FileFormat> to;
   ShapeOptions shape;
 };
 

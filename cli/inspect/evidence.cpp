@@ -25,25 +25,26 @@ constexpr std::size_t least_variety = 24;
 
 // The bits saved over two explanations: that the lines are unrelated, and that the values come in
 // no order, as noise around a resting position does.
-double evidence_in(Steps steps, const Lines &lines, const Field &field, const Values &values) {
+double evidence_in(SampledSteps steps, const Wires &wires, const Hypothesis &field,
+                   const FieldValues &values) {
   double unrelated = 0;
   for (const unsigned bit : field.bits) {
-    unrelated += entropy(rate_of(steps, lines[bit]));
+    unrelated += entropy(rate_of(steps, wires[bit]));
   }
-  Values shuffled = values;
+  FieldValues shuffled = values;
   std::ranges::shuffle(shuffled.each, std::minstd_rand(static_cast<unsigned>(steps.size())));
   return (std::min(unrelated, cost_of_steps(steps, shuffled)) - cost_of_steps(steps, values)) *
          static_cast<double>(steps.size());
 }
 
 // What a narrow field does between its changes. Times count records.
-struct Moves {
+struct Motion {
   double strides = 0;              // of two steps each, so that a contact which bounces makes none
   double turns = 0;                // among those
   std::vector<std::size_t> turned; // how long it stayed at a value before it went back
   std::vector<std::size_t> passed[2]; // or on, for even and odd values
 
-  Moves(const Sample &sample, const Values &values, std::int64_t longest) {
+  Motion(const Sample &sample, const FieldValues &values, std::int64_t longest) {
     std::int64_t moved = 0, last_stride = 0, last_step = 0;
     std::size_t since = 0;
     for (const std::uint32_t i : sample.steps) {
@@ -73,8 +74,8 @@ std::size_t quartile(const std::vector<std::size_t> &stays, std::size_t which) {
 }
 
 // A field with few different steps has to make progress, in a way that no pair of signals would.
-const char *doubt_of_progress(const Sample &sample, const Lines &lines, const Field &field,
-                              const Moves &moves) {
+const char *doubt_of_progress(const Sample &sample, const Wires &wires, const Hypothesis &field,
+                              const Motion &moves) {
   const auto &[even, odd] = moves.passed;
   const auto passed = static_cast<double>(even.size() + odd.size());
   // It has to keep its way, but for turns that are few or that last as briefly as a bounce.
@@ -96,8 +97,8 @@ const char *doubt_of_progress(const Sample &sample, const Lines &lines, const Fi
   if (field.bits.size() == 2 && (is_delay(even, odd) || is_delay(odd, even))) {
     return "one line may be a copy of the other, which comes a little later";
   }
-  const auto changes = [&](const Line &line) { return rate_of(sample.steps, line) != 0; };
-  return std::ranges::count_if(lines, changes) > std::ssize(field.bits) &&
+  const auto changes = [&](const Wire &wire) { return rate_of(sample.steps, wire) != 0; };
+  return std::ranges::count_if(wires, changes) > std::ssize(field.bits) &&
                  (sample.variety < least_variety || is_tone(sample))
              ? "the capture repeats one short pattern, in which that may be chance"
              : nullptr;
@@ -105,7 +106,7 @@ const char *doubt_of_progress(const Sample &sample, const Lines &lines, const Fi
 
 // The places in the cycle at which the rival jumps and the values do not, less twice those of the
 // reverse. A jump that is small beside their own changes of speed counts as a part of one.
-double count_jumps(Steps steps, const Values &rival, const Values &values) {
+double count_jumps(SampledSteps steps, const FieldValues &rival, const FieldValues &values) {
   const Limits usual(steps, values);
   std::map<std::uint32_t, double> places;
   for (const std::uint32_t i : steps) {
@@ -122,13 +123,13 @@ double count_jumps(Steps steps, const Values &rival, const Values &values) {
   return count;
 }
 
-std::size_t count_noisy_bits(Steps steps, const Lines &lines, Field field) {
-  double cost = cost_of_steps(steps, field.values_in(lines));
+std::size_t count_noisy_bits(SampledSteps steps, const Wires &wires, Hypothesis field) {
+  double cost = cost_of_steps(steps, field.values_in(wires));
   std::size_t count = 0;
   for (; field.bits.size() > 2; ++count) {
-    cost -= entropy(rate_of(steps, lines[field.bits.back()]));
+    cost -= entropy(rate_of(steps, wires[field.bits.back()]));
     field.bits.pop_back();
-    if (cost_of_steps(steps, field.values_in(lines)) > cost + most_saved_by_noise) {
+    if (cost_of_steps(steps, field.values_in(wires)) > cost + most_saved_by_noise) {
       break;
     }
   }
@@ -138,7 +139,7 @@ std::size_t count_noisy_bits(Steps steps, const Lines &lines, Field field) {
 // In a sine wave, the sum of a value's neighbours is in proportion to it, but for an error that is
 // little beside the values and their steps. Two channels that mirror each other have the proportion
 // -2, and are none.
-bool is_sine(Steps steps, const Values &values) {
+bool is_sine(SampledSteps steps, const FieldValues &values) {
   return std::ranges::any_of(std::array{0U, 1U << (values.width - 1)}, [&](std::uint32_t sign) {
     double x = 0, y = 0, xx = 0, xy = 0, yy = 0;
     for (const std::uint32_t i : steps) {
@@ -154,26 +155,26 @@ bool is_sine(Steps steps, const Values &values) {
 }
 
 // Whether the 4 or 8 bytes around the bit have an exponent such as measurements have.
-bool may_be_float(const Lines &lines, unsigned bit) {
+bool may_be_float(const Wires &wires, unsigned bit) {
   const auto has_exponent = [&](unsigned size, unsigned width) {
-    Field exponent{false};
+    Hypothesis exponent{false};
     for (unsigned top = bit / size * size + size - 2; exponent.bits.size() < width; --top) {
       exponent.bits.push_back(top);
     }
     const auto is_usual = [&](std::uint32_t x) { return x + 32 - (1U << (width - 1)) < 64; };
-    return lines.size() % size == 0 &&
-           2 * std::ranges::count_if(exponent.values_in(lines).each, is_usual) >
-               std::ssize(lines[0]);
+    return wires.size() % size == 0 &&
+           2 * std::ranges::count_if(exponent.values_in(wires).each, is_usual) >
+               std::ssize(wires[0]);
   };
   return has_exponent(32, 8) || has_exponent(64, 11);
 }
 
 } // namespace
 
-std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Field &field) {
-  const Steps all = sample.steps;
-  Values values = field.values_in(lines);
-  const Values full_cycle = values;
+std::optional<Finding> judge(const Sample &sample, const Wires &wires, const Hypothesis &field) {
+  const SampledSteps all = sample.steps;
+  FieldValues values = field.values_in(wires);
+  const FieldValues full_cycle = values;
   values.excess = field.may_have_excess() ? likeliest_excess(all, values) : 0;
   const Limits limits(all, values);
   if (limits.step > std::max<std::int64_t>(1, values.cycle() / 8)) {
@@ -184,7 +185,7 @@ std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Fie
   const auto moves = std::ranges::count_if(all, [&](auto i) { return values.step_to(i) != 0; });
   const std::size_t large = limits.count_large(all, values);
   // Bits that change only in damaged records would seem to be the top of the field.
-  const Line &top = lines[field.bits.front()];
+  const Wire &top = wires[field.bits.front()];
   const auto top_fits = [&](auto i) {
     return top[i] != top[i - 1] && values.step_size(i) <= limits.step;
   };
@@ -193,47 +194,47 @@ std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Fie
     return std::nullopt;
   }
   const bool is_evident =
-      evidence_in(once, lines, field, values) >= least_evidence &&
-      evidence_in(all, lines, field, values) >= least_saving_per_move * static_cast<double>(moves);
-  Field sound{field.gray, field.bits};
+      evidence_in(once, wires, field, values) >= least_evidence &&
+      evidence_in(all, wires, field, values) >= least_saving_per_move * static_cast<double>(moves);
+  Hypothesis sound{field.gray, field.bits};
   std::ranges::sort(sound.bits, std::greater());
-  Values as_wired = sound.values_in(lines);
+  FieldValues as_wired = sound.values_in(wires);
   as_wired.excess = field.gray ? likeliest_excess(all, as_wired) : 0;
   // A float's sign and exponent can pass for the top of a Gray code.
-  const bool is_float = may_be_float(lines, sound.bits.front());
+  const bool is_float = may_be_float(wires, sound.bits.front());
   if ((is_float && field.gray && sound.bits.front() % 32 >= 30) ||
-      (field.fault != Field::Fault::none &&
+      (field.miswiring != Hypothesis::Miswiring::none &&
        !(is_evident && count_jumps(once, as_wired, values) >= fewest_jumps))) {
     return std::nullopt;
   }
-  Field other_code = field;
+  Hypothesis other_code = field;
   other_code.gray = !field.gray;
-  const auto small = [&](const Values &each) {
+  const auto small = [&](const FieldValues &each) {
     return 1 - static_cast<double>(limits.count_large(all, each)) / static_cast<double>(all.size());
   };
   return Finding{
       field,
-      is_evident ? nullptr : doubt_of_progress(sample, lines, field, {sample, values, limits.step}),
+      is_evident ? nullptr : doubt_of_progress(sample, wires, field, {sample, values, limits.step}),
       small(values),
-      small(other_code.values_in(lines)),
+      small(other_code.values_in(wires)),
       small(as_wired),
       limits.step,
       values.excess != 0 ? values.cycle() : 0,
-      count_noisy_bits(all, lines, field),
+      count_noisy_bits(all, wires, field),
       is_float && !field.gray};
 }
 
 bool is_tone(const Sample &sample) {
   for (const bool big_endian : {false, true}) {
-    const Lines lines = lines_of(sample, {big_endian});
-    Field field;
-    for (auto bit = static_cast<unsigned>(lines.size()); bit-- != 0 && field.bits.size() < 32;) {
-      if (!field.bits.empty() || rate_of(sample.steps, lines[bit]) != 0) {
+    const Wires wires = wires_of(sample, {big_endian});
+    Hypothesis field;
+    for (auto bit = static_cast<unsigned>(wires.size()); bit-- != 0 && field.bits.size() < 32;) {
+      if (!field.bits.empty() || rate_of(sample.steps, wires[bit]) != 0) {
         field.bits.push_back(bit);
       }
     }
-    if (is_sine(sample.steps, field.values_in(lines)) ||
-        is_sine(sample.steps, Field{false, field.bits}.values_in(lines))) {
+    if (is_sine(sample.steps, field.values_in(wires)) ||
+        is_sine(sample.steps, Hypothesis{false, field.bits}.values_in(wires))) {
       return true;
     }
   }

@@ -1,14 +1,14 @@
 // A claim must beat the simplest other explanation, and a step that is seen again proves no more.
 #pragma once
 
-#include "field.hpp"
+#include "hypothesis.hpp"
 
 #include <optional>
 
 namespace simdgray::cli::inspect {
 
 struct Finding {
-  Field field;
+  Hypothesis field;
   const char *doubt; // null if it is shown; else why its small steps are not enough
   // The shares of the steps that are small: as found, in the other code, and with the fault left.
   double small, small_in_other_code, small_unmended;
@@ -19,7 +19,7 @@ struct Finding {
 };
 
 // None unless the field moves in small steps, and needs any fault that it has.
-std::optional<Finding> judge(const Sample &sample, const Lines &lines, const Field &field);
+std::optional<Finding> judge(const Sample &sample, const Wires &wires, const Hypothesis &field);
 
 // Whether the records are one sine wave. Every so many of them then seem to move slowly.
 bool is_tone(const Sample &sample);

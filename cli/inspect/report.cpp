@@ -7,7 +7,7 @@
 namespace simdgray::cli::inspect {
 namespace {
 
-using Fault = Field::Fault;
+using Miswiring = Hypothesis::Miswiring;
 using std::to_string;
 
 // Rounded down, so that 100% means all.
@@ -18,38 +18,39 @@ std::string percent(double share) {
 }
 
 // The letter of the field that has each bit, or else 0, 1 or ?.
-std::string marks_of(const Lines &lines, const std::vector<Finding> &found) {
-  std::string marks;
-  for (const Line &line : lines) {
-    marks += std::ranges::count(line, line.front()) == std::ssize(line) ? "01"[line.front()] : '?';
+std::string symbols_of(const Wires &wires, const std::vector<Finding> &found) {
+  std::string symbols;
+  for (const Wire &wire : wires) {
+    symbols +=
+        std::ranges::count(wire, wire.front()) == std::ssize(wire) ? "01"[wire.front()] : '?';
   }
   for (std::size_t i = 0; i < found.size(); ++i) {
     for (const unsigned bit : found[i].field.bits) {
-      marks[bit] = static_cast<char>('a' + ('v' - 'a' + i) % 26);
+      symbols[bit] = static_cast<char>('a' + ('v' - 'a' + i) % 26);
     }
   }
-  return marks;
+  return symbols;
 }
 
 std::string map_of(const std::string &all) {
   std::string map;
   std::string numbers;
-  std::string marks;
+  std::string symbols;
   for (std::size_t bit = all.size(); bit-- != 0;) {
     if (bit % 8 == 7) {
-      numbers.append(marks.size() - numbers.size(), ' ') += to_string(bit);
+      numbers.append(symbols.size() - numbers.size(), ' ') += to_string(bit);
     }
-    marks += all[bit];
-    marks += bit % 4 == 0 && bit % 64 != 0 ? " " : "";
+    symbols += all[bit];
+    symbols += bit % 4 == 0 && bit % 64 != 0 ? " " : "";
     if (bit % 64 == 0) {
-      map.append("#   ").append(numbers).append("\n#   ").append(marks).append("\n");
-      numbers = marks = "";
+      map.append("#   ").append(numbers).append("\n#   ").append(symbols).append("\n");
+      numbers = symbols = "";
     }
   }
   return map;
 }
 
-std::string bits_of(const Field &field) {
+std::string bits_of(const Hypothesis &field) {
   std::string text;
   for (auto run = field.bits.begin(); run != field.bits.end();) {
     const auto last =
@@ -65,19 +66,22 @@ std::string bits_of(const Field &field) {
 }
 
 std::string statement_for(const Finding &finding, const std::string &name) {
-  const Field &field = finding.field;
-  const std::uint64_t invert =
-      field.fault == Fault::all_inverted ? (std::uint64_t{1} << field.bits.size()) - 1
-      : field.fault == Fault::inverted ? std::uint64_t{1} << (field.faulty_bit - field.bits.back())
-                                       : 0;
+  const Hypothesis &field = finding.field;
+  const std::uint64_t invert = field.miswiring == Miswiring::all_inverted
+                                   ? (std::uint64_t{1} << field.bits.size()) - 1
+                               : field.miswiring == Miswiring::inverted
+                                   ? std::uint64_t{1} << (field.miswired_bit - field.bits.back())
+                                   : 0;
   return (field.gray ? "gray   " : "plain  ") + name + " " + bits_of(field) +
          (invert != 0 ? " invert " + to_string(invert) : "") +
          (finding.excess_steps != 0 ? " steps " + to_string(finding.excess_steps) : "") + "\n";
 }
 
-std::string about_neighbours(const Finding &finding, const std::string &marks) {
+std::string about_neighbours(const Finding &finding, const std::string &symbols) {
   const auto [low, top] = std::ranges::minmax(finding.field.bits);
-  const auto is_constant = [&](std::size_t bit) { return bit < marks.size() && marks[bit] <= '1'; };
+  const auto is_constant = [&](std::size_t bit) {
+    return bit < symbols.size() && symbols[bit] <= '1';
+  };
   if (finding.may_be_float) {
     return "# That is doubtful: they may be part of a floating-point number, which moves "
            "likewise.\n";
@@ -87,14 +91,14 @@ std::string about_neighbours(const Finding &finding, const std::string &marks) {
     text +=
         "# Bit " + to_string(top + 1) +
         " never moved. If the shaft did not turn all the way, the field may have more top bits.\n";
-  } else if (top + 1 < marks.size() && marks[top + 1] == '?') {
+  } else if (top + 1 < symbols.size() && symbols[top + 1] == '?') {
     text += "# Bit " + to_string(top + 1) + " changes, but does not fit the field.\n";
   }
   if (!finding.field.gray && is_constant(low - std::size_t{1})) {
     text += "# Bit " + to_string(low - 1) +
             " never moved. If every step is even, the field has more low bits.\n";
   }
-  if (low != 0 && marks[low - 1] == '?' && finding.largest_small_step >= 16) {
+  if (low != 0 && symbols[low - 1] == '?' && finding.largest_small_step >= 16) {
     text += "# It moves too fast to tell whether bit " + to_string(low - 1) + " belongs to it.\n";
   }
   if (finding.noisy_bits != 0) {
@@ -105,27 +109,27 @@ std::string about_neighbours(const Finding &finding, const std::string &marks) {
   return text;
 }
 
-std::string evidence(const Finding &finding, char mark) {
-  const Field &field = finding.field;
-  const std::string bit = to_string(field.faulty_bit);
+std::string evidence(const Finding &finding, char symbol) {
+  const Hypothesis &field = finding.field;
+  const std::string bit = to_string(field.miswired_bit);
   const char *const codes[] = {"plain binary", "Gray code"};
-  std::string text = "# The " + to_string(field.bits.size()) + " bits marked " + mark +
+  std::string text = "# The " + to_string(field.bits.size()) + " bits marked " + symbol +
                      " are a number in " + codes[field.gray ? 1 : 0] +
                      ". From one record to the next,\n# " + percent(finding.small) +
                      " of its steps are small (at most " + to_string(finding.largest_small_step) +
                      ") and smooth; read as " + codes[field.gray ? 0 : 1] + ", " +
                      percent(finding.small_in_other_code) + " are.\n";
-  if (field.fault != Fault::none) {
+  if (field.miswiring != Miswiring::none) {
     text +=
-        field.fault == Fault::swapped
-            ? "# Bits " + bit + " and " + to_string(field.faulty_bit - 1) + " seem to be swapped"
-        : field.fault == Fault::inverted
+        field.miswiring == Miswiring::swapped
+            ? "# Bits " + bit + " and " + to_string(field.miswired_bit - 1) + " seem to be swapped"
+        : field.miswiring == Miswiring::inverted
             ? "# Bit " + bit + " seems to be inverted"
             : "# All its bits seem to be inverted, as active-low lines are";
     text += ": as wired, only " + percent(finding.small_unmended) + " are small.\n";
-    if (field.gray && field.fault == Fault::swapped &&
-        field.faulty_bit == std::ranges::max(field.bits)) {
-      text += "# Or bit " + to_string(field.faulty_bit - 2) +
+    if (field.gray && field.miswiring == Miswiring::swapped &&
+        field.miswired_bit == std::ranges::max(field.bits)) {
+      text += "# Or bit " + to_string(field.miswired_bit - 2) +
               " is inverted, which looks just the same.\n";
     }
     text += "# Check the wiring. The schema below makes up for it.\n";
@@ -143,8 +147,8 @@ std::string evidence(const Finding &finding, char mark) {
 } // namespace
 
 std::string report_on(const Sample &sample, const Findings &found) {
-  const Order order = found.order;
-  const std::string marks = marks_of(lines_of(sample, order), found.shown);
+  const BitOrder order = found.order;
+  const std::string symbols = symbols_of(wires_of(sample, order), found.shown);
   std::string text = "# Looked at " + counted(sample.seen, "record") + " of " +
                      counted(sample.size, "byte") + ". This is a record's bits, by number";
   text += sample.size == 1   ? ".\n"
@@ -154,7 +158,7 @@ std::string report_on(const Sample &sample, const Findings &found) {
               ? "# The bits of each byte arrive in reverse order, and are shown put right.\n"
               : "";
   if (found.shown.empty()) {
-    text += "# 0 and 1 never change, and ? does.\n" + map_of(marks);
+    text += "# 0 and 1 never change, and ? does.\n" + map_of(symbols);
     return !found.doubted
                ? text
                : text + "# Bits " + bits_of(found.doubted->field) +
@@ -162,11 +166,12 @@ std::string report_on(const Sample &sample, const Findings &found) {
                      found.doubted->doubt + ".\n";
   }
   text += "# 0 and 1 never change, a letter is a field, and ? is any other bit that changes.\n" +
-          map_of(marks);
+          map_of(symbols);
   std::string columns;
   for (std::size_t i = 0; i < found.shown.size(); ++i) {
     const Finding &finding = found.shown[i];
-    text += evidence(finding, marks[finding.field.bits.front()]) + about_neighbours(finding, marks);
+    text +=
+        evidence(finding, symbols[finding.field.bits.front()]) + about_neighbours(finding, symbols);
     columns += statement_for(finding, "value" + (i != 0 ? to_string(i + 1) : ""));
   }
   text += "# Neither the direction nor the zero can be told from a capture.\n"

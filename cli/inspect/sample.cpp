@@ -8,17 +8,17 @@
 
 namespace simdgray::cli::inspect {
 
-std::size_t likeliest_record_size(const std::vector<Block> &blocks) {
+std::size_t likeliest_record_size(const std::vector<Excerpt> &excerpts) {
   constexpr std::size_t enough = std::size_t{2} << 20;
-  const std::size_t longest = blocks.front().bytes.size() / (fewest_steps + 2);
+  const std::size_t longest = excerpts.front().bytes.size() / (fewest_steps + 2);
   std::vector<double> unlike(std::clamp<std::size_t>(longest, 1, longest_inspected));
-  for (const Block &block : blocks) {
-    const std::size_t words = std::min(block.bytes.size(), enough / blocks.size()) / 8;
+  for (const Excerpt &excerpt : excerpts) {
+    const std::size_t words = std::min(excerpt.bytes.size(), enough / excerpts.size()) / 8;
     for (std::size_t at = 0; at + longest_inspected + 8 <= 8 * words; at += 8) {
       for (std::size_t i = 0; i < unlike.size(); ++i) {
         std::uint64_t pair[2];
-        std::memcpy(&pair[0], &block.bytes[at], 8);
-        std::memcpy(&pair[1], &block.bytes[at + i + 1], 8);
+        std::memcpy(&pair[0], &excerpt.bytes[at], 8);
+        std::memcpy(&pair[1], &excerpt.bytes[at + i + 1], 8);
         unlike[i] += pair[0] != pair[1] ? std::popcount(pair[0] ^ pair[1]) : 0;
       }
     }
@@ -36,7 +36,7 @@ std::size_t likeliest_record_size(const std::vector<Block> &blocks) {
 
 // Stretches at even distances, and the first few changes of each bit. Without those, a field's top
 // bits would seem never to move.
-Sample::Sample(const std::vector<Block> &blocks, std::size_t record_size) : size(record_size) {
+Sample::Sample(const std::vector<Excerpt> &excerpts, std::size_t record_size) : size(record_size) {
   constexpr std::size_t stretches = 8;
   const std::size_t stretch_length = std::min<std::size_t>(400, 4000 / size); // bounds the time
   const std::size_t few = std::max<std::size_t>(12, 200 / size);
@@ -56,14 +56,14 @@ Sample::Sample(const std::vector<Block> &blocks, std::size_t record_size) : size
     return any;
   };
   std::set<std::pair<std::string, std::ptrdiff_t>> kinds;
-  for (const Block &block : blocks) {
-    const std::size_t distance = block.bytes.size() * blocks.size() / stretches;
+  for (const Excerpt &excerpt : excerpts) {
+    const std::size_t distance = excerpt.bytes.size() * excerpts.size() / stretches;
     std::size_t next_stretch = 0;
     std::size_t wanted = 0;
     std::array<const char *, 2> earlier{};
-    for (auto at = static_cast<std::size_t>((size - block.offset % size) % size);
-         at + size <= block.bytes.size(); at += size, ++seen) {
-      const char *const record = &block.bytes[at];
+    for (auto at = static_cast<std::size_t>((size - excerpt.offset % size) % size);
+         at + size <= excerpt.bytes.size(); at += size, ++seen) {
+      const char *const record = &excerpt.bytes[at];
       if (earlier[1] != nullptr && std::memcmp(record, earlier[1], size) == 0) {
         continue;
       }

@@ -11,17 +11,17 @@ constexpr std::size_t longest_inspected = 32; // record, in bytes
 constexpr std::size_t fewest_steps = 50;
 
 // A piece of the capture.
-struct Block {
+struct Excerpt {
   std::uint64_t offset;
   std::string bytes;
 };
 
 // The shortest distance at which bytes are about as alike as at any that leaves enough records.
-std::size_t likeliest_record_size(const std::vector<Block> &blocks);
+std::size_t likeliest_record_size(const std::vector<Excerpt> &excerpts);
 
 struct Sample {
   // Points into the blocks.
-  Sample(const std::vector<Block> &blocks, std::size_t record_size);
+  Sample(const std::vector<Excerpt> &excerpts, std::size_t record_size);
 
   std::size_t size;                  // of a record, in bytes
   std::size_t seen = 0;              // records in the blocks

@@ -9,7 +9,7 @@
 namespace simdgray::cli::inspect {
 namespace {
 
-using Fault = Field::Fault;
+using Miswiring = Hypothesis::Miswiring;
 
 // Low bits that are lost in noise save nothing, but likelier belong to the field than not.
 constexpr double noisy_bit_bonus = 0.02;
@@ -19,30 +19,30 @@ constexpr double price_of_a_claim = 9;
 constexpr double least_lead = 32;
 
 // The greatest first. Equal ones keep their order, which has the more usual description first.
-using BySaving = std::multimap<double, Field, std::greater<>>;
+using BySaving = std::multimap<double, Hypothesis, std::greater<>>;
 
 // Looks for fields in one order of the bits.
 class Search {
 public:
-  Search(const Sample &sample, Order order)
-      : sample_(sample), order_(order), lines_(lines_of(sample, order)),
+  Search(const Sample &sample, BitOrder order)
+      : sample_(sample), order_(order), wires_(wires_of(sample, order)),
         count_(static_cast<double>(sample.steps.size())),
         variety_(static_cast<double>(std::max<std::size_t>(sample.variety, 40))) {
-    for (const Line &line : lines_) {
+    for (const Wire &wire : wires_) {
       // A rate that is a half but for chance is taken as that.
-      const double rate = rate_of(sample.steps, line);
+      const double rate = rate_of(sample.steps, wire);
       const double off = rate - 0.5;
       rates_.push_back(off * off * variety_ < 2 ? 0.5 : rate);
     }
   }
 
   // Adds those whose top bit is from `low` to `high`, and returns the best.
-  Field add_candidates(bool gray, unsigned low, unsigned high, bool with_faults) {
-    Field best;
-    for (unsigned top = low; top <= high && top < lines_.size(); ++top) {
-      for (const Field &field :
-           rates_[top] != 0 ? grow_down(top, gray, with_faults) : std::vector<Field>()) {
-        if (!with_faults || field.fault != Fault::none) {
+  Hypothesis add_candidates(bool gray, unsigned low, unsigned high, bool with_miswiring) {
+    Hypothesis best;
+    for (unsigned top = low; top <= high && top < wires_.size(); ++top) {
+      for (const Hypothesis &field :
+           rates_[top] != 0 ? grow_down(top, gray, with_miswiring) : std::vector<Hypothesis>()) {
+        if (!with_miswiring || field.miswiring != Miswiring::none) {
           candidates_.emplace(field.saving, field);
         }
         best = field.saving > best.saving ? field : best;
@@ -61,7 +61,7 @@ public:
           (field.bits.size() > 2 && ++tried > most_tried)) {
         continue;
       }
-      if (const std::optional<Finding> finding = judge(sample_, lines_, field);
+      if (const std::optional<Finding> finding = judge(sample_, wires_, field);
           finding && finding->doubt == nullptr) {
         const auto is_gray = [](const Finding &other) { return other.field.gray; };
         found.shown.insert(field.gray ? std::ranges::partition_point(found.shown, is_gray)
@@ -78,8 +78,8 @@ public:
 
 private:
   struct Growing {
-    Field field;
-    Values values;
+    Hypothesis field;
+    FieldValues values;
     double alone = 0; // the cost of its lines
     double best_saving = 0;
 
@@ -91,20 +91,21 @@ private:
   };
 
   [[nodiscard]] Growing grown(Growing longer, std::initializer_list<unsigned> bits,
-                              Fault fault) const {
-    Field &field = longer.field;
-    if (fault != Fault::none) {
-      field.fault = fault;
-      field.faulty_bit = std::max(bits);
+                              Miswiring miswiring) const {
+    Hypothesis &field = longer.field;
+    if (miswiring != Miswiring::none) {
+      field.miswiring = miswiring;
+      field.miswired_bit = std::max(bits);
     }
     for (const unsigned bit : bits) {
       field.bits.push_back(bit);
-      field.append(longer.values, lines_, bit);
+      field.append(longer.values, wires_, bit);
       longer.alone += entropy(rates_[bit]) + noisy_bit_bonus * std::min(rates_[bit], 0.5);
     }
     longer.values.excess =
         field.may_have_excess() ? likeliest_excess(sample_.steps, longer.values) : 0;
-    const int claims = (field.fault != Fault::none ? 1 : 0) + (order_.reversed_bits ? 1 : 0);
+    const int claims =
+        (field.miswiring != Miswiring::none ? 1 : 0) + (order_.reversed_bits ? 1 : 0);
     field.saving = longer.alone - cost_of_steps(sample_.steps, longer.values) -
                    claims * price_of_a_claim / count_;
     longer.best_saving = std::max(longer.best_saving, field.saving);
@@ -113,19 +114,20 @@ private:
 
   // What a field may lose by chance with a lowest bit that is noise. That is more where the same
   // few steps come again and again, as in a tone.
-  [[nodiscard]] double by_chance(const Field &field) const {
+  [[nodiscard]] double by_chance(const Hypothesis &field) const {
     return rates_[field.bits.back()] == 0.5 ? 1.5 / std::sqrt(variety_) : 0;
   }
 
   // The best field from this bit down for each fault that was worth following, and for none. Also
   // that of two bits, which may have another such pair right below it.
-  [[nodiscard]] std::vector<Field> grow_down(unsigned top, bool gray, bool with_faults) const {
-    constexpr std::ptrdiff_t most_faults_followed = 7;
-    std::vector<Field> all;
-    const Field empty{gray};
-    std::vector<Growing> beam{{empty, empty.values_in(lines_)}};
+  [[nodiscard]] std::vector<Hypothesis> grow_down(unsigned top, bool gray,
+                                                  bool with_miswiring) const {
+    constexpr std::ptrdiff_t beam_width = 7;
+    std::vector<Hypothesis> all;
+    const Hypothesis empty{gray};
+    std::vector<Growing> beam{{empty, empty.values_in(wires_)}};
     if (gray) { // in binary, that only turns the direction
-      beam.push_back({{gray, {}, Fault::all_inverted}, beam.front().values});
+      beam.push_back({{gray, {}, Miswiring::all_inverted}, beam.front().values});
     }
     while (!beam.empty()) {
       std::vector<Growing> next;
@@ -135,26 +137,26 @@ private:
         if (width == 32 || width > top) {
           continue;
         }
-        next.push_back(grown(each, {bit}, Fault::none));
-        const bool may_fault = with_faults && each.field.fault == Fault::none;
+        next.push_back(grown(each, {bit}, Miswiring::none));
+        const bool may_be_miswired = with_miswiring && each.field.miswiring == Miswiring::none;
         // An inverted top bit, or in Gray code the next, changes only the direction and the zero.
-        if (may_fault && rates_[bit] != 0 && width >= (gray ? 2 : 1)) {
-          next.push_back(grown(each, {bit}, Fault::inverted));
+        if (may_be_miswired && rates_[bit] != 0 && width >= (gray ? 2 : 1)) {
+          next.push_back(grown(each, {bit}, Miswiring::inverted));
         }
-        if (may_fault && bit != 0 && width < 31 && rates_[bit] + rates_[bit - 1] != 0) {
-          next.push_back(grown(each, {bit - 1, bit}, Fault::swapped));
+        if (may_be_miswired && bit != 0 && width < 31 && rates_[bit] + rates_[bit - 1] != 0) {
+          next.push_back(grown(each, {bit - 1, bit}, Miswiring::swapped));
         }
       }
       std::erase_if(next, std::mem_fn(&Growing::is_hopeless));
       std::ranges::sort(next, std::greater(), [](const Growing &each) {
-        return std::pair(each.field.fault == Fault::none, each.field.saving);
+        return std::pair(each.field.miswiring == Miswiring::none, each.field.saving);
       });
-      next.erase(next.begin() + std::min(std::ssize(next), 1 + most_faults_followed), next.end());
+      next.erase(next.begin() + std::min(std::ssize(next), 1 + beam_width), next.end());
       for (const Growing &each : next) {
-        const Field &field = each.field;
-        const auto same = std::ranges::find_if(all, [&](const Field &other) {
-          return other.bits.size() > 2 && other.fault == field.fault &&
-                 other.faulty_bit == field.faulty_bit;
+        const Hypothesis &field = each.field;
+        const auto same = std::ranges::find_if(all, [&](const Hypothesis &other) {
+          return other.bits.size() > 2 && other.miswiring == field.miswiring &&
+                 other.miswired_bit == field.miswired_bit;
         });
         if (field.bits.size() >= 2 && rates_[field.bits.back()] != 0 &&
             (same == all.end() || field.saving + by_chance(field) > same->saving)) {
@@ -167,8 +169,8 @@ private:
   }
 
   const Sample &sample_;
-  Order order_;
-  Lines lines_;
+  BitOrder order_;
+  Wires wires_;
   double count_;              // of the steps
   double variety_;            // of those
   std::vector<double> rates_; // at which each line changes
@@ -178,18 +180,18 @@ private:
 } // namespace
 
 Findings find_fields(const Sample &sample) {
-  constexpr Order orders[] = {{false, false}, {true, false}, {false, true}, {true, true}};
+  constexpr BitOrder orders[] = {{false, false}, {true, false}, {false, true}, {true, true}};
   constexpr std::size_t leads_followed = 4;
   if (sample.steps.size() < fewest_steps) {
     return {};
   }
   std::vector<Search> searches;
   // The best in each order and code.
-  std::multimap<double, std::pair<std::size_t, Field>, std::greater<>> leads;
-  for (const Order order : orders) {
+  std::multimap<double, std::pair<std::size_t, Hypothesis>, std::greater<>> leads;
+  for (const BitOrder order : orders) {
     Search &search = searches.emplace_back(sample, order);
     for (const bool gray : {true, false}) {
-      const Field lead = search.add_candidates(gray, 0, UINT_MAX, false);
+      const Hypothesis lead = search.add_candidates(gray, 0, UINT_MAX, false);
       leads.emplace(lead.saving, std::pair(searches.size() - 1, lead));
     }
   }

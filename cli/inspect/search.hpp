@@ -7,7 +7,7 @@
 namespace simdgray::cli::inspect {
 
 struct Findings {
-  Order order;
+  BitOrder order;
   std::vector<Finding> shown;     // which share no bit; the Gray ones first, and then the likeliest
   std::optional<Finding> doubted; // the likeliest of the others
   double saving = 0;

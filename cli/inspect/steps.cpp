@@ -13,7 +13,7 @@ namespace {
 
 // A number is written as its sign, length and first four bits, in a code that suits how often those
 // occur, and then its other bits.
-class Code {
+class MagnitudeCode {
 public:
   void add(std::uint32_t magnitude, bool negative) {
     const auto rest = static_cast<unsigned>(std::bit_width(magnitude | 15)) - 4;
@@ -36,7 +36,7 @@ private:
 };
 
 // Of every so many of the steps.
-std::vector<std::uint32_t> measured(Steps steps, std::size_t every, auto measure) {
+std::vector<std::uint32_t> measured(SampledSteps steps, std::size_t every, auto measure) {
   std::vector<std::uint32_t> sizes;
   for (std::size_t i = 0; i < steps.size(); i += every) {
     sizes.push_back(measure(steps[i]));
@@ -59,15 +59,15 @@ std::uint32_t limit_of(const std::vector<std::uint32_t> &sizes) {
 
 } // namespace
 
-std::uint32_t Values::step_size(std::size_t record) const {
+std::uint32_t FieldValues::step_size(std::size_t record) const {
   return static_cast<std::uint32_t>(std::abs(step_to(record)));
 }
 
-std::uint32_t Values::change_of_step(std::size_t record) const {
+std::uint32_t FieldValues::change_of_step(std::size_t record) const {
   return static_cast<std::uint32_t>(std::abs(step_to(record) - step_to(record - 1)));
 }
 
-std::vector<std::uint32_t> different(Steps steps, const Values &values) {
+std::vector<std::uint32_t> different(SampledSteps steps, const FieldValues &values) {
   std::set<std::array<std::uint32_t, 3>> seen;
   std::vector<std::uint32_t> kept;
   std::ranges::copy_if(steps, std::back_inserter(kept), [&](std::uint32_t i) {
@@ -76,7 +76,7 @@ std::vector<std::uint32_t> different(Steps steps, const Values &values) {
   return kept;
 }
 
-std::uint32_t likeliest_excess(Steps steps, const Values &values) {
+std::uint32_t likeliest_excess(SampledSteps steps, const FieldValues &values) {
   const std::int64_t codes = std::int64_t{1} << values.width;
   const auto [least, most] = std::ranges::minmax(values.each);
   const std::int64_t unused = std::min<std::int64_t>(least, codes - 1 - most);
@@ -84,7 +84,7 @@ std::uint32_t likeliest_excess(Steps steps, const Values &values) {
     return std::abs(std::int64_t{values.each[i]} - values.each[i - 1]);
   };
   std::vector<std::uint32_t> guesses;
-  for (const std::uint32_t i : unused != 0 ? steps : Steps()) {
+  for (const std::uint32_t i : unused != 0 ? steps : SampledSteps()) {
     if (distance(i) > codes / 2 - unused && distance(i - 1) < codes / 2 - unused) {
       const std::int64_t guess = (codes - distance(i) - distance(i - 1) + 1) / 2;
       guesses.push_back(static_cast<std::uint32_t>(std::clamp<std::int64_t>(guess, 0, unused)));
@@ -100,11 +100,11 @@ double entropy(double probability) {
 
 // A step is written as the difference of its size from the usual one, or as its change from the
 // step before. Neither minds the direction, which a Gray code loses with its top bit.
-double cost_of_steps(Steps steps, const Values &values) {
+double cost_of_steps(SampledSteps steps, const FieldValues &values) {
   const std::uint32_t usual = percentile(
       measured(steps, steps.size() / 32 + 1, [&](auto i) { return values.step_size(i); }), 50);
-  Code by_size;
-  Code by_change;
+  MagnitudeCode by_size;
+  MagnitudeCode by_change;
   unsigned moves = 0, turns = 0, changes = 0;
   std::int64_t step = 0, last_move = 0;
   std::uint32_t last = 0;
@@ -127,12 +127,12 @@ double cost_of_steps(Steps steps, const Values &values) {
   return std::min(by_size.cost(count) + directions, by_change.cost(count) + changes) / count;
 }
 
-Limits::Limits(Steps steps, const Values &values)
+Limits::Limits(SampledSteps steps, const FieldValues &values)
     : step(std::max(1U, limit_of(measured(steps, 1, [&](auto i) { return values.step_size(i); })))),
       change(std::max(
           2U, limit_of(measured(steps, 1, [&](auto i) { return values.change_of_step(i); })))) {}
 
-std::size_t Limits::count_large(Steps steps, const Values &values) const {
+std::size_t Limits::count_large(SampledSteps steps, const FieldValues &values) const {
   return static_cast<std::size_t>(
       std::ranges::count_if(steps, [&](std::uint32_t i) { return is_large(values, i); }));
 }

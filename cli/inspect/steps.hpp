@@ -8,10 +8,10 @@
 namespace simdgray::cli::inspect {
 
 // Records of a sample, each with the two before it.
-using Steps = std::span<const std::uint32_t>;
+using SampledSteps = std::span<const std::uint32_t>;
 
 // For each record of a sample.
-struct Values {
+struct FieldValues {
   std::vector<std::uint32_t> each;
   unsigned width = 0;
   std::uint32_t excess = 0; // the codes at each end that a Gray-excess code leaves out
@@ -29,24 +29,24 @@ struct Values {
 };
 
 // Those that lead through other values than any before them.
-std::vector<std::uint32_t> different(Steps steps, const Values &values);
+std::vector<std::uint32_t> different(SampledSteps steps, const FieldValues &values);
 
 // The one with which a step from one end of the values to the other is like the step before it.
-std::uint32_t likeliest_excess(Steps steps, const Values &values);
+std::uint32_t likeliest_excess(SampledSteps steps, const FieldValues &values);
 
 // In bits, of an event with this probability or its absence.
 double entropy(double probability);
 
 // The bits that it takes to write down a step, on average.
-double cost_of_steps(Steps steps, const Values &values);
+double cost_of_steps(SampledSteps steps, const FieldValues &values);
 
 // What is usual for some values. A step beyond either limit is large.
 struct Limits {
-  Limits(Steps steps, const Values &values);
-  [[nodiscard]] bool is_large(const Values &values, std::size_t record) const {
+  Limits(SampledSteps steps, const FieldValues &values);
+  [[nodiscard]] bool is_large(const FieldValues &values, std::size_t record) const {
     return values.step_size(record) > step || values.change_of_step(record) > change;
   }
-  [[nodiscard]] std::size_t count_large(Steps steps, const Values &values) const;
+  [[nodiscard]] std::size_t count_large(SampledSteps steps, const FieldValues &values) const;
 
   std::uint32_t step;
   std::uint32_t change;

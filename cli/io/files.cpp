@@ -45,7 +45,7 @@ Destination follow_links(fs::path path) {
 
 // Opening /dev/stdout anew would give it an offset of its own, and fails for a socket.
 int open_or_inherit(const std::string &path, const Destination &destination,
-                    system::Access access) {
+                    system::OpenMode access) {
   return destination.descriptor >= 0 ? system::duplicate(destination.descriptor)
                                      : system::open(path_of(path), access);
 }
@@ -90,7 +90,7 @@ Output::Output(const std::string &path) : name_(path == "-" ? "standard output" 
   }
   // Opening tells whether we may write there, and what is there.
   const Destination destination = follow_links(path_of(path));
-  const int existing = open_or_inherit(path, destination, system::Access::append);
+  const int existing = open_or_inherit(path, destination, system::OpenMode::append);
   if (existing < 0 && (errno != ENOENT || path.empty() || !destination.path)) {
     fail("write to");
   }
@@ -107,8 +107,8 @@ Output::Output(const std::string &path) : name_(path == "-" ? "standard output" 
 void Output::create_temporary() {
   temporary_ = target_.parent_path() / unused_name();
   system::remove_on_interrupt(temporary_, true);
-  file_.reset(system::open(temporary_, replaced_.get() >= 0 ? system::Access::create_private
-                                                            : system::Access::create));
+  file_.reset(system::open(temporary_, replaced_.get() >= 0 ? system::OpenMode::create_private
+                                                            : system::OpenMode::create));
   if (file_.get() < 0) {
     system::remove_on_interrupt(temporary_, false);
     fail("create a file in the folder of");
@@ -191,7 +191,7 @@ ScratchFile::ScratchFile() {
   if (error) {
     fail_scratch(error.message());
   }
-  file_.reset(system::open(folder / unused_name(), system::Access::scratch));
+  file_.reset(system::open(folder / unused_name(), system::OpenMode::scratch));
   if (file_.get() < 0) {
     fail_scratch();
   }
@@ -220,7 +220,7 @@ Input::Input(const std::string &path)
     : name_(path == "-" ? "standard input" : path),
       file_(path == "-"
                 ? system::standard_input
-                : open_or_inherit(path, follow_links(path_of(path)), system::Access::read)) {
+                : open_or_inherit(path, follow_links(path_of(path)), system::OpenMode::read)) {
   if (file_.get() < 0) {
     throw Failure("cannot open {}: {}", name_, std::strerror(errno));
   }

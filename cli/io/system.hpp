@@ -18,11 +18,11 @@ constexpr int standard_error = 2;
 // Prepares the standard streams and signals. Returns the arguments after the name, in UTF-8.
 std::vector<std::string> start(int argc, char **argv);
 
-enum class Access : std::uint8_t { read, append, create, create_private, scratch };
+enum class OpenMode : std::uint8_t { read, append, create, create_private, scratch };
 
 // These return -1 on failure. `create` fails if the file exists. A `scratch` file is private, can
 // be read back, and is gone when it is closed.
-int open(const std::filesystem::path &path, Access access);
+int open(const std::filesystem::path &path, OpenMode access);
 std::ptrdiff_t read(int file, std::span<char> buffer);
 std::ptrdiff_t write(int file, std::string_view bytes);
 int duplicate(int file);

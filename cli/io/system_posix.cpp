@@ -80,15 +80,15 @@ std::vector<std::string> start(int argc, char **argv) {
   return {argv + (argc > 0 ? 1 : 0), argv + argc};
 }
 
-int open(const std::filesystem::path &path, Access access) {
-  if (access == Access::scratch) {
+int open(const std::filesystem::path &path, OpenMode access) {
+  if (access == OpenMode::scratch) {
     const int file = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL, 0600);
     return file >= 0 && unlink(path.c_str()) == 0 ? file : -1;
   }
-  const int flags = access == Access::read     ? O_RDONLY
-                    : access == Access::append ? O_WRONLY | O_APPEND
-                                               : O_WRONLY | O_CREAT | O_EXCL;
-  return ::open(path.c_str(), flags | O_NOCTTY, access == Access::create_private ? 0600 : 0666);
+  const int flags = access == OpenMode::read     ? O_RDONLY
+                    : access == OpenMode::append ? O_WRONLY | O_APPEND
+                                                 : O_WRONLY | O_CREAT | O_EXCL;
+  return ::open(path.c_str(), flags | O_NOCTTY, access == OpenMode::create_private ? 0600 : 0666);
 }
 
 std::ptrdiff_t read(int file, std::span<char> buffer) {

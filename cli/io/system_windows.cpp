@@ -52,12 +52,12 @@ std::vector<std::string> start(int /*argc*/, char ** /*argv*/) {
 }
 
 // The C runtime's own open would forbid deleting the file while it is open.
-int open(const std::filesystem::path &path, Access access) {
-  const bool exists = access == Access::read || access == Access::append;
-  const bool scratch = access == Access::scratch;
-  const DWORD rights = access == Access::read ? GENERIC_READ
-                       : scratch              ? GENERIC_READ | GENERIC_WRITE
-                                              : GENERIC_WRITE;
+int open(const std::filesystem::path &path, OpenMode access) {
+  const bool exists = access == OpenMode::read || access == OpenMode::append;
+  const bool scratch = access == OpenMode::scratch;
+  const DWORD rights = access == OpenMode::read ? GENERIC_READ
+                       : scratch                ? GENERIC_READ | GENERIC_WRITE
+                                                : GENERIC_WRITE;
   HANDLE file =
       CreateFileW(path.c_str(), rights, FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE,
                   nullptr, exists ? OPEN_EXISTING : CREATE_NEW,

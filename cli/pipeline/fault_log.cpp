@@ -16,7 +16,7 @@ const char *name_of_kind(std::size_t kind) {
 }
 
 // The columns of a text are converted one after another, so their faults do not come in its order.
-std::pair<std::uint64_t, std::uint64_t> order_of(const Place &place) {
+std::pair<std::uint64_t, std::uint64_t> order_of(const Location &place) {
   return {place.line, place.column};
 }
 
@@ -33,9 +33,9 @@ FaultLog::FaultLog(std::string input_name, ByteSink *list, std::vector<Heading> 
   explain(SIMDGRAY_FAULT_MISSING, "no record had yet passed a column's from");
 }
 
-void FaultLog::add(unsigned kinds, const Place &place) {
+void FaultLog::add(unsigned kinds, const Location &place) {
   // A gap flags each channel of its scan, but is one place.
-  const bool is_later_channel = place.channel != Place::unknown && place.channel != 0;
+  const bool is_later_channel = place.channel != Location::unknown && place.channel != 0;
   for (unsigned rest = is_later_channel ? kinds & ~unsigned{SIMDGRAY_FAULT_GAP} : kinds; rest != 0;
        rest &= rest - 1) {
     Tally &tally = tallies_[static_cast<std::size_t>(std::countr_zero(rest))];
@@ -51,9 +51,9 @@ void FaultLog::add(unsigned kinds, const Place &place) {
   }
 }
 
-void FaultLog::go_past(unsigned kind, const Place &place, std::string_view why) {
+void FaultLog::go_past(unsigned kind, const Location &place, std::string_view why) {
   if (!keep_going_) {
-    throw BadInput(place.line != Place::unknown ? place.line : BadInput::no_line, "{}", why);
+    throw BadInput(place.line != Location::unknown ? place.line : BadInput::no_line, "{}", why);
   }
   const Tally &tally = tallies_[static_cast<std::size_t>(std::countr_zero(kind))];
   if (tally.count == 0 || order_of(place) < order_of(tally.first)) {
@@ -76,8 +76,9 @@ void FaultLog::flush() {
   });
   for (const auto &[kinds, place, number] : entries_) {
     for (const Heading &heading : headings_) {
-      text_ +=
-          place.*heading.part != Place::unknown ? fmt::format_int(place.*heading.part).c_str() : "";
+      text_ += place.*heading.part != Location::unknown
+                   ? fmt::format_int(place.*heading.part).c_str()
+                   : "";
       text_ += ',';
     }
     for (unsigned rest = kinds; rest != 0; rest &= rest - 1) {
@@ -96,15 +97,15 @@ void FaultLog::flush() {
   text_.clear();
 }
 
-std::string FaultLog::words_for(const Place &place) {
+std::string FaultLog::words_for(const Location &place) {
   const auto part = [](const char *name, std::uint64_t value) {
-    return value != Place::unknown ? fmt::format(", {} {}", name, value) : "";
+    return value != Location::unknown ? fmt::format(", {} {}", name, value) : "";
   };
-  if (place.line == Place::unknown && place.offset != Place::unknown) {
+  if (place.line == Location::unknown && place.offset != Location::unknown) {
     return fmt::format("record {} (offset {})", place.record, place.offset);
   }
-  return (place.line != Place::unknown ? fmt::format("line {}", place.line)
-                                       : fmt::format("row {}", place.row)) +
+  return (place.line != Location::unknown ? fmt::format("line {}", place.line)
+                                          : fmt::format("row {}", place.row)) +
          part("column", place.column) + part("channel", place.channel);
 }
 

@@ -19,7 +19,7 @@ constexpr unsigned fault_doubt = fault_number << 1;     // a line that may have 
 constexpr unsigned fault_cut = fault_doubt << 1;        // input that is cut short
 
 // Where a fault is. Rows, channels, records and offsets count from 0, and the others from 1.
-struct Place {
+struct Location {
   static constexpr std::uint64_t unknown = UINT64_MAX;
 
   std::uint64_t row = unknown;
@@ -34,22 +34,22 @@ class FaultLog {
 public:
   struct Heading {
     const char *name;
-    std::uint64_t Place::*part;
+    std::uint64_t Location::*part;
   };
-  static constexpr Heading row{"row", &Place::row};
-  static constexpr Heading channel{"channel", &Place::channel};
-  static constexpr Heading record{"record", &Place::record};
-  static constexpr Heading offset{"offset", &Place::offset};
-  static constexpr Heading line{"line", &Place::line};
-  static constexpr Heading column{"column", &Place::column};
+  static constexpr Heading row{"row", &Location::row};
+  static constexpr Heading channel{"channel", &Location::channel};
+  static constexpr Heading record{"record", &Location::record};
+  static constexpr Heading offset{"offset", &Location::offset};
+  static constexpr Heading line{"line", &Location::line};
+  static constexpr Heading column{"column", &Location::column};
 
   // `list` may be null.
   FaultLog(std::string input_name, ByteSink *list, std::vector<Heading> headings, bool keep_going);
 
-  void add(unsigned kinds, const Place &place);
+  void add(unsigned kinds, const Location &place);
 
   // For one of the program's own kinds. With --keep-going it is added, and else thrown as BadInput.
-  void go_past(unsigned kind, const Place &place, std::string_view why);
+  void go_past(unsigned kind, const Location &place, std::string_view why);
   void doubt(std::uint64_t at, std::string_view why) { go_past(fault_doubt, {.line = at}, why); }
 
   // For something that is right, but may surprise.
@@ -69,16 +69,16 @@ public:
 private:
   struct Tally {
     std::uint64_t count = 0;
-    Place first;
+    Location first;
     std::string meaning;
   };
   struct Entry {
     unsigned kinds;
-    Place place;
+    Location place;
     std::size_t number; // in the order in which they were added
   };
 
-  [[nodiscard]] static std::string words_for(const Place &place);
+  [[nodiscard]] static std::string words_for(const Location &place);
 
   std::string input_name_;
   ByteSink *list_;

@@ -95,9 +95,9 @@ std::size_t Reading::read(std::string_view bytes, auto line_of) {
       log_.add(
           faults_[i],
           {.row = rows_before_ + row,
-           .channel = (format_.flags & SIMDGRAY_CHANNELS) != 0 ? i % channels_ : Place::unknown,
+           .channel = (format_.flags & SIMDGRAY_CHANNELS) != 0 ? i % channels_ : Location::unknown,
            .record = record,
-           .offset = has_offset ? options_.skip + record * options_.record_size : Place::unknown,
+           .offset = has_offset ? options_.skip + record * options_.record_size : Location::unknown,
            .line = line_of(record),
            .column = column_number_});
     }
@@ -199,7 +199,7 @@ void Reading::judge_end() {
             : fmt::format("the scan, after {} of its {} records", waiting_lines_.size(), channels_);
     log_.go_past(fault_cut,
                  {.row = rows_before_ + records_ / channels_,
-                  .line = waiting_lines_.empty() ? Place::unknown : waiting_lines_.front()},
+                  .line = waiting_lines_.empty() ? Location::unknown : waiting_lines_.front()},
                  fmt::format("ends inside {}{}", what,
                              log_.keeps_going() ? "" : "; --keep-going keeps the rows before it"));
   }
@@ -216,7 +216,7 @@ void Reading::convert(Batch &batch, Series &series) {
                ((format_.flags & SIMDGRAY_OPEN_FRAMES) != 0 || log_.has_list())) {
       read_lines(batch, series, bytes);
     } else {
-      read(bytes, [](std::uint64_t /*record*/) { return Place::unknown; });
+      read(bytes, [](std::uint64_t /*record*/) { return Location::unknown; });
     }
     note_first_skip(batch, series);
     if (batch.is_last && !batch.error) {

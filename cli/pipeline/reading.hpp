@@ -65,7 +65,7 @@ private:
   std::uint64_t first_record_ = 0;
   std::vector<std::uint64_t> waiting_lines_;
   Buffer<std::uint32_t> origins_;
-  std::uint64_t column_number_ = Place::unknown;
+  std::uint64_t column_number_ = Location::unknown;
 };
 
 } // namespace simdgray::cli

@@ -41,7 +41,7 @@ std::uint64_t Writing::line_of(const Batch &batch, const Series &series, std::si
   return row < waiting_lines_.size() ? waiting_lines_[row]
          : batch.text != nullptr
              ? batch.text->line_of(series.origin_of(row - waiting_lines_.size()))
-             : Place::unknown;
+             : Location::unknown;
 }
 
 void Writing::log_faults(const Batch &batch, const Series &series, std::size_t first,
@@ -51,8 +51,8 @@ void Writing::log_faults(const Batch &batch, const Series &series, std::size_t f
       continue;
     }
     const std::uint64_t row = rows_before_ + i / channels_;
-    Place place{.row = row, .record = row, .line = line_of(batch, series, i / channels_)};
-    place.channel = (format_.flags & SIMDGRAY_CHANNELS) != 0 ? i % channels_ : Place::unknown;
+    Location place{.row = row, .record = row, .line = line_of(batch, series, i / channels_)};
+    place.channel = (format_.flags & SIMDGRAY_CHANNELS) != 0 ? i % channels_ : Location::unknown;
     if (batch.text == nullptr) {
       place.offset = options_.skip + row * bytes_in_row(0);
     } else if (const Shape *const shape = batch.text->shape; options_.column != SIZE_MAX) {

@@ -159,7 +159,7 @@ void CellParser::add_to(Series &series, const Rows &rows) {
 }
 
 bool CellParser::refuse(const Cell &cell, std::string_view why) const {
-  Place place{.line = cell.rows.line_of(cell.row)};
+  Location place{.line = cell.rows.line_of(cell.row)};
   if (needs_each_) {
     throw BadInput(place.line, "{} {}", excerpt(cell.text), why);
   }

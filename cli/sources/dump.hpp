@@ -18,7 +18,7 @@ private:
   char *parse_line(const Row &row, char *to);
 
   TextReader text_;
-  TextReader::Cursor cursor_;
+  TextReader::TextPosition cursor_;
   std::size_t most_bytes_;
   Rows rows_;
 

@@ -43,7 +43,7 @@ public:
 
   std::string first_value(std::size_t /*column*/) override {
     Block block;
-    for (TextReader::Cursor ahead = cursor_; ahead.offset < 2 * longest_row;) {
+    for (TextReader::TextPosition ahead = cursor_; ahead.offset < 2 * longest_row;) {
       const std::uint64_t line = ahead.line;
       if (!text_.next(ahead, syntax_at(ahead), 1, block)) {
         if (!text_.fill(ahead, cursor_)) {
@@ -63,10 +63,10 @@ public:
 
 private:
   // A stray quote above --first-line must not hide that line.
-  [[nodiscard]] Syntax syntax_at(const TextReader::Cursor &cursor) const {
+  [[nodiscard]] Syntax syntax_at(const TextReader::TextPosition &cursor) const {
     return Syntax::of(0, cursor.line >= options_.first_line);
   }
-  [[nodiscard]] std::size_t most_rows_at(const TextReader::Cursor &cursor) const {
+  [[nodiscard]] std::size_t most_rows_at(const TextReader::TextPosition &cursor) const {
     return cursor.line < options_.first_line
                ? static_cast<std::size_t>(
                      std::min<std::uint64_t>(options_.first_line - cursor.line, use_.most_rows))

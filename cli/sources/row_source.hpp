@@ -64,7 +64,7 @@ protected:
   }
 
   TextReader text_;
-  TextReader::Cursor cursor_;
+  TextReader::TextPosition cursor_;
   TableOptions options_;
   RowUse use_;
   FaultLog &log_;

@@ -150,8 +150,8 @@ private:
     if (!is_due || (!use_.new_headings.empty() && search_.header_line != 0)) {
       return false;
     }
-    const TextReader::Cursor first = cursor_;
-    for (TextReader::Cursor next = cursor_; next.offset < ahead_.offset; cursor_ = next) {
+    const TextReader::TextPosition first = cursor_;
+    for (TextReader::TextPosition next = cursor_; next.offset < ahead_.offset; cursor_ = next) {
       text_.next(next, syntax_above_data(next.line), 1, block_);
       const std::string_view row = block_.rows.empty() ? "#" : block_.at(block_.rows[0]);
       const bool is_plain_comment = !comment_mark(row).empty() && !is_joined_to_mark(row);
@@ -282,7 +282,7 @@ private:
     }
   }
 
-  TextReader::Cursor ahead_; // where the sample ends
+  TextReader::TextPosition ahead_; // where the sample ends
   Block block_;
   std::vector<TextLine> sample_;
   std::size_t sample_bytes_ = 0;

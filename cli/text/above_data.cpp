@@ -44,7 +44,7 @@ bool has_value_in_column(const SplitRow &row, const Shape &shape, bool may_be_da
 }
 
 // Between blanks, a header with more words than the data has cells may have two in one heading.
-void check_width(Sample data_rows, std::size_t way, const Shape &shape,
+void check_width(FirstRows data_rows, std::size_t way, const Shape &shape,
                  const TableOptions &options) {
   const Split &data = data_rows.front().splits[way];
   const auto is_narrow = [&](const SplitRow &row) {
@@ -60,7 +60,7 @@ void check_width(Sample data_rows, std::size_t way, const Shape &shape,
 }
 
 // The header is likeliest to be the widest row without a figure, and of those the last.
-[[noreturn]] void refuse_missing_column(Sample sample, const TableOptions &options,
+[[noreturn]] void refuse_missing_column(FirstRows sample, const TableOptions &options,
                                         const char *addition) {
   Cells names;
   std::uint64_t line = 1;
@@ -94,7 +94,7 @@ void check_width(Sample data_rows, std::size_t way, const Shape &shape,
 }
 
 // Throws if a row under the header has text in a column. False if this split lacks the columns.
-bool has_empty_columns(Sample sample, std::size_t way, const TableOptions &options,
+bool has_empty_columns(FirstRows sample, std::size_t way, const TableOptions &options,
                        const char *addition) {
   const Split &last = sample.back().splits[way];
   const std::uint64_t header_line = last.as_header.value_or(last.header).line;
@@ -114,7 +114,7 @@ bool has_empty_columns(Sample sample, std::size_t way, const TableOptions &optio
 
 } // namespace
 
-void check_above_data(Sample sample, std::size_t way, std::size_t first,
+void check_above_data(FirstRows sample, std::size_t way, std::size_t first,
                       const TableOptions &options, Shape &shape) {
   check_width(sample.subspan(first), way, shape, options);
   const Split &data = sample[first].splits[way];
@@ -161,7 +161,7 @@ void check_above_data(Sample sample, std::size_t way, std::size_t first,
   }
 }
 
-Shape shape_without_numbers(Sample sample, const TableOptions &options, const char *addition) {
+Shape shape_without_numbers(FirstRows sample, const TableOptions &options, const char *addition) {
   for (std::size_t way = 0; !sample.empty() && way < sample.back().splits.size(); ++way) {
     if (!has_empty_columns(sample, way, options, addition)) {
       continue;

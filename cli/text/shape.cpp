@@ -9,7 +9,7 @@ namespace simdgray::cli {
 namespace {
 
 // Rows that one separator splits alike.
-struct Run {
+struct RowRun {
   std::size_t way; // among the splits of a row
   std::size_t first;
   std::size_t last;
@@ -56,9 +56,9 @@ bool belongs_with(const Split &row, const Split &data) {
 }
 
 // The run goes up from a row with a number, but not past a header.
-Run run_up_from(Sample sample, std::size_t way, std::size_t last) {
+RowRun run_up_from(FirstRows sample, std::size_t way, std::size_t last) {
   const Split &data = sample[last].splits[way];
-  Run run{way, last, last};
+  RowRun run{way, last, last};
   for (std::size_t at = last; at-- != 0;) {
     const Split &row = sample[at].splits[way];
     if (sample[at].is_header() || row.names_columns()) {
@@ -78,7 +78,7 @@ Run run_up_from(Sample sample, std::size_t way, std::size_t last) {
 
 // Two rows of data settle the shape. A header or --separator stands for one, and a header with the
 // names for both. Rows that begin with differing words, as settings do, need a third.
-bool is_settled(Sample sample, const Run &run, const TableOptions &options) {
+bool is_settled(FirstRows sample, const RowRun &run, const TableOptions &options) {
   const Split &data = sample[run.last].splits[run.way];
   // Between blanks, any title of the right length would pass for a header.
   const bool has_header = data.is_under_header() && !data.is_guessed && data.figures() != 0;
@@ -97,19 +97,19 @@ bool is_settled(Sample sample, const Run &run, const TableOptions &options) {
 }
 
 // A run under a header goes first, then one that reaches further down, then the likelier separator.
-std::optional<Run> best_of(const std::vector<Run> &runs, Sample sample) {
-  const auto best = std::ranges::max_element(runs, {}, [&](const Run &run) {
+std::optional<RowRun> best_of(const std::vector<RowRun> &runs, FirstRows sample) {
+  const auto best = std::ranges::max_element(runs, {}, [&](const RowRun &run) {
     return std::pair(sample[run.last].splits[run.way].is_under_header(), run.last);
   });
   return best != runs.end() ? std::optional(*best) : std::nullopt;
 }
 
 // The best run that the newest row settles.
-std::optional<Run> settled_run(Sample sample, const TableOptions &options) {
-  std::vector<Run> runs;
+std::optional<RowRun> settled_run(FirstRows sample, const TableOptions &options) {
+  std::vector<RowRun> runs;
   for (std::size_t way = 0; way < sample.back().splits.size(); ++way) {
     if (sample.back().splits[way].has_number) {
-      if (const Run run = run_up_from(sample, way, sample.size() - 1);
+      if (const RowRun run = run_up_from(sample, way, sample.size() - 1);
           is_settled(sample, run, options)) {
         runs.push_back(run);
       }
@@ -119,8 +119,8 @@ std::optional<Run> settled_run(Sample sample, const TableOptions &options) {
 }
 
 // The best run when no more rows will come.
-std::optional<Run> likeliest_run(Sample sample) {
-  std::vector<Run> runs;
+std::optional<RowRun> likeliest_run(FirstRows sample) {
+  std::vector<RowRun> runs;
   for (std::size_t way = 0; !sample.empty() && way < sample.back().splits.size(); ++way) {
     for (std::size_t at = sample.size(); at-- != 0;) {
       const Split &row = sample[at].splits[way];
@@ -142,7 +142,7 @@ std::optional<Run> likeliest_run(Sample sample) {
 // A header goes before labels, and so does a number in a column that goes by its number. But a
 // sentence with the column's name in it may pass for a header between blanks, so there the row must
 // fit it and begin with a figure.
-bool goes_before_labels(Sample sample, const Run &run, const LogShape &log,
+bool goes_before_labels(FirstRows sample, const RowRun &run, const LogShape &log,
                         const TableOptions &options) {
   const Split &data = sample[run.last].splits[run.way];
   return !options.has_names() ? sample[run.last].line >= log.last_line()
@@ -150,7 +150,7 @@ bool goes_before_labels(Sample sample, const Run &run, const LogShape &log,
                                                      data.looks.front() == Look::figure);
 }
 
-Shape shape_of(Sample sample, const Run &run, const TableOptions &options) {
+Shape shape_of(FirstRows sample, const RowRun &run, const TableOptions &options) {
   const SplitRow &first = sample[run.first];
   const Split &data = first.splits[run.way];
   const Header &header = data.header;
@@ -210,7 +210,7 @@ ShapeSearch find_shape(std::span<const TextLine> rows, const TableOptions &optio
     counted += row.line >= options.first_line && matters(row.text) ? 1U : 0U;
     sample.push_back(std::move(row));
 
-    const std::optional<Run> run = settled_run(sample, options);
+    const std::optional<RowRun> run = settled_run(sample, options);
     if (run && (!log.is_settled() || goes_before_labels(sample, *run, log, options))) {
       return {shape_of(sample, *run, options)};
     }
@@ -225,7 +225,7 @@ ShapeSearch find_shape(std::span<const TextLine> rows, const TableOptions &optio
   if (!are_all && !is_at_limit) {
     return search;
   }
-  const std::optional<Run> run = likeliest_run(sample);
+  const std::optional<RowRun> run = likeliest_run(sample);
   if (run && (log.last_line() == 0 || goes_before_labels(sample, *run, log, options))) {
     return {shape_of(sample, *run, options)};
   }

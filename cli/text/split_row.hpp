@@ -48,7 +48,7 @@ struct SplitRow {
   [[nodiscard]] bool is_header() const;
 };
 
-using Sample = std::span<const SplitRow>;
+using FirstRows = std::span<const SplitRow>;
 
 // `above` is the row before, if any. Throws BadInput if two cells have a wanted name.
 SplitRow split_row(const TextLine &row, const SplitRow *above, std::string_view separators,

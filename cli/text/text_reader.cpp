@@ -17,7 +17,8 @@ constexpr std::size_t longest_block = 16384;
 
 } // namespace
 
-bool TextReader::next(Cursor &cursor, const Syntax &syntax, std::size_t most_rows, Block &block) {
+bool TextReader::next(TextPosition &cursor, const Syntax &syntax, std::size_t most_rows,
+                      Block &block) {
   const std::string_view all = text_from(cursor);
   // A row is taken as soon as its CR has come, so its LF may begin the next block.
   const std::uint32_t skipped = cursor.after_return && all.starts_with('\n') ? 1 : 0;
@@ -49,7 +50,7 @@ bool TextReader::next(Cursor &cursor, const Syntax &syntax, std::size_t most_row
   return true;
 }
 
-bool TextReader::fill(const Cursor &cursor, const Cursor &kept) {
+bool TextReader::fill(const TextPosition &cursor, const TextPosition &kept) {
   const std::size_t begun = text_from(cursor).size();
   if (begun > longest_row) {
     refuse_long_row(cursor.line);
@@ -77,7 +78,7 @@ bool TextReader::fill(const Cursor &cursor, const Cursor &kept) {
   return true;
 }
 
-bool TextReader::wait_for(Cursor &cursor, const Syntax &syntax, std::size_t most_rows,
+bool TextReader::wait_for(TextPosition &cursor, const Syntax &syntax, std::size_t most_rows,
                           Block &block) {
   while (!next(cursor, syntax, most_rows, block)) {
     if (!fill(cursor, cursor)) {

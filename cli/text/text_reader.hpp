@@ -9,7 +9,7 @@ namespace simdgray::cli {
 class TextReader {
 public:
   // A place between two rows. A caller may keep two, to look ahead.
-  struct Cursor {
+  struct TextPosition {
     std::uint64_t offset = 0;
     std::uint64_t line = 1;
     bool after_return = false; // so an LF that follows ends no further row
@@ -19,16 +19,16 @@ public:
 
   // Finds up to so many rows among the text that has arrived, and moves the cursor past them. False
   // if there is none. The block lasts until `fill`.
-  bool next(Cursor &cursor, const Syntax &syntax, std::size_t most_rows, Block &block);
+  bool next(TextPosition &cursor, const Syntax &syntax, std::size_t most_rows, Block &block);
 
   // Waits for more text, for a cursor at which there is no row. What lies before `kept` is dropped.
   // False at the end. Throws BadInput.
-  bool fill(const Cursor &cursor, const Cursor &kept);
+  bool fill(const TextPosition &cursor, const TextPosition &kept);
 
   // Both of those. False at the end.
-  bool wait_for(Cursor &cursor, const Syntax &syntax, std::size_t most_rows, Block &block);
+  bool wait_for(TextPosition &cursor, const Syntax &syntax, std::size_t most_rows, Block &block);
 
-  [[nodiscard]] std::string_view between(const Cursor &first, const Cursor &end) const {
+  [[nodiscard]] std::string_view between(const TextPosition &first, const TextPosition &end) const {
     return text_from(first).substr(0, static_cast<std::size_t>(end.offset - first.offset));
   }
 
@@ -36,7 +36,7 @@ public:
   void write_back(std::string_view text, ByteSink &output) { transcoder_.write(text, output); }
 
 private:
-  [[nodiscard]] std::string_view text_from(const Cursor &cursor) const {
+  [[nodiscard]] std::string_view text_from(const TextPosition &cursor) const {
     return text_.view().substr(static_cast<std::size_t>(cursor.offset - dropped_));
   }
 

@@ -171,10 +171,10 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
     *rows = count;
     return api::report_faults(tally, faults);
   }
-  run::Outcome outcome;
-  reader->read(job(), outcome);
-  *rows = outcome.rows;
-  return api::report_faults(outcome.faults, faults);
+  run::JobTotals totals;
+  reader->read(job(), totals);
+  *rows = totals.rows;
+  return api::report_faults(totals.faults, faults);
 }
 
 simdgray_status simdgray_read_frames(simdgray_reader *reader, const void *bytes,
@@ -207,11 +207,11 @@ simdgray_status simdgray_read_frames(simdgray_reader *reader, const void *bytes,
       status != SIMDGRAY_OK) {
     return status;
   }
-  run::Outcome outcome;
+  run::JobTotals totals;
   const kernels::Tally cut_short =
       reader->read_frames(api::job_for(*reader, bytes, size, most, columns, capacity, each),
-                          {lengths, count}, cut != nullptr ? cut->each : nullptr, outcome);
-  *rows = outcome.rows;
+                          {lengths, count}, cut != nullptr ? cut->each : nullptr, totals);
+  *rows = totals.rows;
   api::report_faults(cut_short, cut);
-  return api::report_faults(outcome.faults, faults);
+  return api::report_faults(totals.faults, faults);
 }

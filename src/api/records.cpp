@@ -104,9 +104,9 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
                       .state = {call.tracker, nullptr}};
     };
     if (!run::run_at_once(backend, steps.plan, job(), tally)) [[unlikely]] {
-      run::Outcome outcome;
-      run::run_on_threads(backend, static_cast<PassedPlan>(steps.plan), job(), outcome);
-      return report_faults(outcome.faults, faults);
+      run::JobTotals totals;
+      run::run_on_threads(backend, static_cast<PassedPlan>(steps.plan), job(), totals);
+      return report_faults(totals.faults, faults);
     }
   }
   return report_faults(tally, faults);

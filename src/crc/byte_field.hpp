@@ -27,7 +27,7 @@ struct Items {
 class ByteField {
 public:
   // The bits are those of a part of so many bytes, which ends its item.
-  ByteField(schema::Bits bits, unsigned part_bytes, const schema::Format &format)
+  ByteField(schema::Bits bits, unsigned part_bytes, const schema::RecordFormat &format)
       : big_endian_(format.big_endian), reversed_bits_(format.reversed_bits) {
     while (!bits.empty()) {
       const unsigned width = schema::run_width(bits, 32);

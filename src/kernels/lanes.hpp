@@ -27,8 +27,8 @@ template <class XsimdArch>
 struct Portable {
   using Arch = XsimdArch;
   template <class T>
-  using Batch = xsimd::batch<T, Arch>;
-  using Bytes = Batch<Byte>;
+  using Vec = xsimd::batch<T, Arch>;
+  using Bytes = Vec<Byte>;
 
   static constexpr std::size_t size = Bytes::size;
 
@@ -40,12 +40,12 @@ struct Portable {
   static void keep_order() {}
 
   template <class T>
-  static Batch<T> encode(Batch<T> x) {
+  static Vec<T> encode(Vec<T> x) {
     return to_gray(x);
   }
 
   template <class T>
-  static Batch<T> decode(Batch<T> x) {
+  static Vec<T> decode(Vec<T> x) {
     return from_gray<bits_of<T>>(x);
   }
 
@@ -54,24 +54,24 @@ struct Portable {
   static Bytes decode_short(Bytes x) { return from_gray<4>(x); }
 
   template <class T>
-  static Batch<T> parity(Batch<T> x) {
+  static Vec<T> parity(Vec<T> x) {
     return from_gray<bits_of<T>>(x);
   }
 
   static Bytes reverse_bits(Bytes x) {
-    using Pairs = Batch<std::uint16_t>;
+    using Pairs = Vec<std::uint16_t>;
     return as<Byte>(reverse_bits_of_bytes(as<std::uint16_t>(x), [](unsigned byte) {
       return Pairs(static_cast<std::uint16_t>(byte * 0x0101));
     }));
   }
 
   template <class T>
-  static Batch<T> shift_right(Batch<T> x, int count) {
+  static Vec<T> shift_right(Vec<T> x, int count) {
     return as<T>(as<Shiftable<T>>(x) >> count);
   }
 
   template <class T>
-  static Batch<T> shift_left(Batch<T> x, int count) {
+  static Vec<T> shift_left(Vec<T> x, int count) {
     return as<T>(as<Shiftable<T>>(x) << count);
   }
 
@@ -80,40 +80,40 @@ struct Portable {
 
   // A mask is a vector whose lanes are all ones or zero.
   template <class T>
-  static Batch<T> equal(Batch<T> a, Batch<T> b) {
+  static Vec<T> equal(Vec<T> a, Vec<T> b) {
     return mask_from<T>(a == b);
   }
 
   template <class T>
-  static Batch<T> greater(Batch<T> a, Batch<T> b) {
+  static Vec<T> greater(Vec<T> a, Vec<T> b) {
     return mask_from<T>(as<std::make_signed_t<T>>(b) < as<std::make_signed_t<T>>(a));
   }
 
   // Adding the top bit, rather than XORing it, lets it merge with a constant added before.
   template <class T>
-  static Batch<T> above(Batch<T> a, Batch<T> b) {
-    return greater(a + Batch<T>(top_bit<T>), b + Batch<T>(top_bit<T>));
+  static Vec<T> above(Vec<T> a, Vec<T> b) {
+    return greater(a + Vec<T>(top_bit<T>), b + Vec<T>(top_bit<T>));
   }
 
   template <class T>
-  static Batch<T> select(Batch<T> mask, Batch<T> chosen, Batch<T> otherwise) {
+  static Vec<T> select(Vec<T> mask, Vec<T> chosen, Vec<T> otherwise) {
     return otherwise ^ ((otherwise ^ chosen) & mask);
   }
 
   template <class T>
-  static Batch<T> add_where(Batch<T> mask, Batch<T> x, Batch<T> addend) {
+  static Vec<T> add_where(Vec<T> mask, Vec<T> x, Vec<T> addend) {
     return x + (addend & mask);
   }
 
   template <class T>
-  static Batch<T> mask_of(std::uint64_t bits) {
+  static Vec<T> mask_of(std::uint64_t bits) {
     constexpr auto own_bit = [](std::size_t lane) { return std::uint64_t{1} << lane % bits_of<T>; };
-    Batch<T> spread = repeat<Portable, T>(bits);
+    Vec<T> spread = repeat<Portable, T>(bits);
     if constexpr (sizeof(T) == 1) {
       // Each 64-bit lane needs one byte of the bits, eight times.
       constexpr std::uint64_t each_byte = 0x0101010101010101;
       spread = [&]<std::size_t... Lane>(std::index_sequence<Lane...>) {
-        return as<Byte>(Batch<std::uint64_t>{(bits >> (8 * Lane) & 0xFF) * each_byte...});
+        return as<Byte>(Vec<std::uint64_t>{(bits >> (8 * Lane) & 0xFF) * each_byte...});
       }(std::make_index_sequence<size / 8>());
     }
     const auto own = constant<Portable, T, own_bit>();
@@ -134,8 +134,8 @@ struct Portable {
 
 private:
   template <class T>
-  static Batch<T> mask_from(auto comparison) {
-    return __builtin_bit_cast(typename Batch<T>::register_type, comparison.data);
+  static Vec<T> mask_from(auto comparison) {
+    return __builtin_bit_cast(typename Vec<T>::register_type, comparison.data);
   }
 };
 

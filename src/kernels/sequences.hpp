@@ -9,7 +9,7 @@ namespace {
 template <class Isa, class T>
 SIMDGRAY_KERNEL void sequence(std::uint64_t first, Byte *out, std::size_t bytes) {
   constexpr std::size_t lanes = Isa::size / sizeof(T);
-  static constexpr Table<T, lanes> lane_numbers([](std::size_t i) { return i; });
+  static constexpr ConstantTable<T, lanes> lane_numbers([](std::size_t i) { return i; });
   if (bytes < Isa::size) {
     sequence_plainly<T>(first, out, bytes);
     return;
@@ -30,7 +30,7 @@ template <class Isa>
 SIMDGRAY_KERNEL void transitions(std::uint64_t first, Byte *out, std::size_t bytes) {
   constexpr std::size_t period = 256;
   constexpr std::size_t cacheful = 16384;
-  static constexpr Table<Byte, period + Isa::size> ruler(flipped_bit);
+  static constexpr ConstantTable<Byte, period + Isa::size> ruler(flipped_bit);
   while (bytes >= Isa::size) {
     const std::size_t part = bytes < cacheful ? bytes : cacheful;
     fill<Isa, Byte>(out, part, [first](std::size_t offset) {

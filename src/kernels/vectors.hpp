@@ -42,7 +42,7 @@ template <class T>
 constexpr T top_bit = T{1} << (bits_of<T> - 1);
 
 template <class Isa, class T>
-using Lanes = typename Isa::template Batch<T>;
+using Lanes = typename Isa::template Vec<T>;
 
 template <class Isa, class T = Byte>
 Lanes<Isa, T> load_vector(const Byte *from) {
@@ -60,10 +60,10 @@ Lanes<Isa, T> repeat(std::uint64_t value) {
 
 // A table made at compile time: a vector constant would run this backend's code at load time.
 template <class T, std::size_t Size>
-struct Table {
+struct ConstantTable {
   alignas(64) T entries[Size]{};
 
-  consteval explicit Table(auto entry) {
+  consteval explicit ConstantTable(auto entry) {
     for (std::size_t i = 0; i < Size; ++i) {
       entries[i] = static_cast<T>(entry(i));
     }
@@ -74,7 +74,7 @@ struct Table {
 // The vector whose lane i is Entry(i).
 template <class Isa, class T, auto Entry>
 Lanes<Isa, T> constant() {
-  static constexpr Table<T, Lanes<Isa, T>::size> table(Entry);
+  static constexpr ConstantTable<T, Lanes<Isa, T>::size> table(Entry);
   return load_vector<Isa, T>(table.bytes());
 }
 

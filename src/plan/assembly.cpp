@@ -94,7 +94,7 @@ void look_up(Builder &steps, const ScatteredBits &bits, Slice constant, bool gra
              const Operand &target) {
   const Operand found = constant != 0                   ? constant_slice(steps, constant, bits.each)
                         : target.bytes == sizeof(Slice) ? target
-                                                        : steps.strip(bits.each, sizeof(Slice));
+                                                        : steps.scratch(bits.each, sizeof(Slice));
   Slice weights[slice_bits];
   for (unsigned i = 0; i < bits.count; ++i) {
     const std::uint64_t weight = std::uint64_t{1} << (bits.count - 1 - i);
@@ -103,14 +103,14 @@ void look_up(Builder &steps, const ScatteredBits &bits, Slice constant, bool gra
   add_weights(steps, bits, weights, constant != 0 ? Combine::exclusive_or : Combine::replace,
               found);
   if (found.place != target.place) {
-    extract(steps, Field::whole(found).part(0, bits.count), {}, target);
+    extract(steps, BitField::whole(found).part(0, bits.count), {}, target);
   }
 }
 
 } // namespace
 
 Operand constant_slice(Builder &steps, Slice constant, Each each) {
-  const Operand slice = steps.strip(each, sizeof(Slice));
+  const Operand slice = steps.scratch(each, sizeof(Slice));
   steps.add(Deposit{{constant}, {}, {}, false, sizeof(Slice), 0, {}}, {Stride::b2, Access::direct},
             Wiring{.each = each, .out = {slice}});
   return slice;
@@ -157,7 +157,7 @@ void compose(Builder &steps, const ScatteredBits &bits, bool gray, const Operand
   Composed taken = take_runs(rest);
   // What one step has made of too many runs is a run of the next.
   for (; !rest.empty(); taken = take_runs(rest)) {
-    const Operand made = steps.strip(bits.each, sizeof(Slice));
+    const Operand made = steps.scratch(bits.each, sizeof(Slice));
     add_compose(steps, taken, false, made);
     rest = {runs.each, rest.size() + 1};
     rest.back() = {{0, Byte(bits.count), 0}, made.place};
@@ -169,14 +169,14 @@ Operand slice_of(Builder &steps, const ScatteredBits &bits) {
   if (const Runs runs(bits); runs.each[0].width == slice_bits) {
     return slice_at(runs.each[0].slice, bits.each);
   }
-  const Operand made = steps.strip(bits.each, sizeof(Slice));
+  const Operand made = steps.scratch(bits.each, sizeof(Slice));
   compose(steps, bits, false, made);
   return made;
 }
 
 void WindowMaker::add(unsigned word, ScatteredBits bits, unsigned to) {
   const Runs runs(bits);
-  words_[word].constant |= Quad{runs.constant} << to;
+  words_[word].constant |= Dword{runs.constant} << to;
   if (runs.count != 0) {
     std::ranges::replace_if(bits.bits, [](SliceBit bit) { return !bit; }, SliceBit{});
     add(word, {slice_of(steps_, bits), slice_bits, static_cast<int>(to)});
@@ -193,7 +193,7 @@ void WindowMaker::join_parts() {
     Word &fullest = *std::ranges::max_element(words_, {}, &Word::count);
     const std::size_t taken =
         std::min({fullest.count, count - most_terms + 1, std::size_t{most_terms}});
-    const Operand joined = steps_.strip(items_.each, word_bytes());
+    const Operand joined = steps_.scratch(items_.each, word_bytes());
     WindowMaker maker(steps_, joined);
     for (std::size_t i = 0; i < taken; ++i) {
       maker.add(0, fullest.parts[--fullest.count]);
@@ -225,15 +225,15 @@ void WindowMaker::finish(bool big_endian) {
       wiring.in[terms] = part.values;
       stage.terms[terms++] = {
           kind.number,
-          Quad(~(low_bits(part.width) * (UINT32_MAX / low_bits(8 * part.values.bytes)))),
+          Dword(~(low_bits(part.width) * (UINT32_MAX / low_bits(8 * part.values.bytes)))),
           std::abs(part.shift)};
     }
     stage.constants[word] = words_[word].constant;
     stage.ends[word] = terms;
   }
   if (can_fail) {
-    wiring.marks_in[0] = steps_.faults(Fault::range);
-    wiring.marks_out = steps_.made_once(steps_.faults(Fault::range));
+    wiring.bitmaps_in[0] = steps_.faults(Fault::range);
+    wiring.bitmap_out = steps_.made_once(steps_.faults(Fault::range));
     steps_.plan.can_fault = true;
   }
   const Access access = items_.bytes != bytes_of(stride) ? Access::strided
@@ -243,17 +243,17 @@ void WindowMaker::finish(bool big_endian) {
 }
 
 // Each 16 bits of a wide number are first made a slice.
-Field assemble(Builder &steps, const ScatteredBits &bits) {
-  const Operand lanes = steps.strip(bits.each, lane_bytes_for(bits.count));
+BitField assemble(Builder &steps, const ScatteredBits &bits) {
+  const Operand lanes = steps.scratch(bits.each, lane_bytes_for(bits.count));
   if (bits.count <= slice_bits) {
     compose(steps, bits, false, lanes);
-    return Field::whole(lanes).part(0, bits.count);
+    return BitField::whole(lanes).part(0, bits.count);
   }
   WindowMaker maker(steps, lanes);
   for (unsigned low = 0; low < bits.count; low += slice_bits) {
     ScatteredBits part{bits.each, std::min(bits.count - low, slice_bits)};
     std::copy_n(bits.bits + bits.count - low - part.count, part.count, part.bits);
-    maker.add(low / quad_bits, part, low % quad_bits);
+    maker.add(low / dword_bits, part, low % dword_bits);
   }
   maker.finish(false);
   return {lanes, false, 0, lanes.bytes, 0, bits.count};

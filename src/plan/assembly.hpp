@@ -23,7 +23,7 @@ struct ScatteredBits {
 void compose(Builder &steps, const ScatteredBits &bits, bool gray, const Operand &target);
 // For up to 16 bits. They are copied unless they are a whole slice already.
 Operand slice_of(Builder &steps, const ScatteredBits &bits);
-Field assemble(Builder &steps, const ScatteredBits &bits);
+BitField assemble(Builder &steps, const ScatteredBits &bits);
 
 // A slice that holds the constant for every item.
 Operand constant_slice(Builder &steps, Slice constant, Each each);
@@ -46,7 +46,7 @@ public:
       : steps_(steps), items_(items), window_(window) {}
 
   [[nodiscard]] unsigned word_bytes() const {
-    return items_.bytes == sizeof(Slice) ? sizeof(Slice) : sizeof(Quad);
+    return items_.bytes == sizeof(Slice) ? sizeof(Slice) : sizeof(Dword);
   }
   void add(unsigned word, const Part &part) { words_[word].parts[words_[word].count++] = part; }
   // Up to 16 bits, the lowest of which goes to that one of the word.
@@ -55,9 +55,9 @@ public:
 
 private:
   struct Word {
-    Part parts[quad_bits + 2] = {};
+    Part parts[dword_bits + 2] = {};
     std::size_t count = 0;
-    Quad constant = 0;
+    Dword constant = 0;
   };
 
   void join_parts();

@@ -73,57 +73,58 @@ public:
   }
 
   // No strip is used for two things, so a pass may move a step without clobbering another's.
-  Operand strip(Each each, unsigned bytes) {
-    return {Place::first_strip + std::exchange(plan.strip_places, plan.strip_places + bytes), each,
-            bytes};
+  Operand scratch(Each each, unsigned bytes) {
+    return {Place::first_scratch + std::exchange(plan.scratch_places, plan.scratch_places + bytes),
+            each, bytes};
   }
 
   // ---- Marks ----
 
-  MarkRow new_row() { return ++plan.mark_rows; }
-  MarkRow made_once(MarkRow &row) { return row = row != 0 ? row : new_row(); }
-  MarkRow &faults(Fault kind) { return plan.faults.of[static_cast<unsigned>(kind)]; }
+  BitmapId new_bitmap() { return ++plan.bitmap_count; }
+  BitmapId made_once(BitmapId &bitmap) { return bitmap = bitmap != 0 ? bitmap : new_bitmap(); }
+  BitmapId &faults(Fault kind) { return plan.faults.of[static_cast<unsigned>(kind)]; }
 
   // `add_step` gets a row to write, whose marks are then added to `total`. Returns that row, which
   // holds no others until the next call.
-  MarkRow mark(MarkRow &total, Each each, auto add_step) {
-    const MarkRow row = made_once(total == 0 ? total : spare_row_);
-    add_step(row);
-    if (row != total) {
-      merge(each, total, row, total);
+  BitmapId mark(BitmapId &total, Each each, auto add_step) {
+    const BitmapId bitmap = made_once(total == 0 ? total : spare_bitmap_);
+    add_step(bitmap);
+    if (bitmap != total) {
+      merge(each, total, bitmap, total);
     }
-    return row;
+    return bitmap;
   }
-  MarkRow mark(Fault kind, Each each, auto add_step) {
+  BitmapId mark(Fault kind, Each each, auto add_step) {
     plan.can_fault = true;
     return mark(faults(kind), each, add_step);
   }
 
-  void add_marks(Fault kind, Each each, MarkRow row) {
-    const MarkRow so_far = faults(kind) != 0 ? faults(kind) : row;
-    merge(each, so_far, row, made_once(faults(kind)));
+  void add_faults(Fault kind, Each each, BitmapId bitmap) {
+    const BitmapId so_far = faults(kind) != 0 ? faults(kind) : bitmap;
+    merge(each, so_far, bitmap, made_once(faults(kind)));
     plan.can_fault = true;
   }
 
   // A row with the marks of both, until the next call. Each may be none.
-  MarkRow either(Each each, MarkRow first, MarkRow second) {
+  BitmapId either(Each each, BitmapId first, BitmapId second) {
     if (first == 0 || second == 0) {
       return std::max(first, second);
     }
-    merge(each, first, second, made_once(either_row_));
-    return either_row_;
+    merge(each, first, second, made_once(either_bitmap_));
+    return either_bitmap_;
   }
 
 private:
-  void merge(Each each, MarkRow first, MarkRow second, MarkRow both) {
-    add(MergeMarks{}, {}, Wiring{.each = each, .marks_in = {first, second}, .marks_out = both});
+  void merge(Each each, BitmapId first, BitmapId second, BitmapId both) {
+    add(MergeBitmaps{}, {},
+        Wiring{.each = each, .bitmaps_in = {first, second}, .bitmap_out = both});
   }
 
   std::span<Step> room_;
   Array<Step> *heap_;
   Place first_unwritten_ = Place::first_column;
-  MarkRow spare_row_ = 0;
-  MarkRow either_row_ = 0;
+  BitmapId spare_bitmap_ = 0;
+  BitmapId either_bitmap_ = 0;
 };
 
 } // namespace simdgray::plan

@@ -6,10 +6,11 @@
 namespace simdgray::plan {
 namespace {
 
-bool is_swapped(const Field &field) { return field.big_endian != host_is_big_endian; }
+bool is_swapped(const BitField &field) { return field.big_endian != host_is_big_endian; }
 
 // For a step that is about to load whole items into lanes that hold them.
-Extract::Variant extracting(Builder &steps, const Field &field, unsigned lane, Decoding decoding) {
+Extract::Variant extracting(Builder &steps, const BitField &field, unsigned lane,
+                            Decoding decoding) {
   const bool is_dense = field.items.bytes == lane && (!is_swapped(field) || lane == 1);
   if (field.items.bytes != lane) {
     steps.reads_past(field.items.place);
@@ -22,7 +23,7 @@ Extract::Variant extracting(Builder &steps, const Field &field, unsigned lane, D
           decoding};
 }
 
-Extract extract_of(const Field &field, unsigned lane, const Conversion &conversion) {
+Extract extract_of(const BitField &field, unsigned lane, const Conversion &conversion) {
   return {.items = {Byte(field.items.bytes), is_swapped(field)},
           .shift = Byte(load_for(field, lane).shift),
           .mask = low_bits(field.width),
@@ -31,7 +32,7 @@ Extract extract_of(const Field &field, unsigned lane, const Conversion &conversi
 }
 
 // For a step that is about to load a lane of each item from that offset.
-Wiring through_window(Builder &steps, const Field &field, unsigned offset, Operand out) {
+Wiring through_window(Builder &steps, const BitField &field, unsigned offset, Operand out) {
   if (!fills_lane(field)) {
     steps.reads_past(field.items.place, field.items.bytes > window_bytes ? 64 + window_bytes : 64);
   }
@@ -43,7 +44,7 @@ Wiring through_window(Builder &steps, const Field &field, unsigned offset, Opera
 }
 
 // Through lanes as wide as the values or, if the field reaches into one byte more, twice as wide.
-void pick(Builder &steps, const Field &field, bool gray, const Operand &target) {
+void pick(Builder &steps, const BitField &field, bool gray, const Operand &target) {
   const bool is_lanes =
       field.items.bytes == 2 * target.bytes && fills_lane(field) && !is_swapped(field);
   const unsigned lane =
@@ -60,36 +61,37 @@ void pick(Builder &steps, const Field &field, bool gray, const Operand &target) 
 }
 
 // The bits of a word from the lowest to the highest of a mask, which is not 0.
-Field covering(const Field &word, std::uint64_t mask) {
+BitField covering(const BitField &word, std::uint64_t mask) {
   const auto low = static_cast<unsigned>(std::countr_zero(mask));
   return word.part(low, static_cast<unsigned>(std::bit_width(mask)) - low);
 }
 
 // A check takes items that fill their lanes.
-Field for_checking(Builder &steps, const Field &field) {
+BitField for_checking(Builder &steps, const BitField &field) {
   return fills_lane(field) ? field : alone_in_lanes(steps, field, lane_bytes_for(field.width));
 }
 
 // One step does both for the usual layout, whose whole item fits a lane.
-void extract_and_check(Builder &steps, const Field &field, const Conversion &conversion,
+void extract_and_check(Builder &steps, const BitField &field, const Conversion &conversion,
                        const Operand &target, const StatusCheck *check) {
   const unsigned lane = target.bytes;
   if (check != nullptr && conversion.gray && conversion.invert == 0 && conversion.bias == 0 &&
       field.items.bytes <= lane && (check->ok == 0 || std::has_single_bit(check->mask))) {
     Extract stage = extract_of(field, lane, conversion);
     stage.status_bits = check->mask << load_for(check->word, lane).shift;
-    stage.sound_if_any_set = check->ok != 0;
-    steps.mark(Fault::status, target.each, [&](MarkRow failed) {
-      steps.add(
-          stage, extracting(steps, field, lane, Decoding::checked),
-          Wiring{
-              .each = field.items.each, .in = {field.items}, .out = {target}, .marks_out = failed});
+    stage.valid_if_any_set = check->ok != 0;
+    steps.mark(Fault::status, target.each, [&](BitmapId failed) {
+      steps.add(stage, extracting(steps, field, lane, Decoding::checked),
+                Wiring{.each = field.items.each,
+                       .in = {field.items},
+                       .out = {target},
+                       .bitmap_out = failed});
     });
     return;
   }
   if (check != nullptr) {
     const int low = std::countr_zero(check->mask);
-    steps.mark(Fault::status, target.each, [&](MarkRow failed) {
+    steps.mark(Fault::status, target.each, [&](BitmapId failed) {
       test(steps, covering(check->word, check->mask), {check->mask >> low, check->ok >> low, 0},
            failed);
     });
@@ -98,20 +100,20 @@ void extract_and_check(Builder &steps, const Field &field, const Conversion &con
 }
 
 // For indices less `bias`. Returns the row of their marks, if they can have any.
-MarkRow check_range(Builder &steps, const Operand &indices, const Coding &coding,
-                    std::uint64_t bias) {
+BitmapId check_range(Builder &steps, const Operand &indices, const Coding &coding,
+                     std::uint64_t bias) {
   if (coding.lowest == 0) {
     return 0;
   }
-  return steps.mark(Fault::range, indices.each, [&](MarkRow failed) {
-    test(steps, Field::whole(indices), {UINT64_MAX, coding.lowest - bias, coding.span}, failed);
+  return steps.mark(Fault::range, indices.each, [&](BitmapId failed) {
+    test(steps, BitField::whole(indices), {UINT64_MAX, coding.lowest - bias, coding.span}, failed);
   });
 }
 
 void resize(Builder &steps, const Operand &items, const Conversion &conversion,
             const Operand &target) {
   if (items.bytes > target.bytes) {
-    extract(steps, Field::whole(items).part(0, 8 * target.bytes), conversion, target);
+    extract(steps, BitField::whole(items).part(0, 8 * target.bytes), conversion, target);
   } else {
     steps.add(Widen{conversion.invert, conversion.bias},
               {lane_of(target.bytes), lane_of(items.bytes)}, items, target);
@@ -144,12 +146,12 @@ Coding coding_of(const simdgray_layout &layout, bool gray) {
 
 // ---- Lanes --------------------------------------------------------------------------------------
 
-unsigned lane_bytes_for(const Field &field) {
+unsigned lane_bytes_for(const BitField &field) {
   return lane_bytes_for(std::max(field.low % 8 + field.width, slice_bits));
 }
 
 // A lane lies within its item, or else begins with it.
-Load load_for(const Field &field, unsigned lane_bytes) {
+Load load_for(const BitField &field, unsigned lane_bytes) {
   const unsigned end = field.offset + field.bytes;
   const unsigned first =
       field.big_endian ? end - (field.low + field.width + 7) / 8 : field.offset + field.low / 8;
@@ -159,59 +161,59 @@ Load load_for(const Field &field, unsigned lane_bytes) {
           field.low + 8 * (field.big_endian ? offset + lane_bytes - end : field.offset - offset)};
 }
 
-Field in_lanes(Builder &steps, const Field &field, unsigned lane_bytes) {
+BitField in_lanes(Builder &steps, const BitField &field, unsigned lane_bytes) {
   const auto [offset, shift] = load_for(field, lane_bytes);
   Operand lanes = field.items;
   if (field.items.bytes > lane_bytes && lane_bytes == sizeof(Slice)) {
-    lanes = steps.strip(lanes.each, lane_bytes);
+    lanes = steps.scratch(lanes.each, lane_bytes);
     steps.add(Gather{},
               {stride_class(field.items.bytes),
                fills_lane(field) ? Access::shuffled : Access::strided, 1},
               through_window(steps, field, offset, lanes));
   } else if (field.items.bytes != lane_bytes || is_swapped(field)) {
-    lanes = steps.strip(lanes.each, lane_bytes);
+    lanes = steps.scratch(lanes.each, lane_bytes);
     extract(steps, {field.items, field.big_endian, offset, lane_bytes, 0, 8 * lane_bytes}, {},
             lanes);
   }
-  return Field::whole(lanes).part(shift, field.width);
+  return BitField::whole(lanes).part(shift, field.width);
 }
 
-Field mirrored(Builder &steps, const Field &field) {
-  Field copy = field;
-  copy.items = steps.strip(field.items.each, field.items.bytes);
+BitField mirrored(Builder &steps, const BitField &field) {
+  BitField copy = field;
+  copy.items = steps.scratch(field.items.each, field.items.bytes);
   steps.add(Mirror{8 * field.items.bytes}, {}, field.items, copy.items);
   return copy;
 }
 
 // ---- Checks -------------------------------------------------------------------------------------
 
-void test(Builder &steps, const Field &field, const Interval &sound, MarkRow failed) {
-  const Field lanes = for_checking(steps, field);
+void test(Builder &steps, const BitField &field, const Interval &valid, BitmapId failed) {
+  const BitField lanes = for_checking(steps, field);
   const Operand &items = lanes.items;
   const unsigned shift = load_for(lanes, items.bytes).shift;
   const Order order = is_swapped(lanes) && items.bytes > 1 ? Order::swapped : Order::host;
-  steps.add(Test{{sound.mask << shift, sound.low << shift, sound.span << shift}},
+  steps.add(Test{{valid.mask << shift, valid.low << shift, valid.span << shift}},
             {lane_of(items.bytes), order},
-            Wiring{.each = items.each, .in = {items}, .marks_out = failed});
+            Wiring{.each = items.each, .in = {items}, .bitmap_out = failed});
 }
 
-void check_parity(Builder &steps, const Field &word, std::uint64_t mask, bool odd) {
-  const Field lanes = for_checking(steps, covering(word, mask));
+void check_parity(Builder &steps, const BitField &word, std::uint64_t mask, bool odd) {
+  const BitField lanes = for_checking(steps, covering(word, mask));
   const Operand &items = lanes.items;
   mask = mask >> std::countr_zero(mask) << load_for(lanes, items.bytes).shift;
   if (is_swapped(lanes)) { // parity does not mind the order
     mask = byte_swapped(mask) >> (64 - 8 * items.bytes);
   }
-  steps.mark(Fault::parity, items.each, [&](MarkRow failed) {
+  steps.mark(Fault::parity, items.each, [&](BitmapId failed) {
     steps.add(Parity{mask, odd}, {lane_of(items.bytes)},
-              Wiring{.each = items.each, .in = {items}, .marks_out = failed});
+              Wiring{.each = items.each, .in = {items}, .bitmap_out = failed});
   });
 }
 
 // ---- Values -------------------------------------------------------------------------------------
 
 // Items that fit the lanes of their values need no picking.
-void extract(Builder &steps, const Field &field, const Conversion &conversion,
+void extract(Builder &steps, const BitField &field, const Conversion &conversion,
              const Operand &target) {
   const auto [gray, invert, bias] = conversion;
   const bool offset = invert != 0 || bias != 0;
@@ -230,10 +232,10 @@ void extract(Builder &steps, const Field &field, const Conversion &conversion,
   }
 }
 
-Field alone_in_lanes(Builder &steps, const Field &field, unsigned lane_bytes) {
-  const Operand lanes = steps.strip(field.items.each, lane_bytes);
+BitField alone_in_lanes(Builder &steps, const BitField &field, unsigned lane_bytes) {
+  const Operand lanes = steps.scratch(field.items.each, lane_bytes);
   extract(steps, field, {}, lanes);
-  return Field::whole(lanes).part(0, field.width);
+  return BitField::whole(lanes).part(0, field.width);
 }
 
 Operand resized(Builder &steps, const Operand &values, bool is_signed, unsigned lane_bytes) {
@@ -242,20 +244,20 @@ Operand resized(Builder &steps, const Operand &values, bool is_signed, unsigned 
   }
   const bool extends = is_signed && values.bytes < lane_bytes;
   const std::uint64_t sign = extends ? std::uint64_t{1} << (8 * values.bytes - 1) : 0;
-  const Operand target = steps.strip(values.each, lane_bytes);
+  const Operand target = steps.scratch(values.each, lane_bytes);
   resize(steps, values, {.invert = sign, .bias = sign}, target);
   return target;
 }
 
 Operand turned_back(Builder &steps, const Operand &values, const Coding &coding) {
-  const Operand readings = steps.strip(values.each, values.bytes);
+  const Operand readings = steps.scratch(values.each, values.bytes);
   const std::uint64_t rotation = coding.home != 0 ? coding.span + 1 - coding.home : 0;
   steps.add(Wrap{coding.least, coding.span, rotation, 0, coding.least}, {lane_of(values.bytes)},
             values, readings);
   return readings;
 }
 
-void decode(Builder &steps, const Field &field, const Coding &coding, const Operand &target,
+void decode(Builder &steps, const BitField &field, const Coding &coding, const Operand &target,
             const StatusCheck *check) {
   const unsigned size = target.bytes;
   const unsigned least = lane_bytes_for(field.width);
@@ -264,7 +266,7 @@ void decode(Builder &steps, const Field &field, const Coding &coding, const Oper
                                           (size == 2 * least && field.items.bytes > least));
   const unsigned lane = as_values || size == field.items.bytes ? size : least;
   const bool at_once = lane == size && !coding.wrap;
-  const Operand indices = at_once ? target : steps.strip(target.each, lane);
+  const Operand indices = at_once ? target : steps.scratch(target.each, lane);
   const std::uint64_t bias = at_once ? coding.bias : 0;
   extract_and_check(steps, field, {coding.gray, coding.invert, bias}, indices, check);
   check_range(steps, indices, coding, bias);
@@ -277,25 +279,25 @@ void decode(Builder &steps, const Field &field, const Coding &coding, const Oper
   }
 }
 
-void track(Builder &steps, const Field &field, const Coding &coding, const Tracking &tracking,
+void track(Builder &steps, const BitField &field, const Coding &coding, const Tracking &tracking,
            Operand out, const StatusCheck *check) {
   // A lane must hold the sum of eight moves, with its sign. Forward ones are up to twice as long.
   const unsigned spare_bits = coding.forward ? 4 : 3;
   const unsigned lane = lane_bytes_for(std::min(field.width + spare_bits, 64U));
   if (tracking.channels > 1) {
-    steps.strip(out.each, lane); // for the moves, and the scan before the first
+    steps.scratch(out.each, lane); // for the moves, and the scan before the first
     steps.writes_past();
   }
-  const Operand indices = steps.strip(out.each, lane);
+  const Operand indices = steps.scratch(out.each, lane);
   extract_and_check(steps, field, {coding.gray, coding.invert}, indices, check);
-  MarkRow held = check_range(steps, indices, coding, 0);
-  for (const MarkRow row :
+  BitmapId held = check_range(steps, indices, coding, 0);
+  for (const BitmapId bitmap :
        {tracking.also_held, steps.faults(Fault::status), steps.faults(Fault::parity)}) {
-    held = steps.either(out.each, held, row);
+    held = steps.either(out.each, held, bitmap);
   }
-  steps.mark(Fault::jump, out.each, [&](MarkRow jumps) {
+  steps.mark(Fault::jump, out.each, [&](BitmapId jumps) {
     const Wiring wiring{
-        .each = out.each, .in = {indices}, .out = {out}, .marks_in = {held}, .marks_out = jumps};
+        .each = out.each, .in = {indices}, .out = {out}, .bitmaps_in = {held}, .bitmap_out = jumps};
     tracking.channels > 1
         ? steps.add(UnwrapChannels{coding, tracking.max_step, tracking.memory, tracking.channels},
                     {lane_of(lane)}, wiring)

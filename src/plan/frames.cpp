@@ -77,32 +77,32 @@ void set_unframe(Step &step, const PackedField &field, unsigned count, Code code
 }
 
 // With reversed bits, the other byte order finds the same ones, but from the last to the first.
-Field unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
-              unsigned lane_bytes) {
-  const Operand lanes = steps.strip(each, lane_bytes);
+BitField unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
+                 unsigned lane_bytes) {
+  const Operand lanes = steps.scratch(each, lane_bytes);
   field.big_endian = schema.has_top_bit_first();
   add_unframe(steps, field, each == Each::header ? 1 : steps.plan.unit, lane_bytes, lanes);
   if (!schema.reversed_bits) {
-    return Field::whole(lanes).part(0, field.width);
+    return BitField::whole(lanes).part(0, field.width);
   }
-  Field reversed = mirrored(steps, Field::whole(lanes));
+  BitField reversed = mirrored(steps, BitField::whole(lanes));
   reversed.big_endian = !host_is_big_endian;
   return alone_in_lanes(steps, reversed.part(8 * lane_bytes - field.width, field.width),
                         lane_bytes);
 }
 
 Operand join_records(Builder &steps, const schema::Schema &schema) {
-  const Operand records = steps.strip(Each::record, schema.record_bytes());
+  const Operand records = steps.scratch(Each::record, schema.record_bytes());
   const PackedField bytes{static_cast<unsigned>(8 * schema.frame.header_bytes), 8, 8, false};
   add_unframe(steps, bytes, steps.plan.unit * records.bytes, 1, records);
   return records;
 }
 
-void repeat(Builder &steps, const Operand &of_headers, MarkRow kept, const Operand &target) {
+void repeat(Builder &steps, const Operand &of_headers, BitmapId kept, const Operand &target) {
   const unsigned records = target.each == Each::scan ? steps.plan.channels : 1;
   steps.add(Repeat{records, steps.plan.unit / records},
-            {lane_of(target.bytes), kept != 0 ? Filter::marked : Filter::none},
-            Wiring{.in = {of_headers}, .out = {target}, .marks_in = {kept}});
+            {lane_of(target.bytes), kept != 0 ? Selection::marked : Selection::all},
+            Wiring{.in = {of_headers}, .out = {target}, .bitmaps_in = {kept}});
   steps.writes_past();
 }
 

@@ -15,14 +15,14 @@ void set_unframe(Step &step, const PackedField &field, unsigned count, Code code
 
 // The field of each header or each record, in lanes of that size. They hold the bits before it in
 // its first byte too.
-Field unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
-              unsigned lane_bytes);
+BitField unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
+                 unsigned lane_bytes);
 
 // The records without their frames, if they are whole bytes.
 Operand join_records(Builder &steps, const schema::Schema &schema);
 
 // From an item for each header to one for each record, row or scan. Rows and scans need the marks
 // of the kept records, if some are dropped.
-void repeat(Builder &steps, const Operand &of_headers, MarkRow kept, const Operand &target);
+void repeat(Builder &steps, const Operand &of_headers, BitmapId kept, const Operand &target);
 
 } // namespace simdgray::plan

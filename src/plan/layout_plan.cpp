@@ -15,7 +15,7 @@ Operand add_column(Builder &steps, std::size_t value_bytes) {
   return steps.column(Each::record, sizes[value_bytes]);
 }
 
-Field word_of(const Builder &steps, const simdgray_layout &layout) {
+BitField word_of(const Builder &steps, const simdgray_layout &layout) {
   const unsigned bytes = schema::geometry_of(layout).word_size();
   return {{Place::records, Each::record, static_cast<unsigned>(steps.plan.record_bits / 8)},
           has(layout, SIMDGRAY_BIG_ENDIAN),
@@ -27,7 +27,7 @@ Field word_of(const Builder &steps, const simdgray_layout &layout) {
 
 // `convert` gets the field, and the check of the status or null.
 void plan_reading(Builder &steps, const simdgray_layout &layout, auto convert) {
-  Field word = word_of(steps, layout);
+  BitField word = word_of(steps, layout);
   if (has(layout, SIMDGRAY_REVERSED_BITS)) {
     word =
         mirrored(steps, word.items.bytes > 8 ? in_lanes(steps, word, lane_bytes_for(word)) : word);
@@ -40,10 +40,10 @@ void plan_reading(Builder &steps, const simdgray_layout &layout, auto convert) {
 }
 
 // The word in a copy of some bytes of each record, as they lie.
-Field copy_of(Builder &steps, const Field &word) {
+BitField copy_of(Builder &steps, const BitField &word) {
   const unsigned lane = lane_bytes_for(word);
   const unsigned offset = load_for(word, lane).offset;
-  const Field bytes{word.items, host_is_big_endian, offset, lane, 0, 8 * lane};
+  const BitField bytes{word.items, host_is_big_endian, offset, lane, 0, 8 * lane};
   return {in_lanes(steps, bytes, lane).items,
           word.big_endian,
           word.offset - offset,
@@ -56,14 +56,14 @@ Field copy_of(Builder &steps, const Field &word) {
 
 void plan_decoding(Builder &steps, const simdgray_layout &layout, simdgray_type type) {
   const Operand column = add_column(steps, size_of(type));
-  plan_reading(steps, layout, [&](const Field &field, const StatusCheck *check) {
+  plan_reading(steps, layout, [&](const BitField &field, const StatusCheck *check) {
     decode(steps, field, coding_of(layout), column, check);
   });
 }
 
 void plan_tracking(Builder &steps, const simdgray_layout &layout) {
   const Operand column = add_column(steps, sizeof(std::int64_t));
-  plan_reading(steps, layout, [&](const Field &field, const StatusCheck *check) {
+  plan_reading(steps, layout, [&](const BitField &field, const StatusCheck *check) {
     track(steps, field, coding_of(layout), {}, column, check);
   });
 }
@@ -72,9 +72,9 @@ void plan_tracking(Builder &steps, const simdgray_layout &layout) {
 void plan_encoding(Builder &steps, const simdgray_layout &layout, simdgray_type type) {
   steps.plan.encodes = true;
   Operand values = add_column(steps, size_of(type));
-  const Field in_records = word_of(steps, layout);
-  const Field stored = in_records.items.bytes > 8 ? copy_of(steps, in_records) : in_records;
-  const Field word = has(layout, SIMDGRAY_REVERSED_BITS) ? mirrored(steps, stored) : stored;
+  const BitField in_records = word_of(steps, layout);
+  const BitField stored = in_records.items.bytes > 8 ? copy_of(steps, in_records) : in_records;
+  const BitField word = has(layout, SIMDGRAY_REVERSED_BITS) ? mirrored(steps, stored) : stored;
   const Operand &words = word.items;
   const unsigned lane = bytes_of(lane_of(words.bytes));
   if (words.bytes != lane) {
@@ -88,18 +88,18 @@ void plan_encoding(Builder &steps, const simdgray_layout &layout, simdgray_type 
   const bool is_tested_first = values.bytes != lane || coding.wrap;
   const Order order =
       lane > 1 && word.big_endian != host_is_big_endian ? Order::swapped : Order::host;
-  steps.mark(Fault::range, Each::record, [&](MarkRow failed) {
+  steps.mark(Fault::range, Each::record, [&](BitmapId failed) {
     if (is_tested_first) {
       const std::uint64_t lowest = coding.wrap ? coding.least : stage.encoding.lowest;
-      test(steps, Field::whole(values), {UINT64_MAX, lowest, coding.span}, failed);
+      test(steps, BitField::whole(values), {UINT64_MAX, lowest, coding.span}, failed);
       values = resized(steps, values, type >= SIMDGRAY_I8, lane);
       values = coding.wrap ? turned_back(steps, values, coding) : values;
     }
     Wiring wiring{.in = {values, words}, .out = {words}};
-    (is_tested_first ? wiring.marks_in[0] : wiring.marks_out) = failed;
+    (is_tested_first ? wiring.bitmaps_in[0] : wiring.bitmap_out) = failed;
     steps.add(stage,
               {lane_of(lane), words.bytes == lane ? Access::direct : Access::strided, order,
-               is_tested_first ? Filter::marked : Filter::none},
+               is_tested_first ? Selection::marked : Selection::all},
               wiring);
   });
 

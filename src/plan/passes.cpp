@@ -29,24 +29,24 @@ bool has(std::span<const Operand> operands, Place place) {
   return std::ranges::count(operands, place, &Operand::place) != 0;
 }
 
-bool reads_marks(const Step &step, MarkRow row) {
-  return std::ranges::count(step.marks_in, row) != 0;
+bool reads_bitmap(const Step &step, BitmapId bitmap) {
+  return std::ranges::count(step.bitmaps_in, bitmap) != 0;
 }
 bool counts_rows(const Step &step) { return step.counts == Each::row; }
 
-std::size_t count_readers(Steps steps, Place strip) {
+std::size_t count_readers(Steps steps, Place buffer) {
   return static_cast<std::size_t>(
-      std::ranges::count_if(steps, [=](const Step &step) { return has(step.in, strip); }));
+      std::ranges::count_if(steps, [=](const Step &step) { return has(step.in, buffer); }));
 }
 
 // The step of this stage that writes a strip, if just one other step reads that; else null.
 template <class Stage>
-Step *maker_for_one(Steps steps, Place strip) {
-  return strip < Place::first_strip || count_readers(steps, strip) != 1
+Step *maker_for_one(Steps steps, Place buffer) {
+  return buffer < Place::first_scratch || count_readers(steps, buffer) != 1
              ? nullptr
              : first(
                    steps,
-                   [=](const Step &step) { return is<Stage>(step) && has(step.out, strip); });
+                   [=](const Step &step) { return is<Stage>(step) && has(step.out, buffer); });
 }
 
 // Three passes search the whole plan for each step, which would take quadratic time. So they leave
@@ -86,7 +86,7 @@ bool join_gather(Step &step, const Step &later) {
 bool join_compact(Step &step, const Step &later) {
   const unsigned count = step.choice<Compact, UpTo<most_compacted>>().value;
   if (count == most_compacted || step.in[0].bytes != sizeof(Slice) ||
-      later.in[0].bytes != sizeof(Slice) || later.marks_in[0] != step.marks_in[0]) {
+      later.in[0].bytes != sizeof(Slice) || later.bitmaps_in[0] != step.bitmaps_in[0]) {
     return false;
   }
   step.in[count] = later.in[0];
@@ -124,7 +124,7 @@ void merge_compactions(Steps &steps) { merge<Compact>(steps, join_compact); }
 struct Keeping {
   Step *counting = nullptr;
   const Step *merging = nullptr;
-  const Step *tests[most_sifting_tests] = {};
+  const Step *tests[most_filter_tests] = {};
   Byte test_count = 0;
 
   [[nodiscard]] bool decides(const Step &step) const {
@@ -133,9 +133,9 @@ struct Keeping {
 };
 
 // Of a row that the step reads.
-const Step *maker_of_marks(const Step *step, std::size_t number) {
-  const MarkRow row = step->marks_in[number];
-  while ((--step)->marks_out != row) {
+const Step *maker_of_bitmap(const Step *step, std::size_t number) {
+  const BitmapId bitmap = step->bitmaps_in[number];
+  while ((--step)->bitmap_out != bitmap) {
   }
   return step;
 }
@@ -145,10 +145,10 @@ std::optional<Keeping> find_keeping(Steps steps) {
   if (counting == nullptr) {
     return std::nullopt;
   }
-  const Step *const last = maker_of_marks(counting, 0);
+  const Step *const last = maker_of_bitmap(counting, 0);
   const Keeping found =
-      is<MergeMarks>(*last)
-          ? Keeping{counting, last, {maker_of_marks(last, 0), maker_of_marks(last, 1)}, 2}
+      is<MergeBitmaps>(*last)
+          ? Keeping{counting, last, {maker_of_bitmap(last, 0), maker_of_bitmap(last, 1)}, 2}
           : Keeping{counting, nullptr, {last}, 1};
   const auto is_test = [](const Step *step) { return is<Test>(*step); };
   return std::all_of(found.tests, found.tests + found.test_count, is_test) ? std::optional(found)
@@ -156,14 +156,14 @@ std::optional<Keeping> find_keeping(Steps steps) {
 }
 
 // Whether a step other than `compacting` needs to know which records are kept.
-bool needs_marks(Steps steps, const Step *compacting) {
+bool needs_bitmap(Steps steps, const Step *compacting) {
   return std::ranges::any_of(steps, [&](const Step &step) {
-    return &step != compacting && reads_marks(step, compacting->marks_in[0]);
+    return &step != compacting && reads_bitmap(step, compacting->bitmaps_in[0]);
   });
 }
 
 // If the tests of `keep` are of a gather's first slices, its loop can test them and close the gaps.
-void sift_while_gathering(Steps &steps) {
+void filter_while_gathering(Steps &steps) {
   const std::optional<Keeping> keeping = find_keeping(steps);
   const Step *const compacting = first(steps, is<Compact>);
   if (!keeping || compacting == nullptr) {
@@ -176,12 +176,12 @@ void sift_while_gathering(Steps &steps) {
     return;
   }
   const std::span slices(gathering->out, gathering->choice<Gather, UpTo<most_gathered>>().value);
-  SiftSlices stage{{}, keeping->test_count};
+  FilterSlices stage{{}, keeping->test_count};
   for (std::size_t i = 0; i < stage.test_count; ++i) {
     if (keeping->tests[i]->in[0].place != gathering->out[i].place) {
       return;
     }
-    stage.tests[i] = keeping->tests[i]->as<Test>()->sound;
+    stage.tests[i] = keeping->tests[i]->as<Test>()->valid;
   }
   Wiring wiring{.in = {gathering->in[0]}, .window = gathering->window, .counts = Each::row};
   for (unsigned i = 0; i < compacting->choice<Compact, UpTo<most_compacted>>().value; ++i) {
@@ -203,21 +203,21 @@ void sift_while_gathering(Steps &steps) {
       (next_reader != nullptr && next_reader < keeping->counting)) {
     return;
   }
-  const bool leaves_marks =
-      stage.test_count > 1 || next_reader != nullptr || needs_marks(steps, compacting);
-  if (leaves_marks) {
+  const bool leaves_bitmap =
+      stage.test_count > 1 || next_reader != nullptr || needs_bitmap(steps, compacting);
+  if (leaves_bitmap) {
     wiring.out[most_gathered] = slices[0];
-    wiring.marks_out = keeping->counting->marks_out;
+    wiring.bitmap_out = keeping->counting->bitmap_out;
   }
   static_cast<Wiring &>(*keeping->counting) = wiring;
   set_stage(*keeping->counting, stage,
             {gathering->choice<Gather, Access>(), slices.size(),
-             leaves_marks ? Leaves::marks_too : Leaves::rows});
+             leaves_bitmap ? Leaves::bitmap_too : Leaves::rows});
   erase_if(steps, is_replaced);
 }
 
 // If the tests of `keep` are of one word that the rows need, one loop tests it and closes the gaps.
-void sift_while_testing(Steps &steps) {
+void filter_while_testing(Steps &steps) {
   const std::optional<Keeping> keeping = find_keeping(steps);
   if (!keeping) {
     return;
@@ -226,36 +226,36 @@ void sift_while_testing(Steps &steps) {
   const Step *const compacting = first(steps, [=](const Step &step) {
     return is<Compact>(step) && step.in[0].place == word.place && step.in[1].place == Place::none;
   });
-  Sift stage{};
+  Filter stage{};
   for (std::size_t i = 0; i < keeping->test_count; ++i) {
     if (compacting == nullptr || keeping->tests[i]->in[0].place != word.place) {
       return;
     }
-    stage.tests[i] = keeping->tests[i]->as<Test>()->sound;
+    stage.tests[i] = keeping->tests[i]->as<Test>()->valid;
   }
-  Step &sifting = *keeping->counting;
-  static_cast<Wiring &>(sifting) =
+  Step &filtering = *keeping->counting;
+  static_cast<Wiring &>(filtering) =
       Wiring{.in = {word},
              .out = {compacting->out[0]},
-             .marks_out = needs_marks(steps, compacting) ? sifting.marks_out : MarkRow{0},
+             .bitmap_out = needs_bitmap(steps, compacting) ? filtering.bitmap_out : BitmapId{0},
              .counts = Each::row};
-  set_stage(sifting, stage, {lane_of(word.bytes), Access::direct, keeping->test_count});
+  set_stage(filtering, stage, {lane_of(word.bytes), Access::direct, keeping->test_count});
   erase_if(steps, [&](const Step &step) { return &step == compacting || keeping->decides(step); });
 }
 
 // A sift can widen or swap the records itself, in place of a step that only copies them to lanes.
-void sift_from_records(Steps &steps) {
-  Step *const sifting = first(steps, is<Sift>);
+void filter_from_records(Steps &steps) {
+  Step *const filtering = first(steps, is<Filter>);
   const Step *const copying =
-      sifting != nullptr ? maker_for_one<Extract>(steps, sifting->in[0].place) : nullptr;
+      filtering != nullptr ? maker_for_one<Extract>(steps, filtering->in[0].place) : nullptr;
   if (copying != nullptr && copying->choice<Extract, Decoding>() == Decoding::plain &&
       copying->as<Extract>()->mask == low_bits(std::size_t{8} * copying->out[0].bytes)) {
-    Sift stage = *sifting->as<Sift>();
+    Filter stage = *filtering->as<Filter>();
     stage.items = copying->as<Extract>()->items;
-    sifting->in[0] = copying->in[0];
-    set_stage(*sifting, stage,
-              {sifting->choice<Sift, Lane>(), copying->choice<Extract, Access>(),
-               sifting->choice<Sift, UpTo<most_sifting_tests>>()});
+    filtering->in[0] = copying->in[0];
+    set_stage(*filtering, stage,
+              {filtering->choice<Filter, Lane>(), copying->choice<Extract, Access>(),
+               filtering->choice<Filter, UpTo<most_filter_tests>>()});
     erase(steps, copying);
   }
 }
@@ -302,24 +302,24 @@ void decode_while_loading(Steps &steps) {
 }
 
 // Whether it wants all its bits clear, or its one bit set.
-bool is_of_status_bits(const Interval &sound) {
-  return sound.span == 0 && sound.mask != 0 &&
-         (sound.low == 0 || (sound.low == sound.mask && std::has_single_bit(sound.mask)));
+bool is_of_status_bits(const Interval &valid) {
+  return valid.span == 0 && valid.mask != 0 &&
+         (valid.low == 0 || (valid.low == valid.mask && std::has_single_bit(valid.mask)));
 }
 
 // False, with no change, unless the step of a test can do the work of the later one too.
 bool take_over_extracting(Step &step, const Step &later) {
-  const Interval sound = step.as<Test>()->sound;
+  const Interval valid = step.as<Test>()->valid;
   const Access access =
       step.choice<Test, Order>() == Order::host ? Access::direct : Access::shuffled;
-  if (!is_of_status_bits(sound) || !is<Extract>(later) || later.in[0].place != step.in[0].place ||
+  if (!is_of_status_bits(valid) || !is<Extract>(later) || later.in[0].place != step.in[0].place ||
       later.choice<Extract, Access>() != access ||
       later.choice<Extract, Decoding>() != Decoding::gray) {
     return false;
   }
   Extract stage = *later.as<Extract>();
-  stage.status_bits = sound.mask;
-  stage.sound_if_any_set = sound.low != 0;
+  stage.status_bits = valid.mask;
+  stage.valid_if_any_set = valid.low != 0;
   step.out[0] = later.out[0];
   step.begins_column = later.begins_column;
   set_stage(
@@ -346,7 +346,7 @@ void check_while_extracting(Steps &steps) {
 void repeat_while_loading(Steps &steps) {
   for (std::size_t i = steps_to_fuse(steps); i-- != 0;) {
     Step &step = steps[i];
-    const bool repeats_all = is<Repeat>(step) && step.marks_in[0] == 0;
+    const bool repeats_all = is<Repeat>(step) && step.bitmaps_in[0] == 0;
     if (const Step *const loading =
             repeats_all ? maker_for_one<Unframe>(steps, step.in[0].place) : nullptr) {
       step.each = loading->each;
@@ -368,15 +368,15 @@ void recall_within_near(Steps &steps) {
   }
   // The recall moves down to the `near`, and the one step that takes its marks must follow it.
   const Steps between(recalling + 1, near);
-  const auto takes_marks = [=](const Step &step) {
-    return reads_marks(step, recalling->marks_out);
+  const auto takes_bitmap = [=](const Step &step) {
+    return reads_bitmap(step, recalling->bitmap_out);
   };
-  Step *const taking = first(between, takes_marks);
+  Step *const taking = first(between, takes_bitmap);
   const auto is_in_the_way = [&](const Step &step) {
     return step.counts == Each::source ||
-           (&step != taking && (takes_marks(step) || reads_marks(step, taking->marks_out)));
+           (&step != taking && (takes_bitmap(step) || reads_bitmap(step, taking->bitmap_out)));
   };
-  if (taking == nullptr || !is<MergeMarks>(*taking) ||
+  if (taking == nullptr || !is<MergeBitmaps>(*taking) ||
       std::ranges::any_of(between, is_in_the_way)) {
     return;
   }
@@ -393,9 +393,9 @@ void recall_within_near(Steps &steps) {
 
 constexpr Pass all_passes[] = {{"merge gathers", merge_gathers},
                                {"merge compactions", merge_compactions},
-                               {"sift while gathering", sift_while_gathering},
-                               {"sift while testing", sift_while_testing},
-                               {"sift from records", sift_from_records},
+                               {"filter while gathering", filter_while_gathering},
+                               {"filter while testing", filter_while_testing},
+                               {"filter from records", filter_from_records},
                                {"decode while loading", decode_while_loading},
                                {"repeat while loading", repeat_while_loading},
                                {"check while extracting", check_while_extracting},
@@ -417,14 +417,14 @@ void optimise(Plan &plan, Steps steps) {
     }
   }
   // Without scratch memory, nothing limits the length of a strip.
-  const auto is_strip = [](const Operand &out) { return out.place >= Place::first_strip; };
+  const auto is_scratch = [](const Operand &out) { return out.place >= Place::first_scratch; };
   if (std::ranges::none_of(
-          steps, [&](const Step &step) { return std::ranges::any_of(step.out, is_strip); })) {
-    plan.strip_places = 0;
+          steps, [&](const Step &step) { return std::ranges::any_of(step.out, is_scratch); })) {
+    plan.scratch_places = 0;
   }
   if (const Step *const keeping = first(steps, counts_rows)) {
     const auto *const rows = std::ranges::find(keeping->out, Each::row, &Operand::each);
-    plan.sifted = rows != std::end(keeping->out) ? rows->place : Place::none;
+    plan.filtered = rows != std::end(keeping->out) ? rows->place : Place::none;
     plan.drops_records = true;
   }
 }

@@ -23,23 +23,23 @@ struct Plan {
   unsigned unit = 1; // a strip has a multiple of so many records
   Divisor by_channels{1};
   Divisor by_unit{1};
-  unsigned overhang = 0;     // bytes that the steps may read past a group of records
-  unsigned spill = 0;        // rows that they may write past a group of a column
-  unsigned strip_places = 0; // which is the bytes of scratch memory for each record
+  unsigned overhang = 0;       // bytes that the steps may read past a group of records
+  unsigned spill = 0;          // rows that they may write past a group of a column
+  unsigned scratch_places = 0; // which is the bytes of scratch memory for each record
   unsigned column_count = 0;
   const Byte *value_bytes = nullptr; // of each column
   const bool *per_scan = nullptr;    // of each, unless there are no scan_bytes
   unsigned row_bytes = 0;            // of all that are not per scan
   unsigned scan_bytes = 0;           // of the others
-  Byte mark_rows = 0;
-  FaultRows faults = {};
+  Byte bitmap_count = 0;
+  FaultBitmaps faults = {};
   bool can_fault = false;
   bool encodes = false;         // the columns are read, and the records written
   bool streams_in_steps = true; // its output is stored once and in order, and is not read
   bool carries_state = false;   // a row depends on those before it
   bool has_sources = false;     // of a `from`, which may lie any distance back
   bool drops_records = false;
-  Place sifted = Place::none; // the first strip that a sift fills with rows, if there is one
+  Place filtered = Place::none; // the first strip that a sift fills with rows, if there is one
 
   [[nodiscard]] bool is_per_scan(std::size_t number) const {
     return scan_bytes != 0 && per_scan[number];
@@ -51,7 +51,7 @@ constexpr Place operator+(Place place, std::size_t distance) {
 }
 
 constexpr bool is_column(Place place) {
-  return place >= Place::first_column && place < Place::first_strip;
+  return place >= Place::first_column && place < Place::first_scratch;
 }
 
 } // namespace simdgray::plan

@@ -7,8 +7,8 @@ namespace simdgray::plan {
 
 // What the columns that have a source share.
 struct Recalling {
-  MarkRow others = 0;     // the records that are not the latest column's sources
-  MarkRow missing = 0;    // and its rows that have none
+  BitmapId others = 0;    // the records that are not the latest column's sources
+  BitmapId missing = 0;   // and its rows that have none
   std::size_t memory = 0; // the bytes that a stream needs for all such columns
 };
 

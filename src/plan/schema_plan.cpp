@@ -13,9 +13,9 @@ using schema::Statement;
 using Kind = Statement::Kind;
 
 void check(Builder &steps, Words &words, const Scope &scope, const schema::Condition &condition) {
-  const Field field = words.locate(condition.list.view(), scope);
+  const BitField field = words.locate(condition.list.view(), scope);
   steps.mark(Fault::status, scope.each,
-             [&](MarkRow failed) { test(steps, field, interval_of(condition), failed); });
+             [&](BitmapId failed) { test(steps, field, interval_of(condition), failed); });
 }
 
 // Of the records' CRCs, those for `sync` or all others.
@@ -26,12 +26,12 @@ void check_crcs(Builder &steps, Words &words, const Scope &rows, const schema::S
     return each.bits.part() == schema::Part::record && (each.role == Role::sync) == for_sync;
   });
   for (const crc::ByteCrc &crc : made.crcs) {
-    const Operand are_wrong = steps.strip(Each::record, sizeof(Slice));
+    const Operand are_wrong = steps.scratch(Each::record, sizeof(Slice));
     steps.add(CheckCrc{&crc}, {}, {Place::records, Each::record, schema.record_bytes()}, are_wrong);
-    const Field field =
-        rows.kept != 0 ? words.kept_of(Field::whole(are_wrong), rows) : Field::whole(are_wrong);
+    const BitField field = rows.kept != 0 ? words.kept_of(BitField::whole(are_wrong), rows)
+                                          : BitField::whole(are_wrong);
     steps.mark(crc.role == Role::parity ? Fault::parity : Fault::status, rows.each,
-               [&](MarkRow failed) { test(steps, field, {low_bits(slice_bits), 0, 0}, failed); });
+               [&](BitmapId failed) { test(steps, field, {low_bits(slice_bits), 0, 0}, failed); });
   }
 }
 
@@ -84,7 +84,7 @@ public:
     for (const Statement &statement : schema_.statements) {
       if (statement.unwrap) {
         in_scope(statement.per_scan, [&](const Scope &scope) {
-          make_values(statement, scope, steps_.strip(scope.each, sizeof(std::int64_t)));
+          make_values(statement, scope, steps_.scratch(scope.each, sizeof(std::int64_t)));
         });
       }
     }
@@ -162,8 +162,8 @@ private:
     };
     if (std::ranges::any_of(schema_.crcs, is_of_frame)) {
       in_scope(schema_.channels != 0, [&](const Scope &scope) {
-        steps_.mark(Fault::parity, scope.each, [&](MarkRow failed) {
-          steps_.add(MarkDamaged{}, {}, Wiring{.each = scope.each, .marks_out = failed});
+        steps_.mark(Fault::parity, scope.each, [&](BitmapId failed) {
+          steps_.add(MarkDamaged{}, {}, Wiring{.each = scope.each, .bitmap_out = failed});
         });
       });
     }
@@ -171,12 +171,12 @@ private:
 
   void flag_rows_of_scans(std::initializer_list<Fault> kinds) {
     for (const Fault kind : kinds) {
-      if (const MarkRow of_scans = scan_faults_.of[static_cast<unsigned>(kind)]) {
-        steps_.mark(kind, rows_.each, [&](MarkRow of_rows) {
-          steps_.add(SpreadMarks{schema_.channels}, {},
+      if (const BitmapId of_scans = scan_faults_.of[static_cast<unsigned>(kind)]) {
+        steps_.mark(kind, rows_.each, [&](BitmapId of_rows) {
+          steps_.add(ExpandBitmap{schema_.channels}, {},
                      Wiring{.each = scans().each,
-                            .marks_in = {of_scans},
-                            .marks_out = of_rows,
+                            .bitmaps_in = {of_scans},
+                            .bitmap_out = of_rows,
                             .marked = rows_.each});
         });
       }
@@ -184,19 +184,19 @@ private:
   }
 
   void keep() {
-    MarkRow dropped = 0;
+    BitmapId dropped = 0;
     for (const Statement &statement : schema_.statements) {
       if (const schema::Condition &condition = statement.condition;
           statement.kind == Kind::keep && can_fail(condition)) {
-        const Field field = words_.locate_for_testing(condition.list.view());
+        const BitField field = words_.locate_for_testing(condition.list.view());
         steps_.mark(dropped, Each::record,
-                    [&](MarkRow failed) { test(steps_, field, interval_of(condition), failed); });
+                    [&](BitmapId failed) { test(steps_, field, interval_of(condition), failed); });
       }
     }
     if (dropped != 0) {
-      rows_ = {Each::row, steps_.new_row()};
+      rows_ = {Each::row, steps_.new_bitmap()};
       steps_.add(CountRows{}, {},
-                 Wiring{.marks_in = {dropped}, .marks_out = rows_.kept, .counts = Each::row});
+                 Wiring{.bitmaps_in = {dropped}, .bitmap_out = rows_.kept, .counts = Each::row});
     }
   }
 
@@ -217,37 +217,37 @@ private:
       return other.near_to == &column || other.zero == &column;
     });
     const Operand target = values_of(column) =
-        column.hidden || is_named ? steps_.strip(scope.each, size) : delivered;
+        column.hidden || is_named ? steps_.scratch(scope.each, size) : delivered;
     make_values(column, scope, target);
     if (is_named && column.is_delivered()) {
-      extract(steps_, Field::whole(target), {}, delivered);
+      extract(steps_, BitField::whole(target), {}, delivered);
     }
   }
 
   void make_values(const Statement &column, const Scope &scope, const Operand &target) {
     if (column.kind == Kind::index) {
-      steps_.add(Number{steps_.plan.channels}, {scope.filter()},
+      steps_.add(Iota{steps_.plan.channels}, {scope.selection()},
                  Wiring{.each = scope.kept != 0 ? Each::record : scope.each,
                         .out = {target},
-                        .marks_in = {scope.kept}});
+                        .bitmaps_in = {scope.kept}});
       return;
     }
     const Coding coding = coding_of(column.options, column.kind == Kind::gray);
     const unsigned lane = lane_bytes_for(column.field.count);
     const bool relates = column.near_to != nullptr || column.zero != nullptr;
-    std::optional<Field> recalled;
+    std::optional<BitField> recalled;
     if (column.has_source()) {
       const bool as_it_is = is_bare(coding) && lane == target.bytes && !column.unwrap && !relates;
       // A field in range, which is no further fault.
       const std::uint64_t stand_in = simdgray_to_gray(coding.lowest) ^ coding.invert;
-      const Operand fields = as_it_is ? target : steps_.strip(rows_.each, lane);
+      const Operand fields = as_it_is ? target : steps_.scratch(rows_.each, lane);
       recall(steps_, words_, rows_, recalling_, column, as_it_is && coding.gray, stand_in, fields);
       if (as_it_is) {
         return;
       }
-      recalled = Field::whole(fields).part(0, column.field.count);
+      recalled = BitField::whole(fields).part(0, column.field.count);
     }
-    const MarkRow missing = recalled ? recalling_.missing : MarkRow{0};
+    const BitmapId missing = recalled ? recalling_.missing : BitmapId{0};
     if (column.unwrap) {
       track(steps_, recalled ? *recalled : words_.locate(column.field.view(), scope), coding,
             tracking_of(column, missing), target);
@@ -258,11 +258,11 @@ private:
     if (missing != 0) {
       steps_.add(
           Blank{}, {lane_of(target.bytes)},
-          Wiring{.each = target.each, .in = {target}, .out = {target}, .marks_in = {missing}});
+          Wiring{.each = target.each, .in = {target}, .out = {target}, .bitmaps_in = {missing}});
     }
   }
 
-  Tracking tracking_of(const Statement &column, MarkRow missing) {
+  Tracking tracking_of(const Statement &column, BitmapId missing) {
     Tracking tracking{trackers_++, missing};
     if (schema_.channels > 1 && !column.per_scan) {
       tracking.channels = schema_.channels;
@@ -275,16 +275,16 @@ private:
 
   // A header's field is decoded once, unless its range is to be checked. The step that puts
   // scattered bits together can also decode them.
-  void decode_column(const Statement &column, const std::optional<Field> &recalled,
+  void decode_column(const Statement &column, const std::optional<BitField> &recalled,
                      const Coding &coding, const Scope &scope, const Operand &target) {
     const Bits bits = column.field.view();
     if (!recalled && coding.lowest == 0 && words_.are_repeated(bits, scope)) {
-      const Operand of_headers = steps_.strip(Each::header, target.bytes);
+      const Operand of_headers = steps_.scratch(Each::header, target.bytes);
       decode_column(column, {}, coding, {Each::header}, of_headers);
       repeat(steps_, of_headers, scope.kept, target);
       return;
     }
-    const std::optional<Field> field = recalled ? recalled : words_.find(bits, scope);
+    const std::optional<BitField> field = recalled ? recalled : words_.find(bits, scope);
     if (!field && bits.size() <= slice_bits && is_bare(coding) &&
         lane_bytes_for(column.field.count) == target.bytes) {
       compose(steps_, words_.in_slices(bits, scope), coding.gray, target);
@@ -294,15 +294,15 @@ private:
   }
 
   // Holds the values against the columns that this one names.
-  void relate(const Statement &column, const std::optional<Field> &recalled, Coding coding,
+  void relate(const Statement &column, const std::optional<BitField> &recalled, Coding coding,
               const Operand &target) {
     const auto named = [&](const Statement &other, unsigned lane) {
       return resized(steps_, values_of(other), other.type >= SIMDGRAY_I8, lane);
     };
     const unsigned width = column.field.count;
     const std::uint64_t mask = std::exchange(coding.wrap, false) ? coding.span : UINT64_MAX;
-    const Operand values =
-        steps_.strip(rows_.each, column.near_to != nullptr ? lane_bytes_for(width) : target.bytes);
+    const Operand values = steps_.scratch(
+        rows_.each, column.near_to != nullptr ? lane_bytes_for(width) : target.bytes);
     const Lane lane = lane_of(values.bytes);
     decode_column(column, recalled, coding, rows_, values);
     if (column.zero != nullptr) {
@@ -324,7 +324,7 @@ private:
   const schema::Schema &schema_;
   Words words_;
   Scope rows_; // the records, unless some are dropped
-  FaultRows scan_faults_ = {};
+  FaultBitmaps scan_faults_ = {};
   Recalling recalling_;
   Array<Operand> named_; // the values of each column
   unsigned trackers_ = 0;

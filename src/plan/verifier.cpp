@@ -31,11 +31,11 @@ struct Before {
     return std::nullopt;
   }
 
-  [[nodiscard]] bool has_marks(MarkRow row, Each each) const {
-    if (row == 0) {
+  [[nodiscard]] bool has_bitmap(BitmapId bitmap, Each each) const {
+    if (bitmap == 0) {
       return true;
     }
-    const auto step = std::ranges::find(steps.rbegin(), steps.rend(), row, &Step::marks_out);
+    const auto step = std::ranges::find(steps.rbegin(), steps.rend(), bitmap, &Step::bitmap_out);
     return step != steps.rend() && step->marked == each;
   }
 
@@ -45,7 +45,7 @@ struct Before {
       return items.each == Each::header && items.bytes == plan->frame_bytes;
     }
     if (items.place == Place::records) {
-      return items.each == Each::octet
+      return items.each == Each::bundle
                  ? items.bytes == plan->record_bits
                  : items.each == Each::record && items.bytes == (plan->record_bits + 7) / 8;
     }
@@ -55,7 +55,7 @@ struct Before {
              (plan->is_per_scan(column) ? items.each >= Each::header : items.each == rows());
     }
     return items.place == Place::none ||
-           distance(Place::first_strip, items.place) + items.bytes <= plan->strip_places;
+           distance(Place::first_scratch, items.place) + items.bytes <= plan->scratch_places;
   }
 
   [[nodiscard]] const char *flaw_in_reading(const Operand &read) const {
@@ -63,8 +63,8 @@ struct Before {
       return fits(read) ? nullptr : "reads the caller's items as others";
     }
     std::optional<Operand> written = latest(read.place);
-    if (written && written->each == Each::record && read.each == Each::octet) {
-      written = {read.place, Each::octet, 8 * written->bytes};
+    if (written && written->each == Each::record && read.each == Each::bundle) {
+      written = {read.place, Each::bundle, 8 * written->bytes};
     }
     return !written                       ? "reads what no step has written"
            : written->each != read.each   ? "reads items as another kind"
@@ -81,14 +81,14 @@ const char *flaw_in_next(const Before &before) {
       return flaw;
     }
   }
-  const auto has_marks = [&](MarkRow row) { return before.has_marks(row, step.each); };
+  const auto has_bitmap = [&](BitmapId bitmap) { return before.has_bitmap(bitmap, step.each); };
   const auto can_hold = [&](const Operand &out) {
     return after.fits(out) && after.has_counted(out.each);
   };
   const Place out = step.out[0].place;
   return !before.has_counted(step.each) ? "goes over items that are not counted yet"
-         : !std::ranges::all_of(step.marks_in, has_marks)
-             ? "reads marks that are missing, or of other items"
+         : !std::ranges::all_of(step.bitmaps_in, has_bitmap)
+             ? "reads a bitmap that is missing, or of other items"
          : !std::ranges::all_of(step.out, can_hold) ? "writes items that their place cannot hold"
          : step.begins_column != (is_column(out) && !before.latest(out))
              ? "is wrong about beginning a column"
@@ -102,10 +102,10 @@ const char *flaw_in_results(const Before &end) {
       return "leaves a column unwritten";
     }
   }
-  const auto has_marks = [&](MarkRow row) { return end.has_marks(row, end.rows()); };
-  return plan.encodes && !end.latest(Place::records)       ? "leaves the records unwritten"
-         : !std::ranges::all_of(plan.faults.of, has_marks) ? "leaves a kind of fault unmarked"
-                                                           : nullptr;
+  const auto has_bitmap = [&](BitmapId bitmap) { return end.has_bitmap(bitmap, end.rows()); };
+  return plan.encodes && !end.latest(Place::records)        ? "leaves the records unwritten"
+         : !std::ranges::all_of(plan.faults.of, has_bitmap) ? "leaves a kind of fault unmarked"
+                                                            : nullptr;
 }
 
 } // namespace

@@ -26,7 +26,7 @@ Words::Words(Builder &steps, const schema::Schema &schema)
 
 // ---- Words --------------------------------------------------------------------------------------
 
-Field Words::in_head(const Word &word) const {
+BitField Words::in_head(const Word &word) const {
   const unsigned size = schema_.head_bytes();
   return {{Place::none, Each::record, size},
           schema_.big_endian,
@@ -36,42 +36,42 @@ Field Words::in_head(const Word &word) const {
           8 * (word.end_byte - word.first_byte)};
 }
 
-Field Words::repeated(const Field &of_headers, const Scope &scope) {
+BitField Words::repeated(const BitField &of_headers, const Scope &scope) {
   const unsigned lane = lane_bytes_for(of_headers.width);
-  Field field =
+  BitField field =
       of_headers.items.bytes == lane ? of_headers : alone_in_lanes(steps_, of_headers, lane);
-  const Operand items = std::exchange(field.items, steps_.strip(scope.each, lane));
+  const Operand items = std::exchange(field.items, steps_.scratch(scope.each, lane));
   repeat(steps_, items, scope.kept, field.items);
   return field;
 }
 
-Field Words::unframe_header(unsigned low, unsigned width) {
+BitField Words::unframe_header(unsigned low, unsigned width) {
   const unsigned start = schema_.big_endian ? 8 * schema_.head_bytes() - low - width : low;
   return unframe(steps_, schema_, Each::header, {start, 0, Byte(width), {}},
                  lane_bytes_for(start % 8 + width));
 }
 
-Field Words::fetch_from_header(const Word &word, const Scope &scope) {
-  const Field head = in_head(word);
+BitField Words::fetch_from_header(const Word &word, const Scope &scope) {
+  const BitField head = in_head(word);
   if (scope.each != Each::header && counts_headers()) {
     return repeated(*copy_of(word, {Each::header}).field, scope);
   }
   if (has_whole_frames()) {
     return unframe_header(head.low, head.width);
   }
-  const Operand strip = steps_.strip(scope.each, header_word_bytes);
+  const Operand buffer = steps_.scratch(scope.each, header_word_bytes);
   const auto number = static_cast<std::uint16_t>(number_of(word) - map_.record_words());
-  steps_.add(HeaderWord{header_offsets[number], number}, {scope.filter()},
+  steps_.add(HeaderWord{header_offsets[number], number}, {scope.selection()},
              Wiring{.each = scope.each == Each::header ? Each::header : Each::record,
-                    .out = {strip},
-                    .marks_in = {scope.kept}});
-  const Field field{
-      strip,     head.big_endian, 0, header_word_bytes, load_for(head, header_word_bytes).shift,
+                    .out = {buffer},
+                    .bitmaps_in = {scope.kept}});
+  const BitField field{
+      buffer,    head.big_endian, 0, header_word_bytes, load_for(head, header_word_bytes).shift,
       head.width};
   return schema_.reversed_bits ? mirrored(steps_, field) : field;
 }
 
-Field Words::fetch_from_records(const Word &word) {
+BitField Words::fetch_from_records(const Word &word) {
   const unsigned low = 8 * word.first_byte;
   const unsigned width = std::min(8 * word.end_byte, schema_.record_bits) - low;
   if (schema_.is_packed()) {
@@ -86,16 +86,16 @@ Field Words::fetch_from_records(const Word &word) {
     copied_records_ = join_records(steps_, schema_);
   }
   const Operand records = copied_records_.value_or(Operand{Place::records, Each::record, size});
-  const Field field{records, schema_.big_endian, 0, size, low, width};
+  const BitField field{records, schema_.big_endian, 0, size, low, width};
   // A long record is slow to pick from, so a word that serves more than one step is picked once.
   const bool is_shared =
-      schema_.reversed_bits || (word.has_wide_field && word.fields > 1 && width <= quad_bits);
-  const Field items =
+      schema_.reversed_bits || (word.has_wide_field && word.fields > 1 && width <= dword_bits);
+  const BitField items =
       size > 8 && is_shared ? in_lanes(steps_, field, lane_bytes_for(field)) : field;
   return schema_.reversed_bits ? mirrored(steps_, items) : items;
 }
 
-Field Words::unpack(unsigned low, unsigned width) {
+BitField Words::unpack(unsigned low, unsigned width) {
   const unsigned bits = schema_.record_bits;
   PackedField field{schema_.big_endian ? bits - low - width : low, std::uint16_t(bits), Byte(width),
                     schema_.big_endian};
@@ -107,37 +107,37 @@ Field Words::unpack(unsigned low, unsigned width) {
     field.start += first_record_bit();
     return unframe(steps_, schema_, Each::record, field, lane);
   }
-  const Operand lanes = steps_.strip(Each::record, lane);
+  const Operand lanes = steps_.scratch(Each::record, lane);
   const Operand records{Place::records, Each::record, schema_.record_bytes()};
   if (bits > 8 * window_bytes) {
     steps_.add(Unpack{field, schema_.reversed_bits}, {Lane::u64, Length::long_records, Code::plain},
                records, lanes);
   } else {
     if (schema_.reversed_bits && !copied_records_) {
-      copied_records_ = steps_.strip(Each::record, records.bytes);
+      copied_records_ = steps_.scratch(Each::record, records.bytes);
       steps_.add(Mirror{bits}, {}, records, *copied_records_);
     }
     steps_.add(Unpack{field, false}, {lane_of(lanes.bytes), Length::short_records, Code::plain},
                copied_records_.value_or(records), lanes);
     steps_.reads_past(Place::records, 2 * 64 + window_bytes + 1);
   }
-  return Field::whole(lanes).part(0, width);
+  return BitField::whole(lanes).part(0, width);
 }
 
-const Field &Words::lanes_of(const Word &word) {
-  std::optional<Field> &lanes = loaded_[number_of(word)].lanes;
+const BitField &Words::lanes_of(const Word &word) {
+  std::optional<BitField> &lanes = loaded_[number_of(word)].lanes;
   if (!lanes) {
-    const Field &field = *copy_of(word, {}).field;
+    const BitField &field = *copy_of(word, {}).field;
     lanes = in_lanes(steps_, field, lane_bytes_for(field));
   }
   return *lanes;
 }
 
-Field Words::kept_of(const Field &lanes, const Scope &rows) {
-  const Operand kept = steps_.strip(Each::row, lanes.items.bytes);
+BitField Words::kept_of(const BitField &lanes, const Scope &rows) {
+  const Operand kept = steps_.scratch(Each::row, lanes.items.bytes);
   steps_.add(Compact{}, {lane_of(kept.bytes), 1},
-             Wiring{.in = {lanes.items}, .out = {kept}, .marks_in = {rows.kept}});
-  return Field::whole(kept).part(lanes.low, lanes.width);
+             Wiring{.in = {lanes.items}, .out = {kept}, .bitmaps_in = {rows.kept}});
+  return BitField::whole(kept).part(lanes.low, lanes.width);
 }
 
 Words::Copy &Words::copy_of(const Word &word, const Scope &scope) {
@@ -148,12 +148,12 @@ Words::Copy &Words::copy_of(const Word &word, const Scope &scope) {
   if (copy.field) {
     return copy;
   }
-  Field field{};
+  BitField field{};
   if (scope.each == Each::source) {
-    const Field &from = *copy_of(word, {}).field;
+    const BitField &from = *copy_of(word, {}).field;
     const unsigned lane = lane_bytes_for(from);
     const auto [offset, shift] = load_for(from, lane);
-    field = {steps_.strip(Each::source, lane), from.big_endian, 0, lane, shift, from.width};
+    field = {steps_.scratch(Each::source, lane), from.big_endian, 0, lane, shift, from.width};
     steps_.add(
         TakeSources{offset}, {lane_of(lane)},
         Wiring{.each = Each::source, .in = {from.items, scope.sources}, .out = {field.items}});
@@ -185,10 +185,10 @@ bool Words::is_sliced(const Word &word, const Scope &scope) {
          copy_of(word, scope).field->items.bytes > 2 * sizeof(Slice);
 }
 
-Field Words::slice_of(const Word &word, unsigned number, const Scope &scope) {
+BitField Words::slice_of(const Word &word, unsigned number, const Scope &scope) {
   const bool is_dropped_alone = scope.each == Each::row && !is_dropped_whole(word);
-  const Field &whole = *copy_of(word, is_dropped_alone ? Scope() : scope).field;
-  std::optional<Field> &slice =
+  const BitField &whole = *copy_of(word, is_dropped_alone ? Scope() : scope).field;
+  std::optional<BitField> &slice =
       loaded_[number_of(word)].copies[static_cast<unsigned>(scope.each)].slices[number];
   const unsigned low = number * slice_bits;
   if (!slice) {
@@ -202,7 +202,7 @@ Field Words::slice_of(const Word &word, unsigned number, const Scope &scope) {
 
 // ---- Bits ---------------------------------------------------------------------------------------
 
-std::optional<Field> Words::in_one_slice(const Word &word, Bits run, const Scope &scope) {
+std::optional<BitField> Words::in_one_slice(const Word &word, Bits run, const Scope &scope) {
   const unsigned low = word.position_of(run.back());
   if (low % slice_bits + run.size() > slice_bits) {
     return std::nullopt;
@@ -210,7 +210,7 @@ std::optional<Field> Words::in_one_slice(const Word &word, Bits run, const Scope
   return slice_of(word, low / slice_bits, scope).part(low % slice_bits, width_of(run));
 }
 
-std::optional<Field> Words::find(Bits bits, const Scope &scope) {
+std::optional<BitField> Words::find(Bits bits, const Scope &scope) {
   if (are_repeated(bits, scope)) {
     return repeated(locate(bits, {Each::header}), scope);
   }
@@ -227,12 +227,12 @@ std::optional<Field> Words::find(Bits bits, const Scope &scope) {
              : copy_of(*word, scope).field->part(word->position_of(bits.back()), width_of(bits));
 }
 
-Field Words::locate(Bits bits, const Scope &scope) {
-  const std::optional<Field> found = find(bits, scope);
+BitField Words::locate(Bits bits, const Scope &scope) {
+  const std::optional<BitField> found = find(bits, scope);
   return found ? *found : assemble(steps_, in_slices(bits, scope));
 }
 
-Field Words::locate_for_testing(Bits bits) {
+BitField Words::locate_for_testing(Bits bits) {
   const Word *const word = map_.word_with(bits);
   if (word == nullptr || word->is_of_header()) {
     return locate(bits, {});
@@ -240,11 +240,11 @@ Field Words::locate_for_testing(Bits bits) {
   if (is_dropped_whole(*word)) {
     return lanes_of(*word).part(word->position_of(bits.back()), width_of(bits));
   }
-  const std::optional<Field> found = in_one_slice(*word, bits, {});
+  const std::optional<BitField> found = in_one_slice(*word, bits, {});
   return found ? *found : locate(bits, {});
 }
 
-std::pair<Field, std::uint64_t> Words::locate_in_any_order(Bits bits, const Scope &scope) {
+std::pair<BitField, std::uint64_t> Words::locate_in_any_order(Bits bits, const Scope &scope) {
   const auto [lowest, highest] = std::ranges::minmax(bits);
   const Word &word = *map_.word_with({&highest, 1});
   std::uint64_t mask = 0;
@@ -264,7 +264,7 @@ ScatteredBits Words::in_slices(Bits bits, const Scope &scope) {
   for (std::size_t i = 0; i < bits.size(); ++i) {
     const Word &word = *map_.word_with(bits.subspan(i, 1));
     const unsigned position = word.position_of(bits[i]);
-    const Field slice = slice_of(word, position / slice_bits, scope);
+    const BitField slice = slice_of(word, position / slice_bits, scope);
     found.bits[i] = {slice.items.place, Byte(slice.low + position % slice_bits), true};
   }
   return found;

@@ -12,10 +12,12 @@ namespace simdgray::plan {
 // The items whose bits are wanted.
 struct Scope {
   Each each = Each::record;
-  MarkRow kept = 0;     // for rows and scans
+  BitmapId kept = 0;    // for rows and scans
   Operand sources = {}; // for sources: their list
 
-  [[nodiscard]] Filter filter() const { return kept != 0 ? Filter::marked : Filter::none; }
+  [[nodiscard]] Selection selection() const {
+    return kept != 0 ? Selection::marked : Selection::all;
+  }
 };
 
 // Each function adds the steps that it needs, unless an earlier call has.
@@ -32,28 +34,28 @@ public:
            schema::are_of_header(bits) && counts_headers();
   }
   // If the bits are one run that need not be put together, or are repeated.
-  std::optional<Field> find(Bits bits, const Scope &scope);
+  std::optional<BitField> find(Bits bits, const Scope &scope);
   // Any bits, put together if need be.
-  Field locate(Bits bits, const Scope &scope);
+  BitField locate(Bits bits, const Scope &scope);
   // The same for all records, in the word or the slice that rows are copied from.
-  Field locate_for_testing(Bits bits);
+  BitField locate_for_testing(Bits bits);
   // For a parity: a field, and the mask of the bits in it. They stay where they are, if in one
   // word.
-  std::pair<Field, std::uint64_t> locate_in_any_order(Bits bits, const Scope &scope);
+  std::pair<BitField, std::uint64_t> locate_in_any_order(Bits bits, const Scope &scope);
   // From a field in the lanes of all records to that of the rows.
-  Field kept_of(const Field &lanes, const Scope &rows);
+  BitField kept_of(const BitField &lanes, const Scope &rows);
   ScatteredBits in_slices(Bits bits, const Scope &scope);
 
   Array<std::uint16_t> header_offsets; // where each word of a header begins in it
 
 private:
   struct Copy {
-    std::optional<Field> field;
+    std::optional<BitField> field;
     Place sources;
-    std::optional<Field> slices[4];
+    std::optional<BitField> slices[4];
   };
   struct Loaded {
-    std::optional<Field> lanes;
+    std::optional<BitField> lanes;
     Copy copies[static_cast<unsigned>(Each::end)];
   };
 
@@ -67,18 +69,18 @@ private:
   [[nodiscard]] unsigned first_record_bit() const { // of such a frame
     return static_cast<unsigned>(8 * schema_.frame.header_bytes);
   }
-  Field repeated(const Field &of_headers, const Scope &scope);
-  Field unframe_header(unsigned low, unsigned width);
+  BitField repeated(const BitField &of_headers, const Scope &scope);
+  BitField unframe_header(unsigned low, unsigned width);
   Copy &copy_of(const Word &word, const Scope &scope);
-  const Field &lanes_of(const Word &word);
-  Field slice_of(const Word &word, unsigned number, const Scope &scope);
-  std::optional<Field> in_one_slice(const Word &word, Bits run, const Scope &scope);
+  const BitField &lanes_of(const Word &word);
+  BitField slice_of(const Word &word, unsigned number, const Scope &scope);
+  std::optional<BitField> in_one_slice(const Word &word, Bits run, const Scope &scope);
   [[nodiscard]] bool is_dropped_whole(const Word &word) const;
   bool is_sliced(const Word &word, const Scope &scope);
-  [[nodiscard]] Field in_head(const Word &word) const;
-  Field fetch_from_header(const Word &word, const Scope &scope);
-  Field fetch_from_records(const Word &word);
-  Field unpack(unsigned low, unsigned width);
+  [[nodiscard]] BitField in_head(const Word &word) const;
+  BitField fetch_from_header(const Word &word, const Scope &scope);
+  BitField fetch_from_records(const Word &word);
+  BitField unpack(unsigned low, unsigned width);
 
   Builder &steps_;
   const schema::Schema &schema_;

@@ -35,7 +35,7 @@ public:
     }
     std::ranges::for_each(filling_.repairs, [this](const auto &repair) { add_parity(repair); });
     std::ranges::for_each(schema_.statements, [this](const Statement &each) { check(each); });
-    schema_.record_bits % 8 == 0 ? write(Each::record, schema_.record_bits / 8) : write_octets();
+    schema_.record_bits % 8 == 0 ? write(Each::record, schema_.record_bits / 8) : write_bundles();
     steps_.plan.encodes = true;
     steps_.plan.streams_in_steps = !schema_.reversed_bits;
     made.header_words = Array<std::uint16_t>(0);
@@ -56,7 +56,7 @@ private:
   struct Values {
     Operand items;
     simdgray_type type;
-    MarkRow misfits = 0; // that were set to 0 on the way from the caller's type
+    BitmapId misfits = 0; // that were set to 0 on the way from the caller's type
   };
 
   void add_column(const Statement &column, Values values) {
@@ -75,16 +75,16 @@ private:
   // Brings values of any type to the wanted one, and flags those that it cannot hold.
   Values narrowed(Values given, simdgray_type wanted) {
     const auto add = [&]<class Stage>(const Stage &stage, typename Stage::Variant variant,
-                                      unsigned bytes, MarkRow &row) {
-      const Operand out = steps_.strip(Each::record, bytes);
+                                      unsigned bytes, BitmapId &bitmap) {
+      const Operand out = steps_.scratch(Each::record, bytes);
       steps_.add(stage, variant,
-                 Wiring{.in = {given.items}, .out = {out}, .marks_out = steps_.made_once(row)});
+                 Wiring{.in = {given.items}, .out = {out}, .bitmap_out = steps_.made_once(bitmap)});
       given.items = out;
-      given.misfits = steps_.either(Each::record, given.misfits, row);
+      given.misfits = steps_.either(Each::record, given.misfits, bitmap);
     };
     const bool is_signed = wanted >= SIMDGRAY_I8;
     if (given.type == SIMDGRAY_I128) {
-      add(FitWide{is_signed}, {}, sizeof(std::uint64_t), misfit_rows_[0]);
+      add(FitWide{is_signed}, {}, sizeof(std::uint64_t), misfit_bitmaps_[0]);
       given.type = is_signed ? SIMDGRAY_I64 : SIMDGRAY_U64;
     }
     if (given.type != wanted) {
@@ -93,10 +93,10 @@ private:
       const bool has_negatives = is_signed && given.type >= SIMDGRAY_I8;
       const unsigned bytes = std::min(given.items.bytes, static_cast<unsigned>(size_of(wanted)));
       add(has_negatives ? Fit{~low_bits(bits), ~low_bits(bits + 1)} : Fit{0, ~low_bits(bits)},
-          {lane_of(bytes), lane_of(given.items.bytes)}, bytes, misfit_rows_[1]);
+          {lane_of(bytes), lane_of(given.items.bytes)}, bytes, misfit_bitmaps_[1]);
       given.items = resized(steps_, given.items, has_negatives, unsigned(size_of(wanted)));
     }
-    steps_.add_marks(Fault::range, Each::record, given.misfits);
+    steps_.add_faults(Fault::range, Each::record, given.misfits);
     return {given.items, wanted, given.misfits};
   }
 
@@ -110,8 +110,8 @@ private:
         return bit >= bits.back() && bit <= bits.front();
       });
     };
-    return schema_.record_bits % 8 == 0 && schema::run_width(bits, quad_bits) == bits.size() &&
-           size_of(type) <= (schema_.record_bits == slice_bits ? sizeof(Slice) : sizeof(Quad)) &&
+    return schema_.record_bits % 8 == 0 && schema::run_width(bits, dword_bits) == bits.size() &&
+           size_of(type) <= (schema_.record_bits == slice_bits ? sizeof(Slice) : sizeof(Dword)) &&
            is_bare(coding) && std::ranges::none_of(schema_.statements, reads_it);
   }
 
@@ -122,7 +122,7 @@ private:
     const bool is_signed = given.type >= SIMDGRAY_I8;
     unsigned lane = std::max({lane_bytes_for(column.field.count), size, is_signed ? 2U : 1U});
     if (column.unwrap) {
-      const Operand readings = steps_.strip(Each::record, size);
+      const Operand readings = steps_.scratch(Each::record, size);
       const std::uint64_t offset =
           schema::zero_modulo_steps(column.options) ^ schema::negative_readings(column.options);
       steps_.add(Modulo{offset, coding.span}, {}, values, readings);
@@ -134,15 +134,15 @@ private:
     coding.wrap = coding.wrap || column.unwrap; // either way the values now count from 0
     Wiring wiring{.in = {values}};
     std::generate_n(wiring.out, (lane + 1) / 2,
-                    [this] { return steps_.strip(Each::record, sizeof(Slice)); });
-    steps_.mark(Fault::range, Each::record, [&](MarkRow failed) {
-      wiring.marks_out = failed;
+                    [this] { return steps_.scratch(Each::record, sizeof(Slice)); });
+    steps_.mark(Fault::range, Each::record, [&](BitmapId failed) {
+      wiring.bitmap_out = failed;
       steps_.add(Encode{encoding_of(coding), coding.gray}, {lane_of(lane)}, wiring);
     });
     // The 0 that stands for a misfit has a code of its own, but the field is to be all zeros.
     for (const Operand &slice : std::span(wiring.out, given.misfits != 0 ? (lane + 1) / 2 : 0)) {
       steps_.add(Blank{}, {Lane::u16},
-                 Wiring{.in = {slice}, .out = {slice}, .marks_in = {given.misfits}});
+                 Wiring{.in = {slice}, .out = {slice}, .bitmaps_in = {given.misfits}});
     }
     for (unsigned i = 0; i < column.field.count; ++i) {
       at(column.field.bits[column.field.count - 1 - i]) = {wiring.out[i / slice_bits].place,
@@ -166,8 +166,8 @@ private:
   // Of the tests that a row's own values can fail.
   void check(const Statement &each) {
     if (each.is_test() && filling_.varies(each.condition.list.view()) && can_fail(each.condition)) {
-      const Field field = assemble(steps_, scattered(each.condition.list.view()));
-      steps_.mark(Fault::status, Each::record, [&](MarkRow failed) {
+      const BitField field = assemble(steps_, scattered(each.condition.list.view()));
+      steps_.mark(Fault::status, Each::record, [&](BitmapId failed) {
         test(steps_, field, interval_of(each.condition), failed);
       });
     } else if (each.kind == Kind::parity && filling_.varies(each.field.view()) &&
@@ -188,13 +188,13 @@ private:
 
   // To the word that begins at that byte of each item.
   void add_parts(WindowMaker &maker, const Operand &items, unsigned byte) {
-    const unsigned word = byte % window_bytes / sizeof(Quad);
+    const unsigned word = byte % window_bytes / sizeof(Dword);
     const unsigned bits = 8 * maker.word_bytes();
     const auto lowest =
         static_cast<int>(schema_.big_endian ? 8 * (items.bytes - byte) - bits : 8 * byte);
     for (const auto &[column, values] : std::span(straight_.data(), straight_count_)) {
       const int shift = column->field.view().back() - lowest;
-      if (shift < int{quad_bits} && shift + static_cast<int>(column->field.count) > 0) {
+      if (shift < int{dword_bits} && shift + static_cast<int>(column->field.count) > 0) {
         maker.add(word, {values, column->field.count, shift, column->kind == Kind::gray});
       }
     }
@@ -210,7 +210,7 @@ private:
     for (unsigned end = stride; end != 0;) {
       const unsigned window = (end - 1) / window_bytes * window_bytes;
       WindowMaker maker(steps_, items, window);
-      for (unsigned byte = window; byte < end; byte += sizeof(Quad)) {
+      for (unsigned byte = window; byte < end; byte += sizeof(Dword)) {
         add_parts(maker, items, byte);
       }
       maker.finish(schema_.big_endian);
@@ -222,25 +222,25 @@ private:
     // A group of octets is more than one of records, and an item that fills no lanes spills.
     const bool spills = stride == 1 || !std::has_single_bit(stride);
     steps_.plan.overhang =
-        (each == Each::octet ? unsigned{group} * stride : 0) + (spills ? window_bytes : 0);
+        (each == Each::bundle ? unsigned{group} * stride : 0) + (spills ? window_bytes : 0);
   }
 
   // Eight packed records are one item of whole bytes. Gathers take its records' slices apart.
-  void write_octets() {
+  void write_bundles() {
     const unsigned bits = schema_.record_bits;
     for (unsigned first = 0; first < bits; first += slice_bits) {
-      const Operand octets{slice_of(steps_, bits_at(Each::record, first, bits)).place, Each::octet,
-                           8 * sizeof(Slice)};
+      const Operand bundles{slice_of(steps_, bits_at(Each::record, first, bits)).place,
+                            Each::bundle, 8 * sizeof(Slice)};
       for (unsigned record = 0; record < 8; ++record) {
-        const Field of_octets{octets, host_is_big_endian, 2 * record, 2, 0, slice_bits};
-        const Field part = in_lanes(steps_, of_octets, sizeof(Slice));
+        const BitField of_bundles{bundles, host_is_big_endian, 2 * record, 2, 0, slice_bits};
+        const BitField part = in_lanes(steps_, of_bundles, sizeof(Slice));
         for (unsigned i = 0; i < slice_bits && first + i < bits; ++i) {
           stream_[record * bits + first + i] = {
               part.items.place, Byte(schema_.big_endian ? slice_bits - 1 - i : i), true};
         }
       }
     }
-    write(Each::octet, bits);
+    write(Each::bundle, bits);
   }
 
   Builder &steps_;
@@ -253,7 +253,7 @@ private:
   Array<SliceBit> stream_; // the bits of a record, and then of an octet, in the order of the stream
   Array<Straight> straight_; // the columns whose bits that leaves as 0
   std::size_t straight_count_ = 0;
-  MarkRow misfit_rows_[2] = {}; // of FitWide and of Fit, for one column at a time
+  BitmapId misfit_bitmaps_[2] = {}; // of FitWide and of Fit, for one column at a time
 };
 
 } // namespace

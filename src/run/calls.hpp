@@ -19,10 +19,10 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
     return false;
   }
   const Step &step = plan.steps[0];
-  std::uint64_t marks[most / group];
+  std::uint64_t bitmap[most / group];
   Context context; // without strips or state, a step reads no more than this
-  context.marks = marks;
-  context.mark_words = most / group;
+  context.bitmaps = bitmap;
+  context.bitmap_words = most / group;
   context.first_bit = 0;
   context.in_ahead = context.out_ahead = 0;
   context.backlog = {};
@@ -46,11 +46,11 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
 }
 
 void run_in_parts(const RecordKernels &backend, const Plan &plan, const Job &job, std::size_t parts,
-                  Outcome &total);
+                  JobTotals &total);
 
 [[gnu::noinline]] inline void run_on_threads(const RecordKernels &backend, const Plan &plan,
-                                             Job &&job, Outcome &total) {
-  set_pace(plan, job, job.count);
+                                             Job &&job, JobTotals &total) {
+  set_cache_policy(plan, job, job.count);
   const std::size_t parts = threads_for(plan, job.count);
   parts < 2 ? run_plan(backend, plan, job, total) : run_in_parts(backend, plan, job, parts, total);
 }

@@ -14,7 +14,7 @@ public:
         head_(space.joined_head.data()) {}
 
   // For frames that are not held whole, whose CRCs are then in the header.
-  void take(const Records &series) {
+  void take(const RecordSeries &series) {
     if (framing_.checks.find_damaged({series.head, 0}) != 0) {
       next_.take_as_damaged([&] { next_.take(series); });
     } else {
@@ -46,7 +46,7 @@ public:
   }
 
   void note_gap() { next_.note_gap(); }
-  std::size_t count_in_sync(const Records &series) { return next_.count_in_sync(series); }
+  std::size_t count_in_sync(const RecordSeries &series) { return next_.count_in_sync(series); }
 
 private:
   void pass_on(const Frames &frames) {
@@ -63,8 +63,8 @@ private:
       for (Byte *to = head_; const HeadCopy &copy : copies_) {
         to = std::copy_n(first + (copy.of_trailer ? trailer : 0) + copy.offset, copy.bytes, to);
       }
-      next_.take(Records{first + header_bytes, frames.readable - at - header_bytes, 0, records,
-                         copies_.empty() ? first : head_});
+      next_.take(RecordSeries{first + header_bytes, frames.readable - at - header_bytes, 0, records,
+                              copies_.empty() ? first : head_});
     }
   }
 

@@ -13,13 +13,13 @@ public:
   // The job is that of the whole call, but for where its rows and records begin and its rows end.
   // It becomes that of each series in turn, and in the end has the number of the next record.
   Collector(const RecordKernels &backend, const Reader &reader, const Plan &plan,
-            const Scratch &scratch, const Workspace &space, Job &job, Outcome &total,
+            const Scratch &scratch, const Workspace &space, Job &job, JobTotals &total,
             bool follows_rows)
       : backend_(backend), reader_(reader), plan_(plan), scratch_(scratch), space_(space),
         job_(job), total_(total), call_records_(job.count), collects_(!reader.framing.is_plain()),
         follows_rows_(follows_rows) {}
 
-  void take(const Records &series) {
+  void take(const RecordSeries &series) {
     if (plan_.frame_bytes != 0) {
       take_as_frame(series);
       return;
@@ -50,7 +50,8 @@ public:
     }
     for (std::size_t at = 0, i = 0; i < frames.count; ++i, at += frame.size) {
       const auto payload = static_cast<std::size_t>(at + frame.header_bytes);
-      take(Records{frames.first + payload, frames.readable - payload, 0, count, frames.first + at});
+      take(RecordSeries{frames.first + payload, frames.readable - payload, 0, count,
+                        frames.first + at});
     }
   }
 
@@ -86,15 +87,15 @@ public:
     }
   }
 
-  std::size_t count_in_sync(const Records &series) {
+  std::size_t count_in_sync(const RecordSeries &series) {
     Job job{.records = const_cast<Byte *>(series.first),
             .bytes = series.readable,
             .count = series.count,
             .columns = nullptr,
             .capacity = SIZE_MAX,
             .each = nullptr};
-    set_pace(reader_.sync.plan, job, call_records_);
-    Outcome tested;
+    set_cache_policy(reader_.sync.plan, job, call_records_);
+    JobTotals tested;
     run_plan(backend_, reader_.sync.plan, job, space_.for_sync, tested);
     return std::min(tested.faults.first, series.count);
   }
@@ -108,7 +109,7 @@ public:
 
 private:
   // For a part of a frame, where the steps take whole ones: its records move up to the header.
-  [[gnu::noinline]] void take_as_frame(const Records &series) {
+  [[gnu::noinline]] void take_as_frame(const RecordSeries &series) {
     if (series.count == 0) {
       return;
     }
@@ -129,7 +130,7 @@ private:
 
   // The framer only waits for memory while it tests a batch of frames. So the steps prefetch the
   // next batch, so many bytes on, as they work on this one.
-  [[gnu::noinline]] void run(const Records &series, const std::uint32_t *header_words,
+  [[gnu::noinline]] void run(const RecordSeries &series, const std::uint32_t *header_words,
                              std::size_t batch_bytes = 0) {
     if (series.count == 0) {
       return;
@@ -139,12 +140,12 @@ private:
     job_.count = series.count * plan_.channels;
     job_.first_bit = series.first_bit;
     job_.headers = {series.head, header_words, space_.header_pitch};
-    set_pace(plan_, job_, call_records_);
-    if (job_.pace.in_memory) {
-      job_.pace.in_ahead = std::max(job_.pace.in_ahead, batch_bytes);
+    set_cache_policy(plan_, job_, call_records_);
+    if (job_.cache_policy.in_memory) {
+      job_.cache_policy.in_ahead = std::max(job_.cache_policy.in_ahead, batch_bytes);
     }
     if (plan_.channels != reader_.framing.channels) { // it takes each scan as one record
-      Outcome of_scans;
+      JobTotals of_scans;
       run_plan(backend_, plan_, job_, scratch_, of_scans);
       count(series.count);
     } else {
@@ -159,7 +160,7 @@ private:
   const Scratch &scratch_;
   const Workspace &space_;
   Job &job_;
-  Outcome &total_;
+  JobTotals &total_;
   std::size_t call_records_;
   bool collects_;
   bool follows_rows_; // the stream has given some before the job

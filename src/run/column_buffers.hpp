@@ -33,7 +33,9 @@ public:
   }
 
   [[nodiscard]] std::size_t row() const { return first_.rows; } // the strip's first
-  [[nodiscard]] bool streams_buffers() const { return job_.pace.streaming == Streaming::buffered; }
+  [[nodiscard]] bool streams_buffers() const {
+    return job_.cache_policy.streaming == Streaming::buffered;
+  }
 
   // Whether the steps can work on so many rows in the columns themselves.
   [[nodiscard]] bool have_room(std::size_t rows) const {
@@ -42,7 +44,7 @@ public:
   }
 
   // For steps that take so many records, and may write as if they were `reach`.
-  Byte *const *begin_strip(std::size_t records, std::size_t reach) {
+  Byte *const *begin_batch(std::size_t records, std::size_t reach) {
     is_buffered_ = {!have_room(reach),
                     plan_.scan_bytes != 0 &&
                         (streams_buffers() ||
@@ -68,11 +70,11 @@ public:
       stream(own.backlog);
       own.buffer.carry_over();
     }
-    return job_.pace.streaming == Streaming::direct && !of(is_buffered_, column) &&
+    return job_.cache_policy.streaming == Streaming::direct && !of(is_buffered_, column) &&
            reinterpret_cast<std::uintptr_t>(pointers_[column]) % streamed_part == 0;
   }
 
-  void end_strip(std::size_t rows) {
+  void end_batch(std::size_t rows) {
     latest_ = {rows, scans_in(rows)};
     if (streams_buffers()) {
       stream(of_widest_);
@@ -95,7 +97,7 @@ public:
       stream(i == widest_ ? of_widest_ : streams_[i].backlog);
       streams_[i].buffer.finish();
     }
-    if (job_.pace.streaming != Streaming::none) {
+    if (job_.cache_policy.streaming != Streaming::none) {
       backend_.finish_streaming();
     }
   }

@@ -11,15 +11,15 @@ namespace simdgray::run {
 namespace {
 
 // A stage may write a vector before a strip, and another after it.
-constexpr std::size_t strip_margin = 2 * cache_line;
+constexpr std::size_t buffer_margin = 2 * cache_line;
 // Room to align the strips, and to read past the last one.
 constexpr std::size_t slack = 5 * cache_line;
 // The steps read the same records and strips in turn, so those have to stay in the first-level
 // cache. A strip must also be long enough to repay starting each step.
 constexpr unsigned cached_record_bytes = 16384;
-constexpr unsigned cached_strip_bytes = 24576;
-constexpr std::size_t shortest_strip = 256;
-constexpr std::size_t longest_strip = 2048;
+constexpr unsigned cached_buffer_bytes = 24576;
+constexpr std::size_t shortest_batch = 256;
+constexpr std::size_t longest_batch = 2048;
 // In memory, shorter strips let the reads of one overlap the writes of the one before.
 constexpr unsigned prefetched_record_bytes = 4096;
 // But a strip that streams ends within a line of each column, which then goes to memory twice.
@@ -27,7 +27,7 @@ constexpr unsigned streamed_record_bytes = 6144;
 // Narrow rows need more than the least strip to fill so much of the buffers that they stream from.
 constexpr unsigned streamed_buffer_bytes = 8192;
 // Rows of marks share these, so a plan that needs few of them gets long ones.
-constexpr std::size_t usual_mark_words = 256;
+constexpr std::size_t usual_bitmap_words = 256;
 
 constexpr std::size_t page = 4096;
 
@@ -45,9 +45,9 @@ std::uint64_t bytes_read(const Plan &plan, std::size_t records) {
                               : padded(records) * plan.record_bits / 8);
 }
 
-std::size_t mark_words_for(const Plan &plan) {
+std::size_t bitmap_words_for(const Plan &plan) {
   constexpr std::size_t in_line = cache_line / sizeof(std::uint64_t);
-  return std::max(usual_mark_words / std::bit_ceil(unsigned{plan.mark_rows}),
+  return std::max(usual_bitmap_words / std::bit_ceil(unsigned{plan.bitmap_count}),
                   (plan.unit / (group * in_line) + 1) * in_line);
 }
 
@@ -66,41 +66,41 @@ std::size_t edge_records_for(const Plan &plan) {
 
 // Few of a large plan's strips are in use at a time, so only a huge one gets short strips.
 Sizes sizes_for(const Plan &plan) {
-  const unsigned places = std::max(plan.strip_places, 1U);
+  const unsigned places = std::max(plan.scratch_places, 1U);
   const std::size_t least = std::max(
-      places + plan.row_bytes <= 256 ? longest_strip / 2 : shortest_strip, padded(plan.unit));
+      places + plan.row_bytes <= 256 ? longest_batch / 2 : shortest_batch, padded(plan.unit));
   const std::size_t rows =
-      std::max(std::min(whole_groups(cached_strip_bytes / places), longest_strip), least);
-  return {rows + strip_margin,
+      std::max(std::min(whole_groups(cached_buffer_bytes / places), longest_batch), least);
+  return {rows + buffer_margin,
           std::max(least, padded(streamed_buffer_bytes / std::max(plan.row_bytes, 1U))),
-          mark_words_for(plan), edge_records_for(plan)};
+          bitmap_words_for(plan), edge_records_for(plan)};
 }
 
 // The parts of scratch memory, in their order. The columns' buffers come next, and last the edge's.
-std::size_t mark_bytes(const Plan &plan, const Sizes &sizes) {
-  return plan.mark_rows * sizes.mark_words * sizeof(std::uint64_t) + cache_line;
+std::size_t bitmap_bytes(const Plan &plan, const Sizes &sizes) {
+  return plan.bitmap_count * sizes.bitmap_words * sizeof(std::uint64_t) + cache_line;
 }
-std::size_t strip_bytes(const Plan &plan, const Sizes &sizes) {
-  return plan.strip_places * sizes.pitch + (plan.sifted != Place::none ? page : 0);
+std::size_t buffer_bytes(const Plan &plan, const Sizes &sizes) {
+  return plan.scratch_places * sizes.pitch + (plan.filtered != Place::none ? page : 0);
 }
 std::size_t bytes_before_edge(const Plan &plan, const Sizes &sizes) {
-  return mark_bytes(plan, sizes) + strip_bytes(plan, sizes) +
+  return bitmap_bytes(plan, sizes) + buffer_bytes(plan, sizes) +
          ColumnBuffers::bytes_for(plan, sizes.buffer_rows, true);
 }
 
 class Driver {
 public:
   Driver(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *scratch,
-         const Sizes &sizes, Outcome &total)
+         const Sizes &sizes, JobTotals &total)
       : backend_(backend), plan_(plan), job_(job), sizes_(sizes), scratch_(scratch),
-        strips_(scratch + mark_bytes(plan, sizes)), total_(total),
-        columns_(backend, plan, job, strips_ + strip_bytes(plan, sizes), sizes.buffer_rows,
+        buffers_(scratch + bitmap_bytes(plan, sizes)), total_(total),
+        columns_(backend, plan, job, buffers_ + buffer_bytes(plan, sizes), sizes.buffer_rows,
                  job.first_row + total.rows, context_.backlog),
-        out_ahead_(columns_.streams_buffers() ? 0 : job.pace.out_ahead) {
-    context_.strips = strips_;
+        out_ahead_(columns_.streams_buffers() ? 0 : job.cache_policy.out_ahead) {
+    context_.scratch = buffers_;
     context_.pitch = sizes.pitch;
-    context_.marks = reinterpret_cast<std::uint64_t *>(scratch);
-    context_.mark_words = sizes.mark_words;
+    context_.bitmaps = reinterpret_cast<std::uint64_t *>(scratch);
+    context_.bitmap_words = sizes.bitmap_words;
     context_.state = job.state;
     context_.headers = job.headers;
     context_.is_scouting = job.is_scouting;
@@ -108,23 +108,23 @@ public:
   }
 
   void run() {
-    const std::size_t longest = strip_length();
-    std::size_t length = job_.pace.aligns ? aligning_strip(longest) : longest;
+    const std::size_t longest = batch_length();
+    std::size_t length = job_.cache_policy.aligns ? aligning_batch(longest) : longest;
     for (std::size_t done = 0; done < job_.count; length = longest) {
-      done += run_strip(done, std::min(length, job_.count - done));
+      done += run_batch(done, std::min(length, job_.count - done));
     }
     columns_.finish();
     total_.rows = columns_.row() - job_.first_row;
   }
 
 private:
-  [[nodiscard]] std::size_t strip_length() const {
+  [[nodiscard]] std::size_t batch_length() const {
     if (job_.count <= group) {
       return group;
     }
-    std::size_t longest = plan_.mark_rows != 0 ? group * sizes_.mark_words : SIZE_MAX;
-    if (plan_.strip_places != 0) {
-      longest = std::min(longest, sizes_.pitch - strip_margin);
+    std::size_t longest = plan_.bitmap_count != 0 ? group * sizes_.bitmap_words : SIZE_MAX;
+    if (plan_.scratch_places != 0) {
+      longest = std::min(longest, sizes_.pitch - buffer_margin);
     }
     if (columns_.streams_buffers()) {
       longest = std::min(longest, sizes_.buffer_rows);
@@ -135,11 +135,11 @@ private:
     const auto touched_bits =
         static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * cache_line));
     if (plan_.steps.size() > 1 || job_.each != nullptr || columns_.streams_buffers()) {
-      const bool streams = job_.pace.streaming != Streaming::none && !plan_.drops_records;
-      const unsigned bytes = streams               ? streamed_record_bytes
-                             : job_.pace.in_memory ? prefetched_record_bytes
-                                                   : cached_record_bytes;
-      longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_strip));
+      const bool streams = job_.cache_policy.streaming != Streaming::none && !plan_.drops_records;
+      const unsigned bytes = streams                       ? streamed_record_bytes
+                             : job_.cache_policy.in_memory ? prefetched_record_bytes
+                                                           : cached_record_bytes;
+      longest = std::min(longest, std::max(padded(8 * bytes / touched_bits), shortest_batch));
     }
     return whole_units(longest);
   }
@@ -164,7 +164,7 @@ private:
     return whole != 0 ? whole : std::min(count, whole_units(otherwise));
   }
 
-  [[nodiscard]] std::size_t aligning_strip(std::size_t longest) const {
+  [[nodiscard]] std::size_t aligning_batch(std::size_t longest) const {
     const std::size_t size = plan_.value_bytes[0];
     const auto start = reinterpret_cast<std::uintptr_t>(job_.columns[0]) + columns_.row() * size;
     const std::size_t rows = (0 - start) % cache_line / size;
@@ -172,7 +172,7 @@ private:
   }
 
   // Runs as many of `count` records as can go the same way, and returns that number.
-  std::size_t run_strip(std::size_t first, std::size_t count) {
+  std::size_t run_batch(std::size_t first, std::size_t count) {
     const std::uint64_t start =
         plan_.frame_bytes != 0 ? std::uint64_t{plan_.by_unit.divide(first)} * plan_.frame_bytes * 8
                                : job_.first_bit + first * plan_.record_bits;
@@ -197,7 +197,7 @@ private:
       is_readable = true;
     }
 
-    context_.columns = columns_.begin_strip(count, reach(count));
+    context_.columns = columns_.begin_batch(count, reach(count));
     context_.first_record = job_.first_record + first;
     context_.per_header = plan_.frame_bytes != 0 ? std::min<std::size_t>(plan_.unit, count) : count;
     if (job_.headers.words != nullptr) {
@@ -206,8 +206,8 @@ private:
     }
     context_.first_bit = start % 8;
     context_.rows = count;
-    if (plan_.sifted != Place::none) {
-      place_strips(records);
+    if (plan_.filtered != Place::none) {
+      place_buffers(records);
     }
     if (is_readable) [[likely]] {
       for (const Step &step : plan_.steps) {
@@ -225,7 +225,7 @@ private:
     if (total_.rows_after_gap != 0 && context_.rows != 0) [[unlikely]] {
       flag_gap();
     }
-    columns_.end_strip(context_.rows);
+    columns_.end_batch(context_.rows);
     return count;
   }
 
@@ -245,19 +245,19 @@ private:
 
   // A load waits for a recent store to the same place in any page, and a sift's stores are late. So
   // its strip begins half a page from the records, which leaves room to drift either way.
-  void place_strips(const Byte *records) {
-    const Byte *const sifted =
-        strips_ + distance(Place::first_strip, plan_.sifted) * context_.pitch;
+  void place_buffers(const Byte *records) {
+    const Byte *const filtered =
+        buffers_ + distance(Place::first_scratch, plan_.filtered) * context_.pitch;
     const std::uintptr_t gap =
-        reinterpret_cast<std::uintptr_t>(records) - reinterpret_cast<std::uintptr_t>(sifted);
-    context_.strips = strips_ + (gap + page / 2) % page / cache_line * cache_line;
+        reinterpret_cast<std::uintptr_t>(records) - reinterpret_cast<std::uintptr_t>(filtered);
+    context_.scratch = buffers_ + (gap + page / 2) % page / cache_line * cache_line;
   }
 
   [[nodiscard]] std::size_t count_of(Each each, std::size_t records) const {
     return each == Each::record   ? records
            : each == Each::row    ? context_.rows
            : each == Each::source ? context_.sources
-           : each == Each::octet  ? (records + 7) / 8
+           : each == Each::bundle ? (records + 7) / 8
            : each == Each::header
                ? (context_.per_header == records ? 1 : plan_.by_unit.divide(records))
                : plan_.by_channels.divide(context_.rows);
@@ -266,14 +266,15 @@ private:
   void run_step(const Step &step, Byte *records, std::size_t count) {
     const Place in = step.in[0].place;
     const Place out = step.out[0].place;
-    context_.streams = step.begins_column
-                           ? columns_.begin_column(distance(Place::first_column, out))
-                           : out == Place::records && job_.pace.streaming == Streaming::direct;
+    context_.streams =
+        step.begins_column
+            ? columns_.begin_column(distance(Place::first_column, out))
+            : out == Place::records && job_.cache_policy.streaming == Streaming::direct;
     const std::size_t items = count_of(step.each, count);
     if (items != 0) {
       context_.records = records;
-      context_.in_ahead = in < Place::first_strip ? job_.pace.in_ahead : 0;
-      context_.out_ahead = out < Place::first_strip ? out_ahead_ : 0;
+      context_.in_ahead = in < Place::first_scratch ? job_.cache_policy.in_ahead : 0;
+      context_.out_ahead = out < Place::first_scratch ? out_ahead_ : 0;
       kernel_of(&backend_, step)(step, address_of(context_, in), address_of(context_, out), items,
                                  context_);
     }
@@ -284,8 +285,8 @@ private:
   const Job &job_;
   const Sizes &sizes_;
   Byte *scratch_;
-  Byte *strips_;
-  Outcome &total_;
+  Byte *buffers_;
+  JobTotals &total_;
   Context context_;
   ColumnBuffers columns_;
   std::size_t out_ahead_; // for steps that write to the caller's memory
@@ -293,7 +294,7 @@ private:
 
 [[gnu::noinline, gnu::flatten]] void drive(const RecordKernels &backend, const Plan &plan,
                                            const Job &job, Byte *scratch, const Sizes &sizes,
-                                           Outcome &total) {
+                                           JobTotals &total) {
   Byte *const second_line =
       scratch + 2 * cache_line - reinterpret_cast<std::uintptr_t>(scratch) % cache_line;
   Driver(backend, plan, job, second_line, sizes, total).run();
@@ -307,24 +308,24 @@ Scratch::Scratch(const Plan &plan) : sizes(sizes_for(plan)) {
 }
 
 void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
-              const Scratch &scratch, Outcome &total) {
+              const Scratch &scratch, JobTotals &total) {
   drive(backend, plan, job, scratch.memory.data(), scratch.sizes, total);
 }
 
 [[gnu::noinline]] void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
-                                Outcome &total) {
+                                JobTotals &total) {
   constexpr std::size_t bytes = 8064; // what the 24 KiB of a call leave, also on s390x
-  Byte scratch[usual_mark_words * sizeof(std::uint64_t) + cache_line + bytes + slack];
+  Byte scratch[usual_bitmap_words * sizeof(std::uint64_t) + cache_line + bytes + slack];
   const std::size_t buffer_rows =
-      job.pace.streaming == Streaming::buffered
-          ? whole_groups(bytes / 2 / (plan.strip_places + 2 * plan.row_bytes))
+      job.cache_policy.streaming == Streaming::buffered
+          ? whole_groups(bytes / 2 / (plan.scratch_places + 2 * plan.row_bytes))
           : group;
-  const std::size_t for_strips =
-      bytes -
-      ColumnBuffers::bytes_for(plan, buffer_rows, job.pace.streaming == Streaming::buffered);
+  const std::size_t for_buffers =
+      bytes - ColumnBuffers::bytes_for(plan, buffer_rows,
+                                       job.cache_policy.streaming == Streaming::buffered);
   drive(backend, plan, job, scratch,
-        {whole_groups(for_strips / std::max(plan.strip_places, 1U)), buffer_rows,
-         mark_words_for(plan)},
+        {whole_groups(for_buffers / std::max(plan.scratch_places, 1U)), buffer_rows,
+         bitmap_words_for(plan)},
         total);
 }
 

@@ -16,7 +16,7 @@ namespace simdgray::run {
 enum class Streaming : Byte { none, direct, buffered };
 
 // How a job treats the caches.
-struct Pace {
+struct CachePolicy {
   bool in_memory = false;
   Streaming streaming = Streaming::none;
   bool aligns = false;      // the first strip is to end where a line of the first column does
@@ -40,10 +40,10 @@ struct Job {
   unsigned first_bit = 0;
   bool is_damaged = false;  // the records' frame has a wrong CRC
   bool is_scouting = false; // only the count of rows and the state are wanted
-  Pace pace = {};
+  CachePolicy cache_policy = {};
 };
 
-struct Outcome {
+struct JobTotals {
   std::size_t rows = 0;
   Tally faults;                   // `first` counts from row 0 of the columns
   std::size_t rows_after_gap = 0; // that are still to be flagged for it
@@ -55,7 +55,7 @@ inline void add(Tally &total, const Tally &part) {
   total.first = std::min(total.first, part.first);
 }
 
-inline void add(Outcome &total, const Outcome &part) {
+inline void add(JobTotals &total, const JobTotals &part) {
   total.rows += part.rows;
   total.gaps += part.gaps;
   add(total.faults, part.faults);
@@ -65,7 +65,7 @@ inline void add(Outcome &total, const Outcome &part) {
 struct Sizes {
   std::size_t pitch;            // of the strips
   std::size_t buffer_rows;      // of each column
-  std::size_t mark_words;       // in a row
+  std::size_t bitmap_words;     // in a row
   std::size_t edge_records = 0; // that are copied at the end of a buffer, if strips have a unit
 };
 
@@ -82,15 +82,15 @@ struct Scratch {
 // Whether a call of so many records is too large for what it writes to stay in the caches.
 bool outgrows_caches(const Plan &plan, std::size_t records);
 // Sets the pace of a job that is all or a part of a call of so many records.
-void set_pace(const Plan &plan, Job &job, std::size_t call_records);
+void set_cache_policy(const Plan &plan, Job &job, std::size_t call_records);
 std::size_t threads_for(const Plan &plan, std::size_t records);
 
 // Adds to `total`, whose rows come before this job's.
 void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
-              const Scratch &scratch, Outcome &total);
+              const Scratch &scratch, JobTotals &total);
 
 // With scratch memory on the stack, for the plan of a layout.
-void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, Outcome &total);
+void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job, JobTotals &total);
 
 // Adds the faults of a strip whose first row is `row`.
 inline void report(const RecordKernels &backend, const Plan &plan, Context &context, Byte *each,

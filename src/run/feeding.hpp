@@ -9,9 +9,9 @@ namespace simdgray::run {
 // with its scratch memory. The job gets the state and the number of its first record from the
 // cursor.
 void read_bytes(const Reader &reader, const Plan &plan, const Scratch &scratch,
-                const Workspace &space, Cursor &cursor, Job &job, Outcome &total);
+                const Workspace &space, Cursor &cursor, Job &job, JobTotals &total);
 
 // The same for a job that several threads share. False, with nothing done, if there is no memory.
-bool read_on_threads(Reader &reader, const Job &job, std::size_t threads, Outcome &total);
+bool read_on_threads(Reader &reader, const Job &job, std::size_t threads, JobTotals &total);
 
 } // namespace simdgray::run

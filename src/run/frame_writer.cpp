@@ -11,7 +11,7 @@ namespace {
 // Moves each of some payloads that end inside a byte to the start of one, and pads it with zeros.
 // It goes seven bytes at a time, and so writes up to seven past the last.
 void align_payloads(Byte *to, const Byte *from, std::size_t bits, std::size_t frames,
-                    schema::Format format) {
+                    schema::RecordFormat format) {
   const bool top_bit_first = format.has_top_bit_first();
   const auto in_order = [=](std::uint64_t x) {
     return top_bit_first != host_is_big_endian ? byte_swapped(x) : x;
@@ -79,10 +79,10 @@ void FrameWriter::for_each_batch(const Rows &rows, Tally &faults, auto write) {
   for (std::size_t first = 0, total = rows.count / unit_; first < total; first += batch_) {
     const std::size_t frames = std::min(batch_, total - first);
     const Rows batch = rows.part(first * unit_, frames * unit_);
-    bool are_sound = frame_.header_bytes == 0 || headers_.make(batch);
-    are_sound = (!makes_trailers_ || trailers_.make(batch)) && are_sound;
+    bool are_valid = frame_.header_bytes == 0 || headers_.make(batch);
+    are_valid = (!makes_trailers_ || trailers_.make(batch)) && are_valid;
     write(batch, first);
-    for (std::size_t i = 0; i < frames && !are_sound; ++i) {
+    for (std::size_t i = 0; i < frames && !are_valid; ++i) {
       flag_frame(batch.part(i * unit_, unit_), i, faults);
     }
   }

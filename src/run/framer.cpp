@@ -4,10 +4,10 @@ namespace simdgray::run {
 namespace {
 
 struct Nowhere {
-  static void take(const Records & /*series*/) {}
+  static void take(const RecordSeries & /*series*/) {}
   static void take(const Frames & /*frames*/) {}
   static void note_gap() {}
-  static std::size_t count_in_sync(const Records &series) { return series.count; }
+  static std::size_t count_in_sync(const RecordSeries &series) { return series.count; }
 };
 
 } // namespace

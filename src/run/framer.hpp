@@ -11,7 +11,7 @@
 namespace simdgray::run {
 
 // A series of records of one frame.
-struct Records {
+struct RecordSeries {
   const Byte *first;
   std::size_t readable; // bytes from there on
   unsigned first_bit;
@@ -140,7 +140,7 @@ public:
   // Takes the first datagrams as far as each is a whole frame that is in sync, or whole records
   // where there are no frames. That spares them the phases. Moves `bytes` on, and returns their
   // number.
-  std::size_t take_sound_datagrams(const Byte *&bytes, const Byte *end,
+  std::size_t take_whole_datagrams(const Byte *&bytes, const Byte *end,
                                    std::span<const std::size_t> lengths, auto &sink) {
     if (held_ != 0 ||
         (framing_->is_plain() ? record_bits() % 8 != 0
@@ -167,17 +167,17 @@ public:
         break;
       }
       if (!is_fixed && !framing.is_plain()) {
-        sink.take(Records{head + frame().header_bytes,
-                          static_cast<std::size_t>(readable - frame().header_bytes), 0,
-                          static_cast<std::size_t>(records), head});
+        sink.take(RecordSeries{head + frame().header_bytes,
+                               static_cast<std::size_t>(readable - frame().header_bytes), 0,
+                               static_cast<std::size_t>(records), head});
       }
     }
     const auto size = static_cast<std::size_t>(head - first);
     if (is_fixed && count != 0) {
       sink.take(Frames{first, static_cast<std::size_t>(end - first), size / count, count});
     } else if (framing.is_plain()) {
-      sink.take(Records{first, static_cast<std::size_t>(end - first), 0,
-                        static_cast<std::size_t>(framing.records_of(size)), nullptr});
+      sink.take(RecordSeries{first, static_cast<std::size_t>(end - first), 0,
+                             static_cast<std::size_t>(framing.records_of(size)), nullptr});
     }
     bytes = head;
     frame_offset_ = offset_ += size;
@@ -301,8 +301,9 @@ private:
         begin_frame(head, offset_ + at, payload);
         return at + framing.head_bytes;
       } else {
-        sink.take(Records{head + header_bytes, static_cast<std::size_t>(size - at - header_bytes),
-                          0, static_cast<std::size_t>(framing_->records_of(payload)), head});
+        sink.take(RecordSeries{head + header_bytes,
+                               static_cast<std::size_t>(size - at - header_bytes), 0,
+                               static_cast<std::size_t>(framing_->records_of(payload)), head});
         at += static_cast<std::size_t>(around + payload);
         if constexpr (requires { sink.payloads(); }) {
           if (payload <= longest_short_payload && record_bits() % 8 == 0) {
@@ -353,7 +354,7 @@ private:
     const std::size_t stride = framing_->head_bytes;
     std::size_t at = 0;
     while (at + stride + head_slack <= size) {
-      Records series{bytes + at, size - at, 0, 1, nullptr};
+      RecordSeries series{bytes + at, size - at, 0, 1, nullptr};
       if (in_sync_ >= enough_for_vectors) {
         const auto wanted = static_cast<std::size_t>(std::min<std::uint64_t>(
             4 * in_sync_, framing_->records_in(8 * std::min(size - at, cached_bytes))));
@@ -388,7 +389,7 @@ private:
       return used;
     }
     if (frame().kind == Frame::Kind::none) {
-      sink.take(Records{head, hold_.size() - held_from_, 0, 1, nullptr});
+      sink.take(RecordSeries{head, hold_.size() - held_from_, 0, 1, nullptr});
       held_ = held_from_ = 0;
     } else {
       begin_frame(head, offset, payload);
@@ -417,13 +418,13 @@ private:
       if (used_bits > 8 * size) {
         return size;
       }
-      sink.take(Records{hold_.data(), hold_.size(), held_first_bit_, 1, head_});
+      sink.take(RecordSeries{hold_.data(), hold_.size(), held_first_bit_, 1, head_});
       --records_left_;
     }
     const auto count = static_cast<std::size_t>(
         std::min(records_left_, framing_->records_in(8 * size - used_bits)));
-    sink.take(Records{bytes + used_bits / 8, readable - used_bits / 8,
-                      static_cast<unsigned>(used_bits % 8), count, head_});
+    sink.take(RecordSeries{bytes + used_bits / 8, readable - used_bits / 8,
+                           static_cast<unsigned>(used_bits % 8), count, head_});
     records_left_ -= count;
     used_bits += count * record_bits();
     held_ = held_first_bit_ = 0;

@@ -57,7 +57,7 @@ public:
 
   // A scan is whole or absent, so where there are channels it takes the place of a record here.
   unsigned channels;
-  Format format;
+  RecordFormat format;
   Divisor by_record; // of bits
   Frame frame;
   bool reads_header;

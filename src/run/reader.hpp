@@ -40,9 +40,10 @@ struct Reader {
 
   // For a job whose `count` is the framer's capacity for its bytes. The first may decline.
   bool read_at_once(const Job &job, Tally &faults);
-  void read(Job &&job, Outcome &total);
+  void read(Job &&job, JobTotals &total);
   // Returns the datagrams that are cut short. `is_cut` is null, or gets a byte for each.
-  Tally read_frames(Job &&job, std::span<const std::size_t> lengths, Byte *is_cut, Outcome &total);
+  Tally read_frames(Job &&job, std::span<const std::size_t> lengths, Byte *is_cut,
+                    JobTotals &total);
 
   Framing framing;
   plan::SchemaPlan rows;

@@ -9,14 +9,14 @@ namespace {
 
 // For a plan without steps, by which each record is a row.
 struct RowCounter {
-  void take(const Records &series) { collector.count(series.count); }
+  void take(const RecordSeries &series) { collector.count(series.count); }
   void take(const Frames &frames) {
     const std::uint64_t payload =
         frames.size - framing.frame.header_bytes - framing.frame.trailer_bytes;
     collector.count(frames.count * static_cast<std::size_t>(framing.records_of(payload)));
   }
   void note_gap() { collector.note_gap(); }
-  std::size_t count_in_sync(const Records &series) { return collector.count_in_sync(series); }
+  std::size_t count_in_sync(const RecordSeries &series) { return collector.count_in_sync(series); }
 
   Collector &collector;
   const Framing &framing;
@@ -49,7 +49,7 @@ void feed(const Reader &reader, const Workspace &space, Framer &framer, const By
 
 // Calls take_all(collector), between the cursor's place before the job and that after it.
 void collect(const Reader &reader, const Plan &plan, const Scratch &scratch, const Workspace &space,
-             Cursor &cursor, Job &job, Outcome &total, auto take_all) {
+             Cursor &cursor, Job &job, JobTotals &total, auto take_all) {
   job.state = {cursor.trackers.data(), cursor.memory.data()};
   job.first_record = cursor.records;
   total.rows_after_gap = cursor.rows_after_gap;
@@ -64,7 +64,7 @@ void collect(const Reader &reader, const Plan &plan, const Scratch &scratch, con
 } // namespace
 
 void read_bytes(const Reader &reader, const Plan &plan, const Scratch &scratch,
-                const Workspace &space, Cursor &cursor, Job &job, Outcome &total) {
+                const Workspace &space, Cursor &cursor, Job &job, JobTotals &total) {
   collect(reader, plan, scratch, space, cursor, job, total, [&](Collector &collector) {
     if (plan.steps.empty()) [[unlikely]] {
       feed_any(space, cursor.framer, job.records, job.bytes, RowCounter{collector, reader.framing});
@@ -84,7 +84,7 @@ bool Reader::read_at_once(const Job &job, Tally &faults) {
 
 // One collector serves all datagrams, so that the steps start once for many short ones.
 Tally Reader::read_frames(Job &&job, std::span<const std::size_t> lengths, Byte *is_cut,
-                          Outcome &total) {
+                          JobTotals &total) {
   const Byte *bytes = job.records;
   const Byte *const end = bytes + job.bytes;
   Framer &framer = cursor.framer;
@@ -95,7 +95,7 @@ Tally Reader::read_frames(Job &&job, std::span<const std::size_t> lengths, Byte 
             for (std::size_t i = 0; i < lengths.size(); ++i) {
               i += checks_frames(framing)
                        ? 0
-                       : framer.take_sound_datagrams(bytes, end, lengths.subspan(i), collector);
+                       : framer.take_whole_datagrams(bytes, end, lengths.subspan(i), collector);
               if (i == lengths.size()) {
                 break;
               }
@@ -114,7 +114,7 @@ Tally Reader::read_frames(Job &&job, std::span<const std::size_t> lengths, Byte 
   return cut;
 }
 
-[[gnu::noinline, gnu::flatten]] void Reader::read(Job &&job, Outcome &total) {
+[[gnu::noinline, gnu::flatten]] void Reader::read(Job &&job, JobTotals &total) {
   const std::size_t threads = threads_for(rows.plan, job.count);
   if (threads < 2 || !read_on_threads(*this, job, threads, total)) {
     read_bytes(*this, rows.plan, workspace.for_rows, workspace, cursor, job, total);

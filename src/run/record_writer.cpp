@@ -51,27 +51,27 @@ void RecordWriter::write_without_crcs(const Rows &rows, std::span<Byte> out, boo
           .columns = starts_.data(),
           .capacity = rows.total - rows.first,
           .each = rows.each};
-  set_pace(plan(), job, rows.total);
-  job.pace.out_ahead = is_buffer ? 0 : job.pace.out_ahead;
+  set_cache_policy(plan(), job, rows.total);
+  job.cache_policy.out_ahead = is_buffer ? 0 : job.cache_policy.out_ahead;
   if (is_buffer || rows.count != rows.total) { // a frame's payload shares lines with headers
-    job.pace.streaming = Streaming::none;
+    job.cache_policy.streaming = Streaming::none;
   }
-  Outcome outcome;
-  run_plan(active_backend(), plan(), job, scratch_, outcome);
+  JobTotals totals;
+  run_plan(active_backend(), plan(), job, scratch_, totals);
   const std::size_t size = size_for(rows.count);
   if (job.count != rows.count) {
     const std::size_t done = size_for(job.count);
     job.records = buffer_.data();
     job.count = rows.count - job.count;
-    job.pace = {};
-    run_plan(active_backend(), plan(), job, scratch_, outcome);
+    job.cache_policy = {};
+    run_plan(active_backend(), plan(), job, scratch_, totals);
     std::memcpy(&out[done], buffer_.data(), size - done);
   }
   if (const unsigned used = rows.count % 8 * format.record_bits % 8) {
     out[size - 1] &= format.first_bits(used);
   }
-  if (outcome.faults.count != 0) {
-    add(faults, {outcome.faults.count, rows.first + outcome.faults.first});
+  if (totals.faults.count != 0) {
+    add(faults, {totals.faults.count, rows.first + totals.faults.first});
   }
 }
 

@@ -43,7 +43,7 @@ public:
   // first.
   void write(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults);
 
-  const schema::Format format;
+  const schema::RecordFormat format;
 
 private:
   void write_without_crcs(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults);

@@ -40,7 +40,7 @@ struct TrackingScout {
 
   void run(Tracked &state, std::size_t from, std::size_t until, std::size_t thread) const {
     void *const column = &positions[thread * at_once];
-    for (Outcome ignored; from < until; from += at_once, ignored = {}) {
+    for (JobTotals ignored; from < until; from += at_once, ignored = {}) {
       Job some = part_of(plan, job, from, until - from);
       some.count = std::min(at_once, until - from);
       some.columns = &column;
@@ -50,7 +50,7 @@ struct TrackingScout {
       some.in_place = false;
       some.state.trackers = &state.tracker;
       some.is_scouting = true;
-      some.pace = {.in_memory = true, .in_ahead = job.pace.in_ahead};
+      some.cache_policy = {.in_memory = true, .in_ahead = job.cache_policy.in_ahead};
       run_plan(backend, plan, some, ignored);
     }
   }
@@ -77,7 +77,7 @@ struct TrackingScout {
 } // namespace
 
 [[gnu::noinline]] void run_in_parts(const RecordKernels &backend, const Plan &plan, const Job &job,
-                                    std::size_t parts, Outcome &total) {
+                                    std::size_t parts, JobTotals &total) {
   simdgray_tracker *const tracker = job.state.trackers;
   const Array<Tracked> starts =
       tracker != nullptr ? Array<Tracked>(states_for(parts)) : Array<Tracked>();
@@ -91,9 +91,9 @@ struct TrackingScout {
     simdgray_tracker moving = tracker != nullptr ? starts[part].tracker : simdgray_tracker{};
     Job own = part_of(plan, job, first, length);
     own.state.trackers = &moving;
-    Outcome outcome;
-    run_plan(backend, plan, own, outcome);
-    tallies[part] = outcome.faults;
+    JobTotals totals;
+    run_plan(backend, plan, own, totals);
+    tallies[part] = totals.faults;
     if (tracker != nullptr) {
       starts[part].tracker = moving;
     }

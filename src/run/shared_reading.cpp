@@ -13,7 +13,7 @@ public:
 
     Workspace space;
     Scratch for_scouting;
-    Outcome outcome;
+    JobTotals totals;
   };
 
   StreamScout(const Reader &reader, const Job &job, std::span<Thread> threads)
@@ -29,7 +29,7 @@ public:
     Job job = part_of_job(from, until);
     job.each = nullptr;
     job.is_scouting = true;
-    Outcome ignored;
+    JobTotals ignored;
     read_bytes(reader_, reader_.scouting.plan, threads_[thread].for_scouting,
                threads_[thread].space, cursor, job, ignored);
   }
@@ -50,7 +50,7 @@ private:
 } // namespace
 
 [[gnu::noinline]] bool read_on_threads(Reader &reader, const Job &job, std::size_t threads,
-                                       Outcome &total) {
+                                       JobTotals &total) {
   const Objects<StreamScout::Thread> own(threads, reader);
   const Objects<Cursor> cursors(states_for(threads), reader.framing, reader.rows,
                                 reader.cursor.trackers.size());
@@ -80,10 +80,10 @@ private:
     of_part.capacity = first_rows[part + 1];
     const Workspace &space = own[part].space;
     read_bytes(reader, reader.rows.plan, space.for_rows, space, cursors[part], of_part,
-               own[part].outcome);
+               own[part].totals);
   });
   for (const StreamScout::Thread &thread : own.all()) {
-    add(total, thread.outcome);
+    add(total, thread.totals);
   }
   reader.cursor.follow(cursors[threads - 1]);
   return true;

@@ -285,7 +285,7 @@ bool can_be_written(const Schema &schema, std::span<char> problem) {
 simdgray_status fill_part(const Schema &schema, Part which, Filling &filling,
                           std::span<char> problem) {
   Schema &part = filling.part = {};
-  static_cast<Format &>(part) = schema;
+  static_cast<RecordFormat &>(part) = schema;
   const bool has_bits =
       which == Part::header ? schema.frame.header_bytes != 0 : schema.frame.is_held_whole;
   part.record_bits = which == Part::record ? schema.record_bits

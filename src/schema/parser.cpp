@@ -62,7 +62,7 @@ class Parser : Tokens {
 public:
   Parser(std::string_view text, Schema &schema, const KnownHeader *known, std::span<char> problem)
       : Tokens(text, problem), schema_(schema), known_(known) {
-    static_cast<Format &>(schema_) = {};
+    static_cast<RecordFormat &>(schema_) = {};
     schema_.frame = {};
     schema_.statements = {};
     schema_.crcs = {};

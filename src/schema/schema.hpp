@@ -143,7 +143,7 @@ struct Frame {
   [[nodiscard]] std::size_t longest() const;
 };
 
-struct Format {
+struct RecordFormat {
   unsigned record_bits;
   bool big_endian;
   bool reversed_bits;
@@ -159,7 +159,7 @@ struct Format {
 
 // What the text says of the stream. It still holds where records are taken as numbers.
 struct Description {
-  Format format;
+  RecordFormat format;
   Frame frame;
   bool has_channels;
   bool allows_gaps;
@@ -172,7 +172,7 @@ struct Description {
   }
 };
 
-struct Schema : Format {
+struct Schema : RecordFormat {
   Description written;
   Frame frame;
   Array<Statement> storage;

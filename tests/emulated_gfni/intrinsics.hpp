@@ -10,20 +10,20 @@ void emulate_affine(void *bytes, const void *matrices, std::size_t size);
 void emulate_permute(void *bytes, const void *indices);
 void emulate_compress(void *pairs, std::uint32_t kept);
 
-template <class Batch>
-static Batch emulated_affine(Batch x, Batch matrices) {
+template <class Vec>
+static Vec emulated_affine(Vec x, Vec matrices) {
   emulate_affine(&x, &matrices, sizeof x);
   return x;
 }
 
-template <class Batch>
-static Batch emulated_permute(Batch indices, Batch x) {
+template <class Vec>
+static Vec emulated_permute(Vec indices, Vec x) {
   emulate_permute(&x, &indices);
   return x;
 }
 
-template <class Batch>
-static Batch emulated_compress(std::uint32_t kept, Batch x) {
+template <class Vec>
+static Vec emulated_compress(std::uint32_t kept, Vec x) {
   emulate_compress(&x, kept);
   return x;
 }

@@ -19,9 +19,9 @@ Names names_of(Narrowing /*any*/) { return {"", "narrowed"}; }
 Names names_of(Length /*any*/) { return {"", "long"}; }
 Names names_of(Packing /*any*/) { return {"", "packed"}; }
 Names names_of(Shift /*any*/) { return {"unshifted", ""}; }
-Names names_of(Leaves /*any*/) { return {"", "with marks"}; }
+Names names_of(Leaves /*any*/) { return {"", "with bitmap"}; }
 Names names_of(Order /*any*/) { return {"", "swapped"}; }
-Names names_of(Filter /*any*/) { return {"", "marked"}; }
+Names names_of(Selection /*any*/) { return {"", "marked"}; }
 Names names_of(Gives /*any*/) { return {"", "and near"}; }
 Names names_of(Combine /*any*/) { return {"", "xor"}; }
 Names names_of(Code /*any*/) { return {"", "gray"}; }
@@ -98,12 +98,12 @@ Said say(const Unframe &stage) {
           std::to_string(stage.count) + " from bit " + std::to_string(stage.field.start)};
 }
 Said say(const Repeat & /*stage*/) { return {"repeat"}; }
-Said say(const SpreadMarks & /*stage*/) { return {"spread marks"}; }
-Said say(const Sift &stage) { return {"sift", text_of(stage.tests[0])}; }
-Said say(const SiftSlices &stage) { return {"sift slices", text_of(stage.tests[0])}; }
+Said say(const ExpandBitmap & /*stage*/) { return {"expand bitmap"}; }
+Said say(const Filter &stage) { return {"filter", text_of(stage.tests[0])}; }
+Said say(const FilterSlices &stage) { return {"filter slices", text_of(stage.tests[0])}; }
 Said say(const CountRows & /*stage*/) { return {"count rows"}; }
 Said say(const Compact & /*stage*/) { return {"compact"}; }
-Said say(const Number & /*stage*/) { return {"number"}; }
+Said say(const Iota & /*stage*/) { return {"iota"}; }
 Said say(const HeaderWord &stage) {
   return {"header word", "from byte " + std::to_string(stage.offset)};
 }
@@ -129,11 +129,11 @@ Said say(const Recall &stage) { return {"recall", std::to_string(stage.keys) + "
 Said say(const Blank & /*stage*/) { return {"blank"}; }
 Said say(const Subtract & /*stage*/) { return {"subtract"}; }
 Said say(const Near & /*stage*/) { return {"near"}; }
-Said say(const Test &stage) { return {"test", text_of(stage.sound)}; }
+Said say(const Test &stage) { return {"test", text_of(stage.valid)}; }
 Said say(const Parity & /*stage*/) { return {"parity"}; }
 Said say(const CheckCrc & /*stage*/) { return {"check crc"}; }
 Said say(const MarkDamaged & /*stage*/) { return {"mark damaged"}; }
-Said say(const MergeMarks & /*stage*/) { return {"merge marks"}; }
+Said say(const MergeBitmaps & /*stage*/) { return {"merge bitmaps"}; }
 Said say(const Fit & /*stage*/) { return {"fit"}; }
 Said say(const FitWide & /*stage*/) { return {"fit wide"}; }
 Said say(const Encode &stage) { return {"encode", stage.gray ? "gray" : "plain"}; }
@@ -142,19 +142,19 @@ Said say(const Insert & /*stage*/) { return {"insert"}; }
 
 // ---- Operands ----
 
-std::string text_of(std::span<const Operand> operands, std::initializer_list<MarkRow> marks) {
+std::string text_of(std::span<const Operand> operands, std::initializer_list<BitmapId> bitmaps) {
   std::string text;
   for (const Operand &operand : operands) {
-    if (const Place place = operand.place; place >= Place::first_strip) {
-      text.append(" s").append(std::to_string(distance(Place::first_strip, place)));
+    if (const Place place = operand.place; place >= Place::first_scratch) {
+      text.append(" s").append(std::to_string(distance(Place::first_scratch, place)));
     } else if (is_column(place)) {
       text.append(" column ").append(std::to_string(distance(Place::first_column, place)));
     } else if (place != Place::none) {
       text += " records";
     }
   }
-  for (const MarkRow row : marks) {
-    text += row != 0 ? std::string(" m").append(std::to_string(row)) : "";
+  for (const BitmapId bitmap : bitmaps) {
+    text += bitmap != 0 ? std::string(" b").append(std::to_string(bitmap)) : "";
   }
   return text;
 }
@@ -168,8 +168,8 @@ std::string wiring_of(const Step &step) {
       (window += ' ') += std::to_string(step.window.start + step.window.lane(i));
     }
   }
-  return text_of(step.in, {step.marks_in[0], step.marks_in[1]}) + window + " ->" +
-         text_of(step.out, {step.marks_out});
+  return text_of(step.in, {step.bitmaps_in[0], step.bitmaps_in[1]}) + window + " ->" +
+         text_of(step.out, {step.bitmap_out});
 }
 
 template <class... Stages>
@@ -189,7 +189,7 @@ std::string describe(const Step &step, StageList<Stages...> list) {
 
 std::string describe(const Plan &plan) {
   constexpr const char *items[] = {"records  ", "rows     ", "sources  ",
-                                   "octets   ", "headers  ", "scans    "};
+                                   "bundles  ", "headers  ", "scans    "};
   std::string text;
   for (const Step &step : plan.steps) {
     text += std::string("  ") + items[static_cast<unsigned>(step.each)] +

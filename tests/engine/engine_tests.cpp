@@ -63,12 +63,12 @@ class PassSkipper : public testing::EmptyTestEventListener {
 // place or not.
 class WayChooser : public testing::EmptyTestEventListener {
 public:
-  static constexpr const char *paces[] = {"in the cache", "in memory", "streaming"};
+  static constexpr const char *policies[] = {"in the cache", "in memory", "streaming"};
   static constexpr unsigned thread_counts[] = {1, 1, 1, 2, 3, 2, 64};
 
 private:
   void OnTestIterationStart(const testing::UnitTest & /*tests*/, int iteration) override {
-    const std::size_t pace = static_cast<std::size_t>(iteration) % std::size(paces);
+    const std::size_t policy = static_cast<std::size_t>(iteration) % std::size(policies);
     threads_ = thread_counts[iteration];
     if (threads_ == dispatch::max_tasks) { // starting so many takes long
       setenv("SIMDGRAY_TEST_LAYOUTS", "16", 1);
@@ -76,10 +76,10 @@ private:
     dispatch::thresholds = {.most_at_once = 0,
                             .fewest_to_align = 0,
                             .fewest_to_stream = 0,
-                            .in_memory_bytes = pace == 0 ? SIZE_MAX : 0,
-                            .streaming_bytes = pace == 2 ? 0 : SIZE_MAX,
+                            .in_memory_bytes = policy == 0 ? SIZE_MAX : 0,
+                            .streaming_bytes = policy == 2 ? 0 : SIZE_MAX,
                             .bytes_per_thread = 100};
-    std::printf("%s, on up to %u threads\n", paces[pace], threads_);
+    std::printf("%s, on up to %u threads\n", policies[policy], threads_);
   }
   void OnTestStart(const testing::TestInfo & /*test*/) override { simdgray_set_threads(threads_); }
 
@@ -116,12 +116,12 @@ TEST(Plans, ThatAreBrokenAreRejected) {
                   parsed, {}),
             SIMDGRAY_OK);
   const unsigned skipped = std::exchange(plan::skipped_passes, ~0U);
-  const plan::SchemaPlan sound = plan::plan_rows(parsed);
+  const plan::SchemaPlan valid = plan::plan_rows(parsed);
   plan::skipped_passes = skipped;
   const auto flaw_after = [&](auto change) {
-    Steps steps(sound.plan.steps.begin(), sound.plan.steps.end());
+    Steps steps(valid.plan.steps.begin(), valid.plan.steps.end());
     change(steps);
-    plan::Plan broken = sound.plan;
+    plan::Plan broken = valid.plan;
     broken.steps = steps;
     const auto [step, what] = find_flaw(broken);
     return what != nullptr ? std::to_string(step) + " " + what : "none";
@@ -135,7 +135,7 @@ TEST(Plans, ThatAreBrokenAreRejected) {
   EXPECT_EQ(flaw_after([](Steps &s) { s[0].in[0].bytes = 8; }),
             "0 reads the caller's items as others");
   EXPECT_EQ(flaw_after([](Steps &s) { std::swap(s[1], s[2]); }),
-            "1 reads marks that are missing, or of other items");
+            "1 reads a bitmap that is missing, or of other items");
   EXPECT_EQ(flaw_after([](Steps &s) { s[1].each = Each::row; }),
             "1 goes over items that are not counted yet");
   EXPECT_EQ(flaw_after([](Steps &s) { s[8].out[0].bytes = 4; }),
@@ -144,7 +144,7 @@ TEST(Plans, ThatAreBrokenAreRejected) {
             "8 is wrong about beginning a column");
   EXPECT_EQ(flaw_after([](Steps &s) { s.pop_back(); }), "8 leaves a column unwritten");
 
-  plan::Plan cut = sound.plan;
+  plan::Plan cut = valid.plan;
   cut.steps = cut.steps.subspan(1);
   EXPECT_DEATH(verify(cut, "a pass"), "after a pass, step 0 of 8 reads what no step");
 }

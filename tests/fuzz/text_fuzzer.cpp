@@ -48,10 +48,10 @@ Job job_from(unsigned choice) {
     return value;
   };
   using Names = std::vector<std::string>;
-  using enum Format;
+  using enum FileFormat;
   const Names columns =
       pick({Names(), Names{"pos"}, Names{"1"}, Names{"2"}, Names{"\xC3\xA4"}, Names{"pos", "1"}});
-  const Format from = pick({dec, hex, bin});
+  const FileFormat from = pick({dec, hex, bin});
   ShapeOptions shape;
   shape.keep_going = pick({false, true});
   shape.first_line = pick({std::optional<std::uint64_t>(), {}, {2}});

@@ -123,13 +123,13 @@ TEST_P(Large, RecordsAreDecodedInPlaceOnThreads) {
   EXPECT_TRUE(memory.holds(values));
 }
 
-struct Outcome {
+struct Results {
   Bytes records;
   std::vector<std::uint16_t> values;
   Bytes encode_faults;
   Bytes decode_faults;
   std::vector<std::size_t> reports;
-  bool operator==(const Outcome &) const = default;
+  bool operator==(const Results &) const = default;
 };
 
 TEST_P(Large, RecordsDoNotDependOnTheThreadCount) {
@@ -142,7 +142,7 @@ TEST_P(Large, RecordsDoNotDependOnTheThreadCount) {
   }
   const auto run = [&](unsigned threads) {
     simdgray_set_threads(threads);
-    Outcome out{Bytes(5 * n), std::vector<std::uint16_t>(n), Bytes(n, 9), Bytes(n, 9), {}};
+    Results out{Bytes(5 * n), std::vector<std::uint16_t>(n), Bytes(n, 9), Bytes(n, 9), {}};
     simdgray::faults encoding{0, 0, out.encode_faults.data()};
     simdgray::faults decoding{0, 0, out.decode_faults.data()};
     EXPECT_EQ(simdgray::encode_records(format, values, out.records, &encoding), SIMDGRAY_FAULTY);
@@ -151,7 +151,7 @@ TEST_P(Large, RecordsDoNotDependOnTheThreadCount) {
     out.reports = {encoding.count, encoding.first, decoding.count, decoding.first};
     return out;
   };
-  const Outcome alone = run(1);
+  const Results alone = run(1);
   EXPECT_EQ(alone.reports, (std::vector<std::size_t>{2, bad[0], 2, bad[0]}));
   EXPECT_EQ(alone.values[n - 2], values[n - 2]);
   threads_asked_for = 0;

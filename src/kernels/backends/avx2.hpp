@@ -65,11 +65,12 @@ struct Avx2 : X86<xsimd::avx2> {
 
   template <std::size_t Count>
   static Bytes dealt_out(Bytes x) {
-    constexpr auto source = [](std::size_t quad) { return dealt_source(2, Count, quad); };
+    constexpr auto source = [](std::size_t dword) { return dealt_source(2, Count, dword); };
     return Count == 1
                ? x
-               : Bytes(Count == 2 ? _mm256_permute4x64_epi64(x, 0xD8)
-                                  : _mm256_permutevar8x32_epi32(x, constant<Avx2, Quad, source>()));
+               : Bytes(Count == 2
+                           ? _mm256_permute4x64_epi64(x, 0xD8)
+                           : _mm256_permutevar8x32_epi32(x, constant<Avx2, Dword, source>()));
   }
 
   template <std::size_t Part>
@@ -95,14 +96,14 @@ struct Avx2 : X86<xsimd::avx2> {
     }
   }
 
-  static Batch<std::uint64_t> sum_bytes(Bytes x) { return _mm256_sad_epu8(x, Bytes(Byte{0})); }
+  static Vec<std::uint64_t> sum_bytes(Bytes x) { return _mm256_sad_epu8(x, Bytes(Byte{0})); }
 
   static auto left(auto x, auto counts) { return x << counts; }
   static auto right(auto x, auto counts) { return x >> counts; }
 
   // The high half of a product with 2^(16 - count), which no lane can hold for a count of 0.
-  static Batch<std::uint16_t> right(Batch<std::uint16_t> x, Batch<std::uint16_t> counts) {
-    using Pairs = Batch<std::uint16_t>;
+  static Vec<std::uint16_t> right(Vec<std::uint16_t> x, Vec<std::uint16_t> counts) {
+    using Pairs = Vec<std::uint16_t>;
     constexpr auto low_byte = [](std::size_t i) { return 0x10000U >> i % 16; };
     constexpr auto high_byte = [](std::size_t i) { return 0x100U >> i % 16; };
     const Pairs factors =
@@ -112,7 +113,7 @@ struct Avx2 : X86<xsimd::avx2> {
   }
 
   template <class T>
-  static unsigned bits_of_mask(Batch<T> mask) {
+  static unsigned bits_of_mask(Vec<T> mask) {
     if constexpr (sizeof(T) == 1) {
       return static_cast<unsigned>(_mm256_movemask_epi8(mask));
     } else if constexpr (sizeof(T) == 2) {
@@ -130,12 +131,12 @@ struct Avx2 : X86<xsimd::avx2> {
   static bool all_disjoint(auto a, auto b) { return _mm256_testz_si256(a, b) != 0; }
 
   template <class T>
-  static unsigned disjoint(Batch<T> a, Batch<T> b) {
-    return bits_of_mask(equal(a & b, Batch<T>(T{0})));
+  static unsigned disjoint(Vec<T> a, Vec<T> b) {
+    return bits_of_mask(equal(a & b, Vec<T>(T{0})));
   }
 
   template <class T>
-  static Batch<T> mask_of(std::uint64_t bits) {
+  static Vec<T> mask_of(std::uint64_t bits) {
     if constexpr (sizeof(T) == 1) {
       constexpr auto own_byte = [](std::size_t lane) { return lane / 8; };
       constexpr auto own_bit = [](std::size_t lane) { return 1U << lane % 8; };
@@ -148,26 +149,26 @@ struct Avx2 : X86<xsimd::avx2> {
   }
 
   template <class T>
-  static Batch<T> compress(Batch<T> x, unsigned kept) {
-    static constexpr Table<std::uint32_t, (8U << Batch<T>::size)> sources(
+  static Vec<T> compress(Vec<T> x, unsigned kept) {
+    static constexpr ConstantTable<std::uint32_t, (8U << Vec<T>::size)> sources(
         [](std::size_t i) { return compressed_source(i / 8, sizeof(T) / 4, i % 8); });
     return _mm256_permutevar8x32_epi32(x, load_vector<Avx2>(sources.bytes() + size * kept));
   }
 
   // A table for all 16 lanes would be too large, so each window has its own.
   static auto slice_compressor(unsigned kept) {
-    static constexpr Table<Byte, 256 * window> sources(
+    static constexpr ConstantTable<Byte, 256 * window> sources(
         [](std::size_t i) { return compressed_source(i / window, sizeof(Slice), i % window); });
     const std::size_t first = kept & 0xFF;
     return [in_first = sizeof(Slice) * count_ones(first),
             control = load_two(sources.bytes() + window * first,
-                               sources.bytes() + window * (kept >> 8))](Byte *to, Batch<Slice> x) {
+                               sources.bytes() + window * (kept >> 8))](Byte *to, Vec<Slice> x) {
       store_two(to, to + in_first, shuffle(as<Byte>(x), control));
     };
   }
 
   template <class T>
-  static __m256i narrow_in_windows(Batch<T> first, Batch<T> second) {
+  static __m256i narrow_in_windows(Vec<T> first, Vec<T> second) {
     return sizeof(T) == 2   ? _mm256_packus_epi16(first, second)
            : sizeof(T) == 4 ? _mm256_packus_epi32(first, second)
                             : _mm256_castps_si256(_mm256_shuffle_ps(
@@ -175,25 +176,25 @@ struct Avx2 : X86<xsimd::avx2> {
   }
 
   template <class T>
-  static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
+  static Vec<Unsigned<sizeof(T) / 2>> narrow(Vec<T> first, Vec<T> second) {
     return _mm256_permute4x64_epi64(narrow_in_windows(first, second), 0xD8);
   }
 
   // To lanes a quarter as wide, with one permute rather than three.
   template <class T>
-  static Batch<Unsigned<sizeof(T) / 4>> narrow(const Batch<T> (&four)[4]) {
-    using Half = Batch<Unsigned<sizeof(T) / 2>>;
+  static Vec<Unsigned<sizeof(T) / 4>> narrow(const Vec<T> (&four)[4]) {
+    using Half = Vec<Unsigned<sizeof(T) / 2>>;
     const Bytes in_windows = narrow_in_windows(Half(narrow_in_windows(four[0], four[1])),
                                                Half(narrow_in_windows(four[2], four[3])));
     return AdjacentWindows::in_item_order<4>(in_windows).data;
   }
 
   template <class T, class From>
-  static Batch<T> widen(const Byte *from) {
+  static Vec<T> widen(const Byte *from) {
     if constexpr (sizeof(T) == sizeof(From)) {
       return load_vector<Avx2, T>(from);
     } else {
-      const __m128i x = load_low<Batch<T>::size * sizeof(From)>(from);
+      const __m128i x = load_low<Vec<T>::size * sizeof(From)>(from);
       if constexpr (sizeof(From) == 1) {
         return sizeof(T) == 2   ? _mm256_cvtepu8_epi16(x)
                : sizeof(T) == 4 ? _mm256_cvtepu8_epi32(x)
@@ -207,7 +208,7 @@ struct Avx2 : X86<xsimd::avx2> {
   }
 
   template <class From>
-  static Batch<std::uint64_t> widen_signed(const Byte *from) {
+  static Vec<std::uint64_t> widen_signed(const Byte *from) {
     const __m128i x = load_low<4 * sizeof(From)>(from);
     return sizeof(From) == 1   ? _mm256_cvtepi8_epi64(x)
            : sizeof(From) == 2 ? _mm256_cvtepi16_epi64(x)

@@ -70,8 +70,8 @@ struct Avx512 : X86<xsimd::avx512bw> {
 
   template <std::size_t Count>
   static Bytes dealt_out(Bytes x) {
-    constexpr auto source = [](std::size_t quad) { return dealt_source(4, Count, quad); };
-    return Count == 1 ? x : Bytes(_mm512_permutexvar_epi32(constant<Avx512, Quad, source>(), x));
+    constexpr auto source = [](std::size_t dword) { return dealt_source(4, Count, dword); };
+    return Count == 1 ? x : Bytes(_mm512_permutexvar_epi32(constant<Avx512, Dword, source>(), x));
   }
 
   template <std::size_t Part>
@@ -81,14 +81,15 @@ struct Avx512 : X86<xsimd::avx512bw> {
 
   template <int Count>
   static Bytes load_windows(const Byte *from, std::size_t step, std::size_t index) {
-    constexpr auto window_of = [](std::size_t quad) { return quad / 4; };
-    constexpr auto place_in_window = [](std::size_t quad) { return quad % 4; };
-    const auto quads = (times_small(constant<Avx512, Quad, window_of>(), step) >> 2) +
-                       constant<Avx512, Quad, place_in_window>() + repeat<Avx512, Quad>(4 * index);
+    constexpr auto window_of = [](std::size_t dword) { return dword / 4; };
+    constexpr auto place_in_window = [](std::size_t dword) { return dword % 4; };
+    const auto dwords = (times_small(constant<Avx512, Dword, window_of>(), step) >> 2) +
+                        constant<Avx512, Dword, place_in_window>() +
+                        repeat<Avx512, Dword>(4 * index);
     if constexpr (Count == 1) {
-      return _mm512_permutexvar_epi32(quads, load_vector<Avx512>(from));
+      return _mm512_permutexvar_epi32(dwords, load_vector<Avx512>(from));
     } else {
-      return _mm512_permutex2var_epi32(load_vector<Avx512>(from), quads,
+      return _mm512_permutex2var_epi32(load_vector<Avx512>(from), dwords,
                                        opaque(load_vector<Avx512>(from + size)));
     }
   }
@@ -115,8 +116,8 @@ struct Avx512 : X86<xsimd::avx512bw> {
   static constexpr int short_bits = sizeof(T) == 1 ? 4 : 6 * sizeof(T);
 
   template <class T>
-  static Batch<T> decode_short(Batch<T> x) {
-    const auto all_three = [](Batch<T> a, Batch<T> b, Batch<T> c) -> Batch<T> {
+  static Vec<T> decode_short(Vec<T> x) {
+    const auto all_three = [](Vec<T> a, Vec<T> b, Vec<T> c) -> Vec<T> {
       return _mm512_ternarylogic_epi32(a, b, c, 0x96);
     };
     if constexpr (sizeof(T) == 2) {
@@ -129,17 +130,17 @@ struct Avx512 : X86<xsimd::avx512bw> {
     }
   }
 
-  static Batch<std::uint64_t> sum_bytes(Bytes x) { return _mm512_sad_epu8(x, Bytes(Byte{0})); }
+  static Vec<std::uint64_t> sum_bytes(Bytes x) { return _mm512_sad_epu8(x, Bytes(Byte{0})); }
 
   // xsimd 8 shifts by a vector one lane at a time.
   template <class T>
-  static Batch<T> left(Batch<T> x, Batch<T> counts) {
+  static Vec<T> left(Vec<T> x, Vec<T> counts) {
     return sizeof(T) == 2   ? _mm512_sllv_epi16(x, counts)
            : sizeof(T) == 4 ? _mm512_sllv_epi32(x, counts)
                             : _mm512_sllv_epi64(x, counts);
   }
   template <class T>
-  static Batch<T> right(Batch<T> x, Batch<T> counts) {
+  static Vec<T> right(Vec<T> x, Vec<T> counts) {
     return sizeof(T) == 2   ? _mm512_srlv_epi16(x, counts)
            : sizeof(T) == 4 ? _mm512_srlv_epi32(x, counts)
                             : _mm512_srlv_epi64(x, counts);
@@ -147,19 +148,19 @@ struct Avx512 : X86<xsimd::avx512bw> {
 
   // A mask is its bits.
   template <class T>
-  static auto greater(Batch<T> a, Batch<T> b) {
+  static auto greater(Vec<T> a, Vec<T> b) {
     SIMDGRAY_FOR_LANE(T, _mm512_cmpgt_epi, _mask, a, b)
   }
   template <class T>
-  static auto above(Batch<T> a, Batch<T> b) {
+  static auto above(Vec<T> a, Vec<T> b) {
     SIMDGRAY_FOR_LANE(T, _mm512_cmpgt_epu, _mask, a, b)
   }
   template <class T>
-  static auto disjoint(Batch<T> a, Batch<T> b) {
+  static auto disjoint(Vec<T> a, Vec<T> b) {
     SIMDGRAY_FOR_LANE(T, _mm512_testn_epi, _mask, a, b)
   }
   template <class T>
-  static auto top_bits(Batch<T> x) {
+  static auto top_bits(Vec<T> x) {
     const auto tops = [&] { SIMDGRAY_FOR_LANE(T, _mm512_movepi, _mask, x) };
     return bits_of_mask<T>(tops());
   }
@@ -175,17 +176,17 @@ struct Avx512 : X86<xsimd::avx512bw> {
     return static_cast<Unsigned<8 / sizeof(T)>>(bits);
   }
   template <class T>
-  static Batch<T> select(auto mask, Batch<T> chosen, Batch<T> otherwise) {
+  static Vec<T> select(auto mask, Vec<T> chosen, Vec<T> otherwise) {
     SIMDGRAY_FOR_LANE(T, _mm512_mask_mov_epi, , otherwise, mask, chosen)
   }
   template <class T>
-  static Batch<T> add_where(auto mask, Batch<T> x, Batch<T> addend) {
+  static Vec<T> add_where(auto mask, Vec<T> x, Vec<T> addend) {
     SIMDGRAY_FOR_LANE(T, _mm512_mask_add_epi, , x, mask, x, addend)
   }
 
   // Into a register, and merging: the other forms are slow on Zen 4.
   template <class T>
-  static Batch<T> compress(Batch<T> x, auto kept) {
+  static Vec<T> compress(Vec<T> x, auto kept) {
     if constexpr (sizeof(T) == 4) {
       return _mm512_mask_compress_epi32(x, static_cast<__mmask16>(kept), x);
     } else {
@@ -194,7 +195,7 @@ struct Avx512 : X86<xsimd::avx512bw> {
   }
 
   template <class T>
-  static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
+  static Vec<Unsigned<sizeof(T) / 2>> narrow(Vec<T> first, Vec<T> second) {
     constexpr auto even = [](std::size_t i) { return 2 * i; };
     constexpr auto even_then_odd = [](std::size_t i) { return i % 4 * 2 + i / 4; };
     if constexpr (sizeof(T) == 8) {
@@ -207,8 +208,8 @@ struct Avx512 : X86<xsimd::avx512bw> {
   }
 
   template <class T, class From>
-  static Batch<T> widen(const Byte *from) {
-    constexpr std::size_t bytes = Batch<T>::size * sizeof(From);
+  static Vec<T> widen(const Byte *from) {
+    constexpr std::size_t bytes = Vec<T>::size * sizeof(From);
     if constexpr (bytes == size) {
       return load_vector<Avx512, T>(from);
     } else if constexpr (bytes == size / 2) {
@@ -225,7 +226,7 @@ struct Avx512 : X86<xsimd::avx512bw> {
   }
 
   template <class From>
-  static Batch<std::uint64_t> widen_signed(const Byte *from) {
+  static Vec<std::uint64_t> widen_signed(const Byte *from) {
     if constexpr (sizeof(From) == 4) {
       return _mm512_cvtepi32_epi64(_mm256_loadu_si256(reinterpret_cast<const __m256i *>(from)));
     } else {
@@ -236,7 +237,7 @@ struct Avx512 : X86<xsimd::avx512bw> {
 
   // The permute reads five bits of each lane, so the table stands twice.
   class NibbleTable {
-    using Pairs = Batch<std::uint16_t>;
+    using Pairs = Vec<std::uint16_t>;
 
   public:
     explicit NibbleTable(const Byte *table) : entries_(twice(table) | (twice(table + 16) << 8)) {}

@@ -74,7 +74,7 @@ struct Avx512Gfni : Avx512 {
   // Into a register, and merging, as for wider lanes.
   [[maybe_unused]] static constexpr std::size_t narrowest_compressed = 2;
   template <class T>
-  static Batch<T> compress(Batch<T> x, auto kept) {
+  static Vec<T> compress(Vec<T> x, auto kept) {
     if constexpr (sizeof(T) == 2) {
       return _mm512_mask_compress_epi16(x, static_cast<__mmask32>(kept), x);
     } else {

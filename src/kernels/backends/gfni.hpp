@@ -38,13 +38,13 @@ constexpr std::uint64_t all_ones = UINT64_MAX;
 template <class Base>
 struct WithGfni : WithShuffles<Base> {
   template <class T>
-  using Batch = xsimd::batch<T, typename Base::Arch>;
-  using Bytes = Batch<Byte>;
+  using Vec = xsimd::batch<T, typename Base::Arch>;
+  using Bytes = Vec<Byte>;
 
-  static Bytes qwords(std::uint64_t value) { return as<Byte>(Batch<std::uint64_t>(value)); }
+  static Bytes qwords(std::uint64_t value) { return as<Byte>(Vec<std::uint64_t>(value)); }
 
   template <class T>
-  static Batch<T> encode(Batch<T> x) {
+  static Vec<T> encode(Vec<T> x) {
     if constexpr (sizeof(T) == 1) {
       return Base::affine(x, qwords(encode_matrix));
     } else {
@@ -54,7 +54,7 @@ struct WithGfni : WithShuffles<Base> {
 
   // Decodes each byte alone, then inverts it if the bytes above it have odd parity.
   template <class T>
-  static Batch<T> decode(Batch<T> codes) {
+  static Vec<T> decode(Vec<T> codes) {
     const Bytes x = as<Byte>(codes);
     const Bytes alone = Base::affine(x, qwords(decode_matrix));
     if constexpr (sizeof(T) == 1) {
@@ -71,7 +71,7 @@ struct WithGfni : WithShuffles<Base> {
   }
 
   template <class T>
-  static Batch<T> parity(Batch<T> x) {
+  static Vec<T> parity(Vec<T> x) {
     return decode(x);
   }
 

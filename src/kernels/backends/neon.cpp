@@ -57,17 +57,17 @@ struct Neon : Portable<xsimd::neon64> {
   static Bytes reverse_bits(Bytes x) { return vrbitq_u8(x); }
 
   template <class T>
-  static Batch<T> swap_bytes(Batch<T> x) {
+  static Vec<T> swap_bytes(Vec<T> x) {
     return as<T>(permute(as<Byte>(x), constant<Neon, Byte, swapped_byte<T>>()));
   }
 
   template <std::size_t Offset, class T>
-  static Batch<T> join(Batch<T> low, Batch<T> high) {
+  static Vec<T> join(Vec<T> low, Vec<T> high) {
     return as<T>(Bytes(vextq_u8(as<Byte>(low), as<Byte>(high), Offset)));
   }
 
   template <class T>
-  static Batch<T> decode(Batch<T> x) {
+  static Vec<T> decode(Vec<T> x) {
     if constexpr (sizeof(T) == 1) {
       // A carry-less product with all ones is a prefix XOR, though from the lowest bit up.
       const poly8x16_t reversed = vreinterpretq_p8_u8(vrbitq_u8(x));
@@ -83,7 +83,7 @@ struct Neon : Portable<xsimd::neon64> {
 
   // xsimd would compare the count with every possible one. Negative counts shift right.
   template <class T>
-  static Batch<T> shift_each(Batch<T> x, Batch<T> counts) {
+  static Vec<T> shift_each(Vec<T> x, Vec<T> counts) {
     const auto signed_counts = as<std::make_signed_t<T>>(counts);
     if constexpr (sizeof(T) == 1) {
       return vshlq_u8(x, signed_counts);
@@ -97,34 +97,34 @@ struct Neon : Portable<xsimd::neon64> {
   }
 
   template <class T>
-  static Batch<T> shift_left(Batch<T> x, int count) {
-    return shift_each(x, Batch<T>(static_cast<T>(count)));
+  static Vec<T> shift_left(Vec<T> x, int count) {
+    return shift_each(x, Vec<T>(static_cast<T>(count)));
   }
 
   template <class T>
-  static Batch<T> shift_right(Batch<T> x, int count) {
+  static Vec<T> shift_right(Vec<T> x, int count) {
     return shift_left(x, -count);
   }
 
   template <class T>
   struct LaneShift {
-    explicit LaneShift(Batch<T> each) : counts(Batch<T>(T{0}) - each) {}
-    Batch<T> operator()(Batch<T> x) const { return shift_each(x, counts); }
-    Batch<T> counts;
+    explicit LaneShift(Vec<T> each) : counts(Vec<T>(T{0}) - each) {}
+    Vec<T> operator()(Vec<T> x) const { return shift_each(x, counts); }
+    Vec<T> counts;
   };
 
   template <class T>
-  static Batch<T> times_small(Batch<T> x, std::size_t factor) {
+  static Vec<T> times_small(Vec<T> x, std::size_t factor) {
     return as<T>(as<std::uint16_t>(x) * repeat<Neon, std::uint16_t>(factor));
   }
 
   template <class T>
-  static Batch<T> select(Batch<T> mask, Batch<T> chosen, Batch<T> otherwise) {
+  static Vec<T> select(Vec<T> mask, Vec<T> chosen, Vec<T> otherwise) {
     return as<T>(Bytes(vbslq_u8(as<Byte>(mask), as<Byte>(chosen), as<Byte>(otherwise))));
   }
 
   template <class T>
-  static unsigned bits_of_mask(Batch<T> mask) {
+  static unsigned bits_of_mask(Vec<T> mask) {
     constexpr auto own_bit = [](std::size_t lane) { return 1U << lane % 8; };
     const Bytes bits = as<Byte>(mask & constant<Neon, T, own_bit>());
     if constexpr (sizeof(T) == 1) {
@@ -135,19 +135,19 @@ struct Neon : Portable<xsimd::neon64> {
   }
 
   template <class T>
-  static unsigned disjoint(Batch<T> a, Batch<T> b) {
-    return bits_of_mask(equal(a & b, Batch<T>(T{0})));
+  static unsigned disjoint(Vec<T> a, Vec<T> b) {
+    return bits_of_mask(equal(a & b, Vec<T>(T{0})));
   }
 
   template <class T>
-  static Batch<T> compress(Batch<T> x, unsigned kept) {
-    static constexpr Table<Byte, (size << Batch<T>::size)> sources(
+  static Vec<T> compress(Vec<T> x, unsigned kept) {
+    static constexpr ConstantTable<Byte, (size << Vec<T>::size)> sources(
         [](std::size_t i) { return compressed_source(i / size, sizeof(T), i % size); });
     return as<T>(permute(as<Byte>(x), load_vector<Neon>(sources.bytes() + size * kept)));
   }
 
   template <class T, class Half = Unsigned<sizeof(T) / 2>>
-  static Batch<Half> narrow(Batch<T> first, Batch<T> second) {
+  static Vec<Half> narrow(Vec<T> first, Vec<T> second) {
     if constexpr (sizeof(T) == 2) {
       return vuzp1q_u8(as<Half>(first), as<Half>(second));
     } else if constexpr (sizeof(T) == 4) {
@@ -158,16 +158,16 @@ struct Neon : Portable<xsimd::neon64> {
   }
 
   template <class T, class From>
-  static Batch<T> widen(const Byte *from) {
+  static Vec<T> widen(const Byte *from) {
     if constexpr (sizeof(T) == sizeof(From)) {
       return load_vector<Neon, T>(from);
     } else {
-      using All = Unsigned<Batch<T>::size * sizeof(From)>;
+      using All = Unsigned<Vec<T>::size * sizeof(From)>;
       constexpr auto source = [](std::size_t byte) { // an index out of range gives zero
         const std::size_t place = byte % sizeof(T);
         return place < sizeof(From) ? byte / sizeof(T) * sizeof(From) + place : size;
       };
-      return as<T>(permute(as<Byte>(Batch<All>(read<All>(from))), constant<Neon, Byte, source>()));
+      return as<T>(permute(as<Byte>(Vec<All>(read<All>(from))), constant<Neon, Byte, source>()));
     }
   }
 };

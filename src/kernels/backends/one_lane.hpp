@@ -85,8 +85,8 @@ private:
 
 struct OneLane {
   template <class T>
-  using Batch = Single<T>;
-  using Bytes = Batch<Byte>;
+  using Vec = Single<T>;
+  using Bytes = Vec<Byte>;
 
   // Items of up to so many bytes share a load and a shuffle; 0 if it cannot shuffle bytes. All
   // longer ones are loaded in the same way, unless they fill a lane.
@@ -100,7 +100,7 @@ struct OneLane {
   static auto encode(auto x) { return to_gray(x); }
 
   template <class T>
-  static Batch<T> decode(Batch<T> x) {
+  static Vec<T> decode(Vec<T> x) {
     return from_gray<bits_of<T>>(x);
   }
 
@@ -117,15 +117,15 @@ struct OneLane {
   }
 
   template <class T>
-  static Batch<T> swap_bytes(Batch<T> x) {
+  static Vec<T> swap_bytes(Vec<T> x) {
 #ifdef __SSE2__ // whose vectors cannot swap bytes, so that GCC would not vectorise a loop that does
     if constexpr (sizeof(T) == 4) {
-      const Batch<T> differences = (x ^ (x >> 8)) & Batch<T>(0x00FF00FF);
+      const Vec<T> differences = (x ^ (x >> 8)) & Vec<T>(0x00FF00FF);
       x = x ^ differences ^ (differences << 8);
       return x << 16 | x >> 16;
     }
 #endif
-    return Batch<T>(byte_swapped(x.data));
+    return Vec<T>(byte_swapped(x.data));
   }
 
   // In lanes of less than 32 bits, these may bring in bits of the neighbouring lane.
@@ -135,15 +135,15 @@ struct OneLane {
   // Shifts each lane right by its own count.
   template <class T>
   struct LaneShift {
-    explicit LaneShift(Batch<T> each) : count(static_cast<int>(each.data)) {}
-    Batch<T> operator()(Batch<T> x) const { return x >> count; }
+    explicit LaneShift(Vec<T> each) : count(static_cast<int>(each.data)) {}
+    Vec<T> operator()(Vec<T> x) const { return x >> count; }
     int count;
   };
 
   // For products below 2^16.
   template <class T>
-  static Batch<T> times_small(Batch<T> x, std::size_t factor) {
-    return Batch<T>(x.data * factor);
+  static Vec<T> times_small(Vec<T> x, std::size_t factor) {
+    return Vec<T>(x.data * factor);
   }
 
   static auto least(auto a, auto b) { return a.data < b.data ? a : b; }
@@ -151,7 +151,7 @@ struct OneLane {
 
   // Comparisons give masks, which have a bit for each lane. `greater` is signed, `above` unsigned.
   template <class T>
-  static bool greater(Batch<T> a, Batch<T> b) {
+  static bool greater(Vec<T> a, Vec<T> b) {
     return static_cast<std::make_signed_t<T>>(a.data) > static_cast<std::make_signed_t<T>>(b.data);
   }
   static bool above(auto a, auto b) { return a.data > b.data; }
@@ -189,8 +189,8 @@ struct OneLane {
   // narrow(first, second): lanes half as wide, for values that fit unless those have 32 bits. They
   // may have narrow(four), for lanes a quarter as wide.
   template <class T, class From>
-  static Batch<T> widen(const Byte *from) {
-    return Batch<T>(read<From>(from));
+  static Vec<T> widen(const Byte *from) {
+    return Vec<T>(read<From>(from));
   }
 
   // Lane i gets the sizeof(T) bytes from byte (first_bit + i * stride_bits) / 8 on. The lanes of
@@ -199,9 +199,9 @@ struct OneLane {
   struct Spread {
     Spread(std::size_t /*stride_bits*/, unsigned first_bit, bool swapped)
         : inset(first_bit / 8), swap(swapped) {}
-    Batch<T> operator()(const Byte *from) const {
+    Vec<T> operator()(const Byte *from) const {
       const T word = read<T>(from + inset);
-      return Batch<T>(swap ? byte_swapped(word) : word);
+      return Vec<T>(swap ? byte_swapped(word) : word);
     }
     std::size_t inset;
     bool swap;
@@ -217,9 +217,9 @@ struct OneLane {
   template <std::size_t Count, Access A>
   struct Placer {
     explicit Placer(const Deposit & /*stage*/) {}
-    void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {
+    void operator()(Byte *to, const Vec<Dword> (&dwords)[Count]) const {
       for (std::size_t i = 0; i < Count; ++i) {
-        write(to + i * sizeof(Quad), quads[i].data);
+        write(to + i * sizeof(Dword), dwords[i].data);
       }
     }
   };
@@ -228,7 +228,7 @@ struct OneLane {
   template <class T>
   struct Squeeze {
     explicit Squeeze(std::size_t /*stride*/) {}
-    void operator()(Byte *to, Batch<T> x) const { store_vector(to, x); }
+    void operator()(Byte *to, Vec<T> x) const { store_vector(to, x); }
   };
 
   // Looks up the lowest nibble of 16-bit lanes, in a table that distributes over XOR.
@@ -239,8 +239,8 @@ struct OneLane {
         entries_[i] = static_cast<std::uint16_t>(table[i] | table[16 + i] << 8);
       }
     }
-    Batch<std::uint16_t> operator()(Batch<std::uint16_t> x) const {
-      return Batch<std::uint16_t>(entries_[x.data % 16]);
+    Vec<std::uint16_t> operator()(Vec<std::uint16_t> x) const {
+      return Vec<std::uint16_t>(entries_[x.data % 16]);
     }
 
   private:

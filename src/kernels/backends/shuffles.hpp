@@ -79,7 +79,7 @@ template <class Isa, class T>
 class ShuffleSqueeze {
 public:
   explicit ShuffleSqueeze(std::size_t stride) : step_(Isa::window / sizeof(T) * stride) {
-    static constexpr Table<Byte, sizeof(T) / 2 * Isa::size> by_gap([](std::size_t i) {
+    static constexpr ConstantTable<Byte, sizeof(T) / 2 * Isa::size> by_gap([](std::size_t i) {
       const std::size_t gap = i / Isa::size;
       const std::size_t byte = i % Isa::window;
       return (byte + byte / (sizeof(T) - gap) * gap) % Isa::window;
@@ -201,16 +201,16 @@ public:
       : control_(Isa::template load_parts<1>(stage.control, 0, 0)),
         step_(4 / Count * stage.stride) {}
 
-  void operator()(Byte *to, const Lanes<Isa, Quad> (&quads)[Count]) const {
+  void operator()(Byte *to, const Lanes<Isa, Dword> (&dwords)[Count]) const {
     [&]<std::size_t... I, std::size_t... Part>(std::index_sequence<I...>,
                                                std::index_sequence<Part...>) {
       if constexpr (A == Access::shuffled) {
-        const Bytes dealt[] = {Isa::template dealt_out<Count>(as<Byte>(quads[I]))...};
-        (store_vector(to + I * Isa::size, transposed<Isa, sizeof(Quad), Count, I>(dealt)), ...);
+        const Bytes dealt[] = {Isa::template dealt_out<Count>(as<Byte>(dwords[I]))...};
+        (store_vector(to + I * Isa::size, transposed<Isa, sizeof(Dword), Count, I>(dealt)), ...);
       } else {
-        const Bytes bytes[] = {as<Byte>(quads[I])...};
+        const Bytes bytes[] = {as<Byte>(dwords[I])...};
         const Bytes windows[] = {
-            Isa::shuffle(transposed<Isa, sizeof(Quad), Count, I>(bytes), control_)...};
+            Isa::shuffle(transposed<Isa, sizeof(Dword), Count, I>(bytes), control_)...};
         const auto store = [&]<std::size_t Number>(std::integral_constant<std::size_t, Number>) {
           (Isa::template store_part<Number>(to + (Number * Count + I) * step_, windows[I]), ...);
         };

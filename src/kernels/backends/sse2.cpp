@@ -7,7 +7,7 @@ namespace simdgray::kernels {
 namespace {
 
 struct Sse2 : X86<xsimd::sse2> {
-  using Pairs = Batch<std::uint16_t>;
+  using Pairs = Vec<std::uint16_t>;
   [[maybe_unused]] static constexpr std::size_t longest_shuffled = 0;
   // Dropping records by shifts and selects is no faster than the scalar backend.
   [[maybe_unused]] static constexpr std::size_t narrowest_compressed = SIZE_MAX;
@@ -27,7 +27,7 @@ struct Sse2 : X86<xsimd::sse2> {
   }
 
   template <class T>
-  static Batch<T> swap_bytes(Batch<T> x) {
+  static Vec<T> swap_bytes(Vec<T> x) {
     Pairs pairs = as<std::uint16_t>(x);
     pairs = (pairs << 8) | (pairs >> 8);
     if constexpr (sizeof(T) > 2) {
@@ -38,7 +38,7 @@ struct Sse2 : X86<xsimd::sse2> {
   }
 
   template <class T>
-  static unsigned bits_of_mask(Batch<T> mask) {
+  static unsigned bits_of_mask(Vec<T> mask) {
     return static_cast<unsigned>(sizeof(T) == 1 ? _mm_movemask_epi8(mask)
                                  : sizeof(T) == 2
                                      ? _mm_movemask_epi8(_mm_packs_epi16(mask, _mm_setzero_si128()))
@@ -47,12 +47,12 @@ struct Sse2 : X86<xsimd::sse2> {
   }
 
   template <class T>
-  static unsigned disjoint(Batch<T> a, Batch<T> b) {
-    return bits_of_mask(equal(a & b, Batch<T>(T{0})));
+  static unsigned disjoint(Vec<T> a, Vec<T> b) {
+    return bits_of_mask(equal(a & b, Vec<T>(T{0})));
   }
 
   template <class T>
-  static Batch<Unsigned<sizeof(T) / 2>> narrow(Batch<T> first, Batch<T> second) {
+  static Vec<Unsigned<sizeof(T) / 2>> narrow(Vec<T> first, Vec<T> second) {
     if constexpr (sizeof(T) == 2) {
       return _mm_packus_epi16(first, second);
     } else if constexpr (sizeof(T) == 4) { // this pack is signed
@@ -64,7 +64,7 @@ struct Sse2 : X86<xsimd::sse2> {
   }
 
   template <class T, class From, std::size_t Count = size / sizeof(T)>
-  static Batch<T> widen(const Byte *from) {
+  static Vec<T> widen(const Byte *from) {
     if constexpr (sizeof(T) == sizeof(From)) {
       return load_low<Count * sizeof(From)>(from);
     } else {
@@ -78,12 +78,12 @@ struct Sse2 : X86<xsimd::sse2> {
   class Spread {
   public:
     Spread(std::size_t stride_bits, unsigned first_bit, bool swap) : swap_(swap) {
-      for (std::size_t lane = 0; lane < Batch<T>::size; ++lane) {
+      for (std::size_t lane = 0; lane < Vec<T>::size; ++lane) {
         offsets_[lane] = (first_bit + lane * stride_bits) / 8;
       }
     }
-    Batch<T> operator()(const Byte *from) const {
-      const Batch<T> words = lanes<0, Batch<T>::size>(from);
+    Vec<T> operator()(const Byte *from) const {
+      const Vec<T> words = lanes<0, Vec<T>::size>(from);
       return swap_ ? swap_bytes(words) : words;
     }
 
@@ -98,7 +98,7 @@ struct Sse2 : X86<xsimd::sse2> {
       }
     }
 
-    std::size_t offsets_[Batch<T>::size];
+    std::size_t offsets_[Vec<T>::size];
     bool swap_;
   };
 
@@ -116,12 +116,12 @@ struct Sse2 : X86<xsimd::sse2> {
   template <std::size_t Count, Access A>
   struct Placer {
     explicit Placer(const Deposit &stage) : stride(stage.stride) {}
-    void operator()(Byte *to, const Batch<Quad> (&quads)[Count]) const {
-      constexpr std::size_t slot = Count * sizeof(Quad);
+    void operator()(Byte *to, const Vec<Dword> (&dwords)[Count]) const {
+      constexpr std::size_t slot = Count * sizeof(Dword);
       Byte gapped[4 * slot];
       Byte *const slots = A == Access::shuffled ? to : gapped;
       [&]<std::size_t... I>(std::index_sequence<I...>) {
-        (store_vector(slots + I * size, transposed<Sse2, sizeof(Quad), Count, I>(quads)), ...);
+        (store_vector(slots + I * size, transposed<Sse2, sizeof(Dword), Count, I>(dwords)), ...);
       }(std::make_index_sequence<Count>());
       for (std::size_t item = 0; A != Access::shuffled && item < 4; ++item) {
         std::memcpy(to + item * stride, gapped + item * slot, slot);
@@ -133,8 +133,8 @@ struct Sse2 : X86<xsimd::sse2> {
   template <class T>
   struct Squeeze {
     explicit Squeeze(std::size_t item_bytes) : stride(item_bytes) {}
-    void operator()(Byte *to, Batch<T> x) const {
-      for (std::size_t lane = 0; lane < Batch<T>::size; ++lane) {
+    void operator()(Byte *to, Vec<T> x) const {
+      for (std::size_t lane = 0; lane < Vec<T>::size; ++lane) {
         write(to + lane * stride, static_cast<T>(_mm_cvtsi128_si64(x)));
         x = _mm_srli_si128(x, sizeof(T));
       }

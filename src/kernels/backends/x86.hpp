@@ -87,8 +87,8 @@ X bytes_down(X x) {
 template <class Base>
 struct WithShuffles : Base {
   template <class T>
-  using Batch = xsimd::batch<T, typename Base::Arch>;
-  using Bytes = Batch<Byte>;
+  using Vec = xsimd::batch<T, typename Base::Arch>;
+  using Bytes = Vec<Byte>;
   template <class T, int Windows>
   using Spread = ShuffleSpread<Base, T, Windows>;
   template <class T>
@@ -119,7 +119,7 @@ struct WithShuffles : Base {
   }
 
   template <class T>
-  static Batch<T> encode(Batch<T> x) {
+  static Vec<T> encode(Vec<T> x) {
     if constexpr (sizeof(T) == 1) {
       return x ^ shift_bytes_right<1>(x);
     } else {
@@ -128,7 +128,7 @@ struct WithShuffles : Base {
   }
 
   template <class T>
-  static Batch<T> decode(Batch<T> x) {
+  static Vec<T> decode(Vec<T> x) {
     if constexpr (sizeof(T) == 1) {
       return by_nibbles<simdgray_from_gray>(x);
     } else {
@@ -138,7 +138,7 @@ struct WithShuffles : Base {
 
   // XORs into each byte the Span - 1 above it in its lane.
   template <class T, std::size_t Span = sizeof(T)>
-  static Batch<T> fold_bytes(Batch<T> x) {
+  static Vec<T> fold_bytes(Vec<T> x) {
     if constexpr (Span == 1) {
       return x;
     } else {
@@ -148,14 +148,14 @@ struct WithShuffles : Base {
   }
 
   template <class T>
-  static Batch<T> parity(Batch<T> x) {
+  static Vec<T> parity(Vec<T> x) {
     x = fold_bytes(x);
-    x = (x ^ as<T>(as<Shiftable<T>>(x) >> 4)) & Batch<T>(T{15});
+    x = (x ^ as<T>(as<Shiftable<T>>(x) >> 4)) & Vec<T>(T{15});
     return as<T>(look_up_nibbles<simdgray_from_gray, 0>(as<Byte>(x)));
   }
 
   template <class T>
-  static Batch<T> decode_short(Batch<T> x) {
+  static Vec<T> decode_short(Vec<T> x) {
     if constexpr (sizeof(T) == 1) {
       return look_up_nibbles<simdgray_from_gray, 0>(x);
     } else {
@@ -164,7 +164,7 @@ struct WithShuffles : Base {
   }
 
   // Of each 64-bit lane.
-  static Batch<std::uint64_t> count_ones(Bytes x) {
+  static Vec<std::uint64_t> count_ones(Bytes x) {
     constexpr auto ones = [](std::uint64_t i) { return i - i / 2 - i / 4 - i / 8; };
     return Base::sum_bytes(look_up_nibbles<ones, 0>(x & Bytes(Byte{0x0F})) +
                            look_up_nibbles<ones, 0>(shift_bytes_right<4>(x)));
@@ -173,7 +173,7 @@ struct WithShuffles : Base {
   static Bytes reverse_bits(Bytes x) { return by_nibbles<mirror_bytes>(x); }
 
   template <class T>
-  static Batch<T> swap_bytes(Batch<T> x) {
+  static Vec<T> swap_bytes(Vec<T> x) {
     return as<T>(Base::shuffle(as<Byte>(x), constant<Base, Byte, swapped_byte<T>>()));
   }
 
@@ -183,22 +183,22 @@ struct WithShuffles : Base {
   using Shifted = Unsigned<sizeof(T) <= 4 ? 4 : 8>;
 
   template <class T>
-  static Batch<T> shift_right(Batch<T> x, int count) {
-    const auto counts = opaque(Batch<Shifted<T>>(static_cast<Shifted<T>>(count)));
+  static Vec<T> shift_right(Vec<T> x, int count) {
+    const auto counts = opaque(Vec<Shifted<T>>(static_cast<Shifted<T>>(count)));
     return as<T>(Base::right(as<Shifted<T>>(x), counts));
   }
 
   template <class T>
-  static Batch<T> shift_left(Batch<T> x, int count) {
-    const auto counts = opaque(Batch<Shifted<T>>(static_cast<Shifted<T>>(count)));
+  static Vec<T> shift_left(Vec<T> x, int count) {
+    const auto counts = opaque(Vec<Shifted<T>>(static_cast<Shifted<T>>(count)));
     return as<T>(Base::left(as<Shifted<T>>(x), counts));
   }
 
   template <class T>
   struct LaneShift {
-    explicit LaneShift(Batch<T> each) : counts(each) {}
-    Batch<T> operator()(Batch<T> x) const { return Base::right(x, counts); }
-    Batch<T> counts;
+    explicit LaneShift(Vec<T> each) : counts(each) {}
+    Vec<T> operator()(Vec<T> x) const { return Base::right(x, counts); }
+    Vec<T> counts;
   };
 };
 

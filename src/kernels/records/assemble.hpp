@@ -57,11 +57,11 @@ void compose(const Compose &stage, const Work &work) {
 template <class Isa, int Nibbles, Combine C>
 void look_up(const LookUp &stage, const Work &work) {
   constexpr std::size_t lines = sizeof(Lanes<Isa, Byte>) == cache_line ? 2 : 1;
-  using Table = typename Isa::NibbleTable;
+  using ConstantTable = typename Isa::NibbleTable;
   Loader<Isa, Slice> slice(work.in);
   Loader<Isa, Slice> earlier(work.out);
   [&]<int... Nibble>(std::integer_sequence<int, Nibble...>) {
-    const Table tables[] = {Table(stage.tables[Nibble])...};
+    const ConstantTable tables[] = {ConstantTable(stage.tables[Nibble])...};
     store_each<Isa, Slice, lines>(work, slice, [&] {
       const auto x = slice.next();
       const auto found = (tables[Nibble](Nibble == 0 ? x : x >> (4 * Nibble)) ^ ...);

@@ -1,27 +1,27 @@
 // The stages that mark items: those outside an interval, and those of the wrong parity.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
 template <class Isa, class T, Access A>
-void mark_words(const Work &work, auto marks_of) {
+void mark_words(const Work &work, auto lane_bits) {
   constexpr std::size_t lines = sizeof(T) > 1 && sizeof(Lanes<Isa, T>) == cache_line ? 2 : 1;
   Loader<Isa, T, A> words(work.in);
   const auto prefetch = [&, ahead = work.context.in_ahead] {
     words.template prefetch<lines>(ahead);
   };
-  mark_each<Isa, T, lines>(work.marks_out(), work.count, prefetch,
-                           [&] { return marks_of(words.next()); });
+  fill_bitmap<Isa, T, lines>(work.bitmap_out(), work.count, prefetch,
+                             [&] { return lane_bits(words.next()); });
 }
 
 template <class Isa, class T, Access A>
 void test(const Test &stage, const Work &work) {
-  const auto mask = repeat<Isa, T>(stage.sound.mask);
-  const auto low = repeat<Isa, T>(stage.sound.low);
-  const auto span = repeat<Isa, T>(stage.sound.span);
+  const auto mask = repeat<Isa, T>(stage.valid.mask);
+  const auto low = repeat<Isa, T>(stage.valid.low);
+  const auto span = repeat<Isa, T>(stage.valid.span);
   mark_words<Isa, T, A>(work, [&](auto word) {
     return Isa::template bits_of_mask<T>(Isa::above((word & mask) - low, span));
   });
@@ -33,7 +33,7 @@ void parity(const Parity &stage, const Work &work) {
   mark_words<Isa, T, Access::direct>(
       work, [&](auto word) { return Isa::disjoint(Isa::parity(word & mask), repeat<Isa, T>(1)); });
   if (!stage.odd) {
-    flip_marks<Isa>(work.marks_out(), work.marks_out(), work.count);
+    invert_bitmap<Isa>(work.bitmap_out(), work.bitmap_out(), work.count);
   }
 }
 
@@ -43,7 +43,7 @@ inline void check_crc(const CheckCrc &stage, const Work &work) {
 }
 
 inline void mark_damaged(const MarkDamaged & /*stage*/, const Work &work) {
-  std::memset(row_of(work.context, work.step.marks_out), work.context.is_damaged ? 0xFF : 0,
+  std::memset(bitmap_of(work.context, work.step.bitmap_out), work.context.is_damaged ? 0xFF : 0,
               padded(work.count) / 8);
 }
 

@@ -1,7 +1,7 @@
 // The stage that mirrors the gather: from fields to words, and from words to items of any size.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -139,17 +139,17 @@ private:
 
 // Copies a group of values, with zeros for those that are too wide, and returns the marks of those.
 template <class Isa, class Value>
-SIMDGRAY_KERNEL std::uint64_t copy_fitting(const Byte *from, Quad mask, Byte *to) {
+SIMDGRAY_KERNEL std::uint64_t copy_fitting(const Byte *from, Dword mask, Byte *to) {
   using Vector = Lanes<Isa, Value>;
-  std::uint64_t marks = 0;
+  std::uint64_t bitmap = 0;
   SIMDGRAY_NO_UNROLL
   for (std::size_t row = 0; row < group; row += Vector::size) {
     const Vector value = load_vector<Isa, Value>(from + row * sizeof(Value));
     const auto is_too_wide = Isa::above(value, repeat<Isa, Value>(mask));
     store_vector(to + row * sizeof(Value), Isa::select(is_too_wide, Vector(Value{0}), value));
-    marks |= std::uint64_t{Isa::template bits_of_mask<Value>(is_too_wide)} << row;
+    bitmap |= std::uint64_t{Isa::template bits_of_mask<Value>(is_too_wide)} << row;
   }
-  return marks;
+  return bitmap;
 }
 
 template <class Isa, class Word, std::size_t Words, Access A>
@@ -159,8 +159,8 @@ void deposit(const Deposit &stage, const Work &work) {
   for (std::size_t i = 0; i < terms; ++i) {
     inputs[i] = work.input(i);
   }
-  if (work.step.marks_out != work.step.marks_in[0]) {
-    clear_marks<Isa>(work.marks_out(), work.count);
+  if (work.step.bitmap_out != work.step.bitmaps_in[0]) {
+    clear_bitmap<Isa>(work.bitmap_out(), work.count);
   }
   const Packer<Isa, Word, Words, A> packer(stage, work.context);
   Byte *const out = work.out + stage.window;
@@ -173,8 +173,8 @@ void deposit(const Deposit &stage, const Work &work) {
       const std::size_t size = work.step.in[i].bytes;
       const auto copy = size == 1   ? copy_fitting<Isa, Byte>
                         : size == 2 ? copy_fitting<Isa, Slice>
-                                    : copy_fitting<Isa, Quad>;
-      work.marks_out()[row / group] |=
+                                    : copy_fitting<Isa, Dword>;
+      work.bitmap_out()[row / group] |=
           copy(inputs[i] + row * size, ~stage.terms[i].beyond, fitting[i]);
       copies[i] = fitting[i];
     }

@@ -1,7 +1,7 @@
 // The stages from a column's values to the slices of its codes.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -38,7 +38,7 @@ void encode(const Encode &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   constexpr std::size_t parts = bits_of<T> / slice_bits;
   constexpr std::size_t rows_at_once = Lanes<Isa, Slice>::size;
-  const Encoding &encoding = stage.encoding;
+  const ValueEncoding &encoding = stage.encoding;
   Byte *slices[parts];
   for (std::size_t i = 0; i < parts; ++i) {
     slices[i] = work.output(i);
@@ -52,7 +52,7 @@ void encode(const Encode &stage, const Work &work) {
   const Vector invert = repeat<Isa, T>(encoding.invert);
   const Vector gray = repeat<Isa, T>(stage.gray ? UINT64_MAX : 0);
   Widened<Isa, T, Value> values{work.in};
-  Byte *const marks = reinterpret_cast<Byte *>(work.marks_out());
+  Byte *const bitmap = reinterpret_cast<Byte *>(work.bitmap_out());
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
     if (ahead != 0) {
@@ -72,7 +72,7 @@ void encode(const Encode &stage, const Work &work) {
       }
       store_slices<Isa, T>(codes, slices, (first + row) * sizeof(Slice));
     }
-    write(marks + first / 8, faulty);
+    write(bitmap + first / 8, faulty);
   }
 }
 

@@ -1,16 +1,16 @@
 // The stage that decodes a field of items that fit the lanes of its values.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
 // Shifts the field of each item to the bottom of its lane.
 template <class Isa, class T, Access A, Shift S>
-class Fields {
+class FieldLoader {
 public:
-  Fields(const Extract &stage, const Byte *from)
+  FieldLoader(const Extract &stage, const Byte *from)
       : words(from, stage.items), mask_(stage.mask), shift_(stage.shift) {}
 
   // Whether the loop over these is so short that counting its passes would show.
@@ -60,41 +60,41 @@ void extract_checked(const Extract &stage, const Work &work) {
   constexpr std::size_t lines = sizeof(Vector) == cache_line ? Reader::lines_at_once : 1;
   Reader fields(stage, work.in);
   Byte *out = work.out;
-  std::uint64_t *const marks = work.marks_out();
-  const auto loop = [&](auto streams, auto marks_of, bool flipped) {
+  std::uint64_t *const bitmap = work.bitmap_out();
+  const auto loop = [&](auto streams, auto lane_bits, bool flipped) {
     const auto prefetch = [&, in_ahead = work.context.in_ahead,
                            out_ahead = work.context.out_ahead] {
       fields.template prefetch<lines>(in_ahead);
       prefetch_lines<Isa, decltype(streams)::value ? 0 : lines>(out + out_ahead);
     };
     with_decoder<Isa, T, Code::gray, !decltype(streams)::value>(stage.mask, [&](auto decode) {
-      mark_each<Isa, T, lines>(marks, work.count, prefetch, [&] {
+      fill_bitmap<Isa, T, lines>(bitmap, work.count, prefetch, [&] {
         const Vector word = fields.words.next();
         const Vector values = decode(fields.of(word));
         streams ? Isa::stream_parts(out, values) : store_vector(out, values);
         out += sizeof(Vector);
-        return marks_of(word);
+        return lane_bits(word);
       });
     });
     if (flipped) {
-      flip_marks<Isa>(marks, marks, work.count);
+      invert_bitmap<Isa>(bitmap, bitmap, work.count);
     }
   };
   const Vector status = repeat<Isa, T>(stage.status_bits);
   const auto is_clear = [&](Vector word) { return Isa::disjoint(word, status); };
   if (Vector::size > 1 && work.context.streams) {
-    loop(std::true_type(), is_clear, !stage.sound_if_any_set);
+    loop(std::true_type(), is_clear, !stage.valid_if_any_set);
     return;
   }
   // Without mask registers, a single bit is an operation cheaper to find by a shift.
   if constexpr (Reader::light && sizeof(T) >= 4 && sizeof(Vector) < cache_line &&
                 requires { Isa::top_bits(status); }) {
     if (count_ones(stage.status_bits) == 1) {
-      loop(std::false_type(), single_bit<Isa, T>(stage.status_bits), stage.sound_if_any_set);
+      loop(std::false_type(), single_bit<Isa, T>(stage.status_bits), stage.valid_if_any_set);
       return;
     }
   }
-  loop(std::false_type(), is_clear, !stage.sound_if_any_set);
+  loop(std::false_type(), is_clear, !stage.valid_if_any_set);
 }
 
 template <class Isa, class T, class Reader, Decoding D>

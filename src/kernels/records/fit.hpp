@@ -2,7 +2,7 @@
 // cast does: a value that the narrow type cannot hold is marked, and becomes 0.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -24,15 +24,15 @@ template <class Isa, class To, class From>
 // For a group with a misfit in it. Returns its marks.
 template <class To, class From>
 SIMDGRAY_KERNEL std::uint64_t fit_one_by_one(const Fit &stage, const Byte *from, Byte *to) {
-  std::uint64_t marks = 0;
+  std::uint64_t bitmap = 0;
   SIMDGRAY_NO_UNROLL
   for (std::size_t i = 0; i < group; ++i) {
     const auto value = read<From>(from + i * sizeof(From));
     const bool fits = static_cast<From>((value - stage.lowest) & stage.beyond) == 0;
     write(to + i * sizeof(To), static_cast<To>(fits ? value : 0));
-    marks |= std::uint64_t{!fits} << i;
+    bitmap |= std::uint64_t{!fits} << i;
   }
-  return marks;
+  return bitmap;
 }
 
 // Misfits are rare, so the vector loop only ORs together what would show one.
@@ -43,7 +43,7 @@ void fit(const Fit &stage, const Work &work) {
   const Wide beyond = repeat<Isa, From>(stage.beyond);
   const Wide kept = repeat<Isa, From>(low_bits(bits_of<To>)); // as packing may saturate
   const std::size_t ahead = work.context.in_ahead;
-  std::uint64_t *const marks = work.marks_out();
+  std::uint64_t *const bitmap = work.bitmap_out();
   const Byte *from = work.in;
   Byte *to = work.out;
   SIMDGRAY_NO_UNROLL
@@ -61,7 +61,7 @@ void fit(const Fit &stage, const Work &work) {
     for (std::size_t i = 0; i < group; i += Lanes<Isa, To>::size) {
       store_vector(to + i * sizeof(To), narrowed<Isa, To, From>(next));
     }
-    marks[first / group] =
+    bitmap[first / group] =
         all_disjoint<Isa>(seen, beyond) ? 0 : fit_one_by_one<To, From>(stage, from, to);
     from += group * sizeof(From);
     to += group * sizeof(To);
@@ -72,16 +72,16 @@ void fit(const Fit &stage, const Work &work) {
 inline void fit_wide(const FitWide &stage, const Work &work) {
   using T = std::uint64_t;
   for (std::size_t first = 0; first < work.count; first += group) {
-    T marks = 0;
+    T bitmap = 0;
     SIMDGRAY_NO_UNROLL
     for (std::size_t i = first; i < first + group; ++i) {
       const T low = read<T>(work.in + 2 * i * sizeof(T));
       const T high = read<T>(work.in + (2 * i + 1) * sizeof(T));
       const bool fits = high == (stage.is_signed ? 0 - (low >> 63) : 0);
       write(work.out + i * sizeof(T), fits ? low : 0);
-      marks |= T{!fits} << i % group;
+      bitmap |= T{!fits} << i % group;
     }
-    work.marks_out()[first / group] = marks;
+    work.bitmap_out()[first / group] = bitmap;
   }
 }
 

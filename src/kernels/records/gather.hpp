@@ -19,15 +19,16 @@ public:
     prefetch_items<Lines * cache_line / sizeof(Value)>(distance);
   }
 
-  template <std::size_t Items>
+  template <std::size_t ItemLayout>
   void prefetch_items(std::size_t distance) const {
-    if constexpr (Items * bytes_of(S) <= 8 * cache_line && S != Stride::larger) {
-      prefetch_lines<Isa, (Items * bytes_of(S) + cache_line - 1) / cache_line>(from_ + distance);
+    if constexpr (ItemLayout * bytes_of(S) <= 8 * cache_line && S != Stride::larger) {
+      prefetch_lines<Isa, (ItemLayout * bytes_of(S) + cache_line - 1) / cache_line>(from_ +
+                                                                                    distance);
     } else {
       const std::size_t step = stride_ > cache_line ? stride_ : cache_line;
       const Byte *line = from_ + distance / cache_line * step;
       SIMDGRAY_NO_UNROLL
-      for (const Byte *const end = line + Items * stride_; line < end; line += step) {
+      for (const Byte *const end = line + ItemLayout * stride_; line < end; line += step) {
         prefetch_lines<Isa>(line);
       }
     }
@@ -121,7 +122,7 @@ template <class Isa, class Value, class T, Stride S, Access A, Code C>
 void pick(const Pick &stage, const Work &work) {
   // Items in the host's order need no shuffle, which pays if four vectors narrow cheaply.
   if constexpr (A == Access::shuffled && bytes_of(S) == 4 * sizeof(Value) &&
-                requires(Lanes<Isa, Quad>(&four)[4]) { Isa::narrow(four); }) {
+                requires(Lanes<Isa, Dword>(&four)[4]) { Isa::narrow(four); }) {
     if (work.step.window.swap == 0) {
       pick_lanes<Isa, Value, Unsigned<bytes_of(S)>, S, Access::direct, C>(
           stage, 8 * work.step.window.lane(0) + stage.shift, work);

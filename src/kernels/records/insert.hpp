@@ -1,7 +1,7 @@
 // The stages that encode values into the field of records of up to eight bytes.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -106,7 +106,7 @@ void test_and_insert(const Insert &stage, const Work &work) {
   constexpr std::size_t held_lanes = (A == Access::direct ? 8 : 4) * Vector::size;
   constexpr std::size_t block = Vector::size == 1 || held_lanes > group ? group : held_lanes;
   constexpr std::size_t lines = block * sizeof(T) / cache_line;
-  const Encoding &encoding = stage.encoding;
+  const ValueEncoding &encoding = stage.encoding;
   Loader<Isa, T> values(work.in);
   Rewriter<Isa, T, A, O> records(stage, work);
   const bool as_they_are =
@@ -117,8 +117,8 @@ void test_and_insert(const Insert &stage, const Work &work) {
   const Vector span = repeat<Isa, T>(encoding.span);
   const std::size_t ahead = work.context.out_ahead;
   const std::size_t end = padded(work.count);
-  std::uint64_t *const marks = work.marks_out();
-  clear_marks<Isa>(marks, work.count);
+  std::uint64_t *const bitmap = work.bitmap_out();
+  clear_bitmap<Isa>(bitmap, work.count);
   const auto put_if_all_fit = [&](Loader<Isa, T> block_values) {
     Vector held[block / Vector::size];
     Vector seen(T{0});
@@ -153,8 +153,8 @@ void test_and_insert(const Insert &stage, const Work &work) {
       break;
     }
     prefetch();
-    mark_each<Isa, T>(
-        reinterpret_cast<Byte *>(marks) + first / 8, block, [] {},
+    fill_bitmap<Isa, T>(
+        reinterpret_cast<Byte *>(bitmap) + first / 8, block, [] {},
         [&] {
           const Vector value = values.next();
           const auto faulty = Isa::above(value - low, span);
@@ -171,20 +171,20 @@ void insert_unmarked(const Insert &stage, const Work &work) {
   Rewriter<Isa, T, A, O> records(stage, work);
   const Vector bias = repeat<Isa, T>(stage.encoding.bias);
   const std::size_t ahead = work.context.out_ahead;
-  const std::uint64_t *const marks = work.marks_in();
+  const std::uint64_t *const bitmap = work.bitmaps_in();
   const std::size_t end = padded(work.count);
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < end; first += Vector::size) {
     records.template prefetch<1>(ahead);
-    records.put_unless(Isa::template mask_of<T>(marks_from<Vector::size>(marks, first)),
+    records.put_unless(Isa::template mask_of<T>(bits_from<Vector::size>(bitmap, first)),
                        values.next() + bias);
   }
 }
 
-template <class Isa, class T, Access A, Order O, Filter F>
+template <class Isa, class T, Access A, Order O, Selection F>
 void insert(const Insert &stage, const Work &work) {
-  F == Filter::none ? test_and_insert<Isa, T, A, O>(stage, work)
-                    : insert_unmarked<Isa, T, A, O>(stage, work);
+  F == Selection::all ? test_and_insert<Isa, T, A, O>(stage, work)
+                      : insert_unmarked<Isa, T, A, O>(stage, work);
 }
 
 } // namespace

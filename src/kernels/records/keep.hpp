@@ -1,7 +1,7 @@
 // The stages of a schema that drops records: closing the gaps, and numbering the records before.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -27,36 +27,36 @@ auto within(const Interval &test) {
 
 // The marks of some vectors of so many lanes, as one number.
 template <std::size_t Size, std::size_t Vectors>
-std::uint64_t joined(const auto (&marks)[Vectors]) {
+std::uint64_t joined(const auto (&bits)[Vectors]) {
   std::uint64_t all = 0;
   SIMDGRAY_UNROLL
   for (std::size_t i = 0; i < Vectors; ++i) {
-    all |= std::uint64_t{marks[i]} << (i * Size);
+    all |= std::uint64_t{bits[i]} << (i * Size);
   }
   return all;
 }
 
 // A loop that takes such vectors at once may have kept some records after the last.
 template <std::size_t Size, std::size_t Vectors>
-std::size_t kept_beyond(std::size_t count, const auto (&last_marks)[Vectors]) {
+std::size_t kept_beyond(std::size_t count, const auto (&last_bits)[Vectors]) {
   const std::size_t used = count % (Size * Vectors);
-  return used != 0 ? count_ones(joined<Size>(last_marks) >> used) : 0;
+  return used != 0 ? count_ones(joined<Size>(last_bits) >> used) : 0;
 }
 
 // Vectors that are loaded before any is stored, as the addresses of the stores come late.
 template <class X>
-constexpr std::size_t vectors_to_sift = X::size == 1          ? 8
-                                        : 4 * X::size > group ? 2
-                                                              : 4;
+constexpr std::size_t vectors_to_filter = X::size == 1          ? 8
+                                          : 4 * X::size > group ? 2
+                                                                : 4;
 
 // `passes` gives the marks of a vector.
 template <class Isa, class T, Access A>
-void sift_by(const Sift &stage, const Work &work, auto passes) {
+void filter_by(const Filter &stage, const Work &work, auto passes) {
   using Vector = Lanes<Isa, T>;
-  constexpr std::size_t vectors = vectors_to_sift<Vector>;
+  constexpr std::size_t vectors = vectors_to_filter<Vector>;
   constexpr std::size_t at_once = vectors * Vector::size;
   Loader<Isa, T, A> words(work.in, stage.items);
-  std::uint64_t *const row = work.marks_out();
+  std::uint64_t *const bitmap = work.bitmap_out();
   const std::size_t ahead = work.context.in_ahead;
   Byte *to = work.out;
   std::size_t done = 0;
@@ -83,8 +83,8 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
       latest[i] = kept;
       to += sizeof(T) * count_ones<Vector::size>(latest[i]);
     }
-    if (row != nullptr) {
-      put_marks<at_once>(row, done, joined<Vector::size>(latest));
+    if (bitmap != nullptr) {
+      put_bits<at_once>(bitmap, done, joined<Vector::size>(latest));
     }
     done += at_once;
   } while (done < count);
@@ -93,17 +93,17 @@ void sift_by(const Sift &stage, const Work &work, auto passes) {
 }
 
 template <class Isa, class T, Access A, std::size_t Tests>
-void sift(const Sift &stage, const Work &work) {
+void filter(const Filter &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   const Interval &first = stage.tests[0];
   if constexpr (Tests == 1 && requires(Vector x) { Isa::top_bits(x); }) {
     // The usual test is whether one bit is set. This way spares the port that compresses.
     if (first.low == first.mask && first.span == 0 && count_ones(first.mask) == 1) {
-      sift_by<Isa, T, A>(stage, work, single_bit<Isa, T>(first.mask));
+      filter_by<Isa, T, A>(stage, work, single_bit<Isa, T>(first.mask));
       return;
     }
   }
-  sift_by<Isa, T, A>(
+  filter_by<Isa, T, A>(
       stage, work, [a = within<Isa, T>(first), b = within<Isa, T>(stage.tests[1])](Vector word) {
         const auto one = a(word);
         const auto other = b(word);
@@ -113,23 +113,23 @@ void sift(const Sift &stage, const Work &work) {
 
 template <class Isa>
 void count_rows(const CountRows & /*stage*/, const Work &work) {
-  std::uint64_t *const kept = work.marks_out();
-  flip_marks<Isa>(kept, work.marks_in(), work.count);
-  work.context.rows = count_marks<Isa>(kept, work.count);
+  std::uint64_t *const kept = work.bitmap_out();
+  invert_bitmap<Isa>(kept, work.bitmaps_in(), work.count);
+  work.context.rows = count_set_bits<Isa>(kept, work.count);
 }
 
 template <class Isa, class T, std::size_t Count>
-void compact_strips(const Byte *const (&from)[Count], Byte *const (&to)[Count],
-                    const std::uint64_t *row, std::size_t count) {
+void compact_buffers(const Byte *const (&from)[Count], Byte *const (&to)[Count],
+                     const std::uint64_t *bitmap, std::size_t count) {
   using Vector = Lanes<Isa, T>;
-  constexpr std::size_t at_once = vectors_to_sift<Vector> * Vector::size;
+  constexpr std::size_t at_once = vectors_to_filter<Vector> * Vector::size;
   std::size_t kept_bytes = 0;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < count; first += at_once) {
-    const std::uint64_t marks = marks_from<at_once>(row, first);
+    const std::uint64_t bits = bits_from<at_once>(bitmap, first);
     SIMDGRAY_UNROLL
     for (std::size_t lane = 0; lane < at_once; lane += Vector::size) {
-      const auto kept = unsigned(marks >> lane & all_lanes<Vector>);
+      const auto kept = unsigned(bits >> lane & all_lanes<Vector>);
       const auto put = compressor<Isa, T>(kept);
       SIMDGRAY_UNROLL
       for (std::size_t i = 0; i < Count; ++i) {
@@ -143,61 +143,61 @@ void compact_strips(const Byte *const (&from)[Count], Byte *const (&to)[Count],
 template <class Isa, class T, std::size_t Count>
 void compact(const Compact & /*stage*/, const Work &work) {
   [&]<std::size_t... I>(std::index_sequence<I...>) {
-    compact_strips<Isa, T, Count>({work.input(I)...}, {work.output(I)...}, work.marks_in(),
-                                  work.count);
+    compact_buffers<Isa, T, Count>({work.input(I)...}, {work.output(I)...}, work.bitmaps_in(),
+                                   work.count);
   }(std::make_index_sequence<Count>());
 }
 
-template <class Isa, Filter F>
+template <class Isa, Selection F>
 void header_word(const HeaderWord &stage, const Work &work) {
   using T = std::uint32_t;
   const Headers &headers = work.context.headers;
   if (headers.shared != nullptr) {
     const auto word = repeat<Isa, T>(read<T>(headers.shared + stage.offset));
-    const std::size_t count = F == Filter::marked ? work.context.rows : work.count;
+    const std::size_t count = F == Selection::marked ? work.context.rows : work.count;
     store_each<Isa, T>(work.with(work.out, count), NoPrefetch{}, [word] { return word; });
     return;
   }
   const auto *const words =
       reinterpret_cast<const Byte *>(headers.words + stage.number * headers.pitch);
-  if constexpr (F == Filter::marked) {
-    compact_strips<Isa, T, 1>({words}, {work.out}, work.marks_in(), work.count);
+  if constexpr (F == Selection::marked) {
+    compact_buffers<Isa, T, 1>({words}, {work.out}, work.bitmaps_in(), work.count);
   } else {
     std::memcpy(work.out, words, work.count * sizeof(T));
   }
 }
 
 // Eight records at a time. A table tells which of them are kept.
-template <class Isa, Filter F>
-void number(const Number &stage, const Work &work) {
+template <class Isa, Selection F>
+void iota(const Iota &stage, const Work &work) {
   using Vector = Lanes<Isa, std::uint64_t>;
-  static constexpr Table<Byte, 256 * 8> kept_lanes(
+  static constexpr ConstantTable<Byte, 256 * 8> kept_lanes(
       [](std::size_t i) { return kept_lane(i / 8, i % 8); });
-  const std::uint64_t *const row = work.marks_in();
+  const std::uint64_t *const bitmap = work.bitmaps_in();
   const std::size_t ahead = work.context.out_ahead;
   const std::uint64_t first_record = work.context.first_record;
   std::uint64_t scan = stage.channels == 1 ? first_record : first_record / stage.channels;
   Byte *to = work.out;
-  if (F == Filter::marked && stage.channels != 1) { // a scan is kept whole
+  if (F == Selection::marked && stage.channels != 1) { // a scan is kept whole
     for (std::size_t first = 0; first < work.count; first += stage.channels, ++scan) {
       write(to, scan);
-      to += sizeof scan * marks_from<1>(row, first);
+      to += sizeof scan * bits_from<1>(bitmap, first);
     }
     return;
   }
   Vector base(scan);
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
-    std::uint64_t marks = F == Filter::marked ? row[first / group] : UINT64_MAX;
+    std::uint64_t bits = F == Selection::marked ? bitmap[first / group] : UINT64_MAX;
     SIMDGRAY_UNROLL
-    for (std::size_t done = 0; done < group; done += 8, marks >>= 8) {
-      Widened<Isa, std::uint64_t, Byte> lanes{kept_lanes.bytes() + 8 * (marks & 0xFF)};
+    for (std::size_t done = 0; done < group; done += 8, bits >>= 8) {
+      Widened<Isa, std::uint64_t, Byte> lanes{kept_lanes.bytes() + 8 * (bits & 0xFF)};
       prefetch_lines<Isa>(to + ahead);
       SIMDGRAY_UNROLL
       for (std::size_t at = 0; at < 8 * sizeof(std::uint64_t); at += sizeof(Vector)) {
         store_vector(to + at, base + lanes.next());
       }
-      to += sizeof(std::uint64_t) * count_ones(marks & 0xFF);
+      to += sizeof(std::uint64_t) * count_ones(bits & 0xFF);
       base = base + Vector(std::uint64_t{8});
     }
   }

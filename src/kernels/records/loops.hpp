@@ -7,8 +7,8 @@
 namespace simdgray::kernels {
 namespace {
 
-inline std::uint64_t *row_of(const Context &context, MarkRow row) {
-  return row != 0 ? context.marks + (row - 1U) * context.mark_words : nullptr;
+inline std::uint64_t *bitmap_of(const Context &context, BitmapId bitmap) {
+  return bitmap != 0 ? context.bitmaps + (bitmap - 1U) * context.bitmap_words : nullptr;
 }
 
 // One step's work on one strip.
@@ -22,10 +22,10 @@ struct Work {
   [[nodiscard]] Byte *input(std::size_t i) const { return address_of(context, step.in[i].place); }
   [[nodiscard]] Byte *output(std::size_t i) const { return address_of(context, step.out[i].place); }
   // These are null if the step has none.
-  [[nodiscard]] const std::uint64_t *marks_in(std::size_t i = 0) const {
-    return row_of(context, step.marks_in[i]);
+  [[nodiscard]] const std::uint64_t *bitmaps_in(std::size_t i = 0) const {
+    return bitmap_of(context, step.bitmaps_in[i]);
   }
-  [[nodiscard]] std::uint64_t *marks_out() const { return row_of(context, step.marks_out); }
+  [[nodiscard]] std::uint64_t *bitmap_out() const { return bitmap_of(context, step.bitmap_out); }
   [[nodiscard]] Work with(Byte *other_out, std::size_t other_count) const {
     return {in, other_out, other_count, context, step};
   }
@@ -105,7 +105,7 @@ class Loader {
       std::conditional_t<A == Access::strided, typename Isa::template Spread<T, 1>, Direct>;
 
 public:
-  explicit Loader(const Byte *from, const Items &items = {})
+  explicit Loader(const Byte *from, const ItemLayout &items = {})
       : spread_(8U * items.stride, 0, items.swap), from_(from),
         advance_(A == Access::strided ? Vector::size * items.stride : sizeof(Vector)) {}
 

@@ -1,7 +1,7 @@
 // The stages that give a row a value from an earlier record, its source, or from another column.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -10,28 +10,30 @@ namespace {
 // and the surplus is overwritten.
 inline void find_sources(const FindSources & /*stage*/, const Work &work) {
   constexpr std::size_t at_once = 2;
-  const std::uint64_t *const others = work.marks_in(0);
-  const std::uint64_t *const kept = work.marks_in(1);
+  const std::uint64_t *const others = work.bitmaps_in(0);
+  const std::uint64_t *const kept = work.bitmaps_in(1);
   Byte *end = work.out;
   std::size_t rows = 0;
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
     const std::uint64_t is_row = kept != nullptr ? kept[first / group] : UINT64_MAX;
     std::uint64_t sources = ~others[first / group];
-    Byte *to = std::exchange(end, end + count_ones(sources) * sizeof(Source));
+    Byte *to = std::exchange(end, end + count_ones(sources) * sizeof(SourceRecord));
     do {
       SIMDGRAY_UNROLL
-      for (std::size_t i = 0; i < at_once; ++i, sources &= sources - 1, to += sizeof(Source)) {
+      for (std::size_t i = 0; i < at_once;
+           ++i, sources &= sources - 1, to += sizeof(SourceRecord)) {
         const std::uint64_t before = below_lowest(sources);
-        write(to + offsetof(Source, record), std::uint16_t(first + count_ones(before)));
-        write(to + offsetof(Source, first_row), std::uint16_t(rows + count_ones(is_row & before)));
+        write(to + offsetof(SourceRecord, record), std::uint16_t(first + count_ones(before)));
+        write(to + offsetof(SourceRecord, first_row),
+              std::uint16_t(rows + count_ones(is_row & before)));
       }
     } while (sources != 0);
     rows += count_ones(is_row);
   }
-  while (end != work.out && read<Source>(end - sizeof(Source)).record >= work.count) {
-    end -= sizeof(Source);
+  while (end != work.out && read<SourceRecord>(end - sizeof(SourceRecord)).record >= work.count) {
+    end -= sizeof(SourceRecord);
   }
-  work.context.sources = static_cast<std::size_t>(end - work.out) / sizeof(Source);
+  work.context.sources = static_cast<std::size_t>(end - work.out) / sizeof(SourceRecord);
 }
 
 template <std::size_t Size>
@@ -41,7 +43,7 @@ void take_sources(const TakeSources &stage, const Work &work) {
   const Byte *const items = work.in + stage.offset;
   SIMDGRAY_NO_UNROLL
   for (std::size_t i = 0, count = work.count; i < count; ++i) {
-    const std::size_t record = read<Source>(sources + i * sizeof(Source)).record;
+    const std::size_t record = read<SourceRecord>(sources + i * sizeof(SourceRecord)).record;
     std::memcpy(work.out + i * Size, items + record * stride, Size);
   }
 }
@@ -50,18 +52,18 @@ inline std::size_t key_at(const Byte *keys, std::size_t i) {
   return read<Slice>(keys + i * sizeof(Slice));
 }
 
-// Whether `marks_of`, which takes a vector, marks any of the items.
+// Whether `lane_bits`, which takes a vector, marks any of the items.
 template <class Isa, class T>
-bool any_of(const Byte *items, std::size_t count, auto marks_of) {
+bool any_of(const Byte *items, std::size_t count, auto lane_bits) {
   constexpr std::size_t lanes = Lanes<Isa, T>::size;
-  std::uint64_t marks = 0;
+  std::uint64_t bitmap = 0;
   std::size_t first = 0;
-  const auto marks_here = [&] { return marks_of(load_vector<Isa, T>(items + first * sizeof(T))); };
+  const auto bits_here = [&] { return lane_bits(load_vector<Isa, T>(items + first * sizeof(T))); };
   SIMDGRAY_NO_UNROLL
   for (; first + lanes <= count; first += lanes) {
-    marks |= marks_here();
+    bitmap |= bits_here();
   }
-  return marks != 0 || (first != count && (marks_here() & low_bits(count - first)) != 0);
+  return bitmap != 0 || (first != count && (bits_here() & low_bits(count - first)) != 0);
 }
 
 // Goes through a strip's rows and sources in their order. The stream keeps the latest value for
@@ -77,7 +79,7 @@ public:
         sources_(work.input(Recall::sources)), source_count_(work.context.sources),
         values_(work.input(Recall::values)),
         source_keys_(stage.keys > 1 ? work.input(Recall::source_keys) : nullptr),
-        missing_(work.marks_out()), out_(work.out), rows_(work.context.rows) {}
+        missing_(work.bitmap_out()), out_(work.out), rows_(work.context.rows) {}
 
   // If all rows have one key, the value is a constant between two sources. make(it, row) gives a
   // vector of rows. Those past the next source are written again, and where sources are close that
@@ -153,7 +155,7 @@ private:
   void between_sources(auto visit, auto take) const {
     std::size_t row = 0;
     for (std::size_t i = 0; i < source_count_; ++i) {
-      const std::size_t end = read<Source>(sources_ + i * sizeof(Source)).first_row;
+      const std::size_t end = read<SourceRecord>(sources_ + i * sizeof(SourceRecord)).first_row;
       visit(std::exchange(row, end), end);
       take(i);
     }
@@ -192,7 +194,7 @@ SIMDGRAY_KERNEL void look_up_rows(const Recall &stage, const Work &work) {
 template <class Isa, class T>
 void recall_with(const Recall &stage, const Work &work, auto make) {
   const std::size_t rows = work.context.rows;
-  clear_marks<Isa>(work.marks_out(), rows);
+  clear_bitmap<Isa>(work.bitmap_out(), rows);
   const std::size_t keyed_rows = stage.keys > 1 ? rows : 0;
   Byte *const keys = work.input(Recall::row_keys);
   const std::size_t key = keyed_rows != 0 ? key_at(keys, 0) : 0;
@@ -214,14 +216,14 @@ void recall_with(const Recall &stage, const Work &work, auto make) {
 template <class Isa, class T>
 void blank(const Blank & /*stage*/, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  const std::uint64_t *const marks = work.marks_in();
+  const std::uint64_t *const bitmap = work.bitmaps_in();
   Byte *const values = work.out;
   SIMDGRAY_NO_UNROLL
-  for (std::size_t first = find_mark(marks, work.count, true) / Vector::size * Vector::size,
+  for (std::size_t first = find_bit(bitmap, work.count, true) / Vector::size * Vector::size,
                    count = work.count;
        first < count; first += Vector::size) {
     Byte *const at = values + first * sizeof(T);
-    store_vector(at, Isa::select(Isa::template mask_of<T>(marks_from<Vector::size>(marks, first)),
+    store_vector(at, Isa::select(Isa::template mask_of<T>(bits_from<Vector::size>(bitmap, first)),
                                  repeat<Isa, T>(0), load_vector<Isa, T>(at)));
   }
 }

@@ -1,33 +1,33 @@
 // The stages that hand what a header or a scan has on to each of its records.
 #pragma once
 
-#include "marks.hpp"
+#include "bitmaps.hpp"
 
 namespace simdgray::kernels {
 namespace {
 
 // Calls visit(the number of a word of marks, those of its bits that are in the range).
-inline void for_marks_in(std::size_t first, std::size_t count, auto visit) {
+inline void for_words_in(std::size_t first, std::size_t count, auto visit) {
   for (const std::size_t end = first + count; first < end; first = whole_groups(first) + group) {
     visit(first / group, low_bits(end - first < group ? end - first : group) << first % group);
   }
 }
 
-template <class Isa, class T, Filter F>
+template <class Isa, class T, Selection F>
 void repeat_each(const Repeat &stage, const Work &work) {
   const std::size_t records = work.context.per_header;
   const std::size_t most = records / stage.records;
-  const std::uint64_t *const kept = work.marks_in();
+  const std::uint64_t *const kept = work.bitmaps_in();
   const Byte *from = work.in;
   Byte *to = work.out;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0, count = work.count; first < count; first += records) {
     std::size_t times = most;
-    if (F == Filter::marked && stage.records != 1) { // a scan is kept whole
-      times *= marks_from<1>(kept, first);
-    } else if (F == Filter::marked) {
+    if (F == Selection::marked && stage.records != 1) { // a scan is kept whole
+      times *= bits_from<1>(kept, first);
+    } else if (F == Selection::marked) {
       times = 0;
-      for_marks_in(first, records, [&](std::size_t word, std::uint64_t range) {
+      for_words_in(first, records, [&](std::size_t word, std::uint64_t range) {
         times += count_ones(kept[word] & range);
       });
     }
@@ -43,12 +43,12 @@ void repeat_each(const Repeat &stage, const Work &work) {
 }
 
 // Faults are few, so it goes from one to the next.
-inline void spread_marks(const SpreadMarks &stage, const Work &work) {
-  std::uint64_t *const rows = work.marks_out();
-  std::memset(rows, 0, padded(work.count * stage.channels) / 8);
-  for_each_mark(work.marks_in(), work.count, [&](std::size_t scan) {
-    for_marks_in(scan * stage.channels, stage.channels,
-                 [&](std::size_t word, std::uint64_t range) { rows[word] |= range; });
+inline void expand_bitmap(const ExpandBitmap &stage, const Work &work) {
+  std::uint64_t *const bitmap = work.bitmap_out();
+  std::memset(bitmap, 0, padded(work.count * stage.channels) / 8);
+  for_each_set_bit(work.bitmaps_in(), work.count, [&](std::size_t scan) {
+    for_words_in(scan * stage.channels, stage.channels,
+                 [&](std::size_t word, std::uint64_t range) { bitmap[word] |= range; });
   });
 }
 

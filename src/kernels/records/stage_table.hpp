@@ -7,13 +7,13 @@
 #include "deposit.hpp"
 #include "encode.hpp"
 #include "extract.hpp"
+#include "filter_slices.hpp"
 #include "fit.hpp"
 #include "gather.hpp"
 #include "insert.hpp"
 #include "keep.hpp"
 #include "references.hpp"
 #include "repeat.hpp"
-#include "sift_slices.hpp"
 #include "unframe.hpp"
 #include "unwrap_channels.hpp"
 #include "values.hpp"
@@ -60,7 +60,7 @@ public:
     }
     if constexpr (is_scalar) { // these take one item at a time, so all backends borrow them
       add<Put>([]<unsigned Size> { return use<put<Size>>; });
-      add<SpreadMarks>([]<auto...> { return use<spread_marks>; });
+      add<ExpandBitmap>([]<auto...> { return use<expand_bitmap>; });
       add<CheckCrc>([]<auto...> { return use<check_crc>; });
       add<MarkDamaged>([]<auto...> { return use<mark_damaged>; });
       add<FitWide>([]<auto...> { return use<fit_wide>; });
@@ -141,7 +141,7 @@ private:
     add<Extract>([]<Lane L, Access A, Shift S, Decoding D> {
       if constexpr ((A == Access::direct || (L != Lane::u8 && S == Shift::shifted)) &&
                     (D != Decoding::plain || owns(A))) {
-        return use<extract<Isa, Of<L>, Fields<Isa, Of<L>, A, S>, D>>;
+        return use<extract<Isa, Of<L>, FieldLoader<Isa, Of<L>, A, S>, D>>;
       }
     });
     add<Parity>([]<Lane L> { return use<parity<Isa, Of<L>>>; });
@@ -155,14 +155,14 @@ private:
         return use<gather<Isa, compiled(S, A), shuffles<Isa> ? Access::strided : A, Count>>;
       }
     });
-    add<Sift>([]<Lane L, Access A, unsigned Tests> {
+    add<Filter>([]<Lane L, Access A, unsigned Tests> {
       if constexpr (compresses(L) && (owns(A) || L == Lane::u16)) {
-        return use<sift<Isa, Of<L>, A, Tests>>;
+        return use<filter<Isa, Of<L>, A, Tests>>;
       }
     });
-    add<SiftSlices>([]<Access A, unsigned Count, Leaves L> {
+    add<FilterSlices>([]<Access A, unsigned Count, Leaves L> {
       if constexpr (A != Access::direct && compresses(Lane::u16)) {
-        return use<sift_slices<Isa, compiled(A), Count, L>>;
+        return use<filter_slices<Isa, compiled(A), Count, L>>;
       }
     });
     add<Compact>([]<Lane L, unsigned Count> {
@@ -170,7 +170,7 @@ private:
         return use<compact<Isa, Of<L>, Count>>;
       }
     });
-    add<Insert>([]<Lane L, Access A, Order O, Filter F> {
+    add<Insert>([]<Lane L, Access A, Order O, Selection F> {
       if constexpr ((A == Access::direct || (A == Access::strided && L > Lane::u16)) && owns(A) &&
                     (O == Order::host || L != Lane::u8)) {
         return use<insert<Isa, Of<L>, A, O, F>>;
@@ -180,7 +180,7 @@ private:
 
   constexpr void add_the_rest() {
     add<Deposit>([]<Stride S, Access A> {
-      using Word = std::conditional_t<S == Stride::b2, Slice, Quad>;
+      using Word = std::conditional_t<S == Stride::b2, Slice, Dword>;
       constexpr Access of_full_items = S <= Stride::b4 ? Access::direct : Access::shuffled;
       if constexpr (S <= Stride::b16 &&
                     (A == Access::strided ? S != Stride::b2 : A == of_full_items)) {
@@ -188,13 +188,13 @@ private:
       }
     });
     add<CountRows>([]<auto...> { return use<count_rows<Isa>>; });
-    add<Number>([]<Filter F> { return use<number<Isa, F>>; });
-    add<HeaderWord>([]<Filter F> {
+    add<Iota>([]<Selection F> { return use<iota<Isa, F>>; });
+    add<HeaderWord>([]<Selection F> {
       if constexpr (compresses(Lane::u32)) {
         return use<header_word<Isa, F>>;
       }
     });
-    add<Repeat>([]<Lane L, Filter F> { return use<repeat_each<Isa, Of<L>, F>>; });
+    add<Repeat>([]<Lane L, Selection F> { return use<repeat_each<Isa, Of<L>, F>>; });
     add<LookUp>([]<unsigned Count, Combine C> { return use<look_up<Isa, Count, C>>; });
     add<Widen>([]<Lane To, Lane From> {
       if constexpr (From <= To) {
@@ -218,7 +218,7 @@ private:
         return use<test<Isa, Of<L>, O == Order::host ? Access::direct : Access::shuffled>>;
       }
     });
-    add<MergeMarks>([]<auto...> { return use<merge_marks<Isa>>; });
+    add<MergeBitmaps>([]<auto...> { return use<merge_bitmaps<Isa>>; });
     add<Fit>([]<Lane To, Lane From> {
       if constexpr (To <= From) {
         return use<fit<Isa, Of<To>, Of<From>>>;

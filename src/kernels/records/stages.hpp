@@ -17,7 +17,7 @@ void check_records(const ByteCrc &crc, const Byte *records, std::size_t size, st
 namespace simdgray::kernels {
 
 // Items of up to eight bytes.
-struct Items {
+struct ItemLayout {
   Byte stride;
   bool swap;
 };
@@ -77,19 +77,19 @@ struct Pick {
 };
 
 // A quad is a strip of 32-bit items.
-using Quad = std::uint32_t;
-constexpr unsigned quad_bits = 32;
+using Dword = std::uint32_t;
+constexpr unsigned dword_bits = 32;
 
 // The values of one input, as a field of a word.
 struct Term {
   using Kind = OneOf<Lane, Code, Move>;
   unsigned kind; // its number
-  Quad beyond;   // the bits that no value may have, in each of its lanes
+  Dword beyond;  // the bits that no value may have, in each of its lanes
   int shift;     // bits that leave the word are lost
 };
 
 constexpr unsigned most_terms = 5;
-constexpr unsigned words_in_window = window_bytes / sizeof(Quad);
+constexpr unsigned words_in_window = window_bytes / sizeof(Dword);
 
 // Fills a window of each item with words, which have 32 bits unless the item has 16. Each is the
 // XOR of a constant and some terms. A value that does not fit is marked, and counts as 0; it adds
@@ -97,7 +97,7 @@ constexpr unsigned words_in_window = window_bytes / sizeof(Quad);
 // to mend.
 struct Deposit {
   using Variant = OneOf<Stride, Access>; // up to 16 bytes, also for longer items
-  Quad constants[words_in_window];
+  Dword constants[words_in_window];
   Byte ends[words_in_window]; // of each word's terms
   Term terms[most_terms];     // one for each input
   bool swaps;                 // the bytes of each word
@@ -156,27 +156,27 @@ struct Unframe {
 
 // The item of each header, again for every so many of its records, or of the marked ones.
 struct Repeat {
-  using Variant = OneOf<Lane, Filter>;
+  using Variant = OneOf<Lane, Selection>;
   std::uint32_t records;
   std::uint32_t in_frame; // the items that this makes of a whole frame, if the steps take those
 };
 
 // From the marks of scans to those of their rows.
-struct SpreadMarks {
+struct ExpandBitmap {
   using Variant = OneOf<>;
   std::uint32_t channels;
 };
 
 // ---- Records to rows: keep.hpp ------------------------------------------------------------------
 
-constexpr unsigned most_sifting_tests = 2;
+constexpr unsigned most_filter_tests = 2;
 
 // Copies the words that pass so many tests, none of which passes all, and counts them as the rows.
 // It may mark them.
-struct Sift {
-  using Variant = OneOf<Lane, Access, UpTo<most_sifting_tests>>;
-  Items items;
-  Interval tests[most_sifting_tests];
+struct Filter {
+  using Variant = OneOf<Lane, Access, UpTo<most_filter_tests>>;
+  ItemLayout items;
+  Interval tests[most_filter_tests];
 };
 
 // Marks the records that are not dropped, and counts them as the rows.
@@ -194,21 +194,21 @@ struct Compact {
 // A gather, one or two tests and a compaction in one, for items of 5 to 8 bytes. The tests are of
 // the first slices. Each slice has an output for its rows, which is none if it is only tested. With
 // the marks it leaves the first slice of all records, as the output after those.
-struct SiftSlices {
+struct FilterSlices {
   using Variant = OneOf<Access, UpTo<most_gathered>, Leaves>;
-  Interval tests[most_sifting_tests];
+  Interval tests[most_filter_tests];
   Byte test_count;
 };
 
 // The numbers in the stream of all scans, or of those whose records are marked.
-struct Number {
-  using Variant = OneOf<Filter>;
+struct Iota {
+  using Variant = OneOf<Selection>;
   std::uint32_t channels; // with 1, each record is a scan
 };
 
 // Four bytes of each header. Or those of its frame's header for each record, or each marked one.
 struct HeaderWord {
-  using Variant = OneOf<Filter>;
+  using Variant = OneOf<Selection>;
   std::uint16_t offset;
   std::uint16_t number; // among the plan's
 };
@@ -245,13 +245,13 @@ struct LookUp {
 // Decodes the field (item >> shift) & mask, of items that fit the lanes of its values.
 struct Extract {
   using Variant = OneOf<Lane, Access, Shift, Decoding>;
-  Items items;
+  ItemLayout items;
   Byte shift;
   std::uint64_t mask;
   std::uint64_t invert;
   std::uint64_t bias;
   std::uint64_t status_bits = 0;
-  bool sound_if_any_set = false; // rather than if none is
+  bool valid_if_any_set = false; // rather than if none is
 };
 
 // (item ^ invert) - bias, in the first lanes, from the second, which are no wider.
@@ -294,7 +294,7 @@ static constexpr std::size_t channel_pitch(std::size_t channels) { return (chann
 // ---- References: references.hpp -----------------------------------------------------------------
 
 // A record that passes the test of a column's `from`.
-struct Source {
+struct SourceRecord {
   std::uint16_t record;
   std::uint16_t first_row; // that it can serve
 };
@@ -345,12 +345,13 @@ struct Near {
   Cycle cycle;
 };
 
-// ---- Marks: check.hpp, marks.hpp ----------------------------------------------------------------
+// ---- Marks: check.hpp, bitmaps.hpp
+// ----------------------------------------------------------------
 
 // These two take items that fill their lanes.
 struct Test {
   using Variant = OneOf<Lane, Order>;
-  Interval sound;
+  Interval valid;
 };
 
 struct Parity {
@@ -370,7 +371,7 @@ struct MarkDamaged {
   using Variant = OneOf<>;
 };
 
-struct MergeMarks {
+struct MergeBitmaps {
   using Variant = OneOf<>;
 };
 
@@ -392,7 +393,7 @@ struct FitWide {
 
 // A value from `lowest` to `lowest + span` has the code to_gray(value + bias) ^ invert. Any other
 // is marked as failed.
-struct Encoding {
+struct ValueEncoding {
   std::uint64_t lowest;
   std::uint64_t span;
   std::uint64_t bias;
@@ -402,7 +403,7 @@ struct Encoding {
 // Makes slices of the codes, the lowest first. That of a value that fails is 0.
 struct Encode {
   using Variant = OneOf<Lane>; // of the values
-  Encoding encoding;
+  ValueEncoding encoding;
   bool gray;
 };
 
@@ -416,8 +417,8 @@ struct Modulo {
 // Rewrites the field of records of up to eight bytes, which are a second input, but for those whose
 // value fails. It marks those, unless it goes by the marks of an earlier test.
 struct Insert {
-  using Variant = OneOf<Lane, Access, Order, Filter>;
-  Encoding encoding;
+  using Variant = OneOf<Lane, Access, Order, Selection>;
+  ValueEncoding encoding;
   Byte stride;
   Byte shift;
   std::uint64_t mask;
@@ -429,10 +430,10 @@ template <class... Stages>
 struct StageList {};
 
 using AllStages =
-    StageList<Gather, Pick, Deposit, Put, Mirror, Unpack, Unframe, Repeat, SpreadMarks, Sift,
-              SiftSlices, CountRows, Compact, Number, HeaderWord, Compose, LookUp, Extract, Widen,
+    StageList<Gather, Pick, Deposit, Put, Mirror, Unpack, Unframe, Repeat, ExpandBitmap, Filter,
+              FilterSlices, CountRows, Compact, Iota, HeaderWord, Compose, LookUp, Extract, Widen,
               Wrap, Unwrap, UnwrapChannels, FindSources, TakeSources, Recall, Blank, Subtract, Near,
-              Test, Parity, CheckCrc, MarkDamaged, MergeMarks, Fit, FitWide, Encode, Modulo,
+              Test, Parity, CheckCrc, MarkDamaged, MergeBitmaps, Fit, FitWide, Encode, Modulo,
               Insert>;
 
 } // namespace simdgray::kernels

@@ -36,11 +36,16 @@ static constexpr std::uint16_t kernel_number(typename Stage::Variant variant) {
 // What there is an item for. Records are all that a plan has, unless it drops some: then the others
 // are its rows. An octet is eight records, which fill whole bytes even if packed. Headers are
 // those of all records, but scans only those of the rows.
-enum class Each : Byte { record, row, source, octet, header, scan, end };
+enum class Each : Byte { record, row, source, bundle, header, scan, end };
 
 // The columns' places follow each other, and so do those of scratch memory. A strip takes one for
 // each byte of its items.
-enum class Place : std::uint32_t { none, records, first_column, first_strip = first_column + 257 };
+enum class Place : std::uint32_t {
+  none,
+  records,
+  first_column,
+  first_scratch = first_column + 257
+};
 
 // Items that a step reads or writes.
 struct Operand {
@@ -51,7 +56,7 @@ struct Operand {
 constexpr std::size_t most_operands = most_terms;
 
 // A row of marks has a bit for each item of a strip. Rows count from 1; 0 is none.
-using MarkRow = Byte;
+using BitmapId = Byte;
 
 // All that a step reads and writes. stages.hpp says what each operand is to each stage.
 struct Wiring {
@@ -59,8 +64,8 @@ struct Wiring {
   Operand in[most_operands] = {};
   Operand out[most_operands] = {};
   Window window = {}; // of the first input, if it loads one; else its stride is 0
-  MarkRow marks_in[2] = {};
-  MarkRow marks_out = 0;
+  BitmapId bitmaps_in[2] = {};
+  BitmapId bitmap_out = 0;
   Each marked = each;         // what the marks that it writes are of
   Each counts = Each::record; // it finds how many of these the strip has, unless they are records
 };
@@ -92,8 +97,8 @@ private:
 enum class Fault : Byte { status, parity, range, jump, missing, end };
 constexpr unsigned fault_kinds = static_cast<unsigned>(Fault::end);
 
-struct FaultRows {
-  MarkRow of[fault_kinds];
+struct FaultBitmaps {
+  BitmapId of[fault_kinds];
 };
 
 // What a stream carries from strip to strip.
@@ -126,10 +131,10 @@ struct Backlog {
 struct Context {
   Byte *records;
   Byte *const *columns;
-  Byte *strips;
+  Byte *scratch;
   std::size_t pitch; // from one place to the next
-  std::uint64_t *marks;
-  std::size_t mark_words; // in a row
+  std::uint64_t *bitmaps;
+  std::size_t bitmap_words; // in a row
   State state;
   Headers headers;
   std::uint64_t first_record;
@@ -150,8 +155,8 @@ static constexpr std::size_t distance(Place from, Place to) {
 }
 
 static inline Byte *address_of(const Context &context, Place place) {
-  return place >= Place::first_strip
-             ? context.strips + distance(Place::first_strip, place) * context.pitch
+  return place >= Place::first_scratch
+             ? context.scratch + distance(Place::first_scratch, place) * context.pitch
          : place >= Place::first_column ? context.columns[distance(Place::first_column, place)]
                                         : context.records;
 }
@@ -173,7 +178,7 @@ struct RecordKernels {
   StageKernel stages[kernel_count];
   const RecordKernels *base; // null, or where to find the stages that are null here
   // Counts the flagged rows of a strip, and writes their fault bytes unless `each` is null.
-  Tally (*report)(FaultRows kinds, Context &context, Byte *each);
+  Tally (*report)(FaultBitmaps kinds, Context &context, Byte *each);
   void (*stream)(Backlog &backlog); // stores all of it
   void (*join)(const FrameParts &parts, Byte *frames, std::size_t count, Backlog &backlog);
   void (*finish_streaming)();

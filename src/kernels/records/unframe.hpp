@@ -164,8 +164,9 @@ void unframe_long(const Unframe &stage, const Work &work, const auto &...loaders
 template <class Isa, class T, Code C, Access A, Shift S>
 void unframe_whole_bytes(const Unframe &stage, const Work &work) {
   const PackedField &field = stage.field;
-  const Items items{Byte(field.record_bits / 8), field.big_endian != host_is_big_endian};
-  const Fields<Isa, T, A, S> fields({items, stage.shifts[0], low_bits(field.width), 0, 0}, nullptr);
+  const ItemLayout items{Byte(field.record_bits / 8), field.big_endian != host_is_big_endian};
+  const FieldLoader<Isa, T, A, S> fields({items, stage.shifts[0], low_bits(field.width), 0, 0},
+                                         nullptr);
   unframe_long<Isa, T, C>(stage, work,
                           [&](const Byte *from) { return fields.of(fields.words.at(from)); });
 }

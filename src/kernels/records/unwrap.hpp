@@ -1,8 +1,8 @@
 // The stage from indices to continuous positions: a running sum of the moves between them.
 #pragma once
 
+#include "bitmaps.hpp"
 #include "kernels/scan.hpp"
-#include "marks.hpp"
 
 namespace simdgray::kernels {
 namespace {
@@ -13,7 +13,7 @@ template <class Isa, class T>
 void hold(Byte *indices, const std::uint64_t *faults, std::size_t count) {
   using Vector = Lanes<Isa, T>;
   for (std::size_t first = 0; first < count; first += group) {
-    std::uint64_t open = group_marks(faults, first, count);
+    std::uint64_t open = group_bits(faults, first, count);
     for (std::size_t reach = 1; open != 0; reach *= 2) {
       SIMDGRAY_NO_UNROLL
       for (std::size_t end = group; end >= reach; end -= Vector::size) {
@@ -40,7 +40,7 @@ public:
     const std::uint64_t longest = max_step != 0 && max_step < farthest ? max_step : farthest;
     half_ = repeat<Isa, T>(farthest + 1);
     back_ = repeat<Isa, T>(coding.forward ? 0 : longest);
-    sound_ = back_ + repeat<Isa, T>(longest);
+    valid_ = back_ + repeat<Isa, T>(longest);
   }
 
   [[nodiscard]] Vector between(Vector before, Vector now) const {
@@ -52,7 +52,7 @@ public:
   }
 
   [[nodiscard]] auto jumps(Vector move) const {
-    return Isa::template bits_of_mask<T>(Isa::above(move + back_, sound_));
+    return Isa::template bits_of_mask<T>(Isa::above(move + back_, valid_));
   }
 
   // Moves wait in memory for their widening to 64 bits. An instruction set that cannot extend their
@@ -80,7 +80,7 @@ private:
   Vector less_steps_;
   Vector half_;
   Vector back_;
-  Vector sound_;
+  Vector valid_;
 };
 
 // A prefix sum of the moves, which returns the position after the last group. Lanes of less than 64
@@ -95,14 +95,14 @@ std::int64_t sum_moves(const Coding &coding, const simdgray_tracker &tracker, co
   Positions positions(static_cast<std::uint64_t>(tracker.position));
   const Byte *indices = work.in;
   Byte *out = work.out;
-  std::uint64_t *const jumps = work.marks_out();
+  std::uint64_t *const jumps = work.bitmap_out();
   const std::size_t ahead = work.context.out_ahead;
   const bool streams = work.context.streams;
   for (std::size_t first = 0, count = work.count; first < count; first += group) {
     const std::size_t length = count - first < group ? count - first : group;
     alignas(Vector) Byte sums[group * sizeof(T)];
     Byte *sum = sums;
-    mark_each<Isa, T>(
+    fill_bitmap<Isa, T>(
         jumps + first / group, length, [] {},
         [&] {
           const Vector move =
@@ -182,11 +182,11 @@ template <class Isa, class T>
 void unwrap(const Unwrap &stage, const Work &work) {
   const auto [in, out, count, context, step] = work;
   const Coding &coding = stage.coding;
-  const std::uint64_t *const faults = work.marks_in();
+  const std::uint64_t *const faults = work.bitmaps_in();
   simdgray_tracker tracker = context.state.trackers[stage.tracker];
   std::size_t unknown = 0; // positions before the stream's first sound record
   if (tracker.started == 0) {
-    unknown = faults != nullptr ? find_mark(faults, count, false) : 0;
+    unknown = faults != nullptr ? find_bit(faults, count, false) : 0;
     const T index = unknown != count ? read<T>(in + unknown * sizeof(T)) : 0;
     tracker.reading = index - coding.origin;
     tracker.position = static_cast<std::int64_t>(first_position(coding, index));

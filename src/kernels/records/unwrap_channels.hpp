@@ -10,11 +10,11 @@ namespace {
 // A channel stays at 0 until its first sound record, which then counts as the one before the strip.
 template <class T>
 void start_channels(const UnwrapChannels &stage, const Work &work, const ChannelState &state) {
-  const std::uint64_t *const faults = work.marks_in();
+  const std::uint64_t *const faults = work.bitmaps_in();
   for (std::size_t channel = 0; channel < stage.channels; ++channel) {
     std::size_t record = channel;
     while (state.started[channel] == 0 && faults != nullptr && record < work.count &&
-           marks_from<1>(faults, record) != 0) {
+           bits_from<1>(faults, record) != 0) {
       record += stage.channels;
     }
     state.first_known[channel] = record;
@@ -109,7 +109,7 @@ void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
   const Context &context = work.context;
   const std::size_t channels = stage.channels;
   const std::size_t scan_bytes = channels * sizeof(T);
-  const std::uint64_t *const faults = work.marks_in();
+  const std::uint64_t *const faults = work.bitmaps_in();
   const ChannelState state(context.state.memory + stage.memory, channel_pitch(channels));
   const bool is_starting = *state.started_count != channels;
   if (is_starting) {
@@ -119,7 +119,7 @@ void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
   Byte *const before = in - scan_bytes;
   std::memcpy(before, state.indices, scan_bytes);
   if (faults != nullptr) {
-    for_each_mark(faults, count, [&](std::size_t record) {
+    for_each_set_bit(faults, count, [&](std::size_t record) {
       write(in + record * sizeof(T), read<T>(before + record * sizeof(T)));
     });
   }
@@ -132,8 +132,8 @@ void unwrap_channels(const UnwrapChannels &stage, const Work &work) {
   const Byte *now = in + 8 * folded * sizeof(T);
   Byte *to = made + folded * sizeof(T);
   Drain<Isa> drain(work.context.backlog);
-  mark_each<Isa, T>(
-      work.marks_out(), count - 8 * folded, [] {},
+  fill_bitmap<Isa, T>(
+      work.bitmap_out(), count - 8 * folded, [] {},
       [&] {
         drain.some();
         const auto move =

@@ -33,10 +33,10 @@ enum class Packing : Byte { bytes, bits, end };
 enum class Shift : Byte { unshifted, shifted, end };
 enum class Move : Byte { up, down, none, end };
 // What a sift leaves for later steps. One that leaves only its rows has a single test.
-enum class Leaves : Byte { rows, marks_too, end };
+enum class Leaves : Byte { rows, bitmap_too, end };
 enum class Order : Byte { host, swapped, end };
 // Whether a stage takes all records, or goes by their marks.
-enum class Filter : Byte { none, marked, end };
+enum class Selection : Byte { all, marked, end };
 // Whether a recall gives the source's value, or the number nearest to it that has a field's bits.
 enum class Gives : Byte { reference, nearest, end };
 enum class Combine : Byte { replace, exclusive_or, end };

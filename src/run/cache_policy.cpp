@@ -51,7 +51,8 @@ bool aligns(const Plan &plan, const Job &job) {
   using enum Streaming;
   return job.count >= thresholds.fewest_to_align && !job.in_place && !plan.encodes &&
          !plan.drops_records && plan.column_count != 0 && plan.unit == 1 &&
-         (job.pace.streaming == none || (job.pace.streaming == direct && plan.column_count == 1));
+         (job.cache_policy.streaming == none ||
+          (job.cache_policy.streaming == direct && plan.column_count == 1));
 }
 
 } // namespace
@@ -60,15 +61,15 @@ bool outgrows_caches(const Plan &plan, std::size_t records) {
   return bytes_each_way(plan, records) >= dispatch::streaming_threshold();
 }
 
-void set_pace(const Plan &plan, Job &job, std::size_t call_records) {
+void set_cache_policy(const Plan &plan, Job &job, std::size_t call_records) {
   const dispatch::Prefetching ahead = dispatch::prefetching();
-  job.pace = bytes_each_way(plan, call_records) < thresholds.in_memory_bytes
-                 ? Pace{.in_ahead = ahead.cached, .out_ahead = ahead.cached}
-                 : Pace{.in_memory = true,
-                        .streaming = streaming_for(plan, job, call_records),
-                        .in_ahead = ahead.records,
-                        .out_ahead = ahead.records};
-  job.pace.aligns = aligns(plan, job);
+  job.cache_policy = bytes_each_way(plan, call_records) < thresholds.in_memory_bytes
+                         ? CachePolicy{.in_ahead = ahead.cached, .out_ahead = ahead.cached}
+                         : CachePolicy{.in_memory = true,
+                                       .streaming = streaming_for(plan, job, call_records),
+                                       .in_ahead = ahead.records,
+                                       .out_ahead = ahead.records};
+  job.cache_policy.aligns = aligns(plan, job);
 }
 
 std::size_t threads_for(const Plan &plan, std::size_t records) {

@@ -9,7 +9,7 @@ namespace {
 
 // The outcome of a test comes late, so records are stored only after the next have been tested.
 template <class Isa, Access A, std::size_t Count, Leaves L>
-void sift_slices(const SiftSlices &stage, const Work &work) {
+void filter_slices(const FilterSlices &stage, const Work &work) {
   using Vector = Lanes<Isa, Slice>;
   // Of each slice. AVX-512 has the registers for two.
   constexpr std::size_t vectors = sizeof(Vector) == cache_line ? 2 : 1;
@@ -25,8 +25,8 @@ void sift_slices(const SiftSlices &stage, const Work &work) {
   }
   const auto passes_first = within<Isa, Slice>(stage.tests[0]);
   const auto passes_second = within<Isa, Slice>(stage.tests[1]);
-  const bool tests_second = L == Leaves::marks_too && stage.test_count > 1;
-  std::uint64_t *const row = work.marks_out();
+  const bool tests_second = L == Leaves::bitmap_too && stage.test_count > 1;
+  std::uint64_t *const bitmap = work.bitmap_out();
   const std::size_t ahead = work.context.in_ahead;
   const std::size_t count = work.count;
   Byte *const first_slice = work.output(most_gathered);
@@ -43,12 +43,12 @@ void sift_slices(const SiftSlices &stage, const Work &work) {
       if (tests_second) {
         made.kept[v] &= Isa::template bits_of_mask<Slice>(passes_second(slices[Count > 1 ? 1 : 0]));
       }
-      if constexpr (L == Leaves::marks_too) {
+      if constexpr (L == Leaves::bitmap_too) {
         store_vector(first_slice + (first + v * Vector::size) * sizeof(Slice), slices[0]);
       }
     }
-    if constexpr (L == Leaves::marks_too) {
-      put_marks<at_once>(row, first, joined<Vector::size>(made.kept));
+    if constexpr (L == Leaves::bitmap_too) {
+      put_bits<at_once>(bitmap, first, joined<Vector::size>(made.kept));
     }
     return made;
   };

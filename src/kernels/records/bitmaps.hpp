@@ -7,8 +7,8 @@ namespace simdgray::kernels {
 namespace {
 
 // The marks of the group that begins at record `first`, without those from `count` on.
-inline std::uint64_t group_marks(const std::uint64_t *marks, std::size_t first, std::size_t count) {
-  const std::uint64_t all = marks[first / group];
+inline std::uint64_t group_bits(const std::uint64_t *bitmap, std::size_t first, std::size_t count) {
+  const std::uint64_t all = bitmap[first / group];
   return count - first >= group ? all : all & ((std::uint64_t{1} << (count - first)) - 1);
 }
 
@@ -29,48 +29,48 @@ bool all_disjoint(X a, X b) {
 
 // Sets each vector of a row of marks to make(those of the other rows). Rows are whole lines.
 template <class Isa>
-void set_marks(std::uint64_t *row, std::size_t count, auto make, const auto *...others) {
+void map_bitmaps(std::uint64_t *bitmap, std::size_t count, auto make, const auto *...others) {
   for (std::size_t at = 0; at < padded(count) / 8; at += sizeof(Lanes<Isa, std::uint64_t>)) {
     store_vector(
-        reinterpret_cast<Byte *>(row) + at,
+        reinterpret_cast<Byte *>(bitmap) + at,
         make(load_vector<Isa, std::uint64_t>(reinterpret_cast<const Byte *>(others) + at)...));
   }
 }
 
 template <class Isa>
-void flip_marks(std::uint64_t *row, const std::uint64_t *from, std::size_t count) {
-  set_marks<Isa>(row, count, [](auto x) { return ~x; }, from);
+void invert_bitmap(std::uint64_t *bitmap, const std::uint64_t *from, std::size_t count) {
+  map_bitmaps<Isa>(bitmap, count, [](auto x) { return ~x; }, from);
 }
 
 template <class Isa>
-void clear_marks(std::uint64_t *row, std::size_t count) {
+void clear_bitmap(std::uint64_t *bitmap, std::size_t count) {
   // In a register, or it becomes a call of memset.
-  set_marks<Isa>(row, count, [] { return Isa::in_register(repeat<Isa, std::uint64_t>(0)); });
+  map_bitmaps<Isa>(bitmap, count, [] { return Isa::in_register(repeat<Isa, std::uint64_t>(0)); });
 }
 
 template <class Isa>
-void merge_rows(std::uint64_t *row, const std::uint64_t *first, const std::uint64_t *second,
+void or_bitmaps(std::uint64_t *bitmap, const std::uint64_t *first, const std::uint64_t *second,
                 std::size_t count) {
-  set_marks<Isa>(row, count, [](auto a, auto b) { return a | b; }, first, second);
+  map_bitmaps<Isa>(bitmap, count, [](auto a, auto b) { return a | b; }, first, second);
 }
 
 // So many marks, from a multiple of that on.
 template <std::size_t Count>
-std::uint64_t marks_from(const std::uint64_t *marks, std::size_t first) {
+std::uint64_t bits_from(const std::uint64_t *bitmap, std::size_t first) {
   if constexpr (Count >= 8 && !host_is_big_endian) {
-    return read<Unsigned<Count / 8>>(reinterpret_cast<const Byte *>(marks) + first / 8);
+    return read<Unsigned<Count / 8>>(reinterpret_cast<const Byte *>(bitmap) + first / 8);
   } else {
-    return marks[first / group] >> (first % group) & low_bits(Count);
+    return bitmap[first / group] >> (first % group) & low_bits(Count);
   }
 }
 
 template <std::size_t Count>
-void put_marks(std::uint64_t *marks, std::size_t first, std::uint64_t bits) {
+void put_bits(std::uint64_t *bitmap, std::size_t first, std::uint64_t bits) {
   if constexpr (Count >= 8 && !host_is_big_endian) {
-    write(reinterpret_cast<Byte *>(marks) + first / 8, static_cast<Unsigned<Count / 8>>(bits));
+    write(reinterpret_cast<Byte *>(bitmap) + first / 8, static_cast<Unsigned<Count / 8>>(bits));
   } else {
-    const std::uint64_t earlier = first % group != 0 ? marks[first / group] : 0;
-    marks[first / group] = earlier | bits << first % group;
+    const std::uint64_t earlier = first % group != 0 ? bitmap[first / group] : 0;
+    bitmap[first / group] = earlier | bits << first % group;
   }
 }
 
@@ -82,7 +82,7 @@ auto single_bit(std::uint64_t mask) {
 }
 
 template <class Isa>
-std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
+std::size_t count_set_bits(const std::uint64_t *bitmap, std::size_t count) {
   using Counts = Lanes<Isa, std::uint64_t>;
   std::size_t total = 0;
   std::size_t first = 0;
@@ -91,7 +91,7 @@ std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
       Counts sums(std::uint64_t{0});
       for (; first + at_once <= count; first += at_once) {
         sums +=
-            Isa::count_ones(load_vector<Isa>(reinterpret_cast<const Byte *>(marks) + first / 8));
+            Isa::count_ones(load_vector<Isa>(reinterpret_cast<const Byte *>(bitmap) + first / 8));
       }
       std::uint64_t lanes[Counts::size];
       store_vector(reinterpret_cast<Byte *>(lanes), sums);
@@ -102,15 +102,15 @@ std::size_t count_marks(const std::uint64_t *marks, std::size_t count) {
   }
   SIMDGRAY_NO_UNROLL
   for (; first < count; first += group) {
-    total += count_ones(group_marks(marks, first, count));
+    total += count_ones(group_bits(bitmap, first, count));
   }
   return total;
 }
 
 // The first record whose mark is `wanted`, or `count`.
-inline std::size_t find_mark(const std::uint64_t *marks, std::size_t count, bool wanted) {
+inline std::size_t find_bit(const std::uint64_t *bitmap, std::size_t count, bool wanted) {
   for (std::size_t first = 0; first < count; first += group) {
-    if (const std::uint64_t found = wanted ? marks[first / group] : ~marks[first / group]) {
+    if (const std::uint64_t found = wanted ? bitmap[first / group] : ~bitmap[first / group]) {
       const std::size_t at = first + count_ones(below_lowest(found));
       return at < count ? at : count;
     }
@@ -119,9 +119,9 @@ inline std::size_t find_mark(const std::uint64_t *marks, std::size_t count, bool
 }
 
 // Calls visit(item) for each that is marked, in order.
-inline void for_each_mark(const std::uint64_t *marks, std::size_t count, auto visit) {
+inline void for_each_set_bit(const std::uint64_t *bitmap, std::size_t count, auto visit) {
   for (std::size_t first = 0; first < count; first += group) {
-    for (std::uint64_t rest = group_marks(marks, first, count); rest != 0; rest &= rest - 1) {
+    for (std::uint64_t rest = group_bits(bitmap, first, count); rest != 0; rest &= rest - 1) {
       visit(first + count_ones(below_lowest(rest)));
     }
   }
@@ -129,9 +129,9 @@ inline void for_each_mark(const std::uint64_t *marks, std::size_t count, auto vi
 
 // Calls `next` for each vector, and keeps the marks that it returns. `prefetch` is for each pass.
 template <class Isa, class T, std::size_t Lines = 1>
-void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
+void fill_bitmap(void *bitmap, std::size_t count, auto prefetch, auto next) {
   using X = Lanes<Isa, T>;
-  Byte *to = static_cast<Byte *>(marks);
+  Byte *to = static_cast<Byte *>(bitmap);
   if constexpr (X::size == 1) {
     // Through bytes, so that no record waits for the one before.
     for (std::size_t first = 0; first < count; first += group) {
@@ -170,19 +170,19 @@ void mark_each(void *marks, std::size_t count, auto prefetch, auto next) {
 }
 
 template <class Isa>
-void merge_marks(const MergeMarks & /*stage*/, const Work &work) {
-  merge_rows<Isa>(work.marks_out(), work.marks_in(0), work.marks_in(1), work.count);
+void merge_bitmaps(const MergeBitmaps & /*stage*/, const Work &work) {
+  or_bitmaps<Isa>(work.bitmap_out(), work.bitmaps_in(0), work.bitmaps_in(1), work.count);
 }
 
 template <class Isa>
-void write_fault_bytes(const std::uint64_t *const *rows, const Byte *bits, std::size_t kinds,
+void write_fault_bytes(const std::uint64_t *const *bitmaps, const Byte *bits, std::size_t kinds,
                        std::size_t count, Byte *each) {
   using Bytes = Lanes<Isa, Byte>;
   const auto faults_at = [&](std::size_t at) {
     Bytes faults(0);
     SIMDGRAY_NO_UNROLL
     for (std::size_t kind = 0; kind < kinds; ++kind) {
-      const auto marked = Isa::template mask_of<Byte>(marks_from<Bytes::size>(rows[kind], at));
+      const auto marked = Isa::template mask_of<Byte>(bits_from<Bytes::size>(bitmaps[kind], at));
       faults = Isa::add_where(marked, faults, Bytes(bits[kind]));
     }
     return faults;
@@ -199,25 +199,25 @@ void write_fault_bytes(const std::uint64_t *const *rows, const Byte *bits, std::
 
 // For a plan that has a kind of fault.
 template <class Isa>
-SIMDGRAY_KERNEL Tally report(FaultRows faults, Context &context, Byte *each) {
+SIMDGRAY_KERNEL Tally report(FaultBitmaps faults, Context &context, Byte *each) {
   const std::size_t count = context.rows;
-  std::uint64_t *rows[fault_kinds] = {};
+  std::uint64_t *bitmaps[fault_kinds] = {};
   Byte bits[fault_kinds];
   std::size_t kinds = 0;
   for (unsigned kind = 0; kind < fault_kinds; ++kind) {
     if (faults.of[kind] != 0) {
-      rows[kinds] = row_of(context, faults.of[kind]);
+      bitmaps[kinds] = bitmap_of(context, faults.of[kind]);
       bits[kinds++] = static_cast<Byte>(1U << kind);
     }
   }
   if (each != nullptr) {
-    write_fault_bytes<Isa>(rows, bits, kinds, count, each);
+    write_fault_bytes<Isa>(bitmaps, bits, kinds, count, each);
   }
   for (std::size_t kind = 1; kind < kinds; ++kind) {
-    merge_rows<Isa>(rows[0], rows[0], rows[kind], count);
+    or_bitmaps<Isa>(bitmaps[0], bitmaps[0], bitmaps[kind], count);
   }
-  const std::size_t flagged = count_marks<Isa>(rows[0], count);
-  return {flagged, flagged != 0 ? find_mark(rows[0], count, true) : SIZE_MAX};
+  const std::size_t flagged = count_set_bits<Isa>(bitmaps[0], count);
+  return {flagged, flagged != 0 ? find_bit(bitmaps[0], count, true) : SIZE_MAX};
 }
 
 } // namespace
