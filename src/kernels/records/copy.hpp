@@ -31,7 +31,7 @@ SIMDGRAY_KERNEL void join_parts(const FrameParts &parts, Byte *to, std::size_t c
                                 Backlog &backlog) {
   constexpr std::size_t least = 16;
   constexpr std::size_t piece = Lanes<Isa, Byte>::size > least ? Lanes<Isa, Byte>::size : least;
-  auto [header, payload, trailer] = parts;
+  FrameParts::Part header = parts.header, payload = parts.payload, trailer = parts.trailer;
   Drain<Isa> drain(backlog);
   const auto copy_short = [&to](FrameParts::Part &part) {
     std::memcpy(to, part.first, least);
