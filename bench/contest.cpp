@@ -1,3 +1,4 @@
+// Schedules the rounds of each contest, and checks that all contestants give the same output.
 #include "contest.hpp"
 
 #include <simdgray/simdgray.h>

@@ -85,7 +85,7 @@ if(vector_backends)
   target_include_directories(simdgray_backends SYSTEM INTERFACE ${xsimd_headers})
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # Strips are padded, so a second vector loop for the tail would never run.
+  # Batches are padded, so a second vector loop for the tail would never run.
   target_compile_options(simdgray_backends INTERFACE --param=vect-epilogues-nomask=0)
   # The scalar loops of these files are short, the branches in their vector loops cheap, and their
   # strides never 1. Padding before the targets of jumps gains nothing in them.

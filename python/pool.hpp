@@ -55,7 +55,7 @@ private:
   }
 };
 
-// It is made and destroyed with the GIL held.
+// A lease is made and destroyed with the GIL held.
 template <class Made>
 class Lease {
 public:
@@ -99,7 +99,7 @@ private:
     std::vector<std::unique_ptr<Planned<Made>>> idle; // the latest is last
   };
 
-  // It is never destroyed, as its names could not be released once the interpreter has gone.
+  // The pool is never destroyed, as its names could not be released once the interpreter has gone.
   static Pool &pool() {
     static Pool *const made = new Pool;
     return *made;

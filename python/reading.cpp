@@ -42,7 +42,7 @@ nb::object result_of(Table &table, std::size_t rows_before = 0, nb::handle cut =
   return result;
 }
 
-// Those at the ends of the stream leave no gap between rows, so they are no fault.
+// Bytes that are skipped at the ends of the stream leave no gap between rows, so they are no fault.
 void account_for_skipped(const reader &packets, std::uint64_t skipped, const char *unit,
                          std::uint64_t first) {
   const simdgray_stream stream = packets.describe();

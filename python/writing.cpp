@@ -42,7 +42,7 @@ public:
   [[nodiscard]] bool is_contiguous() const { return is_contiguous_; }
   [[nodiscard]] std::size_t scan_bytes() const { return first().item_size() * channels(); }
 
-  // These scans in C order. They last until the next call.
+  // Copies some scans into C order. The copy lasts until the next call.
   const void *scans(std::size_t from, std::size_t count) {
     if (is_contiguous_) {
       return first().data() + from * scan_bytes();

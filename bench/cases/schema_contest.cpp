@@ -1,3 +1,4 @@
+// Enters the reading of a schema as a contest between the library, its peers and the limit.
 #include "schema_contest.hpp"
 
 #include <simdgray/simdgray.hpp>

@@ -1,3 +1,4 @@
+// Sets up the buffers and the call of each job that `bench` times.
 #include "jobs.hpp"
 
 #include "io/messages.hpp"

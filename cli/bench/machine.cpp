@@ -1,3 +1,4 @@
+// Asks the system for the facts about the machine that `bench` needs.
 #include "machine.hpp"
 
 #include "text/cells.hpp"

@@ -1,3 +1,5 @@
+// Tests the search's best hypotheses before they are shown. Each must beat the simpler explanations
+// of its wires: noise, a data bus, a tone, a delayed copy, or a floating-point number.
 #include "evidence.hpp"
 
 #include <algorithm>
@@ -11,20 +13,24 @@
 namespace simdgray::cli::inspect {
 namespace {
 
-// In bits in all. The search tries thousands of fields, and a few of the narrowest.
+// The bits that a field must save in all. The search tries thousands of fields, so some save a
+// little by chance. A narrow field may pass by its progress instead; there are few of those, so
+// they need less.
 constexpr double least_evidence = 64;
 constexpr double least_progress = 20;
-// In bits, that a field must also save at each move, however long the capture is.
+// The bits that a field must also save at each move, however long the capture is.
 constexpr double least_saving_per_move = 0.4;
 // A low bit that saves no more bits a step than this is noise.
 constexpr double most_saved_by_noise = 0.05;
-// A sound signal can seem to jump where it is fastest, which it is at two places.
+// The places in the cycle where the wiring as it is must jump, before a miswiring is claimed. A
+// well-wired signal can seem to jump where it is fastest, which it is at two places.
 constexpr double fewest_jumps = 3;
-// A shorter pattern of several lines would make some pair of them go round by chance.
+// The different steps that a capture of several wires must have. In a shorter pattern, some pair of
+// wires would go round as a quadrature signal does, by chance.
 constexpr std::size_t least_variety = 24;
 
-// The bits saved over two explanations: that the lines are unrelated, and that the values come in
-// no order, as noise around a resting position does.
+// The bits that a field saves over the better of two explanations: that its wires are unrelated,
+// and that its values come in no order, as noise around a resting position does.
 double evidence_in(SampledSteps steps, const Wires &wires, const Hypothesis &field,
                    const FieldValues &values) {
   double unrelated = 0;
@@ -37,12 +43,12 @@ double evidence_in(SampledSteps steps, const Wires &wires, const Hypothesis &fie
          static_cast<double>(steps.size());
 }
 
-// What a narrow field does between its changes. Times count records.
+// How a narrow field moves. A *stay* is the number of records for which it keeps one value.
 struct Motion {
-  double strides = 0;              // of two steps each, so that a contact which bounces makes none
-  double turns = 0;                // among those
-  std::vector<std::size_t> turned; // how long it stayed at a value before it went back
-  std::vector<std::size_t> passed[2]; // or on, for even and odd values
+  double strides = 0; // moves of two steps one way, which a bouncing contact never makes
+  double turns = 0;   // the strides that go the other way than the one before
+  std::vector<std::size_t> turned;    // the stays after which it went back
+  std::vector<std::size_t> passed[2]; // those after which it went on, at even and odd values
 
   Motion(const Sample &sample, const FieldValues &values, std::int64_t longest) {
     std::int64_t moved = 0, last_stride = 0, last_step = 0;
@@ -68,17 +74,19 @@ struct Motion {
   }
 };
 
-// Of sorted stays; 0 if there are none.
+// A quartile of sorted stays, or 0 if there are none.
 std::size_t quartile(const std::vector<std::size_t> &stays, std::size_t which) {
   return stays.empty() ? 0 : stays[stays.size() * which / 4];
 }
 
-// A field with few different steps has to make progress, in a way that no pair of signals would.
+// A field with few different steps saves few bits. It is shown only if it makes progress, in a way
+// that no other pair of signals would. Returns the reason to doubt that, or null.
 const char *doubt_of_progress(const Sample &sample, const Wires &wires, const Hypothesis &field,
                               const Motion &moves) {
   const auto &[even, odd] = moves.passed;
   const auto passed = static_cast<double>(even.size() + odd.size());
-  // It has to keep its way, but for turns that are few or that last as briefly as a bounce.
+  // The field has to keep its direction, apart from turns that are few or that last as briefly as a
+  // bounce.
   const bool seldom_turns = static_cast<double>(moves.turned.size()) <
                             passed * (2.0 / 3 - 2 * moves.turns / moves.strides);
   const bool only_bounces =
@@ -89,7 +97,8 @@ const char *doubt_of_progress(const Sample &sample, const Wires &wires, const Hy
   if (moves.strides * (1 - entropy(moves.turns / moves.strides)) < least_progress) {
     return "it moves too little to rule out chance";
   }
-  // A late copy of a line makes every other stay short, and always about equally long.
+  // If one wire is a late copy of the other, every other stay is short, and always about equally
+  // long.
   const auto is_delay = [](const auto &stays, const auto &others) {
     return quartile(stays, 3) <= quartile(stays, 1) + 1 &&
            5 * quartile(stays, 2) <= 2 * quartile(others, 2);
@@ -104,8 +113,9 @@ const char *doubt_of_progress(const Sample &sample, const Wires &wires, const Hy
              : nullptr;
 }
 
-// The places in the cycle at which the rival jumps and the values do not, less twice those of the
-// reverse. A jump that is small beside their own changes of speed counts as a part of one.
+// Counts the places in the cycle at which the rival explanation jumps and the values do not, less
+// twice those where it is the reverse. A jump that is small beside the values' own changes of speed
+// counts as a fraction.
 double count_jumps(SampledSteps steps, const FieldValues &rival, const FieldValues &values) {
   const Limits usual(steps, values);
   std::map<std::uint32_t, double> places;
@@ -123,6 +133,7 @@ double count_jumps(SampledSteps steps, const FieldValues &rival, const FieldValu
   return count;
 }
 
+// How many of the field's lowest bits could be dropped without making its steps dearer.
 std::size_t count_noisy_bits(SampledSteps steps, const Wires &wires, Hypothesis field) {
   double cost = cost_of_steps(steps, field.values_in(wires));
   std::size_t count = 0;
@@ -136,9 +147,9 @@ std::size_t count_noisy_bits(SampledSteps steps, const Wires &wires, Hypothesis 
   return count;
 }
 
-// In a sine wave, the sum of a value's neighbours is in proportion to it, but for an error that is
-// little beside the values and their steps. Two channels that mirror each other have the proportion
-// -2, and are none.
+// In a sine wave, the sum of a value's two neighbours is proportional to it. This fits that line by
+// least squares, and accepts an error that is small beside the values and their steps. Two channels
+// that mirror each other have the proportion -2, and do not count.
 bool is_sine(SampledSteps steps, const FieldValues &values) {
   return std::ranges::any_of(std::array{0U, 1U << (values.width - 1)}, [&](std::uint32_t sign) {
     double x = 0, y = 0, xx = 0, xy = 0, yy = 0;
@@ -196,13 +207,13 @@ std::optional<Finding> judge(const Sample &sample, const Wires &wires, const Hyp
   const bool is_evident =
       evidence_in(once, wires, field, values) >= least_evidence &&
       evidence_in(all, wires, field, values) >= least_saving_per_move * static_cast<double>(moves);
-  Hypothesis sound{field.gray, field.bits};
-  std::ranges::sort(sound.bits, std::greater());
-  FieldValues as_wired = sound.values_in(wires);
+  Hypothesis in_order{field.gray, field.bits};
+  std::ranges::sort(in_order.bits, std::greater());
+  FieldValues as_wired = in_order.values_in(wires);
   as_wired.excess = field.gray ? likeliest_excess(all, as_wired) : 0;
   // A float's sign and exponent can pass for the top of a Gray code.
-  const bool is_float = may_be_float(wires, sound.bits.front());
-  if ((is_float && field.gray && sound.bits.front() % 32 >= 30) ||
+  const bool is_float = may_be_float(wires, in_order.bits.front());
+  if ((is_float && field.gray && in_order.bits.front() % 32 >= 30) ||
       (field.miswiring != Hypothesis::Miswiring::none &&
        !(is_evident && count_jumps(once, as_wired, values) >= fewest_jumps))) {
     return std::nullopt;

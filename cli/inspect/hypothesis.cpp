@@ -1,3 +1,4 @@
+// Splits a sample into wires, and reads those as a hypothesis says.
 #include "hypothesis.hpp"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Writes the report: a map of the record's bits, the evidence for each field, and the schema that
+// reads them.
 #include "report.hpp"
 
 #include "io/messages.hpp"
@@ -10,14 +12,14 @@ namespace {
 using Miswiring = Hypothesis::Miswiring;
 using std::to_string;
 
-// Rounded down, so that 100% means all.
+// The share is rounded down, so that 100% means all.
 std::string percent(double share) {
   const auto tenths = static_cast<int>(share * 1000);
   return to_string(tenths / 10) +
          (tenths % 10 != 0 ? std::string(".").append(to_string(tenths % 10)) : "") + "%";
 }
 
-// The letter of the field that has each bit, or else 0, 1 or ?.
+// A symbol for each bit: the letter of its field, or else 0 or 1 if it never changes, or else ?.
 std::string symbols_of(const Wires &wires, const std::vector<Finding> &found) {
   std::string symbols;
   for (const Wire &wire : wires) {

@@ -5,7 +5,7 @@
 
 namespace simdgray::cli::inspect {
 
-// Without a finding it is only the map of the bits.
+// Without a finding, the report is only the map of the bits.
 std::string report_on(const Sample &sample, const Findings &found);
 
 } // namespace simdgray::cli::inspect

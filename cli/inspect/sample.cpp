@@ -1,3 +1,4 @@
+// Guesses the size of a record by autocorrelation, and picks the records that the search looks at.
 #include "sample.hpp"
 
 #include <algorithm>
@@ -34,8 +35,8 @@ std::size_t likeliest_record_size(const std::vector<Excerpt> &excerpts) {
   return size;
 }
 
-// Stretches at even distances, and the first few changes of each bit. Without those, a field's top
-// bits would seem never to move.
+// The sample has stretches at even distances, and the first few changes of each bit. Without those
+// changes, a field's top bits would seem never to move.
 Sample::Sample(const std::vector<Excerpt> &excerpts, std::size_t record_size) : size(record_size) {
   constexpr std::size_t stretches = 8;
   const std::size_t stretch_length = std::min<std::size_t>(400, 4000 / size); // bounds the time

@@ -1,3 +1,9 @@
+// Finds fields by minimum description length. A real field moves in small, smooth steps, so its
+// values are cheaper to write down than its wires one by one.
+//
+// From each top bit, a beam search adds one lower bit at a time, and follows the best few ways in
+// which a wire could be inverted or swapped. This is done in each byte order and bit order, and for
+// both codes.
 #include "search.hpp"
 
 #include <algorithm>
@@ -11,14 +17,21 @@ namespace {
 
 using Miswiring = Hypothesis::Miswiring;
 
-// Low bits that are lost in noise save nothing, but likelier belong to the field than not.
+// Low bits that are lost in noise save nothing, but more likely belong to the field than not. They
+// earn so many bits a step, times their rate of change.
 constexpr double noisy_bit_bonus = 0.02;
-// In bits in all, of naming a fault or an unusual order.
+// The bits that it costs, once, to claim a miswiring or reversed bits.
 constexpr double price_of_a_claim = 9;
-// In bits in all, that a field must save before faults are sought around it.
+// The bits that a field must save in all, before miswirings are sought around it.
 constexpr double least_lead = 32;
+// A sample counts as having at least so many different steps, or chance could explain any rate.
+constexpr std::size_t assumed_variety = 40;
+// The squared deviation from a half, times the steps, that a random wire's rate stays below. It is
+// about three standard deviations.
+constexpr double chance_deviation = 2;
 
-// The greatest first. Equal ones keep their order, which has the more usual description first.
+// Hypotheses by their saving, the greatest first. Equal ones keep their order, which has the more
+// usual one first.
 using BySaving = std::multimap<double, Hypothesis, std::greater<>>;
 
 // Looks for fields in one order of the bits.
@@ -27,16 +40,17 @@ public:
   Search(const Sample &sample, BitOrder order)
       : sample_(sample), order_(order), wires_(wires_of(sample, order)),
         count_(static_cast<double>(sample.steps.size())),
-        variety_(static_cast<double>(std::max<std::size_t>(sample.variety, 40))) {
+        variety_(static_cast<double>(std::max<std::size_t>(sample.variety, assumed_variety))) {
     for (const Wire &wire : wires_) {
-      // A rate that is a half but for chance is taken as that.
+      // A rate that is within chance of a half is taken as exactly that, so that noise saves
+      // nothing.
       const double rate = rate_of(sample.steps, wire);
       const double off = rate - 0.5;
-      rates_.push_back(off * off * variety_ < 2 ? 0.5 : rate);
+      rates_.push_back(off * off * variety_ < chance_deviation ? 0.5 : rate);
     }
   }
 
-  // Adds those whose top bit is from `low` to `high`, and returns the best.
+  // Adds the hypotheses whose top bit is from `low` to `high`, and returns the best.
   Hypothesis add_candidates(bool gray, unsigned low, unsigned high, bool with_miswiring) {
     Hypothesis best;
     for (unsigned top = low; top <= high && top < wires_.size(); ++top) {
@@ -51,6 +65,7 @@ public:
     return best;
   }
 
+  // Judges the candidates from the best down, and keeps those that pass and share no bit.
   [[nodiscard]] Findings findings() const {
     constexpr std::size_t most_tried = 60;
     Findings found{order_, {}, {}};
@@ -80,11 +95,11 @@ private:
   struct Growing {
     Hypothesis field;
     FieldValues values;
-    double alone = 0; // the cost of its lines
+    double alone = 0; // the cost of its wires, each on its own
     double best_saving = 0;
 
-    // It has fallen half a bit behind its best, or has several busy lines and saves next to
-    // nothing.
+    // Whether the field has fallen half a bit behind its best, or has several busy wires and saves
+    // next to nothing.
     [[nodiscard]] bool is_hopeless() const {
       return field.saving < std::max(best_saving - 0.5, alone > 4 ? 0.1 : -1);
     }
@@ -118,15 +133,16 @@ private:
     return rates_[field.bits.back()] == 0.5 ? 1.5 / std::sqrt(variety_) : 0;
   }
 
-  // The best field from this bit down for each fault that was worth following, and for none. Also
-  // that of two bits, which may have another such pair right below it.
+  // The beam search. Returns the best field from this top bit down for each miswiring that was
+  // worth following, and for none. It also returns the field of two bits, since another such pair
+  // may lie right below it.
   [[nodiscard]] std::vector<Hypothesis> grow_down(unsigned top, bool gray,
                                                   bool with_miswiring) const {
     constexpr std::ptrdiff_t beam_width = 7;
     std::vector<Hypothesis> all;
     const Hypothesis empty{gray};
     std::vector<Growing> beam{{empty, empty.values_in(wires_)}};
-    if (gray) { // in binary, that only turns the direction
+    if (gray) { // in plain binary, inverting all bits only turns the direction
       beam.push_back({{gray, {}, Miswiring::all_inverted}, beam.front().values});
     }
     while (!beam.empty()) {
@@ -171,9 +187,9 @@ private:
   const Sample &sample_;
   BitOrder order_;
   Wires wires_;
-  double count_;              // of the steps
-  double variety_;            // of those
-  std::vector<double> rates_; // at which each line changes
+  double count_;              // the number of steps
+  double variety_;            // how many of them differ
+  std::vector<double> rates_; // how often each wire changes
   BySaving candidates_;
 };
 
@@ -186,7 +202,7 @@ Findings find_fields(const Sample &sample) {
     return {};
   }
   std::vector<Search> searches;
-  // The best in each order and code.
+  // The best hypothesis of each order and code.
   std::multimap<double, std::pair<std::size_t, Hypothesis>, std::greater<>> leads;
   for (const BitOrder order : orders) {
     Search &search = searches.emplace_back(sample, order);
@@ -195,7 +211,8 @@ Findings find_fields(const Sample &sample) {
       leads.emplace(lead.saving, std::pair(searches.size() - 1, lead));
     }
   }
-  // A part of a faulty field is sound, so faults need only be sought around the best of those.
+  // Some part of a miswired field is wired rightly, so miswirings need only be sought around the
+  // best leads.
   for (std::size_t rank = 0; const auto &[saving, lead] : leads) {
     if (const auto &[search, field] = lead;
         rank++ < leads_followed && saving * static_cast<double>(sample.steps.size()) > least_lead) {

@@ -1,5 +1,5 @@
-// One rule finds a field: it is the description under which the capture's steps are cheapest to
-// write down. A claim then needs evidence of its own.
+// Searches a sample for fields. A field is the hypothesis under which the steps are cheapest to
+// write down, and it is shown only if evidence.hpp finds no doubt.
 #pragma once
 
 #include "evidence.hpp"
@@ -8,7 +8,7 @@ namespace simdgray::cli::inspect {
 
 struct Findings {
   BitOrder order;
-  std::vector<Finding> shown;     // which share no bit; the Gray ones first, and then the likeliest
+  std::vector<Finding> shown;     // these share no bit; the Gray ones first, and then the likeliest
   std::optional<Finding> doubted; // the likeliest of the others
   double saving = 0;
 };

@@ -1,3 +1,5 @@
+// Estimates the bits that an entropy coder would need for a field's steps, and finds which steps
+// are outliers.
 #include "steps.hpp"
 
 #include <algorithm>
@@ -11,8 +13,8 @@
 namespace simdgray::cli::inspect {
 namespace {
 
-// A number is written as its sign, length and first four bits, in a code that suits how often those
-// occur, and then its other bits.
+// The cost of writing numbers down. Each number's sign, length and first four bits are
+// entropy-coded by how often they occur, and its other bits are written as they are.
 class MagnitudeCode {
 public:
   void add(std::uint32_t magnitude, bool negative) {
@@ -24,7 +26,7 @@ public:
   [[nodiscard]] double cost(double numbers) const {
     auto bits = static_cast<double>(other_bits_);
     for (const unsigned count : counts_) {
-      // The second term makes up for a code that fits its own sample too well.
+      // The second term is the Miller-Madow correction, since a code fits its own sample too well.
       bits += count != 0 ? count * std::log2(numbers / count) + std::numbers::log2e / 2 : 0;
     }
     return bits;
@@ -35,7 +37,7 @@ private:
   std::size_t other_bits_ = 0;
 };
 
-// Of every so many of the steps.
+// Measures every nth step.
 std::vector<std::uint32_t> measured(SampledSteps steps, std::size_t every, auto measure) {
   std::vector<std::uint32_t> sizes;
   for (std::size_t i = 0; i < steps.size(); i += every) {
@@ -50,7 +52,7 @@ std::uint32_t percentile(std::vector<std::uint32_t> sizes, std::ptrdiff_t percen
   return *wanted;
 }
 
-// The largest that is no outlier.
+// The largest size that is no outlier, which means below twice the 97th percentile.
 std::uint32_t limit_of(const std::vector<std::uint32_t> &sizes) {
   const std::uint64_t beyond = 2 * std::uint64_t{std::max(percentile(sizes, 97), 1U)};
   return std::ranges::max(sizes, {},
@@ -98,8 +100,9 @@ double entropy(double probability) {
   return term(probability) + term(1 - probability);
 }
 
-// A step is written as the difference of its size from the usual one, or as its change from the
-// step before. Neither minds the direction, which a Gray code loses with its top bit.
+// There are two ways to write a step, and the cheaper counts: its size less the usual size, or its
+// change from the step before. Neither depends on the overall direction, which a Gray code loses
+// with its top bit.
 double cost_of_steps(SampledSteps steps, const FieldValues &values) {
   const std::uint32_t usual = percentile(
       measured(steps, steps.size() / 32 + 1, [&](auto i) { return values.step_size(i); }), 50);
@@ -121,7 +124,7 @@ double cost_of_steps(SampledSteps steps, const FieldValues &values) {
     last_move = step != 0 ? step : last_move;
   }
   const auto count = static_cast<double>(steps.size());
-  // To turn at every step is what a clock line does, and earns nothing.
+  // Turning at every step is what a clock signal does, so that earns nothing.
   const double directions =
       moves * entropy(std::min(0.5, static_cast<double>(turns) / std::max(moves, 1U)));
   return std::min(by_size.cost(count) + directions, by_change.cost(count) + changes) / count;

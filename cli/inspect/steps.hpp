@@ -7,10 +7,11 @@
 
 namespace simdgray::cli::inspect {
 
-// Records of a sample, each with the two before it.
+// Steps, each as the number of its last record in the sample. The two records before it are there
+// too.
 using SampledSteps = std::span<const std::uint32_t>;
 
-// For each record of a sample.
+// A field's value in each record of a sample.
 struct FieldValues {
   std::vector<std::uint32_t> each;
   unsigned width = 0;
@@ -19,7 +20,7 @@ struct FieldValues {
   [[nodiscard]] std::int64_t cycle() const {
     return (std::int64_t{1} << width) - 2 * std::int64_t{excess};
   }
-  // The shorter way round the cycle.
+  // The move to a record from the one before, the shorter way round the cycle.
   [[nodiscard]] std::int64_t step_to(std::size_t record) const {
     const std::int64_t step = std::int64_t{each[record]} - each[record - 1];
     return step - (2 * step >= cycle() ? cycle() : 0) + (2 * step < -cycle() ? cycle() : 0);
@@ -28,19 +29,21 @@ struct FieldValues {
   [[nodiscard]] std::uint32_t change_of_step(std::size_t record) const;
 };
 
-// Those that lead through other values than any before them.
+// The steps without repeats: each leads through three values that no earlier one does.
 std::vector<std::uint32_t> different(SampledSteps steps, const FieldValues &values);
 
-// The one with which a step from one end of the values to the other is like the step before it.
+// Guesses how many codes a Gray-excess code leaves out at each end. With the right number, a step
+// from one end of the values to the other is as long as the step before it.
 std::uint32_t likeliest_excess(SampledSteps steps, const FieldValues &values);
 
-// In bits, of an event with this probability or its absence.
+// The entropy in bits of an event with this probability.
 double entropy(double probability);
 
 // The bits that it takes to write down a step, on average.
 double cost_of_steps(SampledSteps steps, const FieldValues &values);
 
-// What is usual for some values. A step beyond either limit is large.
+// The largest usual step of some values, and the largest usual change of step. A step beyond either
+// is large.
 struct Limits {
   Limits(SampledSteps steps, const FieldValues &values);
   [[nodiscard]] bool is_large(const FieldValues &values, std::size_t record) const {

@@ -61,7 +61,7 @@ std::optional<struct stat> regular_file(int file) {
 } // namespace
 
 std::vector<std::string> start(int argc, char **argv) {
-  // These become errors of write, which unwind and clean up.
+  // These signals become errors of write, which unwind and clean up.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   for (int signal = 1; signal < NSIG; ++signal) {

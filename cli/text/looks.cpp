@@ -1,3 +1,4 @@
+// Tells what a cell or a row looks like, without regard to the rest of its table.
 #include "looks.hpp"
 
 #include "notation.hpp"

@@ -23,7 +23,7 @@ const kernels::KernelsBySize &for_arrays(const Backend &backend, std::size_t ele
   return direction == Direction::encode ? width.encode : width.decode;
 }
 
-// Errors, the first call, and empty and large buffers.
+// The slow path: errors, the first call of all, and buffers that are empty or large.
 [[gnu::noinline, gnu::cold]] simdgray_status convert_rare(const Byte *in, Byte *out, std::size_t n,
                                                           std::size_t element_bytes,
                                                           Direction direction) {
@@ -46,7 +46,7 @@ simdgray_status convert_array(const T *in, T *out, std::size_t n) {
   const std::size_t bytes = n * sizeof(T);
   if (n - 1 < dispatch::large_call / sizeof(T) &&
       check_arrays(in, out, n, sizeof(T)) == SIMDGRAY_OK) [[likely]] {
-    if (n <= 2) { // done in less time than the jump takes
+    if (n <= 2) { // these take less time than the jump
       const T last = kernels::convert_value<D>(kernels::read<T>(from + bytes - sizeof(T)));
       kernels::write(to, kernels::convert_value<D>(kernels::read<T>(from)));
       kernels::write(to + bytes - sizeof(T), last);

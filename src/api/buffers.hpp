@@ -10,16 +10,18 @@ namespace simdgray::api {
 
 constexpr std::size_t max_bytes = PTRDIFF_MAX;
 
-// For buffers that are not empty. Addresses are compared as integers, since they are unrelated.
+// Whether two buffers overlap; neither may be empty. Addresses are compared as integers, since the
+// pointers are unrelated. One unsigned comparison covers both orders.
 inline bool overlap(const void *a, std::size_t a_bytes, const void *b, std::size_t b_bytes) {
   const auto distance = reinterpret_cast<std::uintptr_t>(b) - reinterpret_cast<std::uintptr_t>(a);
   return distance + (b_bytes - 1) < a_bytes + (b_bytes - 1);
 }
 
-// A struct of a later header passes if the members that this one does not know are zero.
+// Checks a struct's `struct_size`. One from a later header passes if the members that this version
+// does not know are zero.
 template <class Struct>
 const char *struct_size_problem(const Struct *given) {
-  // More is surely uninitialised, and reading it could crash.
+  // A larger size is surely uninitialised, and reading that far could crash.
   constexpr std::uint32_t largest = 4096;
   if (given->struct_size == sizeof *given) [[likely]] {
     return nullptr;
@@ -34,7 +36,7 @@ const char *struct_size_problem(const Struct *given) {
              : "struct_size covers members that are set, and that this version does not know";
 }
 
-// For n above 0.
+// Checks the two arrays of a conversion; n must not be 0.
 inline simdgray_status check_arrays(const void *in, const void *out, std::size_t n,
                                     std::size_t element_bytes) {
   if (in == nullptr || out == nullptr) {

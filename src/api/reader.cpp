@@ -1,4 +1,4 @@
-// Entry points for schemas.
+// Entry points for reading by a schema.
 #include "run/reader.hpp"
 
 #include "buffers.hpp"
@@ -29,7 +29,7 @@ run::Job job_for(simdgray_reader &reader, const void *bytes, std::size_t size, s
           .first_record = reader.cursor.records};
 }
 
-// For `rows` rows, which is not 0.
+// Checks the pointers of a call, and that no two buffers overlap; `rows` must not be 0.
 simdgray_status check_columns(const simdgray_reader &reader, const void *bytes, std::size_t size,
                               void *const *columns, const void *each, std::size_t rows) {
   if (columns == nullptr) {
@@ -164,7 +164,8 @@ simdgray_status simdgray_reader_describe(const simdgray_reader *reader, simdgray
   if (status != SIMDGRAY_OK) [[unlikely]] {
     return status;
   }
-  const auto job = [&] { // made anew for each path, so that the first keeps it in registers
+  // Each path makes its own job, so that the short one can keep it in registers.
+  const auto job = [&] {
     return api::job_for(*reader, bytes, size, count, columns, capacity, each);
   };
   if (kernels::Tally tally; reader->read_at_once(job(), tally)) {

@@ -1,4 +1,5 @@
-// Entry points for sensor records.
+// Entry points for layouts, which decode, encode or track one field of each record. Each call
+// checks and plans its layout anew.
 #include "buffers.hpp"
 #include "plan/layout_plan.hpp"
 #include "plan/verifier.hpp"
@@ -20,7 +21,7 @@ const char *find_problem(const simdgray_layout *layout) {
   return problem != nullptr ? problem : schema::find_problem(*layout);
 }
 
-// For n above 0. Sets `record_bytes`.
+// Checks the buffers of a call, and sets `record_bytes`; n must not be 0.
 simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t value_size,
                               const void *records, const void *values, const void *each,
                               std::size_t n, std::size_t &record_bytes) {
@@ -29,7 +30,8 @@ simdgray_status check_buffers(const simdgray::layout &geometry, std::size_t valu
   }
   const auto stride = static_cast<std::size_t>(geometry.record_size());
   const std::size_t word_end = std::size_t{geometry.word_offset} + geometry.word_size();
-  // A division would cost a call for one record more than the conversion does.
+  // The exact test for overflow divides, which would cost a call for one record more than its
+  // conversion.
   const bool surely_small = (n | stride) >> (4 * sizeof n - 1) == 0;
   if (!surely_small && (word_end > max_bytes || n > max_bytes / value_size ||
                         n - 1 > (max_bytes - word_end) / stride)) [[unlikely]] {
@@ -55,8 +57,8 @@ struct Call {
   simdgray_faults *faults;
 };
 
-// Passed as a copy, the plan need not be in memory for a short call. That pays where all is
-// inlined.
+// Checks, plans and runs a call. If PassedPlan is a copy, the plan's address never escapes, and a
+// short call can keep it in registers. That pays only where everything is inlined.
 template <Operation O, class PassedPlan = const plan::Plan &>
 simdgray_status convert(const simdgray_layout *layout, const Call &call) {
   const auto [records, values, type, n, tracker, faults] = call;
@@ -93,7 +95,8 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
     plan::verify(steps.plan, "the planner of layouts");
     // One job type serves both directions; it writes only the buffer that came as writable.
     void *const column = const_cast<void *>(values);
-    const auto job = [&] { // made anew for each path, so that the first keeps it in registers
+    // Each path makes its own job, so that the short one can keep it in registers.
+    const auto job = [&] {
       return run::Job{.records = static_cast<Byte *>(const_cast<void *>(call.records)),
                       .bytes = bytes,
                       .count = call.n,
@@ -112,15 +115,16 @@ simdgray_status convert(const simdgray_layout *layout, const Call &call) {
   return report_faults(tally, faults);
 }
 
-// `hot` keeps GCC from taking all that follows so many checks for rare, and optimising it for size.
+// Without `hot`, GCC would guess that code after so many checks is rare, and optimise it for size.
 template <Operation O>
 [[gnu::noinline, gnu::hot]] simdgray_status convert_any(const simdgray_layout *layout,
                                                         const Call &call) {
   return convert<O>(layout, call);
 }
 
-// A packet is converted in less time than it takes to check and plan for every member of a layout.
-// So the same code is compiled once more for each type of the usual layouts, with the rest known.
+// Converting a packet takes less time than checking and planning for every member of a layout. So
+// `convert` is compiled once more for each type of the usual layouts, with their other members as
+// constants.
 template <Operation O, simdgray_type Type>
 [[gnu::noinline, gnu::hot, gnu::flatten]] simdgray_status
 convert_usual(const simdgray_layout *layout, const Call &call) {
@@ -134,7 +138,8 @@ convert_usual(const simdgray_layout *layout, const Call &call) {
                                 {call.records, call.values, Type, call.n, nullptr, call.faults});
 }
 
-// Records that are just a word, as wide as an unsigned value, with at most status bits to check.
+// Whether the records are just one word, as wide as an unsigned value, with at most status bits to
+// check.
 bool is_usual(const simdgray_layout *layout, simdgray_type type) {
   if (layout == nullptr || layout->struct_size != sizeof *layout) {
     return false;

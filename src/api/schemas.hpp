@@ -1,4 +1,5 @@
-// What making a reader and making a writer share.
+// What the entry points of readers and writers share: parsing a schema, and making and describing
+// the object.
 #pragma once
 
 #include "buffers.hpp"
@@ -37,8 +38,8 @@ simdgray_status make_from(const char *text, unsigned flags, Made **made, char *p
   return status != SIMDGRAY_OK ? status : make(parsed, sentence);
 }
 
-// Fills as much of the caller's struct as it knows. add(stream) adds what is particular to a
-// reader.
+// Fills as much of the caller's struct as this version knows. add(stream) adds what is particular
+// to a reader.
 simdgray_status describe(const schema::Description &written, simdgray_stream *given, auto add) {
   constexpr std::size_t of_first_release = offsetof(simdgray_stream, frame_bytes);
   if (given->struct_size != of_first_release && struct_size_problem(given) != nullptr) {
@@ -68,8 +69,8 @@ void destroy(Made *made) {
   }
 }
 
-// Sets `made`, unless there is no memory, or some backend has no kernel for a step of its plan.
-// That would be a fault of the planner's.
+// Allocates a reader or a writer. It fails if there is no memory, or if some backend has no kernel
+// for a step of a plan, which would be a bug in the planner.
 template <class Made>
 simdgray_status construct(Made *&made, std::span<char> problem, auto &...parts) {
   void *const block = std::malloc(sizeof(Made));

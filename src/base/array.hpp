@@ -10,8 +10,8 @@
 
 namespace simdgray {
 
-// Its items begin as zero bytes, and are not destroyed. It is false, and empty, if there was no
-// memory.
+// The items begin as zero bytes, and are never destroyed. An array is false, and empty, if there
+// was no memory for it.
 template <class T>
 class Array {
 public:

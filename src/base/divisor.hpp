@@ -1,14 +1,14 @@
-// Division by a number that is known beforehand.
+// Division by a number that is known beforehand, as a multiplication by its reciprocal.
 #pragma once
 
 #include <cstdint>
 
 namespace simdgray {
 
-// A short frame, or a short call, takes less time than a division does.
+// A hardware division would take longer than a short frame or a short call does.
 class Divisor {
 public:
-  // Up to 2^23.
+  // The divisor may be up to 2^23.
   constexpr explicit Divisor(unsigned divisor)
       : divisor_(divisor), small_(divisor < 1U << 18 ? 1U << 22 : 1U << 17),
         reciprocal_((std::uint64_t{1} << shift) / divisor + 1) {}
@@ -24,7 +24,7 @@ public:
 private:
   static constexpr unsigned shift = 40;
   unsigned divisor_;
-  unsigned small_; // below which the product is exact
+  unsigned small_; // below this, the multiplication is exact
   std::uint64_t reciprocal_;
 };
 

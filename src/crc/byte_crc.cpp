@@ -1,3 +1,4 @@
+// Computes the CRCs of a batch of items, and compares them with their fields or stores them there.
 #include "byte_crc.hpp"
 
 #include "kernels/records/stages.hpp"

@@ -1,4 +1,5 @@
-// A schema's CRC over bytes: it tests and sets that of records, headers or frames.
+// One CRC of a schema whose message is whole bytes. It tests and sets the CRC of records, headers
+// or frames.
 #pragma once
 
 #include "byte_field.hpp"
@@ -10,7 +11,8 @@ class ByteCrc {
 public:
   static constexpr std::size_t most_at_once = 64;
 
-  // The CRCs of a schema that pass the test, in their order. False if there was no memory.
+  // The CRCs of a schema that are wanted, in their order. The array is false if there was no
+  // memory.
   static Array<ByteCrc> all_of(const schema::Schema &schema, auto is_wanted) {
     Array<ByteCrc> all(static_cast<std::size_t>(std::ranges::count_if(schema.crcs, is_wanted)));
     for (ByteCrc *next = all.data(); const schema::Crc &each : schema.crcs) {
@@ -21,12 +23,12 @@ public:
     return all;
   }
 
-  // A bit for each item whose CRC is wrong, of at most `most_at_once`.
+  // Returns a bit for each item whose CRC is wrong. There may be at most `most_at_once` items.
   [[nodiscard]] std::uint64_t find_wrong(const Items<const Byte> &items) const;
-  // For any number, whose CRC bits are 0.
+  // Sets the CRC of any number of items. Its bits must still be 0.
   void set(const Items<Byte> &items) const;
 
-  // For a caller that runs the polynomial itself.
+  // These four are for SlidingCrc, which runs the polynomial itself.
   [[nodiscard]] const Polynomial &polynomial() const { return polynomial_; }
   [[nodiscard]] Register start() const { return start_; }
   [[nodiscard]] Messages messages_in(const Items<const Byte> &items) const {
@@ -44,8 +46,8 @@ public:
 private:
   ByteCrc(const schema::Crc &crc, const schema::Schema &schema);
 
-  // Bytes with reversed bits go through the kernel of the other direction, which mirrors the
-  // result.
+  // Turns a register into the CRC's value. Bytes with reversed bits went through the kernel of the
+  // other direction, so their result is mirrored back.
   [[nodiscard]] std::uint32_t value_of(Register result) const {
     if (reversed_bits_) [[unlikely]] {
       result = static_cast<Register>(kernels::mirror_bytes(result));
@@ -61,7 +63,7 @@ private:
   Register start_;
   std::uint32_t invert_;
   std::uint64_t skip_;
-  unsigned spare_bits_; // of a register
+  unsigned spare_bits_; // the bits of a register that the CRC does not fill
   bool is_reflected_;
   bool reversed_bits_;
   bool is_backwards_; // big-endian records that are given as numbers have their last byte first

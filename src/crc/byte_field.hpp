@@ -1,5 +1,5 @@
-// A list of bits of a record, a header or a trailer. It touches no byte outside its
-// item, so it serves at the very end of a buffer.
+// Reads and writes a list of bits of a record, a header or a trailer, one item at a time. It
+// touches no byte outside the item, so it can be used at the very end of a buffer.
 #pragma once
 
 #include "kernels/scalar.hpp"
@@ -10,7 +10,7 @@
 
 namespace simdgray::crc {
 
-// Records, the heads of headers, or whole frames.
+// Equally long items that lie equally far apart: records, headers or whole frames.
 template <class B>
 struct Items {
   B *first;
@@ -26,7 +26,7 @@ struct Items {
 
 class ByteField {
 public:
-  // The bits are those of a part of so many bytes, which ends its item.
+  // The bits are numbered within a part of so many bytes, which is the end of each item.
   ByteField(schema::Bits bits, unsigned part_bytes, const schema::RecordFormat &format)
       : big_endian_(format.big_endian), reversed_bits_(format.reversed_bits) {
     while (!bits.empty()) {
@@ -41,7 +41,7 @@ public:
     }
   }
 
-  // From the first that holds one of the bits.
+  // The bytes from the first that holds one of the bits to the end of the item.
   [[nodiscard]] unsigned bytes_to_end() const { return bytes_to_end_; }
 
   [[nodiscard]] std::uint64_t get(const Byte *item, std::size_t size) const {
@@ -53,7 +53,8 @@ public:
     return value;
   }
 
-  // These two are for a CRC. They take a run at a time, so that their loops have only constants.
+  // XORs the field of each item into its value. This and `set` take one run at a time through all
+  // items, so that their inner loops have only constants.
   void xor_into(const Items<const Byte> &items, std::uint32_t *values) const {
     for_each_run([&](const Run run, unsigned low) {
       const std::size_t end = items.size - run.bytes_after;
@@ -65,7 +66,7 @@ public:
     });
   }
 
-  // For bits that are still 0.
+  // ORs each value into the field of its item, whose bits must still be 0.
   void set(const Items<Byte> items, const std::uint32_t *values) const {
     for_each_run([&](const Run run, unsigned low) {
       const std::size_t end = items.size - run.bytes_after;
@@ -91,7 +92,7 @@ private:
     }
   }
 
-  // The same leads back from a number to its bytes.
+  // Converts eight bytes in the stream's order to a number, or a number back to those.
   [[nodiscard]] std::uint64_t as_number(std::uint64_t word) const {
     word = big_endian_ != host_is_big_endian ? kernels::byte_swapped(word) : word;
     if (reversed_bits_) [[unlikely]] {

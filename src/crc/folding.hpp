@@ -13,7 +13,7 @@
 namespace simdgray::crc {
 namespace {
 
-// For a message of 16 bytes or more.
+// The message must have at least 16 bytes.
 template <class Block, class Wide>
 Register fold_message(const Constants &constants, Register start, const Byte *at,
                       std::size_t length) {

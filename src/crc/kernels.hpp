@@ -11,7 +11,7 @@ namespace simdgray::crc {
 
 using Register = std::uint32_t;
 
-// One for each half of a block.
+// The constants that fold a block: one for each of its halves.
 struct Multipliers {
   std::uint64_t of_low;
   std::uint64_t of_high;
@@ -34,7 +34,7 @@ struct Constants {
 // prefetch the next batch meanwhile.
 constexpr std::size_t batch_bytes = 32 << 10;
 
-// Equally long, and equally far apart.
+// Messages that are equally long, and equally far apart.
 struct Messages {
   const Byte *first;
   std::size_t length;
@@ -48,7 +48,7 @@ using Kernel = void(const Constants &constants, Register start, const Messages &
 
 Kernel by_tables, by_pclmul, by_vpclmul, by_pmull;
 
-// These are static, so that the linker cannot hand one instruction set's copy to another.
+// These functions are static, so that the linker cannot hand one instruction set's copy to another.
 static inline Register after_word(const Constants &constants, Register start, std::uint64_t word) {
   const auto &tables = constants.tables;
   const auto low = static_cast<Register>(word) ^ start;

@@ -1,3 +1,4 @@
+// Works out a polynomial's tables and folding constants, and chooses the CRC kernel for this CPU.
 #include "polynomial.hpp"
 
 #include "dispatch/backends.hpp"
@@ -9,7 +10,8 @@ namespace {
 using kernels::byte_swapped;
 using kernels::mirror_bytes;
 
-// A virtual machine may hide the carry-less products of a CPU, so no backend can count on them.
+// A virtual machine may hide a CPU's carry-less products, so no backend can count on them, and the
+// kernel is chosen by the features.
 Kernel &active_kernel() {
   [[maybe_unused]] const dispatch::Features features =
       dispatch::active().may_use & dispatch::cpu_features();
@@ -42,7 +44,8 @@ Polynomial::Polynomial(std::uint64_t poly, bool is_reflected)
   constants_.by_16 = multipliers_for(128);
   constants_.by_64 = multipliers_for(512);
   constants_.by_128 = multipliers_for(1024);
-  // These include the 32 zeros that end a CRC, and leave their product in a block's first 12 bytes.
+  // These constants include the 32 zeros that end a CRC, and leave their product in a block's first
+  // 12 bytes.
   for (std::size_t later = 0; later < last_blocks; ++later) {
     const auto [of_low, of_high] = multipliers_for(128 * later + 32);
     constants_.to_end[last_blocks - 1 - later] = {std::rotl(of_low, 32), std::rotl(of_high, 32)};
@@ -52,7 +55,8 @@ Polynomial::Polynomial(std::uint64_t poly, bool is_reflected)
   }
 }
 
-// In a reflected block the low half has the higher powers, and a product comes out one too high.
+// The constants that move a block on by so many bits. In a reflected block the low half has the
+// higher powers, and a carry-less product comes out one power too high.
 Multipliers Polynomial::multipliers_for(std::size_t bits) const {
   const auto reflected = [&](std::size_t power) {
     return byte_swapped(mirror_bytes(times_x(1, power - 1)));
@@ -78,8 +82,8 @@ Register Polynomial::register_of(std::uint32_t init) const {
 
 Register Polynomial::after_zeros(std::size_t bytes) const { return swapped(times_x(1, 8 * bytes)); }
 
-// The high word of the plain product is a register that four bytes of zeros follow, so the tables
-// reduce it.
+// The high word of the plain product is like a register that four zero bytes follow, so the tables
+// can reduce it.
 Register Polynomial::product(Register a, Register b) const {
   const std::uint64_t left = swapped(a);
   const std::uint32_t right = swapped(b);

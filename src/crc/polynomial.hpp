@@ -7,10 +7,10 @@ namespace simdgray::crc {
 
 class Polynomial {
 public:
-  // `poly` has its top bit. A reflected CRC takes each byte's lowest bit first.
+  // `poly` includes its top bit. A reflected CRC takes each byte's lowest bit first.
   Polynomial(std::uint64_t poly, bool is_reflected);
 
-  // For the first value of a register, as the CRC catalogue prints it.
+  // The register for an initial value, as the CRC catalogue prints that.
   [[nodiscard]] Register register_of(std::uint32_t init) const;
   // What so many bytes of zeros multiply a register by.
   [[nodiscard]] Register after_zeros(std::size_t bytes) const;
@@ -26,13 +26,13 @@ public:
   [[nodiscard]] const Constants &constants() const { return constants_; }
 
 private:
-  // A remainder has the coefficient of x^31 in its top bit. The same swap leads back to a register.
+  // Converts between a register and a remainder, which has the coefficient of x^31 in its top bit.
   [[nodiscard]] std::uint32_t swapped(std::uint32_t bits) const;
   [[nodiscard]] std::uint32_t times_x(std::uint32_t remainder, std::size_t power) const;
   [[nodiscard]] Multipliers multipliers_for(std::size_t bits) const;
 
   unsigned width_;
-  std::uint32_t terms_; // below x^32
+  std::uint32_t terms_; // the coefficients below x^32
   bool is_reflected_;
   Constants constants_;
 };

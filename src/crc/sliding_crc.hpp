@@ -19,10 +19,11 @@ public:
     }
   }
 
-  // For a new stream.
+  // Forgets the registers, for a new stream.
   void reset() { end_block_ = 0; }
 
-  // The offsets in the stream must not fall from call to call.
+  // Whether the frame at that offset of the stream has the right CRC. The offsets must not fall
+  // from call to call.
   bool is_right(const Byte *frame, std::size_t size, std::uint64_t offset) {
     const Polynomial &polynomial = crc_->polynomial();
     const Messages message = crc_->messages_in({frame, size});
@@ -38,7 +39,8 @@ public:
     const auto at = [&](std::uint64_t block) -> Register & {
       return registers_[block % most_blocks];
     };
-    // A run may begin with any register.
+    // Extends the long run to the frame's last block. It may begin with any register, as that
+    // cancels out.
     for (end_block_ = std::max(end_block_, first); end_block_ < last; ++end_block_) {
       at(end_block_ + 1) = polynomial.after(at(end_block_), start_of(end_block_), block_bytes);
     }
@@ -54,7 +56,7 @@ private:
   static constexpr std::size_t most_blocks = schema::longest_held_frame / block_bytes + 1;
 
   const ByteCrc *crc_;
-  std::uint64_t end_block_ = 0; // the latest whose register is known
+  std::uint64_t end_block_ = 0; // the latest block whose register is known
   Register registers_[most_blocks] = {};
   Register factors_[most_blocks] = {}; // what so many blocks multiply a register by
 };

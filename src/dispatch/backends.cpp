@@ -1,3 +1,5 @@
+// Lists the backends, and chooses the first: the one that SIMDGRAY_BACKEND names, or else the best
+// that this CPU can run.
 #include "backends.hpp"
 
 #include <cstdlib>
@@ -48,7 +50,7 @@ const Backend &best_supported() {
 const Backend &choose_initial() {
   const Backend *const named = find_supported(std::getenv("SIMDGRAY_BACKEND"));
   const Backend *const initial = named != nullptr ? named : &best_supported();
-  // A simdgray_set_backend that came in between wins.
+  // If another thread has called simdgray_set_backend meanwhile, its choice wins.
   const Backend *current = nullptr;
   return chosen.compare_exchange_strong(current, initial, std::memory_order_relaxed) ? *initial
                                                                                      : *current;

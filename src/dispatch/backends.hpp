@@ -16,14 +16,16 @@ struct Backend {
   Features may_use = has_clmul | has_wide_clmul; // if the CPU has them
 };
 
-// Slowest first. run/backends.hpp has their kernels for records, in the same order.
+// All backends, the slowest first. run/backends.hpp has their kernels for records, in the same
+// order.
 extern const std::span<const Backend> backends;
 
-// Null unless this CPU can run a backend of that name.
+// The backend of that name, or null unless this CPU can run it.
 const Backend *find_supported(const char *name);
 const Backend &best_supported();
 
-// Null until the first call. It points only at constants, so relaxed access is enough.
+// The backend in use; null until the first call. It points only at constants, so relaxed access is
+// enough.
 extern constinit std::atomic<const Backend *> chosen;
 
 [[gnu::cold]] const Backend &choose_initial();

@@ -1,5 +1,5 @@
-// Asks CPUID directly. xsimd 8 does not check that the system saves the vector registers, and MSVC
-// has no __builtin_cpu_supports.
+// Detects the CPU's features by CPUID. No library does it for us: xsimd 8 does not check that the
+// system saves the vector registers, and MSVC has no __builtin_cpu_supports.
 #include "cpu.hpp"
 
 #ifdef SIMDGRAY_X86_64
@@ -31,7 +31,7 @@ Registers raw_cpuid(std::uint32_t leaf, std::uint32_t subleaf) {
   return r;
 }
 
-// Zeros past the highest leaf, where Intel CPUs would answer with another leaf's data.
+// Gives zeros past the highest leaf, where Intel CPUs would answer with another leaf's data.
 Registers cpuid(std::uint32_t leaf, std::uint32_t subleaf = 0) {
   return raw_cpuid(leaf & 0x80000000, 0).eax >= leaf ? raw_cpuid(leaf, subleaf) : Registers{};
 }
@@ -58,8 +58,8 @@ Features detect_features() {
   constexpr int f = 16, dq = 17, ifma = 21, cd = 28, bw = 30, vl = 31;     // leaf 7, EBX
   constexpr int vbmi = 1, vbmi2 = 6, gfni = 8, vpclmul = 10;               // leaf 7, ECX
   constexpr int xmm = 1, ymm = 2, masks = 5, zmm_high = 6, zmm_16 = 7;     // XCR0
-  // The kernels use POPCNT, and MSVC's /arch:AVX2 may use FMA and BMI. A virtual machine can hide
-  // any.
+  // The AVX2 kernels use POPCNT, and MSVC's /arch:AVX2 may use FMA and BMI. A virtual machine can
+  // hide any of those.
   if (!all_set<fma, popcnt, osxsave, avx>(cpuid(1).ecx)) {
     return baseline;
   }
@@ -105,7 +105,8 @@ unsigned detect_amd_family() {
                                               : 0;
 }
 
-// CPUID traps to the hypervisor in a virtual machine. Threads that race store the same answer.
+// Calls Detect only once, since CPUID traps to the hypervisor in a virtual machine. Threads that
+// race store the same answer.
 template <auto Detect>
 auto remembered() {
   using Answer = decltype(Detect());

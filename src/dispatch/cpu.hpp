@@ -19,7 +19,7 @@ Features cpu_features();
 // 0x17 from Zen 1, 0x19 from Zen 3, 0x1A from Zen 5; 0 for makers other than AMD and Hygon.
 unsigned amd_family();
 
-// In bytes; 0 if unknown.
+// The size of the largest cache in bytes, or 0 if it is unknown.
 std::size_t last_level_cache();
 
 } // namespace simdgray::dispatch

@@ -1,4 +1,5 @@
-// Reads the quota from Linux's control groups, of either version, where they are usually mounted.
+// Reads the CPU quota from Linux's control groups, of either version, where they are usually
+// mounted.
 #include "cpu_quota.hpp"
 
 #include <climits>
@@ -18,7 +19,8 @@
 namespace simdgray::dispatch {
 namespace {
 
-// The start of a file, as a string; empty if it cannot be read. stdio would allocate.
+// The start of a file as a string, which is empty if the file cannot be read. It avoids stdio,
+// which would allocate.
 char *read_file(const char *path, std::span<char> text) {
   const int file = open(path, O_RDONLY | O_CLOEXEC);
   const ssize_t size = file >= 0 ? read(file, text.data(), text.size() - 1) : 0;

@@ -3,7 +3,7 @@
 
 namespace simdgray::dispatch {
 
-// In CPUs, rounded up; UINT_MAX if there is none.
+// The quota in CPUs, rounded up; UINT_MAX if there is none.
 unsigned cpu_quota();
 
 } // namespace simdgray::dispatch

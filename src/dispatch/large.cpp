@@ -1,3 +1,5 @@
+// Chooses the stores, the prefetch distance and the number of threads for a large call, and runs
+// large arrays and planes so.
 #include "large.hpp"
 
 #include "cpu.hpp"
@@ -9,15 +11,16 @@ namespace simdgray::dispatch {
 constinit Thresholds thresholds;
 constinit std::atomic<unsigned> thread_limit{1};
 
-// A server's cache is shared with other cores, and with other guests, hence the upper limit.
+// A server's cache is shared with other cores and other guests, so the threshold has an upper
+// limit.
 std::size_t streaming_threshold() {
   const std::size_t limit = thresholds.streaming_bytes;
   const std::size_t cache = last_level_cache();
   return cache != 0 ? std::min(cache / 2, limit) : limit;
 }
 
-// The one choice that goes by the CPU. A Zen 3 does best with little prefetching, but its distances
-// cost a Skylake Xeon a tenth each, and the one in memory costs a Zen 5 up to a quarter.
+// This is the only choice that goes by the make of the CPU. A Zen 3 does best with short distances.
+// Those would cost a Skylake Xeon a tenth, and a Zen 5 up to a quarter.
 Prefetching prefetching() {
   constexpr unsigned zen_5 = 0x1A;
   const unsigned family = amd_family();

@@ -1,4 +1,4 @@
-// What only large calls need: a choice of stores, and a share for each thread.
+// What only large calls need: a choice of stores and prefetching, and a share for each thread.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -15,11 +15,12 @@ constexpr std::size_t large_call = std::size_t{1} << 20;
 // calls take every way.
 struct Thresholds {
   std::size_t most_at_once = 4096;                     // records, for run_at_once
-  std::size_t fewest_to_align = 4096;                  // records that repay the extra strip
-  std::size_t fewest_to_stream = 16384;                // one frame's do not repay ending a stream
+  std::size_t fewest_to_align = 4096;                  // so many records repay the extra batch
+  std::size_t fewest_to_stream = 16384;                // fewer records do not repay the final fence
   std::size_t in_memory_bytes = large_call;            // below it a call works in the cache
   std::size_t streaming_bytes = std::size_t{32} << 20; // or half the last-level cache, if less
-  std::size_t bytes_per_thread = std::size_t{8} << 20; // starting one costs a third as much
+  // a thread's start takes a third of their time
+  std::size_t bytes_per_thread = std::size_t{8} << 20;
 };
 extern constinit Thresholds thresholds;
 extern constinit std::atomic<unsigned> thread_limit;
@@ -27,10 +28,10 @@ extern constinit std::atomic<unsigned> thread_limit;
 // From this many bytes on, input and output together outgrow the caches.
 std::size_t streaming_threshold();
 
-// How many bytes ahead it pays to ask for them; 0 if it does not.
+// How many bytes ahead it pays to prefetch; 0 if it does not pay.
 struct Prefetching {
   std::size_t cached;
-  std::size_t records; // in memory
+  std::size_t records; // for records in memory
 };
 Prefetching prefetching();
 

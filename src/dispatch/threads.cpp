@@ -1,5 +1,5 @@
-// Threads live for one call. A pool would save some microseconds of a call that takes a
-// millisecond or more, and would have to survive fork and dlclose.
+// Starts and joins the threads of a call. They live for that one call: a pool would save little of
+// a call that takes a millisecond, and would have to survive fork and dlclose.
 #include "threads.hpp"
 
 #include <algorithm>
@@ -47,7 +47,8 @@ struct Worker {
     static_cast<Worker *>(self)->run();
     return nullptr;
   }
-  // The host's signals go to its own threads, except those that a bad buffer raises in ours.
+  // The new thread blocks all signals, so that the application's go to its own threads. Only those
+  // that a bad buffer raises stay open.
   void start() {
     sigset_t blocked;
     sigset_t before;

@@ -1,4 +1,4 @@
-// The system's threads. std::thread would tie C programs to the C++ runtime.
+// Runs tasks on the system's threads. std::thread would tie C programs to the C++ runtime.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,7 @@
-// Encoding and decoding arrays of whole integers.
+// The kernels that encode and decode arrays of whole integers.
+//
+// Encoding is x ^ (x >> 1), and decoding is a prefix XOR from the top bit down. Each instruction
+// set brings its best way to do those to one vector; this file has the loops around them.
 #pragma once
 
 #include "fill.hpp"
@@ -8,7 +11,8 @@ namespace {
 
 template <class Isa, class T, Direction D>
 Lanes<Isa, Byte> convert_vector(Lanes<Isa, Byte> x) {
-  x = Isa::in_register(x); // or GCC loads it anew for each use, and the loads delay the stores
+  // Without this, GCC loads x anew for each use, and the loads delay the stores.
+  x = Isa::in_register(x);
   if constexpr (D == Direction::encode) {
     return as<Byte>(Isa::encode(as<T>(x)));
   } else {
@@ -16,7 +20,8 @@ Lanes<Isa, Byte> convert_vector(Lanes<Isa, Byte> x) {
   }
 }
 
-// For a vector that is not the buffer's last.
+// Converts the vector at an address. Some backends read past it, so it must not be the buffer's
+// last.
 template <class Isa, class T, Direction D>
 Lanes<Isa, Byte> convert_inside(const Byte *at) {
   if constexpr (D == Direction::decode && sizeof(T) > 1 &&
@@ -51,9 +56,9 @@ SIMDGRAY_KERNEL simdgray_status convert_cached(const Byte *in, Byte *out, std::s
   return SIMDGRAY_OK;
 }
 
-// Beyond the caches, a core's speed is the number of lines that it has in flight. The hardware
-// prefetches within a page only, so these kernels ask ahead. Streaming needs `out` to be aligned to
-// T.
+// The loop for buffers that are larger than the caches. There a core's speed is set by the number
+// of cache lines that it has in flight, and the hardware prefetches only within a page, so the loop
+// prefetches. With streaming stores, `out` must be aligned to T.
 template <class Isa, class T, Direction D, bool Streaming>
 SIMDGRAY_KERNEL simdgray_status convert_large(const Byte *in, Byte *out, std::size_t bytes) {
   constexpr std::size_t ahead = 2048;

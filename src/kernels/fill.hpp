@@ -1,4 +1,5 @@
-// The loop that writes a buffer a vector at a time.
+// The unrolled loop that fills a buffer a vector at a time. It needs no scalar tail, as its ends
+// overlap.
 #pragma once
 
 #include "lanes.hpp"
@@ -6,7 +7,7 @@
 namespace simdgray::kernels {
 namespace {
 
-// In pairs: both vectors are computed, then stored in order.
+// Stores so many vectors. Each pair is computed before either is stored.
 template <class Isa, std::size_t Count>
 void put_vectors(Byte *out, auto &next) {
   if constexpr (Count == 1) {
@@ -22,7 +23,8 @@ void put_vectors(Byte *out, auto &next) {
   }
 }
 
-// Puts vectors % (2 * Count) vectors, without a loop. Returns where they end.
+// Stores vectors % (2 * Count) vectors, with a branch for each bit of that number. Returns where
+// they end.
 template <class Isa, std::size_t Count>
 Byte *put_remainder(Byte *out, std::size_t vectors, auto &next) {
   if constexpr (Count == 0) {

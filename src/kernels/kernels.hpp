@@ -1,5 +1,5 @@
-// What a backend offers for arrays. Plain data only: this header is compiled under every
-// instruction set.
+// The table of kernels that a backend offers for arrays. This header has only plain data, since it
+// is compiled under every instruction set.
 #pragma once
 
 #include "base/bits.hpp"
@@ -8,7 +8,7 @@
 
 namespace simdgray::kernels {
 
-// How many bytes ahead to prefetch from the second-level cache; from memory it is more.
+// The prefetch distance, in bytes, for data that is in the second-level cache.
 constexpr std::size_t near_ahead = 512;
 
 // Always returns SIMDGRAY_OK, so that an entry point can jump to it rather than call it.
@@ -18,11 +18,12 @@ using WideKernel = void (*)(const Byte *in, Byte *out, std::size_t bytes);
 
 constexpr unsigned most_planes = 16;
 
+// The checked arguments of a call that decodes bit planes.
 struct Planes {
   const Byte *images[most_planes] = {};
   const Byte *references[most_planes] = {};
   unsigned bits;
-  unsigned checked_bits; // may be none
+  unsigned checked_bits; // the first images, whose contrast must suffice; may be 0
   bool any_valid;
   std::uint16_t min_contrast;
   std::uint16_t offset;
@@ -31,14 +32,14 @@ struct Planes {
   Byte *valid; // or null
 };
 
-// Only the scalar backend's takes fewer pixels than this.
+// Only the scalar backend's kernel takes fewer pixels than this.
 constexpr std::size_t fewest_pixels = 64;
 using PlaneKernel = void (*)(const Planes &planes, std::size_t first, std::size_t count);
 
 struct KernelsBySize {
-  ArrayKernel cached;      // any length but 0
-  ArrayKernel prefetching; // more than a page
-  ArrayKernel streaming;   // the same, with stores that pass by the cache
+  ArrayKernel cached;      // for any length but 0
+  ArrayKernel prefetching; // for more than a page
+  ArrayKernel streaming;   // the same, with stores that bypass the caches
 };
 
 // The kernels for one width of integer.

@@ -8,19 +8,21 @@
 namespace simdgray::kernels {
 namespace {
 
-// xsimd::bitwise_cast has changed its form between releases.
+// Reinterprets a vector's lanes. xsimd::bitwise_cast would do, but its form differs between
+// releases.
 template <class To, class From, class Arch>
 xsimd::batch<To, Arch> as(xsimd::batch<From, Arch> x) {
   using Register = typename xsimd::batch<To, Arch>::register_type;
   return __builtin_bit_cast(Register, x.data);
 }
 
-// Shifts by a run-time count move bytes in pairs, so the caller masks what crosses over.
+// No instruction shifts bytes by a run-time count. They are shifted in pairs, and the caller masks
+// what crosses over.
 template <class T>
 using Shiftable = std::conditional_t<sizeof(T) == 1, std::uint16_t, T>;
 
-// A backend derives its Isa from this, hides what it can do better, and adds the operations that
-// backends/one_lane.hpp defines and this does not, as well as
+// The base of each vector instruction set. A backend overrides what it can do better, and adds the
+// operations that backends/one_lane.hpp defines and this does not, as well as
 //
 //   join<Offset>(low, high)   bytes Offset.. of `low`, followed by the first bytes of `high`
 template <class XsimdArch>
@@ -78,7 +80,7 @@ struct Portable {
   static auto least(auto a, auto b) { return xsimd::min(a, b); }
   static auto most(auto a, auto b) { return xsimd::max(a, b); }
 
-  // A mask is a vector whose lanes are all ones or zero.
+  // Comparisons give masks, which here are vectors whose lanes are all ones or zero.
   template <class T>
   static Vec<T> equal(Vec<T> a, Vec<T> b) {
     return mask_from<T>(a == b);
@@ -89,7 +91,8 @@ struct Portable {
     return mask_from<T>(as<std::make_signed_t<T>>(b) < as<std::make_signed_t<T>>(a));
   }
 
-  // Adding the top bit, rather than XORing it, lets it merge with a constant added before.
+  // An unsigned comparison, as a signed one with the top bits flipped. The flip is an addition, so
+  // that the compiler can merge it with a constant that was added before.
   template <class T>
   static Vec<T> above(Vec<T> a, Vec<T> b) {
     return greater(a + Vec<T>(top_bit<T>), b + Vec<T>(top_bit<T>));
@@ -120,7 +123,8 @@ struct Portable {
     return equal(spread & own, own);
   }
 
-  // Converts from one byte to one vector's worth of bytes with `convert`, or declines.
+  // Converts a buffer of at most one vector with `convert`. False if the instruction set has no
+  // quick way.
   static bool convert_short(const Byte * /*in*/, Byte * /*out*/, std::size_t /*bytes*/,
                             auto /*convert*/) {
     return false;

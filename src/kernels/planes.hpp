@@ -1,4 +1,5 @@
-// Gray codes that come as one image for each bit.
+// Decodes Gray codes that come as one image for each bit, as in structured light. The loop is tiled
+// for the cache.
 #pragma once
 
 #include "vectors.hpp"
@@ -7,8 +8,9 @@ namespace simdgray::kernels {
 namespace {
 
 // Some thousand pixels, whose codes and least contrasts stay in the cache while the images pass
-// through, a few at a time. CPUs follow only so many streams, and each only after a while, so a
-// tile is long: too long for the stack, but for what does not fit into its own outputs.
+// through, two pairs at a time. A CPU's prefetcher follows only a few streams, and each only after
+// a while, so a tile must be long. Its work arrays would be too large for the stack, so they lie in
+// its own outputs as far as those have room.
 template <class Isa, class Pixel>
 class Tile {
   using Vector = Lanes<Isa, Pixel>;
@@ -18,10 +20,10 @@ class Tile {
   static constexpr std::size_t ahead = 1024;
 
 public:
-  static constexpr std::size_t bytes = 16384;                  // of each image
-  static constexpr std::size_t block = Lanes<Isa, Byte>::size; // in pixels
+  static constexpr std::size_t bytes = 16384;                  // of each image in a tile
+  static constexpr std::size_t block = Lanes<Isa, Byte>::size; // pixels in a vector
 
-  // For whole blocks.
+  // The count must be whole blocks.
   Tile(const Planes &planes, std::size_t first, std::size_t count)
       : planes_(planes), first_(first), count_(count),
         coordinates_(planes.coordinates + first * sizeof(Pair)),
@@ -32,7 +34,8 @@ public:
                                       : coordinates_) {}
 
   void decode() {
-    // In bytes, the code is built as its last eight bits and those before.
+    // With 8-bit pixels the code is built in two byte arrays: its last eight bits, and those
+    // before.
     const unsigned early = in_bytes && planes_.bits > 8 ? planes_.bits - 8 : 0;
     if (in_bytes && early == 0) {
       std::memset(spare_, 0, count_);
@@ -53,6 +56,8 @@ private:
     }
   }
 
+  // Shifts a bit for each pair of an image and its reference into the codes, and lowers the
+  // contrasts.
   template <unsigned Count>
   void take_pairs(unsigned image, Byte *code, bool begins_code) {
     const Byte *images[Count];
@@ -88,7 +93,8 @@ private:
     }
   }
 
-  // Each coordinate is stored only over codes that have been read.
+  // Decodes the codes, and tests them and their contrasts. The coordinates overwrite the work
+  // arrays, but only where those have been read.
   void finish() const {
     const Pairs offset(planes_.offset);
     const Pairs span(planes_.span);
@@ -133,7 +139,7 @@ private:
   alignas(64) Byte spare_[bytes];
 };
 
-// For at least a block of pixels. The last block overlaps the one before.
+// Needs at least a block of pixels. The last block overlaps the one before, so there is no tail.
 template <class Isa, class Pixel>
 SIMDGRAY_KERNEL void decode_planes(const Planes &planes, std::size_t first, std::size_t count) {
   constexpr std::size_t block = Tile<Isa, Pixel>::block;

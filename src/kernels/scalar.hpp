@@ -26,7 +26,8 @@ X to_gray(X x) {
   return X(x ^ (x >> 1));
 }
 
-// Each step doubles the number of higher bits that are XORed into every bit.
+// A prefix XOR from the top bit down. Each step doubles the number of higher bits that are XORed
+// into every bit.
 template <int Bits, class X>
 X from_gray(X x) {
   if constexpr (Bits == 1) {
@@ -37,7 +38,8 @@ X from_gray(X x) {
   }
 }
 
-// Swaps nibbles, then pairs, then bits. `bytes` repeats a byte across an X.
+// Reverses the bits of each byte, by swapping nibbles, then pairs, then bits. `bytes` repeats a
+// byte across an X.
 template <class X>
 constexpr X reverse_bits_of_bytes(X x, auto bytes) {
   x = ((x >> 4) & bytes(0x0F)) | ((x & bytes(0x0F)) << 4);
@@ -61,7 +63,7 @@ T byte_swapped(T x) {
   }
 }
 
-// Among the lowest bits, if only those can be set.
+// The population count of a number that has at most so many bits.
 template <std::size_t Bits = 64>
 std::size_t count_ones(std::uint64_t x) {
   if constexpr (Bits <= 2) {
@@ -78,7 +80,7 @@ std::size_t count_ones(std::uint64_t x) {
 #endif
 }
 
-// Through memcpy, because a buffer may lie at any address.
+// Loads and stores go through memcpy, because a buffer may lie at any address.
 template <class T>
 T read(const Byte *from) {
   T value;
@@ -129,7 +131,7 @@ inline void transitions_plainly(std::uint64_t first, Byte *out, std::size_t byte
 
 using Limb = std::uint64_t;
 
-// For one limb or more.
+// The number must have at least one limb.
 inline void encode_wide_plainly(const Byte *in, Byte *out, std::size_t bytes) {
   const std::size_t top = bytes - sizeof(Limb);
   for (std::size_t at = 0; at < top; at += sizeof(Limb)) {
@@ -139,7 +141,8 @@ inline void encode_wide_plainly(const Byte *in, Byte *out, std::size_t bytes) {
   write<Limb>(out + top, to_gray(read<Limb>(in + top)));
 }
 
-// Returns all ones if the parity of the limbs is odd, else zero.
+// Decodes from the top limb down. Returns all ones if the parity of the limbs is odd, and else
+// zero.
 inline Limb decode_limbs(const Byte *in, Byte *out, std::size_t bytes) {
   Limb flip = 0;
   for (std::size_t end = bytes; end != 0; end -= sizeof(Limb)) {

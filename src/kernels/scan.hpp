@@ -1,4 +1,4 @@
-// Running sums and XORs over the lanes of a series of vectors.
+// Prefix sums and prefix XORs over the lanes of a series of vectors, by the Hillis-Steele scan.
 #pragma once
 
 #include "vectors.hpp"

@@ -1,4 +1,5 @@
-// Runs of consecutive codes, and of the bits that change between them.
+// The kernels for runs of consecutive codes, and for the bits that change between them, which form
+// the ruler sequence.
 #pragma once
 
 #include "fill.hpp"
@@ -24,8 +25,8 @@ SIMDGRAY_KERNEL void sequence(std::uint64_t first, Byte *out, std::size_t bytes)
   });
 }
 
-// The transitions repeat every 256 steps but for one, which is patched afterwards, a cacheful at
-// a time.
+// The transitions repeat every 256 steps, but for one in each period. So they are copied from a
+// table, and that one is patched afterwards, while the piece is still in the cache.
 template <class Isa>
 SIMDGRAY_KERNEL void transitions(std::uint64_t first, Byte *out, std::size_t bytes) {
   constexpr std::size_t period = 256;

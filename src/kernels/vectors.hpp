@@ -1,4 +1,5 @@
-// What kernels say of vectors whatever those are: xsimd's, or the scalar backend's of one lane.
+// Loads, stores, constants and transposes for any vector type: xsimd's, or the scalar backend's of
+// one lane.
 #pragma once
 
 #include "scalar.hpp"
@@ -7,8 +8,8 @@
 #include <type_traits>
 #include <utility>
 
-// A kernel is one function: its vectors must stay in registers. Loops that gain nothing from
-// unrolling say so, to keep the library small.
+// A kernel is flattened into one function, so that its vectors stay in registers. Loops that gain
+// nothing from unrolling say so, to keep the library small.
 #if defined(__GNUC__) || defined(__clang__)
 #define SIMDGRAY_KERNEL __attribute__((flatten, noinline))
 #define SIMDGRAY_NO_UNROLL _Pragma("GCC unroll 1")
@@ -58,7 +59,8 @@ Lanes<Isa, T> repeat(std::uint64_t value) {
   return Lanes<Isa, T>(static_cast<T>(value));
 }
 
-// A table made at compile time: a vector constant would run this backend's code at load time.
+// A table that is made at compile time. A vector constant would run this backend's code at load
+// time, even on a CPU that lacks its instructions.
 template <class T, std::size_t Size>
 struct ConstantTable {
   alignas(64) T entries[Size]{};
@@ -78,8 +80,8 @@ Lanes<Isa, T> constant() {
   return load_vector<Isa, T>(table.bytes());
 }
 
-// Vector J of the transpose of N vectors, each of which is blocks of so many bytes. The compiler
-// shares the zips among the results, and drops those that none needs.
+// Vector J of the transpose of N vectors, each of which is blocks of so many bytes. It is a tree of
+// interleaves. The compiler shares those among the results, and drops any that no result needs.
 template <class Zipper, std::size_t Block, std::size_t N, std::size_t J, class X>
 X transposed(const X *vectors) {
   if constexpr (N == 1) {

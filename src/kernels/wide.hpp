@@ -1,4 +1,4 @@
-// One number of many 64-bit limbs.
+// The kernels for one number of many 64-bit limbs.
 #pragma once
 
 #include "fill.hpp"
@@ -9,7 +9,7 @@ namespace {
 
 template <class Isa>
 SIMDGRAY_KERNEL void encode_wide(const Byte *in, Byte *out, std::size_t bytes) {
-  // The top limb has none above it to load.
+  // The top limb has none above it to load, so it is left to the scalar loop.
   const std::size_t body = bytes > Isa::size ? bytes - sizeof(Limb) : 0;
   if (body != 0) {
     fill<Isa, Limb>(out, body, [in](std::size_t offset) {
@@ -24,7 +24,8 @@ SIMDGRAY_KERNEL void encode_wide(const Byte *in, Byte *out, std::size_t bytes) {
   encode_wide_plainly(in + body, out + body, bytes - body);
 }
 
-// A limb decoded alone has its parity in bit 0. It must be inverted if all above it are odd in sum.
+// A limb that is decoded alone has its parity in bit 0. It must be inverted if the limbs above it
+// have odd parity in all, which is a prefix XOR over those bits.
 template <class Isa>
 SIMDGRAY_KERNEL void decode_wide(const Byte *in, Byte *out, std::size_t bytes) {
   std::size_t end = bytes - bytes % Isa::size;

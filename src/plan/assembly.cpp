@@ -1,3 +1,5 @@
+// Plans how scattered bits become a number. A few runs of bits are masked and shifted into place,
+// and anything more tangled goes through nibble tables.
 #include "assembly.hpp"
 
 #include "kernels/scalar.hpp"
@@ -7,10 +9,10 @@
 namespace simdgray::plan {
 namespace {
 
-// With more runs than this for each slice, a field goes faster through tables.
+// With more runs than this for each slice, tables are faster than shifts.
 constexpr std::size_t most_shifted_runs = 4;
 
-// From what each single bit of a slice gives.
+// Makes the four nibble tables from what each single bit of a slice contributes.
 LookUp tables_for(const Slice (&of_bit)[slice_bits]) {
   LookUp stage{};
   for (unsigned nibble = 0; nibble < 4; ++nibble) {
@@ -32,6 +34,7 @@ struct SliceRun : Run {
 
 Operand slice_at(Place place, Each each) { return {place, each, sizeof(Slice)}; }
 
+// Scattered bits as runs that can each be moved by one shift, and a constant.
 struct Runs {
   SliceRun each[slice_bits] = {};
   std::size_t count = 0;
@@ -73,7 +76,7 @@ Composed take_runs(std::span<SliceRun> &runs) {
     }
     return false;
   };
-  // One that stays where it is can take any place that is left.
+  // A run that needs no shift fits either direction, so those are placed last.
   std::partition(runs.begin(), runs.end(), [](const Run &run) { return run.to != run.low; });
   runs = {runs.begin(), std::remove_if(runs.begin(), runs.end(), is_taken)};
   return taken;
@@ -116,7 +119,7 @@ Operand constant_slice(Builder &steps, Slice constant, Each each) {
   return slice;
 }
 
-// A step for each slice that holds some of the bits.
+// Adds a look-up step for each slice that holds some of the bits.
 void add_weights(Builder &steps, const ScatteredBits &bits, const Slice *weights, Combine first,
                  Operand out) {
   Combine combine = first;
@@ -155,7 +158,7 @@ void compose(Builder &steps, const ScatteredBits &bits, bool gray, const Operand
   }
   std::span rest(runs.each, runs.count);
   Composed taken = take_runs(rest);
-  // What one step has made of too many runs is a run of the next.
+  // If the runs are too many for one step, its result becomes one run of the next.
   for (; !rest.empty(); taken = take_runs(rest)) {
     const Operand made = steps.scratch(bits.each, sizeof(Slice));
     add_compose(steps, taken, false, made);
@@ -183,7 +186,8 @@ void WindowMaker::add(unsigned word, ScatteredBits bits, unsigned to) {
   }
 }
 
-// While there are too many parts for one step, the last of the fullest word become one, in a strip.
+// While there are too many parts for one deposit, an earlier deposit joins some of the fullest
+// word's parts into one, in a scratch buffer.
 void WindowMaker::join_parts() {
   std::size_t count = 0;
   for (const Word &word : words_) {
@@ -242,7 +246,7 @@ void WindowMaker::finish(bool big_endian) {
   steps_.add(stage, {stride, access}, wiring);
 }
 
-// Each 16 bits of a wide number are first made a slice.
+// A number of more than 16 bits is composed as slices, which a deposit then joins.
 BitField assemble(Builder &steps, const ScatteredBits &bits) {
   const Operand lanes = steps.scratch(bits.each, lane_bytes_for(bits.count));
   if (bits.count <= slice_bits) {

@@ -1,4 +1,4 @@
-// The steps that put a number together from bits that lie anywhere in slices.
+// Plans the steps that put a number together from bits that lie anywhere in slices.
 #pragma once
 
 #include "fields.hpp"
@@ -8,7 +8,7 @@ namespace simdgray::plan {
 struct SliceBit {
   Place slice;
   Byte bit;
-  bool is_present; // else it is the constant `bit`
+  bool is_present; // if not, it is the constant `bit`
 
   explicit operator bool() const { return is_present; }
 };
@@ -19,24 +19,26 @@ struct ScatteredBits {
   SliceBit bits[64] = {}; // the most significant first
 };
 
-// For up to 16 bits, into the narrowest lanes that hold them or into a slice.
+// Puts up to 16 bits together. The target has the narrowest lanes that hold them, or is a slice.
 void compose(Builder &steps, const ScatteredBits &bits, bool gray, const Operand &target);
-// For up to 16 bits. They are copied unless they are a whole slice already.
+// Up to 16 bits as a slice. They are copied unless they are a whole slice already.
 Operand slice_of(Builder &steps, const ScatteredBits &bits);
+// Puts up to 64 bits together, in the narrowest lanes that hold them.
 BitField assemble(Builder &steps, const ScatteredBits &bits);
 
 // A slice that holds the constant for every item.
 Operand constant_slice(Builder &steps, Slice constant, Each each);
 
-// XORs into a slice, for each of the bits that is set, the weight with the same number.
+// For each of the bits that is set, XORs the weight with the same number into a slice.
 void add_weights(Builder &steps, const ScatteredBits &bits, const Slice *weights, Combine first,
                  Operand out);
 
-// Adds the steps that fill a window of each item with words, of some fields and a constant each.
+// Plans a deposit, which fills a window of each item with words. Each word is some fields and a
+// constant.
 class WindowMaker {
 public:
   struct Part {
-    Operand values; // which get a range fault if they are wider
+    Operand values; // those that are wider than `width` get a range fault
     unsigned width;
     int shift;
     bool gray = false;
@@ -49,7 +51,7 @@ public:
     return items_.bytes == sizeof(Slice) ? sizeof(Slice) : sizeof(Dword);
   }
   void add(unsigned word, const Part &part) { words_[word].parts[words_[word].count++] = part; }
-  // Up to 16 bits, the lowest of which goes to that one of the word.
+  // Adds up to 16 bits to a word, with the lowest of them at bit `to`.
   void add(unsigned word, ScatteredBits bits, unsigned to);
   void finish(bool big_endian);
 

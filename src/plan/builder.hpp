@@ -1,4 +1,5 @@
-// Collects the steps of a plan, and hands out the strips and the rows of marks that they work in.
+// Collects the steps of a plan, and allocates the scratch buffers and the bitmaps that they work
+// in.
 #pragma once
 
 #include "base/array.hpp"
@@ -20,12 +21,12 @@ void set_stage(Step &step, const Stage &stage, typename Stage::Variant variant) 
 
 class Builder {
 public:
-  // If the room is full, a `heap` that holds it grows.
+  // The steps go into `room`. If that is the content of `heap`, it grows as needed.
   Builder(std::span<Step> room, std::uint64_t record_bits, Array<Step> *heap = nullptr)
       : plan{.record_bits = record_bits}, room_(room), heap_(heap) {}
 
   Plan plan;
-  bool lacks_room = false; // so the plan is of no use
+  bool lacks_room = false; // a step did not fit, so the plan is of no use
 
   template <class Stage>
   void add(const Stage &stage, typename Stage::Variant variant, const Wiring &wiring) {
@@ -53,39 +54,40 @@ public:
     add(stage, variant, Wiring{.each = in.each, .in = {in}, .out = {out}});
   }
 
-  // For a step whose last loads reach beyond its last item.
+  // Notes that a step's last loads reach so many bytes beyond its last item.
   void reads_past(Place items, unsigned bytes = 64) {
     if (items == Place::records) {
       plan.overhang = std::max(plan.overhang, bytes);
     }
   }
 
-  // For a step whose stores overlap, and so reach beyond its last item.
+  // Notes that a step's stores overlap, and so reach beyond its last item.
   void writes_past() {
     plan.spill = group;
     plan.streams_in_steps = false;
   }
 
-  // Columns are to be written in the order in which they are made.
+  // Adds a column. The steps must write the columns in the order in which they are added.
   Operand column(Each each, unsigned bytes) {
     (each == Each::scan || each == Each::header ? plan.scan_bytes : plan.row_bytes) += bytes;
     return {Place::first_column + plan.column_count++, each, bytes};
   }
 
-  // No strip is used for two things, so a pass may move a step without clobbering another's.
+  // Allocates a scratch buffer. None is ever reused, so a pass may move a step without clobbering
+  // another step's data.
   Operand scratch(Each each, unsigned bytes) {
     return {Place::first_scratch + std::exchange(plan.scratch_places, plan.scratch_places + bytes),
             each, bytes};
   }
 
-  // ---- Marks ----
+  // ---- Bitmaps ----
 
   BitmapId new_bitmap() { return ++plan.bitmap_count; }
   BitmapId made_once(BitmapId &bitmap) { return bitmap = bitmap != 0 ? bitmap : new_bitmap(); }
   BitmapId &faults(Fault kind) { return plan.faults.of[static_cast<unsigned>(kind)]; }
 
-  // `add_step` gets a row to write, whose marks are then added to `total`. Returns that row, which
-  // holds no others until the next call.
+  // Calls add_step(bitmap) for a step that marks items, and ORs its result into `total`. Returns
+  // that bitmap, which has only this step's bits until the next call.
   BitmapId mark(BitmapId &total, Each each, auto add_step) {
     const BitmapId bitmap = made_once(total == 0 ? total : spare_bitmap_);
     add_step(bitmap);
@@ -105,7 +107,7 @@ public:
     plan.can_fault = true;
   }
 
-  // A row with the marks of both, until the next call. Each may be none.
+  // The OR of two bitmaps, either of which may be none. The result is valid until the next call.
   BitmapId either(Each each, BitmapId first, BitmapId second) {
     if (first == 0 || second == 0) {
       return std::max(first, second);

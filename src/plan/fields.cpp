@@ -1,3 +1,5 @@
+// Chooses the steps that load, check, decode and unwrap one field. The choices depend on how wide
+// the field, its items and its values are.
 #include "fields.hpp"
 
 #include "kernels/scalar.hpp"
@@ -8,7 +10,8 @@ namespace {
 
 bool is_swapped(const BitField &field) { return field.big_endian != host_is_big_endian; }
 
-// For a step that is about to load whole items into lanes that hold them.
+// The variant of an Extract that loads whole items into lanes of that size. Notes any loads past
+// the items.
 Extract::Variant extracting(Builder &steps, const BitField &field, unsigned lane,
                             Decoding decoding) {
   const bool is_dense = field.items.bytes == lane && (!is_swapped(field) || lane == 1);
@@ -31,7 +34,8 @@ Extract extract_of(const BitField &field, unsigned lane, const Conversion &conve
           .bias = conversion.bias};
 }
 
-// For a step that is about to load a lane of each item from that offset.
+// The wiring of a step that loads a lane of each item from that offset. Notes any loads past the
+// items.
 Wiring through_window(Builder &steps, const BitField &field, unsigned offset, Operand out) {
   if (!fills_lane(field)) {
     steps.reads_past(field.items.place, field.items.bytes > window_bytes ? 64 + window_bytes : 64);
@@ -43,7 +47,8 @@ Wiring through_window(Builder &steps, const BitField &field, unsigned offset, Op
                 .window = {field.items.bytes, start, offset - start, is_swapped(field)}};
 }
 
-// Through lanes as wide as the values or, if the field reaches into one byte more, twice as wide.
+// The field is loaded into lanes as wide as its values, or twice as wide if it straddles one byte
+// more.
 void pick(Builder &steps, const BitField &field, bool gray, const Operand &target) {
   const bool is_lanes =
       field.items.bytes == 2 * target.bytes && fills_lane(field) && !is_swapped(field);
@@ -60,18 +65,19 @@ void pick(Builder &steps, const BitField &field, bool gray, const Operand &targe
             through_window(steps, field, offset, target));
 }
 
-// The bits of a word from the lowest to the highest of a mask, which is not 0.
+// The field of a word from the lowest to the highest bit of a mask, which must not be 0.
 BitField covering(const BitField &word, std::uint64_t mask) {
   const auto low = static_cast<unsigned>(std::countr_zero(mask));
   return word.part(low, static_cast<unsigned>(std::bit_width(mask)) - low);
 }
 
-// A check takes items that fill their lanes.
+// The test stages need items that fill their lanes, so any other field is first copied into lanes.
 BitField for_checking(Builder &steps, const BitField &field) {
   return fills_lane(field) ? field : alone_in_lanes(steps, field, lane_bytes_for(field.width));
 }
 
-// One step does both for the usual layout, whose whole item fits a lane.
+// Extracts a field and checks the status bits. Where the whole item fits a lane, one step does
+// both.
 void extract_and_check(Builder &steps, const BitField &field, const Conversion &conversion,
                        const Operand &target, const StatusCheck *check) {
   const unsigned lane = target.bytes;
@@ -99,7 +105,8 @@ void extract_and_check(Builder &steps, const BitField &field, const Conversion &
   extract(steps, field, conversion, target);
 }
 
-// For indices less `bias`. Returns the row of their marks, if they can have any.
+// Marks the Gray-excess indices that are out of range; `bias` has been subtracted from them.
+// Returns the bitmap, or 0 if every index is valid.
 BitmapId check_range(Builder &steps, const Operand &indices, const Coding &coding,
                      std::uint64_t bias) {
   if (coding.lowest == 0) {
@@ -150,7 +157,7 @@ unsigned lane_bytes_for(const BitField &field) {
   return lane_bytes_for(std::max(field.low % 8 + field.width, slice_bits));
 }
 
-// A lane lies within its item, or else begins with it.
+// The lane is placed to lie within its item. If the item is shorter, the lane begins with it.
 Load load_for(const BitField &field, unsigned lane_bytes) {
   const unsigned end = field.offset + field.bytes;
   const unsigned first =
@@ -201,7 +208,7 @@ void check_parity(Builder &steps, const BitField &word, std::uint64_t mask, bool
   const BitField lanes = for_checking(steps, covering(word, mask));
   const Operand &items = lanes.items;
   mask = mask >> std::countr_zero(mask) << load_for(lanes, items.bytes).shift;
-  if (is_swapped(lanes)) { // parity does not mind the order
+  if (is_swapped(lanes)) { // a parity does not depend on the order, so only the mask is swapped
     mask = byte_swapped(mask) >> (64 - 8 * items.bytes);
   }
   steps.mark(Fault::parity, items.each, [&](BitmapId failed) {
@@ -226,7 +233,7 @@ void extract(Builder &steps, const BitField &field, const Conversion &conversion
   } else {
     pick(steps, field, gray, target);
   }
-  if (offset && !(gray && fits)) { // decoding distributes over XOR
+  if (offset && !(gray && fits)) { // decoding distributes over XOR, so `invert` can follow it
     steps.add(Widen{gray ? simdgray_from_gray(invert) : invert, bias}, {lane, lane}, target,
               target);
   }
@@ -261,7 +268,7 @@ void decode(Builder &steps, const BitField &field, const Coding &coding, const O
             const StatusCheck *check) {
   const unsigned size = target.bytes;
   const unsigned least = lane_bytes_for(field.width);
-  // Narrow lanes decode faster, but not always by enough to pay for widening them again.
+  // Narrow lanes decode faster, but do not always gain enough to pay for widening them afterwards.
   const bool as_values = size > least && (coding.wrap || !coding.gray ||
                                           (size == 2 * least && field.items.bytes > least));
   const unsigned lane = as_values || size == field.items.bytes ? size : least;
@@ -281,11 +288,11 @@ void decode(Builder &steps, const BitField &field, const Coding &coding, const O
 
 void track(Builder &steps, const BitField &field, const Coding &coding, const Tracking &tracking,
            Operand out, const StatusCheck *check) {
-  // A lane must hold the sum of eight moves, with its sign. Forward ones are up to twice as long.
+  // A lane must hold the sum of eight moves, with its sign. Forward moves are up to twice as long.
   const unsigned spare_bits = coding.forward ? 4 : 3;
   const unsigned lane = lane_bytes_for(std::min(field.width + spare_bits, 64U));
   if (tracking.channels > 1) {
-    steps.scratch(out.each, lane); // for the moves, and the scan before the first
+    steps.scratch(out.each, lane); // for the moves, and for the scan before the first
     steps.writes_past();
   }
   const Operand indices = steps.scratch(out.each, lane);

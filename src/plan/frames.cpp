@@ -1,3 +1,4 @@
+// Plans the loading of short fixed frames, and works out the shuffles that take several at once.
 #include "frames.hpp"
 
 #include "kernels/scalar.hpp"
@@ -9,8 +10,8 @@ Unframe::Variant unframing(const PackedField &field, unsigned lane, Code code) {
   return {lane_of(lane), field.record_bits % 8 != 0 ? Packing::bits : Packing::bytes, code};
 }
 
-// The lanes of a window take the fields of one frame after another, if those lie so far apart in
-// it. Returns how many frames fit.
+// Fills a shuffle whose lanes take the fields of one frame after another, for frames that lie
+// `frame_bytes` apart in its input. Returns how many frames fit.
 Byte fill_control(const Unframe &stage, unsigned lane, unsigned frame_bytes,
                   std::span<Byte> control) {
   const PackedField &field = stage.field;
@@ -23,7 +24,7 @@ Byte fill_control(const Unframe &stage, unsigned lane, unsigned frame_bytes,
     if (frame + end > control.size() || end > frame_bytes) {
       break;
     }
-    for (unsigned byte = 0; byte < lane; ++byte) { // those beyond the field may be any
+    for (unsigned byte = 0; byte < lane; ++byte) { // the bytes beyond the field do not matter
       control[i * lane + byte] =
           Byte((frame + start / 8 + (swap ? lane - 1 - byte : byte)) % long_window_bytes);
     }
@@ -76,7 +77,8 @@ void set_unframe(Step &step, const PackedField &field, unsigned count, Code code
   set_stage(step, unframe_of(field, step.in[0].bytes, count, lane), unframing(field, lane, code));
 }
 
-// With reversed bits, the other byte order finds the same ones, but from the last to the first.
+// With reversed bits, loading in the other byte order finds the same bits, but from the last to the
+// first. They are then mirrored in their lanes.
 BitField unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
                  unsigned lane_bytes) {
   const Operand lanes = steps.scratch(each, lane_bytes);

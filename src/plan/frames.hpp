@@ -1,4 +1,5 @@
-// The steps that take fixed frames as they lie, and that hand a header's bits on to its records.
+// Plans the steps that take fixed frames as they lie, and that repeat a header's bits for its
+// records.
 #pragma once
 
 #include "fields.hpp"
@@ -6,23 +7,23 @@
 
 namespace simdgray::plan {
 
-// Whether the steps are to take whole frames. Otherwise they get series of records from the framer,
-// which costs little where frames or records are long, and nothing where records follow each other.
+// Whether the steps are to take whole frames. Otherwise the framer hands them each frame's records.
+// That costs little where frames or records are long, and nothing where frames have no gaps.
 bool takes_whole_frames(const schema::Schema &schema);
 
-// Makes a step load so many such fields from each frame, into the lanes of its output.
+// Makes a step load `count` such fields from each frame, into the lanes of its output.
 void set_unframe(Step &step, const PackedField &field, unsigned count, Code code);
 
-// The field of each header or each record, in lanes of that size. They hold the bits before it in
-// its first byte too.
+// Loads the field of each header or each record. The lanes must also have room for the bits before
+// the field in its first byte.
 BitField unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
                  unsigned lane_bytes);
 
-// The records without their frames, if they are whole bytes.
+// Copies the records out of their frames, end to end. They must be whole bytes.
 Operand join_records(Builder &steps, const schema::Schema &schema);
 
-// From an item for each header to one for each record, row or scan. Rows and scans need the marks
-// of the kept records, if some are dropped.
+// Repeats an item of each header for each record, row or scan. If some records are dropped, rows
+// and scans need the bitmap of the kept ones.
 void repeat(Builder &steps, const Operand &of_headers, BitmapId kept, const Operand &target);
 
 } // namespace simdgray::plan

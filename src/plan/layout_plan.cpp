@@ -1,3 +1,4 @@
+// Plans the decoding, tracking and encoding of a layout's one field.
 #include "layout_plan.hpp"
 
 #include "fields.hpp"
@@ -8,7 +9,7 @@ namespace {
 
 bool has(const simdgray_layout &layout, unsigned flag) { return (layout.flags & flag) != 0; }
 
-// The one column's values, which have this size.
+// Adds the plan's one column, whose values have this size.
 Operand add_column(Builder &steps, std::size_t value_bytes) {
   static constexpr Byte sizes[] = {0, 1, 2, 3, 4, 5, 6, 7, 8};
   steps.plan.value_bytes = &sizes[value_bytes];
@@ -25,7 +26,8 @@ BitField word_of(const Builder &steps, const simdgray_layout &layout) {
           8 * bytes};
 }
 
-// `convert` gets the field, and the check of the status or null.
+// Plans what decoding and tracking share. `convert` gets the field, and the check of the status or
+// null.
 void plan_reading(Builder &steps, const simdgray_layout &layout, auto convert) {
   BitField word = word_of(steps, layout);
   if (has(layout, SIMDGRAY_REVERSED_BITS)) {
@@ -39,7 +41,8 @@ void plan_reading(Builder &steps, const simdgray_layout &layout, auto convert) {
   convert(word.part(layout.shift, layout.bits), layout.status_mask != 0 ? &status : nullptr);
 }
 
-// The word in a copy of some bytes of each record, as they lie.
+// Copies a lane's worth of each record to a scratch buffer, unswapped, and returns the word in that
+// copy.
 BitField copy_of(Builder &steps, const BitField &word) {
   const unsigned lane = lane_bytes_for(word);
   const unsigned offset = load_for(word, lane).offset;
@@ -68,7 +71,8 @@ void plan_tracking(Builder &steps, const simdgray_layout &layout) {
   });
 }
 
-// The words of records that no lane holds are taken to a strip and back.
+// A record of over 8 bytes fits no lane. Its word is copied to a scratch buffer, changed there, and
+// put back.
 void plan_encoding(Builder &steps, const simdgray_layout &layout, simdgray_type type) {
   steps.plan.encodes = true;
   Operand values = add_column(steps, size_of(type));

@@ -5,14 +5,14 @@
 
 namespace simdgray::plan {
 
-// For copying, mirroring, three checks with their copies and merges, and the values. As a union, it
-// is left uninitialised.
+// Room for the longest plan: copying, mirroring, three checks with their copies and merges, and the
+// values. It is a union so that it stays uninitialised.
 union LayoutRoom {
   LayoutRoom() {}
   Step steps[13];
 };
 
-// For a layout without a problem, and a type that holds its values.
+// The layout must have no problem, and the type must hold its values.
 void plan_decoding(Builder &steps, const simdgray_layout &layout, simdgray_type type);
 void plan_tracking(Builder &steps, const simdgray_layout &layout);
 void plan_encoding(Builder &steps, const simdgray_layout &layout, simdgray_type type);

@@ -1,3 +1,4 @@
+// The optimiser's passes. Each is a peephole rewrite that fuses several steps into one loop.
 #include "passes.hpp"
 
 #include "frames.hpp"
@@ -11,7 +12,7 @@ bool is(const Step &step) {
   return step.as<Stage>() != nullptr;
 }
 
-// Null if there is none.
+// The first step for which the predicate holds, or null.
 Step *first(Steps steps, auto predicate) {
   const auto found = std::ranges::find_if(steps, predicate);
   return found != steps.end() ? &*found : nullptr;
@@ -39,7 +40,8 @@ std::size_t count_readers(Steps steps, Place buffer) {
       std::ranges::count_if(steps, [=](const Step &step) { return has(step.in, buffer); }));
 }
 
-// The step of this stage that writes a strip, if just one other step reads that; else null.
+// The step of this stage that writes a scratch buffer, provided that just one step reads it; else
+// null.
 template <class Stage>
 Step *maker_for_one(Steps steps, Place buffer) {
   return buffer < Place::first_scratch || count_readers(steps, buffer) != 1
@@ -49,14 +51,15 @@ Step *maker_for_one(Steps steps, Place buffer) {
                    [=](const Step &step) { return is<Stage>(step) && has(step.out, buffer); });
 }
 
-// Three passes search the whole plan for each step, which would take quadratic time. So they leave
-// a huge one as it is.
+// How many steps to look at. Three passes search the whole plan for each step, which takes
+// quadratic time, so they leave a huge plan as it is.
 std::size_t steps_to_fuse(Steps steps) {
   constexpr std::size_t most = 4096;
   return steps.size() <= most ? steps.size() : 0;
 }
 
-// These two give false, and change nothing, unless the one slice of `later` can join `step`.
+// These two make `step` do the work of `later`, which has one slice. If it cannot, they change
+// nothing and return false.
 bool join_gather(Step &step, const Step &later) {
   Window &window = step.window;
   const Window &added = later.window;
@@ -95,8 +98,8 @@ bool join_compact(Step &step, const Step &later) {
   return true;
 }
 
-// Moves each step of the stage into the latest that can take it, but not to before its input is
-// made.
+// Moves each step of the stage into the latest earlier one that can take it, but never above the
+// step that makes its input.
 template <class Stage>
 void merge(Steps &steps, bool (*join)(Step &step, const Step &later)) {
   std::size_t kept = 0;
@@ -113,14 +116,14 @@ void merge(Steps &steps, bool (*join)(Step &step, const Step &later)) {
   steps = steps.first(kept);
 }
 
-// Slices in one window of the same items share their loads and shuffles.
+// Slices from one window of the same items can share their loads and shuffles.
 void merge_gathers(Steps &steps) { merge<Gather>(steps, join_gather); }
 
-// Slices share the work of finding where their rows go.
+// Slices that are compacted together share the work of finding where their rows go.
 void merge_compactions(Steps &steps) { merge<Compact>(steps, join_compact); }
 
-// The steps of `keep`, if they are few enough for a sift: the count, and one test or two with the
-// merge of their marks.
+// The steps of `keep`, if they are few enough for one filter: the count, and either one test or two
+// with the merge of their bitmaps.
 struct Keeping {
   Step *counting = nullptr;
   const Step *merging = nullptr;
@@ -132,7 +135,7 @@ struct Keeping {
   }
 };
 
-// Of a row that the step reads.
+// The latest earlier step that writes that input bitmap of the step.
 const Step *maker_of_bitmap(const Step *step, std::size_t number) {
   const BitmapId bitmap = step->bitmaps_in[number];
   while ((--step)->bitmap_out != bitmap) {
@@ -243,7 +246,7 @@ void filter_while_testing(Steps &steps) {
   erase_if(steps, [&](const Step &step) { return &step == compacting || keeping->decides(step); });
 }
 
-// A sift can widen or swap the records itself, in place of a step that only copies them to lanes.
+// A filter can widen or swap the records as it loads them, in place of a step that only does that.
 void filter_from_records(Steps &steps) {
   Step *const filtering = first(steps, is<Filter>);
   const Step *const copying =
@@ -260,7 +263,7 @@ void filter_from_records(Steps &steps) {
   }
 }
 
-// The part of a field that a step extracts from it.
+// The part of a packed field that an Extract takes from its lanes.
 PackedField extracted(PackedField field, const Extract &stage) {
   const auto width = static_cast<unsigned>(std::bit_width(stage.mask));
   field.start += field.big_endian ? field.width - stage.shift - width : stage.shift;
@@ -268,7 +271,8 @@ PackedField extracted(PackedField field, const Extract &stage) {
   return field;
 }
 
-// False, with no change, unless `step` can do the work of the one that loads its input.
+// Makes an Extract also do the work of the step that loads its input. If it cannot, this changes
+// nothing and returns false.
 bool take_over_loading(Step &step, const Step &loading) {
   const Code code = code_of(step.choice<Extract, Decoding>() == Decoding::gray);
   const auto *const unpacking = loading.as<Unpack>();
@@ -289,7 +293,7 @@ bool take_over_loading(Step &step, const Step &loading) {
   return true;
 }
 
-// A single field of packed or framed records is one step from the stream to the values.
+// A single field of packed or framed records needs only one step from the stream to its values.
 void decode_while_loading(Steps &steps) {
   for (std::size_t i = steps_to_fuse(steps); i-- != 0;) {
     const Place lanes = is<Extract>(steps[i]) ? steps[i].in[0].place : Place::none;
@@ -301,13 +305,14 @@ void decode_while_loading(Steps &steps) {
   }
 }
 
-// Whether it wants all its bits clear, or its one bit set.
+// Whether a test wants all its bits clear, or its one bit set. Extract can make those tests.
 bool is_of_status_bits(const Interval &valid) {
   return valid.span == 0 && valid.mask != 0 &&
          (valid.low == 0 || (valid.low == valid.mask && std::has_single_bit(valid.mask)));
 }
 
-// False, with no change, unless the step of a test can do the work of the later one too.
+// Makes a Test also do the work of a later Extract. If it cannot, this changes nothing and returns
+// false.
 bool take_over_extracting(Step &step, const Step &later) {
   const Interval valid = step.as<Test>()->valid;
   const Access access =
@@ -328,7 +333,8 @@ bool take_over_extracting(Step &step, const Step &later) {
   return true;
 }
 
-// One loop tests the status bits and decodes the field, as for a layout. Columns stay in order.
+// One loop tests the status bits and decodes the field, as for a layout. The search stops at the
+// next column, since columns must be written in order.
 void check_while_extracting(Steps &steps) {
   for (std::size_t i = 0; i < steps_to_fuse(steps); ++i) {
     const Step *const later =
@@ -342,7 +348,7 @@ void check_while_extracting(Steps &steps) {
   }
 }
 
-// A header's field is loaded again for each of its records, as if they all had it in one place.
+// Rather than load a header's field once and then repeat it, one shuffle loads it for each record.
 void repeat_while_loading(Steps &steps) {
   for (std::size_t i = steps_to_fuse(steps); i-- != 0;) {
     Step &step = steps[i];
@@ -366,7 +372,8 @@ void recall_within_near(Steps &steps) {
   if (recalling == nullptr) {
     return;
   }
-  // The recall moves down to the `near`, and the one step that takes its marks must follow it.
+  // The recall moves down to the `near`, and so the one step that reads its bitmap must move after
+  // that.
   const Steps between(recalling + 1, near);
   const auto takes_bitmap = [=](const Step &step) {
     return reads_bitmap(step, recalling->bitmap_out);
@@ -416,7 +423,7 @@ void optimise(Plan &plan, Steps steps) {
       verify(plan, passes()[i].name);
     }
   }
-  // Without scratch memory, nothing limits the length of a strip.
+  // A plan that no longer needs scratch buffers can have batches of any length.
   const auto is_scratch = [](const Operand &out) { return out.place >= Place::first_scratch; };
   if (std::ranges::none_of(
           steps, [&](const Step &step) { return std::ranges::any_of(step.out, is_scratch); })) {

@@ -1,4 +1,5 @@
-// Each pass rewrites a plan into a faster one with the same results. Any of them can be left out.
+// The optimiser. Each pass rewrites a plan into a faster one with the same results, and any of them
+// can be left out.
 #pragma once
 
 #include "builder.hpp"
@@ -9,16 +10,16 @@ using Steps = std::span<Step>;
 
 struct Pass {
   const char *name;
-  void (*run)(Steps &steps); // it may shorten them
+  void (*run)(Steps &steps); // may also remove steps
 };
 
-// In the order in which they run.
+// All passes, in the order in which they run.
 std::span<const Pass> passes();
 
-// For the tests: a bit for each pass that is left out.
+// A bit for each pass that is left out. Only the tests set any.
 extern constinit unsigned skipped_passes;
 
-// For a plan whose steps these are. It also finds those that keep records.
+// Runs the passes on a plan's steps, and then notes in the plan whether and where it drops records.
 void optimise(Plan &plan, Steps steps);
 
 } // namespace simdgray::plan

@@ -1,3 +1,4 @@
+// Plans a column with `from`: find the sources, decode their field, and give each row the latest.
 #include "references.hpp"
 
 namespace simdgray::plan {
@@ -14,7 +15,7 @@ void recall(Builder &steps, Words &words, const Scope &rows, Recalling &shared,
   Recall stage{};
   const Scope sources{.each = Each::source,
                       .sources = steps.scratch(Each::source, sizeof(SourceRecord))};
-  // It goes over the records, as a strip without a row may still have a source.
+  // The step goes over the records, since a batch without a row may still have a source.
   Wiring wiring{.out = {out}, .bitmap_out = steps.made_once(shared.missing), .marked = rows.each};
   stage.stand_in = stand_in;
   stage.keys = std::size_t{1} << column.row_key.count;

@@ -1,4 +1,4 @@
-// The steps of `from`.
+// Plans the steps of `from`, which gives each row a field of an earlier record.
 #pragma once
 
 #include "words.hpp"
@@ -8,7 +8,7 @@ namespace simdgray::plan {
 // What the columns that have a source share.
 struct Recalling {
   BitmapId others = 0;    // the records that are not the latest column's sources
-  BitmapId missing = 0;   // and its rows that have none
+  BitmapId missing = 0;   // the rows that have no source for the latest column
   std::size_t memory = 0; // the bytes that a stream needs for all such columns
 };
 

@@ -1,4 +1,5 @@
-// The plain plan, which is right for any schema: each statement gets steps of its own.
+// Makes the plain plan of a schema, in which each statement gets steps of its own. It is right for
+// any schema, and the passes then make it fast.
 #include "schema_plan.hpp"
 
 #include "frames.hpp"
@@ -18,7 +19,7 @@ void check(Builder &steps, Words &words, const Scope &scope, const schema::Condi
              [&](BitmapId failed) { test(steps, field, interval_of(condition), failed); });
 }
 
-// Of the records' CRCs, those for `sync` or all others.
+// Plans the tests of the records' CRCs: either those of `sync`, or all the others.
 void check_crcs(Builder &steps, Words &words, const Scope &rows, const schema::Schema &schema,
                 bool for_sync, SchemaPlan &made) {
   using Role = schema::Crc::Role;
@@ -106,7 +107,7 @@ private:
     }
   }
 
-  // For the faults that hold a tracker.
+  // Plans all the checks whose faults make a tracker hold its position.
   void check_records(SchemaPlan &made) {
     check_statements([](const Statement & /*each*/) { return true; });
     check_crcs(steps_, words_, rows_, schema_, false, made);
@@ -130,7 +131,8 @@ private:
     plan.by_unit = Divisor(plan.unit);
   }
 
-  // A plan that reads only headers then fits many more frames into a strip.
+  // For a plan that reads only headers. A batch then holds many more frames, as it counts scans and
+  // not their records.
   void take_scans_as_records() {
     Plan &plan = steps_.plan;
     plan.record_bits *= plan.channels;
@@ -139,7 +141,8 @@ private:
     plan.by_unit = Divisor(plan.unit);
   }
 
-  // Scans have marks of their own, so that no record's fault holds a column that is per scan.
+  // Calls plan(scope) for the rows or the scans. Scans have fault bitmaps of their own, so that one
+  // record's fault does not hold a tracker that belongs to the whole scan.
   void in_scope(bool per_scan, auto plan) {
     if (!per_scan) {
       plan(rows_);
@@ -204,7 +207,7 @@ private:
     return named_[static_cast<std::size_t>(&column - schema_.statements.data())];
   }
 
-  // A column that another names is made in a strip, and copied from there.
+  // A column that another one names is made in a scratch buffer, and copied from there.
   void add_column(const Statement &column, const Scope &scope, SchemaPlan &made) {
     const auto size = static_cast<unsigned>(size_of(column.type));
     Operand delivered;
@@ -238,7 +241,7 @@ private:
     std::optional<BitField> recalled;
     if (column.has_source()) {
       const bool as_it_is = is_bare(coding) && lane == target.bytes && !column.unwrap && !relates;
-      // A field in range, which is no further fault.
+      // Rows without a source get a code that is in range, so that they have no second fault.
       const std::uint64_t stand_in = simdgray_to_gray(coding.lowest) ^ coding.invert;
       const Operand fields = as_it_is ? target : steps_.scratch(rows_.each, lane);
       recall(steps_, words_, rows_, recalling_, column, as_it_is && coding.gray, stand_in, fields);
@@ -273,8 +276,8 @@ private:
     return tracking;
   }
 
-  // A header's field is decoded once, unless its range is to be checked. The step that puts
-  // scattered bits together can also decode them.
+  // A header's field is decoded once and then repeated, unless its range is to be checked for each
+  // row. Scattered bits are decoded by the step that puts them together.
   void decode_column(const Statement &column, const std::optional<BitField> &recalled,
                      const Coding &coding, const Scope &scope, const Operand &target) {
     const Bits bits = column.field.view();
@@ -293,7 +296,7 @@ private:
     }
   }
 
-  // Holds the values against the columns that this one names.
+  // Plans `zero NAME` and `near NAME`, which relate the values to an earlier column.
   void relate(const Statement &column, const std::optional<BitField> &recalled, Coding coding,
               const Operand &target) {
     const auto named = [&](const Statement &other, unsigned lane) {

@@ -1,4 +1,5 @@
-// Plans a schema: drops records, checks the rows, and makes each column.
+// Plans the reading of a schema: which records are dropped, how rows are checked, and how each
+// column is made.
 #pragma once
 
 #include "crc/byte_crc.hpp"
@@ -7,6 +8,7 @@
 
 namespace simdgray::plan {
 
+// A plan, with the memory that it points into.
 struct SchemaPlan {
   // False if there was no memory.
   explicit operator bool() const {
@@ -17,23 +19,25 @@ struct SchemaPlan {
   Array<Step> steps;
   Array<Byte> value_bytes;
   Array<bool> per_scan;
-  Array<std::uint16_t> header_words; // where each that the steps read begins in a header
-  Array<crc::ByteCrc> crcs = Array<crc::ByteCrc>(0); // of each record
-  std::size_t memory_bytes = 0;                      // of the stream's state, beside its trackers
+  Array<std::uint16_t> header_words; // the offset of each header word that the steps read
+  Array<crc::ByteCrc> crcs = Array<crc::ByteCrc>(0); // those that each record has
+  std::size_t memory_bytes = 0;                      // of the reader's state, beside its trackers
 };
 
-// The delivered columns are numbered as written, and so are the trackers of the unwrapped ones.
+// The plan that gives the columns. They are numbered in the schema's order, and so are the
+// trackers.
 SchemaPlan plan_rows(const schema::Schema &schema);
 
-// Only the steps that find the rows and move the trackers, which threads need to know where their
+// The plan that only finds the rows and moves the trackers, by which threads learn where their
 // parts begin. It has no columns, and no steps if the schema has a `from`.
 SchemaPlan plan_scouting(const schema::Schema &schema);
 
-// Gives a status fault to each record that is out of sync. It has no step if there are frames.
+// The plan that gives a status fault to each record that is out of sync. It has no steps if there
+// are frames.
 SchemaPlan plan_sync(const schema::Schema &schema);
 
-// `make` gets a builder and the plan to fill, and returns false if there was no memory. The passes
-// follow.
+// Calls make(builder, the plan to fill), which returns false if there was no memory, and then runs
+// the passes.
 SchemaPlan plan_by(const schema::Schema &schema, auto make) {
   SchemaPlan made;
   made.steps = Array<Step>(0);

@@ -1,3 +1,5 @@
+// Verifies a plan by going through its steps in order: whatever a step reads, an earlier one must
+// have written, at the same width and for the same kind of item.
 #include "verifier.hpp"
 
 #include <algorithm>
@@ -8,11 +10,12 @@
 namespace simdgray::plan {
 namespace {
 
-// What some first steps of a plan leave for the next.
+// What the first steps of a plan have made, for the next step to read.
 struct Before {
   const Plan *plan;
   std::span<const Step> steps = {};
-  unsigned counted = ~(1U << unsigned(Each::row) | 1U << unsigned(Each::source)); // a bit for each
+  // A bit for each kind of item whose count is known.
+  unsigned counted = ~(1U << unsigned(Each::row) | 1U << unsigned(Each::source));
 
   [[nodiscard]] bool has_counted(Each each) const { return (counted >> unsigned(each) & 1) != 0; }
   [[nodiscard]] Before with_next() const {
@@ -39,7 +42,7 @@ struct Before {
     return step != steps.rend() && step->marked == each;
   }
 
-  // Whether the items are those of the place: the caller's, or within scratch memory.
+  // Whether an operand matches its place: the caller's records or column, or the scratch memory.
   [[nodiscard]] bool fits(const Operand &items) const {
     if (items.place == Place::records && plan->frame_bytes != 0) {
       return items.each == Each::header && items.bytes == plan->frame_bytes;

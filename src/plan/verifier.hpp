@@ -6,7 +6,7 @@
 namespace simdgray::plan {
 
 struct Flaw {
-  std::size_t step; // the number of steps, if it is the whole plan's
+  std::size_t step; // the count of steps, if the flaw is the whole plan's
   const char *what; // null if there is none
 };
 Flaw find_flaw(const Plan &plan);

@@ -1,3 +1,4 @@
+// Groups the bytes that a schema names into words, greedily from the lowest byte up.
 #include "word_map.hpp"
 
 #include "plan.hpp"
@@ -5,7 +6,7 @@
 namespace simdgray::plan {
 namespace {
 
-// For each byte, the end of the longest run of any statement that begins in it; else 0.
+// For each byte, finds the end of the longest run of bits that begins in it, or 0 if none does.
 void find_run_ends(const schema::Schema &schema, std::span<std::uint16_t> ends) {
   for (const schema::Statement &each : schema.statements) {
     const bool is_for_framer = each.kind == schema::Statement::Kind::sync &&
@@ -60,8 +61,9 @@ void WordMap::note_use(Bits bits, bool is_of_rows) {
           : 0;
 }
 
-// A run joins the word before it if it fits, and that leaves no wider lanes for a gap. So words may
-// overlap, but only a run that is too long for one is cut.
+// A run joins the word before it if it fits, unless it lies beyond a gap and would make that word's
+// lanes wider. Otherwise it begins a new word. So words may overlap, and a run is cut only if it is
+// too long for any word.
 void WordMap::form_words(std::span<std::uint16_t> run_ends, unsigned first, unsigned end,
                          unsigned longest) {
   Word *word = nullptr;

@@ -1,5 +1,5 @@
-// Which bytes travel together. A word is neighbouring bytes of a record, up to eight, or of its
-// header, up to four. Every bit that a schema names is in one.
+// Decides which bytes are loaded together. A *word* is up to eight neighbouring bytes of a record,
+// or up to four of its header. Every bit that a schema names lies in one.
 #pragma once
 
 #include "schema/schema.hpp"
@@ -8,12 +8,14 @@ namespace simdgray::plan {
 
 using schema::Bits;
 
-// With the seven bits that may come before them in their first byte, these fill a lane.
+// The widest packed word. Up to seven bits may come before it in its first byte, and with those it
+// fills 64.
 constexpr unsigned longest_unpacked = 57;
 constexpr unsigned first_header_byte = schema::first_header_bit / 8;
 constexpr unsigned header_word_bytes = sizeof(std::uint32_t);
 
-// Bytes count as bits do, from the lowest of the record, and then of the header.
+// A range of bytes. They are numbered as a schema's bits are: from the record's lowest, and then
+// the header's.
 struct Word {
   unsigned first_byte;
   unsigned end_byte;
@@ -30,13 +32,13 @@ public:
   // False if there was no memory.
   explicit operator bool() const { return bool(storage_); }
 
-  // Those of the record come first.
+  // The record's words come before the header's.
   [[nodiscard]] std::span<const Word> words() const { return {storage_.data(), count_}; }
   [[nodiscard]] std::size_t record_words() const { return record_words_; }
-  // Null unless the bits are one run within a word.
+  // The word that has all these bits, or null unless they are one run within a word.
   [[nodiscard]] Word *word_with(Bits run) const;
 
-  std::size_t narrow_fields = 0; // that each row has in its record, of up to 16 bits
+  std::size_t narrow_fields = 0; // the fields of up to 16 bits that each row takes from its record
 
 private:
   void form_words(std::span<std::uint16_t> run_ends, unsigned first, unsigned end,

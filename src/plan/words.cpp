@@ -1,3 +1,4 @@
+// Plans the loads of a schema's words, and remembers each, so that later fields reuse it.
 #include "words.hpp"
 
 #include "frames.hpp"
@@ -87,7 +88,7 @@ BitField Words::fetch_from_records(const Word &word) {
   }
   const Operand records = copied_records_.value_or(Operand{Place::records, Each::record, size});
   const BitField field{records, schema_.big_endian, 0, size, low, width};
-  // A long record is slow to pick from, so a word that serves more than one step is picked once.
+  // Loading from a long record is slow, so a word that serves several steps is copied out once.
   const bool is_shared =
       schema_.reversed_bits || (word.has_wide_field && word.fields > 1 && width <= dword_bits);
   const BitField items =
@@ -100,7 +101,8 @@ BitField Words::unpack(unsigned low, unsigned width) {
   PackedField field{schema_.big_endian ? bits - low - width : low, std::uint16_t(bits), Byte(width),
                     schema_.big_endian};
   const unsigned skipped = width == bits ? 8 - std::gcd(bits, 8U) : 7;
-  // The records of a window must lie within two, with some bytes to spare for rounding.
+  // The lanes must be wide enough that the records for one window of them lie within two windows of
+  // input, with some bytes to spare for rounding.
   const unsigned apart = std::min(64U, (4 * bits + 6) / 7);
   const unsigned lane = lane_bytes_for(std::max({width + skipped, apart, slice_bits}));
   if (has_whole_frames()) {
@@ -169,14 +171,15 @@ Words::Copy &Words::copy_of(const Word &word, const Scope &scope) {
   return copy;
 }
 
-// It is faster to drop records from slices than from a word in 8-byte lanes, or from one that must
-// first be picked from a longer record. A wide field needs that anyway.
+// Whether records are dropped from the whole word, rather than from each of its slices. Slices are
+// faster than a word in 8-byte lanes, or one that must first be copied from a long record. But a
+// wide field needs that copy anyway.
 bool Words::is_dropped_whole(const Word &word) const {
   return schema_.record_bytes() <= 4 || schema_.is_packed() || word.is_of_header() ||
          word.has_wide_field;
 }
 
-// Slices pay if several fields share them, and items are more than twice as large.
+// Slices pay if several fields share their gather, and the items have more than 4 bytes.
 bool Words::is_sliced(const Word &word, const Scope &scope) {
   if (scope.each == Each::row && !is_dropped_whole(word)) {
     return true;

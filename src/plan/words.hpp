@@ -20,33 +20,34 @@ struct Scope {
   }
 };
 
-// Each function adds the steps that it needs, unless an earlier call has.
+// Each function adds the steps that it needs, unless an earlier call has added them.
 class Words {
 public:
   Words(Builder &steps, const schema::Schema &schema);
   // False if there was no memory.
   explicit operator bool() const { return map_ && loaded_ && header_offsets; }
 
-  // Whether the bits are found once for each header, and then repeated. Where frames vary, most
-  // are too short for that, so their records get the header's words.
+  // Whether the bits are loaded once for each header, and then repeated. Frames of varying length
+  // are mostly too short for that, so there each record gets a copy of its header's words.
   [[nodiscard]] bool are_repeated(Bits bits, const Scope &scope) const {
     return scope.each != Each::header && scope.each != Each::source &&
            schema::are_of_header(bits) && counts_headers();
   }
-  // If the bits are one run that need not be put together, or are repeated.
+  // The bits as a field, unless they would have to be put together from several runs.
   std::optional<BitField> find(Bits bits, const Scope &scope);
-  // Any bits, put together if need be.
+  // Any bits as a field. They are put together if need be.
   BitField locate(Bits bits, const Scope &scope);
-  // The same for all records, in the word or the slice that rows are copied from.
+  // The bits for a test of all records. They stay in the word or the slice that the rows will be
+  // copied from, so that a pass can fuse the two.
   BitField locate_for_testing(Bits bits);
-  // For a parity: a field, and the mask of the bits in it. They stay where they are, if in one
-  // word.
+  // The bits for a parity: a field, and the mask of the bits in it. If they lie in one word, they
+  // are not moved.
   std::pair<BitField, std::uint64_t> locate_in_any_order(Bits bits, const Scope &scope);
-  // From a field in the lanes of all records to that of the rows.
+  // Compacts a field of all records into that of the rows.
   BitField kept_of(const BitField &lanes, const Scope &rows);
   ScatteredBits in_slices(Bits bits, const Scope &scope);
 
-  Array<std::uint16_t> header_offsets; // where each word of a header begins in it
+  Array<std::uint16_t> header_offsets; // the offset of each word of a header
 
 private:
   struct Copy {
@@ -66,7 +67,7 @@ private:
     return schema_.frame.kind == schema::Frame::Kind::fixed || schema_.channels != 0;
   }
   [[nodiscard]] bool has_whole_frames() const { return steps_.plan.frame_bytes != 0; }
-  [[nodiscard]] unsigned first_record_bit() const { // of such a frame
+  [[nodiscard]] unsigned first_record_bit() const { // of a fixed frame
     return static_cast<unsigned>(8 * schema_.frame.header_bytes);
   }
   BitField repeated(const BitField &of_headers, const Scope &scope);
@@ -86,7 +87,7 @@ private:
   const schema::Schema &schema_;
   WordMap map_;
   Array<Loaded> loaded_;                  // for each word
-  std::optional<Operand> copied_records_; // mirrored, or taken out of their frames
+  std::optional<Operand> copied_records_; // the records mirrored, or taken out of their frames
 };
 
 } // namespace simdgray::plan

@@ -1,3 +1,6 @@
+// Plans the writing of records. Most columns go straight into a deposit. The others are first
+// encoded into slices, and a table with an entry for each bit of the record says where that bit
+// comes from.
 #include "writing_plan.hpp"
 
 #include "assembly.hpp"
@@ -56,7 +59,7 @@ private:
   struct Values {
     Operand items;
     simdgray_type type;
-    BitmapId misfits = 0; // that were set to 0 on the way from the caller's type
+    BitmapId misfits = 0; // the values that did not fit the column's type, and were set to 0
   };
 
   void add_column(const Statement &column, Values values) {
@@ -100,8 +103,8 @@ private:
     return {given.items, wanted, given.misfits};
   }
 
-  // The usual column needs no slices: it is one run of a whole-byte record, its values are its
-  // readings, and no test needs its code.
+  // Whether a deposit can take the column as it is. It must be one run of a whole-byte record, with
+  // no offset or range, and no test may need its code.
   [[nodiscard]] bool goes_straight(const Statement &column, simdgray_type type) const {
     const schema::Bits bits = column.field.view();
     const Coding coding = coding_of(column.options, column.kind == Kind::gray);
@@ -131,7 +134,7 @@ private:
     }
     values = resized(steps_, values, is_signed, lane);
     values = coding.wrap && !column.unwrap ? turned_back(steps_, values, coding) : values;
-    coding.wrap = coding.wrap || column.unwrap; // either way the values now count from 0
+    coding.wrap = coding.wrap || column.unwrap; // in both cases the values now count from 0
     Wiring wiring{.in = {values}};
     std::generate_n(wiring.out, (lane + 1) / 2,
                     [this] { return steps_.scratch(Each::record, sizeof(Slice)); });
@@ -139,7 +142,7 @@ private:
       wiring.bitmap_out = failed;
       steps_.add(Encode{encoding_of(coding), coding.gray}, {lane_of(lane)}, wiring);
     });
-    // The 0 that stands for a misfit has a code of its own, but the field is to be all zeros.
+    // A value that did not fit became 0, which may have any code. But its field must be all zeros.
     for (const Operand &slice : std::span(wiring.out, given.misfits != 0 ? (lane + 1) / 2 : 0)) {
       steps_.add(Blank{}, {Lane::u16},
                  Wiring{.in = {slice}, .out = {slice}, .bitmaps_in = {given.misfits}});
@@ -150,7 +153,7 @@ private:
     }
   }
 
-  // The bit itself is still a constant 0.
+  // Computes a parity bit from the bits that it covers. The bit itself is still a constant 0 here.
   void add_parity(const schema::Filling::Repair &repair) {
     const ScatteredBits bits = scattered(repair.parity->field.view());
     const auto ones = std::count_if(bits.bits, bits.bits + bits.count,
@@ -163,7 +166,7 @@ private:
     at(repair.bit) = {parity.place, 0, true};
   }
 
-  // Of the tests that a row's own values can fail.
+  // Plans a test or a parity that a row's own values can fail.
   void check(const Statement &each) {
     if (each.is_test() && filling_.varies(each.condition.list.view()) && can_fail(each.condition)) {
       const BitField field = assemble(steps_, scattered(each.condition.list.view()));
@@ -186,7 +189,7 @@ private:
     return bits;
   }
 
-  // To the word that begins at that byte of each item.
+  // Adds the columns and bits that belong in the word that begins at that byte of each item.
   void add_parts(WindowMaker &maker, const Operand &items, unsigned byte) {
     const unsigned word = byte % window_bytes / sizeof(Dword);
     const unsigned bits = 8 * maker.word_bytes();
@@ -219,13 +222,15 @@ private:
     if (schema_.reversed_bits) {
       steps_.add(Mirror{8 * stride}, {}, items, items);
     }
-    // A group of octets is more than one of records, and an item that fills no lanes spills.
+    // A group of bundles is longer than a group of records, and an item that fills no whole lanes
+    // spills.
     const bool spills = stride == 1 || !std::has_single_bit(stride);
     steps_.plan.overhang =
         (each == Each::bundle ? unsigned{group} * stride : 0) + (spills ? window_bytes : 0);
   }
 
-  // Eight packed records are one item of whole bytes. Gathers take its records' slices apart.
+  // Eight packed records make a *bundle* of whole bytes, which is written as one item. Gathers
+  // split each slice into eight, one for each record of the bundles.
   void write_bundles() {
     const unsigned bits = schema_.record_bits;
     for (unsigned first = 0; first < bits; first += slice_bits) {
@@ -250,10 +255,10 @@ private:
     const Statement *column;
     Operand values;
   };
-  Array<SliceBit> stream_; // the bits of a record, and then of an octet, in the order of the stream
-  Array<Straight> straight_; // the columns whose bits that leaves as 0
+  Array<SliceBit> stream_;   // each bit of a record or a bundle, in the order of the stream
+  Array<Straight> straight_; // the columns that go straight into a deposit
   std::size_t straight_count_ = 0;
-  BitmapId misfit_bitmaps_[2] = {}; // of FitWide and of Fit, for one column at a time
+  BitmapId misfit_bitmaps_[2] = {}; // for FitWide and for Fit; each column reuses them
 };
 
 } // namespace

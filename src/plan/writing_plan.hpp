@@ -6,7 +6,7 @@
 
 namespace simdgray::plan {
 
-// It writes up to `overhang` bytes past a group of records.
+// The plan may write up to `overhang` bytes past a group of records.
 SchemaPlan plan_writing(const schema::Filling &filling);
 
 } // namespace simdgray::plan

@@ -1,4 +1,5 @@
-// Each backend's kernels for records. Only the engine refers to them.
+// Each backend's table of kernels for records. Only the engine refers to them, so a program that
+// converts only arrays links none.
 #pragma once
 
 #include "dispatch/backends.hpp"
@@ -10,7 +11,8 @@ namespace simdgray::run {
 using namespace kernels;
 using plan::Plan;
 
-// In the order of dispatch::backends. Only the tests change one, to watch it.
+// The tables are in the order of dispatch::backends. Only the tests change an entry, to see which
+// kernels run.
 inline constinit const RecordKernels *backends[] = {
     &scalar_records,
 #ifdef SIMDGRAY_X86_64
@@ -25,7 +27,8 @@ inline const RecordKernels &active_backend() {
   return *backends[&dispatch::active() - dispatch::backends.data()];
 }
 
-// Null only for a variant that no backend has.
+// A step's kernel, from the backend or one that it borrows from. Null only if no backend has that
+// variant.
 inline StageKernel kernel_of(const RecordKernels *backend, const Step &step) {
   while (backend->stages[step.kernel] == nullptr && backend->base != nullptr) {
     backend = backend->base;

@@ -1,4 +1,5 @@
-// Decides how a call treats the caches, and how many threads share it.
+// Decides by a call's size whether it prefetches, whether it uses streaming stores, and how many
+// threads share it.
 #include "driver.hpp"
 
 namespace simdgray::run {
@@ -6,7 +7,7 @@ namespace {
 
 using dispatch::thresholds;
 
-// Of a long record, only a cache line is touched.
+// The bytes that the steps touch for each record. Of a long record that is only a cache line.
 std::size_t touched_bytes(const Plan &plan) {
   const std::uint64_t bytes = plan.frame_bytes != 0 ? plan.by_unit.divide(plan.frame_bytes - 1) + 1
                                                     : (plan.record_bits + 7) / 8;
@@ -18,11 +19,13 @@ std::size_t bytes_each_way(const Plan &plan, std::size_t records) {
   return records * (touched_bytes(plan) + plan.row_bytes) / 2;
 }
 
-// Streaming spares memory a read of each line, but stalls the steps, while plain stores hide behind
-// their work. So where that is much, it pays only if a line takes one store, or not at all.
+// A plain store first reads its cache line from memory, and a streaming store spares that read. A
+// step can stream its column directly if it stores whole vectors in order. Other columns go through
+// a buffer, at the cost of a copy. A filter has much work to hide plain stores behind, so there the
+// copy pays only where one store fills a line.
 Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_records) {
   using enum Streaming;
-  // Records that are converted in place are in the cache already, and so are rewritten ones.
+  // Records that are converted in place are in the cache already.
   if (plan.column_count == 0 || job.in_place || job.count < thresholds.fewest_to_stream ||
       !outgrows_caches(plan, call_records) || plan.has_sources || !active_backend().can_stream) {
     return none;
@@ -34,7 +37,7 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
   if (plan.drops_records) {
     return active_backend().stores_whole_lines ? buffered : none;
   }
-  // The driver can align one column by shortening the first strip, but not several.
+  // The driver can align one column by shortening the first batch, but not several.
   bool are_aligned = true;
   for (std::size_t i = 0; i < plan.column_count; ++i) {
     const auto start = reinterpret_cast<std::uintptr_t>(job.columns[i]);
@@ -45,8 +48,8 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
              : buffered;
 }
 
-// What the aligning strip writes past its end is written again, which would not do in place.
-// Several columns that stream are aligned as they are.
+// Whether a short first batch is to align the first column to a cache line. That batch writes past
+// its end, which would destroy records that are converted in place.
 bool aligns(const Plan &plan, const Job &job) {
   using enum Streaming;
   return job.count >= thresholds.fewest_to_align && !job.in_place && !plan.encodes &&

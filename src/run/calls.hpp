@@ -1,14 +1,15 @@
-// The two ways for a call that is not one job: a short one skips the driver, and a large one of a
-// layout is shared among threads.
+// The two kinds of call that are not one job for the driver. A short one skips the driver, and a
+// large one of a layout is shared among threads.
 #pragma once
 
 #include "driver.hpp"
 
 namespace simdgray::run {
 
-// Runs a plan of one step on a short, whole call, or declines. A packet takes less time to convert
-// than run_plan takes to prepare. The records that fill no group go first, and what that writes
-// past them is written again, so nothing needs copying.
+// Runs a plan of one step directly, or returns false if the call is too long or needs the driver. A
+// packet takes less time to convert than run_plan takes to prepare. The records that fill no group
+// go first, and what their step writes past them is overwritten by the rest, so nothing needs
+// copying.
 inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Job &job,
                         Tally &faults) {
   constexpr std::size_t most = dispatch::Thresholds().most_at_once;
@@ -20,7 +21,8 @@ inline bool run_at_once(const RecordKernels &backend, const Plan &plan, const Jo
   }
   const Step &step = plan.steps[0];
   std::uint64_t bitmap[most / group];
-  Context context; // without strips or state, a step reads no more than this
+  // A step without scratch buffers or state reads only the members that are set here.
+  Context context;
   context.bitmaps = bitmap;
   context.bitmap_words = most / group;
   context.first_bit = 0;

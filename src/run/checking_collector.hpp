@@ -1,6 +1,6 @@
-// Stands before a Collector where frames have a CRC or trailer bits. It tells the steps which
-// frames are damaged, and puts the bytes that they read of the header and the trailer together as
-// one head.
+// Stands between the framer and a Collector where frames have a CRC or trailer bits. It tells the
+// steps which frames are damaged. If they read the trailer, it also joins its bytes to the
+// header's; see schema/joined_head.hpp.
 #pragma once
 
 #include "collector.hpp"
@@ -13,7 +13,7 @@ public:
       : next_(next), framing_(reader.framing), copies_(reader.head_copies),
         head_(space.joined_head.data()) {}
 
-  // For frames that are not held whole, whose CRCs are then in the header.
+  // Takes records of a frame that is not held whole. Any CRC of such a frame is in its header.
   void take(const RecordSeries &series) {
     if (framing_.checks.find_damaged({series.head, 0}) != 0) {
       next_.take_as_damaged([&] { next_.take(series); });
@@ -22,7 +22,8 @@ public:
     }
   }
 
-  // Sound frames go on in runs, which end before they would leave the cache.
+  // Valid frames are passed on in runs, each short enough to be still in the cache. A damaged one
+  // goes alone.
   void take(const Frames &frames) {
     const FrameItems all{frames.first, frames.size, frames.size, frames.count};
     const std::size_t batch = FrameChecks::batch_of(frames.size);

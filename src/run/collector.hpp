@@ -1,5 +1,5 @@
-// Takes the records that a framer finds through a plan. Short series are first copied together, or
-// starting the steps would take longer than they do.
+// The framer's sink: it runs a plan on the records that the framer finds. Short series of records
+// are first copied together, since starting the steps would take longer than their work.
 #pragma once
 
 #include "payload_buffer.hpp"
@@ -10,8 +10,8 @@ namespace simdgray::run {
 
 class Collector {
 public:
-  // The job is that of the whole call, but for where its rows and records begin and its rows end.
-  // It becomes that of each series in turn, and in the end has the number of the next record.
+  // The job comes as that of the whole call. The collector changes it to that of each series in
+  // turn, and leaves it with the number of the next record.
   Collector(const RecordKernels &backend, const Reader &reader, const Plan &plan,
             const Scratch &scratch, const Workspace &space, Job &job, JobTotals &total,
             bool follows_rows)
@@ -55,7 +55,7 @@ public:
     }
   }
 
-  // The frame that `take` gives has a wrong CRC.
+  // Calls `take`, and flags all the records that it gives, as their frame has a wrong CRC.
   void take_as_damaged(auto take) {
     flush();
     job_.is_damaged = true;
@@ -64,7 +64,7 @@ public:
     job_.is_damaged = false;
   }
 
-  // In place of `take`, for a plan without steps.
+  // Counts so many records, or scans, as rows, where no step has to.
   void count(std::size_t records) {
     job_.first_record += records * reader_.framing.channels;
     total_.rows += records * reader_.framing.channels;
@@ -108,7 +108,8 @@ public:
   }
 
 private:
-  // For a part of a frame, where the steps take whole ones: its records move up to the header.
+  // Takes a part of a frame, where the steps expect whole ones. It builds a frame in a buffer, with
+  // these records directly after the header.
   [[gnu::noinline]] void take_as_frame(const RecordSeries &series) {
     if (series.count == 0) {
       return;
@@ -128,8 +129,9 @@ private:
     run({frame, space_.records.size(), 0, series.count, nullptr}, nullptr);
   }
 
-  // The framer only waits for memory while it tests a batch of frames. So the steps prefetch the
-  // next batch, so many bytes on, as they work on this one.
+  // Runs the plan on a series. The framer does nothing but wait for memory while it tests a batch
+  // of frames for sync. So the steps prefetch the next such batch, `batch_bytes` on, as they work
+  // on this one.
   [[gnu::noinline]] void run(const RecordSeries &series, const std::uint32_t *header_words,
                              std::size_t batch_bytes = 0) {
     if (series.count == 0) {
@@ -144,7 +146,8 @@ private:
     if (job_.cache_policy.in_memory) {
       job_.cache_policy.in_ahead = std::max(job_.cache_policy.in_ahead, batch_bytes);
     }
-    if (plan_.channels != reader_.framing.channels) { // it takes each scan as one record
+    // a scouting plan that takes each scan as one record
+    if (plan_.channels != reader_.framing.channels) {
       JobTotals of_scans;
       run_plan(backend_, plan_, job_, scratch_, of_scans);
       count(series.count);
@@ -163,7 +166,7 @@ private:
   JobTotals &total_;
   std::size_t call_records_;
   bool collects_;
-  bool follows_rows_; // the stream has given some before the job
+  bool follows_rows_; // the stream has given rows before this job
   std::size_t collected_ = 0;
 };
 

@@ -1,5 +1,6 @@
-// Where the steps find a strip's rows of each column: in the column itself, or in a buffer in
-// scratch memory. Buffers serve at a column's end, and for streaming it past the caches.
+// Decides where the steps find a batch's rows of each column: in the caller's column itself, or in
+// a scratch buffer. Buffers keep the steps from writing past a column's end, and feed the streaming
+// stores.
 #pragma once
 
 #include "driver.hpp"
@@ -9,12 +10,14 @@ namespace simdgray::run {
 
 class ColumnBuffers {
 public:
-  // A line before each buffer keeps its latest bytes, and a stage may write a group past it.
+  // The memory for buffers of so many rows. Each has a cache line before it, and room for a group
+  // after it. Streaming needs two for each column.
   static std::size_t bytes_for(const Plan &plan, std::size_t rows, bool streams) {
     return pointer_bytes(plan) + (streams ? 2 : 1) * set_bytes(plan, rows);
   }
 
-  // Each buffer has so many rows.
+  // If the columns are streamed, the lines of the widest wait in `of_widest`, for the steps' loops
+  // to store.
   ColumnBuffers(const RecordKernels &backend, const Plan &plan, const Job &job, Byte *memory,
                 std::size_t rows, std::size_t first_row, Backlog &of_widest)
       : of_widest_(of_widest), backend_(backend), plan_(plan), job_(job),
@@ -32,7 +35,7 @@ public:
     }
   }
 
-  [[nodiscard]] std::size_t row() const { return first_.rows; } // the strip's first
+  [[nodiscard]] std::size_t row() const { return first_.rows; } // the batch's first
   [[nodiscard]] bool streams_buffers() const {
     return job_.cache_policy.streaming == Streaming::buffered;
   }
@@ -43,7 +46,8 @@ public:
            (!streams_buffers() && rows + plan_.spill <= capacity_.rows - first_.rows);
   }
 
-  // For steps that take so many records, and may write as if they were `reach`.
+  // Returns where the steps find each column. They take so many records, and may write as if there
+  // were `reach`.
   Byte *const *begin_batch(std::size_t records, std::size_t reach) {
     is_buffered_ = {!have_room(reach),
                     plan_.scan_bytes != 0 &&
@@ -62,8 +66,9 @@ public:
     return pointers_;
   }
 
-  // For a step that is about to begin a column. True if it is to stream that itself. The last
-  // strip's buffer leaves as late as this, when no load has to wait for its stores.
+  // Called before the first step that writes a column. Returns whether that step is to use
+  // streaming stores itself. The column's lines from the batch before are streamed as late as this,
+  // so that loading them need not wait for the stores that made them.
   bool begin_column(std::size_t column) {
     if (streams_buffers()) {
       Streamed &own = streams_[column];
@@ -108,7 +113,8 @@ private:
     Backlog backlog;
   };
 
-  // For the columns that have a value for each row, and for those that have one for each scan.
+  // One item for the columns that have a value for each row, and one for those that have a value
+  // for each scan.
   template <class T>
   struct ByKind {
     T rows;
@@ -153,9 +159,9 @@ private:
   std::size_t widest_ = 0;
   Byte *buffers_;
   std::size_t buffer_rows_;
-  ByKind<std::size_t> first_; // of the strip
+  ByKind<std::size_t> first_; // where the batch begins
   ByKind<std::size_t> capacity_;
-  ByKind<std::size_t> latest_ = {}; // the length of the strip before
+  ByKind<std::size_t> latest_ = {}; // the length of the batch before
   ByKind<bool> is_buffered_ = {};
 };
 

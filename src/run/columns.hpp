@@ -25,7 +25,7 @@ public:
   explicit operator bool() const { return columns_ && names_; }
 
   [[nodiscard]] std::size_t size() const { return columns_.size(); }
-  // These take any number.
+  // These three accept any column number, even one that is too large.
   [[nodiscard]] const char *name(std::size_t i) const {
     return i < size() ? columns_[i].name : nullptr;
   }

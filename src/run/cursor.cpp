@@ -1,3 +1,4 @@
+// Resets, copies and compares the state of a stream, as threads need to do when they scout it.
 #include "cursor.hpp"
 
 #include "kernels/records/channel_state.hpp"
@@ -31,7 +32,8 @@ void Cursor::follow(const Cursor &other) {
   rows_after_gap = other.rows_after_gap;
 }
 
-// It counts rows from 1, so that skipped bytes are a gap even before its first.
+// The rows are counted from 1, so that skipped bytes count as a gap even before the first row of a
+// part.
 void Cursor::start_counting() {
   framer.start_counting();
   records = rows_after_gap = 0;

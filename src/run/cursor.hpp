@@ -1,4 +1,4 @@
-// Where a reader stands in its stream: all that it carries from one byte to the next.
+// Where a reader stands in its stream: all the state that it carries from one byte to the next.
 #pragma once
 
 #include "framer.hpp"
@@ -12,12 +12,12 @@ public:
   // False if there was no memory.
   explicit operator bool() const { return held_ && trackers && memory; }
 
-  // At the start of a stream.
+  // Goes back to the start of a stream.
   void reset();
-  // As if no record had been read yet.
+  // Makes the trackers forget all records.
   void reset_trackers();
 
-  // For find_starts, in scouting.hpp.
+  // These three are what find_starts needs of a state; see scouting.hpp.
   void follow(const Cursor &other);
   void start_counting();
   bool leap(const Cursor &early, const Cursor &late);
@@ -28,15 +28,15 @@ private:
   void for_each_tracker(const Cursor &early, const Cursor &late, auto visit);
 
   const Plan *plan_;
-  Array<Byte> held_; // by the framer
+  Array<Byte> held_; // the bytes that the framer holds
 
 public:
   Framer framer;
   Array<simdgray_tracker> trackers;
-  Array<Byte> memory; // of the references, and of each channel that is unwrapped
+  Array<Byte> memory; // the state of each `from`, and of each channel that is unwrapped
   std::uint64_t records = 0;
   std::uint64_t rows = 0;
-  std::size_t rows_after_gap = 0; // that are still to be flagged for it
+  std::size_t rows_after_gap = 0; // the rows that are still to be flagged for a gap
 };
 
 } // namespace simdgray::run

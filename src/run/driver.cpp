@@ -1,5 +1,5 @@
-// Cuts records into strips, and takes each through the steps of a plan. Compiled once, for the
-// baseline CPU.
+// The driver cuts a job's records into batches that fit the first-level cache, and takes each batch
+// through all the steps of a plan. It is compiled once, for the baseline CPU.
 #include "driver.hpp"
 
 #include "column_buffers.hpp"
@@ -10,23 +10,25 @@
 namespace simdgray::run {
 namespace {
 
-// A stage may write a vector before a strip, and another after it.
+// A stage may write a vector before a scratch buffer, and another after it.
 constexpr std::size_t buffer_margin = 2 * cache_line;
-// Room to align the strips, and to read past the last one.
+// Room to align the scratch buffers, and to read past the last one.
 constexpr std::size_t slack = 5 * cache_line;
-// The steps read the same records and strips in turn, so those have to stay in the first-level
-// cache. A strip must also be long enough to repay starting each step.
+// The steps read the same records and buffers in turn, so those have to stay in the first-level
+// cache. A batch must also be long enough to repay starting each step.
 constexpr unsigned cached_record_bytes = 16384;
 constexpr unsigned cached_buffer_bytes = 24576;
 constexpr std::size_t shortest_batch = 256;
 constexpr std::size_t longest_batch = 2048;
-// In memory, shorter strips let the reads of one overlap the writes of the one before.
+// In memory, shorter batches let the reads of one overlap the writes of the one before.
 constexpr unsigned prefetched_record_bytes = 4096;
-// But a strip that streams ends within a line of each column, which then goes to memory twice.
+// With streaming stores batches are a little longer. Each may end within a cache line of each
+// column, which then goes to memory twice.
 constexpr unsigned streamed_record_bytes = 6144;
-// Narrow rows need more than the least strip to fill so much of the buffers that they stream from.
+// The bytes of rows that the columns' buffers hold, at least. Narrow rows would otherwise get short
+// batches.
 constexpr unsigned streamed_buffer_bytes = 8192;
-// Rows of marks share these, so a plan that needs few of them gets long ones.
+// All bitmaps of a plan share so many words, so a plan that needs few of them gets long ones.
 constexpr std::size_t usual_bitmap_words = 256;
 
 constexpr std::size_t page = 4096;
@@ -51,8 +53,9 @@ std::size_t bitmap_words_for(const Plan &plan) {
                   (plan.unit / (group * in_line) + 1) * in_line);
 }
 
-// As many as keep the steps from reading past those before. If they are short, also those that go
-// to the columns' buffers, which saves a strip.
+// How many records at the end of the input are read from a copy: enough that no load for an earlier
+// one passes the end. Short frames add those whose rows go to the columns' buffers anyway, which
+// saves a batch.
 std::size_t edge_records_for(const Plan &plan) {
   constexpr unsigned quickly_copied = 1024; // bytes
   if (plan.frame_bytes != 0) {
@@ -64,7 +67,8 @@ std::size_t edge_records_for(const Plan &plan) {
   return plan.unit != 1 ? in_units(plan, group + 8 * (plan.overhang + 1) / bits + 1) : 0;
 }
 
-// Few of a large plan's strips are in use at a time, so only a huge one gets short strips.
+// Only a few of a large plan's buffers are in use at a time, so only a huge plan gets short
+// batches.
 Sizes sizes_for(const Plan &plan) {
   const unsigned places = std::max(plan.scratch_places, 1U);
   const std::size_t least = std::max(
@@ -76,7 +80,8 @@ Sizes sizes_for(const Plan &plan) {
           bitmap_words_for(plan), edge_records_for(plan)};
 }
 
-// The parts of scratch memory, in their order. The columns' buffers come next, and last the edge's.
+// Scratch memory has the bitmaps, the scratch buffers, the columns' buffers, and last the copy of
+// the final records.
 std::size_t bitmap_bytes(const Plan &plan, const Sizes &sizes) {
   return plan.bitmap_count * sizes.bitmap_words * sizeof(std::uint64_t) + cache_line;
 }
@@ -144,14 +149,14 @@ private:
     return whole_units(longest);
   }
 
-  // At least one.
+  // Rounds down to whole units, but to at least one.
   [[nodiscard]] std::size_t whole_units(std::size_t records) const {
     const std::size_t unit = plan_.unit;
     return unit == 1 ? records : std::max(plan_.by_unit.divide(records) * unit, unit);
   }
 
-  // The most of `count` records, in whole groups or units, that `fit`; if there are none, up to
-  // `otherwise`.
+  // The most of `count` records, in whole groups or units, for which `fit` holds. If there are
+  // none, it is up to `otherwise`.
   std::size_t longest_that(auto fit, std::size_t count, std::size_t otherwise) const {
     if (fit(count)) [[likely]] {
       return count;
@@ -171,7 +176,8 @@ private:
     return rows != 0 ? rows : longest;
   }
 
-  // Runs as many of `count` records as can go the same way, and returns that number.
+  // Runs one batch of up to `count` records, and returns their number. The batch is cut short where
+  // the rest would need a copy of the records or a buffer for the columns.
   std::size_t run_batch(std::size_t first, std::size_t count) {
     const std::uint64_t start =
         plan_.frame_bytes != 0 ? std::uint64_t{plan_.by_unit.divide(first)} * plan_.frame_bytes * 8
@@ -229,7 +235,8 @@ private:
     return count;
   }
 
-  // A gap is no mark, since a tracker follows the rows after it. They may be counted already.
+  // Flags the first rows after a gap. A gap has no bitmap, since it must not hold a tracker as
+  // other faults do. Rows that have another fault are counted already.
   [[gnu::noinline]] void flag_gap() {
     Context first = context_;
     first.rows = std::min(context_.rows, total_.rows_after_gap);
@@ -243,8 +250,9 @@ private:
     total_.gaps += total_.rows_after_gap == 0 ? 1 : 0;
   }
 
-  // A load waits for a recent store to the same place in any page, and a sift's stores are late. So
-  // its strip begins half a page from the records, which leaves room to drift either way.
+  // Avoids 4K aliasing. A load waits for any recent store to the same offset in a page, and a
+  // filter's stores know their addresses late. So its buffer is placed half a page from the
+  // records, which leaves it room to drift either way.
   void place_buffers(const Byte *records) {
     const Byte *const filtered =
         buffers_ + distance(Place::first_scratch, plan_.filtered) * context_.pitch;
@@ -289,7 +297,7 @@ private:
   JobTotals &total_;
   Context context_;
   ColumnBuffers columns_;
-  std::size_t out_ahead_; // for steps that write to the caller's memory
+  std::size_t out_ahead_; // the prefetch distance of steps that write to the caller's memory
 };
 
 [[gnu::noinline, gnu::flatten]] void drive(const RecordKernels &backend, const Plan &plan,
@@ -314,7 +322,8 @@ void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
 
 [[gnu::noinline]] void run_plan(const RecordKernels &backend, const Plan &plan, const Job &job,
                                 JobTotals &total) {
-  constexpr std::size_t bytes = 8064; // what the 24 KiB of a call leave, also on s390x
+  // This keeps a call within its 24 KiB of stack, even on s390x.
+  constexpr std::size_t bytes = 8064;
   Byte scratch[usual_bitmap_words * sizeof(std::uint64_t) + cache_line + bytes + slack];
   const std::size_t buffer_rows =
       job.cache_policy.streaming == Streaming::buffered

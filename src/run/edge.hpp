@@ -1,5 +1,5 @@
-// Stages work on whole groups, and may load past an item. So at the end of a buffer they get
-// copies.
+// Runs the last records of a buffer on a copy. Stages work on whole groups and may load past an
+// item, so they would read beyond the caller's memory.
 #pragma once
 
 #include "driver.hpp"
@@ -9,10 +9,10 @@ namespace simdgray::run {
 // Room to read past what was copied.
 constexpr std::size_t edge_slack = 5 * cache_line;
 
-// For up to a group of records, in so many bytes. run_step(step, records) runs one on them. Short
-// records are copied whole. Of long ones a step gets copies of its window, or else touches only the
-// bytes in use.
-// The copies begin as zeros, so that what the steps make of the room after them is defined too.
+// Runs up to a group of records, which lie in so many bytes. run_step(step, records) runs one step
+// on them. Short records are copied whole. Of long records, a step that loads a window gets a copy
+// of each window, and any other step touches only the bytes in use. The copies begin as zeros, so
+// that no step reads undefined bytes after them.
 [[gnu::noinline]] void run_at_edge(const Plan &plan, Byte *records, std::size_t count,
                                    std::size_t bytes, auto run_step) {
   alignas(cache_line) Byte copies[group * window_bytes + edge_slack] = {};

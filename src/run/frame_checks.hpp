@@ -42,7 +42,8 @@ struct FrameChecks {
     return frames.count;
   }
 
-  // A bit for each frame that has a parity fault. Without trailer bits, their heads are enough.
+  // Returns a bit for each frame whose CRC is wrong. Without trailer bits, only their headers need
+  // to be there.
   [[nodiscard]] std::uint64_t find_damaged(const FrameItems &frames) const {
     std::uint64_t wrong = 0;
     for (const crc::ByteCrc &crc : parity) {

@@ -1,5 +1,6 @@
-// Frames are written in batches. Their heads and trailers are made as records are, and so are the
-// payloads of short frames, end to end. All are then copied into place.
+// Frames are written in batches. Headers and trailers are made as records are, end to end, and so
+// are the payloads of short frames. One loop then interleaves the three. A long frame's payload is
+// written straight into its place.
 #include "frame_writer.hpp"
 
 #include "kernels/scalar.hpp"
@@ -8,8 +9,9 @@
 namespace simdgray::run {
 namespace {
 
-// Moves each of some payloads that end inside a byte to the start of one, and pads it with zeros.
-// It goes seven bytes at a time, and so writes up to seven past the last.
+// Moves payloads that are no whole number of bytes apart, so that each begins at a byte and is
+// padded with zeros. It copies seven bytes at a time, and so writes up to seven past the last
+// payload.
 void align_payloads(Byte *to, const Byte *from, std::size_t bits, std::size_t frames,
                     schema::RecordFormat format) {
   const bool top_bit_first = format.has_top_bit_first();
@@ -160,7 +162,9 @@ void FrameWriter::set_crcs(Byte *frames, std::size_t count) const {
   }
 }
 
-// Without their fault bytes, the records are made again, to see which are counted already.
+// Gives a frame's rows the faults of its header and trailer. A row must be counted only once. If
+// the caller wants no fault bytes, the records are therefore made again, to see which are counted
+// already.
 void FrameWriter::flag_frame(const Rows &rows, std::size_t number, Tally &faults) {
   Byte own[group];
   const std::size_t at_once = std::min(group, 8 * batch_bytes / records_.format.record_bits);

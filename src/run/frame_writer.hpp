@@ -11,7 +11,7 @@ class FrameWriter {
 public:
   FrameWriter(const schema::Schema &schema, const schema::Fillings &fillings,
               const Columns &columns);
-  // For another thread, as a RecordWriter is copied.
+  // Makes a writer for another thread. It shares the other's plans, and must not outlive it.
   FrameWriter(const FrameWriter &other);
   // False if there was no memory.
   explicit operator bool() const {
@@ -23,21 +23,23 @@ public:
     return std::array{&records_.plan(), &headers_.plan(), &trailers_.plan()};
   }
 
-  // Whether they fill whole frames and scans.
+  // Whether so many rows fill whole frames and scans.
   [[nodiscard]] bool takes(std::size_t rows) const { return rows % unit_ == 0; }
-  // So many fill whole frames, scans and bytes.
+  // A number of rows that fills whole frames, scans and bytes, so that a call can be split there.
   [[nodiscard]] std::size_t rows_that_fill_bytes() const {
     return frame_.size != 0 ? unit_ : group * unit_;
   }
-  // In bytes, with any frame that they begin; SIZE_MAX if that is too large.
+  // The bytes for so many rows, including any frame that they only begin; SIZE_MAX if that is too
+  // large.
   [[nodiscard]] std::size_t size_for(std::size_t rows) const;
-  // Into size_for(rows) bytes.
+  // Writes size_for(rows) bytes.
   Tally write(const void *const *values, std::size_t rows, Byte *bytes, Byte *each);
 
 private:
   static constexpr std::size_t batch_bytes = 16384;
 
-  // A batch of short frames is made in buffers, and would hold too few of the longest headers.
+  // Whether frames are put together in buffers. A batch would hold too few frames with very long
+  // headers.
   [[nodiscard]] bool is_short() const {
     return frame_.size != 0 && frame_.size <= schema::longest_record && frame_.header_bytes <= 512;
   }
@@ -48,26 +50,27 @@ private:
   // Makes the payloads of a batch, and tells where all its parts lie.
   FrameParts make_parts(const Rows &batch, Tally &faults);
   void set_crcs(Byte *frames, std::size_t count) const;
-  // These two are for the rows of that frame of a batch.
+  // These two take the rows of one frame, and its number in the batch.
   void write_long_frame(const Rows &rows, std::size_t number, std::span<Byte> out, Tally &faults);
   void flag_frame(const Rows &rows, std::size_t number, Tally &faults);
 
   schema::Frame frame_;
-  std::size_t unit_;  // the rows of a frame, or else of a scan
-  std::size_t batch_; // in frames; the steps make a group of headers in the time of one
+  std::size_t unit_; // the rows of a frame, or else of a scan
+  // frames at a time; at least a group, as the steps take no less time for fewer
+  std::size_t batch_;
   RecordWriter records_;
   PartWriter headers_;
   PartWriter trailers_;
-  bool makes_trailers_;          // else they are zeros, but for their CRCs
+  bool makes_trailers_;          // if not, they are zeros but for their CRCs
   Array<crc::ByteCrc> own_crcs_; // empty in a copy
   const Array<crc::ByteCrc> *frame_crcs_ = &own_crcs_;
   Array<Byte> payloads_{frame_.size != 0 ? batch_bytes + records_.slack() + cache_line : 0};
   Array<Byte> aligned_{
       is_short() && unit_ * records_.format.record_bits % 8 != 0 ? batch_bytes + cache_line : 0};
-  Array<Byte> frames_{is_short() ? 2 * (batch_bytes + 2 * cache_line)
-                                 : 0}; // that are streamed, or end the output
-  Array<Byte> zeros_{is_short() ? static_cast<std::size_t>(frame_.trailer_bytes) + cache_line
-                                : 0}; // a trailer
+  // Two buffers for frames that are streamed, or that end the output.
+  Array<Byte> frames_{is_short() ? 2 * (batch_bytes + 2 * cache_line) : 0};
+  // The trailer of a schema that sets none of its bits.
+  Array<Byte> zeros_{is_short() ? static_cast<std::size_t>(frame_.trailer_bytes) + cache_line : 0};
 };
 
 } // namespace simdgray::run

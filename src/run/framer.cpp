@@ -1,3 +1,5 @@
+// The parts of the framer that need no sink: capacities, what is cut short, tests of sync, and the
+// jumps of scouting.
 #include "whole_frames.hpp"
 
 namespace simdgray::run {
@@ -36,7 +38,7 @@ Framer::Cut Framer::cut() const {
   return is_unfinished ? Cut{SIMDGRAY_CUT_FRAME, frame_offset_} : Cut{SIMDGRAY_CUT_NONE, offset_};
 }
 
-// By whole periods of the stream, and then the rest, so that nothing overflows.
+// Counts whole periods of the stream and then the rest, so that nothing overflows.
 std::size_t Framer::long_capacity(std::size_t size) const {
   if (frame().is_held_whole && size < needed_ - held_) {
     return 0;
@@ -65,7 +67,8 @@ std::size_t Framer::long_capacity(std::size_t size) const {
                   : static_cast<std::size_t>(size / period * each + rest) * framing_->channels;
 }
 
-// Of the first whole frames. It stops while they are still in the cache.
+// Counts the whole frames at the start that are in sync. It stops after `cached_bytes`, so that
+// they are still in the cache when they are read.
 std::size_t Framer::frames_in_sync(const Byte *bytes, std::size_t size, std::size_t cached_bytes) {
   const auto frame_bytes = static_cast<std::size_t>(frame().size);
   const std::size_t with_slack = framing_->head_bytes + head_slack;
@@ -84,8 +87,8 @@ std::size_t Framer::frames_in_sync(const Byte *bytes, std::size_t size, std::siz
   return framing_->usual ? count_by(UsualHeader(*framing_->usual)) : count_by(*framing_);
 }
 
-// The first is known to be in sync. The others are never more than have just passed, so that damage
-// wastes no more than the sound frames cost.
+// Counts the frames whose headers are in sync, of which the first is known to be. It tries no more
+// frames than have just passed, so that damage wastes no more time than the valid frames cost.
 std::size_t Framer::count_by_headers(const Byte *bytes, std::size_t size) {
   const auto frame_bytes = static_cast<std::size_t>(frame().size);
   const auto most_bytes =
@@ -125,7 +128,7 @@ void Framer::follow(const Framer &other) {
 // Each thread calls it once, so it is built to be small.
 [[gnu::cold]] std::size_t Framer::jump_to(const Byte *bytes, std::size_t from, std::size_t until) {
   const bool guesses = framing_->has_sync && frame().kind != Frame::Kind::open;
-  // Without damage, frames of one size, or records, begin at multiples of that.
+  // Without damage, fixed frames or bare records begin at multiples of their size.
   const std::uint64_t period = frame().kind == Frame::Kind::fixed             ? frame().size
                                : guesses && frame().kind == Frame::Kind::none ? record_bits() / 8
                                                                               : 0;

@@ -1,6 +1,9 @@
-// Finds the records in a stream that is cut anywhere. It follows frames, skips what is out of sync,
-// and holds an unfinished head or record until the rest comes, and never more than that, unless the
-// schema has trailer bits: see whole_frames.hpp. With channels, its record is a scan.
+// The framer finds the records in a stream that arrives in pieces of any length. It is a state
+// machine whose phases are the parts of a frame, and it skips a byte at a time where sync fails.
+//
+// A *head* is the part of a header that has numbered bits or, without frames, a record. The framer
+// holds an unfinished head or record until the rest comes. It holds no more than that unless the
+// schema has trailer bits; see whole_frames.hpp. With channels, it takes a scan as one record.
 #pragma once
 
 #include "crc/sliding_crc.hpp"
@@ -13,13 +16,13 @@ namespace simdgray::run {
 // A series of records of one frame.
 struct RecordSeries {
   const Byte *first;
-  std::size_t readable; // bytes from there on
+  std::size_t readable; // the bytes that may be read from `first` on
   unsigned first_bit;
   std::size_t count;
-  const Byte *head; // of their frame, with its slack
+  const Byte *head; // their frame's, followed by head_slack readable bytes
 };
 
-// Frames that are whole and in sync. They are fixed ones, or one that was held whole.
+// Frames that are whole and in sync: any number of fixed ones, or one that was held whole.
 struct Frames {
   const Byte *first;
   std::size_t readable;
@@ -28,15 +31,19 @@ struct Frames {
   bool is_batch = false; // the framer will test as many again, before they are read
 };
 
-// Frames with no more payload than this, and records of whole bytes, are put into a sink's buffer.
+// Frames with no more payload than this go straight into the sink's buffer, if their records are
+// whole bytes.
 constexpr std::size_t longest_short_payload = 256;
 
-// A Sink has take(Records), take(Frames), note_gap() for each skipped byte, and
-// count_in_sync(Records), which tells how many of the first ones are. It may lend out payloads(),
-// which has put_frame(head, payload bytes), and takes that back.
+// The framer gives what it finds to a sink, which has:
+//
+//   take(RecordSeries), take(Frames)
+//   note_gap()                   called for each skipped byte
+//   count_in_sync(RecordSeries)  tells how many of the first records are in sync
+//   payloads()                   optional; lends a PayloadBuffer, which `take` gets back
 class Framer {
 public:
-  // The memory in which it holds what is unfinished.
+  // The size of the memory in which a framer holds what is unfinished.
   static std::size_t held_bytes(const Framing &framing) {
     return 2 * std::max<std::size_t>(longest_record + head_slack, framing.longest_frame) +
            framing.format.record_bytes() + head_slack;
@@ -45,7 +52,8 @@ public:
     reset();
   }
 
-  // Before it is fed, it needs a sliding CRC for each of the trailer's `sync crc`.
+  // Gives the framer a sliding CRC for each `sync crc` of the trailer. It needs those before it is
+  // fed.
   void use(std::span<crc::SlidingCrc> sliding) {
     if (std::exchange(sliding_, sliding).data() != sliding.data()) {
       std::ranges::for_each(sliding_, &crc::SlidingCrc::reset);
@@ -77,7 +85,7 @@ public:
            (!frame().is_held_whole || held_ < framing_->head_bytes);
   }
 
-  // The bits held of an unfinished record, or of a frame that is held whole.
+  // The bits that are held of an unfinished record, or of a frame that is held whole.
   [[nodiscard]] std::size_t pending() const {
     const bool is_record =
         phase_ == Phase::payload || frame().kind == Frame::Kind::none || frame().is_held_whole;
@@ -91,7 +99,7 @@ public:
   };
   [[nodiscard]] Cut cut() const;
 
-  // Whether the bytes have no say in where the records lie. Then `capacity` is exact.
+  // Whether the records' places do not depend on the bytes. Then `capacity` is exact.
   [[nodiscard]] bool is_regular() const {
     return !framing_->has_sync && frame().kind <= Frame::Kind::fixed && !frame().is_held_whole;
   }
@@ -111,7 +119,8 @@ public:
            framing_->channels;
   }
 
-  // Takes these bytes if they are just `count` rows of a plain stream.
+  // If these bytes are exactly `count` rows of a stream without frames, calls `convert`, and takes
+  // them if that succeeds.
   bool takes_whole(std::size_t size, std::size_t count, auto convert) {
     const bool taken = framing_->is_plain() && held_ == 0 &&
                        count * record_bits() == 8 * size * framing_->channels && convert();
@@ -137,9 +146,9 @@ public:
     frame().is_held_whole ? feed_whole_frames(bytes, size, sink) : feed(bytes, size, sink);
   }
 
-  // Takes the first datagrams as far as each is a whole frame that is in sync, or whole records
-  // where there are no frames. That spares them the phases. Moves `bytes` on, and returns their
-  // number.
+  // The quick way for datagrams, without the phases. It takes the first ones as long as each is a
+  // whole frame in sync, or whole records where there are no frames. It moves `bytes` on, and
+  // returns their number.
   std::size_t take_whole_datagrams(const Byte *&bytes, const Byte *end,
                                    std::span<const std::size_t> lengths, auto &sink) {
     if (held_ != 0 ||
@@ -186,18 +195,18 @@ public:
 
   // ---- For scouting.hpp ----
 
-  // Goes on from where the other is.
+  // Copies the other framer's state.
   void follow(const Framer &other);
-  // Moves on to a place from `from` to `until` in the next bytes, and returns that. With `sync`, it
-  // guesses that a frame begins there.
+  // Moves on to a place between `from` and `until` in the next bytes, and returns that place. With
+  // `sync`, it only guesses that a frame begins there.
   std::size_t jump_to(const Byte *bytes, std::size_t from, std::size_t until);
   void start_counting() {
     skipped_ = 0;
     first_skipped_ = UINT64_MAX;
   }
-  // For one at the same place: whether both will find the same from there on.
+  // Whether a framer at the same place will find the same from there on.
   [[nodiscard]] bool agrees_with(const Framer &other) const;
-  // Follows the other, and adds what that has counted.
+  // Copies the other framer's state, and adds what that has counted.
   void leap(const Framer &other);
 
 private:
@@ -265,7 +274,7 @@ private:
                                              : seek_frames(bytes, size, sink);
   }
 
-  // Frames of a fixed size need no finding, unless sync fails.
+  // Frames of a fixed size lie at known places, unless sync fails.
   std::size_t seek_fixed_frames(const Byte *bytes, std::size_t size, auto &sink) {
     constexpr std::size_t cached_bytes = 128 << 10;
     const auto frame_bytes = static_cast<std::size_t>(frame().size);
@@ -318,8 +327,8 @@ private:
     return at;
   }
 
-  // Where one frame is short, the next ones tend to be. Each length waits for the one before, and
-  // the copies take place meanwhile.
+  // A tight loop for short frames, which tend to come in runs. Each header's address depends on the
+  // length before it, and the copies take place while the CPU waits for that.
   template <class Header>
   [[gnu::noinline]] std::size_t take_short_frames(Header header, const Byte *bytes,
                                                   std::size_t size, auto &sink) {
@@ -346,8 +355,9 @@ private:
     return static_cast<std::size_t>(head - bytes);
   }
 
-  // Records are tested one by one until many are in sync, and then by vectors. Those look at no
-  // more than a few times as many as have passed, so damage cannot make the time quadratic.
+  // Without frames, records are tested one by one until many are in sync, and then by vectors. The
+  // vectors test no more than four times as many as have passed, so damage cannot make the time
+  // quadratic.
   std::size_t seek_records(const Byte *bytes, std::size_t size, auto &sink) {
     constexpr std::size_t enough_for_vectors = 32;
     constexpr std::size_t cached_bytes = 16384;
@@ -373,7 +383,7 @@ private:
     return at;
   }
 
-  // For a head that is cut, or too near the end of its buffer.
+  // Takes a head that is cut, or that lies too near the end of its buffer, by way of a copy.
   std::size_t seek_in_held(const Byte *bytes, std::size_t size, auto &sink) {
     const std::size_t used = std::min(size, framing_->head_bytes - held_);
     hold(bytes, used);
@@ -409,7 +419,7 @@ private:
   // ---- Records ----
 
   std::size_t take_payload(const Byte *bytes, std::size_t readable, auto &sink) {
-    constexpr std::size_t most_at_once = SIZE_MAX / 16; // whose bits can be counted
+    constexpr std::size_t most_at_once = SIZE_MAX / 16; // so that its bits can be counted
     const std::size_t size = pass(std::min(readable, most_at_once));
     std::size_t used_bits = 0;
     if (held_ != 0) {
@@ -440,7 +450,7 @@ private:
     held_ += size;
   }
 
-  // The rest moves only now and then, so that skipping a byte takes constant time.
+  // The held bytes are moved down only now and then, so that skipping a byte takes constant time.
   void drop_first_held() {
     --held_;
     if (++held_from_ == longest_record) {
@@ -452,15 +462,15 @@ private:
   const Framing *framing_;
   std::span<Byte> hold_;
   std::span<crc::SlidingCrc> sliding_;
-  std::uint64_t offset_;       // in the stream, of the bytes that are being fed
-  std::uint64_t frame_offset_; // of the frame's header
+  std::uint64_t offset_;       // where in the stream the bytes that are being fed begin
+  std::uint64_t frame_offset_; // where in the stream the frame begins
   std::uint64_t skipped_;
   std::uint64_t first_skipped_;
-  std::uint64_t in_sync_;    // the latest records without a frame, or whole frames, in a row
-  std::uint64_t failed_end_; // of the whole frames that have failed a `sync crc`
-  std::size_t needed_; // bytes from the first that is held, before a whole frame can be judged
+  std::uint64_t in_sync_;    // how many bare records, or whole frames, have just passed in a row
+  std::uint64_t failed_end_; // the farthest end of a frame that has failed a `sync crc`
+  std::size_t needed_;       // the bytes that must be held before a whole frame can be judged
   Phase phase_;
-  std::uint64_t bytes_left_ = 0; // of the phase
+  std::uint64_t bytes_left_ = 0; // in this phase
   std::uint64_t payload_bytes_ = 0;
   std::uint64_t records_left_ = 0;
   std::size_t held_;

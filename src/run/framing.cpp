@@ -1,3 +1,4 @@
+// Compiles a schema's `sync` tests and its length field into shifts and masks for the framer.
 #include "framing.hpp"
 
 namespace simdgray::run {
@@ -70,7 +71,7 @@ Framing::Framing(const Schema &schema)
 }
 
 Framing::Pieces Framing::add_pieces(Bits bits) {
-  constexpr unsigned longest = 57; // fits eight bytes, wherever in one it begins
+  constexpr unsigned longest = 57; // so many bits fit eight bytes, wherever in a byte they begin
   Piece *const first = &pieces_[pieces_used_];
   while (!bits.empty()) {
     const unsigned width = run_width(bits, longest);

@@ -1,4 +1,4 @@
-// What a schema says of finding its records, in a form that is quick to apply to each header.
+// What a schema says about finding its records, in a form that is quick to apply to each header.
 #pragma once
 
 #include "backends.hpp"
@@ -15,14 +15,14 @@ using namespace schema;
 // So many bytes after a head may be read with it.
 constexpr std::size_t head_slack = 32;
 
-// In place of a payload's size, where no frame begins.
+// Stands for the size of a payload where no frame begins.
 constexpr std::uint64_t no_frame = UINT64_MAX;
 
-// Most headers have a few fixed bits and a length, which take a dozen instructions this way. That
-// matters where a frame has a record or two.
+// The fast path for the usual header, which has some fixed bits and a length. It takes a dozen
+// instructions, which matters where a frame has only a record or two.
 struct UsualHeader {
   std::size_t sync_offset;
-  std::uint64_t sync_mask; // of the bytes as they lie
+  std::uint64_t sync_mask; // of the bytes as they lie in memory
   std::uint64_t sync_value;
   std::size_t length_offset;
   bool swap;
@@ -35,14 +35,14 @@ struct UsualHeader {
     return (read<std::uint64_t>(head + sync_offset) & sync_mask) == sync_value;
   }
 
-  // A negative one comes out too large for any frame.
+  // A negative length comes out too large for any frame.
   [[nodiscard]] std::uint64_t payload_bytes(const Byte *head) const {
     if (!is_in_sync(head)) {
       return no_frame;
     }
     const auto word = read<std::uint64_t>(head + length_offset);
     const auto length = (swap ? byte_swapped(word) : word) >> length_low & length_mask;
-    if (times == 1) [[likely]] { // the next header waits for this
+    if (times == 1) [[likely]] { // the next header's address waits for this result
       return length + plus;
     }
     return length * times + plus;
@@ -55,20 +55,21 @@ public:
   // False if there was no memory.
   explicit operator bool() const { return checks && pieces_ && tests_; }
 
-  // A scan is whole or absent, so where there are channels it takes the place of a record here.
+  // A scan is whole or absent. So with channels, `format` describes a scan as if it were one
+  // record.
   unsigned channels;
   RecordFormat format;
-  Divisor by_record; // of bits
+  Divisor by_record; // divides by the bits of a record
   Frame frame;
   bool reads_header;
   bool has_sync;
-  // What is held against `sync`: the start of a header or, without frames, a record.
+  // The bytes that `sync` tests: the start of a header or, without frames, a record.
   std::size_t head_bytes;
   std::optional<UsualHeader> usual;
   FrameChecks checks;
-  std::size_t longest_frame; // if they are held whole, and else 0
+  std::size_t longest_frame; // if frames are held whole, and else 0
 
-  // Records follow each other from the first byte on, and need no finding.
+  // Whether records simply follow each other from the first byte on.
   [[nodiscard]] bool is_plain() const { return frame.kind == Frame::Kind::none && !has_sync; }
 
   [[nodiscard]] bool is_in_sync(const Byte *head) const {
@@ -82,10 +83,10 @@ public:
     });
   }
 
-  // An open frame's payload, and a length that no stream has.
+  // The payload of an open frame. It is longer than any stream.
   static constexpr std::uint64_t endless = UINT64_MAX / 8;
 
-  // `no_frame` if the head is out of sync, or the length negative.
+  // Returns `no_frame` if the head is out of sync, or the length negative.
   [[nodiscard]] std::uint64_t payload_bytes(const Byte *head) const {
     if (!is_in_sync(head)) {
       return no_frame;
@@ -146,7 +147,7 @@ private:
   std::size_t pieces_used_ = 0;
   Array<Test> tests_;
   Pieces length_;
-  // The lengths that give neither a negative payload nor an endless one.
+  // The range of lengths that give neither a negative payload nor an endless one.
   std::uint64_t least_length_ = 0;
   std::uint64_t most_length_ = 0;
   std::uint64_t unstated_payload_;

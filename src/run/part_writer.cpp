@@ -1,3 +1,5 @@
+// A header's columns have a value for each scan, and a frame takes its first. This collects those
+// values, and checks that the frame's other scans agree with them.
 #include "part_writer.hpp"
 
 #include "kernels/scalar.hpp"
@@ -5,7 +7,7 @@
 namespace simdgray::run {
 namespace {
 
-// Copies the first value of each run.
+// Copies the first value of each run of values.
 template <std::size_t Size>
 void take_firsts(const Byte *values, std::size_t run_bytes, std::size_t runs, Byte *firsts) {
   for (std::size_t i = 0; i < runs; ++i) {
@@ -33,7 +35,7 @@ bool are_long_runs_constant(const Byte *values, std::size_t size, std::size_t ru
   return runs == 0;
 }
 
-// False if a run has more than one value.
+// Copies the first value of each run, and returns false if some run has more than one value.
 bool take_firsts_of_runs(const Byte *values, std::size_t size, std::size_t run_length,
                          std::size_t runs, Byte *firsts) {
   constexpr decltype(&take_firsts<1>) take[] = {take_firsts<1>, take_firsts<2>, take_firsts<4>,

@@ -12,19 +12,19 @@ public:
   // A frame has `unit` rows, and a batch at most so many frames.
   PartWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs, const Columns &columns,
              std::size_t channels, std::size_t unit, std::size_t batch);
-  // For another thread, as a RecordWriter is copied.
+  // Makes a writer for another thread. It shares the other's plan, and must not outlive it.
   PartWriter(const PartWriter &other);
   // False if there was no memory.
   explicit operator bool() const { return writer_ && firsts_ && inputs_ && bytes_ && faults_; }
 
   [[nodiscard]] const Plan &plan() const { return writer_.plan(); }
 
-  // False if some row is to be flagged for it.
+  // Makes the parts for a batch of rows. Returns false if some row is to be flagged for its part.
   bool make(const Rows &rows);
-  // Of the latest batch, end to end. They are zeros until one is made.
+  // The parts of the latest batch, end to end. They are zeros until a batch is made.
   [[nodiscard]] const Byte *bytes() const { return bytes_.data(); }
-  // Of a row of that frame of the latest batch. It has a status fault if it would give another part
-  // than the first row does.
+  // The faults that a row gets from its frame's part, in the latest batch. A row has a status fault
+  // if it would give another part than the frame's first row does.
   [[nodiscard]] Byte faults_of(const Rows &frame, std::size_t number, std::size_t row) const;
 
 private:
@@ -33,7 +33,7 @@ private:
   std::size_t channels_;
   std::size_t unit_;
   std::size_t batch_;
-  // For each of its columns, the first value of each frame.
+  // For each column of the part, the first value of each frame.
   Array<Byte> firsts_{padded(batch_) * plan().row_bytes};
   Array<const void *> inputs_{columns_.size()};
   Array<Byte> bytes_{writer_.size_for(batch_) + writer_.slack() + cache_line};

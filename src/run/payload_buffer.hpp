@@ -1,4 +1,5 @@
-// Where short series of records are copied together, with their header's words beside each record.
+// The buffer in which short series of records are copied together, with their header's words beside
+// each record.
 #pragma once
 
 #include "reader.hpp"
@@ -10,7 +11,8 @@ constexpr std::size_t collected_header_words = 8192;
 constexpr std::size_t collecting_slack = 1024; // so that the steps need no copy of the last group
 static_assert(plan::longest_whole_frame <= collected_bytes);
 
-// It holds copies of all that it reads, so that a loop need not load them again after each store.
+// The class copies all that it needs from the reader, so that a loop need not load it again after
+// each store.
 class PayloadBuffer {
 public:
   PayloadBuffer(const Reader &reader, const Workspace &space, std::size_t count)
@@ -26,8 +28,8 @@ public:
   // Whether a short frame might not fit.
   [[nodiscard]] bool is_full() const { return count_ > full_; }
 
-  // For a frame whose payload has its slack. Most that are this short have a record or two, so
-  // copies of a fixed size spare a branch that could not be foreseen.
+  // Adds a frame's records; head_slack bytes of its payload must be readable. Most frames this
+  // short have a record or two, and copies of a fixed size spare them an unpredictable branch.
   void put_frame(const Byte *head, std::size_t bytes) {
     if (bytes <= tiny_bytes_) [[likely]] {
       const auto word = read<std::uint32_t>(head + first_offset_);
@@ -39,7 +41,7 @@ public:
     }
   }
 
-  // For records that fill whole bytes.
+  // Adds records that fill whole bytes.
   void put(const Byte *first, std::size_t count, const Byte *head, std::size_t readable) {
     Byte *const to = records_ + count_ * record_bits_ / 8;
     const std::size_t bytes = count * record_bits_ / 8;

@@ -1,4 +1,4 @@
-// Making a reader. This is all that allocates, on one thread.
+// Makes a reader. On one thread, nothing is allocated after this.
 #include "reader.hpp"
 
 #include "payload_buffer.hpp"
@@ -51,7 +51,7 @@ void Reader::describe(simdgray_stream &stream) const {
   const Framer &framer = cursor.framer;
   const auto flag_if = [](bool set, std::uint64_t flag) { return set ? flag : 0; };
   const auto [cut, cut_offset] = framer.cut();
-  // A schema that only passes over the headers of fixed frames has lost nothing with one.
+  // A cut header loses nothing if the frames are fixed and the schema reads none of its bits.
   const bool is_excused =
       cut == SIMDGRAY_CUT_HEADER && framing.frame.kind == Kind::fixed && !framing.reads_header;
   stream.flags |= flag_if(framing.frame.kind == Kind::open, SIMDGRAY_OPEN_FRAMES) |

@@ -10,7 +10,7 @@ namespace simdgray::run {
 
 struct Reader;
 
-// What one thread works in.
+// The scratch memory of one thread.
 struct Workspace {
   explicit Workspace(const Reader &reader);
   explicit operator bool() const {
@@ -38,10 +38,12 @@ struct Reader {
   void reset();
   void describe(simdgray_stream &stream) const;
 
-  // For a job whose `count` is the framer's capacity for its bytes. The first may decline.
+  // These two take a job whose `count` is the framer's capacity for its bytes. The first is the
+  // quick way for a short call, and returns false if it cannot serve.
   bool read_at_once(const Job &job, Tally &faults);
   void read(Job &&job, JobTotals &total);
-  // Returns the datagrams that are cut short. `is_cut` is null, or gets a byte for each.
+  // Reads datagrams, and returns the tally of those that are cut short. `is_cut` is null, or gets a
+  // byte for each.
   Tally read_frames(Job &&job, std::span<const std::size_t> lengths, Byte *is_cut,
                     JobTotals &total);
 

@@ -1,4 +1,4 @@
-// One call's worth of a stream, or of datagrams: which sink takes what the framer finds.
+// Reads one call's bytes or datagrams: it chooses the sink that takes what the framer finds.
 #include "calls.hpp"
 #include "checking_collector.hpp"
 #include "feeding.hpp"
@@ -7,7 +7,7 @@
 namespace simdgray::run {
 namespace {
 
-// For a plan without steps, by which each record is a row.
+// The sink for a plan without steps, where each record is a row.
 struct RowCounter {
   void take(const RecordSeries &series) { collector.count(series.count); }
   void take(const Frames &frames) {
@@ -27,7 +27,7 @@ struct RowCounter {
   framer.feed(bytes, size, collector);
 }
 
-// This stays out of the path of a short call.
+// The rarer sinks are kept out of line, away from the path of a short call.
 [[gnu::noinline]] void feed_any(const Workspace &space, Framer &framer, const Byte *bytes,
                                 std::size_t size, auto sink) {
   framer.use(space.sliding_crcs);
@@ -47,7 +47,7 @@ void feed(const Reader &reader, const Workspace &space, Framer &framer, const By
   }
 }
 
-// Calls take_all(collector), between the cursor's place before the job and that after it.
+// Sets a job up from the cursor, calls take_all(collector), and then moves the cursor past the job.
 void collect(const Reader &reader, const Plan &plan, const Scratch &scratch, const Workspace &space,
              Cursor &cursor, Job &job, JobTotals &total, auto take_all) {
   job.state = {cursor.trackers.data(), cursor.memory.data()};

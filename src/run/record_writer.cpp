@@ -1,3 +1,4 @@
+// Runs a writer's plan so that it touches no byte past the output, and then sets the records' CRCs.
 #include "record_writer.hpp"
 
 namespace simdgray::run {
@@ -37,7 +38,8 @@ void RecordWriter::write(const Rows &rows, std::span<Byte> out, bool is_buffer, 
   }
 }
 
-// Steps write past their last record, so those near the end of `out` are buffered.
+// The steps write past their last record, so the records near the end of `out` are made in a
+// buffer.
 void RecordWriter::write_without_crcs(const Rows &rows, std::span<Byte> out, bool is_buffer,
                                       Tally &faults) {
   for (std::size_t i = 0; i < starts_.size(); ++i) {
@@ -46,14 +48,14 @@ void RecordWriter::write_without_crcs(const Rows &rows, std::span<Byte> out, boo
   }
   const std::size_t roomy = out.size() - std::min<std::size_t>(out.size(), plan().overhang);
   Job job{.records = out.data(),
-          .bytes = PTRDIFF_MAX, // the driver need not mind their end
+          .bytes = PTRDIFF_MAX, // the count alone keeps the steps within `out`
           .count = std::min(rows.count, roomy / size_for(group) * group),
           .columns = starts_.data(),
           .capacity = rows.total - rows.first,
           .each = rows.each};
   set_cache_policy(plan(), job, rows.total);
   job.cache_policy.out_ahead = is_buffer ? 0 : job.cache_policy.out_ahead;
-  if (is_buffer || rows.count != rows.total) { // a frame's payload shares lines with headers
+  if (is_buffer || rows.count != rows.total) { // a payload shares its cache lines with headers
     job.cache_policy.streaming = Streaming::none;
   }
   JobTotals totals;

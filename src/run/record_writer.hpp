@@ -8,9 +8,9 @@ namespace simdgray::run {
 
 // Some of the rows of a call.
 struct Rows {
-  const void *const *columns; // all of the writer's
-  std::size_t total;          // that those hold
-  Byte *each;                 // null, or for the faults of these rows
+  const void *const *columns; // all the columns of the call
+  std::size_t total;          // the rows of the call
+  Byte *each;                 // null, or a fault byte for each of these rows
   std::size_t first;
   std::size_t count;
 
@@ -21,9 +21,9 @@ struct Rows {
 
 class RecordWriter {
 public:
-  // It sets those CRCs in each record.
+  // The writer sets those CRCs in each record.
   RecordWriter(const schema::Filling &filling, Array<crc::ByteCrc> crcs);
-  // For another thread. It shares the other's plan, and must not outlive it.
+  // Makes a writer for another thread. It shares the other's plan, and must not outlive it.
   RecordWriter(const RecordWriter &other);
   // False if there was no memory.
   explicit operator bool() const {
@@ -31,16 +31,16 @@ public:
   }
 
   [[nodiscard]] const Plan &plan() const { return fixed_.made.plan; }
-  // Its columns, by their numbers among the writer's.
+  // The columns that it writes, by their numbers among all of the schema's.
   [[nodiscard]] std::span<const std::size_t> numbers() const { return fixed_.numbers; }
 
-  // In bytes; SIZE_MAX if that is too large.
+  // The bytes for so many rows; SIZE_MAX if that is too large.
   [[nodiscard]] std::size_t size_for(std::size_t rows) const;
-  // With so much more room, no record has to be copied.
+  // With so much spare room in the output, no record has to go through a buffer.
   [[nodiscard]] std::size_t slack() const { return plan().overhang + size_for(group); }
 
-  // What `out` has after the records is lost. Adds to the tally, whose rows count from the call's
-  // first.
+  // Writes the rows, and may overwrite the rest of `out`. If that `is_buffer`, it stays in the
+  // cache. The faults are added to the tally, whose rows count from the call's first.
   void write(const Rows &rows, std::span<Byte> out, bool is_buffer, Tally &faults);
 
   const schema::RecordFormat format;

@@ -1,4 +1,5 @@
-// A large call of a layout on several threads.
+// Shares a large call of a layout among threads. A tracker's parts are scouted first; see
+// scouting.hpp.
 #include "calls.hpp"
 #include "scouting.hpp"
 
@@ -29,7 +30,8 @@ struct Tracked {
   simdgray_tracker tracker;
 };
 
-// Each thread's positions go into a buffer that stays in the cache.
+// Runs the layout's own plan. The steps need a column, though they store nothing in it while
+// scouting.
 struct TrackingScout {
   static constexpr std::size_t at_once = 2048;
 
@@ -61,7 +63,7 @@ struct TrackingScout {
   std::span<std::int64_t> positions;
 };
 
-// False if there is no memory.
+// Finds the tracker at the start of each part. False if there is no memory.
 [[gnu::noinline]] bool find_trackers(const RecordKernels &backend, const Plan &plan, const Job &job,
                                      std::span<Tracked> starts, std::size_t parts) {
   const Array<std::int64_t> positions(parts * TrackingScout::at_once);
@@ -87,7 +89,7 @@ struct TrackingScout {
   }
   Tally tallies[dispatch::max_tasks];
   dispatch::share(job.count, parts, [&](std::size_t part, std::size_t first, std::size_t length) {
-    // A copy on its own stack shares no cache line with another thread's.
+    // The tracker is copied to this thread's stack, so that it shares no cache line with another's.
     simdgray_tracker moving = tracker != nullptr ? starts[part].tracker : simdgray_tracker{};
     Job own = part_of(plan, job, first, length);
     own.state.trackers = &moving;

@@ -1,4 +1,4 @@
-// One call's worth of a stream on several threads, as scouting.hpp describes it.
+// Shares one call of a reader among threads, as scouting.hpp describes it.
 #include "feeding.hpp"
 #include "scouting.hpp"
 
@@ -60,7 +60,7 @@ private:
   StreamScout scout(reader, job, own.all());
   cursors[0].follow(reader.cursor);
   if (reader.scouting.plan.steps.empty() && reader.cursor.framer.is_regular()) {
-    // That takes constant time, and so is not worth a thread.
+    // Here the start of each part follows by arithmetic, so scouting is not worth a thread.
     for (std::size_t part = 1, size = job.bytes / threads; part < threads; ++part) {
       cursors[part].follow(cursors[part - 1]);
       scout.run(cursors[part], (part - 1) * size, part * size, 0);

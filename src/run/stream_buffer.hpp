@@ -1,7 +1,7 @@
 // Double buffering for output that bypasses the caches.
 //
-// Streaming stores need whole, aligned cache lines, which loops that drop records or overlap their
-// stores cannot give. Those fill one buffer while the lines of the other are stored.
+// Streaming stores need whole, aligned cache lines. A loop that drops records, or whose stores
+// overlap, cannot give those. So it fills one buffer while the lines of the other are stored.
 #pragma once
 
 #include "backends.hpp"

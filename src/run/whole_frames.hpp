@@ -1,5 +1,5 @@
-// How a Framer takes the frames of a schema with trailer bits, each when its last byte has come.
-// They are read where they lie, and only one that is cut by the end of a buffer is copied.
+// How a Framer takes the frames of a schema with trailer bits: each when its last byte has come.
+// Frames are read where they lie, and only one that is cut by the end of a buffer is copied.
 #pragma once
 
 #include "framer.hpp"
@@ -28,7 +28,8 @@ void Framer::feed_whole_frames(const Byte *bytes, std::size_t size, auto &sink) 
   offset_ += size;
 }
 
-// Returns the bytes that it has taken or skipped, and notes how many the next frame needs.
+// Takes the whole frames at the start of the bytes. Returns how many bytes it has taken or skipped,
+// and notes how many the next frame needs.
 std::size_t Framer::take_whole_frames(const Byte *bytes, std::size_t size, std::size_t readable,
                                       std::uint64_t offset, auto &sink) {
   const Framing &framing = *framing_;

@@ -1,3 +1,4 @@
+// Shares a large call of a writer among threads, each of which takes whole frames.
 #include "writer.hpp"
 
 #include <functional>
@@ -15,7 +16,7 @@ struct WritingThread {
   Tally faults;
 };
 
-// False, with nothing done, if there is no memory.
+// If there is no memory, this does nothing and returns false.
 bool write_on_threads(const Writer &writer, const Rows &rows, Byte *bytes, std::size_t threads,
                       Tally &total) {
   const Objects<WritingThread> own(threads, writer);

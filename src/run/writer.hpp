@@ -13,7 +13,7 @@ struct Writer {
 
   [[nodiscard]] auto plans() const { return frames.plans(); }
 
-  // Into frames.size_for(rows) bytes.
+  // Writes frames.size_for(rows) bytes.
   Tally write(const void *const *values, std::size_t rows, Byte *bytes, Byte *each);
 
   const schema::Description written;

@@ -1,3 +1,6 @@
+// Chooses the bits that no column gives, so that a written record passes the schema's own tests. A
+// backtracking search finds the constants, and each parity then gets a free bit that makes it
+// right.
 #include "filling.hpp"
 
 #include "tokens.hpp"
@@ -94,7 +97,7 @@ private:
     }
   }
 
-  // Whether the bits that are still open can make it true.
+  // Whether some values of the bits that are still open can make the condition true.
   [[nodiscard]] bool may_pass(const Condition &condition) const {
     std::uint64_t least = 0;
     std::uint64_t most = 0;
@@ -108,7 +111,7 @@ private:
                : passing.holds(least) || passing.holds(most);
   }
 
-  // A parity all of whose bits are tested has none of its own, so they have to make it right.
+  // If tests fix all the bits of a parity, it has no free bit, so those values must make it right.
   [[nodiscard]] bool may_be_right(const Statement &parity) const {
     bool odd = false;
     for (const unsigned bit : parity.field.view()) {
@@ -120,11 +123,11 @@ private:
     return odd == parity.odd;
   }
 
-  // Tries the tested bits in turn, the most significant first and 0 before 1, and goes back where a
-  // test can no longer pass. So each test gets the least value that the others allow.
+  // A depth-first search over the tested bits, the most significant first and 0 before 1. It goes
+  // back where a test can no longer pass. So each test gets the least value that the others allow.
   void pass_tests() {
     std::size_t count = 0;
-    for (const bool equalities : {true, false}) { // those leave no choice
+    for (const bool equalities : {true, false}) { // equalities go first, as they leave no choice
       for (const Statement &each : schema_.statements) {
         const bool is_due =
             each.is_test() && (each.condition.comparison == Comparison::equal) == equalities;
@@ -177,7 +180,8 @@ private:
     return is_due_[static_cast<std::size_t>(&each - schema_.statements.data())];
   }
 
-  // Gives a parity the highest of its free bits that no other open one reads, if it has any.
+  // Gives a parity the highest of its free bits that no other unrepaired parity reads, if it has
+  // one.
   void try_to_repair(const Statement &parity) {
     const Bits bits = parity.field.view();
     std::optional<std::uint16_t> highest;
@@ -201,7 +205,8 @@ private:
     }
   }
 
-  // A parity with a free bit that no other reads can be made right last. That frees the others.
+  // A parity that has a free bit to itself can be made right last. Setting it aside may leave
+  // another parity alone with a bit, and so on, as in peeling a graph.
   void choose_parity_bits() {
     for (unsigned bit = 0; bit < schema_.record_bits; ++bit) {
       open_parities_[bit] = static_cast<std::size_t>(
@@ -229,12 +234,12 @@ private:
 
   const Schema &schema_;
   Filling &filling_;
-  const char *prefix_; // of a bit's number
+  const char *prefix_; // "h", "t" or nothing, for bit numbers in messages
   Array<Value> values_;
   Array<std::uint16_t> order_; // in which the bits are tried
   Readers readers_;
-  Array<std::size_t> open_parities_; // that read each bit, and have no bit of their own yet
-  Array<bool> is_due_;               // of each statement: it is a parity that may have one by now
+  Array<std::size_t> open_parities_; // for each bit, the unrepaired parities that read it
+  Array<bool> is_due_; // for each statement, whether it is worth another try at repair
 };
 
 const BitList &list_of(const Statement &each) {
@@ -242,7 +247,7 @@ const BitList &list_of(const Statement &each) {
 }
 Bits bits_of(const Statement &each) { return list_of(each).view(); }
 
-// The writer sets a CRC last, so nothing else may have a say in its bits.
+// The writer sets a CRC last, so no other statement may use its bits.
 void check_crc(const Schema &schema, const Crc &crc, Tokens &refusal) {
   const auto refuse_if_shared = [&](const BitList &list, unsigned line) {
     if (&list != &crc.bits && list.part() == crc.bits.part() &&

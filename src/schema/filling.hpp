@@ -17,7 +17,7 @@ struct Filling {
 
   Schema part; // the statements of the record, or those of another part as if it were one
   Array<std::size_t> column_storage;
-  std::span<std::size_t> columns; // their numbers among all that are written
+  std::span<std::size_t> columns; // the part's columns, by their numbers among all written ones
   Array<Bit> bits;
   Array<Repair> repair_storage;
   std::span<Repair> repairs; // in an order in which none spoils an earlier one

@@ -1,3 +1,5 @@
+// Finds the bytes of the header and the trailer that the steps read, and renumbers the schema's
+// bits for their copy.
 #include "joined_head.hpp"
 
 #include "tokens.hpp"
@@ -22,15 +24,15 @@ void for_each_frame_bit(Schema &schema, auto visit) {
 } // namespace
 
 simdgray_status join_head(Schema &schema, Array<HeadCopy> &copies, std::span<char> problem) {
-  // The bytes of the head, and then those of the trailer, in the order of the stream.
+  // Bytes are numbered in the order of the stream: first the head's, and then the trailer's.
   const unsigned head_bytes = schema.frame.head_bytes();
   const auto byte_of = [&](const BitList &list, unsigned bit) {
     const unsigned number = (bit - first_header_bit) / 8;
     const unsigned size = schema.written.bytes_of(list.of_trailer ? Part::trailer : Part::header);
     return (list.of_trailer ? head_bytes : 0) + (schema.big_endian ? size - 1 - number : number);
   };
-  const Array<std::uint16_t> places(schema.frame.is_held_whole ? 2 * longest_record
-                                                               : 0); // from 1; 0 if unused
+  // Each byte's place in the joined head, from 1; 0 if it is unused.
+  const Array<std::uint16_t> places(schema.frame.is_held_whole ? 2 * longest_record : 0);
   copies = Array<HeadCopy>(0);
   if (!places || !copies) {
     return SIMDGRAY_ERROR_MEMORY;

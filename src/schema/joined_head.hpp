@@ -1,5 +1,6 @@
-// To the steps of a plan, a trailer is more header. So the bytes that they read of both are copied
-// together for each frame, and the schema's bits are renumbered for that joined head.
+// The steps of a plan know only headers. So if they need a trailer's bits, the bytes that they read
+// of both are copied together for each frame. The schema's bits are renumbered for that *joined
+// head*.
 #pragma once
 
 #include "schema.hpp"

@@ -1,3 +1,4 @@
+// Checks a layout's members, and works out the range of its values.
 #include "layout.hpp"
 
 #include "base/bits.hpp"

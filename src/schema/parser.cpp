@@ -1,4 +1,4 @@
-// The grammar of schemas, and the rules between their statements.
+// A recursive-descent parser for schemas, and the rules between their statements.
 #include "schema.hpp"
 
 #include "layout.hpp"
@@ -8,7 +8,7 @@ namespace simdgray::schema {
 namespace {
 
 using Kind = Statement::Kind;
-using Wide = unsigned long long; // as printf knows it
+using Wide = unsigned long long; // the type of printf's %llu
 
 constexpr std::uint64_t longest_record_bits = std::uint64_t{8} * longest_record;
 constexpr std::uint64_t longest_frame = std::uint64_t{1} << 60;
@@ -20,7 +20,7 @@ constexpr unsigned most_crc_bits = 256; // in all
 // In the order of simdgray_type.
 constexpr const char *type_names[] = {"u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64"};
 
-// No text has more, since each has a bit at least.
+// An upper bound on the CRCs of a text. Each has at least one bit.
 std::size_t most_crcs(std::string_view text) {
   constexpr std::string_view poly = "poly";
   const auto is_letter = [](char given, char wanted) { return Tokens::lower(given) == wanted; };
@@ -29,7 +29,7 @@ std::size_t most_crcs(std::string_view text) {
              : 0;
 }
 
-// No text has more, even with the index that a flag adds.
+// An upper bound on the statements of a text, with room for the index that a flag may add.
 std::size_t most_statements(std::string_view text) {
   const auto ends =
       std::ranges::count_if(text, [](char c) { return c == ';' || c == '\r' || c == '\n'; });
@@ -42,7 +42,7 @@ struct Polynomial {
   std::uint64_t terms;
   unsigned degree;
 
-  // Of a lower polynomial times x to that power.
+  // The remainder of a polynomial of lower degree, times x to that power.
   [[nodiscard]] std::uint64_t remainder(std::uint64_t lower, std::size_t power) const {
     for (; power != 0; --power) {
       lower = lower << 1 ^ (lower >> (degree - 1) != 0 ? terms : 0);
@@ -274,7 +274,7 @@ private:
       const std::uint64_t first = bit_number(part);
       std::uint64_t last = first;
       if (symbol(":")) {
-        prefix_of(part); // which may be repeated
+        prefix_of(part); // the prefix may be repeated
         last = bit_number(part);
       }
       for (std::uint64_t at = first; add_bit(list, part, at) && at != last;) {
@@ -424,7 +424,9 @@ private:
     }
   }
 
-  // Taken as a polynomial, a sound list leaves a constant remainder. Each bit of that is a parity.
+  // A CRC that lists its message's bits needs no kernel of its own. Taken as a polynomial, a valid
+  // list leaves a constant remainder, and each bit of that remainder is a parity of some listed
+  // bits.
   void add_parity_of_crc(const BitList &listed, Polynomial poly, std::uint64_t init,
                          std::uint64_t invert, unsigned bit) {
     const Bits list = listed.view();
@@ -636,7 +638,7 @@ private:
     }
   }
 
-  // The bytes before the CRC, of its part.
+  // How many bytes of its part lie before the CRC.
   [[nodiscard]] unsigned start_of(const Crc &crc) const {
     const unsigned size =
         Description{schema_, schema_.frame, false, false}.bytes_of(crc.bits.part());
@@ -727,7 +729,8 @@ private:
   bool has_channels_ = false;
 };
 
-// No frame has to be found, and a record that is out of sync is faulty.
+// Rewrites a schema for records that are given as numbers. They have no frames to find, and a
+// record that is out of sync is merely faulty.
 void take_as_numbers(Schema &schema) {
   for (Statement &each : schema.statements) {
     if (each.kind == Kind::sync) {

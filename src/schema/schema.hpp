@@ -1,4 +1,4 @@
-// Schema text as statements, each of them checked.
+// A parsed and checked schema: its record, its frame, and its statements.
 #pragma once
 
 #include "base/array.hpp"
@@ -46,10 +46,11 @@ enum class Part : std::uint8_t { record, header, trailer };
 struct BitList {
   std::uint16_t bits[most_listed_bits];
   unsigned count;
-  bool of_trailer = false; // rather than of the header, as far as they are not the record's
+  // whether its bits beyond the record's are the trailer's, not the header's
+  bool of_trailer = false;
 
   [[nodiscard]] Bits view() const { return {bits, count}; }
-  // Of the first bit.
+  // The part that the first bit lies in.
   [[nodiscard]] Part part() const {
     return !is_of_header(bits[0]) ? Part::record : of_trailer ? Part::trailer : Part::header;
   }
@@ -63,26 +64,26 @@ struct Condition {
   std::uint64_t operand;
 };
 
-// One that names bits or a column.
+// A statement that tests bits or makes a column.
 struct Statement {
   enum class Kind : std::uint8_t { keep, check, sync, parity, gray, plain, index };
 
   Kind kind;
   unsigned line;
-  Condition condition; // to keep, check or sync by; of a column, its `from`
-  BitList field;       // of a column, or for parity
-  bool odd;            // for parity
-  bool is_of_crc;      // for parity: its last bit is one of a CRC, and for a writer to set
+  Condition condition; // of keep, check and sync; of a column, its `from`
+  BitList field;       // of a column, or of a parity
+  bool odd;            // of a parity
+  bool is_of_crc;      // of a parity: its last bit belongs to a CRC, and a writer sets it
   bool per_scan;       // there are channels, and it takes no bit of a record
 
   // The rest is for columns.
   std::string_view name;
   simdgray_type type;
-  simdgray_type narrowest; // that holds every value
-  simdgray_layout options; // without those that say where the field lies
+  simdgray_type narrowest; // the narrowest type that holds every value
+  simdgray_layout options; // without the members that say where the field lies
   bool unwrap;
   std::uint64_t max_step;
-  BitList source_key; // `where` this equals the row's key
+  BitList source_key; // `where`: these bits of the source must equal the row's key
   BitList row_key;
   const Statement *near_to;
   const Statement *zero;
@@ -96,7 +97,7 @@ struct Statement {
     return kind == Kind::parity ? field.view() : condition.list.view();
   }
   [[nodiscard]] bool has_source() const { return is_column() && condition.list.count != 0; }
-  // The option by which it refers to other records or columns; null if there is none.
+  // The option by which the column refers to other records or columns; null if there is none.
   [[nodiscard]] const char *reference() const {
     return has_source()         ? "from"
            : near_to != nullptr ? "near"
@@ -105,9 +106,10 @@ struct Statement {
   }
 };
 
-// One whose message is the bytes before it. A CRC whose bits list the message too becomes parities.
+// A CRC whose message is the bytes before it. One that lists its message's bits becomes parities
+// instead.
 struct Crc {
-  enum class Role : std::uint8_t { parity, sync, status }; // what a wrong one is a fault of
+  enum class Role : std::uint8_t { parity, sync, status }; // the kind of fault that a wrong CRC is
 
   unsigned line;
   Role role;
@@ -126,12 +128,12 @@ struct Frame {
   unsigned line;
   std::uint64_t header_bytes;
   std::uint64_t trailer_bytes;
-  bool is_held_whole; // until its last byte has come, because some list has trailer bits
-  // Of a fixed frame.
+  bool is_held_whole; // some list has trailer bits, so the framer waits for the last byte
+  // These three are for a fixed frame.
   std::uint64_t size;
   std::uint64_t count;
   bool has_gaps; // its records do not fill it
-  // The records of a stated one have length * times + plus bytes.
+  // The payload of a stated frame has length * times + plus bytes.
   BitList length;
   std::uint64_t times;
   std::int64_t plus;
@@ -139,7 +141,7 @@ struct Frame {
   [[nodiscard]] unsigned head_bytes() const {
     return static_cast<unsigned>(std::min<std::uint64_t>(header_bytes, longest_record));
   }
-  // Of a fixed or a stated one, in bytes, but no more than one beyond `longest_held_frame`.
+  // The most bytes of a fixed or a stated frame, but no more than one beyond `longest_held_frame`.
   [[nodiscard]] std::size_t longest() const;
 };
 
@@ -150,21 +152,22 @@ struct RecordFormat {
 
   [[nodiscard]] unsigned record_bytes() const { return (record_bits + 7) / 8; }
   [[nodiscard]] bool is_packed() const { return record_bits % 8 != 0; }
-  // In each byte of the stream.
+  // Whether the stream fills each byte from its top bit down.
   [[nodiscard]] bool has_top_bit_first() const { return big_endian != reversed_bits; }
   [[nodiscard]] std::uint8_t first_bits(std::size_t count) const {
     return static_cast<std::uint8_t>(has_top_bit_first() ? 0xFF00 >> count : (1 << count) - 1);
   }
 };
 
-// What the text says of the stream. It still holds where records are taken as numbers.
+// The stream as the text describes it. This stays as written when the schema is changed for records
+// that are given as numbers.
 struct Description {
   RecordFormat format;
   Frame frame;
   bool has_channels;
   bool allows_gaps;
 
-  // As far as it has numbered bits.
+  // The bytes of a part that have numbered bits.
   [[nodiscard]] unsigned bytes_of(Part part) const {
     return part == Part::record   ? format.record_bytes()
            : part == Part::header ? frame.head_bytes()
@@ -178,13 +181,13 @@ struct Schema : RecordFormat {
   Array<Statement> storage;
   std::span<Statement> statements;
   Array<Crc> crc_storage;
-  std::span<Crc> crcs;        // by where they begin, as a CRC may cover an earlier one
-  bool reads_header;          // some list has a bit of it, or of the trailer
+  std::span<Crc> crcs;        // sorted by where they begin, as a CRC may cover an earlier one
+  bool reads_header;          // some list has a bit of the header or the trailer
   unsigned joined_head_bytes; // 0 unless `join_head` has made one
   unsigned channels;          // 0 without the statement
   unsigned channels_line;
 
-  // As the steps see a head.
+  // The size of the head that the steps read, which may be a joined one.
   [[nodiscard]] unsigned head_bytes() const {
     return joined_head_bytes != 0 ? joined_head_bytes : frame.head_bytes();
   }
@@ -204,7 +207,7 @@ struct Schema : RecordFormat {
 simdgray_status parse(std::string_view text, unsigned flags, Schema &schema,
                       std::span<char> problem);
 
-// The values that pass a condition. For one that none can, that is the value 1 of no bits.
+// The values that pass a condition. If none can, the interval asks for the value 1 of no bits.
 inline Interval interval_of(const Condition &condition) {
   const std::uint64_t n = condition.operand;
   const std::uint64_t all = low_bits(condition.list.count);

@@ -1,5 +1,5 @@
-// The words and numbers of a schema's text. The first problem sticks and ends the text, so no rule
-// of the parser has to check for one.
+// The tokenizer for a schema's text. The first problem sticks and ends the text, so no rule of the
+// parser has to check for one.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +17,7 @@ public:
     skip("\xEF\xBB\xBF");
   }
 
-  unsigned line = 1; // that a problem is on
+  unsigned line = 1; // the line that a problem is reported on
 
   [[nodiscard]] bool is_done() const { return rest_.empty(); }
 

@@ -1,3 +1,4 @@
+// Prints each stage's name, variant and constants, and each step's operands.
 #include "describe.hpp"
 
 #include "plan/writing_plan.hpp"

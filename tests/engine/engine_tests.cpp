@@ -59,8 +59,8 @@ class PassSkipper : public testing::EmptyTestEventListener {
   }
 };
 
-// Every pace on one thread and on a few, and once on many. The tests choose alignment, cuts and in
-// place or not.
+// Every cache policy on one thread and on a few, and once on many. The tests choose alignment, cuts
+// and in place or not.
 class WayChooser : public testing::EmptyTestEventListener {
 public:
   static constexpr const char *policies[] = {"in the cache", "in memory", "streaming"};

@@ -1,3 +1,4 @@
+// Arrays of each width against the definition, at every length and alignment.
 #include "reference.hpp"
 #include "support.hpp"
 

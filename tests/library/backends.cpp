@@ -1,3 +1,4 @@
+// Listing and choosing backends, and the texts of statuses.
 #include "support.hpp"
 
 #include <set>

@@ -7,7 +7,7 @@ namespace {
 
 SUITE_ON_EACH_BACKEND(RandomRecords);
 
-// Longer than any strip that has marks.
+// Longer than any batch that has a bitmap.
 constexpr std::size_t most_records = 17000;
 constexpr std::size_t longest_stride = 80;
 
@@ -58,7 +58,7 @@ std::string describe(const simdgray::layout &l, std::size_t n) {
   return text.str();
 }
 
-// Strips end with a group of 64, so many lengths lie on or beside such an edge.
+// Batches end with a group of 64, so many lengths lie on or beside such an edge.
 std::size_t random_length(Dice &dice) {
   const std::uint32_t groups = 1 + dice.up_to(dice.one_in(60)  ? most_records / 64 - 2
                                               : dice.one_in(8) ? 40

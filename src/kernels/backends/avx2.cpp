@@ -1,3 +1,4 @@
+// The `avx2` backend: AVX2 without GFNI.
 #include "avx2.hpp"
 #include "table.hpp"
 

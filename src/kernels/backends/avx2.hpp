@@ -11,7 +11,9 @@ struct Avx2 : X86<xsimd::avx2> {
   static constexpr std::size_t window_grain = 1;
   using NibbleTable = ShuffleNibbleTable<Avx2>;
 
-  // One load of 32 bytes and a permute for each result take half the time of two loads of 16.
+  // Loads items whose stride is a power of two, 32 bytes at a time. Their lanes come out
+  // interleaved and need a permute for each result, which still takes half the time of loading each
+  // 16-byte window.
   struct AdjacentWindows : NarrowWindows<Avx2> {
     template <std::size_t Windows, std::size_t Used>
     static Bytes load(const Byte *from, std::size_t /*step*/, std::size_t number) {
@@ -34,7 +36,8 @@ struct Avx2 : X86<xsimd::avx2> {
 
   static Bytes shuffle(Bytes x, Bytes indices) { return _mm256_shuffle_epi8(x, indices); }
   static Bytes permute(Bytes x, Bytes indices) { return shuffle(x, indices); }
-  // An index with its top bit set gives zero.
+  // Shuffles the 32 bytes of two windows. `pshufb` gives zero for an index with its top bit set, so
+  // the indices are offset until each of the two shuffles answers only for its own window.
   static Bytes permute(Bytes low, Bytes high, Bytes indices) {
     return shuffle(low, indices + Bytes(Byte{0x70})) | shuffle(high, indices - Bytes(Byte{16}));
   }
@@ -48,7 +51,8 @@ struct Avx2 : X86<xsimd::avx2> {
     return load_two(from + index * window, from + index * window + step);
   }
 
-  // Zips stay within a window, so the second one begins half way.
+  // AVX2's unpack instructions stay within each half of a vector. So the high half is loaded from
+  // the second half of the items, and the transpose comes out in order.
   template <std::size_t Loads>
   static Bytes load_parts(const Byte *from, std::size_t step, std::size_t number) {
     return load_two(from + number * step, from + (Loads + number) * step);
@@ -101,7 +105,9 @@ struct Avx2 : X86<xsimd::avx2> {
   static auto left(auto x, auto counts) { return x << counts; }
   static auto right(auto x, auto counts) { return x >> counts; }
 
-  // The high half of a product with 2^(16 - count), which no lane can hold for a count of 0.
+  // AVX2 has no variable shift of 16-bit lanes. This takes the high half of a product with 2^(16 -
+  // count) instead. That factor does not fit a lane for a count of 0, so those lanes are ORed in
+  // unchanged.
   static Vec<std::uint16_t> right(Vec<std::uint16_t> x, Vec<std::uint16_t> counts) {
     using Pairs = Vec<std::uint16_t>;
     constexpr auto low_byte = [](std::size_t i) { return 0x10000U >> i % 16; };
@@ -125,7 +131,7 @@ struct Avx2 : X86<xsimd::avx2> {
     }
   }
 
-  // For lanes of 32 or 64 bits.
+  // The top bit of each lane, for lanes of 32 or 64 bits.
   static unsigned top_bits(auto x) { return bits_of_mask(x); }
 
   static bool all_disjoint(auto a, auto b) { return _mm256_testz_si256(a, b) != 0; }
@@ -155,7 +161,8 @@ struct Avx2 : X86<xsimd::avx2> {
     return _mm256_permutevar8x32_epi32(x, load_vector<Avx2>(sources.bytes() + size * kept));
   }
 
-  // A table for all 16 lanes would be too large, so each window has its own.
+  // Compresses 16-bit lanes by a table of shuffles. A table for all 16 lanes would be too large, so
+  // each half of the vector is compressed and stored on its own.
   static auto slice_compressor(unsigned kept) {
     static constexpr ConstantTable<Byte, 256 * window> sources(
         [](std::size_t i) { return compressed_source(i / window, sizeof(Slice), i % window); });
@@ -180,7 +187,7 @@ struct Avx2 : X86<xsimd::avx2> {
     return _mm256_permute4x64_epi64(narrow_in_windows(first, second), 0xD8);
   }
 
-  // To lanes a quarter as wide, with one permute rather than three.
+  // Narrows four vectors to lanes a quarter as wide, with one permute rather than three.
   template <class T>
   static Vec<Unsigned<sizeof(T) / 4>> narrow(const Vec<T> (&four)[4]) {
     using Half = Vec<Unsigned<sizeof(T) / 2>>;

@@ -1,3 +1,4 @@
+// The `avx2_gfni` backend, for CPUs such as Alder Lake that have GFNI but no AVX-512.
 #include "avx2.hpp"
 #include "gfni.hpp"
 #include "table.hpp"

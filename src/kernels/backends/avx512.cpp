@@ -1,3 +1,4 @@
+// The `avx512` backend, for CPUs from Skylake-SP on that have neither GFNI nor VBMI.
 #include "avx512.hpp"
 #include "table.hpp"
 
@@ -5,8 +6,9 @@ namespace simdgray::kernels {
 namespace {
 
 struct Avx512WithoutGfni : WithShuffles<Avx512> {
-  // The widest step needs no shift: a second load, half a lane further on, has each upper half in
-  // the place of the lower. So this reads beyond the vector.
+  // Decodes the vector at an address. The widest step of the prefix XOR needs no shift: a second
+  // load, half a lane further on, has each upper half in the place of the lower. So this reads
+  // beyond the vector.
   template <class T>
   static Vec<T> decode_at(const Byte *from) {
     constexpr int first_xor_both_others = 0x78;

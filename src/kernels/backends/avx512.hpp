@@ -6,7 +6,7 @@
 namespace simdgray::kernels {
 namespace {
 
-// The one of four intrinsics that takes lanes of type T.
+// Returns the result of whichever of four intrinsics takes lanes of type T.
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define SIMDGRAY_FOR_LANE(T, before, after, ...)                                                   \
   if constexpr (sizeof(T) == 1) {                                                                  \
@@ -46,12 +46,13 @@ struct Avx512 : X86<xsimd::avx512bw> {
     return _mm512_inserti32x4(x, load_128(from + 3 * step), 3);
   }
 
-  // Each part has a block from every load.
+  // Puts the lanes of a transposed vector back in order. Each 16-byte part of it has a block of
+  // lanes from every load.
   template <std::size_t Loads>
   static Bytes in_item_order(Bytes x) {
     using Unit = Unsigned<Loads == 8 ? 2 : 4>;
     constexpr auto source = [](std::size_t unit) {
-      constexpr std::size_t units = 16 / Loads / sizeof(Unit); // in a block
+      constexpr std::size_t units = 16 / Loads / sizeof(Unit); // units in a block
       return (unit / units % 4 * Loads + unit / units / 4) * units + unit % units;
     };
     if constexpr (Loads == 1) {
@@ -111,7 +112,9 @@ struct Avx512 : X86<xsimd::avx512bw> {
     }
   }
 
-  // With ternary logic, three operations triple the bits that are decoded, where two double them.
+  // One ternary-logic instruction XORs three vectors. So a step of the prefix XOR can triple its
+  // span in three operations, where the usual step doubles it in two. That saves operations for
+  // fields of up to this many bits.
   template <class T>
   static constexpr int short_bits = sizeof(T) == 1 ? 4 : 6 * sizeof(T);
 
@@ -146,7 +149,7 @@ struct Avx512 : X86<xsimd::avx512bw> {
                             : _mm512_srlv_epi64(x, counts);
   }
 
-  // A mask is its bits.
+  // Comparisons give mask registers, which already hold one bit for each lane.
   template <class T>
   static auto greater(Vec<T> a, Vec<T> b) {
     SIMDGRAY_FOR_LANE(T, _mm512_cmpgt_epi, _mask, a, b)
@@ -167,7 +170,8 @@ struct Avx512 : X86<xsimd::avx512bw> {
   template <class T>
   static auto bits_of_mask(auto mask) {
 #ifdef __GNUC__
-    __asm__("" : "+k"(mask)); // or GCC moves it to an integer register, and back for its next use
+    // Without this, GCC moves the mask to an integer register, and back again for its next use.
+    __asm__("" : "+k"(mask));
 #endif
     return mask;
   }
@@ -184,7 +188,8 @@ struct Avx512 : X86<xsimd::avx512bw> {
     SIMDGRAY_FOR_LANE(T, _mm512_mask_add_epi, , x, mask, x, addend)
   }
 
-  // Into a register, and merging: the other forms are slow on Zen 4.
+  // Compresses into a register, with merging. The forms that zero the other lanes or store to
+  // memory are slow on Zen 4.
   template <class T>
   static Vec<T> compress(Vec<T> x, auto kept) {
     if constexpr (sizeof(T) == 4) {
@@ -235,7 +240,7 @@ struct Avx512 : X86<xsimd::avx512bw> {
     }
   }
 
-  // The permute reads five bits of each lane, so the table stands twice.
+  // The permute reads five bits of each index, not four, so the 16 entries are stored twice.
   class NibbleTable {
     using Pairs = Vec<std::uint16_t>;
 

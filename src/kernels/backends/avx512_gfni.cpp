@@ -1,4 +1,4 @@
-// AVX-512 with GFNI, VBMI and VBMI2.
+// The `avx512_gfni` backend: AVX-512 with GFNI, VBMI and VBMI2, as from Ice Lake and Zen 4 on.
 #include "avx512.hpp"
 #include "gfni.hpp"
 #include "table.hpp"
@@ -6,7 +6,8 @@
 namespace simdgray::kernels {
 namespace {
 
-// For a gather: VBMI's permute chooses among the bytes of one or two vectors.
+// Loads for the gather stage with VBMI, whose permute chooses among all the bytes of one or two
+// vectors.
 struct WideWindows {
   using Bytes = Avx512::Bytes;
   [[maybe_unused]] static constexpr std::size_t reach = 2 * Avx512::size;
@@ -54,7 +55,8 @@ struct Avx512Gfni : Avx512 {
   static constexpr std::size_t window = size;
 
   static Bytes permute(Bytes x, Bytes indices) { return _mm512_permutexvar_epi8(indices, x); }
-  // Intel's permute of two vectors takes a micro-operation more.
+  // Two permutes of one vector each are used, since Intel's two-vector form takes a micro-operation
+  // more.
   static Bytes permute(Bytes low, Bytes high, Bytes indices) {
     const __mmask64 in_high = _mm512_test_epi8_mask(indices, Bytes(Byte{window}));
     return _mm512_mask_permutexvar_epi8(permute(low, indices), in_high, indices, high);
@@ -71,7 +73,7 @@ struct Avx512Gfni : Avx512 {
   using Windows =
       std::conditional_t<StrideBytes <= longest_shuffled, WideWindows, NarrowWindows<Avx512>>;
 
-  // Into a register, and merging, as for wider lanes.
+  // VBMI2 compresses 16-bit lanes too, in the same form as Avx512::compress.
   [[maybe_unused]] static constexpr std::size_t narrowest_compressed = 2;
   template <class T>
   static Vec<T> compress(Vec<T> x, auto kept) {

@@ -9,7 +9,7 @@
 namespace simdgray::kernels {
 namespace {
 
-// `inputs_of(i)` is the mask of the bits that are XORed into bit i.
+// Makes the matrix for which `inputs_of(i)` is the mask of the bits that are XORed into bit i.
 consteval std::uint64_t bit_matrix(auto inputs_of) {
   std::uint64_t matrix = 0;
   for (unsigned bit = 0; bit < 8; ++bit) {
@@ -63,8 +63,9 @@ struct WithGfni : WithShuffles<Base> {
       const Bytes high = as<Byte>(bytes_down<Base, 1>(codes));
       return as<T>(alone ^ Base::affine(high, qwords(all_ones)));
     } else {
-      // As the matrix, the data gives every byte the parities of all eight; as the matrix again,
-      // those give each byte the parity of the ones it selects, in every bit.
+      // The instruction is used twice with the data in the place of the matrix, so that it combines
+      // the bytes of a lane. The first use gives every byte the parities of all eight. The second
+      // gives each byte the parity of those above it, repeated in every bit.
       const Bytes parities = Base::affine(qwords(all_ones), x);
       return as<T>(alone ^ Base::affine(qwords(bytes_above<T>()), parities));
     }

@@ -1,4 +1,5 @@
-// Little-endian AArch64. Prefetching and streaming are left to the hardware.
+// The `neon` backend, for little-endian AArch64. Prefetching and streaming are left to the
+// hardware.
 #include "shuffles.hpp"
 #include "table.hpp"
 
@@ -69,7 +70,8 @@ struct Neon : Portable<xsimd::neon64> {
   template <class T>
   static Vec<T> decode(Vec<T> x) {
     if constexpr (sizeof(T) == 1) {
-      // A carry-less product with all ones is a prefix XOR, though from the lowest bit up.
+      // A carry-less product with all ones is a prefix XOR, but from the lowest bit up. So the bits
+      // are reversed before it and after it.
       const poly8x16_t reversed = vreinterpretq_p8_u8(vrbitq_u8(x));
       return vrbitq_u8(vreinterpretq_u8_p8(vmulq_p8(reversed, vdupq_n_p8(0xFF))));
     } else {
@@ -81,7 +83,8 @@ struct Neon : Portable<xsimd::neon64> {
     return permute(constant<Neon, Byte, simdgray_from_gray>(), x);
   }
 
-  // xsimd would compare the count with every possible one. Negative counts shift right.
+  // Shifts each lane left by its own count, or right if that is negative. xsimd's shift would
+  // compare the count with every possible one.
   template <class T>
   static Vec<T> shift_each(Vec<T> x, Vec<T> counts) {
     const auto signed_counts = as<std::make_signed_t<T>>(counts);

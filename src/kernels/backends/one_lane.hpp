@@ -1,5 +1,7 @@
-// A vector of one lane, on which the record stages are plain loops. It also defines, for any host,
-// what each operation of an instruction set must do.
+// The scalar backend's instruction set: a vector of one lane, on which the record stages become
+// plain loops.
+//
+// This file is also the reference for what each operation of an instruction set must do.
 #pragma once
 
 #include "kernels/records/stages.hpp"
@@ -8,7 +10,7 @@
 namespace simdgray::kernels {
 namespace {
 
-// An integer that is never promoted.
+// An integer that C++ never promotes to int, so that it wraps as a lane does.
 template <class T>
 struct Single {
   using value_type = T;
@@ -31,9 +33,9 @@ private:
   static Single of(auto value) { return Single(static_cast<T>(value)); }
 };
 
-// For an instruction set without a shuffle, and so for each lane of a window on its own. Items
-// whose stride is a power of two are loaded as vectors and shifted; others one by one, into lanes
-// of `Loaded`. Either is then narrowed.
+// The Picker of instruction sets without a byte shuffle, which load each lane of a window on its
+// own. Items whose stride is a power of two are loaded as whole vectors and shifted. Others are
+// loaded one by one, into lanes of `Loaded`. Either way the lanes are then narrowed to T.
 template <class Isa, class T, std::size_t StrideBytes, Access A, std::size_t Count,
           class Loaded = T>
 class PickerByNarrowing {
@@ -88,13 +90,14 @@ struct OneLane {
   using Vec = Single<T>;
   using Bytes = Vec<Byte>;
 
-  // Items of up to so many bytes share a load and a shuffle; 0 if it cannot shuffle bytes. All
-  // longer ones are loaded in the same way, unless they fill a lane.
+  // The longest item, in bytes, that shares a load and a shuffle with its neighbours; 0 if there is
+  // no byte shuffle. All longer items are loaded in one way, unless they fill a lane.
   static constexpr std::size_t longest_shuffled = 0;
 
   // Keeps the compiler from loading a vector again for each use.
   static auto in_register(auto x) { return x; }
-  // And from starting on all vectors at once, for which it lacks the registers.
+  // Keeps the compiler from starting on all vectors of a block at once, for which it lacks the
+  // registers.
   static void keep_order() {}
 
   static auto encode(auto x) { return to_gray(x); }
@@ -104,12 +107,13 @@ struct OneLane {
     return from_gray<bits_of<T>>(x);
   }
 
-  // Lanes with no more bits than this have a shorter way; 0 if there is none.
+  // `decode_short` decodes fields of up to this many bits in fewer operations; 0 if it does not
+  // exist.
   template <class T>
   static constexpr int short_bits = sizeof(T) == 1 ? 4 : 0;
   static Bytes decode_short(Bytes x) { return from_gray<4>(x); }
 
-  // In the lowest bit.
+  // The parity of each lane, in its lowest bit.
   static auto parity(auto x) { return decode(x); }
 
   static Bytes reverse_bits(Bytes x) {
@@ -118,7 +122,7 @@ struct OneLane {
 
   template <class T>
   static Vec<T> swap_bytes(Vec<T> x) {
-#ifdef __SSE2__ // whose vectors cannot swap bytes, so that GCC would not vectorise a loop that does
+#ifdef __SSE2__ // SSE2 has no byte swap, so GCC vectorises the loop only in this form
     if constexpr (sizeof(T) == 4) {
       const Vec<T> differences = (x ^ (x >> 8)) & Vec<T>(0x00FF00FF);
       x = x ^ differences ^ (differences << 8);
@@ -140,7 +144,7 @@ struct OneLane {
     int count;
   };
 
-  // For products below 2^16.
+  // Multiplies each lane, provided that the products are below 2^16.
   template <class T>
   static Vec<T> times_small(Vec<T> x, std::size_t factor) {
     return Vec<T>(x.data * factor);
@@ -156,7 +160,7 @@ struct OneLane {
   }
   static bool above(auto a, auto b) { return a.data > b.data; }
 
-  // The bits of a mask of where a & b is 0.
+  // A bit for each lane, which is set where a & b is 0.
   static unsigned disjoint(auto a, auto b) { return (a & b).data == 0 ? 1 : 0; }
 
   template <class T>
@@ -164,13 +168,13 @@ struct OneLane {
     return mask ? 1 : 0;
   }
 
-  // Bits beyond the lanes are ignored.
+  // Makes a mask from a bit for each lane. Bits beyond the lanes are ignored.
   template <class T>
   static bool mask_of(std::uint64_t bits) {
     return (bits & 1) != 0;
   }
 
-  // Without a branch, which faults would make unpredictable.
+  // Adds in the lanes of the mask. It does not branch, as faults would make that unpredictable.
   template <class X>
   static X add_where(bool mask, X x, X addend) {
     return x + (addend & (X(0) - X(mask)));
@@ -179,22 +183,24 @@ struct OneLane {
     return add_where(mask, otherwise, chosen - otherwise);
   }
 
-  // Moves the lanes whose bits are set to the front. For 16 bits there may be
-  // slice_compressor(kept) in its place; see `compressor`. Lanes of fewer bytes than this cannot be
-  // compressed.
+  // `compress` moves the lanes whose bits are set to the front. It exists only for lanes of at
+  // least this many bytes. For 16-bit lanes an instruction set may have slice_compressor(kept)
+  // instead; see `compressor` in records/keep.hpp.
   static constexpr std::size_t narrowest_compressed = 1;
   static auto compress(auto x, unsigned /*kept*/) { return x; }
 
-  // Loads a vector's worth of lanes from narrower ones. Wider vectors also have
-  // narrow(first, second): lanes half as wide, for values that fit unless those have 32 bits. They
-  // may have narrow(four), for lanes a quarter as wide.
+  // Loads a vector's worth of lanes from narrower ones, and extends them with zeros.
+  //
+  // An instruction set with several lanes also has narrow(first, second), which halves the lanes'
+  // width. It may saturate, except from 64 bits to 32. Two more are optional: narrow(four), for
+  // lanes a quarter as wide, and widen_signed<From>(from), which extends the sign to 64 bits.
   template <class T, class From>
   static Vec<T> widen(const Byte *from) {
     return Vec<T>(read<From>(from));
   }
 
-  // Lane i gets the sizeof(T) bytes from byte (first_bit + i * stride_bits) / 8 on. The lanes of
-  // 16 bytes come from no more than Windows times that.
+  // Loads items of any stride: lane i gets the sizeof(T) bytes from byte (first_bit + i *
+  // stride_bits) / 8 on. The items for 16 bytes of lanes must lie within 16 * Windows bytes.
   template <class T, int Windows>
   struct Spread {
     Spread(std::size_t /*stride_bits*/, unsigned first_bit, bool swapped)
@@ -207,13 +213,14 @@ struct OneLane {
     bool swap;
   };
 
-  // Loads a vector for each of a window's lanes, from a given one on. Full items may have their
-  // own.
+  // A Picker loads one vector for each lane of a Window, from a given lane on. `minds_access` says
+  // that it has a way of its own for items whose stride is a power of two.
   static constexpr bool minds_access = true;
   template <class T, std::size_t StrideBytes, Access A, std::size_t Count>
   using Picker = PickerByNarrowing<OneLane, T, StrideBytes, A, Count>;
 
-  // Stores a deposit's window of a vector of items.
+  // Stores the words that the deposit stage has made for a vector of items, each item's side by
+  // side.
   template <std::size_t Count, Access A>
   struct Placer {
     explicit Placer(const Deposit & /*stage*/) {}
@@ -248,9 +255,10 @@ struct OneLane {
   };
 
   static void prefetch(const Byte * /*line*/) {}
-  static constexpr bool can_stream = false; // so these are plain stores
+  static constexpr bool can_stream = false; // so `stream` is a plain store
   static void stream(Byte *aligned, auto x) { store_vector(aligned, x); }
-  // For an address that is a multiple of `streamed_part`, but perhaps not of the vector.
+  // A streaming store to an address that is a multiple of `streamed_part`, but perhaps not of the
+  // vector.
   static void stream_parts(Byte *to, auto x) { store_vector(to, x); }
   static void finish_streaming() {}
 };

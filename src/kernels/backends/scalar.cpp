@@ -1,4 +1,4 @@
-// Arrays on any CPU, in either byte order.
+// The `scalar` backend's kernels for arrays. They run on any CPU, of either byte order.
 #include "kernels/planes.hpp"
 #include "one_lane.hpp"
 

@@ -1,3 +1,4 @@
+// The `scalar` backend's kernels for records. It has every stage, so other backends may borrow any.
 #include "kernels/records/stage_table.hpp"
 #include "one_lane.hpp"
 

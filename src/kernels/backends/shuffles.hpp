@@ -1,23 +1,24 @@
-// Moving words between items and lanes, for the instruction sets that can shuffle bytes.
+// Moves bytes between items and lanes, for the instruction sets that can shuffle bytes.
 //
-// A shuffle reaches across one window of a vector, so each window is loaded from its own items.
-// The Isa provides:
+// A shuffle reaches across one *window* of a vector, which is 16 bytes or all of it. So each window
+// is loaded from its own items. The instruction set provides:
 //
-//   window, window_grain                16 bytes or the whole vector; what their starts round to
-//   load_windows<Windows>(from, step, i) each window from `step` bytes after the one before; with
-//                                        i = 1, the windows that follow those
-//   store_windows(to, step, x)          the reverse, in rising order
-//   permute(x, indices)                 within each window
-//   permute(low, high, indices)         within each pair of windows
+//   window                                the bytes of a window
+//   window_grain                          the multiple to which a window's start is rounded down
+//   load_windows<Windows>(from, step, i)  loads each window `step` bytes after the one before;
+//                                         with i = 1, the windows that follow those
+//   store_windows(to, step, x)            the reverse, in rising order
+//   permute(x, indices)                   shuffles within each window
+//   permute(low, high, indices)           shuffles within each pair of windows
 //
-// and, to gather and deposit, these for each 16 bytes of a vector, whatever its windows are:
+// The gather and deposit stages also need these, which work on 16-byte parts of a vector:
 //
-//   shuffle(x, indices)
-//   zip<Block, Half>(a, b)              the blocks of the low or the high half of both, in turn
-//   load_parts<N>(from, step, i)        vector i of N, with 16 bytes from every `step`
-//   in_item_order<N>(x)                 sorts a result of their transpose by where it came from
-//   dealt_out<N>(x)                     deals quads to the parts, so that a transpose of N is in
-//   order store_part<I>(to, x)
+//   shuffle(x, indices)           shuffles within each part
+//   zip<Block, Half>(a, b)        interleaves the blocks of the low or the high half of each part
+//   load_parts<N>(from, step, i)  loads vector i of N, with a part from every `step` bytes
+//   in_item_order<N>(x)           puts a vector of their transpose into the order of the items
+//   dealt_out<N>(x)               deals dwords to the parts, so that a transpose is in order
+//   store_part<I>(to, x)          stores one part
 #pragma once
 
 #include "kernels/lanes.hpp"
@@ -31,13 +32,15 @@ constexpr std::size_t swapped_byte(std::size_t byte) {
   return byte % 16 ^ (sizeof(T) - 1);
 }
 
+// Loads items of any stride, in bits, into lanes. The constructor works out one shuffle that serves
+// all vectors.
 template <class Isa, class T, int Windows>
 class ShuffleSpread {
   using Pair = std::uint16_t; // the narrowest lane that can be multiplied
 
 public:
-  // Whether the items of a window lie within it, wherever in a byte the first begins. Windows
-  // begin at a whole byte, and then at a whole grain, and so a little early.
+  // Whether a window's load covers all its items, wherever in a byte the first begins. The load's
+  // start is rounded down to a byte and then to a grain, which costs it a few bits of reach.
   static constexpr bool reaches(std::size_t stride_bits) {
     constexpr std::size_t items = Isa::window / sizeof(T);
     const std::size_t early_bits = (Isa::size / Isa::window - 1) * (items * stride_bits % 8) +
@@ -74,7 +77,8 @@ private:
   std::size_t step_;
 };
 
-// For strides of more than half a lane.
+// Stores lanes as items that are a little shorter, by a shuffle that closes the gaps. The stride
+// must be more than half a lane.
 template <class Isa, class T>
 class ShuffleSqueeze {
 public:
@@ -96,7 +100,8 @@ private:
   std::size_t step_;
 };
 
-// For 16-byte windows. The high byte of each lane looks up entry 0, which is 0.
+// Looks up 16-bit entries by two byte shuffles, one for their low bytes and one for the high. The
+// high byte of each index is 0, and so is entry 0, so those bytes add nothing.
 template <class Isa>
 class ShuffleNibbleTable {
   using Pairs = Lanes<Isa, std::uint16_t>;
@@ -117,12 +122,12 @@ private:
   Lanes<Isa, Byte> high_;
 };
 
-// Where the bytes of a gather come from, if one shuffle can choose among 16. Another such policy
-// may reach further.
+// How a ShufflePicker loads, where one shuffle chooses among 16 bytes. avx512_gfni.cpp has a policy
+// that reaches further.
 template <class Isa>
 struct NarrowWindows {
   static constexpr std::size_t reach = 16; // the bytes that a shuffle chooses from
-  static constexpr std::size_t yield = 16; // and that it gives
+  static constexpr std::size_t yield = 16; // the bytes that it gives
 
   template <std::size_t Windows, std::size_t Used>
   static auto load(const Byte *from, std::size_t step, std::size_t number) {
@@ -139,16 +144,18 @@ struct NarrowWindows {
   }
 };
 
-// A window holds as many items as fit. A shuffle sorts their bytes by output, and a transpose of
-// several windows then brings the lanes of each output together.
+// Turns an array of structs into a struct of arrays. Each window is loaded with as many items as
+// fit, and a shuffle sorts its bytes by output. A transpose of several windows then brings the
+// lanes of each output together.
 template <class Isa, class Policy, class T, std::size_t StrideBytes, std::size_t Count>
 class ShufflePicker {
   using Bytes = Lanes<Isa, Byte>;
   static constexpr std::size_t lanes = Policy::yield / sizeof(T);
   static constexpr std::size_t fitting =
       Policy::reach > StrideBytes ? Policy::reach / StrideBytes : 1;
-  static constexpr std::size_t items = fitting < lanes ? fitting : lanes; // in a window
-  static constexpr std::size_t windows = lanes / items; // which is also the outputs of a shuffle
+  static constexpr std::size_t items = fitting < lanes ? fitting : lanes; // items in a window
+  // and so the outputs that one shuffle serves
+  static constexpr std::size_t windows = lanes / items;
   static constexpr std::size_t shuffles = (Count + windows - 1) / windows;
 
 public:
@@ -190,8 +197,9 @@ private:
   std::size_t step_;
 };
 
-// The transpose of the quads has four items for every 16 bytes of one. Unless they fill their
-// slots, its windows are stored one by one and in rising order, as each may spill into the next.
+// The reverse of ShufflePicker: transposes vectors of dwords into items. If the items are shorter
+// than their slots, a shuffle closes the gaps. The 16-byte parts are then stored one by one and in
+// rising order, as each may spill into the next.
 template <class Isa, std::size_t Count, Access A>
 class ShufflePlacer {
   using Bytes = Lanes<Isa, Byte>;
@@ -224,13 +232,14 @@ private:
   std::size_t step_;
 };
 
-// For `dealt_out`: where quad `to` of a vector of so many parts comes from.
+// For `dealt_out`: where dword `to` of a vector of so many parts comes from.
 constexpr std::size_t dealt_source(std::size_t parts, std::size_t count, std::size_t to) {
   const std::size_t together = 4 / count;
   return (to % 4 / together * parts + to / 4) * together + to % together;
 }
 
-// Where part `i` of a compressed vector comes from, if each lane has so many.
+// For the tables of `compress`: where element `i` of the result comes from, if a lane has `parts`
+// elements.
 constexpr std::size_t compressed_source(std::size_t kept, std::size_t parts, std::size_t i) {
   return kept_lane(kept, i / parts) * parts + i % parts;
 }

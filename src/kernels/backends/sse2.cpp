@@ -1,4 +1,5 @@
-// The x86-64 baseline. It has no byte shuffle, so it interleaves, shifts and selects instead.
+// The `sse2` backend, which every x86-64 CPU can run. SSE2 has no byte shuffle, so this
+// interleaves, shifts and selects instead.
 #include "one_lane.hpp"
 #include "table.hpp"
 #include "x86.hpp"
@@ -17,7 +18,7 @@ struct Sse2 : X86<xsimd::sse2> {
     return _mm_or_si128(_mm_srli_si128(low, Offset), _mm_slli_si128(high, size - Offset));
   }
 
-  // The low lanes of both, in turn.
+  // Interleaves the low lanes of two vectors.
   template <std::size_t LaneBytes>
   static __m128i interleave(__m128i even, __m128i odd) {
     return LaneBytes == 1   ? _mm_unpacklo_epi8(even, odd)
@@ -55,7 +56,8 @@ struct Sse2 : X86<xsimd::sse2> {
   static Vec<Unsigned<sizeof(T) / 2>> narrow(Vec<T> first, Vec<T> second) {
     if constexpr (sizeof(T) == 2) {
       return _mm_packus_epi16(first, second);
-    } else if constexpr (sizeof(T) == 4) { // this pack is signed
+      // this pack saturates signed values, so the sign is extended first
+    } else if constexpr (sizeof(T) == 4) {
       return _mm_packs_epi32(_mm_srai_epi32(first << 16, 16), _mm_srai_epi32(second << 16, 16));
     } else {
       return _mm_castps_si128(
@@ -73,7 +75,7 @@ struct Sse2 : X86<xsimd::sse2> {
     }
   }
 
-  // A vector is loaded at each item, and a tree of interleaves keeps their first lanes.
+  // Loads each item on its own, and joins them by a tree of interleaves.
   template <class T, int Windows>
   class Spread {
   public:
@@ -112,7 +114,8 @@ struct Sse2 : X86<xsimd::sse2> {
     return SIMDGRAY_ZIP(_mm, Block, Half, a, b);
   }
 
-  // Where the slots have gaps between them, each is stored on its own.
+  // Transposes dwords into items. Items that are shorter than their slots are copied out one by
+  // one.
   template <std::size_t Count, Access A>
   struct Placer {
     explicit Placer(const Deposit &stage) : stride(stage.stride) {}
@@ -142,7 +145,8 @@ struct Sse2 : X86<xsimd::sse2> {
     std::size_t stride;
   };
 
-  // The entries of the single bits make up the others.
+  // The table distributes over XOR, so each entry is the XOR of those of its single bits. Four
+  // masks then replace the look-up.
   class NibbleTable {
   public:
     explicit NibbleTable(const Byte *table) {

@@ -1,4 +1,4 @@
-// What the x86 backends share.
+// The operations that the x86 backends share, and Gray code by byte shuffles for AVX2 and later.
 #pragma once
 
 #include "shuffles.hpp"
@@ -18,7 +18,7 @@ inline void stream_128(Byte *to, __m128i x) {
   _mm_stream_si128(reinterpret_cast<__m128i *>(to), x);
 }
 
-// Into the low end of a vector.
+// Loads so many bytes into the low end of a vector.
 template <std::size_t Bytes>
 __m128i load_low(const Byte *from) {
   if constexpr (Bytes == 16) {
@@ -30,7 +30,7 @@ __m128i load_low(const Byte *from) {
   }
 }
 
-// The one of six intrinsics that takes the low or high blocks of a and b in turn.
+// Whichever of six intrinsics interleaves the low or the high blocks of a and b.
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define SIMDGRAY_ZIP(prefix, Block, Half, a, b)                                                    \
   ((Block) == 2   ? ((Half) == 0 ? prefix##_unpacklo_epi16(a, b) : prefix##_unpackhi_epi16(a, b))  \
@@ -38,7 +38,7 @@ __m128i load_low(const Byte *from) {
                   : ((Half) == 0 ? prefix##_unpacklo_epi64(a, b) : prefix##_unpackhi_epi64(a, b)))
 // NOLINTEND(bugprone-macro-parentheses)
 
-// Keeps the compiler from reasoning about a vector.
+// Hides a vector's value from the optimiser, and forces it into a register.
 template <class X>
 X opaque(X x) {
 #ifdef __GNUC__
@@ -64,16 +64,19 @@ struct X86 : Portable<Arch> {
   static void prefetch(const Byte *line) {
     _mm_prefetch(reinterpret_cast<const char *>(line), _MM_HINT_T0);
 #ifdef __GNUC__
-    __asm__ volatile(""); // or GCC drops calls of a function that only prefetches
+    // Without this, GCC drops calls of a function that only prefetches.
+    __asm__ volatile("");
 #endif
   }
 
-  // Streaming stores are weakly ordered; the caller's later stores must not overtake them.
+  // Streaming stores are weakly ordered, so a fence keeps the caller's later stores from overtaking
+  // them.
   static constexpr bool can_stream = true;
   static void finish_streaming() { _mm_sfence(); }
 };
 
-// A shift of each lane by whole bytes. Intel has fewer ports for shifts than for all else.
+// Shifts each lane right by whole bytes. It uses a shuffle, as Intel's shift ports are the busier
+// ones.
 template <class Isa, std::size_t Count, class X>
 X bytes_down(X x) {
   using T = typename X::value_type;
@@ -83,7 +86,8 @@ X bytes_down(X x) {
   return as<T>(Isa::shuffle(as<Byte>(x), constant<Isa, Byte, source>()));
 }
 
-// AVX2 and later: Base brings `shuffle`, within 16 bytes, and what shuffles.hpp asks for.
+// Adds what byte shuffles make possible to Base, which brings `shuffle` and what shuffles.hpp asks
+// for.
 template <class Base>
 struct WithShuffles : Base {
   template <class T>
@@ -111,7 +115,8 @@ struct WithShuffles : Base {
     return Base::shuffle(constant<Base, Byte, entry>(), nibbles);
   }
 
-  // Any function of a byte that distributes over XOR is two look-ups of a nibble.
+  // Applies a function of a byte that distributes over XOR, by looking up each nibble in a table of
+  // 16.
   template <auto Function>
   static Bytes by_nibbles(Bytes x) {
     return look_up_nibbles<Function, 0>(x & Bytes(Byte{0x0F})) ^
@@ -136,7 +141,8 @@ struct WithShuffles : Base {
     }
   }
 
-  // XORs into each byte the Span - 1 above it in its lane.
+  // The steps of the prefix XOR that shift by whole bytes: XORs into each byte the Span - 1 above
+  // it in its lane.
   template <class T, std::size_t Span = sizeof(T)>
   static Vec<T> fold_bytes(Vec<T> x) {
     if constexpr (Span == 1) {
@@ -163,7 +169,7 @@ struct WithShuffles : Base {
     }
   }
 
-  // Of each 64-bit lane.
+  // The population count of each 64-bit lane, by nibble look-ups.
   static Vec<std::uint64_t> count_ones(Bytes x) {
     constexpr auto ones = [](std::uint64_t i) { return i - i / 2 - i / 4 - i / 8; };
     return Base::sum_bytes(look_up_nibbles<ones, 0>(x & Bytes(Byte{0x0F})) +
@@ -177,8 +183,9 @@ struct WithShuffles : Base {
     return as<T>(Base::shuffle(as<Byte>(x), constant<Base, Byte, swapped_byte<T>>()));
   }
 
-  // On Intel, a count for each lane takes one micro-operation and a count for all takes two. AVX2
-  // has the former from 32 bits on.
+  // Shifts take a count for each lane even where all are equal: on Intel that is one
+  // micro-operation, and a shared count two. AVX2 has such shifts only for lanes of 32 bits or
+  // more.
   template <class T>
   using Shifted = Unsigned<sizeof(T) <= 4 ? 4 : 8>;
 

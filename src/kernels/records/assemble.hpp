@@ -1,4 +1,5 @@
-// The stages that put a field together from slices.
+// The stages that put a field together from bits that lie anywhere in slices: by masks and shifts
+// for a few runs of bits, and by nibble look-ups for any other order.
 #pragma once
 
 #include "extract.hpp"
@@ -6,6 +7,7 @@
 namespace simdgray::kernels {
 namespace {
 
+// Moves one run of bits from a slice to its place in the field.
 template <class Isa>
 class RunReader {
   using Vector = Lanes<Isa, Slice>;
@@ -53,7 +55,8 @@ void compose(const Compose &stage, const Work &work) {
   }(std::make_index_sequence<Count>());
 }
 
-// Moving bits distributes over XOR, and so does decoding: the tables may do both.
+// Moving bits distributes over XOR, and so does Gray decoding. So one table for each nibble does
+// both, and the results are XORed.
 template <class Isa, int Nibbles, Combine C>
 void look_up(const LookUp &stage, const Work &work) {
   constexpr std::size_t lines = sizeof(Lanes<Isa, Byte>) == cache_line ? 2 : 1;

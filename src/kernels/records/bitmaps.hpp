@@ -1,4 +1,6 @@
-// Faults as data: a bit for each record. The bits past a strip's last record are unspecified.
+// Bitmaps, which have a bit for each item of a batch. A test *marks* an item by setting its bit,
+// and later stages use the bits as masks, so a fault never leaves vector code. The bits past a
+// batch's last item are unspecified.
 #pragma once
 
 #include "loops.hpp"
@@ -6,13 +8,14 @@
 namespace simdgray::kernels {
 namespace {
 
-// The marks of the group that begins at record `first`, without those from `count` on.
+// The word of a bitmap for the group that begins at item `first`, without the bits from `count` on.
 inline std::uint64_t group_bits(const std::uint64_t *bitmap, std::size_t first, std::size_t count) {
   const std::uint64_t all = bitmap[first / group];
   return count - first >= group ? all : all & ((std::uint64_t{1} << (count - first)) - 1);
 }
 
-// The bits below the lowest that is set. GCC would move ~x & (x - 1) to AVX-512's mask registers.
+// A mask of the bits below the lowest that is set. The usual ~x & (x - 1) would make GCC use
+// AVX-512's mask registers.
 constexpr std::uint64_t below_lowest(std::uint64_t x) { return (x ^ (x - 1)) >> 1; }
 
 template <class X>
@@ -27,7 +30,8 @@ bool all_disjoint(X a, X b) {
   }
 }
 
-// Sets each vector of a row of marks to make(those of the other rows). Rows are whole lines.
+// Sets each vector of a bitmap to make(those of the other bitmaps). Bitmaps are whole cache lines,
+// so there is no tail.
 template <class Isa>
 void map_bitmaps(std::uint64_t *bitmap, std::size_t count, auto make, const auto *...others) {
   for (std::size_t at = 0; at < padded(count) / 8; at += sizeof(Lanes<Isa, std::uint64_t>)) {
@@ -44,7 +48,7 @@ void invert_bitmap(std::uint64_t *bitmap, const std::uint64_t *from, std::size_t
 
 template <class Isa>
 void clear_bitmap(std::uint64_t *bitmap, std::size_t count) {
-  // In a register, or it becomes a call of memset.
+  // The zero is hidden from the compiler, which would otherwise call memset.
   map_bitmaps<Isa>(bitmap, count, [] { return Isa::in_register(repeat<Isa, std::uint64_t>(0)); });
 }
 
@@ -54,7 +58,7 @@ void or_bitmaps(std::uint64_t *bitmap, const std::uint64_t *first, const std::ui
   map_bitmaps<Isa>(bitmap, count, [](auto a, auto b) { return a | b; }, first, second);
 }
 
-// So many marks, from a multiple of that on.
+// Count bits of a bitmap, from `first` on, which must be a multiple of Count.
 template <std::size_t Count>
 std::uint64_t bits_from(const std::uint64_t *bitmap, std::size_t first) {
   if constexpr (Count >= 8 && !host_is_big_endian) {
@@ -74,7 +78,7 @@ void put_bits(std::uint64_t *bitmap, std::size_t first, std::uint64_t bits) {
   }
 }
 
-// A function that marks the lanes in which the mask's one bit is set.
+// Returns a function that gives a bit for each lane in which the mask's one bit is set.
 template <class Isa, class T>
 auto single_bit(std::uint64_t mask) {
   const int up = bits_of<T> - 1 - static_cast<int>(count_ones(mask - 1));
@@ -107,7 +111,7 @@ std::size_t count_set_bits(const std::uint64_t *bitmap, std::size_t count) {
   return total;
 }
 
-// The first record whose mark is `wanted`, or `count`.
+// The first item whose bit is `wanted`, or else `count`.
 inline std::size_t find_bit(const std::uint64_t *bitmap, std::size_t count, bool wanted) {
   for (std::size_t first = 0; first < count; first += group) {
     if (const std::uint64_t found = wanted ? bitmap[first / group] : ~bitmap[first / group]) {
@@ -118,7 +122,7 @@ inline std::size_t find_bit(const std::uint64_t *bitmap, std::size_t count, bool
   return count;
 }
 
-// Calls visit(item) for each that is marked, in order.
+// Calls visit(item) for each marked item, in order.
 inline void for_each_set_bit(const std::uint64_t *bitmap, std::size_t count, auto visit) {
   for (std::size_t first = 0; first < count; first += group) {
     for (std::uint64_t rest = group_bits(bitmap, first, count); rest != 0; rest &= rest - 1) {
@@ -127,13 +131,15 @@ inline void for_each_set_bit(const std::uint64_t *bitmap, std::size_t count, aut
   }
 }
 
-// Calls `next` for each vector, and keeps the marks that it returns. `prefetch` is for each pass.
+// Calls `next` for each vector of items, and stores the bits that it returns. `prefetch` is called
+// once for each pass of the loop, which takes `Lines` cache lines of lanes.
 template <class Isa, class T, std::size_t Lines = 1>
 void fill_bitmap(void *bitmap, std::size_t count, auto prefetch, auto next) {
   using X = Lanes<Isa, T>;
   Byte *to = static_cast<Byte *>(bitmap);
   if constexpr (X::size == 1) {
-    // Through bytes, so that no record waits for the one before.
+    // The scalar loop stores a byte for each item, so that compilers can vectorise it. One
+    // multiplication then collects eight such bytes into eight bits.
     for (std::size_t first = 0; first < count; first += group) {
       const std::size_t length = ((count - first < group ? count - first : group) + 15) & ~15U;
       Byte flags[group];
@@ -174,6 +180,7 @@ void merge_bitmaps(const MergeBitmaps & /*stage*/, const Work &work) {
   or_bitmaps<Isa>(work.bitmap_out(), work.bitmaps_in(0), work.bitmaps_in(1), work.count);
 }
 
+// Expands the bitmaps of the kinds of fault into the caller's byte for each row.
 template <class Isa>
 void write_fault_bytes(const std::uint64_t *const *bitmaps, const Byte *bits, std::size_t kinds,
                        std::size_t count, Byte *each) {
@@ -197,7 +204,7 @@ void write_fault_bytes(const std::uint64_t *const *bitmaps, const Byte *bits, st
   }
 }
 
-// For a plan that has a kind of fault.
+// Counts the rows that have any fault, and finds the first. The plan must have a bitmap of faults.
 template <class Isa>
 SIMDGRAY_KERNEL Tally report(FaultBitmaps faults, Context &context, Byte *each) {
   const std::size_t count = context.rows;

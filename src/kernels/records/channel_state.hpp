@@ -1,4 +1,4 @@
-// What a stream keeps for a column that is unwrapped for each channel.
+// The state that a reader keeps between calls for a column that is unwrapped for each channel.
 #pragma once
 
 #include "base/bits.hpp"
@@ -6,7 +6,7 @@
 namespace simdgray::kernels {
 namespace {
 
-// The arrays of the stream's memory, each with an item for every channel.
+// A view of the arrays in the reader's memory, each of which has an item for every channel.
 struct ChannelState {
   ChannelState(Byte *memory, std::size_t pitch)
       : positions(memory), indices(memory + pitch), started(memory + 2 * pitch),
@@ -14,9 +14,9 @@ struct ChannelState {
         started_count(reinterpret_cast<std::size_t *>(memory + 4 * pitch) - 1) {}
 
   Byte *positions;
-  Byte *indices; // the latest
+  Byte *indices; // the latest index of each channel
   Byte *started;
-  std::size_t *first_known; // record of this strip
+  std::size_t *first_known; // each channel's first valid record in this batch
   std::size_t *started_count;
 };
 

@@ -1,4 +1,4 @@
-// The stages that mark items: those outside an interval, and those of the wrong parity.
+// The stages that test items and mark those that fail: by an interval, a parity or a CRC.
 #pragma once
 
 #include "bitmaps.hpp"

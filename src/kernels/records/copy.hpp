@@ -1,4 +1,4 @@
-// The stages that move bytes and no more.
+// The loops that only move bytes.
 #pragma once
 
 #include "loops.hpp"
@@ -45,7 +45,7 @@ SIMDGRAY_KERNEL void join_parts(const FrameParts &parts, Byte *to, std::size_t c
       drain.some();
       if constexpr (piece == least) {
         std::memcpy(to + at, part.first + at, piece);
-      } else { // as GCC would copy in halves
+      } else { // GCC's memcpy would split the vector in halves
         store_vector(to + at, load_vector<Isa>(part.first + at));
       }
       at += piece;

@@ -1,4 +1,5 @@
-// The stage that mirrors the gather: from fields to words, and from words to items of any size.
+// The stage that writes records. It packs fields into words and transposes the words into items of
+// any size, which is the reverse of the gather stage.
 #pragma once
 
 #include "bitmaps.hpp"
@@ -7,12 +8,13 @@ namespace simdgray::kernels {
 namespace {
 
 // Makes the words of a block of rows in registers, one term after another, and stores them once.
+// The terms are known only at run time, so each is a jump to the code for its kind.
 template <class Isa, class Word, std::size_t Words, Access A>
 class Packer {
   using Vector = Lanes<Isa, Word>;
-  // Eight repay going through the terms, unless four words of each leave no registers.
+  // A block of eight vectors repays the jumps. Items of four words leave registers for only four.
   static constexpr std::size_t usual_vectors = Words == 4 ? 4 : 8;
-  // Those of the terms whose values are no wider than the words.
+  // The numbers of the kinds of term whose values are no wider than the words.
   static constexpr std::make_integer_sequence<
       unsigned, Term::Kind(lane_of(2 * sizeof(Word)), Code::plain, Move::up).number>
       kinds{};
@@ -22,7 +24,8 @@ public:
       : stage_(stage), place_(stage), in_ahead_(context.in_ahead), out_ahead_(context.out_ahead),
         streams_(context.streams) {}
 
-  // For whole groups. It stops early before a value that is too wide, and returns that row.
+  // Packs whole groups of rows. It stops before a block with a value that is too wide, and returns
+  // that row.
   SIMDGRAY_KERNEL std::size_t pack(const Byte *const *inputs, Byte *out, std::size_t row,
                                    std::size_t end) const {
     row = pack_blocks<usual_vectors>(inputs, out, row, end);
@@ -90,7 +93,7 @@ private:
     }
   }
 
-  // Compilers make a table of jumps of this.
+  // Picks the code for a term's kind. Compilers turn this fold into a jump table.
   template <unsigned... Kind>
   [[gnu::always_inline]] void add(std::integer_sequence<unsigned, Kind...> /*all*/,
                                   const Term &term, auto &&...rest) const {
@@ -98,7 +101,8 @@ private:
     static_cast<void>(((kind == Kind && (add<Kind>(term, rest...), true)) || ...));
   }
 
-  // `excess` gathers the bits of the values that lie beyond their fields.
+  // XORs one term into the words. `excess` collects the bits of the values that lie beyond their
+  // field.
   template <unsigned Kind, std::size_t Vectors>
   [[gnu::always_inline]] void add(const Term &term, const Byte *input, std::size_t row,
                                   Vector (&words)[Vectors], Vector &excess) const {
@@ -110,7 +114,7 @@ private:
     if (in_ahead_ != 0) {
       prefetch_lines<Isa, (bytes + cache_line - 1) / cache_line>(from + in_ahead_);
     }
-    // Narrow values are seen in fewer vectors before they are widened.
+    // Narrow values are checked before they are widened, as they then take fewer vectors.
     constexpr bool is_narrow = sizeof(Value) < sizeof(Word);
     Vector seen(Word{0});
     SIMDGRAY_UNROLL
@@ -137,7 +141,8 @@ private:
   bool streams_;
 };
 
-// Copies a group of values, with zeros for those that are too wide, and returns the marks of those.
+// Copies a group of values, with zeros for those that are too wide, and returns a bit for each of
+// those.
 template <class Isa, class Value>
 SIMDGRAY_KERNEL std::uint64_t copy_fitting(const Byte *from, Dword mask, Byte *to) {
   using Vector = Lanes<Isa, Value>;
@@ -152,6 +157,7 @@ SIMDGRAY_KERNEL std::uint64_t copy_fitting(const Byte *from, Dword mask, Byte *t
   return bitmap;
 }
 
+// Values that are too wide are rare. A group that has one is packed again, from copies without it.
 template <class Isa, class Word, std::size_t Words, Access A>
 void deposit(const Deposit &stage, const Work &work) {
   const std::size_t terms = stage.ends[Words - 1];

@@ -1,4 +1,5 @@
-// The stages from a column's values to the slices of its codes.
+// The stages that turn a column's values into codes, for columns that the deposit stage cannot take
+// directly.
 #pragma once
 
 #include "bitmaps.hpp"
@@ -6,7 +7,8 @@
 namespace simdgray::kernels {
 namespace {
 
-// Takes as many vectors of codes as a code has slices, and stores one vector of each slice.
+// Splits vectors of codes into their 16-bit parts, and stores one vector of each slice. It takes as
+// many vectors as a code has slices.
 template <class Isa, class T>
 void store_slices(const Lanes<Isa, T> *codes, Byte *const *slices, std::size_t at) {
   constexpr std::size_t count = bits_of<T> / slice_bits;
@@ -76,7 +78,8 @@ void encode(const Encode &stage, const Work &work) {
   }
 }
 
-// No instruction set divides vectors, but a cycle of 2^n steps needs only a mask.
+// No instruction set divides vectors, so only a cycle of 2^n steps is vectorised: it needs just a
+// mask.
 template <class Isa>
 void modulo(const Modulo &stage, const Work &work) {
   using T = std::uint64_t;

@@ -1,4 +1,5 @@
-// The stage that decodes a field of items that fit the lanes of its values.
+// The stage that masks, shifts and decodes one field, of items that are no wider than its values.
+// It is the only step of most layouts.
 #pragma once
 
 #include "bitmaps.hpp"
@@ -6,16 +7,16 @@
 namespace simdgray::kernels {
 namespace {
 
-// Shifts the field of each item to the bottom of its lane.
+// Loads items, and shifts the field of each to the bottom of its lane.
 template <class Isa, class T, Access A, Shift S>
 class FieldLoader {
 public:
   FieldLoader(const Extract &stage, const Byte *from)
       : words(from, stage.items), mask_(stage.mask), shift_(stage.shift) {}
 
-  // Whether the loop over these is so short that counting its passes would show.
+  // Whether the loads are so cheap that one operation less in the loop would show.
   static constexpr bool light = A != Access::strided;
-  // Two lines are four vectors of AVX2, and for bytes would be more than a group.
+  // The cache lines of values that a pass makes. Two lines of bytes would be more than a group.
   static constexpr std::size_t lines_at_once = sizeof(T) > 1 ? 2 : 1;
 
   template <std::size_t Lines>
@@ -23,7 +24,8 @@ public:
     words.template prefetch<Lines>(distance);
   }
 
-  // Masking first lets the load be an operand.
+  // The field of each word. It masks before it shifts, so that the load can be an operand of the
+  // AND.
   [[nodiscard]] Lanes<Isa, T> of(Lanes<Isa, T> word) const {
     word = word & repeat<Isa, T>(mask_ << shift_);
     return S == Shift::shifted ? Isa::shift_right(word, shift_) : word;
@@ -54,6 +56,7 @@ void with_decoder(std::uint64_t mask, auto loop) {
   }
 }
 
+// Decodes the field, and marks the items whose status bits are wrong, in one loop.
 template <class Isa, class T, class Reader>
 void extract_checked(const Extract &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
@@ -86,7 +89,7 @@ void extract_checked(const Extract &stage, const Work &work) {
     loop(std::true_type(), is_clear, !stage.valid_if_any_set);
     return;
   }
-  // Without mask registers, a single bit is an operation cheaper to find by a shift.
+  // Without mask registers, one status bit is cheaper to find by shifting it into the lane's sign.
   if constexpr (Reader::light && sizeof(T) >= 4 && sizeof(Vector) < cache_line &&
                 requires { Isa::top_bits(status); }) {
     if (count_ones(stage.status_bits) == 1) {

@@ -1,4 +1,4 @@
-// The stage that gathers slices and drops records in one.
+// The stage that gathers slices, tests them and drops records, all in one loop.
 #pragma once
 
 #include "gather.hpp"
@@ -7,11 +7,13 @@
 namespace simdgray::kernels {
 namespace {
 
-// The outcome of a test comes late, so records are stored only after the next have been tested.
+// The loop is software-pipelined. The address of each store depends on the tests before it, and so
+// is known late. So a vector's rows are stored only after the next vector has been loaded and
+// tested.
 template <class Isa, Access A, std::size_t Count, Leaves L>
 void filter_slices(const FilterSlices &stage, const Work &work) {
   using Vector = Lanes<Isa, Slice>;
-  // Of each slice. AVX-512 has the registers for two.
+  // The vectors of each slice that a pass takes. AVX-512 has the registers for two.
   constexpr std::size_t vectors = sizeof(Vector) == cache_line ? 2 : 1;
   constexpr std::size_t at_once = vectors * Vector::size;
   struct Tested {

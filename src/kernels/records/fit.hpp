@@ -21,7 +21,7 @@ template <class Isa, class To, class From>
   }
 }
 
-// For a group with a misfit in it. Returns its marks.
+// The slow way, for a group in which some value does not fit. Returns a bit for each such value.
 template <class To, class From>
 SIMDGRAY_KERNEL std::uint64_t fit_one_by_one(const Fit &stage, const Byte *from, Byte *to) {
   std::uint64_t bitmap = 0;
@@ -35,13 +35,15 @@ SIMDGRAY_KERNEL std::uint64_t fit_one_by_one(const Fit &stage, const Byte *from,
   return bitmap;
 }
 
-// Misfits are rare, so the vector loop only ORs together what would show one.
+// Values that do not fit are rare, so the vector loop only ORs together the bits that would show
+// one.
 template <class Isa, class To, class From>
 void fit(const Fit &stage, const Work &work) {
   using Wide = Lanes<Isa, From>;
   const Wide lowest = repeat<Isa, From>(stage.lowest);
   const Wide beyond = repeat<Isa, From>(stage.beyond);
-  const Wide kept = repeat<Isa, From>(low_bits(bits_of<To>)); // as packing may saturate
+  // The high bits are masked off, since the pack instructions saturate.
+  const Wide kept = repeat<Isa, From>(low_bits(bits_of<To>));
   const std::size_t ahead = work.context.in_ahead;
   std::uint64_t *const bitmap = work.bitmap_out();
   const Byte *from = work.in;

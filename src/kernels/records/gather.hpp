@@ -1,4 +1,5 @@
-// The stages that take bytes from items of any size and byte order: into slices, or as one field.
+// The stages that load bytes from items of any size and byte order. `gather` turns an array of
+// structs into slices, and `pick` loads and decodes one field.
 #pragma once
 
 #include "extract.hpp"
@@ -6,14 +7,15 @@
 namespace simdgray::kernels {
 namespace {
 
-// Fills a vector for each of so many lanes of a window, from `first` on.
+// Loads a vector for each of Count lanes of a window, from lane `first` on.
 template <class Isa, class T, Stride S, Access A, std::size_t Count, class Value = T>
 class WindowLoader {
 public:
   WindowLoader(const Window &window, const Byte *items, std::size_t first = 0)
       : pick_(window, first), from_(items + window.start), stride_(window.stride) {}
 
-  // Asks for the items of so many lines of values. Of a long item, only one line is touched.
+  // Prefetches the items for so many cache lines of values. Of a long item, only one line is
+  // touched.
   template <std::size_t Lines>
   void prefetch(std::size_t distance) const {
     prefetch_items<Lines * cache_line / sizeof(Value)>(distance);
@@ -43,7 +45,8 @@ public:
     from_ += Lanes<Isa, T>::size * (A == Access::strided ? stride_ : bytes_of(S));
   }
 
-  // The next vector of values, from a single lane of the window that is changed and then narrowed.
+  // Loads one lane of the window, applies `change` to it, and narrows the results into a vector of
+  // values.
   Lanes<Isa, Value> next_values(auto change) {
     Lanes<Isa, T> changed[Lanes<Isa, Value>::size / Lanes<Isa, T>::size];
     SIMDGRAY_UNROLL
@@ -74,7 +77,7 @@ void gather_from(std::size_t first, const Work &work, std::index_sequence<I...> 
   using Vector = Lanes<Isa, Slice>;
   WindowLoader<Isa, Slice, S, A, sizeof...(I)> loader(work.step.window, work.in, first);
   Byte *const slices[] = {work.output(first + I)...};
-  if constexpr (Vector::size == 1) { // in the form that compilers vectorise
+  if constexpr (Vector::size == 1) { // this form lets compilers vectorise the scalar backend
     store_each<Isa, Slice>(work.with(slices[0], work.count), loader,
                            [&] { return loader.next_values([](Vector x) { return x; }); });
   } else {
@@ -93,7 +96,7 @@ void gather_from(std::size_t first, const Work &work, std::index_sequence<I...> 
 
 template <class Isa, Stride S, Access A, std::size_t Count>
 void gather(const Gather & /*stage*/, const Work &work) {
-  // Without a shuffle, the slices have no load in common.
+  // Without a shuffle the slices share no load, so each gets a loop of its own.
   constexpr std::size_t together = shuffles<Isa> ? Count : 1;
   SIMDGRAY_NO_UNROLL
   for (std::size_t first = 0; first < Count; first += together) {
@@ -101,10 +104,10 @@ void gather(const Gather & /*stage*/, const Work &work) {
   }
 }
 
-// The field is loaded into lanes of T.
+// Loads the field into lanes of T, and then narrows those to the values.
 template <class Isa, class Value, class T, Stride S, Access A, Code C>
 void pick_lanes(const Pick &stage, unsigned shift, const Work &work) {
-  // Two lines of values at once, if their items take no more than eight vectors.
+  // A pass makes two cache lines of values, unless their items would take more than eight vectors.
   constexpr std::size_t item_bytes = 2 * cache_line / sizeof(Value) * bytes_of(S);
   constexpr std::size_t lines =
       sizeof(Value) > 1 && item_bytes <= 8 * sizeof(Lanes<Isa, T>) ? 2 : 1;
@@ -120,7 +123,8 @@ void pick_lanes(const Pick &stage, unsigned shift, const Work &work) {
 
 template <class Isa, class Value, class T, Stride S, Access A, Code C>
 void pick(const Pick &stage, const Work &work) {
-  // Items in the host's order need no shuffle, which pays if four vectors narrow cheaply.
+  // Items in the host's byte order can be loaded whole and narrowed, without a shuffle. That is
+  // faster where the instruction set narrows four vectors at once.
   if constexpr (A == Access::shuffled && bytes_of(S) == 4 * sizeof(Value) &&
                 requires(Lanes<Isa, Dword>(&four)[4]) { Isa::narrow(four); }) {
     if (work.step.window.swap == 0) {

@@ -1,4 +1,5 @@
-// The stages that encode values into the field of records of up to eight bytes.
+// The stages that encode values into one field of existing records of up to eight bytes, and leave
+// the other bits as they are.
 #pragma once
 
 #include "bitmaps.hpp"
@@ -6,7 +7,7 @@
 namespace simdgray::kernels {
 namespace {
 
-// Records that are as long as a lane.
+// Reads and rewrites records that are exactly as long as a lane.
 template <class Isa, class T>
 class DenseRecords {
 public:
@@ -20,8 +21,9 @@ public:
   Byte *next;
 };
 
-// Records of more than half a lane. A store spills into the records that follow, so those are
-// loaded before it, and what follows the last group is put back.
+// Reads and rewrites records that fill more than half a lane, but not all. A store spills into the
+// records that follow, so those are loaded before it. The destructor puts back what follows the
+// last group.
 template <class Isa, class T>
 class CloseRecords {
   using Vector = Lanes<Isa, T>;
@@ -68,7 +70,7 @@ public:
     prefetch_lines<Isa, Lines>(records_.next + distance);
   }
 
-  // For an index that fits the field, which is not inverted.
+  // Inserts indices that are known to fit the field, if that is not inverted.
   void put(Vector index) {
     records_.rewrite(
         [&](Vector old) { return (old & ~field_) | in_file_order(Isa::encode(index)); });
@@ -97,12 +99,13 @@ private:
   Vector invert_;
 };
 
-// A record stays as it was if its value fails the test. Most blocks of most layouts are values that
-// fit their field as they are, which one OR for each vector shows.
+// A record stays as it was if its value is out of range. Most values need no offset and do fit,
+// which one OR for each vector can show. So each block first tries that quick way, and only then
+// tests each value.
 template <class Isa, class T, Access A, Order O>
 void test_and_insert(const Insert &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
-  // As many as stay in registers, or as fill a word of marks.
+  // A block has as many values as stay in registers, or as fill a word of the bitmap.
   constexpr std::size_t held_lanes = (A == Access::direct ? 8 : 4) * Vector::size;
   constexpr std::size_t block = Vector::size == 1 || held_lanes > group ? group : held_lanes;
   constexpr std::size_t lines = block * sizeof(T) / cache_line;
@@ -138,7 +141,7 @@ void test_and_insert(const Insert &stage, const Work &work) {
     return true;
   };
   const auto prefetch = [&] {
-    if (ahead > near_ahead) [[unlikely]] { // the loads bring in each line before it is written
+    if (ahead > near_ahead) [[unlikely]] { // in the cache, the loads of the records suffice
       values.template prefetch<lines>(ahead);
       records.template prefetch<lines>(ahead);
     }

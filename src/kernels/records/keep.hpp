@@ -1,4 +1,6 @@
-// The stages of a schema that drops records: closing the gaps, and numbering the records before.
+// The stages of `keep`, which filter records by stream compaction: each vector's kept lanes are
+// compressed to its front, and the next store begins after them. Also the stages that number the
+// kept records, and give them their header's bits.
 #pragma once
 
 #include "bitmaps.hpp"
@@ -6,7 +8,8 @@
 namespace simdgray::kernels {
 namespace {
 
-// A function that stores the kept lanes of a vector without gaps. It may write a whole vector.
+// Returns a function that stores the kept lanes of a vector without gaps. That may write a whole
+// vector.
 template <class Isa, class T>
 auto compressor(auto kept) {
   if constexpr (sizeof(T) == sizeof(Slice) && requires { Isa::slice_compressor(kept); }) {
@@ -16,7 +19,8 @@ auto compressor(auto kept) {
   }
 }
 
-// A function that gives the mask of the lanes that pass a test, which not all values do.
+// Returns a function that gives the mask of the lanes that pass a test. The test must be one that
+// some value fails, or `limit` would overflow.
 template <class Isa, class T>
 auto within(const Interval &test) {
   return [mask = repeat<Isa, T>(test.mask), low = repeat<Isa, T>(test.low),
@@ -25,7 +29,7 @@ auto within(const Interval &test) {
   };
 }
 
-// The marks of some vectors of so many lanes, as one number.
+// Joins the bits of several vectors, each of Size lanes, into one number.
 template <std::size_t Size, std::size_t Vectors>
 std::uint64_t joined(const auto (&bits)[Vectors]) {
   std::uint64_t all = 0;
@@ -36,20 +40,21 @@ std::uint64_t joined(const auto (&bits)[Vectors]) {
   return all;
 }
 
-// A loop that takes such vectors at once may have kept some records after the last.
+// A loop's last pass may run past the batch. This counts the records that it kept there.
 template <std::size_t Size, std::size_t Vectors>
 std::size_t kept_beyond(std::size_t count, const auto (&last_bits)[Vectors]) {
   const std::size_t used = count % (Size * Vectors);
   return used != 0 ? count_ones(joined<Size>(last_bits) >> used) : 0;
 }
 
-// Vectors that are loaded before any is stored, as the addresses of the stores come late.
+// So many vectors are loaded before any is stored. The stores' addresses are known late, and until
+// then they would hold up the loads after them.
 template <class X>
 constexpr std::size_t vectors_to_filter = X::size == 1          ? 8
                                           : 4 * X::size > group ? 2
                                                                 : 4;
 
-// `passes` gives the marks of a vector.
+// `passes` takes a vector, and gives a bit for each lane that is kept.
 template <class Isa, class T, Access A>
 void filter_by(const Filter &stage, const Work &work, auto passes) {
   using Vector = Lanes<Isa, T>;
@@ -65,7 +70,7 @@ void filter_by(const Filter &stage, const Work &work, auto passes) {
   Drain<Isa> drain(work.context.backlog);
   SIMDGRAY_NO_UNROLL
   do {
-    if constexpr (sizeof(Vector) == cache_line) { // only these backends stream what a sift keeps
+    if constexpr (sizeof(Vector) == cache_line) { // only these backends stream a filtered column
       drain.some();
     }
     if (A == Access::strided || ahead > near_ahead) {
@@ -97,7 +102,8 @@ void filter(const Filter &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
   const Interval &first = stage.tests[0];
   if constexpr (Tests == 1 && requires(Vector x) { Isa::top_bits(x); }) {
-    // The usual test is whether one bit is set. This way spares the port that compresses.
+    // The usual test is whether one bit is set. A shift finds that without a comparison, which
+    // would compete with the compression for its port.
     if (first.low == first.mask && first.span == 0 && count_ones(first.mask) == 1) {
       filter_by<Isa, T, A>(stage, work, single_bit<Isa, T>(first.mask));
       return;
@@ -167,7 +173,7 @@ void header_word(const HeaderWord &stage, const Work &work) {
   }
 }
 
-// Eight records at a time. A table tells which of them are kept.
+// Numbers eight records at a time. A table gives the positions of the kept ones among the eight.
 template <class Isa, Selection F>
 void iota(const Iota &stage, const Work &work) {
   using Vector = Lanes<Isa, std::uint64_t>;

@@ -1,4 +1,5 @@
-// The two ends of a stage's loop: items into the lanes of a vector, and lanes out.
+// What the loops of all stages share: loading items into lanes, storing vectors, prefetching and
+// streaming.
 #pragma once
 
 #include "kernels/vectors.hpp"
@@ -11,17 +12,17 @@ inline std::uint64_t *bitmap_of(const Context &context, BitmapId bitmap) {
   return bitmap != 0 ? context.bitmaps + (bitmap - 1U) * context.bitmap_words : nullptr;
 }
 
-// One step's work on one strip.
+// One step's work on one batch.
 struct Work {
-  Byte *in; // the first of each
+  Byte *in; // the step's first input
   Byte *out;
-  std::size_t count; // not 0
+  std::size_t count; // of the items; never 0
   Context &context;
   const Step &step;
 
   [[nodiscard]] Byte *input(std::size_t i) const { return address_of(context, step.in[i].place); }
   [[nodiscard]] Byte *output(std::size_t i) const { return address_of(context, step.out[i].place); }
-  // These are null if the step has none.
+  // These two return null if the step has no such bitmap.
   [[nodiscard]] const std::uint64_t *bitmaps_in(std::size_t i = 0) const {
     return bitmap_of(context, step.bitmaps_in[i]);
   }
@@ -34,9 +35,9 @@ struct Work {
 template <class Isa>
 constexpr bool shuffles = Isa::longest_shuffled != 0;
 
-// Even from the second-level cache, stores that miss are slow to retire, and so are loads across
-// two lines. Vectors of half a line or more go fast enough to notice, so their loops take a line at
-// a time and prefetch. A prefetch never faults, so it may run past a buffer.
+// Whether an instruction set's loops prefetch. Even from the second-level cache, a store that
+// misses is slow to retire, and so is a load across two lines. Only vectors of half a line or more
+// go fast enough to notice. A prefetch never faults, so it may run past a buffer.
 template <class Isa>
 constexpr bool prefetches = 2 * sizeof(Lanes<Isa, Byte>) >= cache_line;
 
@@ -53,8 +54,8 @@ void prefetch_lines(const Byte *first) {
   }
 }
 
-// Stores a backlog from within another loop. A core can have few streaming stores under way, so a
-// burst of them stalls it, while one now and then hides behind the loop's own work.
+// Stores a backlog from within another loop. A core can have only a few streaming stores under way,
+// so a long burst of them stalls it. One now and then hides behind the loop's own work.
 template <class Isa>
 class Drain {
   using Vector = Lanes<Isa, Byte>;
@@ -62,7 +63,8 @@ class Drain {
 public:
   explicit Drain(Backlog &backlog)
       : backlog_(backlog), from_(backlog.from), end_(backlog.end), to_(backlog.to) {}
-  // The next loop may have wider vectors, so it starts a line that is half done again.
+  // Hands the rest back. A line that is half done is started again, as the next loop may have wider
+  // vectors.
   ~Drain() {
     const std::size_t begun = static_cast<std::size_t>(from_ - end_) % cache_line;
     backlog_.from = from_ - begun;
@@ -71,7 +73,7 @@ public:
   Drain(const Drain &) = delete;
   Drain &operator=(const Drain &) = delete;
 
-  // Stores a vector, or a line. False if none is left.
+  // Stores so many bytes of the backlog. False if none are left.
   template <std::size_t Bytes = sizeof(Vector)>
   bool some() {
     if (!Isa::can_stream || from_ == end_) [[unlikely]] {
@@ -93,7 +95,7 @@ private:
   Byte *to_;
 };
 
-// Each lane gets an item, as a number.
+// Loads an item into each lane, as a number in the host's byte order.
 template <class Isa, class T, Access A = Access::direct>
 class Loader {
   using Vector = Lanes<Isa, T>;
@@ -109,7 +111,7 @@ public:
       : spread_(8U * items.stride, 0, items.swap), from_(from),
         advance_(A == Access::strided ? Vector::size * items.stride : sizeof(Vector)) {}
 
-  // Asks for as much as will fill this many lines of lanes.
+  // Prefetches the items for so many cache lines of lanes.
   template <std::size_t Lines = 1>
   void prefetch(std::size_t distance) const {
     prefetch_lines<Isa, Lines>(from_ + distance);
@@ -132,7 +134,7 @@ private:
   std::size_t advance_;
 };
 
-// Each lane gets a narrower item.
+// Loads a narrower item into each lane.
 template <class Isa, class T, class Item>
 struct Widened {
   const Byte *from;
@@ -144,13 +146,14 @@ struct Widened {
   }
 };
 
-// For a stage that reads no more than a strip.
+// Stands for the input of a stage that reads only scratch buffers, which are in the cache already.
 struct NoPrefetch {
   template <std::size_t Lines>
   void prefetch(std::size_t /*distance*/) const {}
 };
 
-// A light loop of AVX2 is held up by the number of its stores, so it makes whole ones if it can.
+// Stores vectors past the caches. A short AVX2 loop is bound by the number of its stores, so it
+// stores whole vectors where the address allows, and otherwise their halves.
 template <class Isa, std::size_t Lines, class X, std::size_t Count>
 void stream_each(Byte *to, const X (&vectors)[Count]) {
   if (Lines > 1 && sizeof(X) == 2 * streamed_part &&
@@ -167,19 +170,21 @@ void stream_each(Byte *to, const X (&vectors)[Count]) {
   }
 }
 
-// Calls `next` for each vector, and stores what it returns. It is `source` that `next` reads.
+// The usual loop of a stage: calls `next` for each vector, and stores what it returns. `source` is
+// what `next` reads, and is there to be prefetched.
 template <class Isa, class T, std::size_t Lines = 1>
 void store_each(const Work &work, const auto &source, auto next) {
   using Vector = Lanes<Isa, T>;
   Byte *out = work.out;
   if constexpr (Vector::size == 1) {
-    const std::size_t length = (work.count + 15) & ~std::size_t{15}; // leaves no tail to compile
+    const std::size_t length = (work.count + 15) & ~std::size_t{15}; // so there is no scalar tail
     SIMDGRAY_INDEPENDENT
     for (std::size_t i = 0; i < length; ++i) {
       store_vector(out + i * sizeof(T), next());
     }
   } else {
-    // The hardware keeps up with a loop that reads no more from the cache than it writes.
+    // A loop of two lines a pass reads no more than it writes. In the cache, its input needs no
+    // prefetch.
     constexpr std::size_t least_ahead = Lines > 1 ? near_ahead : 0;
     const std::size_t in_ahead = work.context.in_ahead;
     const std::size_t out_ahead = work.context.out_ahead;
@@ -189,7 +194,8 @@ void store_each(const Work &work, const auto &source, auto next) {
     constexpr std::size_t vectors = prefetches<Isa> ? vectors_at_once<Isa, Lines> : Lines;
     SIMDGRAY_NO_UNROLL
     do {
-      // All are made before any is stored, which Zen needs.
+      // All vectors are made before any is stored. On Zen, a store between the loads would delay
+      // them.
       Vector made[vectors];
       SIMDGRAY_UNROLL
       for (Vector &each : made) {

@@ -1,4 +1,5 @@
-// The stages that give a row a value from an earlier record, its source, or from another column.
+// The stages of `from`, `near` and `zero NAME`. They give a row a value from an earlier record,
+// called its source, or hold it against another column.
 #pragma once
 
 #include "bitmaps.hpp"
@@ -6,8 +7,8 @@
 namespace simdgray::kernels {
 namespace {
 
-// Sources are few, and their number in a group hard to predict. So several are listed at a time,
-// and the surplus is overwritten.
+// Lists the sources by walking the set bits of a bitmap. Their number in a group is small and hard
+// to predict, so the loop always writes two entries, and the surplus is overwritten.
 inline void find_sources(const FindSources & /*stage*/, const Work &work) {
   constexpr std::size_t at_once = 2;
   const std::uint64_t *const others = work.bitmaps_in(0);
@@ -52,7 +53,7 @@ inline std::size_t key_at(const Byte *keys, std::size_t i) {
   return read<Slice>(keys + i * sizeof(Slice));
 }
 
-// Whether `lane_bits`, which takes a vector, marks any of the items.
+// Whether `lane_bits`, which takes a vector, gives a bit for any of the items.
 template <class Isa, class T>
 bool any_of(const Byte *items, std::size_t count, auto lane_bits) {
   constexpr std::size_t lanes = Lanes<Isa, T>::size;
@@ -66,8 +67,8 @@ bool any_of(const Byte *items, std::size_t count, auto lane_bits) {
   return bitmap != 0 || (first != count && (bits_here() & low_bits(count - first)) != 0);
 }
 
-// Goes through a strip's rows and sources in their order. The stream keeps the latest value for
-// each key, and then whether each has one.
+// Goes through a batch's rows and sources in their order. The reader's memory has the latest value
+// for each key, and after those a flag for each key that has had one.
 template <class Isa, class T>
 class Recaller {
   using Vector = Lanes<Isa, T>;
@@ -81,9 +82,9 @@ public:
         source_keys_(stage.keys > 1 ? work.input(Recall::source_keys) : nullptr),
         missing_(work.bitmap_out()), out_(work.out), rows_(work.context.rows) {}
 
-  // If all rows have one key, the value is a constant between two sources. make(it, row) gives a
-  // vector of rows. Those past the next source are written again, and where sources are close that
-  // spares a guess at the loop's end.
+  // The quick way, where all rows have one key. The value is then a constant between two sources,
+  // and make(value, row) gives a vector of rows. The loop overshoots by design: the rows past the
+  // next source are written again, and a short run then needs no branch on its length.
   void fill(std::size_t key, std::size_t ahead, auto make) const {
     constexpr std::size_t at_once = Vector::size > 16 ? Vector::size : 16;
     const auto fill_rows = [&](std::size_t row, std::size_t end) {
@@ -109,8 +110,8 @@ public:
     });
   }
 
-  // This too goes past each source. A key that has had none gives 0, so only then can one be
-  // missing.
+  // The general way, with a table look-up for each row. It overshoots as `fill` does. A key that
+  // has had no source gives 0, so the flags are checked only if some row is 0.
   void look_up(Byte *keys) const {
     constexpr std::size_t at_once = 12;
     std::memset(keys + rows_ * sizeof(Slice), 0, at_once * sizeof(Slice));
@@ -150,8 +151,8 @@ public:
   }
 
 private:
-  // Calls visit(first, end) for the rows before each source, then take(its number), and lastly
-  // visit for the rest.
+  // Calls visit(first, end) for the rows before each source and then take(the source's number).
+  // Last, it calls visit for the remaining rows.
   void between_sources(auto visit, auto take) const {
     std::size_t row = 0;
     for (std::size_t i = 0; i < source_count_; ++i) {
@@ -190,7 +191,7 @@ SIMDGRAY_KERNEL void look_up_rows(const Recall &stage, const Work &work) {
   Recaller<Isa, T>(stage, work).look_up(work.input(Recall::row_keys));
 }
 
-// make(values, row) gives what is delivered for a vector of rows.
+// make(values, row) gives the output for a vector of rows.
 template <class Isa, class T>
 void recall_with(const Recall &stage, const Work &work, auto make) {
   const std::size_t rows = work.context.rows;
@@ -238,7 +239,8 @@ void subtract(const Subtract &stage, const Work &work) {
                      [&] { return least + ((values.next() - zeros.next() - least) & mask); });
 }
 
-// A function of references and values.
+// Returns a function of references and values, which gives the number with a value's low bits that
+// is nearest to its reference.
 template <class Isa>
 auto nearest(const Cycle &cycle) {
   return [mask = repeat<Isa, std::uint64_t>(cycle.mask),

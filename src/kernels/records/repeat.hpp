@@ -1,4 +1,4 @@
-// The stages that hand what a header or a scan has on to each of its records.
+// The stages that repeat what a header or a scan has, once for each of its records.
 #pragma once
 
 #include "bitmaps.hpp"
@@ -6,7 +6,7 @@
 namespace simdgray::kernels {
 namespace {
 
-// Calls visit(the number of a word of marks, those of its bits that are in the range).
+// Calls visit(the number of a word of a bitmap, the mask of its bits that are in the range).
 inline void for_words_in(std::size_t first, std::size_t count, auto visit) {
   for (const std::size_t end = first + count; first < end; first = whole_groups(first) + group) {
     visit(first / group, low_bits(end - first < group ? end - first : group) << first % group);
@@ -42,7 +42,7 @@ void repeat_each(const Repeat &stage, const Work &work) {
   }
 }
 
-// Faults are few, so it goes from one to the next.
+// Faults are few, so this visits only the marked scans.
 inline void expand_bitmap(const ExpandBitmap &stage, const Work &work) {
   std::uint64_t *const bitmap = work.bitmap_out();
   std::memset(bitmap, 0, padded(work.count * stage.channels) / 8);

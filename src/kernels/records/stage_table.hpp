@@ -1,4 +1,5 @@
-// Every variant of every stage that a plan can ask for, compiled for one backend.
+// Builds a backend's table of kernels at compile time, with each variant of each stage that a plan
+// can ask for.
 #pragma once
 
 #include "assemble.hpp"
@@ -24,6 +25,7 @@ namespace {
 template <class Stage>
 using StageFunction = void (*)(const Stage &, const Work &);
 
+// Gives a stage's function the signature that all kernels share.
 template <class Stage, StageFunction<Stage> Function>
 SIMDGRAY_KERNEL void kernel(const Step &step, Byte *in, Byte *out, std::size_t count,
                             Context &context) {
@@ -36,7 +38,8 @@ constexpr std::integral_constant<decltype(Function), Function> use;
 template <Lane L>
 using Of = Unsigned<bytes_of(L)>;
 
-// What a backend has stages of its own for. It leaves the rest to the one that it extends.
+// The stages that a backend compiles for itself. It borrows the others from the backend that it
+// extends.
 enum class OwnStages : Byte { decoding, decoding_and_moving, all };
 
 template <class Isa, OwnStages Owned = OwnStages::all>
@@ -82,11 +85,13 @@ private:
   }
   // Without a shuffle, vectors gain little or nothing in some stages, which are then borrowed.
   static constexpr bool shuffles_or_is_scalar = shuffles<Isa> || is_scalar;
-  // An instruction set that cannot do so for these lanes borrows the stages that need it.
+  // Whether the instruction set can compress these lanes. If not, it borrows the stages that need
+  // to.
   static constexpr bool compresses(Lane lane) {
     return lane != Lane::u8 && Isa::narrowest_compressed <= bytes_of(lane);
   }
-  // The variant whose kernel serves this one too, as it makes no difference to the instruction set.
+  // These two name the variant whose kernel also serves the given one, where the instruction set
+  // would compile both to the same code.
   static constexpr Access compiled(Access access) {
     return access == Access::shuffled && !Isa::minds_access ? Access::strided : access;
   }
@@ -98,7 +103,8 @@ private:
     return access == Access::strided ? stride != Stride::b2 : stride <= Stride::b8;
   }
 
-  // `choose` takes each variant's choices, and returns `use` of its function or nothing.
+  // Enters a stage. `choose` takes each variant's choices, and returns `use` of its function, or
+  // nothing if that variant is borrowed or never planned.
   template <class Stage>
   constexpr void add(auto choose) {
     Stage::Variant::for_each([&]<auto... Chosen> {
@@ -149,7 +155,8 @@ private:
 
   constexpr void add_moving() {
     add<Gather>([]<Stride S, Access A, unsigned Count> {
-      // With a shuffle, a permute for each slice would eat up the gain of whole loads.
+      // With a shuffle, the strided form serves all strides: whole loads would need a permute for
+      // each slice, which eats up their gain.
       if constexpr (S != Stride::b2 && can_have(S, A) && A != Access::direct &&
                     2 * Count <= bytes_of(S) && owns(S)) {
         return use<gather<Isa, compiled(S, A), shuffles<Isa> ? Access::strided : A, Count>>;

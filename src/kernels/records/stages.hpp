@@ -1,6 +1,8 @@
-// Every stage, as the struct of its constants. Plain data, the same for all backends.
+// The stages of the engine, each as the struct of its constants. They are plain data, the same for
+// all backends.
 //
-// A stage takes the items of its step's one input to its one output, unless its comment lists more.
+// A stage reads the items of its step's one input and writes its one output, unless its comment
+// lists more. To *mark* an item is to set its bit in the step's output bitmap.
 #pragma once
 
 #include "variants.hpp"
@@ -8,7 +10,7 @@
 namespace simdgray::crc {
 
 class ByteCrc;
-// Gives 1 for each record whose CRC is wrong, and else 0. It writes whole groups.
+// Writes 1 for each record whose CRC is wrong, and else 0. It writes whole groups.
 void check_records(const ByteCrc &crc, const Byte *records, std::size_t size, std::size_t count,
                    std::uint16_t *are_wrong);
 
@@ -16,26 +18,26 @@ void check_records(const ByteCrc &crc, const Byte *records, std::size_t size, st
 
 namespace simdgray::kernels {
 
-// Items of up to eight bytes.
+// The stride and byte order of items of up to eight bytes.
 struct ItemLayout {
   Byte stride;
   bool swap;
 };
 
-// What the bits of a field mean. Gray-excess, signed readings and the zero all come down to
-// offsets, modulo 2^64, of
+// What the bits of a field mean. The engine works on the field's *index*:
 //
 //   index = from_gray(field ^ invert)
 //
-// Signed readings flip the index's top bit, by way of `invert`, so indices rise with readings.
+// Gray-excess, signed readings and the zero all come down to offsets from that, modulo 2^64. Signed
+// readings flip the index's top bit, by way of `invert`, so that indices rise with readings.
 struct Coding {
   std::uint64_t invert;
-  std::uint64_t lowest; // of the sound indices; not 0 only for Gray-excess
-  std::uint64_t span;   // the highest sound index less the lowest: steps - 1
+  std::uint64_t lowest; // the lowest valid index; not 0 only for Gray-excess
+  std::uint64_t span;   // the highest valid index less the lowest: steps - 1
   std::uint64_t origin; // reading = index - origin
   std::uint64_t bias;   // value = index - bias
   std::uint64_t least;  // with `wrap`: the lowest value, which is 0 or -steps / 2
-  std::uint64_t home;   // and the reading that has it
+  std::uint64_t home;   // with `wrap`: the reading that has that value
   bool gray;
   bool wrap;
   bool forward;
@@ -43,7 +45,7 @@ struct Coding {
 
 // ---- Items to lanes, and back: gather.hpp, deposit.hpp, copy.hpp, unpack.hpp --------------------
 
-// A slice is a strip of 16-bit items.
+// A slice is a scratch buffer with 16 bits of each item.
 using Slice = std::uint16_t;
 constexpr unsigned slice_bits = 16;
 
@@ -51,12 +53,13 @@ constexpr unsigned slice_bits = 16;
 constexpr unsigned window_bytes = 16;
 constexpr unsigned most_gathered = 4;
 
-// Some bytes of each item, and the lanes that are loaded from them. Whole words spare a short call
-// the stall of copying bytes that were just written.
+// The bytes of each item that a step loads, and the lanes that it takes from them. All members are
+// whole words: a short call copies the struct just after writing it, and narrow stores would stall
+// that.
 struct Window {
   std::uint32_t stride;
-  std::uint32_t start; // in an item
-  std::uint32_t lanes; // a byte for each, from the lowest: where it begins in the window
+  std::uint32_t start; // the window's offset in an item
+  std::uint32_t lanes; // a byte for each lane, from the lowest: its offset in the window
   std::uint32_t swap;
 
   [[nodiscard]] constexpr unsigned lane(std::size_t number) const {
@@ -64,43 +67,42 @@ struct Window {
   }
 };
 
-// Each lane of the step's window to an output, as a slice.
+// Copies each lane of the step's window to an output, as a slice.
 struct Gather {
   using Variant = OneOf<Stride, Access, UpTo<most_gathered>>;
 };
 
-// Decodes the field of the window's one lane, for items that are larger than the values.
+// Loads and decodes the field in the window's one lane, from items that are larger than the values.
 struct Pick {
   using Variant = OneOf<Lane, Narrowing, Stride, Access, Code>;
   unsigned shift;
   unsigned width;
 };
 
-// A quad is a strip of 32-bit items.
 using Dword = std::uint32_t;
 constexpr unsigned dword_bits = 32;
 
-// The values of one input, as a field of a word.
+// How the values of one input become a field of a word.
 struct Term {
   using Kind = OneOf<Lane, Code, Move>;
-  unsigned kind; // its number
-  Dword beyond;  // the bits that no value may have, in each of its lanes
+  unsigned kind; // the number of its Kind
+  Dword beyond;  // the bits that no value may have, repeated to fill a dword
   int shift;     // bits that leave the word are lost
 };
 
 constexpr unsigned most_terms = 5;
 constexpr unsigned words_in_window = window_bytes / sizeof(Dword);
 
-// Fills a window of each item with words, which have 32 bits unless the item has 16. Each is the
-// XOR of a constant and some terms. A value that does not fit is marked, and counts as 0; it adds
-// to the marks if it takes any. What is longer than an item spills into the next, for a later store
-// to mend.
+// Fills a window of each item with words, which have 32 bits unless the item has only 16. Each word
+// is the XOR of a constant and some terms. A value that does not fit counts as 0 and is marked; if
+// the step has an input bitmap, the marks are added to that. An item that is shorter than its words
+// spills into the next item, which a later store overwrites.
 struct Deposit {
-  using Variant = OneOf<Stride, Access>; // up to 16 bytes, also for longer items
+  using Variant = OneOf<Stride, Access>; // the stride is b16 for longer items too
   Dword constants[words_in_window];
-  Byte ends[words_in_window]; // of each word's terms
+  Byte ends[words_in_window]; // where each word's terms end
   Term terms[most_terms];     // one for each input
-  bool swaps;                 // the bytes of each word
+  bool swaps;                 // whether the bytes of each word are swapped
   std::uint32_t stride;
   std::uint32_t window;
   Byte control[window_bytes]; // the shuffle that closes the gaps between slots
@@ -109,8 +111,8 @@ struct Deposit {
 // Copies a word of so many bytes from its lane into each record, and touches nothing else.
 struct Put {
   using Variant = OneOf<UpTo<8>>;
-  std::uint32_t offset; // of the word in a record
-  Byte inset;           // and in its lane
+  std::uint32_t offset; // the word's offset in a record
+  Byte inset;           // the word's offset in its lane
 };
 
 // Reverses the bits of each byte.
@@ -119,14 +121,15 @@ struct Mirror {
   unsigned item_bits;
 };
 
-// Of records that need not be a whole number of bytes.
+// A field of records that need not be a whole number of bytes.
 struct PackedField {
-  unsigned start; // in the order in which the stream is filled
+  unsigned start; // its first bit, in the order in which the stream is filled
   std::uint16_t record_bits;
   Byte width;
   bool big_endian;
 };
 
+// Loads a field of packed records into lanes, and may decode it.
 struct Unpack {
   using Variant = OneOf<Lane, Length, Code>;
   PackedField field;
@@ -138,30 +141,32 @@ struct Unpack {
 // The bytes that the widest shuffle reaches.
 constexpr unsigned long_window_bytes = 64;
 
-// From fixed frames to a field of each of their records. For that of a header, they
-// have 0 bits.
+// Loads a field of each record straight from fixed frames. A header's field is loaded as that of
+// records of 0 bits.
 struct Unframe {
   using Variant = OneOf<Lane, Packing, Code>;
   PackedField field; // its start counts from that of the frame
   std::uint16_t frame_bytes;
   std::uint16_t count;
-  // The frames whose fields lie in one window, and fit its lanes. The controls are for those.
+  // How many frames one shuffle of 16 bytes, or of 64, can take. Their fields must lie within it
+  // and fit its lanes. `control` is that shuffle.
   Byte in_short_window;
   Byte in_long_window;
-  Byte pieces; // the same for a short window that has as much of each frame as is needed
+  // The same for 16 bytes that are joined from the needed piece of each frame.
+  Byte pieces;
   Byte control[long_window_bytes];
   Byte control_of_pieces[window_bytes];
   Byte shifts[long_window_bytes / 2];
 };
 
-// The item of each header, again for every so many of its records, or of the marked ones.
+// Repeats each header's item, once for every so many of its records, or of its marked records.
 struct Repeat {
   using Variant = OneOf<Lane, Selection>;
   std::uint32_t records;
   std::uint32_t in_frame; // the items that this makes of a whole frame, if the steps take those
 };
 
-// From the marks of scans to those of their rows.
+// Expands a bitmap of scans into one of their rows.
 struct ExpandBitmap {
   using Variant = OneOf<>;
   std::uint32_t channels;
@@ -171,51 +176,52 @@ struct ExpandBitmap {
 
 constexpr unsigned most_filter_tests = 2;
 
-// Copies the words that pass so many tests, none of which passes all, and counts them as the rows.
-// It may mark them.
+// Copies the words that pass all its tests, and counts them as the rows. It may mark them too. Each
+// test must be one that some word fails.
 struct Filter {
   using Variant = OneOf<Lane, Access, UpTo<most_filter_tests>>;
   ItemLayout items;
   Interval tests[most_filter_tests];
 };
 
-// Marks the records that are not dropped, and counts them as the rows.
+// Inverts the bitmap of the dropped records, and counts the others as the rows.
 struct CountRows {
   using Variant = OneOf<>;
 };
 
 constexpr unsigned most_compacted = 4;
 
-// Copies the marked lanes of each input to its output. Several inputs are slices.
+// Copies the marked items of each input to its output, without gaps. Several inputs must all be
+// slices.
 struct Compact {
   using Variant = OneOf<Lane, UpTo<most_compacted>>;
 };
 
-// A gather, one or two tests and a compaction in one, for items of 5 to 8 bytes. The tests are of
-// the first slices. Each slice has an output for its rows, which is none if it is only tested. With
-// the marks it leaves the first slice of all records, as the output after those.
+// A Gather, one or two Tests and a Compact in one, for items of 5 to 8 bytes. The tests are of the
+// first slices. Each slice has an output for its rows, which is none if it is only tested. If it
+// leaves a bitmap, it also leaves the first slice of all records, as the output after the others.
 struct FilterSlices {
   using Variant = OneOf<Access, UpTo<most_gathered>, Leaves>;
   Interval tests[most_filter_tests];
   Byte test_count;
 };
 
-// The numbers in the stream of all scans, or of those whose records are marked.
+// Writes the number in the stream of each scan, or of each scan whose records are marked.
 struct Iota {
   using Variant = OneOf<Selection>;
   std::uint32_t channels; // with 1, each record is a scan
 };
 
-// Four bytes of each header. Or those of its frame's header for each record, or each marked one.
+// Copies four bytes of a header: once for each header, for each record, or for each marked record.
 struct HeaderWord {
   using Variant = OneOf<Selection>;
   std::uint16_t offset;
-  std::uint16_t number; // among the plan's
+  std::uint16_t number; // the word's place among those that the plan reads
 };
 
 // ---- Slices to fields: assemble.hpp -------------------------------------------------------------
 
-constexpr unsigned most_runs = 4; // for one step
+constexpr unsigned most_runs = 4; // in one step
 
 // Bits that lie side by side in a slice, and move to bit `to`.
 struct Run {
@@ -224,8 +230,8 @@ struct Run {
   Byte to;
 };
 
-// Up to 16 bits from a run of each input. They move down and up in turn, so that each needs only
-// one shift.
+// Joins up to 16 bits from one run of each input. The runs move down and up in turn, so that the
+// direction of each shift is known at compile time.
 struct Compose {
   using Variant = OneOf<Lane, UpTo<most_runs>, Code>;
   Run runs[most_runs];
@@ -233,8 +239,8 @@ struct Compose {
   static constexpr Move way_of(std::size_t run) { return run % 2 == 0 ? Move::down : Move::up; }
 };
 
-// XORs an entry for each of the lowest nibbles of a slice, for bits in any order. To add to
-// its output, it has that as a second input.
+// Moves bits of a slice to any places, by a table for each of its lowest nibbles, and XORs the
+// entries. To XOR them into its output, it takes that as a second input.
 struct LookUp {
   using Variant = OneOf<UpTo<4>, Combine>;
   Byte tables[4][32]; // the low bytes of 16 entries, then their high bytes
@@ -251,43 +257,47 @@ struct Extract {
   std::uint64_t invert;
   std::uint64_t bias;
   std::uint64_t status_bits = 0;
-  bool valid_if_any_set = false; // rather than if none is
+  // Whether an item is valid if any status bit is set, rather than if none is.
+  bool valid_if_any_set = false;
 };
 
-// (item ^ invert) - bias, in the first lanes, from the second, which are no wider.
+// Widens items from the second lanes to the first, and computes (item ^ invert) - bias.
 struct Widen {
   using Variant = OneOf<Lane, Lane>;
   std::uint64_t invert;
   std::uint64_t bias;
 };
 
-// Turns the items from `lowest` to `lowest + span` back by `rotation`, and moves them to `least`.
+// Rotates the items from `lowest` to `lowest + span` back by `rotation`, and offsets them to begin
+// at `least`.
 struct Wrap {
   using Variant = OneOf<Lane>;
   std::uint64_t lowest;
   std::uint64_t span;
   std::uint64_t rotation;
   std::uint64_t least;
-  std::uint64_t bias; // all that the others lose
+  std::uint64_t bias; // subtracted from the items outside that range instead
 };
 
-// Indices to continuous positions. Marked items repeat the last one, and it marks the jumps.
+// Turns indices into continuous positions, and marks the jumps. An item that is marked in its input
+// bitmap repeats the position before it.
 struct Unwrap {
   using Variant = OneOf<Lane>;
   Coding coding;
   unsigned tracker;
 };
 
-// The same for each channel on its own. The strip before its input is free for it to use.
+// Unwraps each channel on its own. It also uses the scratch buffer just before its input.
 struct UnwrapChannels {
   using Variant = OneOf<Lane>;
   Coding coding;
   std::uint64_t max_step;
-  std::size_t memory; // where the stream keeps its arrays
+  std::size_t memory; // where its ChannelState lies in the reader's memory
   std::uint32_t channels;
 };
 
-// Each of them has room for a number for each channel, and for a vector more.
+// Each array of a ChannelState has room for a 64-bit number for each channel, and for a vector
+// more.
 constexpr std::size_t channel_arrays = 4;
 static constexpr std::size_t channel_pitch(std::size_t channels) { return (channels / 8 + 2) * 64; }
 
@@ -296,34 +306,39 @@ static constexpr std::size_t channel_pitch(std::size_t channels) { return (chann
 // A record that passes the test of a column's `from`.
 struct SourceRecord {
   std::uint16_t record;
-  std::uint16_t first_row; // that it can serve
+  std::uint16_t first_row; // the first row that it can serve
 };
 
-// Lists and counts the sources. It takes the marks of the other records, and any of the kept ones.
+// Lists and counts the sources. Its first bitmap marks the records that are none, and its second,
+// if it has one, the kept records.
 struct FindSources {
   using Variant = OneOf<>;
 };
 
-// Copies a lane's worth of the item of each source, from that offset. Their list is a second input.
+// Copies a lane's worth of each source's item, from that offset. The list of sources is its second
+// input.
 struct TakeSources {
   using Variant = OneOf<Lane>;
   std::uint32_t offset;
 };
 
-// The first 64-bit number from `farthest_back` before a reference on that has the value's bits.
+// How `near` completes a value: to the first 64-bit number that has the value in its masked bits,
+// from `farthest_back` before the reference on.
 struct Cycle {
   std::uint64_t mask;
   std::uint64_t farthest_back;
 };
 
-// From the values of the sources to those of the rows. It marks the rows that have none. To go on
-// as Near does, the values have 64 bits, and the lane is that of the fields.
+// Gives each row the value of its latest source, and marks the rows that have none. With
+// Gives::nearest it goes on as Near does; the values then have 64 bits, and the lane is that of the
+// fields.
 struct Recall {
   using Variant = OneOf<Lane, Gives>;
   enum Input : Byte { fields, sources, values, source_keys, row_keys }; // the keys are slices
   std::uint64_t stand_in; // the value of a row without a source
-  std::size_t memory;     // where the stream keeps a value for each key, then whether each has one
-  std::size_t keys;       // 1 without `where`
+  // Where the reader's memory has a value for each key, followed by a flag for each.
+  std::size_t memory;
+  std::size_t keys; // 1 without `where`
   Cycle cycle;
 };
 
@@ -332,23 +347,23 @@ struct Blank {
   using Variant = OneOf<Lane>;
 };
 
-// The first input less the second, as the number from `least` on that has those bits of the mask.
+// Subtracts the second input from the first, modulo mask + 1, into the range that begins at
+// `least`.
 struct Subtract {
   using Variant = OneOf<Lane>;
   std::uint64_t mask;
   std::uint64_t least;
 };
 
-// From fields, and references as a second input.
+// Completes each field to the number that is nearest to its reference, which is the second input.
 struct Near {
   using Variant = OneOf<Lane>; // of the values
   Cycle cycle;
 };
 
-// ---- Marks: check.hpp, bitmaps.hpp
-// ----------------------------------------------------------------
+// ---- Checks: check.hpp, bitmaps.hpp -------------------------------------------------------------
 
-// These two take items that fill their lanes.
+// Test and Parity mark the items that fail. Their items must fill their lanes.
 struct Test {
   using Variant = OneOf<Lane, Order>;
   Interval valid;
@@ -360,7 +375,7 @@ struct Parity {
   bool odd;
 };
 
-// From records to a slice that is 1 where their CRC is wrong, and else 0.
+// Writes a slice that is 1 for each record whose CRC is wrong, and else 0.
 struct CheckCrc {
   using Variant = OneOf<>;
   const crc::ByteCrc *crc;
@@ -371,24 +386,25 @@ struct MarkDamaged {
   using Variant = OneOf<>;
 };
 
+// ORs its two bitmaps.
 struct MergeBitmaps {
   using Variant = OneOf<>;
 };
 
 // ---- Values to codes: fit.hpp, encode.hpp, insert.hpp -------------------------------------------
 
-// Copies values to the first lanes from the second, which are no narrower. A value fits unless
-// (value - lowest) has a bit of `beyond`. One that does not is marked, and becomes 0.
+// Narrows values from the second lanes to the first. A value fits unless (value - lowest) has a bit
+// of `beyond`. One that does not fit is marked, and becomes 0.
 struct Fit {
   using Variant = OneOf<Lane, Lane>;
   std::uint64_t lowest;
   std::uint64_t beyond;
 };
 
-// The same from 128 bits to 64.
+// The same as Fit, from 128 bits to 64.
 struct FitWide {
   using Variant = OneOf<>;
-  bool is_signed; // the result
+  bool is_signed; // whether the result is
 };
 
 // A value from `lowest` to `lowest + span` has the code to_gray(value + bias) ^ invert. Any other
@@ -400,22 +416,24 @@ struct ValueEncoding {
   std::uint64_t invert;
 };
 
-// Makes slices of the codes, the lowest first. That of a value that fails is 0.
+// Encodes values, and splits the codes into slices, the lowest first. A value that fails gets the
+// code 0.
 struct Encode {
   using Variant = OneOf<Lane>; // of the values
   ValueEncoding encoding;
   bool gray;
 };
 
-// (64-bit signed position + offset) modulo the steps, which are span + 1.
+// Computes (position + offset) modulo the steps, which are span + 1, for signed 64-bit positions.
 struct Modulo {
   using Variant = OneOf<>;
   std::uint64_t offset; // less than the steps
   std::uint64_t span;
 };
 
-// Rewrites the field of records of up to eight bytes, which are a second input, but for those whose
-// value fails. It marks those, unless it goes by the marks of an earlier test.
+// Rewrites one field of records of up to eight bytes, which are its second input. It leaves the
+// records whose value fails, and marks them. With Selection::marked an earlier step has done that
+// test.
 struct Insert {
   using Variant = OneOf<Lane, Access, Order, Selection>;
   ValueEncoding encoding;

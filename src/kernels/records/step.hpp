@@ -1,4 +1,5 @@
-// A step of a plan, and all else that a kernel is given. Plain data, the same for all backends.
+// A step of a plan, and all else that a kernel is given. This is plain data, the same for all
+// backends.
 #pragma once
 
 #include "kernels/kernels.hpp"
@@ -8,16 +9,18 @@
 
 namespace simdgray::kernels {
 
-// A loop can store past the caches in parts of this size, to which malloc aligns a column.
+// A loop can store past the caches in parts of this many bytes, which is how malloc aligns a
+// column.
 constexpr std::size_t streamed_part = 16;
 
-// A stage may work on as many records as fill whole groups, so every buffer has room for those.
+// A group is the items of one word of a bitmap. A stage may work on to the end of a group, so every
+// buffer has room for that.
 constexpr std::size_t group = 64;
 
 static constexpr std::size_t whole_groups(std::size_t count) { return count / group * group; }
 static constexpr std::size_t padded(std::size_t count) { return whole_groups(count + group - 1); }
 
-// A backend has a kernel for each variant of each stage, in the order of the list.
+// A backend's table has a kernel for each variant of each stage, in the order of the list.
 template <class Wanted, class... Stages>
 consteval unsigned kernels_before(StageList<Stages...> /*list*/) {
   unsigned count = 0;
@@ -33,13 +36,13 @@ static constexpr std::uint16_t kernel_number(typename Stage::Variant variant) {
   return static_cast<std::uint16_t>(kernels_before<Stage>(AllStages()) + variant.number);
 }
 
-// What there is an item for. Records are all that a plan has, unless it drops some: then the others
-// are its rows. An octet is eight records, which fill whole bytes even if packed. Headers are
-// those of all records, but scans only those of the rows.
+// What an operand has one item for. Rows are the records that are kept; a plan that drops none has
+// only records. A bundle is eight packed records, which fill whole bytes. Headers are those of all
+// records, but scans only those of the rows.
 enum class Each : Byte { record, row, source, bundle, header, scan, end };
 
-// The columns' places follow each other, and so do those of scratch memory. A strip takes one for
-// each byte of its items.
+// Where an operand lies: in the records, a column or a scratch buffer. Scratch memory is counted in
+// places of one byte for each item, so a buffer of 4-byte items takes four places.
 enum class Place : std::uint32_t {
   none,
   records,
@@ -51,31 +54,32 @@ enum class Place : std::uint32_t {
 struct Operand {
   Place place = Place::none;
   Each each = Each::record;
-  std::uint32_t bytes = 0; // from one to the next; of packed records, rounded up
+  std::uint32_t bytes = 0; // from one item to the next; rounded up for packed records
 };
 constexpr std::size_t most_operands = most_terms;
 
-// A row of marks has a bit for each item of a strip. Rows count from 1; 0 is none.
+// The number of a bitmap in scratch memory. They count from 1, and 0 means none.
 using BitmapId = Byte;
 
 // All that a step reads and writes. stages.hpp says what each operand is to each stage.
 struct Wiring {
-  Each each = Each::record; // its loop goes over these
+  Each each = Each::record; // what the step's loop goes over
   Operand in[most_operands] = {};
   Operand out[most_operands] = {};
-  Window window = {}; // of the first input, if it loads one; else its stride is 0
+  Window window = {}; // the first input's, if the step loads one; else its stride is 0
   BitmapId bitmaps_in[2] = {};
   BitmapId bitmap_out = 0;
-  Each marked = each;         // what the marks that it writes are of
-  Each counts = Each::record; // it finds how many of these the strip has, unless they are records
+  Each marked = each; // what the output bitmap has a bit for
+  // What the step counts for later steps, such as the rows; `record` if nothing.
+  Each counts = Each::record;
 };
 
 struct Step : Wiring {
   std::uint16_t kernel;
-  bool begins_column; // it is the first to write the one that is its output
+  bool begins_column; // no earlier step writes the column that is its output
   alignas(std::uint64_t) Byte constants[sizeof(LookUp)]; // the stage's struct
 
-  // Null unless it is a step of that stage.
+  // The step's constants, or null unless it is of that stage.
   template <class Stage>
   [[nodiscard]] const Stage *as() const {
     return variant<Stage>() < Stage::Variant::count ? reinterpret_cast<const Stage *>(constants)
@@ -93,28 +97,31 @@ private:
   }
 };
 
-// In the order of their bits.
+// The kinds of fault, in the order of their bits in a fault byte.
 enum class Fault : Byte { status, parity, range, jump, missing, end };
 constexpr unsigned fault_kinds = static_cast<unsigned>(Fault::end);
 
+// The bitmap of each kind of fault, or 0 for a kind that the plan cannot have.
 struct FaultBitmaps {
   BitmapId of[fault_kinds];
 };
 
-// What a stream carries from strip to strip.
+// The state that a stream carries from one batch to the next.
 struct State {
   simdgray_tracker *trackers;
   Byte *memory;
 };
 
-// The header that all records share or, if that is null, a row of each header word with an item for
-// each scan, which is each record unless there are channels.
+// Where the steps find headers. Either all records share one, or `shared` is null and `words` has
+// an array for each word that the plan reads. Each array has an item for each scan, or without
+// channels for each record.
 struct Headers {
   const Byte *shared;
   const std::uint32_t *words;
   std::size_t pitch;
 };
 
+// How many rows have a fault, and which is the first.
 struct Tally {
   std::size_t count = 0;
   std::size_t first = SIZE_MAX;
@@ -127,24 +134,24 @@ struct Backlog {
   Byte *to; // at the start of a line
 };
 
-// What the steps of one strip share.
+// What the steps of one batch share.
 struct Context {
   Byte *records;
   Byte *const *columns;
   Byte *scratch;
-  std::size_t pitch; // from one place to the next
+  std::size_t pitch; // bytes from one place of scratch memory to the next
   std::uint64_t *bitmaps;
-  std::size_t bitmap_words; // in a row
+  std::size_t bitmap_words; // in each bitmap
   State state;
   Headers headers;
   std::uint64_t first_record;
-  unsigned first_bit; // where the strip begins in its first byte
+  unsigned first_bit; // where the batch begins in its first byte
   std::size_t rows;
   std::size_t sources;
-  std::size_t per_header; // records
-  std::size_t in_ahead;   // how far to prefetch; 0 for a strip
+  std::size_t per_header; // the records that share a header
+  std::size_t in_ahead;   // how many bytes ahead to prefetch; 0 for a scratch buffer
   std::size_t out_ahead;
-  Backlog backlog;  // of the strip before; a loop may store some of it as it goes
+  Backlog backlog;  // from the batch before; a loop may store some of it as it goes
   bool streams;     // the step may store past the caches; its output is aligned for that
   bool is_scouting; // only the count of rows and the state are wanted
   bool is_damaged;  // the records' frame has a wrong CRC
@@ -174,16 +181,17 @@ struct FrameParts {
   Part header, payload, trailer;
 };
 
+// A backend's table of kernels for records.
 struct RecordKernels {
   StageKernel stages[kernel_count];
   const RecordKernels *base; // null, or where to find the stages that are null here
-  // Counts the flagged rows of a strip, and writes their fault bytes unless `each` is null.
+  // Counts the flagged rows of a batch, and writes their fault bytes unless `each` is null.
   Tally (*report)(FaultBitmaps kinds, Context &context, Byte *each);
-  void (*stream)(Backlog &backlog); // stores all of it
+  void (*stream)(Backlog &backlog); // stores all of the backlog
   void (*join)(const FrameParts &parts, Byte *frames, std::size_t count, Backlog &backlog);
   void (*finish_streaming)();
-  bool can_stream;         // else a buffer would only add a copy
-  bool stores_whole_lines; // with one instruction
+  bool can_stream;         // whether it has streaming stores at all
+  bool stores_whole_lines; // whether one store fills a cache line
 };
 
 extern const RecordKernels scalar_records, sse2_records, avx2_records, avx2_gfni_records,

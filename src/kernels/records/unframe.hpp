@@ -9,7 +9,8 @@
 namespace simdgray::kernels {
 namespace {
 
-// What a loop does for each vector to keep the memory busy.
+// Prefetches the input, and stores some of the backlog. A loop calls it for each vector, so that
+// the memory is busy all the time.
 template <class Isa>
 class MemoryTraffic {
 public:
@@ -32,8 +33,8 @@ auto decoded(auto fields) {
   return C == Code::gray ? Isa::decode(fields) : fields;
 }
 
-// A vector of windows, each `step` bytes after the one before. With several pieces, a window is put
-// together from the first bytes of that many frames.
+// Loads and stores a vector of windows, each `step` bytes after the one before. With several
+// pieces, each window is joined from the first bytes of that many frames.
 template <class Isa, std::size_t Size, std::size_t Pieces>
 struct FrameWindows {
   using Bytes = Lanes<Isa, Byte>;
@@ -76,7 +77,7 @@ struct FrameWindows {
   }
 };
 
-// For frames whose fields take no more than a window.
+// The loop for frames whose fields fit a window. One shuffle takes the fields of several frames.
 template <class Isa, class T, Code C, class Windows>
 SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   using Vector = Lanes<Isa, T>;
@@ -95,8 +96,8 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   const std::size_t frame_bytes = stage.frame_bytes;
   const std::size_t made_bytes = stage.count * sizeof(T);
   MemoryTraffic<Isa> traffic(work.context);
-  // Loads must not go far beyond the last frame. So the last pass steps back to end with it or, if
-  // the frames are too few for one, each fills all windows.
+  // Loads must not go far beyond the last frame. So the last pass steps back to end with it. If the
+  // frames are too few even for one pass, each is loaded into all windows.
   const bool are_few = work.count < Windows::count * Windows::frames_in_each(stage);
   const std::size_t in_window = are_few ? 0 : Windows::frames_in_each(stage);
   const std::size_t between_pieces = are_few ? 0 : frame_bytes;
@@ -119,14 +120,15 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   }
 }
 
-// False if no window has room for a frame.
+// Runs unframe_short with the window that takes most frames. False if none has room for a frame.
 template <class Isa, class T, Code C>
 bool unframe_if_short(const Unframe &stage, const Work &work) {
   const auto in = [&]<std::size_t Size, std::size_t Pieces> {
     unframe_short<Isa, T, C, FrameWindows<Isa, Size, Pieces>>(stage, work);
     return true;
   };
-  // A long window's loads and stores cross lines, which pays only if it has as many frames.
+  // A long window's loads and stores cross cache lines, so it is used only if it takes as many
+  // frames as a vector of short ones.
   if (Isa::window > window_bytes &&
       stage.in_long_window >= (stage.in_short_window != 0 ? Isa::size / window_bytes : 1)) {
     return in.template operator()<Isa::window, 1>();
@@ -138,7 +140,8 @@ bool unframe_if_short(const Unframe &stage, const Work &work) {
                               : in.template operator()<window_bytes, most_pieces>());
 }
 
-// Each of the loaders gives a vector of fields. Together their records fill whole bytes.
+// The loop for longer frames, which goes through each on its own. Each loader gives a vector of
+// fields, and the records of all of them together fill whole bytes.
 template <class Isa, class T, Code C>
 void unframe_long(const Unframe &stage, const Work &work, const auto &...loaders) {
   using Vector = Lanes<Isa, T>;

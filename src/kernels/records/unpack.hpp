@@ -1,4 +1,5 @@
-// The stages for records that are no whole number of bytes.
+// The stage that unpacks records that are no whole number of bytes. A shuffle brings each record's
+// bytes into its lane, and a shift by a count for each lane aligns the field.
 #pragma once
 
 #include "extract.hpp"
@@ -6,11 +7,13 @@
 namespace simdgray::kernels {
 namespace {
 
-// The records after which their places in a byte repeat, in whole vectors.
+// After eight records their places in a byte repeat. The period is that, or a whole vector if it
+// has more lanes.
 template <class Isa, class T>
 constexpr std::size_t packed_period = Lanes<Isa, T>::size < 8 ? 8 : Lanes<Isa, T>::size;
 
-// Loads the field of a vector of records. The first has it so many bits after a given address.
+// Loads the field of a vector of records. The first record has it `start` bits after a given
+// address.
 template <class Isa, class T, int Windows>
 class Unpacker {
   using Vector = Lanes<Isa, T>;
@@ -24,7 +27,8 @@ public:
   Vector operator()(const Byte *from) const { return shift_(spread_(from + inset_)) & mask_; }
 
 private:
-  // A big-endian field lies at the top of its lane, less what is skipped.
+  // The shift of each lane. A big-endian field lies at the top of its lane, below the bits that are
+  // skipped.
   static Vector shifts(const PackedField &field, std::size_t start) {
     const Vector skipped = (Isa::times_small(constant<Isa, T, lane_number>(), field.record_bits) +
                             repeat<Isa, T>(start)) &
@@ -38,7 +42,7 @@ private:
   std::size_t inset_;
 };
 
-// Calls loop<the windows that the records of one come from>().
+// Calls loop<N>(), where N windows of input hold the records for one window of lanes.
 template <class Isa, class T>
 void with_windows(const PackedField &field, auto loop) {
   if constexpr (shuffles<Isa>) {
@@ -50,7 +54,8 @@ void with_windows(const PackedField &field, auto loop) {
   loop.template operator()<2>();
 }
 
-// Where a period takes several vectors, each gets a pass.
+// Where a period takes several vectors, each has its own shuffle, and so gets its own pass over the
+// batch.
 template <class Isa, class T, int Windows>
 void unpack_windows(const PackedField &field, const Work &work, auto decode) {
   using Vector = Lanes<Isa, T>;
@@ -90,7 +95,8 @@ void unpack(const Unpack &stage, const Work &work) {
   });
 }
 
-// Touches only the bytes in use.
+// For records that are longer than a window. It goes a byte at a time, and touches only the bytes
+// in use.
 inline void unpack_long(const Unpack &stage, const Work &work) {
   const PackedField &field = stage.field;
   for (std::size_t i = 0; i < work.count; ++i) {

@@ -1,4 +1,5 @@
-// The stage from indices to continuous positions: a running sum of the moves between them.
+// The stage that unwraps indices into continuous positions. It takes the move from each index to
+// the next, the shorter way round the cycle, and then their prefix sum.
 #pragma once
 
 #include "bitmaps.hpp"
@@ -7,8 +8,8 @@
 namespace simdgray::kernels {
 namespace {
 
-// Gives each faulty record the last sound index, which makes its move zero. Each pass doubles the
-// length of the runs that are filled. The index before the first is sound.
+// A forward fill: gives each faulty record the last valid index, which makes its move zero. Each
+// pass doubles the length of the runs that are filled. The index before the first must be valid.
 template <class Isa, class T>
 void hold(Byte *indices, const std::uint64_t *faults, std::size_t count) {
   using Vector = Lanes<Isa, T>;
@@ -28,7 +29,7 @@ void hold(Byte *indices, const std::uint64_t *faults, std::size_t count) {
   }
 }
 
-// The moves from index to index, the shorter way round unless all go forward.
+// Works out the moves from index to index: the shorter way round, unless all go forward.
 template <class Isa, class T>
 class Moves {
   using Vector = Lanes<Isa, T>;
@@ -46,7 +47,7 @@ public:
   [[nodiscard]] Vector between(Vector before, Vector now) const {
     const auto fell = exceeds(before, now);
     const Vector ahead = Isa::add_where(fell, now - before, steps_);
-    // Exactly half a cycle goes the way of the plain difference.
+    // A move of exactly half a cycle goes the way of the plain difference.
     const Vector turning_point = Isa::add_where(fell, half_, repeat<Isa, T>(UINT64_MAX));
     return Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps_);
   }
@@ -62,7 +63,7 @@ public:
     if constexpr (extends_sign && sizeof(T) < 8) {
       return Isa::template widen_signed<T>(from);
     } else {
-      // In a register, or the compiler makes each sum wait for two operations of the one before.
+      // Without in_register, the compiler makes each sum wait for two operations of the one before.
       return Isa::in_register(Isa::template widen<std::uint64_t, T>(from) -
                               repeat<Isa, std::uint64_t>(flipped));
     }
@@ -83,9 +84,11 @@ private:
   Vector valid_;
 };
 
-// A prefix sum of the moves, which returns the position after the last group. Lanes of less than 64
-// bits have room for the sum of eight moves. So each position is that of one vector before plus a
-// sum from the narrow lanes, and only those sums are widened.
+// The prefix sum of the moves. Returns the last position.
+//
+// A lane of less than 64 bits has room for the sum of eight moves. So the moves are first summed in
+// their narrow lanes, over a sliding window as long as a vector of positions. Each position is then
+// the one a vector before it plus one such sum, and only the sums are widened.
 template <class Isa, class T>
 std::int64_t sum_moves(const Coding &coding, const simdgray_tracker &tracker, const Work &work) {
   using Vector = Lanes<Isa, T>;
@@ -137,7 +140,7 @@ std::int64_t sum_moves(const Coding &coding, const simdgray_tracker &tracker, co
   return read<std::int64_t>(last + sizeof last - sizeof(std::int64_t));
 }
 
-// Only the position after the last group, which takes one addition for a vector of moves.
+// Gives only the last position, for scouting. That takes one addition for each vector of moves.
 template <class Isa, class T>
 std::int64_t last_position(const Coding &coding, const simdgray_tracker &tracker,
                            const Work &work) {
@@ -170,6 +173,7 @@ std::int64_t last_position(const Coding &coding, const simdgray_tracker &tracker
   return static_cast<std::int64_t>(position);
 }
 
+// The position of a stream's first valid record.
 inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
   const std::uint64_t reading = index - coding.lowest;
   const std::uint64_t turned =
@@ -177,14 +181,14 @@ inline std::uint64_t first_position(const Coding &coding, std::uint64_t index) {
   return coding.wrap ? coding.least + turned : index - coding.bias;
 }
 
-// `in` is a strip, which has room for an index before its first.
+// The input must be a scratch buffer, as the index before the first is put just before it.
 template <class Isa, class T>
 void unwrap(const Unwrap &stage, const Work &work) {
   const auto [in, out, count, context, step] = work;
   const Coding &coding = stage.coding;
   const std::uint64_t *const faults = work.bitmaps_in();
   simdgray_tracker tracker = context.state.trackers[stage.tracker];
-  std::size_t unknown = 0; // positions before the stream's first sound record
+  std::size_t unknown = 0; // the positions before the stream's first valid record
   if (tracker.started == 0) {
     unknown = faults != nullptr ? find_bit(faults, count, false) : 0;
     const T index = unknown != count ? read<T>(in + unknown * sizeof(T)) : 0;
@@ -195,7 +199,8 @@ void unwrap(const Unwrap &stage, const Work &work) {
   if (faults != nullptr) {
     hold<Isa, T>(in, faults, count);
   }
-  // The last group is filled up with records that do not move.
+  // The last group is filled up with records that do not move, so the last lane has the last
+  // position.
   const T last = read<T>(in + (count - 1) * sizeof(T));
   SIMDGRAY_NO_UNROLL
   for (std::size_t i = count, end = padded(count); i < end; i += Lanes<Isa, T>::size) {

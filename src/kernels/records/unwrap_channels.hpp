@@ -1,4 +1,5 @@
-// Unwrapping for records that take turns among channels: each follows the one a scan before it.
+// The stage that unwraps interleaved channels. Each record follows the one a scan before it, so the
+// lanes of a vector are channels, and no prefix sum within a vector is needed.
 #pragma once
 
 #include "channel_state.hpp"
@@ -7,7 +8,8 @@
 namespace simdgray::kernels {
 namespace {
 
-// A channel stays at 0 until its first sound record, which then counts as the one before the strip.
+// A channel's position stays 0 until its first valid record. That record then counts as the one
+// before the batch.
 template <class T>
 void start_channels(const UnwrapChannels &stage, const Work &work, const ChannelState &state) {
   const std::uint64_t *const faults = work.bitmaps_in();
@@ -28,8 +30,8 @@ void start_channels(const UnwrapChannels &stage, const Work &work, const Channel
   }
 }
 
-// Adds each scan's moves to the positions, of which so many vectors stay in registers; with 0, they
-// stay in memory. Stores overlap, in rising order.
+// Adds each scan's moves to the positions. So many vectors of positions stay in registers; with 0,
+// they stay in memory. A scan seldom fills whole vectors, so the stores overlap, in rising order.
 template <class Isa, class T, std::size_t Vectors>
 void add_moves(const Byte *moves, Byte *positions, std::size_t channels, const Work &work) {
   using Positions = Lanes<Isa, std::uint64_t>;
@@ -42,7 +44,8 @@ void add_moves(const Byte *moves, Byte *positions, std::size_t channels, const W
   const Byte *const end = work.out + work.count * size;
   Byte *out = work.out;
   if constexpr (Vectors == 1 && Positions::size > 1) {
-    // One chain of additions would hold up the loop, so it takes two scans in a step.
+    // A single chain of additions would bound the loop by their latency, so each link takes two
+    // scans.
     const std::size_t scan = channels * size;
     SIMDGRAY_NO_UNROLL
     for (; out + scan < end; out += 2 * scan, moves += 2 * channels * sizeof(T)) {
@@ -80,13 +83,15 @@ void add_moves(const Byte *moves, Byte *positions, std::size_t channels, const W
   }
 }
 
-// Where only the last positions are wanted, eight scans can count as one whose moves are their
-// sums. This makes such scans of all but the last few, and returns how many moves it has stored.
+// For scouting, which wants only the last positions, eight scans can count as one whose moves are
+// their sums. This folds all but the last few scans in that way, and returns how many moves it has
+// stored.
 template <class Isa, class T>
 std::size_t fold_moves(const Moves<Isa, T> &moves, const Byte *indices, std::size_t count,
                        std::size_t channels, Byte *sums) {
   using Vector = Lanes<Isa, T>;
-  const std::size_t block = channels * Vector::size; // both whole scans and whole vectors
+  // items that fill both whole scans and whole vectors
+  const std::size_t block = channels * Vector::size;
   const std::size_t folded = (count - 1) / (8 * block) * block;
   SIMDGRAY_NO_UNROLL
   for (std::size_t at = 0; at < folded * sizeof(T); at += sizeof(Vector)) {

@@ -1,4 +1,4 @@
-// The stages between indices and values that extracting does not cover.
+// The stages that turn decoded indices into values: widening with an offset, and `wrap`.
 #pragma once
 
 #include "loops.hpp"

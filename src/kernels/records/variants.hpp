@@ -1,4 +1,5 @@
-// A stage is compiled in several variants. These are the ways in which they differ.
+// A stage is compiled in several variants, and these are the ways in which they differ. OneOf
+// numbers each combination, so that a step can name its kernel by an index into a table.
 #pragma once
 
 #include "base/bits.hpp"
@@ -11,20 +12,20 @@ namespace simdgray::kernels {
 
 enum class Lane : Byte { u8, u16, u32, u64, end };
 
-// The stride of items, rounded up to a power of two. It tells how many one load brings.
+// The stride of items, rounded up to a power of two. It tells how many items one load brings.
 enum class Stride : Byte { b2, b4, b8, b16, b32, larger, end };
 
 // What it takes to get items into lanes, or out of them.
 enum class Access : Byte {
-  direct,   // nothing: they are the lanes, in the host's order
-  shuffled, // their stride is a power of two, so whole vectors are loaded and their bytes moved
-  strided,  // they have any stride
+  direct,   // nothing: the items are the lanes, in the host's byte order
+  shuffled, // the stride is a power of two, so whole vectors are loaded and shuffled
+  strided,  // the stride is any number
   end
 };
 
 // Whether values are half as wide as the lanes that their fields are loaded into.
 enum class Narrowing : Byte { none, half, end };
-// Of packed records: whether one fits a window.
+// Whether a packed record fits a window.
 enum class Length : Byte { short_records, long_records, end };
 
 // Whether records are whole bytes.
@@ -32,10 +33,10 @@ enum class Packing : Byte { bytes, bits, end };
 
 enum class Shift : Byte { unshifted, shifted, end };
 enum class Move : Byte { up, down, none, end };
-// What a sift leaves for later steps. One that leaves only its rows has a single test.
+// What a filter leaves for later steps. One that leaves only its rows has a single test.
 enum class Leaves : Byte { rows, bitmap_too, end };
 enum class Order : Byte { host, swapped, end };
-// Whether a stage takes all records, or goes by their marks.
+// Whether a stage takes all records, or goes by a bitmap.
 enum class Selection : Byte { all, marked, end };
 // Whether a recall gives the source's value, or the number nearest to it that has a field's bits.
 enum class Gives : Byte { reference, nearest, end };
@@ -50,7 +51,7 @@ enum class Decoding : Byte {
   end
 };
 
-// A number from 1.
+// A choice of a number from 1 to Most.
 template <unsigned Most>
 struct UpTo {
   static constexpr unsigned end = Most;
@@ -60,7 +61,7 @@ struct UpTo {
   constexpr explicit operator unsigned() const { return value - 1; }
 };
 
-// One choice of each, as a number below `count`.
+// One choice of each kind, as a mixed-radix number below `count`.
 template <class... Choices>
 struct OneOf {
   static constexpr unsigned count = (1 * ... * static_cast<unsigned>(Choices::end));
@@ -70,7 +71,7 @@ struct OneOf {
     ((number = number * static_cast<unsigned>(Choices::end) + static_cast<unsigned>(chosen)), ...);
   }
 
-  // The choice of that kind in the variant of this number.
+  // Takes the choice of the wanted kind back out of a variant's number.
   template <class Wanted>
   static constexpr Wanted choice(unsigned variant) {
     unsigned found = 0;
@@ -109,7 +110,7 @@ private:
 // Functions here are static, so that the linker cannot hand one backend's copy to another.
 static constexpr unsigned bytes_of(Lane lane) { return 1U << static_cast<unsigned>(lane); }
 
-// The narrowest that has so many bytes, of up to 8.
+// The narrowest lane that holds so many bytes, which must be at most 8.
 static constexpr Lane lane_of(std::size_t bytes) {
   return bytes <= 1 ? Lane::u8 : bytes <= 2 ? Lane::u16 : bytes <= 4 ? Lane::u32 : Lane::u64;
 }
