@@ -47,7 +47,7 @@ endif()
 #  - xsimd's namespace is renamed for each, so the linker never takes two copies for the same;
 #  - they are optimised even in Debug, which inlines the standard library's helpers;
 #  - they stay out of link-time optimisation.
-# tests/check_backend_symbols.cmake checks the outcome.
+# tests/src/kernels/check_backend_symbols.cmake checks the outcome.
 # Each vector backend's file goes into both of these; see kernels/backends/table.hpp.
 add_library(simdgray_arrays OBJECT kernels/backends/scalar.cpp)
 add_library(simdgray_records OBJECT kernels/backends/scalar_records.cpp)

@@ -5,10 +5,9 @@ import pytest
 import simdgray
 
 
-@pytest.fixture(params=simdgray.backends())
+@pytest.fixture(params=[name for name, can_run in simdgray.backends().items() if can_run])
 def backend(request):
-    if not simdgray.backends()[request.param]:
-        pytest.skip(f"this CPU cannot run {request.param}")
+    """Each backend that this CPU can run. The summary of scripts/test names the others."""
     simdgray.set_backend(request.param)
     yield request.param
     simdgray.set_backend()
