@@ -30,7 +30,7 @@ def draw_ratios(axes: Axes, results: Results, backend: str) -> None:
     axes.margins(x=0.12, y=0.02)
     axes.legend(frameon=False, loc="lower right")
     axes.set(
-        title="Against the best loop at -O3 -march=native",
+        title="Large buffers in memory, against the best loop at -O3",
         xlabel="our speed to the loop's; above 1 we are faster",
     )
 

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from results import FORMAT_RECORDS, KIB, MIB, OURS, USUAL_RECORDS, Results, best_rival, speed
 
-RECORDS = rf"\d+/{USUAL_RECORDS}"
-FORMAT = rf"\d+/{FORMAT_RECORDS}"
+RECORDS, FORMAT = rf"\d+/{2**24}", rf"\d+/{2**23}"  # so many are in memory
+CACHED_RECORDS, CACHED_FORMAT = rf"\d+/{USUAL_RECORDS}", rf"\d+/{FORMAT_RECORDS}"
 
-# Patterns for the names of cases.
+# Patterns for the names of cases. The jobs in memory come first, as the library is made for those.
 JOBS = {
+    "decode 512 MiB of u32": f"decode/u32/{512 * MIB}/apart",
     "track a 13-bit encoder": f"records/track-le16/{RECORDS}",
     "an encoder on a serial line": f"records/schema-serial/{FORMAT}",
     "unpack 10-bit samples": f"records/schema-packed/{RECORDS}",
@@ -16,17 +17,17 @@ JOBS = {
     "Timepix4 hits, full timestamps": f"records/schema-timepix4-file/{FORMAT}",
     "VMM3 hits with their markers": f"records/schema-markers/{FORMAT}",
     "frames of 1 or 2 packets": f"records/schema-short-chunks/{FORMAT}",
-    "3 fields of every 4-byte record": f"records/schema-two-axes/{FORMAT}",
     "72-byte frames with a CRC-32": "crc/read-32/72/memory",
-    "9 KB frames with a CRC-32": "crc/read-32/9000/memory",
-    "decode 2-byte records": f"records/decode-le16/{RECORDS}",
+    "3 fields of every 4-byte record": f"records/schema-two-axes/{FORMAT}",
     "decode 3-byte records": f"records/decode-be24/{RECORDS}",
     "4-byte records, 1% flagged": f"records/decode-status-100/{RECORDS}",
-    "4-byte records, 64 at a call": r"records/decode-be32/\d+/64",
     "encode 4-byte records": f"records/encode-be32/{RECORDS}",
-    "decode 16 KiB of u32": f"decode/u32/{16 * KIB}/apart",
-    "decode 512 MiB of u32": f"decode/u32/{512 * MIB}/apart",
-    "ten image pairs, 2 megapixels": rf"planes/u8/\d+/{2048 * 1088}",
+    "ten image pairs, 12 megapixels": rf"planes/u8/\d+/{4096 * 3000}",
+    "in the cache: decode 16 KiB of u32": f"decode/u32/{16 * KIB}/apart",
+    "in the cache: track an encoder": f"records/track-le16/{CACHED_RECORDS}",
+    "in the cache: Timepix3 hits": f"records/schema-timepix3/{CACHED_FORMAT}",
+    "in the cache: 3 fields of 4 bytes": f"records/schema-two-axes/{CACHED_FORMAT}",
+    "in the cache: 64 records at a call": r"records/decode-be32/\d+/64",
 }
 CURVES = r"decode/u32/\d+/apart"
 NATIVE_PEERS = "[^/]*native[^/]*"
