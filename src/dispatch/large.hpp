@@ -16,7 +16,7 @@ constexpr std::size_t large_call = std::size_t{1} << 20;
 struct Thresholds {
   std::size_t most_at_once = 4096;                     // records, for run_at_once
   std::size_t fewest_to_align = 4096;                  // so many records repay the extra batch
-  std::size_t fewest_to_stream = 16384;                // fewer records do not repay the final fence
+  std::size_t fewest_to_stream = 4096;                 // fewer records do not repay the final fence
   std::size_t in_memory_bytes = large_call;            // below it a call works in the cache
   std::size_t streaming_bytes = std::size_t{32} << 20; // or half the last-level cache, if less
   // a thread's start takes a third of their time

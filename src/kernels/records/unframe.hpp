@@ -9,22 +9,25 @@
 namespace simdgray::kernels {
 namespace {
 
-// Prefetches the input, and stores some of the backlog. A loop calls it for each vector, so that
-// the memory is busy all the time.
+// Prefetches input and output, and stores some of the backlog. A loop calls it for each vector, so
+// that the memory is busy all the time.
 template <class Isa>
 class MemoryTraffic {
 public:
-  explicit MemoryTraffic(Context &context) : in_(context.in_ahead), drain_(context.backlog) {}
+  explicit MemoryTraffic(Context &context)
+      : in_(context.in_ahead), out_(context.out_ahead), drain_(context.backlog) {}
 
-  void operator()(const Byte *from) {
+  void operator()(const Byte *from, const Byte *to) {
     if (in_ != 0) {
       prefetch_lines<Isa>(from + in_);
+      prefetch_lines<Isa>(to + out_);
       drain_.some();
     }
   }
 
 private:
   std::size_t in_;
+  std::size_t out_;
   Drain<Isa> drain_;
 };
 
@@ -110,7 +113,7 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
     Byte *to = work.out + first * made_bytes;
     SIMDGRAY_NO_UNROLL
     do {
-      traffic(from);
+      traffic(from, to);
       const auto bytes = Windows::load_pieces(from, in_window * frame_bytes, between_pieces);
       const Vector fields = shift(as<T>(Windows::shuffle(bytes, control))) & mask;
       Windows::store(to, in_window * made_bytes, as<Byte>(decoded<Isa, C>(fields)));
@@ -157,7 +160,7 @@ void unframe_long(const Unframe &stage, const Work &work, const auto &...loaders
     Byte *to = std::exchange(made, made + made_bytes);
     SIMDGRAY_NO_UNROLL
     do {
-      traffic(from);
+      traffic(from, to);
       (store_vector(std::exchange(to, to + sizeof(Vector)), decoded<Isa, C>(loaders(from))), ...);
       from += advance;
     } while (to < made);
