@@ -53,10 +53,10 @@ void enter_schema(const Peers &peers, const SchemaJob &job,
     // They fill as much of each column as the contestant before them did.
     for (std::size_t way = 0; way < job.limits.size(); ++way) {
       const auto move_bytes = [=, loop = job.limits[way]] {
-        std::vector<std::span<std::uint8_t>> filled;
+        std::vector<std::span<std::uint8_t>> filled(columns.size());
         for (std::size_t i = 0; i < columns.size(); ++i) {
-          filled.emplace_back(out + i * pitch,
-                              reader->values(i, *rows) * simdgray::size_of(reader->type(i)));
+          filled[i] = {out + i * pitch,
+                       reader->values(i, *rows) * simdgray::size_of(reader->type(i))};
         }
         loop({static_cast<const std::uint8_t *>(in), bytes}, filled);
       };
