@@ -44,7 +44,7 @@ bool take_firsts_of_runs(const Byte *values, std::size_t size, std::size_t run_l
       are_constant<Byte>, are_constant<std::uint16_t>, are_constant<std::uint32_t>,
       are_constant<std::uint64_t>, are_long_runs_constant};
   take[std::countr_zero(size)](values, run_length * size, runs, firsts);
-  const std::size_t word_bits = std::bit_width((run_length - 1) * size);
+  const auto word_bits = static_cast<std::size_t>(std::bit_width((run_length - 1) * size));
   return test[std::min(word_bits, std::size(test)) - 1](values, size, run_length * size, runs);
 }
 
