@@ -168,9 +168,11 @@ Shape shape_without_numbers(FirstRows sample, const TableOptions &options, const
     }
     const Split &last = sample.back().splits[way];
     const Header header = last.as_header.value_or(last.header);
+    // A row that lacks the separator is not split, but still is one cell.
+    const std::size_t last_cells = std::max<std::size_t>(last.cells.size(), 1);
     Shape shape{.separator = last.separator,
                 .columns = header.columns,
-                .cells = header.line != 0 ? header.cells : last.cells.size(),
+                .cells = header.line != 0 ? header.cells : last_cells,
                 .header_line = header.line,
                 .data_line = sample.back().line + 1,
                 .notation = options.notation};

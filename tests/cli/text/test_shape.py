@@ -107,6 +107,13 @@ def test_a_column_may_be_empty_for_long(program):
         assert "line 2: no row has a number" in program.error(options, data=table)
 
 
+def test_headings_may_end_with_a_row_that_lacks_the_separator(program):
+    headings = "pos\n\ns\n,os\n\ns\n"
+    for rest, expected in ((",", ","), ("6,x", "4,x")):
+        output = program.output("decode --column 1", data=headings + rest)
+        assert output.decode() == headings + expected
+
+
 @pytest.mark.parametrize("text", ["Run 3 left|2026 12 20||t,pos|0,6", "left 6|right 7|up 5|up 4"])
 def test_the_result_does_not_depend_on_how_the_text_arrives(program, text):
     text = lines(text).replace(b"\n", b"\r\n")
