@@ -19,7 +19,7 @@ struct Thresholds {
   std::size_t fewest_to_stream = 4096;                 // fewer records do not repay the final fence
   std::size_t in_memory_bytes = large_call;            // below it a call works in the cache
   std::size_t streaming_bytes = std::size_t{32} << 20; // or half the last-level cache, if less
-  // a thread's start takes a third of their time
+  // Starting a thread takes a third as long as converting so many bytes.
   std::size_t bytes_per_thread = std::size_t{8} << 20;
 };
 extern constinit Thresholds thresholds;
