@@ -26,7 +26,7 @@ set_source_files_properties(${core} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${engine} PROPERTIES UNITY_GROUP engine)
 if(SIMDGRAY_X86_64 AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # GCC would clear each step and job with `rep stos`, which takes as long as a short call.
-  target_compile_options(simdgray_calls PRIVATE -mmemset-strategy=vector_loop:256:noalign,libcall:-1:noalign)
+  target_compile_options(simdgray_calls PRIVATE -mmemset-strategy=libcall:-1:noalign)
 endif()
 set_source_files_properties(api/status.cpp PROPERTIES
   COMPILE_DEFINITIONS SIMDGRAY_VERSION_TEXT="${PROJECT_VERSION}")

@@ -6,6 +6,7 @@
 #include "plan.hpp"
 
 #include <algorithm>
+#include <concepts>
 #include <new>
 #include <optional>
 #include <utility>
@@ -28,8 +29,11 @@ public:
   Plan plan;
   bool lacks_room = false; // a step did not fit, so the plan is of no use
 
+  // Adds a step, whose wiring `wire` fills in where it lies. The steps of layouts are added in this
+  // way, since copying a wiring that was just written would double the time of a short call.
   template <class Stage>
-  void add(const Stage &stage, typename Stage::Variant variant, const Wiring &wiring) {
+  void add(const Stage &stage, typename Stage::Variant variant,
+           std::invocable<Wiring &> auto wire) {
     const std::size_t count = plan.steps.size();
     if (count == room_.size()) [[unlikely]] {
       lacks_room = lacks_room || heap_ == nullptr || !heap_->resize(2 * count + 16);
@@ -39,19 +43,30 @@ public:
       room_ = *heap_;
     }
     Step &step = room_[count];
-    static_cast<Wiring &>(step) = wiring;
+    wire(static_cast<Wiring &>(step) = Wiring{});
     set_stage(step, stage, variant);
-    const Place out = wiring.out[0].place;
+    const Place out = step.out[0].place;
     step.begins_column = is_column(out) && out >= first_unwritten_;
     first_unwritten_ = step.begins_column ? out + 1 : first_unwritten_;
     plan.streams_in_steps &=
-        step.begins_column || !(is_column(wiring.in[0].place) || is_column(out));
+        step.begins_column || !(is_column(step.in[0].place) || is_column(out));
     plan.steps = room_.first(count + 1);
   }
 
   template <class Stage>
-  void add(const Stage &stage, typename Stage::Variant variant, Operand in, Operand out) {
-    add(stage, variant, Wiring{.each = in.each, .in = {in}, .out = {out}});
+  void add(const Stage &stage, typename Stage::Variant variant, const Wiring &wiring) {
+    add(stage, variant, [&](Wiring &step) { step = wiring; });
+  }
+
+  template <class Stage>
+  void add(const Stage &stage, typename Stage::Variant variant, Operand in, Operand out,
+           BitmapId marks = 0) {
+    add(stage, variant, [&](Wiring &step) {
+      step.each = step.marked = in.each;
+      step.in[0] = in;
+      step.out[0] = out;
+      step.bitmap_out = marks;
+    });
   }
 
   // Notes that a step's last loads reach so many bytes beyond its last item.

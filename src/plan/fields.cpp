@@ -34,17 +34,19 @@ Extract extract_of(const BitField &field, unsigned lane, const Conversion &conve
           .bias = conversion.bias};
 }
 
-// The wiring of a step that loads a lane of each item from that offset. Notes any loads past the
+// Wires a step that loads a lane of each item from that offset. Notes any loads past the
 // items.
-Wiring through_window(Builder &steps, const BitField &field, unsigned offset, Operand out) {
+auto through_window(Builder &steps, const BitField &field, unsigned offset, Operand out) {
   if (!fills_lane(field)) {
     steps.reads_past(field.items.place, field.items.bytes > window_bytes ? 64 + window_bytes : 64);
   }
   const unsigned start = field.items.bytes > window_bytes ? offset : 0;
-  return Wiring{.each = field.items.each,
-                .in = {field.items},
-                .out = {out},
-                .window = {field.items.bytes, start, offset - start, is_swapped(field)}};
+  return [=](Wiring &step) {
+    step.each = step.marked = field.items.each;
+    step.in[0] = field.items;
+    step.out[0] = out;
+    step.window = {field.items.bytes, start, offset - start, is_swapped(field)};
+  };
 }
 
 // The field is loaded into lanes as wide as its values, or twice as wide if it straddles one byte
@@ -87,11 +89,8 @@ void extract_and_check(Builder &steps, const BitField &field, const Conversion &
     stage.status_bits = check->mask << load_for(check->word, lane).shift;
     stage.valid_if_any_set = check->ok != 0;
     steps.mark(Fault::status, target.each, [&](BitmapId failed) {
-      steps.add(stage, extracting(steps, field, lane, Decoding::checked),
-                Wiring{.each = field.items.each,
-                       .in = {field.items},
-                       .out = {target},
-                       .bitmap_out = failed});
+      steps.add(stage, extracting(steps, field, lane, Decoding::checked), field.items, target,
+                failed);
     });
     return;
   }
@@ -200,8 +199,7 @@ void test(Builder &steps, const BitField &field, const Interval &valid, BitmapId
   const unsigned shift = load_for(lanes, items.bytes).shift;
   const Order order = is_swapped(lanes) && items.bytes > 1 ? Order::swapped : Order::host;
   steps.add(Test{{valid.mask << shift, valid.low << shift, valid.span << shift}},
-            {lane_of(items.bytes), order},
-            Wiring{.each = items.each, .in = {items}, .bitmap_out = failed});
+            {lane_of(items.bytes), order}, items, {}, failed);
 }
 
 void check_parity(Builder &steps, const BitField &word, std::uint64_t mask, bool odd) {
@@ -212,8 +210,7 @@ void check_parity(Builder &steps, const BitField &word, std::uint64_t mask, bool
     mask = byte_swapped(mask) >> (64 - 8 * items.bytes);
   }
   steps.mark(Fault::parity, items.each, [&](BitmapId failed) {
-    steps.add(Parity{mask, odd}, {lane_of(items.bytes)},
-              Wiring{.each = items.each, .in = {items}, .bitmap_out = failed});
+    steps.add(Parity{mask, odd}, {lane_of(items.bytes)}, items, {}, failed);
   });
 }
 

@@ -99,12 +99,14 @@ void plan_encoding(Builder &steps, const simdgray_layout &layout, simdgray_type 
       values = resized(steps, values, type >= SIMDGRAY_I8, lane);
       values = coding.wrap ? turned_back(steps, values, coding) : values;
     }
-    Wiring wiring{.in = {values, words}, .out = {words}};
-    (is_tested_first ? wiring.bitmaps_in[0] : wiring.bitmap_out) = failed;
     steps.add(stage,
               {lane_of(lane), words.bytes == lane ? Access::direct : Access::strided, order,
                is_tested_first ? Selection::marked : Selection::all},
-              wiring);
+              [&](Wiring &step) {
+                step.in[0] = values;
+                step.in[1] = step.out[0] = words;
+                (is_tested_first ? step.bitmaps_in[0] : step.bitmap_out) = failed;
+              });
   });
 
   if (words.place != stored.items.place) {
