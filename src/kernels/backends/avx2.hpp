@@ -131,7 +131,7 @@ struct Avx2 : X86<xsimd::avx2> {
     }
   }
 
-  // The top bit of each lane, for lanes of 32 or 64 bits.
+  // The top bit of each lane, for lanes of 16 bits or more.
   static unsigned top_bits(auto x) { return bits_of_mask(x); }
 
   static bool all_disjoint(auto a, auto b) { return _mm256_testz_si256(a, b) != 0; }

@@ -111,6 +111,22 @@ std::size_t count_set_bits(const std::uint64_t *bitmap, std::size_t count) {
   return total;
 }
 
+// The items of the whole vectors at the start of a bitmap in which no bit is set.
+template <class Isa>
+std::size_t leading_clear_vectors(const std::uint64_t *bitmap, std::size_t count) {
+  constexpr std::size_t at_once = group * Lanes<Isa, std::uint64_t>::size;
+  std::size_t first = 0;
+  SIMDGRAY_NO_UNROLL
+  for (; first + at_once <= count; first += at_once) {
+    const auto bits =
+        load_vector<Isa, std::uint64_t>(reinterpret_cast<const Byte *>(bitmap) + first / 8);
+    if (!all_disjoint<Isa>(bits, bits)) {
+      break;
+    }
+  }
+  return first;
+}
+
 // The first item whose bit is `wanted`, or else `count`.
 inline std::size_t find_bit(const std::uint64_t *bitmap, std::size_t count, bool wanted) {
   for (std::size_t first = 0; first < count; first += group) {
@@ -223,8 +239,11 @@ SIMDGRAY_KERNEL Tally report(FaultBitmaps faults, Context &context, Byte *each) 
   for (std::size_t kind = 1; kind < kinds; ++kind) {
     or_bitmaps<Isa>(bitmaps[0], bitmaps[0], bitmaps[kind], count);
   }
-  const std::size_t flagged = count_set_bits<Isa>(bitmaps[0], count);
-  return {flagged, flagged != 0 ? find_bit(bitmaps[0], count, true) : SIZE_MAX};
+  // Faults are rare, and it is quicker to pass over clear bits than to count them.
+  const std::size_t valid = leading_clear_vectors<Isa>(bitmaps[0], count);
+  const std::uint64_t *const rest = bitmaps[0] + valid / group;
+  const std::size_t flagged = count_set_bits<Isa>(rest, count - valid);
+  return {flagged, flagged != 0 ? valid + find_bit(rest, count - valid, true) : SIZE_MAX};
 }
 
 } // namespace

@@ -90,7 +90,7 @@ void extract_checked(const Extract &stage, const Work &work) {
     return;
   }
   // Without mask registers, one status bit is cheaper to find by shifting it into the lane's sign.
-  if constexpr (Reader::light && sizeof(T) >= 4 && sizeof(Vector) < cache_line &&
+  if constexpr (Reader::light && sizeof(T) > 1 && sizeof(Vector) < cache_line &&
                 requires { Isa::top_bits(status); }) {
     if (count_ones(stage.status_bits) == 1) {
       loop(std::false_type(), single_bit<Isa, T>(stage.status_bits), stage.valid_if_any_set);
