@@ -7,45 +7,47 @@
 namespace simdgray::run {
 namespace {
 
-// Copies the first value of each run of values.
-template <std::size_t Size>
-void take_firsts(const Byte *values, std::size_t run_bytes, std::size_t runs, Byte *firsts) {
-  for (std::size_t i = 0; i < runs; ++i) {
-    std::memcpy(firsts + i * Size, values + i * run_bytes, Size);
-  }
-}
+// Runs of values of one size, one after another. A run repeats one value if it equals itself one
+// value further on.
+struct Runs {
+  const Byte *values;
+  std::size_t size;
+  std::size_t run_bytes;
+  std::size_t count;
+};
 
-// Whether each run repeats one value of that size, and so equals itself one value further on. Two
-// words, which may overlap, cover the bytes that are compared.
+// Two words, which may overlap, cover the bytes that are compared. The first also carries the
+// value, and what it writes past that the next run replaces.
 template <class Word>
-bool are_constant(const Byte *values, std::size_t size, std::size_t run_bytes, std::size_t runs) {
-  const auto changes = [=](const Byte *at) { return read<Word>(at) ^ read<Word>(at + size); };
-  std::uint64_t any = 0;
-  for (const Byte *const end = values + runs * run_bytes; values != end; values += run_bytes) {
-    any |= std::uint64_t(changes(values) | changes(values + run_bytes - size - sizeof(Word)));
+bool take_from_short(Runs runs, Byte *firsts) {
+  const std::size_t last = runs.run_bytes - runs.size - sizeof(Word);
+  std::uint64_t changes = 0;
+  for (const Byte *run = runs.values; runs.count-- != 0; run += runs.run_bytes) {
+    const Word first = read<Word>(run);
+    changes |= std::uint64_t(first ^ read<Word>(run + runs.size)) |
+               std::uint64_t(read<Word>(run + last) ^ read<Word>(run + last + runs.size));
+    kernels::write(std::exchange(firsts, firsts + runs.size), first);
   }
-  return any == 0;
+  return changes == 0;
 }
 
-bool are_long_runs_constant(const Byte *values, std::size_t size, std::size_t run_bytes,
-                            std::size_t runs) {
-  for (; runs != 0 && std::memcmp(values, values + size, run_bytes - size) == 0; --runs) {
-    values += run_bytes;
+bool take_from_long(Runs runs, Byte *firsts) {
+  bool are_constant = true;
+  for (const Byte *run = runs.values; runs.count-- != 0; run += runs.run_bytes) {
+    are_constant &= std::memcmp(run, run + runs.size, runs.run_bytes - runs.size) == 0;
+    std::memcpy(std::exchange(firsts, firsts + runs.size), run, longest_value);
   }
-  return runs == 0;
+  return are_constant;
 }
 
-// Copies the first value of each run, and returns false if some run has more than one value.
-bool take_firsts_of_runs(const Byte *values, std::size_t size, std::size_t run_length,
-                         std::size_t runs, Byte *firsts) {
-  constexpr decltype(&take_firsts<1>) take[] = {take_firsts<1>, take_firsts<2>, take_firsts<4>,
-                                                take_firsts<8>, take_firsts<16>};
-  constexpr decltype(&are_long_runs_constant) test[] = {
-      are_constant<Byte>, are_constant<std::uint16_t>, are_constant<std::uint32_t>,
-      are_constant<std::uint64_t>, are_long_runs_constant};
-  take[std::countr_zero(size)](values, run_length * size, runs, firsts);
-  const auto word_bits = static_cast<std::size_t>(std::bit_width((run_length - 1) * size));
-  return test[std::min(word_bits, std::size(test)) - 1](values, size, run_length * size, runs);
+// Copies the first value of each run, and returns false if some run has more than one value. It may
+// write a longest_value past the last.
+bool take_firsts(const Runs &runs, Byte *firsts) {
+  constexpr decltype(&take_from_long) take[] = {
+      take_from_short<Byte>, take_from_short<std::uint16_t>, take_from_short<std::uint32_t>,
+      take_from_short<std::uint64_t>, take_from_long};
+  const auto word_bits = static_cast<std::size_t>(std::bit_width(runs.run_bytes - runs.size));
+  return take[std::min(word_bits, std::size(take)) - 1](runs, firsts);
 }
 
 } // namespace
@@ -70,7 +72,7 @@ bool PartWriter::make(const Rows &rows) {
     const Byte *const values =
         static_cast<const Byte *>(rows.columns[column]) + rows.first / channels_ * size;
     inputs_[column] = scans == 1 ? values : firsts;
-    are_alike &= scans == 1 || take_firsts_of_runs(values, size, scans, frames, firsts);
+    are_alike &= scans == 1 || take_firsts({values, size, scans * size, frames}, firsts);
     firsts += padded(batch_) * size;
   }
   const std::size_t readable = scans == 1 ? (rows.total - rows.first) / unit_ : padded(batch_);

@@ -7,6 +7,8 @@
 
 namespace simdgray::run {
 
+constexpr std::size_t longest_value = 16; // in bytes
+
 class PartWriter {
 public:
   // A frame has `unit` rows, and a batch at most so many frames.
@@ -34,7 +36,7 @@ private:
   std::size_t unit_;
   std::size_t batch_;
   // For each column of the part, the first value of each frame.
-  Array<Byte> firsts_{padded(batch_) * plan().row_bytes};
+  Array<Byte> firsts_{padded(batch_) * plan().row_bytes + longest_value};
   Array<const void *> inputs_{columns_.size()};
   Array<Byte> bytes_{writer_.size_for(batch_) + writer_.slack() + cache_line};
   Array<Byte> faults_{batch_};
