@@ -53,6 +53,10 @@ public:
   void add(unsigned word, const Part &part) { words_[word].parts[words_[word].count++] = part; }
   // Adds up to 16 bits to a word, with the lowest of them at bit `to`.
   void add(unsigned word, ScatteredBits bits, unsigned to);
+  [[nodiscard]] bool makes_zeros() const {
+    return std::ranges::all_of(
+        words_, [](const Word &word) { return word.count == 0 && word.constant == 0; });
+  }
   void finish(bool big_endian);
 
 private:

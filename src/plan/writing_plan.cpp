@@ -216,7 +216,11 @@ private:
       for (unsigned byte = window; byte < end; byte += sizeof(Dword)) {
         add_parts(maker, items, byte);
       }
-      maker.finish(schema_.big_endian);
+      // A long header is mostly zeros. Its first window is always made, so that the plan has a
+      // step.
+      if (window == 0 || !filling_.finds_zeros || !maker.makes_zeros()) {
+        maker.finish(schema_.big_endian);
+      }
       end = window;
     }
     if (schema_.reversed_bits) {

@@ -303,6 +303,11 @@ simdgray_status fill_part(const Schema &schema, Part which, Filling &filling,
   if (!part.storage || !filling.column_storage || !filling.bits || !filling.repair_storage) {
     return SIMDGRAY_ERROR_MEMORY;
   }
+  filling.finds_zeros =
+      which == Part::trailer ||
+      (which == Part::header && std::ranges::none_of(schema.crcs, [](const Crc &crc) {
+         return crc.bits.part() == Part::header;
+       }));
   std::size_t statements = 0;
   std::size_t columns = 0;
   for (std::size_t number = 0; Statement each : schema.statements) {

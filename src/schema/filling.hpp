@@ -21,6 +21,8 @@ struct Filling {
   Array<Bit> bits;
   Array<Repair> repair_storage;
   std::span<Repair> repairs; // in an order in which none spoils an earlier one
+  // Whether the part is made in a buffer that begins as zeros, and that no CRC changes afterwards.
+  bool finds_zeros = false;
 
   [[nodiscard]] bool is_repaired(const Statement &parity) const {
     return std::ranges::count(repairs, &parity, &Repair::parity) != 0;
