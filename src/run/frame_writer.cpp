@@ -40,12 +40,12 @@ FrameWriter::FrameWriter(const schema::Schema &schema, const schema::Fillings &f
                          const Columns &columns)
     : frame_(schema.frame),
       unit_(frame_.count != 0 ? static_cast<std::size_t>(frame_.count) : schema.records_in_scan()),
-      batch_(is_short() ? static_cast<std::size_t>(batch_bytes / frame_.size) : group),
+      batch_(is_short() ? static_cast<std::size_t>(batch_bytes / frame_.size) : 1),
       records_(fillings.record, crcs_in(schema, schema::Part::record)),
       headers_(fillings.header, crcs_in(schema, schema::Part::header), columns,
-               schema.records_in_scan(), unit_, batch_),
+               schema.records_in_scan(), unit_, headers_at_once_),
       trailers_(fillings.trailer, Array<crc::ByteCrc>(0), columns, schema.records_in_scan(), unit_,
-                batch_),
+                headers_at_once_),
       makes_trailers_(!fillings.trailer.part.statements.empty()),
       own_crcs_(crcs_in(schema, schema::Part::trailer)) {}
 
@@ -75,17 +75,27 @@ Tally FrameWriter::write(const void *const *values, std::size_t rows, Byte *byte
   return faults;
 }
 
-// Calls write(the rows of a batch, the number of its first frame), once its headers and trailers
-// are made.
+// The headers and trailers of several batches are made at once, to repay starting their steps.
+std::size_t FrameWriter::count_headers_at_once() const {
+  const auto bytes = static_cast<std::size_t>(frame_.head_bytes() + frame_.trailer_bytes);
+  const std::size_t wanted = std::clamp<std::size_t>(2 * batch_bytes / (bytes + 1), 1, 16 * group);
+  return (wanted + batch_ - 1) / batch_ * batch_;
+}
+
+// Calls write(the rows of a batch, the number of its first frame, that of its first header), once
+// its headers and trailers are made.
 void FrameWriter::for_each_batch(const Rows &rows, Tally &faults, auto write) {
-  for (std::size_t first = 0, total = rows.count / unit_; first < total; first += batch_) {
-    const std::size_t frames = std::min(batch_, total - first);
-    const Rows batch = rows.part(first * unit_, frames * unit_);
-    bool are_valid = frame_.header_bytes == 0 || headers_.make(batch);
-    are_valid = (!makes_trailers_ || trailers_.make(batch)) && are_valid;
-    write(batch, first);
+  for (std::size_t first = 0, total = rows.count / unit_; first < total;
+       first += headers_at_once_) {
+    const std::size_t frames = std::min(headers_at_once_, total - first);
+    const Rows some = rows.part(first * unit_, frames * unit_);
+    bool are_valid = frame_.header_bytes == 0 || headers_.make(some);
+    are_valid = (!makes_trailers_ || trailers_.make(some)) && are_valid;
+    for (std::size_t i = 0; i < frames; i += batch_) {
+      write(some.part(i * unit_, std::min(batch_, frames - i) * unit_), first + i, i);
+    }
     for (std::size_t i = 0; i < frames && !are_valid; ++i) {
-      flag_frame(batch.part(i * unit_, unit_), i, faults);
+      flag_frame(some.part(i * unit_, unit_), i, faults);
     }
   }
 }
@@ -96,11 +106,11 @@ void FrameWriter::write_short_frames(const Rows &rows, std::span<Byte> out, Tall
   const bool streams = backend.can_stream && outgrows_caches(records_.plan(), rows.count);
   StreamBuffer buffer(out.data(), &frames_[cache_line], &frames_[frames_.size() / 2 + cache_line]);
   Backlog backlog{};
-  for_each_batch(rows, faults, [&](const Rows &batch, std::size_t first) {
+  for_each_batch(rows, faults, [&](const Rows &batch, std::size_t first, std::size_t number) {
     const std::size_t frames = batch.count / unit_;
     const bool is_buffered = streams || (first + frames) * size + cache_line > out.size();
     Byte *const to = is_buffered ? buffer.data() : &out[first * size];
-    backend.join(make_parts(batch, faults), to, frames, backlog);
+    backend.join(make_parts(batch, number, faults), to, frames, backlog);
     set_crcs(to, frames);
     if (streams) {
       backend.stream(backlog);
@@ -117,7 +127,7 @@ void FrameWriter::write_short_frames(const Rows &rows, std::span<Byte> out, Tall
   }
 }
 
-FrameParts FrameWriter::make_parts(const Rows &batch, Tally &faults) {
+FrameParts FrameWriter::make_parts(const Rows &batch, std::size_t number, Tally &faults) {
   records_.write(batch, payloads_, true, faults);
   const std::size_t bits = unit_ * records_.format.record_bits;
   if (bits % 8 != 0) {
@@ -126,18 +136,16 @@ FrameParts FrameWriter::make_parts(const Rows &batch, Tally &faults) {
   const std::size_t header = frame_.head_bytes();
   const std::size_t payload = (bits + 7) / 8;
   const auto trailer = static_cast<std::size_t>(frame_.trailer_bytes);
-  return {{headers_.bytes(), header, header},
+  return {{headers_.bytes() + number * header, header, header},
           {bits % 8 != 0 ? aligned_.data() : payloads_.data(), payload, payload},
-          {makes_trailers_ ? trailers_.bytes() : zeros_.data(), trailer,
+          {makes_trailers_ ? trailers_.bytes() + number * trailer : zeros_.data(), trailer,
            makes_trailers_ ? trailer : 0}};
 }
 
 void FrameWriter::write_long_frames(const Rows &rows, std::span<Byte> out, Tally &faults) {
   const auto size = static_cast<std::size_t>(frame_.size);
-  for_each_batch(rows, faults, [&](const Rows &batch, std::size_t first) {
-    for (std::size_t i = 0; i < batch.count / unit_; ++i) {
-      write_long_frame(batch.part(i * unit_, unit_), i, out.subspan((first + i) * size), faults);
-    }
+  for_each_batch(rows, faults, [&](const Rows &frame, std::size_t first, std::size_t number) {
+    write_long_frame(frame, number, out.subspan(first * size), faults);
   });
 }
 

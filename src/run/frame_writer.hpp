@@ -36,28 +36,31 @@ public:
   Tally write(const void *const *values, std::size_t rows, Byte *bytes, Byte *each);
 
 private:
-  static constexpr std::size_t batch_bytes = 16384;
+  // The values, the payloads and two buffers of frames must all stay in the first-level cache.
+  static constexpr std::size_t batch_bytes = 8192;
 
-  // Whether frames are put together in buffers. A batch would hold too few frames with very long
-  // headers.
+  // Whether frames are put together in buffers.
   [[nodiscard]] bool is_short() const {
-    return frame_.size != 0 && frame_.size <= schema::longest_record && frame_.header_bytes <= 512;
+    return frame_.size != 0 && frame_.size <= batch_bytes &&
+           frame_.header_bytes == frame_.head_bytes();
   }
 
+  [[nodiscard]] std::size_t count_headers_at_once() const;
   void for_each_batch(const Rows &rows, Tally &faults, auto write);
   void write_short_frames(const Rows &rows, std::span<Byte> out, Tally &faults);
   void write_long_frames(const Rows &rows, std::span<Byte> out, Tally &faults);
-  // Makes the payloads of a batch, and tells where all its parts lie.
-  FrameParts make_parts(const Rows &batch, Tally &faults);
+  // Makes the payloads of a batch, and tells where all its parts lie. Its first header and trailer
+  // have that number among those that are made.
+  FrameParts make_parts(const Rows &batch, std::size_t number, Tally &faults);
   void set_crcs(Byte *frames, std::size_t count) const;
-  // These two take the rows of one frame, and its number in the batch.
+  // These two take the rows of one frame, and the number of its header and trailer.
   void write_long_frame(const Rows &rows, std::size_t number, std::span<Byte> out, Tally &faults);
   void flag_frame(const Rows &rows, std::size_t number, Tally &faults);
 
   schema::Frame frame_;
-  std::size_t unit_; // the rows of a frame, or else of a scan
-  // frames at a time; at least a group, as the steps take no less time for fewer
-  std::size_t batch_;
+  std::size_t unit_;  // the rows of a frame, or else of a scan
+  std::size_t batch_; // frames at a time
+  std::size_t headers_at_once_ = count_headers_at_once();
   RecordWriter records_;
   PartWriter headers_;
   PartWriter trailers_;

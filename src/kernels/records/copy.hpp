@@ -64,7 +64,12 @@ SIMDGRAY_KERNEL void join_parts(const FrameParts &parts, Byte *to, std::size_t c
   } else if (payload.bytes > least) {
     for_each_frame([&] { copy_short(header), copy(payload); });
   } else {
-    for_each_frame([&] { drain.some(), copy_short(header), copy_short(payload); });
+    // A pass takes two frames. If that is one too many, it fits the room at the end.
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t i = 0; i < count; i += 2) {
+      drain.template some<cache_line>();
+      copy_short(header), copy_short(payload), copy_short(header), copy_short(payload);
+    }
   }
 }
 

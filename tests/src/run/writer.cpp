@@ -80,6 +80,43 @@ TEST_P(KnownWriting, FramesAndChannels) {
   }
 }
 
+// The buffers for headers and trailers are used many times, and most of their bytes are never
+// written. A CRC with the polynomial x^8 + 1 is the XOR of the bytes before it.
+TEST_P(KnownWriting, ManyFramesWithLongHeadersAndTrailers) {
+  constexpr std::size_t frames = 700;
+  constexpr std::size_t trailer = 40;
+  constexpr std::size_t faulty = 611;
+  for (const std::size_t header : {67U, 1000U, 4096U, 9000U}) {
+    for (const bool has_crc : {false, true}) {
+      const std::string schema =
+          "frame " + std::to_string(header + 2 + trailer) + " offset " + std::to_string(header) +
+          " count 2; record 1 byte; plain v 7:0; plain id h279:272; plain tail t167:160; "
+          "sync h151:144 = 0x5A" +
+          (has_crc ? "; crc h535:528 poly 0x101" : "");
+      Columns table(3);
+      Bytes expected;
+      Bytes faults(2 * frames);
+      for (std::size_t i = 0; i < frames; ++i) {
+        const auto id = static_cast<std::uint8_t>(i * 7);
+        const auto tail = static_cast<std::uint8_t>(i * 11);
+        table[0].insert(table[0].end(), {1, 2});
+        table[1].insert(table[1].end(), {id, id});
+        table[2].insert(table[2].end(), {tail, i == faulty ? tail ^ 1 : tail});
+        Bytes frame(header + 2 + trailer);
+        frame[18] = 0x5A;
+        frame[34] = id;
+        frame[66] = has_crc ? 0x5A ^ id : 0;
+        frame[header] = 1;
+        frame[header + 1] = 2;
+        frame[header + 2 + 20] = tail;
+        expected.insert(expected.end(), frame.begin(), frame.end());
+      }
+      faults[2 * faulty + 1] = SIMDGRAY_FAULT_STATUS;
+      EXPECT_TRUE(written(schema.c_str(), table) == std::pair(expected, faults)) << schema;
+    }
+  }
+}
+
 TEST(Writing, TakesOnlyWholeFramesAndScans) {
   const Bytes values(6);
   Bytes out(99);
