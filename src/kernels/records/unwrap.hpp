@@ -39,17 +39,25 @@ public:
       : steps_(repeat<Isa, T>(coding.span + 1)), less_steps_(repeat<Isa, T>(~coding.span)) {
     const std::uint64_t farthest = coding.forward ? coding.span : coding.span / 2;
     const std::uint64_t longest = max_step != 0 && max_step < farthest ? max_step : farthest;
-    half_ = repeat<Isa, T>(farthest + 1);
+    highest_ = repeat<Isa, T>(farthest + 1);
+    lowest_ = repeat<Isa, T>(coding.forward ? 0 : ~farthest);
     back_ = repeat<Isa, T>(coding.forward ? 0 : longest);
     valid_ = back_ + repeat<Isa, T>(longest);
   }
 
+  // A move of exactly half a cycle goes the way of the plain difference.
   [[nodiscard]] Vector between(Vector before, Vector now) const {
-    const auto fell = exceeds(before, now);
-    const Vector ahead = Isa::add_where(fell, now - before, steps_);
-    // A move of exactly half a cycle goes the way of the plain difference.
-    const Vector turning_point = Isa::add_where(fell, half_, repeat<Isa, T>(UINT64_MAX));
-    return Isa::add_where(exceeds(ahead, turning_point), ahead, less_steps_);
+    const Vector plain = now - before;
+    if constexpr (sizeof(T) < 8) {
+      return Isa::add_where(Isa::greater(plain, highest_),
+                            Isa::add_where(Isa::greater(lowest_, plain), plain, steps_),
+                            less_steps_);
+    } else { // the widest indices leave no bit for the sign of their difference
+      const auto fell = Isa::above(before, now);
+      const Vector ahead = Isa::add_where(fell, plain, steps_);
+      const Vector turning_point = Isa::add_where(fell, highest_, repeat<Isa, T>(UINT64_MAX));
+      return Isa::add_where(Isa::above(ahead, turning_point), ahead, less_steps_);
+    }
   }
 
   [[nodiscard]] auto jumps(Vector move) const {
@@ -73,13 +81,10 @@ private:
   static constexpr bool extends_sign = requires { &Isa::template widen_signed<T>; };
   static constexpr std::uint64_t flipped = extends_sign || sizeof(T) == 8 ? 0 : top_bit<T>;
 
-  static auto exceeds(Vector a, Vector b) {
-    return sizeof(T) < 8 ? Isa::greater(a, b) : Isa::above(a, b);
-  }
-
   Vector steps_;
   Vector less_steps_;
-  Vector half_;
+  Vector highest_; // the range of the differences that need no cycle added or taken away
+  Vector lowest_;
   Vector back_;
   Vector valid_;
 };
