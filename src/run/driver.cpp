@@ -22,8 +22,8 @@ constexpr std::size_t shortest_batch = 256;
 constexpr std::size_t longest_batch = 2048;
 // In memory, shorter batches let the reads of one overlap the writes of the one before.
 constexpr unsigned prefetched_record_bytes = 4096;
-// With streaming stores batches are a little longer. Each may end within a cache line of each
-// column, which then goes to memory twice.
+// Streaming stores that fill only part of a cache line get longer batches. Each batch may end
+// within a line of each column, which then goes to memory twice.
 constexpr unsigned streamed_record_bytes = 6144;
 // The bytes of rows that the columns' buffers hold, at least. Narrow rows would otherwise get short
 // batches.
@@ -139,8 +139,11 @@ private:
     // Of a long record, only a cache line is touched.
     const auto touched_bits =
         static_cast<unsigned>(std::min<std::uint64_t>(plan_.record_bits, 8 * cache_line));
-    if (plan_.steps.size() > 1 || job_.each != nullptr || columns_.streams_buffers()) {
-      const bool streams = job_.cache_policy.streaming != Streaming::none && !plan_.drops_records;
+    // A step may go over packed records several times.
+    if (plan_.steps.size() > 1 || plan_.record_bits % 8 != 0 || job_.each != nullptr ||
+        columns_.streams_buffers()) {
+      const bool streams =
+          job_.cache_policy.streaming != Streaming::none && !backend_.stores_whole_lines;
       const unsigned bytes = streams                       ? streamed_record_bytes
                              : job_.cache_policy.in_memory ? prefetched_record_bytes
                                                            : cached_record_bytes;
