@@ -93,12 +93,24 @@ private:
     }
   }
 
+  // Whether the code for one kind of term is also that for another. The oldest backends shift by 0
+  // rather than have code for no shift, which keeps the library small.
+  template <unsigned Kind>
+  [[gnu::always_inline]] static bool serves(unsigned kind) {
+    constexpr Move way = Term::Kind::choice<Move>(Kind);
+    constexpr Term::Kind unshifted(Term::Kind::choice<Lane>(Kind), Term::Kind::choice<Code>(Kind),
+                                   Move::none);
+    return shuffles<Isa> || way == Move::down
+               ? kind == Kind
+               : way == Move::up && (kind == Kind || kind == unshifted.number);
+  }
+
   // Picks the code for a term's kind. Compilers turn this fold into a jump table.
   template <unsigned... Kind>
   [[gnu::always_inline]] void add(std::integer_sequence<unsigned, Kind...> /*all*/,
                                   const Term &term, auto &&...rest) const {
     const unsigned kind = term.kind;
-    static_cast<void>(((kind == Kind && (add<Kind>(term, rest...), true)) || ...));
+    static_cast<void>(((serves<Kind>(kind) && (add<Kind>(term, rest...), true)) || ...));
   }
 
   // XORs one term into the words. `excess` collects the bits of the values that lie beyond their
