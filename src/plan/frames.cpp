@@ -21,7 +21,7 @@ Byte fill_control(const Unframe &stage, unsigned lane, unsigned frame_bytes,
     const unsigned start = field.start % 8 + i % stage.count * field.record_bits;
     const unsigned frame = i / stage.count * frame_bytes;
     const unsigned end = (start + field.width + 7) / 8;
-    if (frame + end > control.size() || end > frame_bytes) {
+    if (frame + end > control.size() || end > frame_bytes || start % 8 + field.width > 8 * lane) {
       break;
     }
     for (unsigned byte = 0; byte < lane; ++byte) { // the bytes beyond the field do not matter
@@ -32,8 +32,11 @@ Byte fill_control(const Unframe &stage, unsigned lane, unsigned frame_bytes,
   return Byte(i / stage.count);
 }
 
-Unframe unframe_of(const PackedField &field, unsigned frame_bytes, unsigned count, unsigned lane) {
-  Unframe stage{field, std::uint16_t(frame_bytes), std::uint16_t(count), 0, 0, 4, {}, {}, {}};
+// Works out the shuffles and shifts for a stage's field and count.
+Unframe with_shuffles(Unframe stage, unsigned lane) {
+  const PackedField &field = stage.field;
+  const unsigned frame_bytes = stage.frame_bytes;
+  stage.pieces = 4;
   stage.in_short_window = fill_control(stage, lane, frame_bytes, {stage.control, window_bytes});
   stage.in_long_window = fill_control(stage, lane, frame_bytes, stage.control);
   while (stage.pieces > 1 && fill_control(stage, lane, window_bytes / stage.pieces,
@@ -41,18 +44,20 @@ Unframe unframe_of(const PackedField &field, unsigned frame_bytes, unsigned coun
     stage.pieces /= 2;
   }
   for (unsigned i = 0; i < std::size(stage.shifts); ++i) {
-    const unsigned skipped = (field.start + i % count * field.record_bits) % 8;
+    const unsigned skipped = (field.start + i % stage.count * field.record_bits) % 8;
     stage.shifts[i] = Byte(field.big_endian ? 8 * lane - field.width - skipped : skipped);
   }
   return stage;
 }
 
-void add_unframe(Builder &steps, const PackedField &field, unsigned count, unsigned lane,
-                 const Operand &out) {
+void add_unframe(Builder &steps, const schema::Schema &schema, const PackedField &field,
+                 unsigned count, unsigned lane, const Operand &out) {
   constexpr unsigned farthest_load = 3 * 64;
   const unsigned frame_bytes = steps.plan.frame_bytes;
-  steps.add(unframe_of(field, frame_bytes, count, lane), unframing(field, lane, Code::plain),
-            {Place::records, Each::header, frame_bytes}, out);
+  // A short header shares its cache lines with the records.
+  const bool fetches = steps.plan.steps.empty() || schema.frame.header_bytes > cache_line / 2;
+  steps.add(with_shuffles({field, std::uint16_t(frame_bytes), std::uint16_t(count), fetches}, lane),
+            unframing(field, lane, Code::plain), {Place::records, Each::header, frame_bytes}, out);
   steps.reads_past(Place::records, farthest_load);
   steps.writes_past();
 }
@@ -72,9 +77,9 @@ bool takes_whole_frames(const schema::Schema &schema) {
          schema.record_bits <= 8 * (schema.is_packed() ? window_bytes : long_window_bytes);
 }
 
-void set_unframe(Step &step, const PackedField &field, unsigned count, Code code) {
+void set_unframe(Step &step, const Unframe &stage, Code code) {
   const unsigned lane = step.out[0].bytes;
-  set_stage(step, unframe_of(field, step.in[0].bytes, count, lane), unframing(field, lane, code));
+  set_stage(step, with_shuffles(stage, lane), unframing(stage.field, lane, code));
 }
 
 // With reversed bits, loading in the other byte order finds the same bits, but from the last to the
@@ -83,7 +88,7 @@ BitField unframe(Builder &steps, const schema::Schema &schema, Each each, Packed
                  unsigned lane_bytes) {
   const Operand lanes = steps.scratch(each, lane_bytes);
   field.big_endian = schema.has_top_bit_first();
-  add_unframe(steps, field, each == Each::header ? 1 : steps.plan.unit, lane_bytes, lanes);
+  add_unframe(steps, schema, field, each == Each::header ? 1 : steps.plan.unit, lane_bytes, lanes);
   if (!schema.reversed_bits) {
     return BitField::whole(lanes).part(0, field.width);
   }
@@ -96,7 +101,7 @@ BitField unframe(Builder &steps, const schema::Schema &schema, Each each, Packed
 Operand join_records(Builder &steps, const schema::Schema &schema) {
   const Operand records = steps.scratch(Each::record, schema.record_bytes());
   const PackedField bytes{static_cast<unsigned>(8 * schema.frame.header_bytes), 8, 8, false};
-  add_unframe(steps, bytes, steps.plan.unit * records.bytes, 1, records);
+  add_unframe(steps, schema, bytes, steps.plan.unit * records.bytes, 1, records);
   return records;
 }
 

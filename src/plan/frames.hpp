@@ -11,11 +11,12 @@ namespace simdgray::plan {
 // That costs little where frames or records are long, and nothing where frames have no gaps.
 bool takes_whole_frames(const schema::Schema &schema);
 
-// Makes a step load `count` such fields from each frame, into the lanes of its output.
-void set_unframe(Step &step, const PackedField &field, unsigned count, Code code);
+// Gives a step that stage, with new shuffles for its field and count and for the lanes of the
+// output.
+void set_unframe(Step &step, const Unframe &stage, Code code);
 
 // Loads the field of each header or each record. The lanes must also have room for the bits before
-// the field in its first byte.
+// the field in its first byte, unless they are slices of packed records.
 BitField unframe(Builder &steps, const schema::Schema &schema, Each each, PackedField field,
                  unsigned lane_bytes);
 

@@ -288,7 +288,9 @@ bool take_over_loading(Step &step, const Step &loading) {
     set_stage(step, Unpack{extracted(unpacking->field, *step.as<Extract>()), false},
               {step.choice<Extract, Lane>(), Length::short_records, code});
   } else {
-    set_unframe(step, extracted(unframing->field, *step.as<Extract>()), unframing->count, code);
+    Unframe stage = *unframing;
+    stage.field = extracted(stage.field, *step.as<Extract>());
+    set_unframe(step, stage, code);
   }
   return true;
 }
@@ -357,8 +359,9 @@ void repeat_while_loading(Steps &steps) {
             repeats_all ? maker_for_one<Unframe>(steps, step.in[0].place) : nullptr) {
       step.each = loading->each;
       step.in[0] = loading->in[0];
-      set_unframe(step, loading->as<Unframe>()->field, step.as<Repeat>()->in_frame,
-                  loading->choice<Unframe, Code>());
+      Unframe stage = *loading->as<Unframe>();
+      stage.count = static_cast<std::uint16_t>(step.as<Repeat>()->in_frame);
+      set_unframe(step, stage, loading->choice<Unframe, Code>());
       erase(steps, loading);
     }
   }

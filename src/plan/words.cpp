@@ -104,7 +104,11 @@ BitField Words::unpack(unsigned low, unsigned width) {
   // The lanes must be wide enough that the records for one window of them lie within two windows of
   // input, with some bytes to spare for rounding.
   const unsigned apart = std::min(64U, (4 * bits + 6) / 7);
-  const unsigned lane = lane_bytes_for(std::max({width + skipped, apart, slice_bits}));
+  // A short record gets a slice even if it lies in three bytes, unless its frame would leave half
+  // of the slices empty.
+  const bool gets_slice = bits < slice_bits && (!has_whole_frames() || steps_.plan.unit > 8);
+  const unsigned lane =
+      lane_bytes_for(gets_slice ? slice_bits : std::max({width + skipped, apart, slice_bits}));
   if (has_whole_frames()) {
     field.start += first_record_bit();
     return unframe(steps_, schema_, Each::record, field, lane);

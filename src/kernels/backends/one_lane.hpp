@@ -22,6 +22,7 @@ struct Single {
 
   friend Single operator+(Single a, Single b) { return of(a.data + b.data); }
   friend Single operator-(Single a, Single b) { return of(a.data - b.data); }
+  friend Single operator*(Single a, Single b) { return of(1U * a.data * b.data); }
   friend Single operator&(Single a, Single b) { return of(a.data & b.data); }
   friend Single operator|(Single a, Single b) { return of(a.data | b.data); }
   friend Single operator^(Single a, Single b) { return of(a.data ^ b.data); }

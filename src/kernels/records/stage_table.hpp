@@ -32,6 +32,20 @@ SIMDGRAY_KERNEL void kernel(const Step &step, Byte *in, Byte *out, std::size_t c
   Function(*reinterpret_cast<const Stage *>(step.constants), {in, out, count, context, step});
 }
 
+// Loads packed fields, and then decodes them in place. The scalar backend does so, as compilers can
+// vectorise only the second loop.
+template <class Isa, class T, class Stage, StageFunction<Stage> Load>
+void load_then_decode(const Stage &stage, const Work &work) {
+  kernel<Stage, Load>(work.step, work.in, work.out, work.count, work.context);
+  std::size_t count = work.count;
+  if constexpr (std::is_same_v<Stage, Unframe>) {
+    count *= stage.count;
+  }
+  Loader<Isa, T> fields(work.out);
+  store_each<Isa, T>(work.with(work.out, count), fields,
+                     [&] { return Isa::decode(fields.next()); });
+}
+
 template <auto Function>
 constexpr std::integral_constant<decltype(Function), Function> use;
 
@@ -130,13 +144,21 @@ private:
         return use<unpack_long>;
       } else if constexpr (N == Length::short_records && L != Lane::u8 &&
                            (C == Code::gray || moves) && shuffles_or_is_scalar) {
-        return use<unpack<Isa, Of<L>, C>>;
+        if constexpr (is_scalar && C == Code::gray) {
+          return use<load_then_decode<Isa, Of<L>, Unpack, unpack<Isa, Of<L>, Code::plain>>>;
+        } else {
+          return use<unpack<Isa, Of<L>, C>>;
+        }
       }
     });
     add<Unframe>([]<Lane L, Packing P, Code C> {
       if constexpr ((P == Packing::bytes || (L != Lane::u8 && shuffles_or_is_scalar)) &&
                     (C == Code::gray || moves)) {
-        return use<unframe<Isa, Of<L>, P, C>>;
+        if constexpr (is_scalar && C == Code::gray && P == Packing::bits) {
+          return use<load_then_decode<Isa, Of<L>, Unframe, unframe<Isa, Of<L>, P, Code::plain>>>;
+        } else {
+          return use<unframe<Isa, Of<L>, P, C>>;
+        }
       }
     });
     add<Compose>([]<Lane L, unsigned Count, Code C> {
@@ -191,7 +213,9 @@ private:
       constexpr Access of_full_items = S <= Stride::b4 ? Access::direct : Access::shuffled;
       if constexpr (S <= Stride::b16 &&
                     (A == Access::strided ? S != Stride::b2 : A == of_full_items)) {
-        return use<deposit<Isa, Word, bytes_of(S) / sizeof(Word), A>>;
+        // A single lane is stored in the same way, whatever the stride.
+        constexpr Access stored = is_scalar && A == Access::shuffled ? Access::strided : A;
+        return use<deposit<Isa, Word, bytes_of(S) / sizeof(Word), stored>>;
       }
     });
     add<CountRows>([]<auto...> { return use<count_rows<Isa>>; });

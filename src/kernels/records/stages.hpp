@@ -129,6 +129,12 @@ struct PackedField {
   bool big_endian;
 };
 
+// Whether a packed field lies in three bytes of some records, though it fits a slice.
+static constexpr bool straddles_slice(const PackedField &field) {
+  const unsigned grain = 1U << std::countr_zero(field.record_bits | 8U);
+  return field.start % grain + 8 - grain + field.width > slice_bits;
+}
+
 // Loads a field of packed records into lanes, and may decode it.
 struct Unpack {
   using Variant = OneOf<Lane, Length, Code>;
@@ -148,15 +154,16 @@ struct Unframe {
   PackedField field; // its start counts from that of the frame
   std::uint16_t frame_bytes;
   std::uint16_t count;
+  bool fetches; // whether it prefetches every line that it reads, as no earlier step has
   // How many frames one shuffle of 16 bytes, or of 64, can take. Their fields must lie within it
   // and fit its lanes. `control` is that shuffle.
-  Byte in_short_window;
-  Byte in_long_window;
+  Byte in_short_window = 0;
+  Byte in_long_window = 0;
   // The same for 16 bytes that are joined from the needed piece of each frame.
-  Byte pieces;
-  Byte control[long_window_bytes];
-  Byte control_of_pieces[window_bytes];
-  Byte shifts[long_window_bytes / 2];
+  Byte pieces = 0;
+  Byte control[long_window_bytes] = {};
+  Byte control_of_pieces[window_bytes] = {};
+  Byte shifts[long_window_bytes / 2] = {};
 };
 
 // Repeats each header's item, once for every so many of its records, or of its marked records.

@@ -25,6 +25,14 @@ public:
     }
   }
 
+  // Prefetches the input from `step` bytes on, once for each step that is less than `end`.
+  void fetch(const Byte *from, std::size_t step, std::size_t end) const {
+    SIMDGRAY_NO_UNROLL
+    for (std::size_t at = step; at < end; at += step) {
+      prefetch_lines<Isa>(from + in_ + at);
+    }
+  }
+
 private:
   std::size_t in_;
   std::size_t out_;
@@ -106,6 +114,10 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   const std::size_t between_pieces = are_few ? 0 : frame_bytes;
   const std::size_t at_once = are_few ? 1 : Windows::count * in_window;
   const std::size_t last = work.count - at_once;
+  // A pass may read several cache lines: each of its frames', or one of each long frame.
+  const std::size_t apart = frame_bytes > cache_line ? frame_bytes : cache_line;
+  const std::size_t fetched =
+      stage.fetches && work.context.in_ahead != 0 ? at_once * frame_bytes : 0;
   const Byte *const last_made = work.out + last * made_bytes;
   SIMDGRAY_NO_UNROLL
   for (const std::size_t first : {std::size_t{0}, last}) {
@@ -114,6 +126,7 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
     SIMDGRAY_NO_UNROLL
     do {
       traffic(from, to);
+      traffic.fetch(from, apart, fetched);
       const auto bytes = Windows::load_pieces(from, in_window * frame_bytes, between_pieces);
       const Vector fields = shift(as<T>(Windows::shuffle(bytes, control))) & mask;
       Windows::store(to, in_window * made_bytes, as<Byte>(decoded<Isa, C>(fields)));
@@ -177,13 +190,12 @@ void unframe_whole_bytes(const Unframe &stage, const Work &work) {
                           [&](const Byte *from) { return fields.of(fields.words.at(from)); });
 }
 
-template <class Isa, class T, Code C, int Windows, std::size_t... Part>
+template <class Isa, class T, Code C, class Fields, std::size_t... Part>
 void unframe_packed(const Unframe &stage, const Work &work, std::index_sequence<Part...> /*all*/) {
   const PackedField &field = stage.field;
   unframe_long<Isa, T, C>(
       stage, work,
-      Unpacker<Isa, T, Windows>(field, field.start % 8 +
-                                           Part * Lanes<Isa, T>::size * field.record_bits)...);
+      Fields(field, field.start % 8 + Part * Lanes<Isa, T>::size * field.record_bits)...);
 }
 
 template <class Isa, class T, Packing P, Code C>
@@ -200,8 +212,8 @@ void unframe(const Unframe &stage, const Work &work) {
                          : unframe_whole_bytes<Isa, T, C, A, Shift::shifted>(stage, work);
   };
   if constexpr (P == Packing::bits) {
-    with_windows<Isa, T>(field, [&]<int Windows> {
-      unframe_packed<Isa, T, C, Windows>(
+    with_unpacker<Isa, T>(field, [&]<class Fields> {
+      unframe_packed<Isa, T, C, Fields>(
           stage, work, std::make_index_sequence<packed_period<Isa, T> / Lanes<Isa, T>::size>());
     });
   } else if (field.record_bits != bits_of<T> && stage.count != 1) {
