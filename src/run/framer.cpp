@@ -118,10 +118,11 @@ std::size_t Framer::count_by_trailers(FrameItems frames, std::uint64_t offset) {
 }
 
 void Framer::follow(const Framer &other) {
-  const std::span<Byte> own = hold_;
-  *this = other;
-  hold_ = own;
+  const Framer own = std::exchange(*this, other);
+  head_ = own.head_;
+  hold_ = own.hold_;
   sliding_ = {};
+  std::memcpy(head_, other.head_, framing_->head_bytes);
   std::memcpy(&hold_[held_from_], &other.hold_[held_from_], held_);
 }
 

@@ -43,12 +43,15 @@ constexpr std::size_t longest_short_payload = 256;
 //   payloads()                   optional; lends a PayloadBuffer, which `take` gets back
 class Framer {
 public:
-  // The size of the memory in which a framer holds what is unfinished.
+  // The size of the memory in which a framer holds its frame's head, and what is unfinished.
   static std::size_t held_bytes(const Framing &framing) {
-    return 2 * std::max<std::size_t>(longest_record + head_slack, framing.longest_frame) +
+    return framing.head_bytes + head_slack +
+           2 * std::max<std::size_t>(longest_record + head_slack, framing.longest_frame) +
            framing.format.record_bytes() + head_slack;
   }
-  Framer(const Framing &framing, std::span<Byte> hold) : framing_(&framing), hold_(hold) {
+  Framer(const Framing &framing, std::span<Byte> memory)
+      : framing_(&framing), head_(memory.data()),
+        hold_(memory.subspan(std::min(framing.head_bytes + head_slack, memory.size()))) {
     reset();
   }
 
@@ -460,6 +463,7 @@ private:
   }
 
   const Framing *framing_;
+  Byte *head_;
   std::span<Byte> hold_;
   std::span<crc::SlidingCrc> sliding_;
   std::uint64_t offset_;       // where in the stream the bytes that are being fed begin
@@ -476,7 +480,6 @@ private:
   std::size_t held_;
   std::size_t held_from_;
   unsigned held_first_bit_;
-  Byte head_[longest_record + head_slack] = {};
 };
 
 } // namespace simdgray::run
