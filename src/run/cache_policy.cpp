@@ -37,25 +37,23 @@ Streaming streaming_for(const Plan &plan, const Job &job, std::size_t call_recor
   if (plan.drops_records) {
     return active_backend().stores_whole_lines ? buffered : none;
   }
-  // The driver can align one column by shortening the first batch, but not several.
-  bool are_aligned = true;
-  for (std::size_t i = 0; i < plan.column_count; ++i) {
-    const auto start = reinterpret_cast<std::uintptr_t>(job.columns[i]);
-    are_aligned &= (start + job.first_row * plan.value_bytes[i]) % streamed_part == 0;
-  }
+  // The driver shortens the first batch. That can align any one column, but several only if their
+  // row 0 is.
+  const bool are_aligned =
+      std::all_of(job.columns, job.columns + plan.column_count, [](void *start) {
+        return reinterpret_cast<std::uintptr_t>(start) % streamed_part == 0;
+      });
   return plan.streams_in_steps && plan.unit == 1 && (are_aligned || plan.column_count == 1)
              ? direct
              : buffered;
 }
 
-// Whether a short first batch is to align the first column to a cache line. That batch writes past
-// its end, which would destroy records that are converted in place.
+// Whether a short first batch is to align the columns. That batch writes past its end, which would
+// destroy records that are converted in place.
 bool aligns(const Plan &plan, const Job &job) {
-  using enum Streaming;
   return job.count >= thresholds.fewest_to_align && !job.in_place && !plan.encodes &&
          !plan.drops_records && plan.column_count != 0 && plan.unit == 1 &&
-         (job.cache_policy.streaming == none ||
-          (job.cache_policy.streaming == direct && plan.column_count == 1));
+         job.cache_policy.streaming != Streaming::buffered;
 }
 
 } // namespace
@@ -77,7 +75,7 @@ void set_cache_policy(const Plan &plan, Job &job, std::size_t call_records) {
 
 std::size_t threads_for(const Plan &plan, std::size_t records) {
   const std::size_t widest = std::max<std::size_t>(touched_bytes(plan), plan.row_bytes);
-  // Scouting starts the threads a second time, and leaves less to gain.
+  // Scouting leaves less to gain.
   const bool is_scouted = plan.carries_state || plan.drops_records;
   return plan.has_sources ? 1 : dispatch::parts_for(records * widest / (is_scouted ? 2 : 1));
 }

@@ -172,10 +172,14 @@ private:
     return whole != 0 ? whole : std::min(count, whole_units(otherwise));
   }
 
+  // Aligns the first column to a cache line or, if several are streamed, all to streamed_part.
   [[nodiscard]] std::size_t aligning_batch(std::size_t longest) const {
+    const bool streams_several =
+        job_.cache_policy.streaming == Streaming::direct && plan_.column_count > 1;
     const std::size_t size = plan_.value_bytes[0];
     const auto start = reinterpret_cast<std::uintptr_t>(job_.columns[0]) + columns_.row() * size;
-    const std::size_t rows = (0 - start) % cache_line / size;
+    const std::size_t rows =
+        streams_several ? (0 - columns_.row()) % streamed_part : (0 - start) % cache_line / size;
     return rows != 0 ? rows : longest;
   }
 

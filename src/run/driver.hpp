@@ -20,7 +20,7 @@ enum class Streaming : Byte { none, direct, buffered };
 struct CachePolicy {
   bool in_memory = false;
   Streaming streaming = Streaming::none;
-  bool aligns = false;      // the first batch is to end where a cache line of the first column does
+  bool aligns = false;      // the first batch is to end where the columns are aligned
   std::size_t in_ahead = 0; // how many bytes ahead to prefetch the input, and the output
   std::size_t out_ahead = 0;
 };
