@@ -20,7 +20,8 @@ set(engine api/reader.cpp api/records.cpp api/writer.cpp crc/byte_crc.cpp crc/po
   run/frame_writer.cpp run/part_writer.cpp run/record_writer.cpp run/shared_layouts.cpp
   run/shared_reading.cpp run/writer.cpp)
 add_library(simdgray_calls OBJECT ${core} ${engine}
-  api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/threads.cpp)
+  api/status.cpp dispatch/backends.cpp dispatch/cpu_quota.cpp dispatch/progress.cpp
+  dispatch/threads.cpp)
 set_target_properties(simdgray_calls PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${core} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${engine} PROPERTIES UNITY_GROUP engine)

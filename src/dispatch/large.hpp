@@ -21,6 +21,8 @@ struct Thresholds {
   std::size_t streaming_bytes = std::size_t{32} << 20; // or half the last-level cache, if less
   // Starting a thread takes a third as long as converting so many bytes.
   std::size_t bytes_per_thread = std::size_t{8} << 20;
+  // The shortest part of a stream that is scouted; see run/scouting.hpp.
+  std::size_t scouted_bytes = std::size_t{768} << 10;
 };
 extern constinit Thresholds thresholds;
 extern constinit std::atomic<unsigned> thread_limit;

@@ -17,7 +17,7 @@ public:
   // Makes the trackers forget all records.
   void reset_trackers();
 
-  // These three are what find_starts needs of a state; see scouting.hpp.
+  // These three are what a Relay needs of a state; see scouting.hpp.
   void follow(const Cursor &other);
   void start_counting();
   bool leap(const Cursor &early, const Cursor &late);

@@ -16,6 +16,12 @@ Job part_of(const Plan &plan, Job job, std::size_t first, std::size_t count) {
   return job;
 }
 
+Tally faults_of(const RecordKernels &backend, const Plan &plan, const Job &job) {
+  JobTotals totals;
+  run_plan(backend, plan, job, totals);
+  return totals.faults;
+}
+
 struct Tracked {
   void follow(const Tracked &other) { tracker = other.tracker; }
   void start_counting() {}
@@ -30,20 +36,22 @@ struct Tracked {
   simdgray_tracker tracker;
 };
 
-// Runs the layout's own plan. The steps need a column, though they store nothing in it while
-// scouting.
-struct TrackingScout {
-  static constexpr std::size_t at_once = 2048;
+class TrackingWorker {
+public:
+  TrackingWorker(const RecordKernels &backend, const Plan &plan, const Job &job)
+      : own{*job.state.trackers}, backend_(backend), plan_(plan), job_(job) {}
+  explicit operator bool() const { return true; }
 
-  std::size_t guess(Tracked &state, std::size_t from, std::size_t /*until*/) const {
-    state.tracker = {job.state.trackers->max_step, 0, 0, 0};
+  std::size_t guess(std::size_t /*at*/, std::size_t from, std::size_t /*until*/) {
+    early.tracker = {own.tracker.max_step, 0, 0, 0};
     return from;
   }
 
-  void run(Tracked &state, std::size_t from, std::size_t until, std::size_t thread) const {
-    void *const column = &positions[thread * at_once];
+  // Runs the layout's own plan. The steps need a column, though they store nothing in it.
+  void scout(Tracked &state, std::size_t from, std::size_t until) {
+    void *const column = positions_;
     for (JobTotals ignored; from < until; from += at_once, ignored = {}) {
-      Job some = part_of(plan, job, from, until - from);
+      Job some = part_of(plan_, job_, from, until - from);
       some.count = std::min(at_once, until - from);
       some.columns = &column;
       some.first_row = 0;
@@ -52,59 +60,66 @@ struct TrackingScout {
       some.in_place = false;
       some.state.trackers = &state.tracker;
       some.is_scouting = true;
-      some.cache_policy = {.in_memory = true, .in_ahead = job.cache_policy.in_ahead};
-      run_plan(backend, plan, some, ignored);
+      some.cache_policy = {.in_memory = true, .in_ahead = job_.cache_policy.in_ahead};
+      run_plan(backend_, plan_, some, ignored);
     }
   }
 
-  const RecordKernels &backend;
-  const Plan &plan;
-  const Job &job;
-  std::span<std::int64_t> positions;
+  void stop_at(const Tracked & /*end*/) {} // each record is a row
+
+  void read(std::size_t from, std::size_t until) {
+    Job part = part_of(plan_, job_, from, until - from);
+    part.state.trackers = &own.tracker;
+    add(faults, faults_of(backend_, plan_, part));
+  }
+
+  Tracked own;
+  Tracked early = {};
+  Tracked late = {};
+  Tally faults;
+
+private:
+  static constexpr std::size_t at_once = 2048;
+
+  const RecordKernels &backend_;
+  const Plan &plan_;
+  const Job &job_;
+  std::int64_t positions_[at_once];
 };
 
-// Finds the tracker at the start of each part. False if there is no memory.
-[[gnu::noinline]] bool find_trackers(const RecordKernels &backend, const Plan &plan, const Job &job,
-                                     std::span<Tracked> starts, std::size_t parts) {
-  const Array<std::int64_t> positions(parts * TrackingScout::at_once);
-  if (starts.empty() || !positions) {
-    return false;
+void track_in_parts(const RecordKernels &backend, const Plan &plan, const Job &job,
+                    std::size_t threads, JobTotals &total) {
+  const Objects<TrackingWorker> workers(threads, backend, plan, job);
+  if (!workers) {
+    run_plan(backend, plan, job, total);
+    return;
   }
-  starts[0].tracker = *job.state.trackers;
-  TrackingScout scout{backend, plan, job, positions};
-  find_starts(scout, starts, parts, job.count);
-  return true;
+  // Of a long record, only a cache line is touched.
+  const auto touched =
+      static_cast<std::size_t>(std::min<std::uint64_t>(plan.record_bits / 8, cache_line));
+  Tracked truth{*job.state.trackers};
+  const auto [part, lead_in] = lengths_for(0);
+  Relay(truth, job.count, {part / touched, lead_in / touched}, threads).run(workers.all());
+  *job.state.trackers = truth.tracker;
+  for (const TrackingWorker &worker : workers.all()) {
+    add(total.faults, worker.faults);
+  }
 }
 
 } // namespace
 
 [[gnu::noinline]] void run_in_parts(const RecordKernels &backend, const Plan &plan, const Job &job,
                                     std::size_t parts, JobTotals &total) {
-  simdgray_tracker *const tracker = job.state.trackers;
-  const Array<Tracked> starts =
-      tracker != nullptr ? Array<Tracked>(states_for(parts)) : Array<Tracked>();
-  if (tracker != nullptr && !find_trackers(backend, plan, job, starts, parts)) {
-    run_plan(backend, plan, job, total);
+  if (job.state.trackers != nullptr) {
+    track_in_parts(backend, plan, job, parts, total);
     return;
   }
   Tally tallies[dispatch::max_tasks];
   dispatch::share(job.count, parts, [&](std::size_t part, std::size_t first, std::size_t length) {
-    // The tracker is copied to this thread's stack, so that it shares no cache line with another's.
-    simdgray_tracker moving = tracker != nullptr ? starts[part].tracker : simdgray_tracker{};
-    Job own = part_of(plan, job, first, length);
-    own.state.trackers = &moving;
-    JobTotals totals;
-    run_plan(backend, plan, own, totals);
-    tallies[part] = totals.faults;
-    if (tracker != nullptr) {
-      starts[part].tracker = moving;
-    }
+    tallies[part] = faults_of(backend, plan, part_of(plan, job, first, length));
   });
   for (const Tally &tally : tallies) {
     add(total.faults, tally);
-  }
-  if (tracker != nullptr) {
-    *tracker = starts[parts - 1].tracker;
   }
 }
 

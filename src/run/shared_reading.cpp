@@ -5,33 +5,52 @@
 namespace simdgray::run {
 namespace {
 
-class StreamScout {
+class ReadingWorker {
 public:
-  struct Thread {
-    explicit Thread(const Reader &reader) : space(reader), for_scouting(reader.scouting.plan) {}
-    explicit operator bool() const { return space && for_scouting; }
+  ReadingWorker(const Reader &reader, const Job &job)
+      : own(reader.framing, reader.rows, reader.cursor.trackers.size()),
+        early(reader.framing, reader.rows, reader.cursor.trackers.size()),
+        late(reader.framing, reader.rows, reader.cursor.trackers.size()), reader_(reader),
+        job_(job), space_(reader), for_scouting_(reader.scouting.plan),
+        rows_before_(reader.cursor.rows), capacity_(job.capacity) {}
+  // False if there was no memory.
+  explicit operator bool() const { return own && early && late && space_ && for_scouting_; }
 
-    Workspace space;
-    Scratch for_scouting;
-    JobTotals totals;
-  };
-
-  StreamScout(const Reader &reader, const Job &job, std::span<Thread> threads)
-      : reader_(reader), job_(job), threads_(threads) {}
-
-  std::size_t guess(Cursor &cursor, std::size_t from, std::size_t until) const {
-    cursor.follow(reader_.cursor);
-    cursor.reset_trackers();
-    return cursor.framer.jump_to(job_.records, from, until);
+  std::size_t guess(std::size_t at, std::size_t from, std::size_t until) {
+    early.follow(own);
+    early.reset_trackers();
+    return at + early.framer.jump_to(job_.records + at, from - at, until - at);
   }
 
-  void run(Cursor &cursor, std::size_t from, std::size_t until, std::size_t thread) const {
+  void scout(Cursor &cursor, std::size_t from, std::size_t until) const {
     Job job = part_of_job(from, until);
     job.each = nullptr;
     job.is_scouting = true;
     JobTotals ignored;
-    read_bytes(reader_, reader_.scouting.plan, threads_[thread].for_scouting,
-               threads_[thread].space, cursor, job, ignored);
+    read_bytes(reader_, reader_.scouting.plan, for_scouting_, space_, cursor, job, ignored);
+    cursor.framer.use({}); // this worker's sliding CRCs go on to serve its other cursors
+  }
+
+  // The rows after that belong to another thread, which may be storing them already.
+  void stop_at(const Cursor &end) { capacity_ = row_of(end); }
+
+  void read(std::size_t from, std::size_t until) {
+    Job job = part_of_job(from, until);
+    job.first_row = row_of(own);
+    job.capacity = std::exchange(capacity_, job_.capacity);
+    JobTotals of_part;
+    read_bytes(reader_, reader_.rows.plan, space_.for_rows, space_, own, job, of_part);
+    add(totals, of_part);
+  }
+
+  Cursor own;
+  Cursor early;
+  Cursor late;
+  JobTotals totals;
+
+private:
+  [[nodiscard]] std::size_t row_of(const Cursor &cursor) const {
+    return static_cast<std::size_t>(cursor.rows - rows_before_);
   }
 
   [[nodiscard]] Job part_of_job(std::size_t from, std::size_t until) const {
@@ -41,51 +60,38 @@ public:
     return job;
   }
 
-private:
   const Reader &reader_;
   const Job &job_;
-  std::span<Thread> threads_;
+  Workspace space_;
+  Scratch for_scouting_;
+  std::uint64_t rows_before_; // those of earlier calls
+  std::size_t capacity_;
 };
+
+// If the start of each part follows by arithmetic, each thread takes one, without a lead-in.
+PartLengths lengths_of(const Reader &reader) {
+  const Framing &framing = reader.framing;
+  return reader.scouting.plan.steps.empty() && reader.cursor.framer.is_regular()
+             ? PartLengths{SIZE_MAX, 0}
+             : lengths_for(
+                   std::max<std::size_t>(framing.frame.longest(), framing.format.record_bytes()));
+}
 
 } // namespace
 
 [[gnu::noinline]] bool read_on_threads(Reader &reader, const Job &job, std::size_t threads,
                                        JobTotals &total) {
-  const Objects<StreamScout::Thread> own(threads, reader);
-  const Objects<Cursor> cursors(states_for(threads), reader.framing, reader.rows,
-                                reader.cursor.trackers.size());
-  if (!own || !cursors) {
+  const Objects<ReadingWorker> workers(threads, reader, job);
+  if (!workers) {
     return false;
   }
-  StreamScout scout(reader, job, own.all());
-  cursors[0].follow(reader.cursor);
-  if (reader.scouting.plan.steps.empty() && reader.cursor.framer.is_regular()) {
-    // Here the start of each part follows by arithmetic, so scouting is not worth a thread.
-    for (std::size_t part = 1, size = job.bytes / threads; part < threads; ++part) {
-      cursors[part].follow(cursors[part - 1]);
-      scout.run(cursors[part], (part - 1) * size, part * size, 0);
-    }
-  } else {
-    find_starts(scout, cursors.all(), threads, job.bytes);
+  for (ReadingWorker &worker : workers.all()) {
+    worker.own.follow(reader.cursor);
   }
-
-  std::size_t first_rows[dispatch::max_tasks + 1];
-  for (std::size_t part = 0; part < threads; ++part) {
-    first_rows[part] = static_cast<std::size_t>(cursors[part].rows - reader.cursor.rows);
+  Relay(reader.cursor, job.bytes, lengths_of(reader), threads).run(workers.all());
+  for (const ReadingWorker &worker : workers.all()) {
+    add(total, worker.totals);
   }
-  first_rows[threads] = job.capacity;
-  dispatch::share(job.bytes, threads, [&](std::size_t part, std::size_t from, std::size_t size) {
-    Job of_part = scout.part_of_job(from, from + size);
-    of_part.first_row = first_rows[part];
-    of_part.capacity = first_rows[part + 1];
-    const Workspace &space = own[part].space;
-    read_bytes(reader, reader.rows.plan, space.for_rows, space, cursors[part], of_part,
-               own[part].totals);
-  });
-  for (const StreamScout::Thread &thread : own.all()) {
-    add(total, thread.totals);
-  }
-  reader.cursor.follow(cursors[threads - 1]);
   return true;
 }
 

@@ -182,7 +182,7 @@ TEST_P(Large, AxesAreFollowedAcrossThreads) {
     std::size_t read = 0;
     threads_asked_for = 0;
     EXPECT_EQ(simdgray::reader(schema).read(records, std::tie(positions), read), SIMDGRAY_OK);
-    EXPECT_EQ(threads_asked_for, 2); // to scout, and to read
+    EXPECT_EQ(threads_asked_for, 1);
     EXPECT_TRUE(positions == expected) << schema;
   }
 }
@@ -201,6 +201,28 @@ TEST_F(Threads, OneIsTheDefault) {
   EXPECT_EQ(simdgray_threads(), 1U);
   expect_large<std::uint32_t>(random, threaded_bytes, 0);
   EXPECT_EQ(threads_asked_for, 0);
+}
+
+TEST_F(Threads, ScoutingGoesOnWithTheThreadsThatStart) {
+  constexpr std::size_t kept = 9'000'000;
+  Bytes records(6 * kept);
+  Bytes expected(kept);
+  for (std::size_t i = 0; i < kept; ++i) {
+    records[6 * i + 2 * (i % 3)] = expected[i] = static_cast<std::uint8_t>(i % 251);
+    records[6 * i + 2 * (i % 3) + 1] = 0x80;
+  }
+  simdgray_set_threads(3);
+  for (const int starting : {0, 1, 2}) {
+    threads_asked_for = 0;
+    threads_left = starting;
+    Bytes values(3 * kept);
+    std::size_t rows = 0;
+    simdgray::reader reader("record 2 bytes little-endian; keep 15 = 1; plain v 7:0");
+    EXPECT_EQ(reader.read(records, std::tie(values), rows), SIMDGRAY_OK);
+    EXPECT_EQ(threads_asked_for, 2);
+    values.resize(rows);
+    EXPECT_TRUE(values == expected) << starting;
+  }
 }
 
 unsigned threads_for_zero() {
@@ -299,10 +321,10 @@ TEST_F(Threads, SchemasAreSharedUnlessTheyHaveAFrom) {
   simdgray_set_threads(3);
   for (const auto &[rest, threads] :
        {std::pair("gray t 9:0 zero 0x100000000", 2),
-        {"keep 0 = 0; gray t 9:0 zero 0x100000000", 3}, // scouted first
+        {"keep 0 = 0; gray t 9:0 zero 0x100000000", 2},
         {"frame 64 offset 0 count 8; channels 4; gray t 9:0 zero 0x100000000", 2},
-        {"channels 4; gray t 9:0 unwrap", 3},
-        {"sync 63 = 0; gray t 9:0 unwrap", 3},
+        {"channels 4; gray t 9:0 unwrap", 2},
+        {"sync 63 = 0; gray t 9:0 unwrap", 2},
         {"gray t 9:0 from 63 = 0 unwrap", 0}}) {
     simdgray::reader reader((std::string("record 8 bytes;") + rest).c_str());
     std::size_t rows = 0;
@@ -345,7 +367,8 @@ TEST_F(Threads, WorkAfterFork) {
 constexpr bool starting_is_noexcept = noexcept(pthread_create(
     std::declval<pthread_t *>(), nullptr, std::declval<void *(*)(void *)>(), nullptr));
 
-// Stands before the system's function, to count threads and to refuse them.
+// Stands before the system's function, to count threads and to refuse them. It returns only when
+// the thread runs, as the caller would otherwise do all of a short call's work alone.
 extern "C" __attribute__((visibility("default"))) int
 pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
                void *argument) noexcept(starting_is_noexcept) {
@@ -354,5 +377,23 @@ pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)
   void *const sanitizer = dlsym(RTLD_DEFAULT, "__interceptor_pthread_create");
   const auto create = reinterpret_cast<decltype(&pthread_create)>(
       sanitizer != nullptr ? sanitizer : dlsym(RTLD_NEXT, "pthread_create"));
-  return threads_left-- > 0 ? create(thread, attributes, run, argument) : EAGAIN;
+  if (threads_left-- <= 0) {
+    return EAGAIN;
+  }
+  struct Start {
+    void *(*run)(void *);
+    void *argument;
+    std::atomic<bool> has_begun = false;
+  } start{run, argument};
+  const auto enter = [](void *given) {
+    Start &own = *static_cast<Start *>(given);
+    const auto [function, its_argument] = std::pair(own.run, own.argument);
+    own.has_begun = true;
+    return function(its_argument);
+  };
+  const int error = create(thread, attributes, enter, &start);
+  while (error == 0 && !start.has_begun) {
+    std::this_thread::yield();
+  }
+  return error;
 }

@@ -78,7 +78,8 @@ private:
                             .fewest_to_stream = 0,
                             .in_memory_bytes = policy == 0 ? SIZE_MAX : 0,
                             .streaming_bytes = policy == 2 ? 0 : SIZE_MAX,
-                            .bytes_per_thread = 100};
+                            .bytes_per_thread = 100,
+                            .scouted_bytes = policy == 1 ? 1U << 20 : 150U};
     std::printf("%s, on up to %u threads\n", policies[policy], threads_);
   }
   void OnTestStart(const testing::TestInfo & /*test*/) override { simdgray_set_threads(threads_); }
