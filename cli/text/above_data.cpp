@@ -179,8 +179,10 @@ Shape shape_without_numbers(FirstRows sample, const TableOptions &options, const
     shape.notation.implied_mark = implied_decimal_mark(last.separator);
     for (const SplitRow &row : sample) {
       shape.columns = shape.columns.empty() ? row.splits[way].columns : shape.columns;
+      const bool may_be_data = std::ranges::any_of(row.splits, &Split::figures) ||
+                               (header.line != 0 && row.splits[way].cells.empty());
       if (shape.empty_line == 0 && row.line > header.line && row.line >= options.first_line &&
-          matters(row.text) && std::ranges::any_of(row.splits, &Split::figures)) {
+          matters(row.text) && may_be_data) {
         shape.empty_line = row.line;
       }
     }

@@ -107,6 +107,12 @@ def test_a_column_may_be_empty_for_long(program):
         assert "line 2: no row has a number" in program.error(options, data=table)
 
 
+def test_a_row_without_the_separator_or_a_number_is_refused(program):
+    for column in ("1", "a", "b"):
+        error = program.error(f"decode --column {column}", data="a,b\nxyz\n")
+        assert "line 2: " in error
+
+
 def test_headings_may_end_with_a_row_that_lacks_the_separator(program):
     headings = "pos\n\ns\n,os\n\ns\n"
     for rest, expected in ((",", ","), ("6,x", "4,x")):
