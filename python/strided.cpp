@@ -1,8 +1,11 @@
 // Interleaves channels by transposing tiles.
 #include "strided.hpp"
 
+#include "copy_strided.hpp"
+
 #include <bit>
 #include <cstdint>
+#include <cstring>
 
 namespace simdgray::python {
 namespace {
@@ -44,8 +47,9 @@ void interleave_items(std::span<const Strided> sources, std::size_t count, char 
     transpose(&sources[done], tiled, rows + done * sizeof(T), row_bytes);
   }
   for (char *to = rows + tiled * row_bytes; const Strided &source : sources) {
-    copy_strided<sizeof(T)>(to, static_cast<std::ptrdiff_t>(row_bytes), source.from(tiled).data,
-                            source.step, static_cast<std::ptrdiff_t>(count - tiled));
+    support::copy_strided<sizeof(T)>(to, static_cast<std::ptrdiff_t>(row_bytes),
+                                     source.from(tiled).data, source.step,
+                                     static_cast<std::ptrdiff_t>(count - tiled));
     to += sizeof(T);
   }
 }

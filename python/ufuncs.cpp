@@ -1,7 +1,7 @@
 // The array functions as NumPy ufuncs. NumPy does the broadcasting and byte swapping, and releases
 // the GIL.
 #include "binding.hpp"
-#include "strided.hpp"
+#include "copy_strided.hpp"
 
 #include <numpy/ufuncobject.h>
 
@@ -33,12 +33,12 @@ void loop(char **arrays, const npy_intp *counts, const npy_intp *steps, void * /
   T buffer[capacity];
   for (npy_intp left = counts[0], count = 0; left != 0; left -= count) {
     count = std::min(capacity, left);
-    copy_strided<size>(reinterpret_cast<char *>(buffer), size, in, in_step, count);
+    support::copy_strided<size>(reinterpret_cast<char *>(buffer), size, in, in_step, count);
     if (out_step == size) {
       convert<T, Encode>(buffer, out, count);
     } else {
       convert<T, Encode>(buffer, buffer, count);
-      copy_strided<size>(out, out_step, reinterpret_cast<char *>(buffer), size, count);
+      support::copy_strided<size>(out, out_step, reinterpret_cast<char *>(buffer), size, count);
     }
     in += count * in_step;
     out += count * out_step;

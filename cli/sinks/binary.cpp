@@ -1,25 +1,12 @@
 // Raw bytes and .npy files.
+#include "copy_strided.hpp"
 #include "io/npy.hpp"
 #include "sinks.hpp"
 
 namespace simdgray::cli {
 namespace {
 
-// A size of 0 stands for any.
-template <std::size_t Size>
-void spread(char *to, std::size_t stride, const char *from, std::size_t size, std::size_t rows) {
-  size = Size != 0 ? Size : size;
-  constexpr std::size_t at_once = 4;
-  std::size_t i = 0;
-  for (; i + at_once <= rows; i += at_once) {
-    for (std::size_t row = i; row != i + at_once; ++row) {
-      std::memcpy(to + row * stride, from + row * size, size);
-    }
-  }
-  for (; i < rows; ++i) {
-    std::memcpy(to + i * stride, from + i * size, size);
-  }
-}
+using support::copy_strided;
 
 class RawSink : public Sink {
 public:
@@ -42,12 +29,13 @@ public:
       if (size == row_bytes) {
         std::memcpy(to, column.data, series.rows * size);
       } else {
-        const auto copy = size == 1   ? spread<1>
-                          : size == 2 ? spread<2>
-                          : size == 4 ? spread<4>
-                          : size == 8 ? spread<8>
-                                      : spread<0>;
-        copy(to, row_bytes, column.data, size, series.rows);
+        const auto copy = size == 1   ? copy_strided<1>
+                          : size == 2 ? copy_strided<2>
+                          : size == 4 ? copy_strided<4>
+                          : size == 8 ? copy_strided<8>
+                                      : copy_strided<0>;
+        copy(to, std::ptrdiff_t(row_bytes), column.data, std::ptrdiff_t(size),
+             std::ptrdiff_t(series.rows));
       }
       to += size;
     }
