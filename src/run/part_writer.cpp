@@ -7,47 +7,46 @@
 namespace simdgray::run {
 namespace {
 
-// Runs of values of one size, one after another. A run repeats one value if it equals itself one
-// value further on.
-struct Runs {
-  const Byte *values;
-  std::size_t size;
-  std::size_t run_bytes;
-  std::size_t count;
-};
-
-// Two words, which may overlap, cover the bytes that are compared. The first also carries the
-// value, and what it writes past that the next run replaces.
+// These take runs of values of one size. A run repeats one value if it equals itself one value
+// further on. In a short run, two words that may overlap cover the bytes that are compared. The
+// first word also carries the value, and what it writes past that the next run replaces.
 template <class Word>
-bool take_from_short(Runs runs, Byte *firsts) {
-  const std::size_t last = runs.run_bytes - runs.size - sizeof(Word);
+bool take_from_short(std::span<const Byte> runs, std::size_t run_bytes, std::size_t size,
+                     Byte *firsts) {
+  const std::size_t last = run_bytes - size - sizeof(Word);
   std::uint64_t changes = 0;
-  for (const Byte *run = runs.values; runs.count-- != 0; run += runs.run_bytes) {
+  for (const Byte *run = runs.data(); run != runs.data() + runs.size();
+       run += run_bytes, firsts += size) {
     const Word first = read<Word>(run);
-    changes |= std::uint64_t(first ^ read<Word>(run + runs.size)) |
-               std::uint64_t(read<Word>(run + last) ^ read<Word>(run + last + runs.size));
-    kernels::write(std::exchange(firsts, firsts + runs.size), first);
+    changes |= std::uint64_t(first ^ read<Word>(run + size));
+    if (last != 0) {
+      changes |= std::uint64_t(read<Word>(run + last) ^ read<Word>(run + last + size));
+    }
+    kernels::write(firsts, first);
   }
   return changes == 0;
 }
 
-bool take_from_long(Runs runs, Byte *firsts) {
+bool take_from_long(std::span<const Byte> runs, std::size_t run_bytes, std::size_t size,
+                    Byte *firsts) {
   bool are_constant = true;
-  for (const Byte *run = runs.values; runs.count-- != 0; run += runs.run_bytes) {
-    are_constant &= std::memcmp(run, run + runs.size, runs.run_bytes - runs.size) == 0;
-    std::memcpy(std::exchange(firsts, firsts + runs.size), run, longest_value);
+  for (const Byte *run = runs.data(); run != runs.data() + runs.size();
+       run += run_bytes, firsts += size) {
+    are_constant &= std::memcmp(run, run + size, run_bytes - size) == 0;
+    std::memcpy(firsts, run, longest_value);
   }
   return are_constant;
 }
 
 // Copies the first value of each run, and returns false if some run has more than one value. It may
 // write a longest_value past the last.
-bool take_firsts(const Runs &runs, Byte *firsts) {
+bool take_firsts(std::span<const Byte> runs, std::size_t run_bytes, std::size_t size,
+                 Byte *firsts) {
   constexpr decltype(&take_from_long) take[] = {
       take_from_short<Byte>, take_from_short<std::uint16_t>, take_from_short<std::uint32_t>,
       take_from_short<std::uint64_t>, take_from_long};
-  const auto word_bits = static_cast<std::size_t>(std::bit_width(runs.run_bytes - runs.size));
-  return take[std::min(word_bits, std::size(take)) - 1](runs, firsts);
+  const auto word_bits = static_cast<std::size_t>(std::bit_width(run_bytes - size));
+  return take[std::min(word_bits, std::size(take)) - 1](runs, run_bytes, size, firsts);
 }
 
 } // namespace
@@ -72,7 +71,8 @@ bool PartWriter::make(const Rows &rows) {
     const Byte *const values =
         static_cast<const Byte *>(rows.columns[column]) + rows.first / channels_ * size;
     inputs_[column] = scans == 1 ? values : firsts;
-    are_alike &= scans == 1 || take_firsts({values, size, scans * size, frames}, firsts);
+    are_alike &=
+        scans == 1 || take_firsts({values, frames * scans * size}, scans * size, size, firsts);
     firsts += padded(batch_) * size;
   }
   const std::size_t readable = scans == 1 ? (rows.total - rows.first) / unit_ : padded(batch_);
