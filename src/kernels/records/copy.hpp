@@ -24,52 +24,68 @@ SIMDGRAY_KERNEL void stream_backlog(Backlog &backlog) {
   }
 }
 
-// Interleaves the parts of frames. They are copied in rising order and in whole vectors: what one
+// GCC's memcpy would split wide vectors in halves.
+template <class Isa, std::size_t Bytes>
+void copy_piece(Byte *to, const Byte *from) {
+  constexpr std::size_t size = sizeof(Lanes<Isa, Byte>);
+  if constexpr (size > 16 && size <= Bytes) {
+    SIMDGRAY_UNROLL
+    for (std::size_t at = 0; at < Bytes; at += size) {
+      store_vector(to + at, load_vector<Isa>(from + at));
+    }
+  } else {
+    std::memcpy(to, from, Bytes);
+  }
+}
+
+// Interleaves the parts of frames. They are copied in rising order and in whole pieces: what one
 // copy writes past its part, the next replaces. So both sides need a cache line of room at the end.
 template <class Isa>
 SIMDGRAY_KERNEL void join_parts(const FrameParts &parts, Byte *to, std::size_t count,
                                 Backlog &backlog) {
   constexpr std::size_t least = 16;
-  constexpr std::size_t piece = Lanes<Isa, Byte>::size > least ? Lanes<Isa, Byte>::size : least;
   FrameParts::Part header = parts.header, payload = parts.payload, trailer = parts.trailer;
   Drain<Isa> drain(backlog);
-  const auto copy_short = [&to](FrameParts::Part &part) {
-    std::memcpy(to, part.first, least);
+  const auto pass = [&to](FrameParts::Part &part) {
     to += part.bytes;
     part.first += part.pitch;
   };
-  const auto copy = [&to, &drain](FrameParts::Part &part) {
+  const auto copy_short = [&](FrameParts::Part &part) {
+    copy_piece<Isa, least>(to, part.first);
+    pass(part);
+  };
+  const auto copy = [&](FrameParts::Part &part) {
     std::size_t at = 0;
     SIMDGRAY_NO_UNROLL
     do {
-      drain.some();
-      if constexpr (piece == least) {
-        std::memcpy(to + at, part.first + at, piece);
-      } else { // GCC's memcpy would split the vector in halves
-        store_vector(to + at, load_vector<Isa>(part.first + at));
-      }
-      at += piece;
+      drain.template some<cache_line>();
+      copy_piece<Isa, cache_line>(to + at, part.first + at);
+      at += cache_line;
     } while (at < part.bytes);
-    to += part.bytes;
-    part.first += part.pitch;
+    pass(part);
   };
-  const auto for_each_frame = [count](auto copy_frame) {
+  const auto repeat_for = [count](std::size_t frames, auto copy_frames) {
     SIMDGRAY_NO_UNROLL
-    for (std::size_t i = 0; i < count; ++i) {
-      copy_frame();
+    for (std::size_t i = 0; i < count; i += frames) {
+      copy_frames();
     }
   };
-  if (header.bytes > least || trailer.bytes != 0) {
-    for_each_frame([&] { copy(header), copy(payload), copy(trailer); });
+  if (header.bytes > least || trailer.bytes > least) {
+    repeat_for(1, [&] { copy(header), copy(payload), copy(trailer); });
+  } else if (trailer.bytes != 0) {
+    repeat_for(1, [&] { copy_short(header), copy(payload), copy_short(trailer); });
+  } else if (payload.bytes > 2 * least) {
+    repeat_for(1, [&] { copy_short(header), copy(payload); });
   } else if (payload.bytes > least) {
-    for_each_frame([&] { copy_short(header), copy(payload); });
-  } else {
-    // A pass takes two frames. If that is one too many, it fits the room at the end.
-    SIMDGRAY_NO_UNROLL
-    for (std::size_t i = 0; i < count; i += 2) {
+    repeat_for(1, [&] {
+      drain.template some<cache_line>();
+      copy_short(header), copy_piece<Isa, 2 * least>(to, payload.first), pass(payload);
+    });
+  } else { // if two frames are one too many, that fits the room at the end
+    repeat_for(2, [&] {
       drain.template some<cache_line>();
       copy_short(header), copy_short(payload), copy_short(header), copy_short(payload);
-    }
+    });
   }
 }
 
