@@ -48,8 +48,7 @@ public:
     const Place out = step.out[0].place;
     step.begins_column = is_column(out) && out >= first_unwritten_;
     first_unwritten_ = step.begins_column ? out + 1 : first_unwritten_;
-    plan.streams_in_steps &=
-        step.begins_column || !(is_column(step.in[0].place) || is_column(out));
+    plan.streams_in_steps &= step.begins_column || !(is_column(step.in[0].place) || is_column(out));
     plan.steps = room_.first(count + 1);
   }
 
