@@ -98,11 +98,13 @@ private:
   template <unsigned Kind>
   [[gnu::always_inline]] static bool serves(unsigned kind) {
     constexpr Move way = Term::Kind::choice<Move>(Kind);
-    constexpr Term::Kind unshifted(Term::Kind::choice<Lane>(Kind), Term::Kind::choice<Code>(Kind),
-                                   Move::none);
-    return shuffles<Isa> || way == Move::down
-               ? kind == Kind
-               : way == Move::up && (kind == Kind || kind == unshifted.number);
+    if constexpr (!shuffles<Isa> && way == Move::up) {
+      constexpr Term::Kind unshifted(Term::Kind::choice<Lane>(Kind), Term::Kind::choice<Code>(Kind),
+                                     Move::none);
+      return kind == Kind || kind == unshifted.number;
+    } else {
+      return (shuffles<Isa> || way != Move::none) && kind == Kind;
+    }
   }
 
   // Picks the code for a term's kind. Compilers turn this fold into a jump table.
