@@ -17,19 +17,18 @@ public:
   explicit MemoryTraffic(Context &context)
       : in_(context.in_ahead), out_(context.out_ahead), drain_(context.backlog) {}
 
-  void operator()(const Byte *from, const Byte *to) {
+  // A pass that reads more than a line gives its `length`, and how far `apart` its lines lie.
+  void operator()(const Byte *from, const Byte *to, std::size_t length = 0, std::size_t apart = 0) {
     if (in_ != 0) {
       prefetch_lines<Isa>(from + in_);
       prefetch_lines<Isa>(to + out_);
       drain_.some();
-    }
-  }
-
-  // Prefetches the input from `step` bytes on, once for each step that is less than `end`.
-  void fetch(const Byte *from, std::size_t step, std::size_t end) const {
-    SIMDGRAY_NO_UNROLL
-    for (std::size_t at = step; at < end; at += step) {
-      prefetch_lines<Isa>(from + in_ + at);
+      if (apart < length) [[unlikely]] {
+        SIMDGRAY_NO_UNROLL
+        for (std::size_t at = apart; at < length; at += apart) {
+          prefetch_lines<Isa>(from + in_ + at);
+        }
+      }
     }
   }
 
@@ -50,6 +49,7 @@ template <class Isa, std::size_t Size, std::size_t Pieces>
 struct FrameWindows {
   using Bytes = Lanes<Isa, Byte>;
   static constexpr std::size_t count = Isa::size / Size;
+  static constexpr std::size_t loads = count * Pieces;
   static constexpr bool has_pieces = Pieces != 1;
 
   static std::size_t frames_in_each(const Unframe &stage) {
@@ -114,10 +114,10 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
   const std::size_t between_pieces = are_few ? 0 : frame_bytes;
   const std::size_t at_once = are_few ? 1 : Windows::count * in_window;
   const std::size_t last = work.count - at_once;
-  // A pass may read several cache lines: each of its frames', or one of each long frame.
+  // A pass reads every cache line of short frames, and one of each long frame. With so few loads
+  // that it seldom needs a second line, the test would cost more than it gains.
   const std::size_t apart = frame_bytes > cache_line ? frame_bytes : cache_line;
-  const std::size_t fetched =
-      stage.fetches && work.context.in_ahead != 0 ? at_once * frame_bytes : 0;
+  const std::size_t fetched = Windows::loads > 2 && stage.fetches ? at_once * frame_bytes : 0;
   const Byte *const last_made = work.out + last * made_bytes;
   SIMDGRAY_NO_UNROLL
   for (const std::size_t first : {std::size_t{0}, last}) {
@@ -125,8 +125,7 @@ SIMDGRAY_KERNEL void unframe_short(const Unframe &stage, const Work &work) {
     Byte *to = work.out + first * made_bytes;
     SIMDGRAY_NO_UNROLL
     do {
-      traffic(from, to);
-      traffic.fetch(from, apart, fetched);
+      traffic(from, to, fetched, apart);
       const auto bytes = Windows::load_pieces(from, in_window * frame_bytes, between_pieces);
       const Vector fields = shift(as<T>(Windows::shuffle(bytes, control))) & mask;
       Windows::store(to, in_window * made_bytes, as<Byte>(decoded<Isa, C>(fields)));
