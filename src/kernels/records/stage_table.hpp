@@ -32,17 +32,14 @@ SIMDGRAY_KERNEL void kernel(const Step &step, Byte *in, Byte *out, std::size_t c
   Function(*reinterpret_cast<const Stage *>(step.constants), {in, out, count, context, step});
 }
 
-// Loads packed fields, and then decodes them in place. The scalar backend does so, as compilers can
-// vectorise only the second loop.
-template <class Isa, class T, class Stage, StageFunction<Stage> Load>
-void load_then_decode(const Stage &stage, const Work &work) {
-  kernel<Stage, Load>(work.step, work.in, work.out, work.count, work.context);
-  std::size_t count = work.count;
-  if constexpr (std::is_same_v<Stage, Unframe>) {
-    count *= stage.count;
-  }
+// Loads a field of packed frames, and then decodes it in place. The scalar backend does so, as
+// compilers can vectorise only the second loop.
+template <class Isa, class T>
+void unframe_then_decode(const Unframe &stage, const Work &work) {
+  kernel<Unframe, unframe<Isa, T, Packing::bits, Code::plain>>(work.step, work.in, work.out,
+                                                               work.count, work.context);
   Loader<Isa, T> fields(work.out);
-  store_each<Isa, T>(work.with(work.out, count), fields,
+  store_each<Isa, T>(work.with(work.out, work.count * stage.count), fields,
                      [&] { return Isa::decode(fields.next()); });
 }
 
@@ -144,18 +141,14 @@ private:
         return use<unpack_long>;
       } else if constexpr (N == Length::short_records && L != Lane::u8 &&
                            (C == Code::gray || moves) && shuffles_or_is_scalar) {
-        if constexpr (is_scalar && C == Code::gray) {
-          return use<load_then_decode<Isa, Of<L>, Unpack, unpack<Isa, Of<L>, Code::plain>>>;
-        } else {
-          return use<unpack<Isa, Of<L>, C>>;
-        }
+        return use<unpack<Isa, Of<L>, C>>;
       }
     });
     add<Unframe>([]<Lane L, Packing P, Code C> {
       if constexpr ((P == Packing::bytes || (L != Lane::u8 && shuffles_or_is_scalar)) &&
                     (C == Code::gray || moves)) {
         if constexpr (is_scalar && C == Code::gray && P == Packing::bits) {
-          return use<load_then_decode<Isa, Of<L>, Unframe, unframe<Isa, Of<L>, P, Code::plain>>>;
+          return use<unframe_then_decode<Isa, Of<L>>>;
         } else {
           return use<unframe<Isa, Of<L>, P, C>>;
         }
