@@ -46,25 +46,30 @@ Table::Table(Planned<reader> &planned, bool keeps_faults, std::size_t expected_b
     : planned_(planned), keeps_faults_(keeps_faults), expected_bytes_(expected_bytes),
       columns_(planned.names.size()), outputs_(columns_.size()),
       flagged_{.channels = planned.channels()} {
-  std::size_t row_bytes = 0;
   for (std::size_t i = 0; i < columns_.size(); ++i) {
-    row_bytes += size_of(planned.made.type(i));
+    row_bytes_ += size_of(planned.made.type(i));
   }
-  least_spare_ = (least_spare_bytes + spare_for_thread * (simdgray_threads() - 1)) / row_bytes;
 }
 
 std::size_t Table::bytes_of(std::size_t column, std::size_t rows) const {
   return planned_.made.values(column, rows) * size_of(planned_.made.type(column));
 }
 
-std::size_t Table::spare_bytes() const {
-  return std::max<std::size_t>(least_spare_ * planned_.format.record_bits / 8, 1);
+// Growing may copy the columns, so a fair sample of the input is taken to tell of all.
+bool Table::is_sampling() const {
+  constexpr std::size_t fair_share = 32;
+  return expected_bytes_ != 0 && bytes_read_ <= expected_bytes_ / fair_share;
 }
 
-// Growing may copy the columns, so a fair sample of the input is taken to tell of all.
+// The sample is read in short pieces even with threads, so that there is little to copy.
+std::size_t Table::spare_bytes() const {
+  const std::size_t threads = is_sampling() ? 1 : simdgray_threads();
+  const std::size_t rows = (least_spare_bytes + spare_for_thread * (threads - 1)) / row_bytes_;
+  return std::max<std::size_t>(rows * planned_.format.record_bits / 8, 1);
+}
+
 std::size_t Table::rows_to_come() const {
-  constexpr std::size_t fair_share = 32;
-  if (bytes_read_ < expected_bytes_ && expected_bytes_ / fair_share < bytes_read_) {
+  if (bytes_read_ < expected_bytes_ && !is_sampling()) {
     const double left =
         static_cast<double>(expected_bytes_ - bytes_read_) / static_cast<double>(bytes_read_);
     return static_cast<std::size_t>(static_cast<double>(rows_) * left) + rows_ / 8;

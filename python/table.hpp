@@ -40,13 +40,14 @@ private:
   };
 
   [[nodiscard]] std::size_t bytes_of(std::size_t column, std::size_t rows) const;
+  [[nodiscard]] bool is_sampling() const;
   [[nodiscard]] std::size_t rows_to_come() const;
   void add(std::size_t bytes, std::size_t most_rows, auto read);
 
   Planned<reader> &planned_;
   bool keeps_faults_;
   std::size_t expected_bytes_;
-  std::size_t least_spare_; // rows
+  std::size_t row_bytes_ = 0;
   std::vector<Storage> columns_;
   std::vector<void *> outputs_;
   Storage faults_; // of all rows if it keeps them, and else of the latest call's
