@@ -7,13 +7,6 @@ namespace {
 
 using dispatch::thresholds;
 
-// The bytes that the steps touch for each record. Of a long record that is only a cache line.
-std::size_t touched_bytes(const Plan &plan) {
-  const std::uint64_t bytes = plan.frame_bytes != 0 ? plan.by_unit.divide(plan.frame_bytes - 1) + 1
-                                                    : (plan.record_bits + 7) / 8;
-  return static_cast<std::size_t>(std::min<std::uint64_t>(bytes, cache_line));
-}
-
 // The mean of what a call reads and what it writes.
 std::size_t bytes_each_way(const Plan &plan, std::size_t records) {
   return records * (touched_bytes(plan) + plan.row_bytes) / 2;
@@ -57,6 +50,12 @@ bool aligns(const Plan &plan, const Job &job) {
 }
 
 } // namespace
+
+std::size_t touched_bytes(const Plan &plan) {
+  const std::uint64_t bytes = plan.frame_bytes != 0 ? plan.by_unit.divide(plan.frame_bytes - 1) + 1
+                                                    : (plan.record_bits + 7) / 8;
+  return static_cast<std::size_t>(std::min<std::uint64_t>(bytes, cache_line));
+}
 
 bool outgrows_caches(const Plan &plan, std::size_t records) {
   return bytes_each_way(plan, records) >= dispatch::streaming_threshold();

@@ -81,6 +81,8 @@ struct Scratch {
   Array<Byte> memory;
 };
 
+// The bytes that the steps touch for each record. Of a long record that is only a cache line.
+std::size_t touched_bytes(const Plan &plan);
 // Whether a call of so many records is too large for what it writes to stay in the caches.
 bool outgrows_caches(const Plan &plan, std::size_t records);
 // Sets the cache policy of a job that is all or a part of a call of so many records.

@@ -94,9 +94,7 @@ void track_in_parts(const RecordKernels &backend, const Plan &plan, const Job &j
     run_plan(backend, plan, job, total);
     return;
   }
-  // Of a long record, only a cache line is touched.
-  const auto touched =
-      static_cast<std::size_t>(std::min<std::uint64_t>(plan.record_bits / 8, cache_line));
+  const std::size_t touched = touched_bytes(plan);
   Tracked truth{*job.state.trackers};
   const auto [part, lead_in] = lengths_for(0);
   Relay(truth, job.count, {part / touched, lead_in / touched}, threads).run(workers.all());
