@@ -11,8 +11,8 @@
 // there, it leaps to the end of the part, and if not, it scouts the rest again. So the result never
 // rests on a guess. It hands the state on, and reads the part, which is still in its cache.
 //
-// The caller's thread scouts nothing. It reads a part with the true state in hand, for as long as
-// the others take to read their last parts and scout their next.
+// The caller's thread usually scouts nothing. It reads a part with the true state in hand, for as
+// long as the others take to read their last parts and scout their next.
 #pragma once
 
 #include "dispatch/large.hpp"
@@ -56,7 +56,7 @@ inline PartLengths lengths_for(std::size_t longest) {
 template <class State>
 class Relay {
 public:
-  // Without a lead-in, scouting must cost nothing. The caller's thread then scouts too.
+  // A lead-in of 0 says that scouting is mere arithmetic. The caller's thread then scouts too.
   Relay(State &truth, std::size_t size, PartLengths most, std::size_t threads)
       : truth_(truth), size_(size), threads_(threads),
         part_(std::min(most.part, size / threads) + 1),

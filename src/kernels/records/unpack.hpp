@@ -52,7 +52,7 @@ private:
 
 // An Unpacker for fields that fit a slice but lie in three bytes, such as 14-bit samples. It loads
 // the first two bytes and the last two, and shifts them until their middle byte coincides. That
-// takes half the operations of lanes that are twice as wide.
+// takes fewer operations than lanes that are twice as wide.
 template <class Isa, int Windows>
 class StraddlingUnpacker {
   using Vector = Lanes<Isa, Slice>;
